@@ -1,0 +1,105 @@
+"""Running one command at a time, and keeping its row so that a run can be resumed."""
+
+import contextlib
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parent.parent
+RESULTS = ROOT / "benchmarks" / "results"
+CLASSICS = ["pedagogical", "difficult", "more-difficult", "modified-dense", "dense"]
+STPROUTER = [sys.executable, "-m", "stprouter"]
+GRACE = 3  # seconds past its limit after which a command is killed
+PROVED = ("optimal", "infeasible")
+
+
+def classic(name):
+    return ROOT / "instances" / f"{name}.yaml"
+
+
+def measure(command, limit):
+    """Run a command that prints JSON. Returns that, with the wall time and the peak memory of all its processes."""
+    with tempfile.TemporaryDirectory() as scratch, open(Path(scratch) / "out", "w+") as out:
+        start = time.monotonic()
+        process = subprocess.Popen(
+            [*map(str, command), "--time-limit", str(limit)],
+            stdout=out,
+            stderr=subprocess.DEVNULL,
+            cwd=ROOT,
+            env=os.environ | {"TMPDIR": scratch},
+            start_new_session=True,
+        )
+        peak, watched = 0, psutil.Process(process.pid)
+        try:
+            while process.poll() is None and time.monotonic() - start < limit + GRACE:
+                with contextlib.suppress(psutil.Error, subprocess.TimeoutExpired):
+                    peak = max(peak, sum(p.memory_info().rss for p in [watched, *watched.children(True)]))
+                    process.wait(0.05)
+            seconds = time.monotonic() - start
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+        out.seek(0)
+        text = out.read()
+    answer = json.loads(text) if text.rstrip().endswith("}") else {"status": "unknown"}
+    return answer | {"wall": round(seconds, 2), "megabytes": round(peak / 2**20)}
+
+
+def run_solver(solver, box, options, limit):
+    """Solve with stprouter, or with the flow model in a peer."""
+    if solver == "stprouter":
+        return measure([*STPROUTER, "solve", box, "--json", *options], limit)
+    return measure([sys.executable, "-m", "benchmarks.flow_model", box, "--peer", solver, *options], limit)
+
+
+def warm_up():
+    """Fill the kernel cache."""
+    for box in ("dense", "first"):
+        measure([*STPROUTER, "solve", classic(box), "--json"], 60)
+    for relaxation in ("cut", "joint"):
+        measure([*STPROUTER, "bound", classic("first"), "--json", "--relaxation", relaxation], 60)
+
+
+class Table:
+    """A CSV file of measurements. A row that is already there is not measured again."""
+
+    def __init__(self, path, keys, values):
+        self.path, self.keys, self.columns = Path(path), keys, [*keys, *values, "wall", "megabytes"]
+        self.rows = []
+        if self.path.exists():
+            with self.path.open(newline="") as file:
+                self.rows = list(csv.DictReader(file))
+
+    def row(self, key, run, *arguments):
+        """The row with this key, as text, calling `run` to measure it if it is missing."""
+        named = dict(zip(self.keys, map(str, key), strict=True))
+        for row in self.rows:
+            if named.items() <= row.items():
+                return row
+        answer = run(*arguments) | named
+        row = {column: "" if answer.get(column) is None else str(answer[column]) for column in self.columns}
+        self.rows.append(row)
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with self.path.open("a", newline="") as file:
+            writer = csv.DictWriter(file, self.columns, lineterminator="\n")
+            if not file.tell():
+                writer.writeheader()
+            writer.writerow(row)
+        print(*row.values(), file=sys.stderr, flush=True)
+        return row
+
+
+def print_table(header, rows):
+    """Print rows as Markdown."""
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(map(str, row)) + " |")
+    print()

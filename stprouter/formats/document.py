@@ -1,0 +1,175 @@
+"""YAML and JSON as a tree of text with line numbers.
+
+PyYAML's loader turns `no`, `010` and `1:30` into other things, lets a repeated key win and expands aliases
+without end, so the tree is built here from the parser's events.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+import yaml
+
+from stprouter.model.errors import InputError, quoted
+from stprouter.model.limits import MAX_ALIASES, MAX_NESTING, MAX_NETS, MAX_VALUES, check_nets
+
+NULLS = ("", "~", "null", "Null", "NULL")
+SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
+PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Node(NamedTuple):
+    """A value with its line. A scalar is the text as typed, or None for null."""
+
+    value: str | list[Node] | dict[str, Node] | None
+    line: int | None
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, line=self.line)
+
+    def text(self, what: str) -> str:
+        if not isinstance(self.value, str):
+            raise self.error(f"{what} must be a single value, but it is {self._kind()}")
+        return self.value
+
+    def items(self, what: str) -> list[Node]:
+        if not isinstance(self.value, list):
+            raise self.error(f"{what} must be a list in [brackets], but it is {self._kind()}")
+        return self.value
+
+    def entries(self, what: str) -> dict[str, Node]:
+        if not isinstance(self.value, dict):
+            raise self.error(f"{what} must hold `key: value` entries, but it is {self._kind()}")
+        return self.value
+
+    def whole(self, what: str) -> int:
+        text = self.text(what).strip()
+        if not re.fullmatch(r"[-+]?[0-9]{1,18}(\.0*)?", text):
+            raise self.error(f"{what} must be a whole number, not {quoted(text)}")
+        return int(text.partition(".")[0])
+
+    def fields(self, what: str, known: Sequence[str]) -> dict[str, Node]:
+        """The entries that have a value, under the known spelling of their keys."""
+        found: dict[str, Node] = {}
+        for typed, node in self.entries(what).items():
+            key = re.sub("[- ]", "_", typed.strip().lower())
+            if key not in known:
+                close = get_close_matches(key[:40], known, n=1)
+                hint = f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(known)}"
+                raise node.error(f"unknown key {quoted(typed)} in {what}; {hint}")
+            if key in found:
+                raise _repeated(typed, found[key].line, node.line)
+            found[key] = node
+        return {key: node for key, node in found.items() if node.value is not None}
+
+    def _kind(self) -> str:
+        if isinstance(self.value, str):
+            return quoted(self.value)
+        return "empty" if self.value is None else "a list" if isinstance(self.value, list) else "a mapping"
+
+
+def parse_document(text: str, max_values: int = MAX_VALUES) -> Node:
+    """The one document in a YAML or JSON text."""
+    if "\t" in text:  # YAML forbids the tabs that editors indent with
+        text = re.sub(r"(?m)^[ \t]*\t(-\t)?|^ *-\t", lambda found: found[0].expandtabs(8), text)
+    if text.lstrip().startswith("{"):  # JSON escapes rare characters in a way that YAML lacks
+        text = SURROGATE_PAIR.sub(lambda found: json.loads(f'"{found[0]}"'), text)
+    try:
+        return _Builder(yaml.parse(text, Loader=PARSER), max_values).document()
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
+        hint = "check the brackets, quotes and indentation, and quote a name that holds punctuation"
+        line = min(mark.line + 1, text.rstrip().count("\n") + 1) if mark else None
+        raise InputError(f"not valid YAML: {error.problem}{begun}; {hint}", line=line) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def from_data(data: Any) -> Node:
+    """Plain Python data as a tree, which has no lines."""
+    if isinstance(data, dict):
+        return Node({str(key): from_data(value) for key, value in data.items()}, None)
+    if isinstance(data, list | tuple):
+        return Node([from_data(value) for value in data], None)
+    return Node(None if data is None else str(data), None)
+
+
+def _repeated(key: str, first: int | None, line: int | None) -> InputError:
+    earlier = f" (first on line {first})" if first else ""
+    return InputError(f"the key {quoted(key)} is repeated{earlier}; keep one, or merge them", line=line)
+
+
+class _Builder:
+    """Turns events into nodes, and stops as soon as a limit is passed."""
+
+    def __init__(self, events: Iterator[Any], max_values: int) -> None:
+        self.events, self.max_values = events, max_values
+        self.values = self.aliases = 0
+        self.anchors: dict[str, tuple[Node, int]] = {}
+
+    def document(self) -> Node:
+        found = Node(None, 1)
+        for event in self.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                node = self.node(next(self.events), 0)
+                if node.value is not None:
+                    if found.value is not None:
+                        raise node.error("a second YAML document starts here; keep one box a file")
+                    found = node
+        if found.value is None:
+            raise found.error("the file is empty")
+        return found
+
+    def node(self, event: Any, depth: int) -> Node:
+        line, before, kind = event.start_mark.line + 1, self.values, type(event)
+        self.values += 1
+        if kind is yaml.ScalarEvent:
+            node = Node(None if not event.style and event.value in NULLS else event.value, line)
+        elif kind is yaml.AliasEvent:
+            node = self.alias(event.anchor, line)
+        elif depth >= MAX_NESTING:
+            raise InputError(f"lists and mappings nest deeper than the limit of {MAX_NESTING}", line=line)
+        elif kind is yaml.SequenceStartEvent:
+            node = Node(self.sequence(depth + 1), line)
+        else:
+            node = Node(self.mapping(depth + 1), line)
+        if self.values > self.max_values:
+            raise node.error(f"the file holds more than the limit of {self.max_values:,} values and aliases")
+        if event.anchor and kind is not yaml.AliasEvent:
+            self.anchors[event.anchor] = node, self.values - before
+        return node
+
+    def alias(self, anchor: str, line: int) -> Node:
+        if anchor not in self.anchors:
+            raise InputError(f"the alias *{anchor} has no anchor before it; quote it if it is a name", line=line)
+        self.aliases += 1
+        if self.aliases > MAX_ALIASES:
+            raise InputError(f"the file uses more than the limit of {MAX_ALIASES:,} aliases", line=line)
+        node, size = self.anchors[anchor]
+        self.values += size
+        return Node(node.value, line)
+
+    def sequence(self, depth: int) -> list[Node]:
+        items: list[Node] = []
+        while type(event := next(self.events)) is not yaml.SequenceEndEvent:
+            items.append(self.node(event, depth))
+            if len(items) == 3 * MAX_NETS:  # a long side: refuse its nets now rather than read on
+                names = {item.value for item in items if isinstance(item.value, str)}
+                check_nets(len(names - {"0", "-", "."}), items[0].line)
+        return items
+
+    def mapping(self, depth: int) -> dict[str, Node]:
+        entries: dict[str, Node] = {}
+        while type(event := next(self.events)) is not yaml.MappingEndEvent:
+            node = self.node(event, depth)
+            key = event.value if type(event) is yaml.ScalarEvent else node.text("a key")
+            if key in entries:
+                raise _repeated(key, entries[key].line, node.line)
+            entries[key] = Node(self.node(next(self.events), depth).value, node.line)
+            check_nets(len(entries), node.line)
+        return entries

@@ -1,0 +1,1 @@
+"""Boxes, routing graphs, options and results. Imports nothing else of the package."""

@@ -1,0 +1,18 @@
+"""The one exception that a user's mistake raises."""
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the file and the line where they are known."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause, self.file, self.line = cause, file, line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, self.line and f"line {self.line}"]))
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+def quoted(text: str, longest: int = 40) -> str:
+    """A user's text, safe and short enough for a message."""
+    return repr(text if len(text) <= longest else text[:longest] + "...")

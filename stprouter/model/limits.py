@@ -1,0 +1,22 @@
+"""The largest input that is accepted. docs/box-file.md lists these."""
+
+from stprouter.model.errors import InputError
+
+MAX_NODES = 5_000_000
+MAX_NETS = 20_000
+MAX_LAYERS = 64
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NUMBER = 10**9  # of a weight, a via cost or a capacity
+MAX_NESTING = 20  # of YAML lists and mappings
+MAX_ALIASES = 1_000
+MAX_VALUES = 500_000  # in a box file, with each alias counted at its full size
+
+
+def check_nodes(count: int, line: int | None = None) -> None:
+    if count > MAX_NODES:
+        raise InputError(f"the box has {count:,} nodes; the limit is {MAX_NODES:,}", line=line)
+
+
+def check_nets(count: int, line: int | None = None) -> None:
+    if count > MAX_NETS:
+        raise InputError(f"there are more than {MAX_NETS:,} nets, which is the limit", line=line)

@@ -1,0 +1,54 @@
+"""What `solve` and `bound` return. docs/results.md describes each field."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from stprouter.model.box import Instance
+
+Nets = dict[str, list[list[Any]]]  # name -> paths; a point is [x, y], [x, y, layer] or a node number
+
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best routing found, and what is proved about it."""
+
+    status: str
+    stop: str
+    cost: float | None = None
+    length: int | None = None
+    vias: int | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    tracks: int | None = None
+    tracks_lower_bound: int | None = None
+    reason: str | None = None
+    proof: str | None = None  # what the bound or the infeasibility rests on: "certificate" or "search"
+    nets: Nets = field(default_factory=dict, repr=False)
+    box: Instance = field(repr=False)
+    conflict: dict[str, Any] | None = field(default=None, repr=False)
+    partial: dict[str, Any] | None = field(default=None, repr=False)
+    certificate: dict[str, Any] | None = field(default=None, repr=False)
+    seconds: float = 0.0
+    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def routed(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bound:
+    """A lower bound on the cost of every routing, from one relaxation."""
+
+    relaxation: str
+    status: str
+    stop: str
+    value: float | None
+    lower_bound: float | None
+    converged: bool
+    reason: str | None = None
+    tracks: int | None = None
+    seconds: float = 0.0
+    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
