@@ -1,0 +1,170 @@
+"""The resource graph that every routing model becomes.
+
+Nodes and edges are numbered together, as *elements*: first the nodes, then the edges. A tree is an array of
+elements, and weights, capacities and prices are arrays over them. The *resources* are the elements whose
+capacity can run out: the edges in knock-knee, the nodes with layers.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stprouter.model.box import Instance
+
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
+
+ANYONE = -1  # the owner of a node that is open to all nets
+NOBODY = -2  # the owner of a node that no wired net may touch
+UNLIMITED = 2**30  # the capacity of an element that is no resource
+MAX_UNITS = 2**31  # in one weight, so that sums of weights and prices stay exact in a float
+
+
+class Graph(NamedTuple):
+    """Flat arrays for the kernels. The arcs out of node v are first[v] to first[v + 1]."""
+
+    first: Ints
+    head: Ints  # arc -> the node that it enters
+    link: Ints  # arc -> its edge, as an element
+    capacity: Ints
+    owner: Ints  # node -> the only net that may use it, or ANYONE
+    place: Floats  # node -> (x, y), scaled so that no wire is cheaper than the distance that it spans
+    net_first: Ints  # net -> its first pin, the root
+    pin_first: Ints  # pin -> its first entry in pin_node
+    pin_node: Ints  # the nodes at which a pin may be reached
+
+
+class Trees(NamedTuple):
+    """One tree for each net, perhaps overlapping, perhaps empty."""
+
+    first: Ints
+    items: Ints
+
+    @classmethod
+    def of(cls, trees: Sequence[Ints]) -> Trees:
+        return cls(offsets([len(tree) for tree in trees]), joined(trees))
+
+    @classmethod
+    def empty(cls, nets: int) -> Trees:
+        return cls(np.zeros(nets + 1, np.int32), np.zeros(0, np.int32))
+
+    def tree(self, net: int) -> Ints:
+        return self.items[self.first[net] : self.first[net + 1]]
+
+    def split(self) -> list[Ints]:
+        return [self.tree(net) for net in range(len(self.first) - 1)]
+
+    def nets_of_items(self) -> Ints:
+        return np.repeat(np.arange(len(self.first) - 1, dtype=np.int32), np.diff(self.first))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A graph with the nets that need wire. Weights are whole numbers of `unit`."""
+
+    graph: Graph
+    ends: Ints  # edge, counted from 0 -> its two nodes
+    weight: Floats
+    node_disjoint: bool
+    names: Sequence[str]
+    planar: Sequence[bool]  # net -> whether its pins lie, in order, on the outer face of a plane graph
+    unit: Fraction = Fraction(1)
+    rounded: bool = False  # some weight was rounded down to a whole unit
+    source: Instance | None = None
+
+    @property
+    def nodes(self) -> int:
+        return len(self.graph.owner)
+
+    @property
+    def size(self) -> int:
+        return len(self.weight)
+
+    @property
+    def nets(self) -> int:
+        return len(self.names)
+
+    @property
+    def resources(self) -> slice:
+        return slice(0, self.nodes) if self.node_disjoint else slice(self.nodes, self.size)
+
+    @cached_property
+    def tail(self) -> Ints:
+        """Arc -> the node that it leaves."""
+        return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.graph.first))
+
+    @cached_property
+    def ceiling(self) -> float:
+        """The cost of filling every edge, which no routing exceeds."""
+        return float((self.weight * np.minimum(self.graph.capacity, 1 if self.node_disjoint else self.nets)).sum())
+
+    @cached_property
+    def scale(self) -> float:
+        """A typical weight, which penalties and noise are multiples of."""
+        positive = self.weight[self.weight > 0]
+        return float(np.quantile(positive, 0.4, method="lower")) if len(positive) else 1.0
+
+    def pins(self, net: int) -> list[Ints]:
+        """For each pin, root first, the nodes at which it may be reached."""
+        graph = self.graph
+        own = range(graph.net_first[net], graph.net_first[net + 1])
+        return [graph.pin_node[graph.pin_first[pin] : graph.pin_first[pin + 1]] for pin in own]
+
+    def open_nodes(self, net: int) -> NDArray[np.bool_]:
+        return (self.graph.owner == ANYONE) | (self.graph.owner == net)
+
+    def cost(self, trees: Trees) -> float:
+        return float(self.weight[trees.items].sum())
+
+    def use(self, trees: Trees) -> NDArray[np.intp]:
+        return np.bincount(trees.items, minlength=self.size)
+
+    def overused(self, trees: Trees) -> NDArray[np.bool_]:
+        return self.use(trees) > self.graph.capacity
+
+
+def offsets(sizes: Sequence[int] | NDArray[np.integer]) -> Ints:
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+
+
+def joined(arrays: Iterable[Sequence[int] | NDArray[np.integer]]) -> Ints:
+    return np.concatenate([np.zeros(0, np.int32), *arrays]).astype(np.int32)
+
+
+def make_graph(
+    ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[Sequence[int] | Ints]], place: Floats | None = None
+) -> Graph:
+    """Index the edges by node. `nets` holds, for each pin of each net, its nodes."""
+    nodes = len(owner)
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    order = np.argsort(tails, kind="stable")
+    pins = [pin for net in nets for pin in net]
+    return Graph(
+        first=offsets(np.bincount(tails, minlength=nodes)),
+        head=heads[order].astype(np.int32),
+        link=(order // 2 + nodes).astype(np.int32),
+        capacity=capacity.astype(np.int32),
+        owner=owner.astype(np.int32),
+        place=np.zeros((nodes, 2)) if place is None else place,
+        net_first=offsets([len(net) for net in nets]),
+        pin_first=offsets([len(pin) for pin in pins]),
+        pin_node=joined(pins),
+    )
+
+
+def common_unit(weights: Iterable[Fraction | int]) -> tuple[Fraction, bool]:
+    """The largest unit that divides all weights; or, if that is too fine, a coarser one and True."""
+    distinct = {Fraction(weight) for weight in weights if weight} or {Fraction(1)}
+    denominator = math.lcm(*(weight.denominator for weight in distinct))
+    unit = Fraction(math.gcd(*(int(weight * denominator) for weight in distinct)), denominator)
+    if max(distinct) <= unit * MAX_UNITS:
+        return unit, False
+    return Fraction(10) ** math.ceil(math.log10(max(distinct) / MAX_UNITS)), True

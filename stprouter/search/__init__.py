@@ -1,0 +1,1 @@
+"""Prices, negotiation, reduction, the exact searches, and the pipeline that orders them."""

@@ -1,0 +1,91 @@
+"""When to stop, and the threads that work until then."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+POLL = 0.02  # seconds between looks at the clock while another thread or process works
+
+
+class Stopped(Exception):
+    """Unwinds the search. All that it has established is in the ledger by then."""
+
+
+class Clock:
+    """A deadline, and a flag that any thread may raise. A child also stops when its parent does."""
+
+    def __init__(self, seconds: float = 0, parent: Clock | None = None, started: float | None = None) -> None:
+        self.started = time.monotonic() if started is None else started
+        self.deadline = self.started + seconds if seconds else math.inf
+        self.parent = parent
+        self.halted: str | None = None
+
+    def child(self, seconds: float = 0) -> Clock:
+        return Clock(seconds, self)
+
+    def halt(self, why: str) -> None:
+        self.halted = self.halted or why
+
+    def why(self) -> str | None:
+        """The reason to stop, if there is one."""
+        inherited = self.parent.why() if self.parent else None
+        return self.halted or inherited or ("time-limit" if time.monotonic() >= self.deadline else None)
+
+    def check(self) -> None:
+        if self.why():
+            raise Stopped
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def left(self) -> float:
+        return min(self.deadline - time.monotonic(), self.parent.left() if self.parent else math.inf)
+
+
+class Crew:
+    """Threads for work that releases the GIL. The caller is one of them."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.pool = ThreadPoolExecutor(size - 1) if size > 1 else None
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """The results in the order of the items, whichever thread took which."""
+        jobs = list(enumerate(items))
+        if self.pool is None or len(jobs) < 2:
+            return [function(item) for _, item in jobs]
+        results: dict[int, R] = {}
+        pending, failed = iter(jobs), threading.Event()
+
+        def work() -> None:
+            try:
+                for number, item in pending:
+                    if not failed.is_set():
+                        results[number] = function(item)
+            except BaseException:
+                failed.set()
+                raise
+
+        helpers = [self.pool.submit(work) for _ in range(min(self.size, len(jobs)) - 1)]
+        try:
+            work()
+        finally:
+            wait(started := [helper for helper in helpers if not helper.cancel()])
+        for helper in started:
+            helper.result()
+        return [results[number] for number, _ in jobs]
+
+    def close(self) -> None:
+        if self.pool:
+            self.pool.shutdown(wait=False)
+
+
+ALONE = Crew(1)

@@ -1,0 +1,86 @@
+"""The exact search in CP-SAT, on the flow model of a reduced graph."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from stprouter.model.program import Program
+from stprouter.search.clock import POLL, Clock
+from stprouter.search.flows import FlowModel
+from stprouter.search.ledger import Ledger
+from stprouter.search.reduction import Arcs
+
+# One worker each, so that a run repeats exactly.
+STYLES = {
+    "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # proves bounds on cost
+    "clauses": "linearization_level: 0",  # finds routings in tight boxes, or refutes them
+}
+COMMON = "num_workers: 1 catch_sigint_signal: false"
+
+
+def search_sat(
+    ledger: Ledger, arcs: Sequence[Arcs], target: float, effort: float, seed: int, style: str = "lp"
+) -> bool:
+    """Look for the best routing of cost at most `target`, for `effort` deterministic seconds.
+
+    `arcs` must hold all such routings. Returns whether the search finished.
+    """
+    from ortools.sat.python import cp_model
+
+    flows = FlowModel(ledger.problem, arcs, target)
+    program = flows.builder.build(drop_idle=True)
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    ledger.clock.check()
+    if not model.proto.parse_text_format(_proto_text(program)):
+        raise RuntimeError("CP-SAT refused the model")
+    settings = f"{COMMON} {STYLES[style]} max_deterministic_time: {effort} random_seed: {seed % 2**31}"
+    solver.parameters.parse_text_format(settings)
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            if routing := flows.routing(np.array(list(self.response_proto.solution), float)):
+                ledger.offer(routing)
+            if ledger.settled:
+                self.stop_search()
+
+    status = _solve(solver, model, Collector(), ledger.clock)
+    ledger.statistics.count("sat_solves")
+    if status == cp_model.INFEASIBLE:
+        ledger.raise_bound(target + 1)
+    elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
+        ledger.raise_bound(min(target + 1, solver.response_proto.inner_objective_lower_bound))
+    ledger.clock.check()
+    return ledger.bound > min(target, ledger.goal)
+
+
+def _solve(solver: Any, model: Any, collector: Any, clock: Clock) -> Any:
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(POLL):
+            if clock.why():
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return solver.solve(model, collector)
+    finally:
+        done.set()
+
+
+def _proto_text(program: Program) -> str:
+    """The model as text, which loads several times faster than one call a term."""
+    parts = ["variables {domain: [0, 1]}" * len(program.cost)]
+    for columns, values, right, equal in program.rows():
+        most = right if equal else max(right, sum(value for value in values if value > 0))
+        terms = f"vars: {columns} coeffs: {list(map(int, values))}"
+        parts.append(f"constraints {{linear {{{terms} domain: [{math.ceil(right)}, {int(most)}]}}}}")
+    paid = np.flatnonzero(program.cost)
+    if len(paid):
+        parts.append(f"objective {{vars: {paid.tolist()} coeffs: {program.cost[paid].astype(int).tolist()}}}")
+    return "\n".join(parts)

@@ -1,0 +1,1 @@
+"""Compiled kernels: shortest paths, and exact and heuristic Steiner trees."""

@@ -1,0 +1,34 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# numba notices a change in a kernel's own file, but not in the kernels that it calls. A digest of them all
+# in the cache key keeps an update from running stale code.
+DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))).hexdigest()
+HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It runs without the GIL, and is cached where that is possible."""
+    function.__qualname__ += "_" + DIGEST[:8]
+    try:
+        return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True))
+    except RuntimeError:  # no folder is writable
+        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call, and that allocates nothing."""
+    return cast(F, numba.njit(function, **HELPER_OPTIONS))
+
+
+def inlined(function: F) -> F:
+    """A helper for inner loops, where passing the tuples of arrays would cost more than the work."""
+    return cast(F, numba.njit(function, forceinline=True, **HELPER_OPTIONS))

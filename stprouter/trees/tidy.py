@@ -1,0 +1,34 @@
+"""From any connected wiring of a net to a tree with no loop and no loose end."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from stprouter.model.graph import Ints, Problem
+
+
+def tidy_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
+    """A minimal tree within these elements, or None if no piece of them reaches every pin."""
+    edges = np.unique(elements[elements >= problem.nodes])
+    neighbours: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for edge, (u, v) in zip(edges.tolist(), problem.ends[edges - problem.nodes].tolist(), strict=True):
+        neighbours[u].append((v, edge))
+        neighbours[v].append((u, edge))
+    present = {*neighbours, *elements[elements < problem.nodes].tolist()}
+    root, *sinks = (nodes.tolist() for nodes in problem.pins(net))
+    for start in filter(present.__contains__, root):
+        parent, queue = {start: (start, start)}, [start]
+        for node in queue:
+            for other, edge in neighbours[node]:
+                if other not in parent:
+                    parent[other] = node, edge
+                    queue.append(other)
+        if all(any(node in parent for node in nodes) for nodes in sinks):
+            kept = {start}
+            for nodes in sorted(sinks, key=len):
+                node = min((node for node in nodes if node in parent), key=lambda node: node not in kept)
+                while node not in kept:
+                    kept |= {node, parent[node][1]}
+                    node = parent[node][0]
+            return np.array(sorted(kept), np.int32)
+    return None
