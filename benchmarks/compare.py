@@ -1,14 +1,13 @@
 """stprouter against the flow model in CBC, HiGHS and CP-SAT, on the classics and on 30 random boxes.
 
-    python -m benchmarks.compare [--time-limit 60] [--out FOLDER] [--solver NAME ...]
+python -m benchmarks.compare [--time-limit 60] [--out FOLDER] [--solver NAME ...]
 """
 
-import argparse
 import math
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import CLASSICS, PROVED, RESULTS, Table, classic, print_table, run_solver, warm_up
+from benchmarks.harness import CLASSICS, PROVED, Table, classic, parser, print_table, run_solver, warm_up
 from stprouter.formats.boxfile import box_text
 from stprouter.model.generate import random_box
 
@@ -25,7 +24,9 @@ HARD = 10.0  # seconds past which a box counts as hard for a peer
 def cases(folder, first_seed):
     """(set, name, file, options) for each box."""
     found = [("classic", name, classic(name), []) for name in CLASSICS]
-    found += [("classic", f"{name} {layers}", classic(name), ["--layers", layers]) for name, layers in LAYERED]
+    found += [
+        ("classic", f"{name} {layers}", classic(name), ["--layers", layers]) for name, layers in LAYERED
+    ]
     sizes = [(side, load, layers) for side in SIDES for load, layers in LOADS]
     for seed, (side, load, layers) in enumerate(sizes, first_seed):
         box = random_box(side, side, round(load * side), seed)
@@ -66,8 +67,11 @@ def report(rows):
     ours = peers.pop("stprouter", None)
     if not ours or not peers:
         return
-    missed = [row["box"] for row, *others in zip(ours, *peers.values(), strict=True)
-              if not proved(row) and any(map(proved, others))]
+    missed = [
+        row["box"]
+        for row, *others in zip(ours, *peers.values(), strict=True)
+        if not proved(row) and any(map(proved, others))
+    ]
     print("Random boxes that only a peer proves:", ", ".join(missed) or "none")
     best = min(peers, key=lambda name: mean_seconds(peers[name]))
     hard = [pair for pair in zip(ours, peers[best], strict=True) if seconds(pair[1]) > HARD]
@@ -84,19 +88,20 @@ def plot(rows, limit, path):
     axes = figure.subplots()
     for solver, own in rows.items():
         times = sorted(seconds(row) for row in own if proved(row))
-        axes.step([0.1, *times, limit], [0, *range(1, len(times) + 1), len(times)], where="post", label=solver)
+        axes.step(
+            [0.1, *times, limit], [0, *range(1, len(times) + 1), len(times)], where="post", label=solver
+        )
     axes.set(xscale="log", xlabel="seconds", ylabel=f"boxes proved, of {len(own)}", xlim=(0.1, limit))
     axes.legend()
     figure.savefig(path, dpi=120)
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--out", type=Path, default=RESULTS)
-    parser.add_argument("--solver", action="append", choices=SOLVERS, help="measure only these")
-    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
-    args = parser.parse_args()
+    arguments = parser(__doc__)
+    arguments.add_argument("--time-limit", type=float, default=60)
+    arguments.add_argument("--solver", action="append", choices=SOLVERS, help="measure only these")
+    arguments.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    args = arguments.parse_args()
     table = Table(args.out / "compare.csv", ["set", "box", "solver", "limit"], ["status", "cost"])
     rows = {solver: [] for solver in args.solver or SOLVERS}
     if "stprouter" in rows:

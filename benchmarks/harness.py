@@ -1,5 +1,6 @@
 """Running one command at a time, and keeping its row so that a run can be resumed."""
 
+import argparse
 import contextlib
 import csv
 import json
@@ -19,6 +20,15 @@ CLASSICS = ["pedagogical", "difficult", "more-difficult", "modified-dense", "den
 STPROUTER = [sys.executable, "-m", "stprouter"]
 GRACE = 3  # seconds past its limit after which a command is killed
 PROVED = ("optimal", "infeasible")
+
+
+def parser(description):
+    """The arguments that every benchmark takes."""
+    found = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
+    found.add_argument(
+        "--out", type=Path, default=RESULTS, help="where rows are kept; empty it to measure anew"
+    )
+    return found
 
 
 def classic(name):

@@ -26,6 +26,7 @@ ANYONE = -1  # the owner of a node that is open to all nets
 NOBODY = -2  # the owner of a node that no wired net may touch
 UNLIMITED = 2**30  # the capacity of an element that is no resource
 MAX_UNITS = 2**31  # in one weight, so that sums of weights and prices stay exact in a float
+FINEST = 2**16  # prices are rounded to multiples of 1 / this, so that sums of them are exact
 
 
 class Graph(NamedTuple):
@@ -104,7 +105,9 @@ class Problem:
     @cached_property
     def ceiling(self) -> float:
         """The cost of filling every edge, which no routing exceeds."""
-        return float((self.weight * np.minimum(self.graph.capacity, 1 if self.node_disjoint else self.nets)).sum())
+        return float(
+            (self.weight * np.minimum(self.graph.capacity, 1 if self.node_disjoint else self.nets)).sum()
+        )
 
     @cached_property
     def scale(self) -> float:
@@ -118,6 +121,12 @@ class Problem:
         own = range(graph.net_first[net], graph.net_first[net + 1])
         return [graph.pin_node[graph.pin_first[pin] : graph.pin_first[pin + 1]] for pin in own]
 
+    def node_of(self, elements: NDArray[np.integer]) -> Ints:
+        """Each node itself, and for each edge its first end."""
+        nodes, edges = elements.astype(np.int32), elements >= self.nodes
+        nodes[edges] = self.ends[elements[edges] - self.nodes, 0]
+        return nodes
+
     def open_nodes(self, net: int) -> NDArray[np.bool_]:
         return (self.graph.owner == ANYONE) | (self.graph.owner == net)
 
@@ -130,6 +139,17 @@ class Problem:
     def overused(self, trees: Trees) -> NDArray[np.bool_]:
         return self.use(trees) > self.graph.capacity
 
+    def disentangled(self, trees: Trees) -> Trees:
+        """The trees with some emptied, so that none overlap. Those that overlap least have the first claim."""
+        parts, room = trees.split(), self.graph.capacity.copy()
+        clashes = np.bincount(trees.nets_of_items(), self.overused(trees)[trees.items], len(parts))
+        for net in np.argsort(clashes, kind="stable"):
+            if room[parts[net]].all():
+                room[parts[net]] -= 1
+            else:
+                parts[net] = parts[net][:0]
+        return Trees.of(parts)
+
 
 def offsets(sizes: Sequence[int] | NDArray[np.integer]) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
@@ -140,7 +160,11 @@ def joined(arrays: Iterable[Sequence[int] | NDArray[np.integer]]) -> Ints:
 
 
 def make_graph(
-    ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[Sequence[int] | Ints]], place: Floats | None = None
+    ends: Ints,
+    capacity: Ints,
+    owner: Ints,
+    nets: Sequence[Sequence[Sequence[int] | Ints]],
+    place: Floats | None = None,
 ) -> Graph:
     """Index the edges by node. `nets` holds, for each pin of each net, its nodes."""
     nodes = len(owner)
@@ -168,3 +192,16 @@ def common_unit(weights: Iterable[Fraction | int]) -> tuple[Fraction, bool]:
     if max(distinct) <= unit * MAX_UNITS:
         return unit, False
     return Fraction(10) ** math.ceil(math.log10(max(distinct) / MAX_UNITS)), True
+
+
+def components(nodes: int, ends: NDArray[np.integer]) -> Ints:
+    """Node -> the least node of its connected component, by hooking and pointer jumping."""
+    label = np.arange(nodes, dtype=np.int32)
+    one, other = ends.T
+    while len(one):
+        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
+        while ((above := label[label]) != label).any():
+            label = above
+        one, other = label[one], label[other]
+        one, other = one[one != other], other[one != other]
+    return label

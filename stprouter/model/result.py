@@ -8,6 +8,7 @@ from stprouter.model.box import Instance
 Nets = dict[str, list[list[Any]]]  # name -> paths; a point is [x, y], [x, y, layer] or a node number
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+OPTIMAL_WITHIN = 1e-6  # the relative gap that is left where weights have too many digits to be kept exactly
 
 
 @dataclass(frozen=True, kw_only=True)

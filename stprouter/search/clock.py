@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ class Clock:
         self.deadline = self.started + seconds if seconds else math.inf
         self.parent = parent
         self.halted: str | None = None
+        self.cleanups: set[Callable[[], None]] = parent.cleanups if parent else set()
 
     def child(self, seconds: float = 0) -> Clock:
         return Clock(seconds, self)
@@ -42,6 +44,16 @@ class Clock:
     def check(self) -> None:
         if self.why():
             raise Stopped
+
+    @contextmanager
+    def cleaning(self, cleanup: Callable[[], None]) -> Iterator[None]:
+        """Call `cleanup` on leaving. If this thread is too slow to stop, whoever abandons it does."""
+        self.cleanups.add(cleanup)
+        try:
+            yield
+        finally:
+            cleanup()
+            self.cleanups.discard(cleanup)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started

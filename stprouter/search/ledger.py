@@ -4,52 +4,17 @@ from __future__ import annotations
 
 import math
 import threading
-import time
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from stprouter.model.graph import Problem, Trees
 from stprouter.search.clock import Clock
-from stprouter.search.prices import Prices
+from stprouter.search.statistics import Statistics
+
+if TYPE_CHECKING:
+    from stprouter.search.prices import Prices
+    from stprouter.search.refusals import Refusal
 
 EARLIER = -1  # the rank of whatever was found outside the present race
-
-
-class Statistics:
-    """Counts and times, from any thread."""
-
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.counts: Counter[str] = Counter(lp_solves=0, nodes=0)
-        self.cuts: Counter[str] = Counter(cut=0, partition=0)
-        self.seconds: dict[str, float] = {}
-        self.stage = "starting"
-
-    def count(self, name: str, amount: int = 1) -> None:
-        with self.lock:
-            self.counts[name] += amount
-
-    def count_cut(self, kind: str) -> None:
-        with self.lock:
-            self.cuts[kind] += 1
-
-    @contextmanager
-    def timing(self, name: str, announce: bool = True) -> Iterator[None]:
-        start = time.monotonic()
-        if announce:
-            self.stage = name
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.seconds[name] = self.seconds.get(name, 0.0) + time.monotonic() - start
-
-    def data(self) -> dict[str, Any]:
-        with self.lock:
-            seconds = {name: round(spent, 3) for name, spent in self.seconds.items()}
-            return {**self.counts, "cuts": dict(self.cuts), "seconds": seconds}
 
 
 class Ledger:
@@ -68,6 +33,7 @@ class Ledger:
         self.prices: Prices | None = None  # those with the best bound
         self.closest: Trees | None = None  # until there is a routing: the trees that overlap least
         self.overlap = math.inf
+        self.refusal: Refusal | None = None
         self.rank = self.holder = EARLIER
         self.parent: Ledger | None = None
         self.forks: list[Ledger] = []
@@ -86,6 +52,9 @@ class Ledger:
     @property
     def settled(self) -> bool:
         return self.bound > self.goal
+
+    def rounded_up(self, bound: float) -> float:
+        return math.inf if bound > self.problem.ceiling else math.ceil(max(0, bound))
 
     def fork(self, rank: int) -> Ledger:
         fork = Ledger(self.problem, self.clock.child(), self.statistics, self.gap)
@@ -107,19 +76,24 @@ class Ledger:
         if self.parent:
             self.parent.offer(trees, self.rank)
 
-    def offer_overlapping(self, trees: Trees, overlap: int, rank: int = EARLIER) -> None:
+    def offer_overlapping(self, trees: Trees, rank: int = EARLIER) -> None:
+        """Take trees that may overlap."""
+        overlap = int(self.problem.overused(trees)[trees.items].sum())
+        if not overlap:
+            self.offer(trees, rank)
+            return
         with self.lock:
             if self.trees is None and (overlap, rank) < (self.overlap, self.holder):
                 self.closest, self.overlap, self.holder = trees, overlap, rank
         if self.parent:
-            self.parent.offer_overlapping(trees, overlap, self.rank)
+            self.parent.offer_overlapping(trees, self.rank)
 
     def raise_bound(self, bound: float, prices: Prices | None = None) -> None:
         """Take a valid lower bound, with the prices that prove it if there are such."""
         with self.lock:
             if prices and (self.prices is None or prices.bound > self.prices.bound):
                 self.prices = prices
-            self.bound = max(self.bound, math.inf if bound > self.problem.ceiling else math.ceil(bound))
+            self.bound = max(self.bound, self.rounded_up(bound))
             self._call_off()
         if self.parent:
             self.parent.raise_bound(bound, prices)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from stprouter.model.graph import Floats, Problem, Trees
+from stprouter.model.graph import Floats, Ints, Problem, Trees
 from stprouter.trees.router import Router
 from stprouter.trees.workspace import Steering
 
@@ -29,26 +29,40 @@ class Temper:
     greed: float = 1.0
 
 
+HASTY = Temper(
+    12, 0.3, 6.0, 0.3, 0.1, overtime=12, calm_share=0.1, decay=0.2, greed=1.01
+)  # for a first routing
+
+
 def steering(rng: Generator, noise: float, greed: float = 1.0) -> Steering:
     return Steering(float(noise), float(greed), int(rng.integers(2**31)))
 
 
 def negotiate(
-    router: Router, price: Floats, temper: Temper, rng: Generator, start: Trees | None = None, scale: float = 0.0
+    router: Router,
+    price: Floats,
+    temper: Temper,
+    rng: Generator,
+    start: Trees | None = None,
+    first: Ints | None = None,
 ) -> tuple[Trees, int]:
-    """The trees with the fewest overlaps that were met, and that number. Moves `price` in place."""
+    """The trees with the fewest overlaps that were met, and that number. Moves `price` in place.
+
+    The first sweep takes up the nets `first` of `start`, by default all, and lays them anew.
+    """
     problem = router.problem
-    scale = scale or problem.scale
     resources, everyone = problem.resources, np.arange(problem.nets, dtype=np.int32)
     capacity = problem.graph.capacity[resources]
-    trees, restless = start or Trees.empty(problem.nets), everyone
+    trees, restless = start or Trees.empty(problem.nets), everyone if first is None else first
     closest, fewest = trees, -1
     growth = (temper.last_penalty / temper.first_penalty) ** (1 / max(1, temper.sweeps - 1))
     for sweep in range(temper.sweeps + temper.overtime):
-        penalty = scale * temper.first_penalty * growth ** min(sweep, temper.sweeps - 1)
+        penalty = problem.scale * temper.first_penalty * growth ** min(sweep, temper.sweeps - 1)
         router.set_costs(problem.weight + price)
         steer = steering(rng, temper.noise * problem.scale, temper.greed)
-        trees, clashes = router.reroute(trees, rng.permutation(restless), penalty, steer)
+        trees, clashes = router.reroute(
+            trees, rng.permutation(restless), penalty, steer, first is not None and not sweep
+        )
         router.work += problem.size // 300
         overlap = int(clashes.sum())
         if not 0 <= fewest <= overlap:
@@ -67,14 +81,15 @@ def forbidding(problem: Problem, trees: Trees) -> float:
     return FORBIDDING * (problem.cost(trees) + problem.scale)
 
 
-def polish(router: Router, trees: Trees, rng: Generator) -> Trees:
-    """Shorten a routing net by net, until a sweep gains nothing."""
+def polish(router: Router, trees: Trees, rng: Generator, nets: Ints | None = None) -> Trees:
+    """Shorten these nets of a routing, by default all, one by one until a sweep gains nothing."""
     problem = router.problem
     router.set_costs(problem.weight)
     cost = problem.cost(trees)
     while True:
         steer = steering(rng, 1e-4, 1 + 2e-4)
-        shorter, clashes = router.reroute(trees, rng.permutation(problem.nets), forbidding(problem, trees), steer)
+        order = rng.permutation(np.arange(problem.nets) if nets is None else nets)
+        shorter, clashes = router.reroute(trees, order, forbidding(problem, trees), steer)
         if clashes.any() or problem.cost(shorter) >= cost:
             return trees
         trees, cost = shorter, problem.cost(shorter)

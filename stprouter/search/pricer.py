@@ -7,6 +7,7 @@ be the cheapest, so `value` is only an estimate: a bound comes from prices.certi
 
 from __future__ import annotations
 
+import math
 from collections import deque
 
 import numpy as np
@@ -24,7 +25,9 @@ MIN_FACTOR = 1e-3  # below it the climb has stalled
 REACH = 0.05  # how far above the best value the target lies
 FIRST_BLEND, MIN_BLEND = 0.1, 0.01  # the largest share of the newest trees in the average
 BLEND_STEPS = 100  # steps after which that share halves
+LONGEST_CLIMB = 600  # steps
 
+MIN_STEPS = 30  # in an annealing
 HEAT = 0.3  # the first annealing step, in typical weights or prices
 COLD = 0.6  # the last one, in typical weights, times the number of steps
 MOMENTUM = 0.1  # the share of the newest overuse in the direction
@@ -33,6 +36,7 @@ AVERAGED = 0.05  # the share of the steps, at the end, whose prices are averaged
 
 TIE_BREAK = 1 + 1e-5  # greed that only prefers the deeper of two equal labels
 THREADED_WORK = 2_500  # in a step; below it, waking a thread costs more than it saves
+STEP_WORK = 50  # the Python around a step
 REMEMBERED = 200  # steps whose trees are kept
 
 
@@ -47,7 +51,7 @@ class Pricer:
         self.capacity = problem.graph.capacity[problem.resources].astype(float)
         self.recent: deque[list[Trees]] = deque(maxlen=REMEMBERED)
         self.best = np.zeros(len(self.capacity))
-        self.steps = self.misses = self.step_work = 0
+        self.steps = self.misses = self.step_work = self.work = self.anneals = 0
         self.factor, self.blend = FIRST_FACTOR, FIRST_BLEND
         self.value, self.average = self.evaluate(self.best)
 
@@ -61,12 +65,25 @@ class Pricer:
     def stalled(self) -> bool:
         return self.factor < MIN_FACTOR
 
-    def climb(self, steps: int, goal: float) -> None:
-        """Take volume steps, until they stall or the value passes `goal`."""
+    def climb(self, steps: int, goal: float, work: float = math.inf) -> None:
+        """Take volume steps, until they stall, use up the work, or the value passes `goal`."""
+        work += self.work
         for _ in range(steps):
-            if self.stalled or self.value > goal:
+            if self.stalled or self.value > goal or self.work > work:
                 return
             self._volume_step(goal)
+
+    def refine(self, goal: float, work: float, clock: Clock) -> None:
+        """Go on, on this thread alone: climb while that pays, and then anneal."""
+        self.crew = ALONE
+        for router in self.routers:
+            router.check = clock.check
+        steps = max(MIN_STEPS, int(work / max(1, self.step_work)))
+        if not self.stalled and self.steps < LONGEST_CLIMB:
+            self.climb(steps, goal, work)
+        else:
+            self.anneal(steps, goal, HEAT / 3 ** (self.anneals % 3))
+            self.anneals += 1
 
     def anneal(self, steps: int, goal: float, heat: float = HEAT) -> None:
         """Shake the prices and let them settle, and keep the outcome if it is better."""
@@ -90,7 +107,10 @@ class Pricer:
         self.steps += 1
         cost = problem.weight.copy()
         cost[problem.resources] += price
-        empty, steering = Trees.empty(problem.nets), Steering(1e-6 * problem.scale, TIE_BREAK, 104729 * self.steps)
+        empty, steering = (
+            Trees.empty(problem.nets),
+            Steering(1e-6 * problem.scale, TIE_BREAK, 104729 * self.steps),
+        )
 
         def route(lane: int) -> Trees:
             self.routers[lane].work = 0
@@ -99,6 +119,7 @@ class Pricer:
 
         parts = (self.crew if self.step_work > THREADED_WORK else ALONE).map(route, range(len(self.routers)))
         self.step_work = sum(router.work for router in self.routers) + problem.size // 300
+        self.work += self.step_work + STEP_WORK
         self.recent.append(parts)
         items = np.concatenate([part.items for part in parts])
         overuse = np.bincount(items, minlength=problem.size)[problem.resources] - self.capacity

@@ -10,14 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Problem
+from stprouter.model.graph import FINEST, Floats, Problem
 from stprouter.search.clock import Clock, Crew
 from stprouter.trees.ascent import dual_ascent
 from stprouter.trees.plans import make_plan
 from stprouter.trees.router import exact_plan, sink_counts
 from stprouter.trees.tables import inside_table, tree_cost
-
-FINEST = 2**16  # prices are rounded to multiples of 1 / this, so that sums of them are exact
 
 
 @dataclass(frozen=True)

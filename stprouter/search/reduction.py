@@ -43,7 +43,9 @@ def all_arcs(problem: Problem, net: int) -> Arcs:
         usable &= graph.head != root[0]
     start = np.full(len(root), NONE)
     tail, link = joined([start, problem.tail[usable]]), joined([start, graph.link[usable]])
-    return Arcs(tail, joined([root, graph.head[usable]]), link, np.broadcast_to(True, (len(sinks), len(tail))))
+    return Arcs(
+        tail, joined([root, graph.head[usable]]), link, np.broadcast_to(True, (len(sinks), len(tail)))
+    )
 
 
 @dataclass(frozen=True)

@@ -20,15 +20,16 @@ STYLES = {
     "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # proves bounds on cost
     "clauses": "linearization_level: 0",  # finds routings in tight boxes, or refutes them
 }
+LOADING = 1e-5  # the effort to build one variable
 COMMON = "num_workers: 1 catch_sigint_signal: false"
 
 
 def search_sat(
     ledger: Ledger, arcs: Sequence[Arcs], target: float, effort: float, seed: int, style: str = "lp"
-) -> bool:
+) -> float:
     """Look for the best routing of cost at most `target`, for `effort` deterministic seconds.
 
-    `arcs` must hold all such routings. Returns whether the search finished.
+    `arcs` must hold all such routings. Returns the effort spent.
     """
     from ortools.sat.python import cp_model
 
@@ -55,7 +56,7 @@ def search_sat(
     elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
         ledger.raise_bound(min(target + 1, solver.response_proto.inner_objective_lower_bound))
     ledger.clock.check()
-    return ledger.bound > min(target, ledger.goal)
+    return float(solver.deterministic_time) + LOADING * len(program.cost)
 
 
 def _solve(solver: Any, model: Any, collector: Any, clock: Clock) -> Any:

@@ -38,7 +38,9 @@ def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steeri
     for sink in range(graph.net_first[net + 1] - root - 1):
         for at in range(graph.pin_first[root + 1 + sink], graph.pin_first[root + 2 + sink]):
             node = graph.pin_node[at]
-            offer(space, sink * nodes + node, cost[node], greed * estimate[sink * nodes + node], np.int64(LEAF))
+            offer(
+                space, sink * nodes + node, cost[node], greed * estimate[sink * nodes + node], np.int64(LEAF)
+            )
     while space.heap.item[0]:
         label = np.int64(pop(space.heap))
         state = np.int64(np.uint32(label) // np.uint32(nodes))
@@ -50,14 +52,22 @@ def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steeri
         for arc in range(graph.first[node], graph.first[node + 1]):
             head, edge = graph.head[arc], graph.link[arc]
             ahead = label - node + head
-            if space.heap.slot[ahead] != SETTLED and (graph.owner[head] == ANYONE or graph.owner[head] == net):
+            if space.heap.slot[ahead] != SETTLED and (
+                graph.owner[head] == ANYONE or graph.owner[head] == net
+            ):
                 reached = value + cost[edge] + cost[head] + noise(steering, net, edge)
                 offer(space, ahead, reached, greed * estimate[ahead], arc)
         for join in range(join_first[state], join_first[state + 1]):
             partner = guides.joins[join, 1] * nodes + node
             if space.heap.slot[partner] == SETTLED:
                 union = guides.joins[join, 2] * nodes + node
-                offer(space, union, value + space.value[partner] - cost[node], greed * estimate[union], -2 - join)
+                offer(
+                    space,
+                    union,
+                    value + space.value[partner] - cost[node],
+                    greed * estimate[union],
+                    -2 - join,
+                )
     forget(space)
 
 

@@ -6,20 +6,38 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from stprouter.trees import COMPILING
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # numba notices a change in a kernel's own file, but not in the kernels that it calls. A digest of them all
 # in the cache key keeps an update from running stale code.
-DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))).hexdigest()
+DIGEST = hashlib.sha256(
+    b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()
 HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+
+class _Listener(event.Listener):
+    def on_start(self, _: Any) -> None:
+        COMPILING.append(True)
+
+    def on_end(self, _: Any) -> None:
+        COMPILING.pop()
+
+
+event.register("numba:compile", _Listener())
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It runs without the GIL, and is cached where that is possible."""
     function.__qualname__ += "_" + DIGEST[:8]
     try:
-        return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True))
+        return cast(
+            F, numba.njit(function, nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)
+        )
     except RuntimeError:  # no folder is writable
         return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
 

@@ -33,7 +33,10 @@ def exact_plan(problem: Problem, net: int) -> tuple[int, bool] | None:
     """The arguments of `make_plan` that give this net's cheapest tree for certain, if that is affordable."""
     sinks, planar = len(problem.pins(net)) - 1, problem.planar[net]
     nodes = max(problem.nodes, 2_000)  # the plan itself has to be made too
-    fits = state_count(sinks, planar) * nodes <= EXACT_LABELS and join_count(sinks, planar) * nodes <= EXACT_JOINS
+    fits = (
+        state_count(sinks, planar) * nodes <= EXACT_LABELS
+        and join_count(sinks, planar) * nodes <= EXACT_JOINS
+    )
     return (sinks, planar) if sinks == 1 or (fits and sinks <= MAX_SINKS) else None
 
 

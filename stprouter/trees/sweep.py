@@ -52,7 +52,11 @@ def sweep(
         filled += len(tree)
         _occupy(graph, space, base, tree, np.int64(1), penalty)
 
-    new_first, new_items, clashes = np.empty(nets + 1, np.int32), np.empty(filled, np.int32), np.empty(nets, np.int32)
+    new_first, new_items, clashes = (
+        np.empty(nets + 1, np.int32),
+        np.empty(filled, np.int32),
+        np.empty(nets, np.int32),
+    )
     new_first[0] = 0
     for net in range(nets):
         tree = pool[start[net] : end[net]]
@@ -73,10 +77,14 @@ def _copy(target: Ints, source: Ints) -> None:
 
 
 @helper
-def _occupy(graph: Graph, space: Workspace, base: Floats, elements: Ints, change: int, penalty: float) -> None:
+def _occupy(
+    graph: Graph, space: Workspace, base: Floats, elements: Ints, change: int, penalty: float
+) -> None:
     for element in elements:
         space.use[element] += change
-        space.cost[element] = base[element] + penalty * max(0, space.use[element] + 1 - graph.capacity[element])
+        space.cost[element] = base[element] + penalty * max(
+            0, space.use[element] + 1 - graph.capacity[element]
+        )
 
 
 @helper

@@ -1,0 +1,51 @@
+"""What a result carries so that `check` can confirm its bound. docs/results.md has the form."""
+
+from typing import Any
+
+import numpy as np
+
+from stprouter.model.box import Box
+from stprouter.model.graph import FINEST, Problem
+from stprouter.model.paths import locate
+from stprouter.search.ledger import Ledger
+
+
+def span_bound(problem: Problem) -> float:
+    """Half the perimeter around each net's pins, at the lightest weight."""
+    box = problem.source
+    if not isinstance(box, Box):
+        return 0.0
+    lightest = min([1, *(run.weight for run in box.edges if run.weight is not None)]) // problem.unit
+    corners = (np.ptp([pin[:2] for pin in box.nets[name]], axis=0) for name in problem.names)
+    return float(lightest * sum(int(extent.sum()) for extent in corners))
+
+
+def certificate_of(ledger: Ledger, bound: float) -> tuple[dict[str, Any] | None, str]:
+    """The best certificate, and what `bound` rests on: "certificate" or "search"."""
+    problem, prices = ledger.problem, ledger.prices
+    if ledger.refusal:
+        return ledger.refusal.certificate, "certificate" if ledger.refusal.certificate else "search"
+    spans = span_bound(problem)
+    if prices is None or spans >= min(bound, prices.bound):
+        return {"kind": "spans"}, "certificate" if spans >= bound else "search"
+
+    def whole(amount: float) -> int:
+        return int(amount * FINEST) * problem.unit.numerator
+
+    priced = np.flatnonzero(prices.price)
+    nodes = priced[:, None] if problem.node_disjoint else problem.ends[priced - problem.nodes]
+    places = zip(*(locate(problem, column) for column in nodes.T), strict=True)
+    certificate = {
+        "kind": "prices",
+        "denominator": FINEST * problem.unit.denominator,
+        "prices": [[*place, whole(price)] for place, price in zip(places, prices.price[priced], strict=True)],
+        "moats": {
+            problem.names[net]: {
+                "pins": [locate(problem, pin) for pin in problem.pins(net)],
+                "steps": [[pin, whole(width)] for pin, width in steps],
+            }
+            for net, steps in sorted(prices.moats.items())
+        },
+    }
+    enough = ledger.rounded_up(prices.bound) >= bound and not problem.rounded
+    return certificate, "certificate" if enough else "search"
