@@ -18,7 +18,7 @@ from stprouter.search.run import Run
 from stprouter.search.stages import stages
 
 ROOMY = 3  # tracks from which the pins can't wall each other in
-TURNS = 2  # stages at the count to be won, for each at the count in hand
+TURNS = 8  # stages at the count to be won, for each at the count in hand
 
 
 def tracks_needed(box: Box) -> int:

@@ -20,12 +20,12 @@ class FlowModel:
         self.builder = builder = ProgramBuilder()
         costs = [np.where(own.link == NONE, 0, problem.weight[own.link]) for own in arcs]
         self.used = [builder.variables(cost, integer=True) for cost in costs]
-        for net, own in enumerate(arcs):
-            self._join_pins(net, own, self.used[net])
+        self.flows = [self._join_pins(net, own, self.used[net]) for net, own in enumerate(arcs)]
         resource = joined(own.head if problem.node_disjoint else own.link for own in arcs)
         users = joined(self.used)
-        taken, row = np.unique(resource[resource != NONE], return_inverse=True)
-        builder.put(builder.rows(-problem.graph.capacity[taken])[row], users[resource != NONE], -1)
+        self.taken, self.user_resource = np.unique(resource[resource != NONE], return_inverse=True)
+        self.users = users[resource != NONE]
+        builder.put(builder.rows(-problem.graph.capacity[self.taken])[self.user_resource], self.users, -1)
         if target < problem.ceiling:
             builder.put(builder.rows([-target]), users, -np.concatenate(costs))
 
@@ -41,8 +41,9 @@ class FlowModel:
         routing = Trees.of(trees)
         return None if self.problem.overused(routing).any() else routing
 
-    def _join_pins(self, net: int, arcs: Arcs, used: Ints) -> None:
-        builder, sinks = self.builder, self.problem.pins(net)[1:]
+    def _join_pins(self, net: int, arcs: Arcs, used: Ints) -> Ints:
+        """Add the net's rows. Returns the flow variables, in the order of arcs.excess[arcs.leads]."""
+        builder, sinks, flows = self.builder, self.problem.pins(net)[1:], []
         heads, entered = np.unique(arcs.head, return_inverse=True)
         builder.put(builder.rows([1], equal=True), used[arcs.tail == NONE], 1)
         if not self.problem.node_disjoint:  # there the node's capacity says it
@@ -60,6 +61,8 @@ class FlowModel:
             builder.put(within, flow[own], -1)
             builder.put(carried[own], flow[own], 1)
             conserve(builder, arcs.tail[leads], arcs.head[leads], flow[leads], sink)
+            flows.append(flow[leads])
+        return joined(flows)
 
 
 def conserve(builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints) -> None:

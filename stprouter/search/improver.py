@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,7 +31,8 @@ RESTART_WORK = 2_000_000  # the most that the sweeps of one restart should take
 SHAKEN = 4  # the most nets that a shake takes up
 FIRST_WINDOW, MIN_WINDOW, MAX_WINDOW = 300, 60, 4_000  # nodes
 WINDOW_GROWTH = 1.15
-TRACK_BATCHES, BATCH_WORK = 40, 2_500
+LARGE = 3_000_000  # nets x nodes from which a first routing comes before any table
+TRACK_BATCHES, BATCH_WORK = 200, 2_500  # the most batches in a move, and the work of one
 SHARES = {"restart": 4.0, "shake": 1.0, "window": 0.5, "mend": 1.0, "tracks": 12.0}  # of the work, at first
 
 
@@ -63,9 +65,9 @@ class Improver:
         self.ledger, self.kit = ledger, kit
         self.router = Router(self.problem, kit.guides, ledger.clock.check)
 
-    def improve(self, ledger: Ledger, kit: Kit, work: float, until_routed: bool = False) -> None:
+    def improve(self, ledger: Ledger, kit: Kit, work: float) -> None:
         self.equip(ledger, kit)
-        while self.router.work < work and not (ledger.settled or (until_routed and ledger.trees)):
+        while self.router.work < work and not ledger.settled:
             name = min(
                 self._moves(), key=lambda name: self.spent[name] / (SHARES[name] * (1 + self.wins[name]))
             )
@@ -78,11 +80,14 @@ class Improver:
                 ledger.statistics.count(f"{name}_gains")
 
     def first_routing(self, ledger: Ledger, kit: Kit) -> None:
+        """One hasty try."""
         self.equip(ledger, kit)
         if suits(self.problem):
             self.tracks()
         else:
             self._negotiate(HASTY)
+            if ledger.trees is None and self.problem.nets * self.problem.nodes >= LARGE:
+                self.mend()
 
     def restart(self) -> None:
         """Negotiate from the prices alone."""
@@ -125,7 +130,7 @@ class Improver:
 
     def tracks(self) -> None:
         self.annealer = self.annealer or TrackSearch(self.problem)
-        trees, batches = self.annealer.run(TRACK_BATCHES, self.rng, self.ledger.clock)
+        trees, batches = self.annealer.run(min(TRACK_BATCHES, 1 + self.problem.nodes // 20), self.rng, self.ledger.clock)
         self.router.work += batches * BATCH_WORK
         self._offer(trees)
 
@@ -159,9 +164,11 @@ class Improver:
     ) -> None:
         router, price = self.router, self.kit.price.copy()
         router.guides = self.kit.priced_guides
+        patience = 2 * RESTART_WORK if self.ledger.trees or self.annealer else math.inf
+        temper, stubborn = (replace(each, work=patience) for each in (temper, STUBBORN))
         trees, overlap = negotiate(router, price, temper, self.rng, start, first)
         if overlap and finish and (self.ledger.trees is None or self.problem.cost(trees) < self.ledger.cost):
-            trees, overlap = negotiate(router, price, STUBBORN, self.rng, trees, np.zeros(0, np.int32))
+            trees, overlap = negotiate(router, price, stubborn, self.rng, trees, np.zeros(0, np.int32))
         changed = None
         if start and self.ledger.trees:
             pairs = zip(start.split(), trees.split(), strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,7 @@ class Temper:
     calm_share: float = 1.0  # of the nets with no conflict, the share that a sweep reroutes too
     decay: float = 1.0  # a price's move down, as a share of its move up
     greed: float = 1.0
+    work: float = math.inf  # after which it gives up
 
 
 HASTY = Temper(
@@ -54,7 +56,7 @@ def negotiate(
     resources, everyone = problem.resources, np.arange(problem.nets, dtype=np.int32)
     capacity = problem.graph.capacity[resources]
     trees, restless = start or Trees.empty(problem.nets), everyone if first is None else first
-    closest, fewest = trees, -1
+    closest, fewest, limit = trees, -1, router.work + temper.work
     growth = (temper.last_penalty / temper.first_penalty) ** (1 / max(1, temper.sweeps - 1))
     for sweep in range(temper.sweeps + temper.overtime):
         penalty = problem.scale * temper.first_penalty * growth ** min(sweep, temper.sweeps - 1)
@@ -67,7 +69,7 @@ def negotiate(
         overlap = int(clashes.sum())
         if not 0 <= fewest <= overlap:
             closest, fewest = trees, overlap
-        if not overlap:
+        if not overlap or router.work > limit:
             break
         overuse = problem.use(trees)[resources] - capacity
         move = np.maximum(overuse, temper.decay * overuse)

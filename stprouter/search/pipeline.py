@@ -14,17 +14,20 @@ import numpy as np
 
 from stprouter.model.options import Options
 from stprouter.search.clock import ALONE, Crew, Stopped
-from stprouter.search.improver import Improver, Kit
+from stprouter.search.improver import LARGE, Improver, Kit
 from stprouter.search.ledger import Ledger
 from stprouter.search.pricer import Pricer
 from stprouter.search.prices import certify
 from stprouter.search.prover import Prover
+from stprouter.search.track_search import suits
 from stprouter.trees.router import guide_work, make_guides
 
 SECOND = 500_000  # work, roughly
-LARGE = 3_000_000  # nets x nodes from which a first routing comes before any table
+TRACK_TRIES, TRY_SIZE = 16, 30_000  # further tries at a channel's tracks before prices: one per nets x nodes
 FIRST_STEPS, FIRST_PRICING = 300, 6 * SECOND  # the first climb takes no more steps, nor work
 FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone gets longer rounds
+FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
+GROWTH = 3  # from round to round; CP-SAT starts afresh in each
 EFFORT = 0.6 / SECOND  # CP-SAT's deterministic seconds that take as long as a unit of work
 GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
 USEFUL = 0.03  # of the gap: what a turn of pricing must close to keep its share of the work
@@ -49,11 +52,10 @@ class Search:
     def stages(self) -> Iterator[None]:
         """Search until the ledger is settled, with a pause after each stage."""
         ledger = self.ledger
-        self._first_routing()
-        yield
+        yield from self._first_routing()
         if not ledger.settled:
             self._first_prices()
-        work, done, last_gain = FIRST_ROUND, 0.0, 0.0
+        work, done, last_gain = min(FIRST_ROUND, FIRST_SWEEPS * self.kit.sweep_work), 0.0, 0.0
         while not ledger.settled:
             yield
             before = ledger.cost, ledger.bound
@@ -62,27 +64,26 @@ class Search:
             )
             self._round(work if exact else min(work, LONGEST_ROUND), exact)
             done += min(work, LONGEST_ROUND)
-            work = min(2 * work, 1e4 * SECOND if exact else 4 * LONGEST_ROUND)
+            work = max(FIRST_ROUND, min(GROWTH * work, 1e4 * SECOND if exact else 4 * LONGEST_ROUND))
             last_gain = last_gain if (ledger.cost, ledger.bound) == before else done
             if self.options.method == "heuristic" and done > 3 * last_gain + max(
                 PATIENCE, 100 * self.kit.sweep_work
             ):
                 return
 
-    def _first_routing(self) -> None:
+    def _first_routing(self) -> Iterator[None]:
         problem, ledger = self.problem, self.ledger
+        size = problem.nets * problem.nodes
+        tries = 1 + min(TRACK_TRIES, size // TRY_SIZE) if suits(problem) else 1
         with ledger.statistics.timing("first routing"):
-            small = problem.nets * problem.nodes < LARGE
-            guides = make_guides(problem, problem.weight if small else None, self.crew.map)
-            self.kit = Kit(np.zeros(problem.size), guides, guides, problem.nets * problem.nodes // 200 + 1)
-            if small:
-                self.improvers[0].first_routing(ledger, self.kit)
-            else:
-                self._race([partial(self._insist, improver) for improver in self.improvers])
-
-    def _insist(self, improver: Improver, ledger: Ledger) -> None:
-        improver.first_routing(ledger, self.kit)
-        improver.improve(ledger, self.kit, FIRST_PRICING, until_routed=True)
+            guides = make_guides(problem, problem.weight if size < LARGE and tries == 1 else None, self.crew.map)
+        self.kit = Kit(np.zeros(problem.size), guides, guides, size // 200 + 1)
+        lanes = self.improvers if size >= LARGE or tries > 1 else self.improvers[:1]
+        for _ in range(tries):
+            if ledger.trees is None:
+                with ledger.statistics.timing("first routing"):
+                    self._race([partial(improver.first_routing, kit=self.kit) for improver in lanes])
+                yield
 
     def _first_prices(self) -> None:
         problem, ledger = self.problem, self.ledger

@@ -15,7 +15,8 @@ from stprouter.search.sat import search_sat
 from stprouter.search.window import region_around
 from stprouter.trees.router import sink_counts
 
-FIRST_SIZE = 16_000  # flow variables up to which the target is raised at once
+LP_TURN = 3  # after failures, each such turn tries CP-SAT's LP
+FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is raised at once
 MAX_SIZE = 250_000  # beyond it CP-SAT takes gigabytes and gets nowhere
 SIZE_PER_EFFORT = 40_000  # a larger model would use up its time in presolve
 MAX_TABLE = 40_000_000  # sinks x arcs in a reduction
@@ -27,8 +28,7 @@ class Prover:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng([options.seed % 2**64, 0])
         self.size = FIRST_SIZE
-        self.region = FIRST_REGION
-        self.turns = 0
+        self.turns = self.failures = 0
         self.reduction: Reduction | None = None
         self.next_size = 0  # of the smallest model that can raise the bound
 
@@ -52,10 +52,14 @@ class Prover:
             if self.next_size > min(MAX_SIZE, max(FIRST_SIZE, SIZE_PER_EFFORT * effort)):
                 break
             target = min(ledger.goal, max(ledger.bound, reduction.widest_target(self.size)))
+            style = "lp" if self.failures % LP_TURN == LP_TURN - 1 else "clauses"
             with ledger.statistics.timing("CP-SAT"):
-                effort -= search_sat(ledger, reduction.at(target), target, effort, self._seed())
+                effort -= search_sat(ledger, reduction.at(target), target, effort, self._seed(), style, reduction.prices)
             if ledger.bound > target:
                 self.size *= 2
+            else:
+                self.failures += 1
+                self.size = max(MIN_SIZE, self.size // 2)
         return effort
 
     def _seed(self) -> int:
@@ -63,7 +67,7 @@ class Prover:
 
     def _reduce(self, ledger: Ledger) -> Reduction:
         assert ledger.prices
-        if self.reduction is None or self.reduction.bound != ledger.prices.bound:
+        if self.reduction is None or self.reduction.prices is not ledger.prices:
             with ledger.statistics.timing("reduction"):
                 self.reduction = reduce(self.problem, ledger.prices, ledger.goal, ledger.clock)
         return self.reduction
@@ -72,7 +76,7 @@ class Prover:
         """Try ever larger regions around the overlaps, up to the whole box."""
         problem, spare = self.problem, effort / 2
         clashes = problem.node_of(np.flatnonzero(problem.overused(ledger.closest))) if ledger.closest else []
-        size = float(self.region)
+        size = float(FIRST_REGION)
         while effort > 0 and len(clashes):
             region = region_around(problem, int(self.rng.choice(clashes)), int(size), self.rng)
             part = shrink_outside(problem, region | (2 * size >= problem.nodes))

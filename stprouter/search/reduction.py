@@ -29,10 +29,18 @@ class Arcs(NamedTuple):
     tail: Ints
     head: Ints
     link: Ints
-    leads: NDArray[np.bool_]  # [sink, arc]: whether the arc may lie on the way to the sink
+    excess: Floats  # [sink, arc]: the least excess with the arc on the way to the sink; infinite if dropped
+
+    @property
+    def leads(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.excess)
 
     def where(self, kept: NDArray[np.bool_]) -> Arcs:
-        return Arcs(self.tail[kept], self.head[kept], self.link[kept], self.leads[:, kept])
+        return Arcs(self.tail[kept], self.head[kept], self.link[kept], self.excess[:, kept])
+
+    def within(self, slack: float) -> Arcs:
+        leads = self.excess <= slack
+        return self._replace(excess=np.where(leads, self.excess, np.inf)).where(leads.any(axis=0))
 
 
 def all_arcs(problem: Problem, net: int) -> Arcs:
@@ -44,7 +52,7 @@ def all_arcs(problem: Problem, net: int) -> Arcs:
     start = np.full(len(root), NONE)
     tail, link = joined([start, problem.tail[usable]]), joined([start, graph.link[usable]])
     return Arcs(
-        tail, joined([root, graph.head[usable]]), link, np.broadcast_to(True, (len(sinks), len(tail)))
+        tail, joined([root, graph.head[usable]]), link, np.broadcast_to(0.0, (len(sinks), len(tail)))
     )
 
 
@@ -52,54 +60,47 @@ def all_arcs(problem: Problem, net: int) -> Arcs:
 class Reduction:
     """The excess of each net's arcs, for targets up to `horizon`."""
 
-    bound: float
+    prices: Prices
     horizon: float
     arcs: list[Arcs]
-    excess: list[Floats]  # net -> [sink, arc]
 
     def at(self, target: float) -> list[Arcs]:
         assert target <= self.horizon
-        found = []
-        for arcs, excess in zip(self.arcs, self.excess, strict=True):
-            leads = excess <= target - self.bound
-            found.append(arcs._replace(leads=leads).where(leads.any(axis=0)))
-        return found
+        return [arcs.within(target - self.prices.bound) for arcs in self.arcs]
 
     def size(self, target: float) -> int:
         """The flow variables that a target leaves."""
-        return sum(int((excess <= target - self.bound).sum()) for excess in self.excess)
+        return sum(int((arcs.excess <= target - self.prices.bound).sum()) for arcs in self.arcs)
 
     def widest_target(self, size: int) -> float:
         """The largest target that leaves no more than this."""
-        excess = np.concatenate([excess[np.isfinite(excess)] for excess in self.excess])
+        excess = np.concatenate([arcs.excess[arcs.leads] for arcs in self.arcs])
         if len(excess) <= size:
             return self.horizon
-        return min(self.horizon, math.ceil(self.bound + np.partition(excess, size)[size]) - 1)
+        return min(self.horizon, math.ceil(self.prices.bound + np.partition(excess, size)[size]) - 1)
 
 
 def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, crew: Crew = ALONE) -> Reduction:
     cost = problem.weight + prices.price
 
-    def one_net(net: int) -> tuple[Arcs, Floats]:
+    def one_net(net: int) -> Arcs:
         clock.check()
         arcs = all_arcs(problem, net)
-        excess = _forced_costs(problem, net, arcs, cost) - prices.net_bounds[net]
-        kept = (excess <= horizon - prices.bound).any(axis=0)
-        return arcs.where(kept), excess[:, kept]
+        excess = np.maximum(0, _forced_costs(problem, net, arcs, cost) - prices.net_bounds[net])
+        return arcs._replace(excess=excess).within(horizon - prices.bound)
 
-    found = crew.map(one_net, range(problem.nets))
-    return Reduction(prices.bound, horizon, [arcs for arcs, _ in found], [excess for _, excess in found])
+    return Reduction(prices, horizon, crew.map(one_net, range(problem.nets)))
 
 
 def _forced_costs(problem: Problem, net: int, arcs: Arcs, cost: Floats) -> Floats:
     """[sink, arc]: a bound on the net's trees that reach the sink through the arc."""
     chosen = exact_plan(problem, net)
     if chosen is None:
-        return np.zeros(arcs.leads.shape)
+        return np.zeros(arcs.excess.shape)
     plan, starts = make_plan(*chosen), arcs.tail == NONE
     inside = inside_table(problem, net, plan, cost)
     outside = outside_table(problem, net, plan, cost, inside)
-    forced = np.full(arcs.leads.shape, np.inf)
+    forced = np.full(arcs.excess.shape, np.inf)
     edge_cost = np.where(starts, np.inf, cost[arcs.link])
     for state, sinks in enumerate(states(*chosen)):
         through = outside[state][arcs.tail] + edge_cost + inside[state][arcs.head]

@@ -13,27 +13,31 @@ from stprouter.model.program import Program
 from stprouter.search.clock import POLL, Clock
 from stprouter.search.flows import FlowModel
 from stprouter.search.ledger import Ledger
+from stprouter.search.prices import Prices
 from stprouter.search.reduction import Arcs
+from stprouter.search.slack import share_slack
 
 # One worker each, so that a run repeats exactly.
 STYLES = {
-    "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # proves bounds on cost
-    "clauses": "linearization_level: 0",  # finds routings in tight boxes, or refutes them
+    "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # for what only counting refutes
+    "clauses": "linearization_level: 0",  # mostly faster, given the slack row
 }
 LOADING = 1e-5  # the effort to build one variable
 COMMON = "num_workers: 1 catch_sigint_signal: false"
 
 
 def search_sat(
-    ledger: Ledger, arcs: Sequence[Arcs], target: float, effort: float, seed: int, style: str = "lp"
+    ledger: Ledger, arcs: Sequence[Arcs], target: float, effort: float, seed: int, style: str, prices: Prices | None = None
 ) -> float:
     """Look for the best routing of cost at most `target`, for `effort` deterministic seconds.
 
-    `arcs` must hold all such routings. Returns the effort spent.
+    `arcs` must hold all such routings, with their excess at `prices`. Returns the effort spent.
     """
     from ortools.sat.python import cp_model
 
     flows = FlowModel(ledger.problem, arcs, target)
+    if prices and style == "clauses":
+        share_slack(flows, prices, target)
     program = flows.builder.build(drop_idle=True)
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     ledger.clock.check()

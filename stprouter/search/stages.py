@@ -1,14 +1,18 @@
-"""The search that the options ask for, as stages that a caller may interleave."""
+"""The search that suits a problem, as stages that a caller may interleave."""
 
 from collections.abc import Iterator
 
 from stprouter.model.options import Options
 from stprouter.search.clock import Crew
+from stprouter.search.dear_vias import dear_via, split_stages
 from stprouter.search.ledger import Ledger
 
 
 def stages(ledger: Ledger, options: Options, crew: Crew) -> Iterator[None]:
-    if not ledger.settled:
-        from stprouter.search.pipeline import Search  # loads numba, which a refusal never needs
+    def plain(own: Ledger) -> Iterator[None]:
+        if not own.settled:
+            from stprouter.search.pipeline import Search  # loads numba, which a refusal never needs
 
-        yield from Search(ledger, options, crew).stages()
+            yield from Search(own, options, crew).stages()
+
+    return split_stages(ledger, plain) if dear_via(ledger.problem) else plain(ledger)
