@@ -1,1 +1,12 @@
+"""An exact switchbox router. The names in `__all__` are the public API; docs/python.md describes them."""
+
+from stprouter.api import bound, check, load, save, solve
+from stprouter.checker.verdict import Verdict
+from stprouter.model.box import Box, Network
+from stprouter.model.errors import InputError
+from stprouter.model.result import Bound, Result
+
 __version__ = "1.0.0"
+__all__ = [
+    "Bound", "Box", "InputError", "Network", "Result", "Verdict", "bound", "check", "load", "save", "solve",
+]  # fmt: skip

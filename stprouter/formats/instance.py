@@ -28,10 +28,11 @@ def read_instance(path: Path, options: ModelOptions) -> Instance:
 
 
 def parse_instance(text: str, path: Path, options: ModelOptions) -> Box:
+    name = path.stem.encode(errors="replace").decode()  # a file's name need not be valid text
     if is_document(text, path):
-        return parse_box(parse_document(text), path.stem, options)
+        return parse_box(parse_document(text), name, options)
     parse = parse_sb if path.suffix.lower() == ".sb" else parse_channel
-    return apply_options(parse(text, path.stem), options)
+    return apply_options(parse(text, name), options)
 
 
 def is_document(text: str, path: Path) -> bool:

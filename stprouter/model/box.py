@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 SIDES = ("top", "bottom", "left", "right")
+OUTWARD = {"top": (0, -1), "bottom": (0, 1), "left": (-1, 0), "right": (1, 0)}  # the step out of each side
 DIRECTIONS = ("h", "v", "hv")
 MANHATTAN = ("h", "v")
 

@@ -16,3 +16,8 @@ class InputError(ValueError):
 def quoted(text: str, longest: int = 40) -> str:
     """A user's text, safe and short enough for a message."""
     return repr(text if len(text) <= longest else text[:longest] + "...")
+
+
+def printable(text: str) -> str:
+    """A user's text with its control characters spelled out, so that they can't act on a terminal or XML."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

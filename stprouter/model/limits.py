@@ -10,6 +10,7 @@ MAX_NUMBER = 10**9  # of a weight, a via cost or a capacity
 MAX_NESTING = 20  # of YAML lists and mappings
 MAX_ALIASES = 1_000
 MAX_VALUES = 500_000  # in a box file, with each alias counted at its full size
+MAX_RESULT_VALUES = 20_000_000  # the same in a result or a routing
 
 
 def check_nodes(count: int, line: int | None = None) -> None:

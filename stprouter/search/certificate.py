@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stprouter.model.box import Box
-from stprouter.model.graph import FINEST, Problem
+from stprouter.model.graph import FINEST, Floats, Problem
 from stprouter.model.paths import locate
 from stprouter.search.ledger import Ledger
 
@@ -29,23 +29,29 @@ def certificate_of(ledger: Ledger, bound: float) -> tuple[dict[str, Any] | None,
     if prices is None or spans >= min(bound, prices.bound):
         return {"kind": "spans"}, "certificate" if spans >= bound else "search"
 
-    def whole(amount: float) -> int:
-        return int(amount * FINEST) * problem.unit.numerator
-
-    priced = np.flatnonzero(prices.price)
-    nodes = priced[:, None] if problem.node_disjoint else problem.ends[priced - problem.nodes]
-    places = zip(*(locate(problem, column) for column in nodes.T), strict=True)
     certificate = {
         "kind": "prices",
         "denominator": FINEST * problem.unit.denominator,
-        "prices": [[*place, whole(price)] for place, price in zip(places, prices.price[priced], strict=True)],
+        "prices": priced_places(problem, prices.price),
         "moats": {
             problem.names[net]: {
                 "pins": [locate(problem, pin) for pin in problem.pins(net)],
-                "steps": [[pin, whole(width)] for pin, width in steps],
+                "steps": [[pin, _whole(problem, width)] for pin, width in steps],
             }
             for net, steps in sorted(prices.moats.items())
         },
     }
     enough = ledger.rounded_up(prices.bound) >= bound and not problem.rounded
     return certificate, "certificate" if enough else "search"
+
+
+def priced_places(problem: Problem, price: Floats) -> list[list[Any]]:
+    """For each priced resource its node or its two ends, and then its price."""
+    priced = np.flatnonzero(price)
+    nodes = priced[:, None] if problem.node_disjoint else problem.ends[priced - problem.nodes]
+    places = zip(*(locate(problem, column) for column in nodes.T), strict=True)
+    return [[*place, _whole(problem, amount)] for place, amount in zip(places, price[priced], strict=True)]
+
+
+def _whole(problem: Problem, amount: float) -> int:
+    return int(amount * FINEST) * problem.unit.numerator

@@ -55,6 +55,10 @@ class Clock:
             cleanup()
             self.cleanups.discard(cleanup)
 
+    def clean_up(self) -> None:
+        for cleanup in list(self.cleanups):
+            cleanup()
+
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 

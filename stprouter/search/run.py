@@ -86,8 +86,7 @@ class Run:
         finally:
             worker.join(GRACE)
             raised = errors[:1]  # what the cleanups cause in an abandoned thread is no error
-            for cleanup in list(self.clock.cleanups):
-                cleanup()
+            self.clock.clean_up()
             self.crew.close()
         if raised:
             raise raised[0]

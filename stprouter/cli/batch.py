@@ -1,0 +1,67 @@
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stprouter.cli import options as shared
+from stprouter.cli.exits import FAULT, INTERRUPTED, interruptible_clock
+from stprouter.model.errors import printable
+from stprouter.model.options import Options, cores
+
+
+@click.command("batch")
+@click.argument("folder", type=shared.PATH)
+@click.option("-o", "--output", type=shared.PATH, required=True, metavar="OUT", help="The folder of results.")
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Boxes at a time.  [default: one a core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on a Dask cluster, as in tcp://HOST:8786.")
+@shared.json_option
+@shared.search_options
+@shared.model_options
+@shared.quiet_option
+def command(
+    folder: Path, output: Path, jobs: int | None, scheduler: str | None, as_json: bool, quiet: bool, **given: Any
+) -> int:
+    """Solve every box in a folder and its subfolders.
+
+    Writes OUT/<stem>.json for each, and OUT/summary.csv. A second run skips what is done.
+
+    \b
+    Example:
+      stprouter batch boxes -o results --time-limit 10
+    """
+    from stprouter.batch.jobs import find_jobs
+    from stprouter.batch.rows import summary_text
+    from stprouter.batch.runner import Batch
+    from stprouter.batch.workers import ClusterWorkers, LocalWorkers, Workers
+    from stprouter.formats.files import check_writable, write_text
+    from stprouter.formats.result_text import json_text
+    from stprouter.search.lp import check_solver
+    from stprouter.views.batch_report import counting, print_rows
+
+    model, options = shared.take_model(given), Options(**given)
+    if not scheduler:
+        check_solver(options)
+    found, others = find_jobs(folder, output)
+    check_writable(summary := output / "summary.csv")
+    if others and not quiet:
+        more = f" and {len(others) - 1} more" if len(others) > 1 else ""
+        click.echo(printable(f"not taken for boxes, by their names: {others[0]}{more}"), err=True)
+    count = min(jobs or cores(), len(found))
+    workers: Workers = ClusterWorkers(scheduler, jobs) if scheduler else LocalWorkers(count)
+    options = replace(options, threads=options.threads or (1 if scheduler else max(1, cores() // count)))
+    clock, rows = interruptible_clock(0), []
+    with closing(workers), counting(len(found), quiet) as advance:
+        for row in Batch(model, options, workers, clock).run(found):
+            rows.append(row)
+            advance(row)
+    rows.sort(key=lambda row: row.file)
+    write_text(summary, summary_text(rows))
+    if as_json:
+        click.echo(json_text({"rows": [row._asdict() for row in rows]}), nl=False)
+    else:
+        print_rows(rows)
+    if clock.halted:
+        return INTERRUPTED
+    return FAULT if any(row.status in ("error", "unknown") for row in rows) else 0

@@ -1,0 +1,50 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stprouter.checker.verdict import Verdict, check_result, check_routing
+from stprouter.cli import options as shared
+from stprouter.cli.exits import FAULT
+from stprouter.model.box import Box
+from stprouter.model.errors import InputError
+from stprouter.model.options import ModelOptions
+
+
+@click.command("check")
+@click.argument("result", type=shared.PATH)
+@click.option("--box", type=shared.PATH, metavar="BOX", help="RESULT is just a routing of this box.")
+@shared.json_option
+@shared.model_options
+def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
+    """Check a routing and its proof, independently of the search.
+
+    \b
+    Example:
+      stprouter check result.json
+      stprouter check --box box.yaml routing.json
+    """
+    from stprouter.formats.result_file import read_result
+    from stprouter.formats.result_text import json_text
+    from stprouter.views.summary import verdict_text
+
+    model = shared.take_model(given)
+    if box is None and model != ModelOptions():
+        raise InputError("the model options need --box, as a result holds its own box")
+    verdict = _check_against(box, model, result) if box else check_result(read_result(result))
+    click.echo(json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict), nl=not as_json)
+    return 0 if verdict.ok else FAULT
+
+
+def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:
+    from stprouter.formats.instance import read_instance
+    from stprouter.formats.result_file import read_routing
+
+    instance, (nets, claims) = read_instance(box, model), read_routing(routing)
+    tracks = claims.pop("tracks", None)
+    if isinstance(instance, Box) and instance.fewest_tracks:  # the routing says how many it took
+        points = (point for paths in nets.values() for path in paths for point in path)
+        rows = [point[1] for point in points if isinstance(point, list) and len(point) > 1]
+        instance = instance.with_tracks(max(1, tracks or max(rows, default=0) + 1))
+    return check_routing(instance, nets, **claims)

@@ -1,0 +1,61 @@
+"""The options that commands share, each declared once."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stprouter.model.errors import InputError
+from stprouter.model.options import METHODS, MODELS, ModelOptions, Options
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path, readable=False)  # the readers give the better message
+
+
+def choice(values: tuple[str, ...]) -> click.Choice[str]:
+    return click.Choice(values, case_sensitive=False)
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+quiet_option = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no picture.")
+verbose_option = click.option("-v", "--verbose", is_flag=True, help="Show where the time went.")
+limit_options = _together(
+    click.option("--solver", default=Options.solver, help="The LP solver: cbc, or another that PuLP finds."),
+    click.option(
+        "--time-limit", default=Options.time_limit, metavar="SECONDS", show_default=True, help="0 is none."
+    ),
+    click.option("--threads", type=int, metavar="N", help="Threads for one box.  [default: all cores]"),
+)
+search_options = _together(
+    click.option("--method", type=choice(METHODS), default=Options.method, show_default=True),
+    limit_options,
+    click.option("--gap", default=Options.gap, metavar="FRACTION", help="Stop at this gap; 0.01 is 1 %."),
+    click.option("--seed", default=Options.seed, metavar="N", help="The same seed gives the same routing."),
+)
+model_options = _together(
+    click.option("--model", type=choice(MODELS), help="Override the file; manhattan is --layers h,v."),
+    click.option("--layers", metavar="h,v,...", help="Each layer's direction, from layer 0 up: h, v or hv."),
+    click.option("--via-cost", metavar="COST", help="The cost of a via."),
+    click.option("--tracks", metavar="N|min", help="The tracks of a channel.  [default: min]"),
+)
+
+
+def take_model(given: dict[str, Any]) -> ModelOptions:
+    """Remove the model options from a command's arguments."""
+    return ModelOptions.parse(*(given.pop(key) for key in ("model", "layers", "via_cost", "tracks")))
+
+
+def check_apart(output: Path, source: Path) -> None:
+    if output.is_file() and source.is_file() and output.samefile(source):
+        raise InputError("this would overwrite the input; give -o another name", str(output))

@@ -1,0 +1,165 @@
+"""Reading results, and routings made elsewhere."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from stprouter.formats.boxfile import parse_box
+from stprouter.formats.document import Node, parse_document
+from stprouter.formats.files import naming, read_text
+from stprouter.formats.instance import is_document, parse_instance, read_instance
+from stprouter.formats.qoblib import parse_sol, read_network
+from stprouter.formats.result_text import FORMAT
+from stprouter.model.box import Instance
+from stprouter.model.errors import InputError, quoted
+from stprouter.model.limits import MAX_RESULT_VALUES
+from stprouter.model.options import ModelOptions
+from stprouter.model.result import STATUSES, Nets, Result
+
+TEXTS = ("stop", "reason", "proof")
+NUMBERS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
+COUNTS = ("tracks", "tracks_lower_bound")
+NAMING_KEYS = ("kind", "axis", "net", "nets")  # in a certificate; all else there is whole numbers
+
+
+def read_result(path: Path) -> Result:
+    with naming(path):
+        text = read_text(path)
+        if not is_document(text, path) and '"status"' not in text and "status:" not in text:
+            raise InputError("this is no result of `solve`; to check a routing alone, give --box", line=1)
+        return _result(parse_document(text, MAX_RESULT_VALUES), path)
+
+
+def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
+    if path.is_dir():
+        return read_instance(path, options)
+    with naming(path):
+        text = read_text(path)
+        if "status" in text and is_document(text, path):
+            document = parse_document(text, MAX_RESULT_VALUES)
+            if "status" in _entries(document):
+                if options != ModelOptions():
+                    raise InputError("the model options don't apply to a result, which holds its box")
+                return _result(document, path)
+        return parse_instance(text, path, options)
+
+
+def read_routing(path: Path) -> tuple[Nets, dict[str, Any]]:
+    """The nets, and what the file claims of their cost, length, vias and tracks."""
+    with naming(path):
+        text = read_text(path)
+        if path.suffix.lower() == ".sol" or not (is_document(text, path) or "nets:" in text):
+            nets, cost = parse_sol(text)
+            return nets, {"cost": cost}
+        document = parse_document(text, MAX_RESULT_VALUES)
+        entries = _entries(document)
+        if "nets" not in entries:
+            raise document.error("a routing needs the key `nets`, which maps each name to its paths")
+        claims = {key: _number(entries[key], key) for key in ("cost", "length", "vias") if key in entries}
+        if "tracks" in entries:
+            claims["tracks"] = entries["tracks"].whole("tracks")
+        return _nets(entries["nets"]), claims
+
+
+def _entries(node: Node, what: str = "the file") -> dict[str, Node]:
+    """Unknown keys pass, so that programs may add their own."""
+    return {key.lower(): value for key, value in node.entries(what).items() if value.value is not None}
+
+
+def _result(document: Node, path: Path) -> Result:
+    entries = _entries(document)
+    if "format" in entries and (version := entries["format"].whole("format")) != FORMAT:
+        raise entries["format"].error(f"this result has format {version}; this stprouter reads {FORMAT}")
+    if missing := [key for key in ("status", "box") if key not in entries]:
+        cause = f"this is no result of `solve`: it has no `{missing[0]}`; to check a routing alone, give --box"
+        raise document.error(cause)
+    if (status := entries["status"].text("the status")) not in STATUSES:
+        raise entries["status"].error(f"the status is one of {', '.join(STATUSES)}, not {quoted(status)}")
+    values: dict[str, Any] = {"stop": "finished", "status": status}
+    values |= {key: entries[key].text(key) for key in TEXTS if key in entries}
+    values |= {key: _number(entries[key], key) for key in NUMBERS if key in entries}
+    values |= {key: entries[key].whole(key) for key in COUNTS if key in entries}
+    readers = {
+        "nets": _nets,
+        "conflict": _conflict,
+        "partial": _partial,
+        "certificate": _certificate,
+        "statistics": _statistics,
+    }
+    values |= {key: read(entries[key]) for key, read in readers.items() if key in entries}
+    return Result(box=_box(entries["box"], path, any(key in entries for key in COUNTS)), **values)
+
+
+def _box(node: Node, path: Path, channel: bool) -> Instance:
+    if not isinstance(node.value, str):
+        return replace(parse_box(node, path.stem, ModelOptions()), channel=channel)
+    for folder in (Path(node.value), path.parent / node.value):
+        if folder.is_dir():
+            return read_network(folder)
+    raise node.error(f"there is no folder {node.value}; give its new place with `check --box`")
+
+
+def _number(node: Node, what: str) -> int | float:
+    text = node.text(what)
+    try:
+        if math.isfinite(float(text)):
+            return int(text) if text.isdigit() else float(text)
+    except ValueError:
+        pass
+    raise node.error(f"{what} must be a number, not {quoted(text)}")
+
+
+def _point(node: Node) -> Any:
+    if isinstance(node.value, list):
+        return [item.whole("a coordinate") for item in node.value]
+    return node.whole("a point")
+
+
+def _nets(node: Node) -> Nets:
+    return {
+        name: [
+            [_point(point) for point in path.items(f"a path of net {quoted(name)}")]
+            for path in ([] if paths.value is None else paths.items(f"the paths of net {quoted(name)}"))
+        ]
+        for name, paths in node.entries("nets").items()
+    }
+
+
+def _names(node: Node) -> list[str]:
+    return [item.text("a net's name") for item in node.items("the names of nets")]
+
+
+def _pair(node: Node, what: str, keys: tuple[str, str]) -> list[Node]:
+    entries = _entries(node, what)
+    if not entries.keys() >= set(keys):
+        raise node.error(f"{what} needs `{keys[0]}` and `{keys[1]}`")
+    return [entries[key] for key in keys]
+
+
+def _conflict(node: Node) -> dict[str, Any]:
+    nets, places = _pair(node, "the conflict", ("nets", "places"))
+    return {"nets": _names(nets), "places": [_point(place) for place in places.items("places")]}
+
+
+def _partial(node: Node) -> dict[str, Any]:
+    nets, left_out = _pair(node, "the partial routing", ("nets", "left_out"))
+    return {"nets": _nets(nets), "left_out": _names(left_out)}
+
+
+def _certificate(node: Node) -> dict[str, Any]:
+    def read(part: Node, text: bool) -> Any:
+        if isinstance(part.value, dict):
+            return {key: read(value, False) for key, value in part.value.items()}
+        if isinstance(part.value, list):
+            return [read(item, text) for item in part.value]
+        return part.text("a name") if text else part.whole("a number of the certificate")
+
+    return {key: read(value, key in NAMING_KEYS) for key, value in _entries(node, "the certificate").items()}
+
+
+def _statistics(node: Node) -> dict[str, Any]:
+    return {
+        key: _statistics(value) if isinstance(value.value, dict) else _number(value, key)
+        for key, value in node.entries("the statistics").items()
+    }

@@ -1,0 +1,63 @@
+"""Writing results. docs/results.md describes the keys."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from stprouter.formats.boxfile import box_data
+from stprouter.formats.files import check_writable, write_text
+from stprouter.formats.qoblib import sol_text
+from stprouter.model.box import Box, Instance
+from stprouter.model.errors import InputError
+from stprouter.model.result import Bound, Result
+
+FORMAT = 1
+DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def result_data(result: Result | Bound) -> dict[str, Any]:
+    data = {"format": FORMAT} | {field.name: getattr(result, field.name) for field in fields(result)}
+    if isinstance(result, Result):
+        data["box"] = box_data(result.box) if isinstance(result.box, Box) else result.box.path
+    return data
+
+
+def json_text(data: dict[str, Any]) -> str:
+    """One key a line, and one net a line."""
+
+    def block(entries: dict[str, Any], indent: str) -> str:
+        lines = [
+            f"{indent}  {json.dumps(key)}: "
+            + (block(value, "  ") if isinstance(value, dict) and value and not indent else json.dumps(value))
+            for key, value in entries.items()
+        ]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+    return block(data, "") + "\n"
+
+
+def check_destination(path: Path, instance: Instance) -> None:
+    """Refuse now what `write_result` would refuse after the work."""
+    check_writable(path)
+    suffix = path.suffix.lower()
+    if suffix not in ("", ".json", ".yaml", ".yml", ".sol"):
+        raise InputError("a result is written as .json, .yaml or .sol; for pictures see `draw`", str(path))
+    if suffix == ".sol" and isinstance(instance, Box):
+        raise InputError(".sol is for QOBLIB folders; write this result as .json or .yaml", str(path))
+
+
+def write_result(result: Result, path: Path) -> None:
+    check_destination(path, result.box)
+    if path.suffix.lower() == ".sol":
+        if not result.routed:
+            raise InputError("not written, as there is no routing", str(path))
+        write_text(path, sol_text(result))
+        return
+    text = json_text(result_data(result))
+    if path.suffix.lower() in (".yaml", ".yml"):
+        data = json.loads(text)  # a copy with no shared parts, which YAML would write as aliases
+        text = yaml.dump(data, Dumper=DUMPER, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    write_text(path, text)

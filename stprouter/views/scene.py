@@ -1,0 +1,98 @@
+"""What a picture shows, whatever it is drawn on."""
+
+from __future__ import annotations
+
+import colorsys
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from stprouter.checker.ground import Grid
+from stprouter.checker.wiring import inspect
+from stprouter.model.box import OUTWARD, Box
+from stprouter.model.errors import InputError
+from stprouter.model.result import Nets, Result
+
+Cell = tuple[int, int]
+Node = tuple[int, int, int]
+
+GOLDEN = 0.381966  # of a turn between hues, which keeps neighbours in the order of nets far apart
+LIGHTNESS = (0.42, 0.33, 0.52)
+
+
+@dataclass(frozen=True)
+class Wires:
+    """One net's wire."""
+
+    arms: dict[Node, set[Cell]]  # node -> the steps in which wire leaves it, a step out to a side pin included
+    vias: list[Node]  # the lower node of each
+
+
+@dataclass(frozen=True)
+class Scene:
+    box: Box
+    caption: str
+    nets: Nets = field(default_factory=dict)
+    conflict: list[str] = field(default_factory=list)  # nets that can't be routed together
+    collisions: set[Cell] = field(default_factory=set)
+    heat: dict[Cell, float] = field(default_factory=dict)  # from 0 to 1, where there is a price
+
+    @classmethod
+    def of(cls, subject: Result | Any) -> Scene:
+        box = subject.box if isinstance(subject, Result) else subject
+        if not isinstance(box, Box):
+            raise InputError("a QOBLIB graph has no coordinates, so it can't be drawn")
+        if not isinstance(subject, Result):
+            return cls(box, f"{box.name}: {box.width} x {box.height}, {len(box.nets)} nets")
+        if subject.routed:
+            return cls(box, f"{box.name}: {subject.status}, cost {subject.cost}", subject.nets)
+        caption, partial = f"{box.name}: {subject.status}", subject.partial
+        if partial:
+            caption += f"; a partial routing, without {len(partial['left_out'])} of {len(box.nets)} nets"
+        conflict = subject.conflict or {"nets": [], "places": []}
+        places = {(p[0], p[1]) for p in conflict["places"] if isinstance(p, list) and len(p) > 1}
+        return cls(box, caption, partial["nets"] if partial else {}, conflict["nets"], places)
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        def colour(number: int) -> str:
+            rgb = colorsys.hls_to_rgb((0.6 + number * GOLDEN) % 1, LIGHTNESS[number // 3 % 3], 0.75)
+            return "#" + "".join(f"{round(255 * part):02x}" for part in rgb)
+
+        return {name: colour(number) for number, name in enumerate(self.box.nets)}
+
+    @cached_property
+    def wires(self) -> dict[str, Wires]:
+        grid, found = Grid(self.box), {}
+        wiring = inspect(grid, self.nets)
+        for name, pins in self.box.nets.items():
+            arms: dict[Node, set[Cell]] = defaultdict(set)
+            vias = []
+            for low, high in sorted(wiring.edges[name]):
+                dx, dy = high[0] - low[0], high[1] - low[1]
+                if dx or dy:
+                    arms[_node(low)].add((dx, dy))
+                    arms[_node(high)].add((-dx, -dy))
+                else:
+                    vias.append(low)
+            for pin, (_, points) in zip(pins, grid.pins(name), strict=True):
+                reached = next((point for point in points if point in wiring.nodes[name]), None)
+                if pin.side and reached:
+                    arms[_node(reached)].add(OUTWARD[pin.side])
+            found[name] = Wires(dict(arms), vias)
+        return found
+
+
+def heat_of(prices: list[list[Any]]) -> dict[Cell, float]:
+    """From the entries of a certificate, each of which is a node or an edge's ends, and then its price."""
+    total: dict[Cell, float] = defaultdict(float)
+    for *points, price in prices:
+        for point in points:
+            total[point[0], point[1]] += price
+    highest = max(total.values(), default=0)
+    return {cell: price / highest for cell, price in total.items() if price > 0}
+
+
+def _node(point: tuple[int, ...]) -> Node:
+    return point[0], point[1], point[2] if len(point) > 2 else 0
