@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from stprouter.model.box import Instance
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 ANYONE = -1  # the owner of a node that is open to all nets
 NOBODY = -2  # the owner of a node that no wired net may touch
@@ -129,6 +130,16 @@ class Problem:
 
     def open_nodes(self, net: int) -> NDArray[np.bool_]:
         return (self.graph.owner == ANYONE) | (self.graph.owner == net)
+
+    def alone(self, net: int) -> Problem:
+        """The problem of one net, which still may not touch the nodes of the others."""
+        owner = np.where(self.graph.owner == net, 0, np.where(self.graph.owner == ANYONE, ANYONE, NOBODY))
+        graph = make_graph(self.ends, self.graph.capacity, owner, [self.pins(net)], self.graph.place)
+        return replace(self, graph=graph, names=[self.names[net]], planar=[self.planar[net]])
+
+    def crossing(self, label: NDArray[np.integer | np.bool_]) -> Ints:
+        """The edges, as elements, whose ends have different labels."""
+        return (np.flatnonzero(label[self.ends[:, 0]] != label[self.ends[:, 1]]) + self.nodes).astype(np.int32)
 
     def cost(self, trees: Trees) -> float:
         return float(self.weight[trees.items].sum())

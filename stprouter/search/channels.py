@@ -31,14 +31,14 @@ class TrackHunt:
     """Keeps `run.ledger` at the fewest tracks routed so far."""
 
     def __init__(self, box: Box, run: Run) -> None:
-        self.box, self.run = box, run
+        self.box, self.run, self.clock = box, run, run.clock
         self.fewest = tracks_needed(box)  # a lower bound
         self.best: int | None = None  # the fewest that were routed
         self.attempts: dict[int, tuple[Ledger, Iterator[None]]] = {}
         check_nodes(box.width * self.fewest * box.depth)
 
     def hunt(self, then_cost: bool = True) -> None:
-        if self._hopeless():
+        if self.hopeless():
             return
         self._route_somehow()
         while self.best and self.best > self.fewest:
@@ -55,7 +55,7 @@ class TrackHunt:
         while then_cost and self.best and self._advance(self.best):
             pass
 
-    def _hopeless(self) -> bool:
+    def hopeless(self) -> bool:
         """Refuse a channel that no number of tracks can help."""
         box = self.box
         ledger, _ = self._attempt(max(ROOMY, self.fewest))
@@ -84,7 +84,7 @@ class TrackHunt:
         box, extra = self.box, 0
         most = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth))
         while self.best is None:
-            self.run.clock.check()
+            self.clock.check()
             going = self._advance(max(self.fewest, min(most, self.fewest + extra)))
             if extra >= most:
                 going |= self._advance(self.fewest)
@@ -94,7 +94,7 @@ class TrackHunt:
 
     def _attempt(self, tracks: int) -> tuple[Ledger, Iterator[None]]:
         if tracks not in self.attempts:
-            ledger = self.run.open(self.box.with_tracks(tracks))
+            ledger = self.run.open(self.box.with_tracks(tracks), self.clock)
             self.attempts[tracks] = ledger, stages(ledger, self.run.options, self.run.crew)
         return self.attempts[tracks]
 

@@ -66,6 +66,23 @@ class Clock:
         return min(self.deadline - time.monotonic(), self.parent.left() if self.parent else math.inf)
 
 
+@contextmanager
+def interrupting(clock: Clock, interrupt: Callable[[], object]) -> Iterator[None]:
+    """For a library's solver, which sees no clock: keep calling `interrupt` once the clock has stopped."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(POLL):
+            if clock.why():
+                interrupt()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
 class Crew:
     """Threads for work that releases the GIL. The caller is one of them."""
 

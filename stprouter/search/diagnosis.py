@@ -69,7 +69,8 @@ class Diagnosis:
                 problem.names, np.bincount(trees.nets_of_items(), blame[trees.items]), strict=False
             )
         doubtful, needed = sorted(involved, key=involved.__getitem__), list[str]()
-        options, count = replace(run.options, method="auto"), max(1, len(doubtful) // 2)
+        options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
+        count = max(1, len(doubtful) // 2)
         while doubtful:
             clock.check()
             rest = {*needed, *doubtful[count:]}

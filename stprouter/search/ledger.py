@@ -7,6 +7,7 @@ import threading
 from typing import TYPE_CHECKING
 
 from stprouter.model.graph import Problem, Trees
+from stprouter.model.options import Options
 from stprouter.search.clock import Clock
 from stprouter.search.statistics import Statistics
 
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
     from stprouter.search.refusals import Refusal
 
 EARLIER = -1  # the rank of whatever was found outside the present race
+
+
+def credited(bound: float, options: Options) -> float:
+    """What counts of a bound that needed no LP. Branch-and-cut, as a method, takes the last step itself."""
+    return bound - (options.method == "branch-and-cut")
 
 
 class Ledger:

@@ -15,7 +15,7 @@ import numpy as np
 from stprouter.model.options import Options
 from stprouter.search.clock import ALONE, Crew, Stopped
 from stprouter.search.improver import LARGE, Improver, Kit
-from stprouter.search.ledger import Ledger
+from stprouter.search.ledger import Ledger, credited
 from stprouter.search.pricer import Pricer
 from stprouter.search.prices import certify
 from stprouter.search.prover import Prover
@@ -97,7 +97,8 @@ class Search:
     def _take_prices(self, ledger: Ledger, crew: Crew) -> None:
         problem, price = self.problem, self.pricer.price
         prices = certify(problem, price, ledger.clock, crew)
-        ledger.raise_bound(prices.bound, prices)
+        refuted = prices.bound > problem.ceiling  # which leaves no arc for an LP
+        ledger.raise_bound(prices.bound if refuted else credited(prices.bound, self.options), prices)
         if not ledger.settled:
             guides = make_guides(problem, problem.weight + GUIDE_SHARE * price, crew.map)
             self.kit = Kit(price, self.kit.guides, guides, max(1, self.pricer.step_work // 2))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +12,17 @@ from stprouter.model.graph import Problem
 from stprouter.model.options import Options
 from stprouter.search.ledger import Ledger
 from stprouter.search.locality import shrink_outside
+from stprouter.search.lp import SolverError
 from stprouter.search.reduction import Reduction, all_arcs, reduce
 from stprouter.search.sat import search_sat
 from stprouter.search.window import region_around
 from stprouter.trees.router import sink_counts
 
+if TYPE_CHECKING:
+    from stprouter.search.branch_and_cut import BranchAndCut
+
+CUT_SIZE = 3_000  # flow variables up to which branch-and-cut raises the target at once
+TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
 LP_TURN = 3  # after failures, each such turn tries CP-SAT's LP
 FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is raised at once
 MAX_SIZE = 250_000  # beyond it CP-SAT takes gigabytes and gets nowhere
@@ -28,39 +36,85 @@ class Prover:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng([options.seed % 2**64, 0])
         self.size = FIRST_SIZE
+        self.fits = sum(sink_counts(problem)) * len(problem.tail) <= MAX_TABLE
+        self.cuts_only = options.method == "branch-and-cut"
+        self.cuts_first = not self.cuts_only and problem.source is not None  # a window has no time for it
+        self.tree: BranchAndCut | None = None
         self.turns = self.failures = 0
         self.reduction: Reduction | None = None
         self.next_size = 0  # of the smallest model that can raise the bound
 
     def ready(self, ledger: Ledger, effort: float) -> bool:
         """Whether a turn of this effort can be of use."""
-        if ledger.trees is None:
+        if ledger.trees is None and not self.cuts_only:
             return True
-        fits = sum(sink_counts(self.problem)) * len(self.problem.tail) <= MAX_TABLE
-        return fits and self.next_size <= min(MAX_SIZE, SIZE_PER_EFFORT * effort)
+        return self.fits and self.next_size <= min(MAX_SIZE, SIZE_PER_EFFORT * effort)
 
     def prove(self, ledger: Ledger, effort: float) -> float:
         """Search for `effort` deterministic seconds at most. Returns what is left of them."""
         self.turns += 1
-        if ledger.trees is None and self.turns % 2:
+        if self.cuts_first and self.fits:
+            effort = self._cut_while_it_pays(ledger, effort)
+        if ledger.trees is None and self.turns % 2 and not self.cuts_only and not ledger.settled:
             effort = self._refute_locally(ledger, effort)
-        if ledger.settled or sum(sink_counts(self.problem)) * len(self.problem.tail) > MAX_TABLE:
-            return effort
-        reduction = self._reduce(ledger)
-        while effort > 0 and not ledger.settled:
-            self.next_size = reduction.size(ledger.bound)
+        while self.fits and effort > 0 and not ledger.settled:
+            reduction = self._reduce(ledger)
+            self.next_size = reduction.size(self._least_target(ledger))
             if self.next_size > min(MAX_SIZE, max(FIRST_SIZE, SIZE_PER_EFFORT * effort)):
                 break
-            target = min(ledger.goal, max(ledger.bound, reduction.widest_target(self.size)))
-            style = "lp" if self.failures % LP_TURN == LP_TURN - 1 else "clauses"
-            with ledger.statistics.timing("CP-SAT"):
-                effort -= search_sat(ledger, reduction.at(target), target, effort, self._seed(), style, reduction.prices)
-            if ledger.bound > target:
-                self.size *= 2
+            if self.cuts_only:
+                effort -= self._cut(ledger, self._target(ledger, CUT_SIZE), effort)
             else:
-                self.failures += 1
-                self.size = max(MIN_SIZE, self.size // 2)
+                effort -= self._satisfy(ledger, self._target(ledger, self.size), effort)
         return effort
+
+    def _least_target(self, ledger: Ledger) -> float:
+        assert ledger.prices
+        return max(ledger.bound, math.ceil(ledger.prices.bound))
+
+    def _target(self, ledger: Ledger, size: float) -> float:
+        return max(self._least_target(ledger), min(ledger.goal, self._reduce(ledger).widest_target(int(size))))
+
+    def _cut_while_it_pays(self, ledger: Ledger, effort: float) -> float:
+        """A tiny model is done in a few LPs, sooner than CP-SAT has loaded. One stall ends that for good."""
+        self.cuts_first = False
+        target = self._target(ledger, TINY_SIZE)
+        if target < ledger.goal or self._reduce(ledger).size(target) > TINY_SIZE:
+            return effort
+        with contextlib.suppress(SolverError):  # CP-SAT needs no CBC
+            effort -= self._cut(ledger, target, min(effort, TINY_EFFORT))
+        return effort
+
+    def _cut(self, ledger: Ledger, target: float, effort: float) -> float:
+        from stprouter.cuts.classes import classes_for
+        from stprouter.search.branch_and_cut import BranchAndCut
+        from stprouter.search.relaxation import Relaxation
+
+        reduction = self._reduce(ledger)
+        with ledger.statistics.timing("branch-and-cut"):
+            if self.tree is None or not self.tree.open or self.tree.target < ledger.bound:
+                classes = [own for own in classes_for(self.problem, "joint") if self.cuts_only or own.turn == 0]
+                fresh = Relaxation(self.problem, classes, self.options.solver, ledger.statistics, self._seed())
+                relaxation = self.tree.relaxation if self.tree else fresh
+                self.tree = BranchAndCut(ledger, relaxation, reduction.at(target), target, reduction.prices)
+            return self.tree.run(ledger, effort)
+
+    def _satisfy(self, ledger: Ledger, target: float, effort: float) -> float:
+        reduction = self._reduce(ledger)
+        style = "lp" if self.failures % if TYPE_CHECKING:
+    from stprouter.search.branch_and_cut import BranchAndCut
+
+CUT_SIZE = 3_000  # flow variables up to which branch-and-cut raises the target at once
+TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
+LP_TURN == LP_TURN - 1 else "clauses"
+        with ledger.statistics.timing("CP-SAT"):
+            spent = search_sat(ledger, reduction.at(target), target, effort, self._seed(), style, reduction.prices)
+        if ledger.bound > target:
+            self.size *= 2
+        else:
+            self.failures += 1
+            self.size = max(MIN_SIZE, self.size // 2)
+        return spent
 
     def _seed(self) -> int:
         return int(self.rng.integers(2**31))
@@ -69,7 +123,8 @@ class Prover:
         assert ledger.prices
         if self.reduction is None or self.reduction.prices is not ledger.prices:
             with ledger.statistics.timing("reduction"):
-                self.reduction = reduce(self.problem, ledger.prices, ledger.goal, ledger.clock)
+                horizon = max(ledger.goal, self._least_target(ledger))
+                self.reduction = reduce(self.problem, ledger.prices, horizon, ledger.clock)
         return self.reduction
 
     def _refute_locally(self, ledger: Ledger, effort: float) -> float:

@@ -17,7 +17,8 @@ from stprouter.model.graph import Trees
 from stprouter.model.options import Options, cores
 from stprouter.search.certificate import span_bound
 from stprouter.search.clock import Clock, Crew, Stopped
-from stprouter.search.ledger import Ledger
+from stprouter.search.ledger import Ledger, credited
+from stprouter.search.lp import check_solver
 from stprouter.search.refusals import refuse
 from stprouter.search.statistics import Statistics
 from stprouter.trees import COMPILING
@@ -41,6 +42,7 @@ Watcher = Callable[[Progress], None]
 
 class Run:
     def __init__(self, options: Options, clock: Clock | None = None) -> None:
+        check_solver(options)
         self.options, self.clock = options, clock or Clock(options.time_limit)
         self.crew = Crew(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
@@ -53,7 +55,7 @@ class Run:
         problem = build_problem(instance)
         ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)
         ledger.refusal = refuse(problem)
-        ledger.raise_bound(math.inf if ledger.refusal else span_bound(problem))
+        ledger.raise_bound(math.inf if ledger.refusal else credited(span_bound(problem), self.options))
         if not problem.nets and not ledger.refusal:
             ledger.offer(Trees.empty(0))
         return ledger

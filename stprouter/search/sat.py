@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from stprouter.model.program import Program
-from stprouter.search.clock import POLL, Clock
+from stprouter.search.clock import interrupting
 from stprouter.search.flows import FlowModel
 from stprouter.search.ledger import Ledger
 from stprouter.search.prices import Prices
@@ -53,7 +51,8 @@ def search_sat(
             if ledger.settled:
                 self.stop_search()
 
-    status = _solve(solver, model, Collector(), ledger.clock)
+    with interrupting(ledger.clock, solver.stop_search):
+        status = solver.solve(model, Collector())
     ledger.statistics.count("sat_solves")
     if status == cp_model.INFEASIBLE:
         ledger.raise_bound(target + 1)
@@ -61,21 +60,6 @@ def search_sat(
         ledger.raise_bound(min(target + 1, solver.response_proto.inner_objective_lower_bound))
     ledger.clock.check()
     return float(solver.deterministic_time) + LOADING * len(program.cost)
-
-
-def _solve(solver: Any, model: Any, collector: Any, clock: Clock) -> Any:
-    done = threading.Event()
-
-    def watch() -> None:
-        while not done.wait(POLL):
-            if clock.why():
-                solver.stop_search()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return solver.solve(model, collector)
-    finally:
-        done.set()
 
 
 def _proto_text(program: Program) -> str:

@@ -22,9 +22,9 @@ class Statistics:
         with self.lock:
             self.counts[name] += amount
 
-    def count_cut(self, kind: str) -> None:
+    def count_cuts(self, kind: str, amount: int) -> None:
         with self.lock:
-            self.cuts[kind] += 1
+            self.cuts[kind] += amount
 
     @contextmanager
     def timing(self, name: str, announce: bool = True) -> Iterator[None]:

@@ -7,14 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from stprouter.model.box import Box
 from stprouter.model.build import points
-from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Problem, Trees, joined, make_graph
+from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Mask, Problem, Trees, joined, make_graph
 from stprouter.trees.tidy import pieces, tidy_tree
 
-Mask = NDArray[np.bool_]
 ADDED = -1  # in Window.origin
 
 

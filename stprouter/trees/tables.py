@@ -10,15 +10,25 @@ import numpy as np
 from stprouter.model.graph import ANYONE, Floats, Graph, Problem
 from stprouter.trees.heap import Heap, new_heap, pop, push
 from stprouter.trees.jit import helper, inlined, kernel
-from stprouter.trees.plans import Plan
+from stprouter.trees.plans import Plan, make_plan
 
 
 def inside_table(problem: Problem, net: int, plan: Plan, cost: Floats) -> Floats:
     inside = np.full((len(plan.first) - 1, problem.nodes), np.inf)
     for sink, nodes in enumerate(problem.pins(net)[1:]):
         inside[sink, nodes] = cost[nodes]
-    _fill(problem.graph, net, plan, cost, inside, inside, True, new_heap(problem.nodes))
+    return completed(problem.graph, net, plan, cost, inside)
+
+
+def completed(graph: Graph, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:
+    """Fill an inside table in place, from the cost at which each sink may be reached at each node."""
+    _fill(graph, net, plan, cost, inside, inside, True, new_heap(len(graph.owner)))
     return inside
+
+
+def distances(graph: Graph, net: int, cost: Floats, start: Floats) -> Floats:
+    """Node -> the least, over all nodes, of `start` there plus the path from there."""
+    return completed(graph, net, make_plan(1, True), cost, start[None].copy())[0]
 
 
 def outside_table(problem: Problem, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:

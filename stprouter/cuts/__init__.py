@@ -1,0 +1,1 @@
+"""Classes of inequalities, one a file. classes.py lists them."""

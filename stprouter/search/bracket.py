@@ -1,0 +1,188 @@
+"""The optimum of one relaxation, bracketed from both sides.
+
+The whole LP is slow and degenerate. At good prices it falls apart into a small LP a net, whose sum is a valid
+bound; any fractional routing that satisfies all rows is an upper bound. The whole LP is solved only for small
+boxes, or when those two don't meet.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from stprouter.cuts.classes import classes_for
+from stprouter.cuts.partition_program import PartitionProgram
+from stprouter.cuts.region_partition import open_nets
+from stprouter.model.graph import Floats, Mask
+from stprouter.search import cut_prices
+from stprouter.search.clock import Clock, Crew, Stopped
+from stprouter.search.ledger import Ledger
+from stprouter.search.lp import solve_program
+from stprouter.search.prices import certify
+from stprouter.search.reduction import reduce
+from stprouter.search.relaxation import Relaxation, variables_of
+from stprouter.search.rounding import Rounding
+from stprouter.search.tree_mix import TreeMix
+from stprouter.trees.router import sink_counts
+
+CONVERGED = 0.05  # the promise, in the box's own costs
+AIM = 0.02  # what is worked for, in typical weights if those are smaller
+SMALL = 1_500  # variables up to which the whole LP is solved at once
+MAX_VARIABLES = 400_000  # past which the whole LP is not tried
+PRICING_SHARE = 0.4  # of the time that is left, for prices that are only a means
+TAIL_ROUNDS, TAIL_GAIN = 15, 0.01  # rounds in which the joint classes must gain so many typical weights
+
+
+class Bracket:
+    """`low` is a valid bound at every moment. Both ends are in the problem's units."""
+
+    def __init__(self, ledger: Ledger, solver: str, crew: Crew) -> None:
+        self.ledger, self.problem, self.solver, self.crew = ledger, ledger.problem, solver, crew
+        self.low, self.high = ledger.bound, ledger.cost
+        self.aim = AIM * min(1 / float(self.problem.unit), self.problem.scale)
+
+    @property
+    def converged(self) -> bool:
+        return self.low > self.problem.ceiling or (self.high - self.low) * self.problem.unit <= CONVERGED
+
+    @property
+    def closed(self) -> bool:
+        return self.low > self.problem.ceiling or self._near(self.low, self.high, self.aim)
+
+    def _near(self, low: float, high: float, aim: float) -> bool:
+        """Also near enough that the rounded bounds agree."""
+        unit = float(self.problem.unit)
+        return high - low <= aim and math.ceil(low * unit) >= math.ceil(high * unit - aim * unit / 4)
+
+    def narrow(self, relaxation: str) -> None:
+        problem = self.problem
+        if relaxation == "tree":
+            self._mix_trees()
+            return
+        level = "cut" if relaxation == "cut" else "partition"
+        whole = Relaxation(problem, classes_for(problem, level), self.solver, self.ledger.statistics)
+        variables, price = problem.nets * len(problem.ends), None
+        if variables > SMALL:
+            price, whole.guide = self._cut_prices() if level == "cut" else self._tree_prices()
+            self._solve_nets(whole, level, price)
+        if variables > MAX_VARIABLES:
+            self.high = math.inf if relaxation == "joint" else self.high
+            return
+        if not self.closed:
+            allowed = variables_of(problem)
+            whole.add_first_cuts(allowed, price, self.ledger.clock)
+            self._solve_whole(whole, allowed, exact=level == "partition")
+        if relaxation == "joint" and self.low <= problem.ceiling:
+            self.high, whole.classes, whole.guide = math.inf, classes_for(problem, "joint"), None
+            self._solve_joint(whole, price)
+
+    def _raise(self, bound: float) -> None:
+        self.low = max(self.low, bound)
+        self.ledger.raise_bound(bound)
+
+    def _mix_trees(self) -> None:
+        mix = TreeMix(self.ledger, self.solver, self.ledger.clock, self.crew)
+        for _ in mix.rounds():
+            self._raise(mix.low)
+            self.high = min(self.high, mix.high)
+            if self.closed:
+                return
+
+    def _pricing_clock(self) -> Clock:
+        clock = self.ledger.clock
+        return clock.child(max(1e-3, PRICING_SHARE * clock.left()))
+
+    def _tree_prices(self) -> tuple[Floats, Floats | None]:
+        mix = TreeMix(self.ledger, self.solver, self._pricing_clock(), self.crew)
+        with contextlib.suppress(Stopped):
+            for _ in mix.rounds():
+                if mix.low > 2 * self.problem.ceiling or self._near(mix.low, mix.high, self.aim * 0.75):
+                    break
+        self.high = min(self.high, mix.high)
+        return mix.price, mix.point() if self.problem.nets * self.problem.size < 20 * MAX_VARIABLES else None
+
+    def _cut_prices(self) -> tuple[Floats, Floats | None]:
+        problem = self.problem
+        if sum(sink_counts(problem)) * len(problem.tail) <= cut_prices.MAX_SIZE:
+            with contextlib.suppress(Stopped), self.ledger.statistics.timing("prices"):
+                if found := cut_prices.CompactCuts(problem, variables_of(problem)).solve(self._pricing_clock()):
+                    self.high = min(self.high, float((found[1] @ problem.weight).sum()))
+                    return found
+        return self._tree_prices()
+
+    def _solve_nets(self, whole: Relaxation, level: str, price: Floats) -> None:
+        """Each net's own LP at these prices. Its rows go to the whole LP."""
+        problem, ledger = self.problem, self.ledger
+        trees = certify(problem, price, ledger.clock, self.crew)
+        price, sinks = trees.price, sink_counts(problem)
+        bounds = [bound if count == 1 else 0.0 for bound, count in zip(trees.net_bounds, sinks, strict=True)]
+        paid = sum(trees.net_bounds) - trees.bound
+        nets = [net for net in np.argsort(sinks)[::-1].tolist() if sinks[net] > 1]  # a path is its own LP
+
+        def solve_net(net: int) -> Relaxation:
+            part = replace(problem.alone(net), weight=problem.weight + price)
+            own = Relaxation(part, classes_for(part, level), self.solver, ledger.statistics)
+            allowed, enough = variables_of(part), math.inf if net in trees.moats else trees.net_bounds[net]
+            own.guide = None if whole.guide is None else whole.guide[[net]]
+            own.add_first_cuts(allowed, None, ledger.clock)
+            while True:
+                optimum = own.solve(allowed, ledger.clock)
+                with ledger.lock:
+                    bounds[net] = max(bounds[net], optimum.bound)
+                    self._raise(sum(bounds) - paid - 1e-12 * paid)
+                done = optimum.bound >= enough - self.aim / 8 / len(nets) or self.low > problem.ceiling
+                if done or not own.separate(optimum.x, allowed, ledger.clock):
+                    return own
+
+        self._raise(sum(bounds) - paid - 1e-12 * paid)
+        with ledger.statistics.timing("cutting planes"):
+            for net, own in zip(nets, self.crew.map(solve_net, nets), strict=True):
+                for row in own.pool.active():
+                    whole.pool.add(row._replace(index=row.index + net * problem.size))
+
+    def _solve_whole(self, whole: Relaxation, allowed: Mask, exact: bool) -> None:
+        clock = self.ledger.clock
+        with self.ledger.statistics.timing("cutting planes"):
+            while not self.closed:
+                optimum = whole.solve(allowed, clock)
+                self._raise(optimum.bound)
+                if self.closed or whole.separate(optimum.x, allowed, clock):
+                    continue
+                if not (exact and self._separate_exactly(whole, optimum.x)):
+                    self.high = min(self.high, optimum.value if optimum.feasible else math.inf)
+                    return
+
+    def _separate_exactly(self, whole: Relaxation, x: Floats) -> int:
+        added = 0
+        for net in open_nets(self.problem):
+            search = PartitionProgram(self.problem, net, x[net])
+            row = search.violated_row(solve_program(search.program, self.solver, self.ledger.clock).values)
+            added += whole.add("partition", [row] if row else [])
+        return added
+
+    def _solve_joint(self, whole: Relaxation, price: Floats | None) -> None:
+        """In a larger box, on the arcs of the routings up to a target that rises with the bound."""
+        problem, ledger, rounding = self.problem, self.ledger, Rounding(self.problem)
+        prices = None if price is None else certify(problem, price, ledger.clock, self.crew)
+        bounds, target, allowed = list[float](), -math.inf, variables_of(problem)
+        while not self.closed and ledger.bound < math.inf:
+            if prices and self.low >= target + 1:
+                target = max(math.ceil(prices.bound), math.floor(self.low))
+                allowed = variables_of(problem, reduce(problem, prices, target, ledger.clock).arcs)
+                whole.add_first_cuts(allowed, prices.price, ledger.clock)
+                bounds.clear()
+            with ledger.statistics.timing("joint classes"):
+                optimum = whole.solve(allowed, ledger.clock)
+                self._raise(min(optimum.bound, target + 1) if prices else optimum.bound)
+                if self.low > problem.ceiling or (prices and self.low >= target + 1):
+                    continue
+                rounding.offer(ledger, optimum.x, optimum.price if price is None else price, whole.rng)
+                self.high = ledger.cost  # no row can pass a routing
+                if not self.closed and not whole.separate(optimum.x, allowed, ledger.clock):
+                    self.high = self.low
+            bounds.append(optimum.bound)
+            if len(bounds) > TAIL_ROUNDS and bounds[-1] - bounds[-1 - TAIL_ROUNDS] < TAIL_GAIN * problem.scale:
+                whole.classes = [own for own in whole.classes if own.name != "zero_half"]  # they never run out
