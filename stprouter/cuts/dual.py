@@ -29,14 +29,14 @@ def rim_places(problem: Problem, net: int) -> list[int]:
     return sorted(rim_position(box, *points(box, pin)[0, :2].tolist()) or 0 for pin in problem.pins(net))
 
 
-def net_dual(point: Point, net: int) -> Dual:
+def dual_of(problem: Problem, net: int) -> Dual:
     """The dual with a gap after each pin of the net."""
+    places = rim_places(problem, net)
+    return Dual(problem, list(zip(places, places[1:] + places[:1], strict=True)))
 
-    def make() -> Dual:
-        places = rim_places(point.problem, net)
-        return Dual(point.problem, list(zip(places, places[1:] + places[:1], strict=True)))
 
-    return point.remember(("dual", net), make)
+def net_dual(point: Point, net: int) -> Dual:
+    return point.remember(("dual", net), lambda: dual_of(point.problem, net))
 
 
 class Dual:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 import math
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from stprouter.cuts.classes import classes_for
 from stprouter.cuts.partition_program import PartitionProgram
 from stprouter.cuts.region_partition import open_nets
 from stprouter.model.graph import Floats, Mask
-from stprouter.search import cut_prices
 from stprouter.search.clock import Clock, Crew, Stopped
+from stprouter.search.compact import solve_compact
 from stprouter.search.ledger import Ledger
 from stprouter.search.lp import solve_program
 from stprouter.search.prices import certify
@@ -30,10 +31,11 @@ from stprouter.trees.router import sink_counts
 
 CONVERGED = 0.05  # the promise, in the box's own costs
 AIM = 0.02  # what is worked for, in typical weights if those are smaller
-SMALL = 1_500  # variables up to which the whole LP is solved at once
+NET_ROUNDS = 4  # of cutting planes for one net; one that needs more tails off, and is solved in compact form
+SMALL = (1_000, 300)  # variables up to which the whole LP is solved at once, without layers and with
 MAX_VARIABLES = 400_000  # past which the whole LP is not tried
 PRICING_SHARE = 0.4  # of the time that is left, for prices that are only a means
-TAIL_ROUNDS, TAIL_GAIN = 15, 0.01  # rounds in which the joint classes must gain so many typical weights
+PARITY_ROUNDS = 25  # in which {0, 1/2}-cuts are sought; as each round feeds the next, they would never run out
 
 
 class Bracket:
@@ -65,13 +67,17 @@ class Bracket:
         level = "cut" if relaxation == "cut" else "partition"
         whole = Relaxation(problem, classes_for(problem, level), self.solver, self.ledger.statistics)
         variables, price = problem.nets * len(problem.ends), None
-        if variables > SMALL:
-            price, whole.guide = self._cut_prices() if level == "cut" else self._tree_prices()
+        if variables > SMALL[problem.node_disjoint]:
+            # Prices for whole trees suit partitions, but not the much weaker cuts.
+            found = self._solve_compact(level, self._pricing_clock()) if level == "cut" else None
+            price, whole.guide = found or self._tree_prices()
             self._solve_nets(whole, level, price)
+            if not self.closed and not found:
+                whole.guide = (self._solve_compact(level, self.ledger.clock) or (price, whole.guide))[1]
         if variables > MAX_VARIABLES:
             self.high = math.inf if relaxation == "joint" else self.high
             return
-        if not self.closed:
+        if not self.closed and (price is None or relaxation != "joint"):
             allowed = variables_of(problem)
             whole.add_first_cuts(allowed, price, self.ledger.clock)
             self._solve_whole(whole, allowed, exact=level == "partition")
@@ -104,38 +110,46 @@ class Bracket:
         self.high = min(self.high, mix.high)
         return mix.price, mix.point() if self.problem.nets * self.problem.size < 20 * MAX_VARIABLES else None
 
-    def _cut_prices(self) -> tuple[Floats, Floats | None]:
-        problem = self.problem
-        if sum(sink_counts(problem)) * len(problem.tail) <= cut_prices.MAX_SIZE:
-            with contextlib.suppress(Stopped), self.ledger.statistics.timing("prices"):
-                if found := cut_prices.CompactCuts(problem, variables_of(problem)).solve(self._pricing_clock()):
-                    self.high = min(self.high, float((found[1] @ problem.weight).sum()))
-                    return found
-        return self._tree_prices()
+    def _solve_compact(self, level: str, clock: Clock) -> tuple[Floats, Floats | None] | None:
+        with contextlib.suppress(Stopped), self.ledger.statistics.timing("compact LP"):
+            if found := solve_compact(self.problem, level, clock):
+                self._raise(found.bound)
+                if found.complete:
+                    self.high = min(self.high, float((found.x @ self.problem.weight).sum()))
+                return found.price, found.x
+        return None
 
     def _solve_nets(self, whole: Relaxation, level: str, price: Floats) -> None:
         """Each net's own LP at these prices. Its rows go to the whole LP."""
         problem, ledger = self.problem, self.ledger
         trees = certify(problem, price, ledger.clock, self.crew)
         price, sinks = trees.price, sink_counts(problem)
-        bounds = [bound if count == 1 else 0.0 for bound, count in zip(trees.net_bounds, sinks, strict=True)]
+        bounds = [bound if own == 1 else 0.0 for bound, own in zip(trees.net_bounds, sinks, strict=True)]
         paid = sum(trees.net_bounds) - trees.bound
         nets = [net for net in np.argsort(sinks)[::-1].tolist() if sinks[net] > 1]  # a path is its own LP
+
+        def take(net: int, bound: float) -> bool:
+            """Returns whether this net needs no more."""
+            with ledger.lock:
+                bounds[net] = max(bounds[net], bound)
+                self._raise(sum(bounds) - paid - 1e-12 * paid)
+            ceiling = math.inf if net in trees.moats else trees.net_bounds[net]
+            return self.closed or bound >= ceiling - self.aim / 8 / len(nets)
 
         def solve_net(net: int) -> Relaxation:
             part = replace(problem.alone(net), weight=problem.weight + price)
             own = Relaxation(part, classes_for(part, level), self.solver, ledger.statistics)
-            allowed, enough = variables_of(part), math.inf if net in trees.moats else trees.net_bounds[net]
+            allowed = variables_of(part)
             own.guide = None if whole.guide is None else whole.guide[[net]]
             own.add_first_cuts(allowed, None, ledger.clock)
-            while True:
+            for turn in count(1):
                 optimum = own.solve(allowed, ledger.clock)
-                with ledger.lock:
-                    bounds[net] = max(bounds[net], optimum.bound)
-                    self._raise(sum(bounds) - paid - 1e-12 * paid)
-                done = optimum.bound >= enough - self.aim / 8 / len(nets) or self.low > problem.ceiling
-                if done or not own.separate(optimum.x, allowed, ledger.clock):
-                    return own
+                if take(net, optimum.bound) or not own.separate(optimum.x, allowed, ledger.clock):
+                    break
+                if turn == NET_ROUNDS and (found := solve_compact(part, level, ledger.clock)):
+                    if take(net, found.bound) or found.complete:
+                        break
+            return own
 
         self._raise(sum(bounds) - paid - 1e-12 * paid)
         with ledger.statistics.timing("cutting planes"):
@@ -149,15 +163,13 @@ class Bracket:
             while not self.closed:
                 optimum = whole.solve(allowed, clock)
                 self._raise(optimum.bound)
-                if self.closed or whole.separate(optimum.x, allowed, clock):
-                    continue
-                if not (exact and self._separate_exactly(whole, optimum.x)):
+                if not (self.closed or self._separate(whole, optimum.x, allowed, exact)):
                     self.high = min(self.high, optimum.value if optimum.feasible else math.inf)
                     return
 
-    def _separate_exactly(self, whole: Relaxation, x: Floats) -> int:
-        added = 0
-        for net in open_nets(self.problem):
+    def _separate(self, whole: Relaxation, x: Floats, allowed: Mask, exact: bool) -> int:
+        added = whole.separate(x, allowed, self.ledger.clock)
+        for net in open_nets(self.problem) if exact and not added else ():
             search = PartitionProgram(self.problem, net, x[net])
             row = search.violated_row(solve_program(search.program, self.solver, self.ledger.clock).values)
             added += whole.add("partition", [row] if row else [])
@@ -167,13 +179,12 @@ class Bracket:
         """In a larger box, on the arcs of the routings up to a target that rises with the bound."""
         problem, ledger, rounding = self.problem, self.ledger, Rounding(self.problem)
         prices = None if price is None else certify(problem, price, ledger.clock, self.crew)
-        bounds, target, allowed = list[float](), -math.inf, variables_of(problem)
+        rounds, target, allowed = 0, -math.inf, variables_of(problem)
         while not self.closed and ledger.bound < math.inf:
             if prices and self.low >= target + 1:
                 target = max(math.ceil(prices.bound), math.floor(self.low))
                 allowed = variables_of(problem, reduce(problem, prices, target, ledger.clock).arcs)
                 whole.add_first_cuts(allowed, prices.price, ledger.clock)
-                bounds.clear()
             with ledger.statistics.timing("joint classes"):
                 optimum = whole.solve(allowed, ledger.clock)
                 self._raise(min(optimum.bound, target + 1) if prices else optimum.bound)
@@ -181,8 +192,7 @@ class Bracket:
                     continue
                 rounding.offer(ledger, optimum.x, optimum.price if price is None else price, whole.rng)
                 self.high = ledger.cost  # no row can pass a routing
-                if not self.closed and not whole.separate(optimum.x, allowed, ledger.clock):
+                if not (self.closed or self._separate(whole, optimum.x, allowed, exact=True)):
                     self.high = self.low
-            bounds.append(optimum.bound)
-            if len(bounds) > TAIL_ROUNDS and bounds[-1] - bounds[-1 - TAIL_ROUNDS] < TAIL_GAIN * problem.scale:
-                whole.classes = [own for own in whole.classes if own.name != "zero_half"]  # they never run out
+            if (rounds := rounds + 1) == PARITY_ROUNDS:
+                whole.classes = [own for own in whole.classes if own.name != "zero_half"]

@@ -101,12 +101,7 @@ class Prover:
 
     def _satisfy(self, ledger: Ledger, target: float, effort: float) -> float:
         reduction = self._reduce(ledger)
-        style = "lp" if self.failures % if TYPE_CHECKING:
-    from stprouter.search.branch_and_cut import BranchAndCut
-
-CUT_SIZE = 3_000  # flow variables up to which branch-and-cut raises the target at once
-TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
-LP_TURN == LP_TURN - 1 else "clauses"
+        style = "lp" if self.failures % LP_TURN == LP_TURN - 1 else "clauses"
         with ledger.statistics.timing("CP-SAT"):
             spent = search_sat(ledger, reduction.at(target), target, effort, self._seed(), style, reduction.prices)
         if ledger.bound > target:
