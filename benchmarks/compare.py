@@ -24,9 +24,7 @@ HARD = 10.0  # seconds past which a box counts as hard for a peer
 def cases(folder, first_seed):
     """(set, name, file, options) for each box."""
     found = [("classic", name, classic(name), []) for name in CLASSICS]
-    found += [
-        ("classic", f"{name} {layers}", classic(name), ["--layers", layers]) for name, layers in LAYERED
-    ]
+    found += [("classic", f"{name} {layers}", classic(name), ["--layers", layers]) for name, layers in LAYERED]
     sizes = [(side, load, layers) for side in SIDES for load, layers in LOADS]
     for seed, (side, load, layers) in enumerate(sizes, first_seed):
         box = random_box(side, side, round(load * side), seed)
@@ -88,9 +86,7 @@ def plot(rows, limit, path):
     axes = figure.subplots()
     for solver, own in rows.items():
         times = sorted(seconds(row) for row in own if proved(row))
-        axes.step(
-            [0.1, *times, limit], [0, *range(1, len(times) + 1), len(times)], where="post", label=solver
-        )
+        axes.step([0.1, *times, limit], [0, *range(1, len(times) + 1), len(times)], where="post", label=solver)
     axes.set(xscale="log", xlabel="seconds", ylabel=f"boxes proved, of {len(own)}", xlim=(0.1, limit))
     axes.legend()
     figure.savefig(path, dpi=120)

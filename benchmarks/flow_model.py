@@ -125,7 +125,7 @@ def solve_in_cp_sat(model: Model, seconds: float, threads: int = THREADS):
     return status, round(solver.objective_value) / scale if status in ("optimal", "feasible") else None
 
 
-def solve_in_pulp(model: Model, seconds: float, peer: str):
+def solve_in_pulp(model: Model, seconds: float, peer: str, **settings):
     import pulp
 
     problem = pulp.LpProblem("flow")
@@ -137,7 +137,7 @@ def solve_in_pulp(model: Model, seconds: float, peer: str):
         problem += left == right if sense == "==" else left <= right
     solver = pulp.HiGHS if peer == "highs" else pulp.PULP_CBC_CMD
     start = time.monotonic()
-    problem.solve(solver(msg=False, timeLimit=seconds, threads=THREADS, gapRel=0))
+    problem.solve(solver(msg=False, timeLimit=seconds, threads=THREADS, gapRel=0, **settings))
     in_time = time.monotonic() - start < seconds  # PuLP reports Optimal after a time-out too
     if in_time and problem.status == pulp.LpStatusInfeasible:
         return "infeasible", None

@@ -25,9 +25,7 @@ PROVED = ("optimal", "infeasible")
 def parser(description):
     """The arguments that every benchmark takes."""
     found = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
-    found.add_argument(
-        "--out", type=Path, default=RESULTS, help="where rows are kept; empty it to measure anew"
-    )
+    found.add_argument("--out", type=Path, default=RESULTS, help="where rows are kept; empty it to measure anew")
     return found
 
 
@@ -113,3 +111,11 @@ def print_table(header, rows):
     for row in [header, ["---"] * len(header), *rows]:
         print("| " + " | ".join(map(str, row)) + " |")
     print()
+
+
+def solve(box, *options, limit=60):
+    return run_solver("stprouter", box, options, limit)
+
+
+def bound(box, *options, limit=60):
+    return measure([*STPROUTER, "bound", box, "--json", *options], limit)

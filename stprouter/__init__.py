@@ -1,6 +1,6 @@
 """An exact switchbox router. The names in `__all__` are the public API; docs/python.md describes them."""
 
-from stprouter.api import bound, check, load, save, solve
+from stprouter.api import bound, check, load, most_violated_partition, save, solve
 from stprouter.checker.verdict import Verdict
 from stprouter.model.box import Box, Network
 from stprouter.model.errors import InputError
@@ -8,5 +8,16 @@ from stprouter.model.result import Bound, Result
 
 __version__ = "1.0.0"
 __all__ = [
-    "Bound", "Box", "InputError", "Network", "Result", "Verdict", "bound", "check", "load", "save", "solve",
-]  # fmt: skip
+    "Bound",
+    "Box",
+    "InputError",
+    "Network",
+    "Result",
+    "Verdict",
+    "bound",
+    "check",
+    "load",
+    "most_violated_partition",
+    "save",
+    "solve",
+]

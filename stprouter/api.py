@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from stprouter.checker.verdict import Verdict, check_result
 from stprouter.model.box import Box, Instance, Network
@@ -69,6 +70,18 @@ def save(result: Result, path: File) -> None:
     from stprouter.formats.result_text import write_result
 
     write_result(result, Path(path))
+
+
+def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -> tuple[list[set[Hashable]], float]:
+    """The partition into p >= 2 parts that most violates x(edges between parts) >= p + b, and by how much.
+
+    `graph` is an undirected networkx graph or multigraph, and x its edge attribute `weight`: 0 or more, and by
+    default 1. Returns ([], 0.0) if no inequality is violated. The arithmetic is exact. It takes |V| minimum cuts
+    for b <= -1, and O(|V|^4) of them at worst for b > -1.
+    """
+    from stprouter.cuts import graph_partition
+
+    return graph_partition.most_violated_partition(graph, b, weight)
 
 
 def _loaded(box: Instance | File) -> Instance:

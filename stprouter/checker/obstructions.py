@@ -23,7 +23,7 @@ def overfull(ground: Ground, certificate: dict[str, Any]) -> bool:
     """More nets must cross a line than it has tracks."""
     if not isinstance(ground, Grid):
         return False
-    axis, first, last = "xy".index(certificate["axis"]), *certificate["lines"]
+    axis, (first, last) = "xy".index(certificate["axis"]), certificate["lines"]
     spans = _spans(ground, axis)
     demand = sum(low <= first and last <= high for low, high in spans)
     along = [(pair, edge) for pair, edge in ground.edges.items() if pair[0][axis] != pair[1][axis]]

@@ -37,7 +37,7 @@ def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float
     weights = {Fraction(weight) for weight, _ in ground.edges.values()}
     denominator = _count(certificate["denominator"])
     scale = math.lcm(denominator, *(weight.denominator for weight in weights))
-    whole = {weight: int(weight * scale) for weight in weights}
+    whole: dict[Any, int] = {weight: int(weight * scale) for weight in weights}
     price: dict[Any, int] = {}
     bound = 0
     for *points, amount in certificate["prices"]:

@@ -35,17 +35,13 @@ def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Ver
     wiring = inspect(ground_of(instance), nets)
     if faults := wiring.faults or _miscounts(wiring, claims):
         return Verdict(faults)
-    return Verdict(
-        confirmed=[f"the routing is valid and costs {plain(wiring.cost)}"], cost=plain(wiring.cost)
-    )
+    return Verdict(confirmed=[f"the routing is valid and costs {plain(wiring.cost)}"], cost=plain(wiring.cost))
 
 
 def check_result(result: Result) -> Verdict:
     verdict = Verdict()
     if result.routed:
-        verdict = check_routing(
-            result.box, result.nets, cost=result.cost, length=result.length, vias=result.vias
-        )
+        verdict = check_routing(result.box, result.nets, cost=result.cost, length=result.length, vias=result.vias)
     elif result.cost is not None or any(result.nets.values()):
         verdict.faults.append(f"the status is {result.status}, but the result holds a routing")
     verdict.faults.extend(_contradictions(result))
@@ -139,6 +135,4 @@ def _check_partial(instance: Instance, partial: dict[str, Any], verdict: Verdict
     faults = check_routing(instance.only(routed), partial["nets"]).faults
     verdict.faults.extend(f"in the partial routing, {fault}" for fault in faults)
     if not faults:
-        verdict.confirmed.append(
-            f"the partial routing of {len(routed)} of {len(instance.nets)} nets is valid"
-        )
+        verdict.confirmed.append(f"the partial routing of {len(routed)} of {len(instance.nets)} nets is valid")

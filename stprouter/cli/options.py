@@ -32,9 +32,7 @@ quiet_option = click.option("-q", "--quiet", is_flag=True, help="Show no progres
 verbose_option = click.option("-v", "--verbose", is_flag=True, help="Show where the time went.")
 limit_options = _together(
     click.option("--solver", default=Options.solver, help="The LP solver: cbc, or another that PuLP finds."),
-    click.option(
-        "--time-limit", default=Options.time_limit, metavar="SECONDS", show_default=True, help="0 is none."
-    ),
+    click.option("--time-limit", default=Options.time_limit, metavar="SECONDS", show_default=True, help="0 is none."),
     click.option("--threads", type=int, metavar="N", help="Threads for one box.  [default: all cores]"),
 )
 search_options = _together(

@@ -8,12 +8,12 @@ the parallel edges is free; where it leaves an edge free for one net, all of the
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from stprouter.cuts.rows import VIOLATED, Point, Row
-from stprouter.model.graph import Floats, Ints, Problem
+from stprouter.model.graph import Floats, Ints, Problem, offsets
 
 Pair = tuple[int, int]
 
@@ -48,7 +48,8 @@ class Contraction:
         self.x = point.x[list(nets)][:, self.edges]
         self.count = sum(map(len, groups))
         self.total = np.zeros((len(nets), self.count, self.count))  # [net, region, region]
-        np.add.at(self.total, (slice(None), self.low, self.high), self.x)
+        for total, own in zip(self.total, self.x, strict=True):
+            np.add.at(total, (self.low, self.high), own)
         self.total += self.total.transpose(0, 2, 1)
         self.heaviest = np.zeros((self.count, self.count))  # of a single edge, over all these nets
         np.maximum.at(self.heaviest, (self.low, self.high), self.x.sum(axis=0))
@@ -90,7 +91,10 @@ class Contraction:
         from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
         first, second = self.groups[:2]
-        solver, (left, right) = SimpleLinearSumAssignment(), np.indices((len(second), len(first))).reshape(2, -1)
+        solver, (left, right) = (
+            SimpleLinearSumAssignment(),
+            np.indices((len(second), len(first))).reshape(2, -1),
+        )
         solver.add_arcs_with_cost(left, right, (-1e6 * self.heaviest[np.ix_(second, first)]).astype(int).ravel())
         solver.solve()
         return {region: first[solver.right_mate(place)] for place, region in enumerate(second)}
@@ -116,7 +120,7 @@ def contractions(point: Point, count: int, sizes: Callable[[list[int]], Sequence
         seeds = [own[pin] for own, size in zip(pins, wanted, strict=True) for pin in rng.permutation(len(own))[:size]]
         weight: Floats = point.x[nets].sum(axis=0) * (1 + NOISE * rng.random(problem.size))
         if (label := regions(problem, weight, seeds)) is not None:
-            yield Contraction(point, nets, label, np.split(np.arange(len(seeds)), np.cumsum(wanted)[:-1]))
+            yield Contraction(point, nets, label, [range(*ends) for ends in pairwise(offsets(wanted))])
 
 
 def equal_sizes(least: int) -> Callable[[list[int]], Sequence[int] | None]:

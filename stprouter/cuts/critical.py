@@ -41,6 +41,8 @@ def _rows(problem: Problem) -> Iterator[Row]:
 def _critical_rectangles(problem: Problem, box: Box, pins: list[np.ndarray]) -> np.ndarray:
     """Rows (left, right, top, bottom), each past its far ends."""
     columns, rows = np.triu_indices(box.width + 1, 1), np.triu_indices(box.height + 1, 1)
+    right: np.ndarray
+    bottom: np.ndarray
     if len(columns[0]) * len(rows[0]) <= MAX_RECTANGLES:
         across, down = np.indices((len(columns[0]), len(rows[0]))).reshape(2, -1)
         left, right, top, bottom = columns[0][across], columns[1][across], rows[0][down], rows[1][down]

@@ -64,7 +64,10 @@ class Dual:
         self.element = np.concatenate([np.full(self.nodes, ABSENT), edges[:, 2]])
         self.ends = edges[:, :2]
         self.graph = make_graph(self.ends, self.element, np.full(self.nodes, ANYONE), [])
-        first, arcs = self.graph.first.tolist(), list(zip(self.graph.head.tolist(), self.graph.link.tolist(), strict=True))
+        first, arcs = (
+            self.graph.first.tolist(),
+            list(zip(self.graph.head.tolist(), self.graph.link.tolist(), strict=True)),
+        )
         self.arcs = [arcs[start:end] for start, end in zip(first, first[1:], strict=False)]
 
     def costs(self, weight: Floats) -> Floats:

@@ -20,12 +20,7 @@ Parts = list[frozenset[int]]
 
 
 def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -> tuple[list[set[Hashable]], float]:
-    """The partition into p >= 2 parts that most violates x(edges between parts) >= p + b, and by how much.
-
-    `graph` is an undirected networkx graph or multigraph, and x its edge attribute `weight`: 0 or more, and by
-    default 1. Returns ([], 0.0) if no inequality is violated. The arithmetic is exact. It takes |V| minimum cuts
-    for b <= -1, and O(|V|^4) of them at worst for b > -1.
-    """
+    """See the public function of this name."""
     if graph.is_directed():
         raise ValueError("partition inequalities need an undirected graph")
     names = list(graph)

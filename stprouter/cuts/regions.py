@@ -1,6 +1,7 @@
 """Contracting a fractional solution to connected regions, one around each seed."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from networkx.utils import UnionFind
@@ -17,7 +18,8 @@ def regions(problem: Problem, weight: Floats, seeds: Sequence[Ints]) -> Ints | N
     The heaviest edges are contracted first, unless that would join two seeds. The nodes that are left go to
     the nearest region.
     """
-    groups, seed_of = UnionFind(), dict[int, int]()
+    groups: Any = UnionFind()
+    seed_of: dict[int, int] = {}
     for number, nodes in enumerate(seeds):
         if any(groups[node] in seed_of for node in nodes.tolist()):
             return None

@@ -22,7 +22,9 @@ def separate(point: Point) -> Iterator[Row]:
     layer = points(box, np.arange(problem.nodes, dtype=np.int32))[:, 2]
     vias = problem.crossing(layer)
     for nets in conflicts(point):
-        places = ((rim_position(box, *points(box, pin)[0, :2].tolist()), net) for net in nets for pin in problem.pins(net))
+        places = (
+            (rim_position(box, *points(box, pin)[0, :2].tolist()), net) for net in nets for pin in problem.pins(net)
+        )
         rim = sorted({entry for entry in places if entry[0] is not None})
         if len({place for place, _ in rim}) < len(rim) or len(list(groupby(net for _, net in rim))) < 4:
             continue

@@ -48,10 +48,15 @@ def separate(point: Point) -> Iterator[Row]:
 
 def _system(point: Point, place: np.ndarray, width: int) -> tuple[list[Row], np.ndarray, np.ndarray]:
     """Rows, their slack, and modulo 2: their fractional variables, the rows that they sum, their right side."""
-    problem, x, distinct = point.problem, point.x.ravel(), {}
+    problem, x = point.problem, point.x.ravel()
+    distinct: dict[tuple[bytes, int], tuple[Row, float, np.ndarray, int]] = {}
     spare = problem.graph.capacity - point.x.sum(axis=0)
     full = [
-        Row.of(problem, [(net, [element], -1) for net in range(problem.nets)], -int(problem.graph.capacity[element]))
+        Row.of(
+            problem,
+            [(net, [element], -1) for net in range(problem.nets)],
+            -int(problem.graph.capacity[element]),
+        )
         for element in np.flatnonzero(spare < 1 - VIOLATED)
     ]
     usable = [row for row in [*full, *point.known] if np.abs(row.value).max(initial=0) <= LARGEST]
@@ -73,4 +78,8 @@ def _halved(rows: Sequence[Row], x: np.ndarray) -> Row:
     value = np.bincount(where, np.concatenate([row.value for row in rows]))
     down = (value % 2 == 1) & (x[index] > 0.5)
     value = np.ceil((value - down) / 2)
-    return Row(index[value != 0], value[value != 0], float(np.ceil((sum(row.right for row in rows) - down.sum()) / 2)))
+    return Row(
+        index[value != 0],
+        value[value != 0],
+        float(np.ceil((sum(row.right for row in rows) - down.sum()) / 2)),
+    )

@@ -148,14 +148,10 @@ def _extent(
                 sides[side] = words
                 continue
             if key not in fields:
-                raise fields[side].error(
-                    f"{side} reads as one pin; put commas between its pins, or give {key}"
-                )
+                raise fields[side].error(f"{side} reads as one pin; put commas between its pins, or give {key}")
         if length != size:
             given = f"the {key} is {size}" if source == key else f"{source} has {size}"
-            raise fields[side].error(
-                f"{side} has {length} entries, but {given}; write 0 where there is no pin"
-            )
+            raise fields[side].error(f"{side} has {length} entries, but {given}; write 0 where there is no pin")
     return size
 
 
@@ -179,9 +175,7 @@ def _point(node: Node, what: str, box: Box) -> tuple[int, int, int | None]:
 
 def _capacity(node: Node, box: Box) -> int:
     if box.layers:
-        raise node.error(
-            "a box with layers has no capacity, as a node holds one net; remove one or the other"
-        )
+        raise node.error("a box with layers has no capacity, as a node holds one net; remove one or the other")
     capacity = node.whole("a capacity")
     if not 0 <= capacity <= MAX_NUMBER:
         raise node.error(f"a capacity must be from 0 to {MAX_NUMBER:,}, not {capacity}")
@@ -212,9 +206,7 @@ def _run(node: Node, box: Box) -> Run:
     fields = node.fields("a run of edges", ("from", "to", "weight", "capacity"))
     if not fields.keys() >= {"from", "to"} or len(fields) < 3:
         raise node.error("a run of edges needs `from`, `to`, and a `weight` or a `capacity`")
-    (x0, y0, layer), (x1, y1, last_layer) = (
-        _point(fields[end], "a run's end", box) for end in ("from", "to")
-    )
+    (x0, y0, layer), (x1, y1, last_layer) = (_point(fields[end], "a run's end", box) for end in ("from", "to"))
     if (x0 == x1) == (y0 == y1) or layer != last_layer:
         raise node.error("a run of edges must be straight: two points in one row or column, on one layer")
     if layer is not None and ("h" if y0 == y1 else "v") not in box.layers[layer]:

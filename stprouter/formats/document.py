@@ -146,9 +146,7 @@ class _Builder:
 
     def alias(self, anchor: str, line: int) -> Node:
         if anchor not in self.anchors:
-            raise InputError(
-                f"the alias *{anchor} has no anchor before it; quote it if it is a name", line=line
-            )
+            raise InputError(f"the alias *{anchor} has no anchor before it; quote it if it is a name", line=line)
         self.aliases += 1
         if self.aliases > MAX_ALIASES:
             raise InputError(f"the file uses more than the limit of {MAX_ALIASES:,} aliases", line=line)

@@ -22,9 +22,7 @@ def split_words(text: str, line: int | None) -> list[str]:
     bare = re.sub(r'"[^"]*"', "", text)
     separator = next((mark for mark in ",;\t" if mark in bare), " ")
     try:
-        cells = next(
-            csv.reader([text.strip().replace("\n", " ")], delimiter=separator, skipinitialspace=True)
-        )
+        cells = next(csv.reader([text.strip().replace("\n", " ")], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"the row's quotes can't be read ({error})", line=line) from None
     return [cell.strip() for cell in cells]

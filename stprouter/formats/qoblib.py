@@ -1,11 +1,11 @@
 """QOBLIB's Steiner tree packing folders, and its .sol routings."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
-import re
 
 from stprouter.formats.files import naming, read_text
 from stprouter.model.box import Network, plain

@@ -56,7 +56,9 @@ def read_routing(path: Path) -> tuple[Nets, dict[str, Any]]:
         entries = _entries(document)
         if "nets" not in entries:
             raise document.error("a routing needs the key `nets`, which maps each name to its paths")
-        claims = {key: _number(entries[key], key) for key in ("cost", "length", "vias") if key in entries}
+        claims: dict[str, Any] = {
+            key: _number(entries[key], key) for key in ("cost", "length", "vias") if key in entries
+        }
         if "tracks" in entries:
             claims["tracks"] = entries["tracks"].whole("tracks")
         return _nets(entries["nets"]), claims

@@ -22,9 +22,7 @@ def node_at(box: Box, x: int, y: int, layer: int = 0) -> int:
 
 def points(box: Box, nodes: Ints) -> Ints:
     """The rows (x, y, layer) of these nodes."""
-    return np.stack(
-        [nodes % box.width, nodes // box.width % box.height, nodes // (box.width * box.height)], -1
-    )
+    return np.stack([nodes % box.width, nodes // box.width % box.height, nodes // (box.width * box.height)], -1)
 
 
 def pin_layers(box: Box, pin: Pin) -> list[int]:
@@ -40,7 +38,7 @@ def wired_pins(box: Box, name: str) -> list[Pin]:
         return []
     if all(rim_position(box, pin.x, pin.y) is not None for pin in pins):
         return sorted(pins, key=lambda pin: rim_position(box, pin.x, pin.y) or 0)
-    x, y = (sum(pin[axis] for pin in pins) / len(pins) for axis in (0, 1))
+    x, y = np.mean([pin[:2] for pin in pins], axis=0)
     return sorted(pins, key=lambda pin: math.atan2(pin.y - y, pin.x - x))
 
 
@@ -59,9 +57,7 @@ def kept_nodes(instance: Instance) -> list[tuple[int, str]]:
     if isinstance(instance, Network):
         return [(node - 1, name) for name, pins in instance.nets.items() for node in pins]
     named = ((pin, name) for name, pins in instance.nets.items() for pin in pins)
-    return [
-        (node_at(instance, pin.x, pin.y, pin.layer), name) for pin, name in named if pin.layer is not None
-    ]
+    return [(node_at(instance, pin.x, pin.y, pin.layer), name) for pin, name in named if pin.layer is not None]
 
 
 def _from_box(box: Box) -> Problem:
@@ -78,19 +74,14 @@ def _from_box(box: Box) -> Problem:
 
     pins = {name: found for name in box.nets if (found := wired_pins(box, name))}
     nets = [
-        [
-            [node for z in pin_layers(box, pin) if free_node[node := node_at(box, pin.x, pin.y, z)]]
-            for pin in own
-        ]
+        [[node for z in pin_layers(box, pin) if free_node[node := node_at(box, pin.x, pin.y, z)]] for pin in own]
         for own in pins.values()
     ]
     owner = _owners(np.where(free_node, ANYONE, NOBODY), kept_nodes(box), list(pins))
     if box.layers:
         nets = _settle_pins(nets, owner)
     flat = np.abs(ends[:, 0] - ends[:, 1]) < box.width * box.height
-    place = points(box, np.arange(free.size, dtype=np.int32))[:, :2] * (
-        weight[flat].min() if flat.any() else 0.0
-    )
+    place = points(box, np.arange(free.size, dtype=np.int32))[:, :2] * (weight[flat].min() if flat.any() else 0.0)
     node_capacity = np.full(free.size, 1 if box.layers else UNLIMITED)
     capacity = np.full(len(ends), UNLIMITED) if box.layers else capacity
     return Problem(
@@ -100,8 +91,7 @@ def _from_box(box: Box) -> Problem:
         node_disjoint=bool(box.layers),
         names=list(pins),
         planar=[
-            not box.layers and all(rim_position(box, pin.x, pin.y) is not None for pin in own)
-            for own in pins.values()
+            not box.layers and all(rim_position(box, pin.x, pin.y) is not None for pin in own) for own in pins.values()
         ],
         unit=unit,
         rounded=rounded,
@@ -115,9 +105,7 @@ def _layer_slice(layer: int | None) -> slice:
 
 def _grid_edges(box: Box, unit: Fraction) -> tuple[Ints, Floats, Ints]:
     """The ends, weight and capacity of every edge, blocked or not."""
-    node = np.arange(box.depth * box.height * box.width, dtype=np.int32).reshape(
-        box.depth, box.height, box.width
-    )
+    node = np.arange(box.depth * box.height * box.width, dtype=np.int32).reshape(box.depth, box.height, box.width)
     parts = []
     for way, low, high in (("h", node[:, :, :-1], node[:, :, 1:]), ("v", node[:, :-1], node[:, 1:])):
         weight = np.full(low.shape, float(1 // unit))
@@ -150,9 +138,7 @@ def _from_network(network: Network) -> Problem:
     return Problem(
         graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
-        weight=np.concatenate(
-            [np.zeros(network.nodes), [units[weight] for weight in network.edges.values()]]
-        ),
+        weight=np.concatenate([np.zeros(network.nodes), [units[weight] for weight in network.edges.values()]]),
         node_disjoint=True,
         names=names,
         planar=[False] * len(names),

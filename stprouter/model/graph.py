@@ -106,9 +106,7 @@ class Problem:
     @cached_property
     def ceiling(self) -> float:
         """The cost of filling every edge, which no routing exceeds."""
-        return float(
-            (self.weight * np.minimum(self.graph.capacity, 1 if self.node_disjoint else self.nets)).sum()
-        )
+        return float((self.weight * np.minimum(self.graph.capacity, 1 if self.node_disjoint else self.nets)).sum())
 
     @cached_property
     def scale(self) -> float:

@@ -25,15 +25,11 @@ class Program:
 
     def rows(self) -> Iterator[tuple[list[int], list[float], float, bool]]:
         first, column, value = self.first.tolist(), self.column.tolist(), self.value.tolist()
-        for start, end, right, equal in zip(
-            first, first[1:], self.right.tolist(), self.equal.tolist(), strict=False
-        ):
+        for start, end, right, equal in zip(first, first[1:], self.right.tolist(), self.equal.tolist(), strict=False):
             yield column[start:end], value[start:end], right, equal
 
     def reduced_costs(self, dual: Floats) -> Floats:
-        return self.cost - np.bincount(
-            self.column, self.value * np.repeat(dual, np.diff(self.first)), len(self.cost)
-        )
+        return self.cost - np.bincount(self.column, self.value * np.repeat(dual, np.diff(self.first)), len(self.cost))
 
     def safe_bound(self, dual: Floats) -> float:
         """The bound that any multipliers prove, however inexact: a wrong one only makes it weaker."""
@@ -82,6 +78,4 @@ class ProgramBuilder:
             kept = np.where(equal, (sizes > 0) | (right != 0), least < right)
         entries = kept[row]
         first = offsets(sizes[kept])
-        return Program(
-            cost, integer, first, joined([column[entries]]), value[entries], right[kept], equal[kept]
-        )
+        return Program(cost, integer, first, joined([column[entries]]), value[entries], right[kept], equal[kept])

@@ -65,7 +65,15 @@ def bound(instance: Instance, options: Options, clock: Clock | None = None, watc
         return Bound(status="bounded", stop=stop, value=0, lower_bound=0, converged=False, **known)
     if ledger.bound == math.inf:
         reason = ledger.refusal.reason if ledger.refusal else f"the {relaxation} relaxation has no solution"
-        return Bound(status="infeasible", stop="proved", value=None, lower_bound=None, converged=True, reason=reason, **known)
+        return Bound(
+            status="infeasible",
+            stop="proved",
+            value=None,
+            lower_bound=None,
+            converged=True,
+            reason=reason,
+            **known,
+        )
     low, unit = brackets[0].low if brackets else ledger.bound, ledger.problem.unit
     # Every cost is a whole number of units, so this much is gained by rounding up.
     snapped = math.ceil(low) if math.ceil(low) - low < 10**-DIGITS * 10 else low

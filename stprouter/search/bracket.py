@@ -146,9 +146,9 @@ class Bracket:
                 optimum = own.solve(allowed, ledger.clock)
                 if take(net, optimum.bound) or not own.separate(optimum.x, allowed, ledger.clock):
                     break
-                if turn == NET_ROUNDS and (found := solve_compact(part, level, ledger.clock)):
-                    if take(net, found.bound) or found.complete:
-                        break
+                found = solve_compact(part, level, ledger.clock) if turn == NET_ROUNDS else None
+                if found and (take(net, found.bound) or found.complete):
+                    break
             return own
 
         self._raise(sum(bounds) - paid - 1e-12 * paid)

@@ -20,10 +20,17 @@ from stprouter.search.subtree import arcs_within, close_subtree
 from stprouter.trees.tidy import tidy_tree
 
 TAIL_ROUNDS, TAIL_GAIN = (8, 3), 0.05  # at the root and below: rounds that must close this share of the gap
-HANDOVER_DEPTH, HANDOVER_STEP = 1, 3  # a subtree is handed over at this depth, and so many levels after a failure
+HANDOVER_DEPTH, HANDOVER_STEP = (
+    1,
+    3,
+)  # a subtree is handed over at this depth, and so many levels after a failure
 HANDOVER_SIZE, HANDOVER_NODES = 9_000, 400  # flow variables, and nodes of the solver's own search
 HEURISTIC_ROUNDS = 4  # LPs between runs of the primal heuristic
-LP_EFFORT, ENTRY_EFFORT, FLOW_EFFORT = 0.02, 3e-6, 2e-4  # for an LP, an entry of it, a flow variable handed over
+LP_EFFORT, ENTRY_EFFORT, FLOW_EFFORT = (
+    0.02,
+    3e-6,
+    2e-4,
+)  # for an LP, an entry of it, a flow variable handed over
 
 
 @dataclass(order=True)
@@ -135,6 +142,12 @@ class BranchAndCut:
         self.made += 2
         shared = node.depth + 1, node.handover
         return [
-            Node(node.bound, -self.made, node.allowed, [*node.ones, net_row(problem, int(net), [element])], *shared),
+            Node(
+                node.bound,
+                -self.made,
+                node.allowed,
+                [*node.ones, net_row(problem, int(net), [element])],
+                *shared,
+            ),
             Node(node.bound, 1 - self.made, without, node.ones, *shared),
         ]

@@ -1,5 +1,6 @@
 """What a result carries so that `check` can confirm its bound. docs/results.md has the form."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ def span_bound(problem: Problem) -> float:
     box = problem.source
     if not isinstance(box, Box):
         return 0.0
-    lightest = min([1, *(run.weight for run in box.edges if run.weight is not None)]) // problem.unit
+    lightest = min([Fraction(1), *(run.weight for run in box.edges if run.weight is not None)]) // problem.unit
     corners = (np.ptp([pin[:2] for pin in box.nets[name]], axis=0) for name in problem.names)
     return float(lightest * sum(int(extent.sum()) for extent in corners))
 

@@ -10,8 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stprouter.model.box import Box
-from stprouter.model.limits import check_nodes
-from stprouter.model.limits import MAX_NODES
+from stprouter.model.limits import MAX_NODES, check_nodes
 from stprouter.search.ledger import Ledger
 from stprouter.search.refusals import Refusal, density
 from stprouter.search.run import Run
@@ -61,21 +60,12 @@ class TrackHunt:
         ledger, _ = self._attempt(max(ROOMY, self.fewest))
         one_way_down = sum("v" in direction for direction in box.layers or ("v",)) == 1
         top, bottom = box.side("top"), box.side("bottom")
-        if (
-            not ledger.refusal
-            and one_way_down
-            and top != bottom
-            and len({*top} & {*bottom} - {None}) == box.width
-        ):
-            reason = (
-                "each column carries a net from top to bottom, so none is free for nets to change places in"
-            )
+        if not ledger.refusal and one_way_down and top != bottom and len({*top} & {*bottom} - {None}) == box.width:
+            reason = "each column carries a net from top to bottom, so none is free for nets to change places in"
             ledger.refusal = Refusal(reason, list(box.nets), [], None)
             ledger.raise_bound(math.inf)
         if ledger.refusal:
-            ledger.refusal = replace(
-                ledger.refusal, reason=f"with any number of tracks, {ledger.refusal.reason}"
-            )
+            ledger.refusal = replace(ledger.refusal, reason=f"with any number of tracks, {ledger.refusal.reason}")
         self.run.ledger = ledger if ledger.refusal else self._attempt(self.fewest)[0]
         return bool(ledger.refusal)
 

@@ -37,10 +37,16 @@ def solve_compact(problem: Problem, level: str, clock: Clock) -> Compact | None:
     """The `cut` or the `partition` relaxation; the latter for the nets on the rim. None if it is too large."""
     sinks = sink_counts(problem)
     tabled = [level == "partition" and count > 1 and is_exact(problem, net) for net, count in enumerate(sinks)]
-    layers = sum(join_count(n, True) // 4 + state_count(n, True) if own else n for n, own in zip(sinks, tabled, strict=True))
+    layers = sum(
+        join_count(n, True) // 4 + state_count(n, True) if own else n for n, own in zip(sinks, tabled, strict=True)
+    )
     if layers * len(problem.tail) > MAX_SIZE:
         return None
-    allowed, builder, resources = variables_of(problem), ProgramBuilder(), np.arange(problem.size)[problem.resources]
+    allowed, builder, resources = (
+        variables_of(problem),
+        ProgramBuilder(),
+        np.arange(problem.size)[problem.resources],
+    )
     element, column = np.flatnonzero(allowed) % problem.size, np.cumsum(allowed).reshape(allowed.shape) - 1
     used, counted = builder.variables(problem.weight[element] / problem.scale), np.isin(element, resources)
     limits = builder.rows(-np.minimum(problem.graph.capacity[resources], problem.nets))

@@ -51,9 +51,7 @@ class Diagnosis:
         if ledger.closest:
             self.partial = partial_routing(instance, problem, ledger.closest)
         while cut_off := {refusal.nets[0] for refusal in unwirable(problem)}:
-            problem = build_problem(
-                instance.only([net for net in _source(problem).nets if net not in cut_off])
-            )
+            problem = build_problem(instance.only([net for net in _source(problem).nets if net not in cut_off]))
         trees = route_most(problem, ledger.closest, clock) if problem.nets else Trees.empty(0)
         self.partial = partial_routing(instance, problem, trees)
 
@@ -65,18 +63,14 @@ class Diagnosis:
             blame = problem.overused(trees) + (
                 ledger.prices.price / problem.ceiling if ledger.prices and problem.ceiling else 0
             )
-            involved |= zip(
-                problem.names, np.bincount(trees.nets_of_items(), blame[trees.items]), strict=False
-            )
+            involved |= zip(problem.names, np.bincount(trees.nets_of_items(), blame[trees.items]), strict=False)
         doubtful, needed = sorted(involved, key=involved.__getitem__), list[str]()
         options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
         count = max(1, len(doubtful) // 2)
         while doubtful:
             clock.check()
             rest = {*needed, *doubtful[count:]}
-            trial = run.open(
-                instance.only([net for net in instance.nets if net in rest]), clock, Statistics()
-            )
+            trial = run.open(instance.only([net for net in instance.nets if net in rest]), clock, Statistics())
             trial.gap = 1.0  # any routing settles it
             list(islice(stages(trial, options, run.crew), TRIAL_STAGES))
             if trial.bound == math.inf:

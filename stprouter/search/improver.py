@@ -49,9 +49,7 @@ class Kit:
 class Improver:
     """One thread's heuristics. `solve_part` searches a small problem for a while, and returns its work."""
 
-    def __init__(
-        self, problem: Problem, seed: list[int], solve_part: Callable[[Ledger, int], int] | None
-    ) -> None:
+    def __init__(self, problem: Problem, seed: list[int], solve_part: Callable[[Ledger, int], int] | None) -> None:
         self.problem, self.solve_part = problem, solve_part
         self.rng = np.random.default_rng(seed)
         self.tempers = cycle(RESTARTS if seed[-1] % 2 == 0 else RESTARTS[::-1][1:] + RESTARTS[-1:])
@@ -68,9 +66,7 @@ class Improver:
     def improve(self, ledger: Ledger, kit: Kit, work: float) -> None:
         self.equip(ledger, kit)
         while self.router.work < work and not ledger.settled:
-            name = min(
-                self._moves(), key=lambda name: self.spent[name] / (SHARES[name] * (1 + self.wins[name]))
-            )
+            name = min(self._moves(), key=lambda name: self.spent[name] / (SHARES[name] * (1 + self.wins[name])))
             before, start = (ledger.cost, ledger.overlap), self.router.work
             with ledger.statistics.timing(name, announce=False):
                 getattr(self, name)()
@@ -130,7 +126,9 @@ class Improver:
 
     def tracks(self) -> None:
         self.annealer = self.annealer or TrackSearch(self.problem)
-        trees, batches = self.annealer.run(min(TRACK_BATCHES, 1 + self.problem.nodes // 20), self.rng, self.ledger.clock)
+        trees, batches = self.annealer.run(
+            min(TRACK_BATCHES, 1 + self.problem.nodes // 20), self.rng, self.ledger.clock
+        )
         self.router.work += batches * BATCH_WORK
         self._offer(trees)
 

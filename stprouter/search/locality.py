@@ -12,7 +12,7 @@ def shrink_outside(problem: Problem, region: NDArray[np.bool_]) -> Problem:
     local = np.where(region, np.cumsum(region) - 1, len(kept)).astype(np.int32)
     edges = np.flatnonzero(region[problem.ends].any(axis=1))
     owner = joined([np.where(graph.owner[kept] == ANYONE, ANYONE, NOBODY), [ANYONE]])
-    names, nets = list[str](), []
+    names, nets = list[str](), list[list[tuple[int, ...]]]()
     for net in range(problem.nets):
         pins = list(dict.fromkeys(tuple(np.unique(local[nodes]).tolist()) for nodes in problem.pins(net)))
         if len(pins) > 1:

@@ -25,7 +25,13 @@ from stprouter.search.clock import POLL, Clock
 
 CBC = "cbc"
 LP_ARGUMENTS = ["-dualSimplex"]
-MIP_ARGUMENTS = ["-preprocess", "off", "-ratio", "0", "-solve"]  # its preprocessing has refuted feasible models
+MIP_ARGUMENTS = [
+    "-preprocess",
+    "off",
+    "-ratio",
+    "0",
+    "-solve",
+]  # its preprocessing has refuted feasible models
 VERDICTS = {"Optimal": "optimal", "Infeasible": "infeasible", "Integer": "infeasible"}
 
 
@@ -80,8 +86,8 @@ def solve_program(program: Program, solver: str, clock: Clock, max_nodes: int | 
     clock.check()  # after a time-out, PuLP's status can't be trusted
     known = {pulp.LpSolutionOptimal: "optimal", pulp.LpSolutionInfeasible: "infeasible"}
     duals = [row.pi for row in rows]
-    values = np.array([variable.value() or 0.0 for variable in x])
-    return Solution(known.get(problem.sol_status, "stopped"), values, None if None in duals else np.array(duals))
+    found = np.array([variable.value() or 0.0 for variable in x])
+    return Solution(known.get(problem.sol_status, "stopped"), found, None if None in duals else np.array(duals))
 
 
 def _other_solver(solver: str, seconds: int | None) -> Any:

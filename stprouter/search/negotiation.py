@@ -31,9 +31,7 @@ class Temper:
     work: float = math.inf  # after which it gives up
 
 
-HASTY = Temper(
-    12, 0.3, 6.0, 0.3, 0.1, overtime=12, calm_share=0.1, decay=0.2, greed=1.01
-)  # for a first routing
+HASTY = Temper(12, 0.3, 6.0, 0.3, 0.1, overtime=12, calm_share=0.1, decay=0.2, greed=1.01)  # for a first routing
 
 
 def steering(rng: Generator, noise: float, greed: float = 1.0) -> Steering:

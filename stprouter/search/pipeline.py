@@ -59,16 +59,12 @@ class Search:
         while not ledger.settled:
             yield
             before = ledger.cost, ledger.bound
-            exact = (
-                done > 0 and self.options.method != "heuristic" and self.prover.ready(ledger, EFFORT * work)
-            )
+            exact = done > 0 and self.options.method != "heuristic" and self.prover.ready(ledger, EFFORT * work)
             self._round(work if exact else min(work, LONGEST_ROUND), exact)
             done += min(work, LONGEST_ROUND)
             work = max(FIRST_ROUND, min(GROWTH * work, 1e4 * SECOND if exact else 4 * LONGEST_ROUND))
             last_gain = last_gain if (ledger.cost, ledger.bound) == before else done
-            if self.options.method == "heuristic" and done > 3 * last_gain + max(
-                PATIENCE, 100 * self.kit.sweep_work
-            ):
+            if self.options.method == "heuristic" and done > 3 * last_gain + max(PATIENCE, 100 * self.kit.sweep_work):
                 return
 
     def _first_routing(self) -> Iterator[None]:
@@ -123,9 +119,7 @@ class Search:
                 if pricer.value > before:
                     self._take_prices(ledger, ALONE)
             gap = min(ledger.cost - before, max(0.05 * before, self.problem.scale))
-            self.pricing_share = (
-                0.7 if pricer.value - before > USEFUL * gap else max(0.1, self.pricing_share / 2)
-            )
+            self.pricing_share = 0.7 if pricer.value - before > USEFUL * gap else max(0.1, self.pricing_share / 2)
         improver.improve(ledger, self.kit, (work - pricing) / 2)
 
     def _prove_and_improve(self, ledger: Ledger, kit: Kit, work: float) -> None:
@@ -163,7 +157,5 @@ def search_part(ledger: Ledger, seed: int, options: Options) -> int:
     improver = Improver(problem, [seed, 0], None)
     improver.improve(ledger, Kit(pricer.price, guides, guides, max(1, pricer.step_work)), PART_WORK)
     if not ledger.settled and options.method == "auto":
-        work += int(
-            (PART_EFFORT - Prover(problem, replace(options, seed=seed)).prove(ledger, PART_EFFORT)) / EFFORT
-        )
+        work += int((PART_EFFORT - Prover(problem, replace(options, seed=seed)).prove(ledger, PART_EFFORT)) / EFFORT)
     return work + pricer.work + improver.router.work

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stprouter.model.graph import Problem
+from stprouter.model.graph import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.search.ledger import Ledger
 from stprouter.search.locality import shrink_outside
@@ -125,7 +125,7 @@ class Prover:
     def _refute_locally(self, ledger: Ledger, effort: float) -> float:
         """Try ever larger regions around the overlaps, up to the whole box."""
         problem, spare = self.problem, effort / 2
-        clashes = problem.node_of(np.flatnonzero(problem.overused(ledger.closest))) if ledger.closest else []
+        clashes = problem.node_of(np.flatnonzero(problem.overused(ledger.closest or Trees.empty(0))))
         size = float(FIRST_REGION)
         while effort > 0 and len(clashes):
             region = region_around(problem, int(self.rng.choice(clashes)), int(size), self.rng)

@@ -40,7 +40,7 @@ class Arcs(NamedTuple):
 
     def within(self, slack: float) -> Arcs:
         leads = self.excess <= slack
-        return self._replace(excess=np.where(leads, self.excess, np.inf)).where(leads.any(axis=0))
+        return self._replace(excess=np.where(leads, self.excess, np.inf)).where(leads.sum(axis=0) > 0)
 
 
 def all_arcs(problem: Problem, net: int) -> Arcs:
@@ -51,9 +51,7 @@ def all_arcs(problem: Problem, net: int) -> Arcs:
         usable &= graph.head != root[0]
     start = np.full(len(root), NONE)
     tail, link = joined([start, problem.tail[usable]]), joined([start, graph.link[usable]])
-    return Arcs(
-        tail, joined([root, graph.head[usable]]), link, np.broadcast_to(0.0, (len(sinks), len(tail)))
-    )
+    return Arcs(tail, joined([root, graph.head[usable]]), link, np.broadcast_to(0.0, (len(sinks), len(tail))))
 
 
 @dataclass(frozen=True)

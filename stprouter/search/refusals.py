@@ -99,9 +99,7 @@ def _no_node(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
     else:
         cause = f"a pin of net {quoted(others[0])} needs the same node" if others else "it is blocked"
     place = locate(problem, joined([[node_at(box, pin.x, pin.y, pin.layer or 0)]]))
-    return Refusal(
-        f"the {pin} of net {quoted(name)} can't be reached: {cause}", [name, *others], place, certificate
-    )
+    return Refusal(f"the {pin} of net {quoted(name)} can't be reached: {cause}", [name, *others], place, certificate)
 
 
 def _walled_in(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
@@ -116,9 +114,7 @@ def _walled_in(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
         column = range(tightest[0] % (box.width * box.height), problem.nodes, box.width * box.height)
         walls += [holder[node] for node in column if holder.get(node, name) != name]
     place = locate(problem, tightest[:1])
-    reason = (
-        f"the pin of net {quoted(name)} at {_show(place[0])} is walled in: no wire joins it to all its others"
-    )
+    reason = f"the pin of net {quoted(name)} at {_show(place[0])} is walled in: no wire joins it to all its others"
     return Refusal(reason, list(dict.fromkeys([name, *walls])), place, {"kind": "net", "net": name})
 
 
@@ -156,9 +152,7 @@ def _crossing(box: Box) -> Refusal | None:
     """On one layer, nets must nest around the rim like brackets."""
     if len(box.layers) != 1:
         return None
-    placed = (
-        (rim_position(box, pin.x, pin.y), name, pin) for name in box.nets for pin in wired_pins(box, name)
-    )
+    placed = ((rim_position(box, pin.x, pin.y), name, pin) for name in box.nets for pin in wired_pins(box, name))
     rim = sorted((entry for entry in placed if entry[0] is not None), key=lambda entry: entry[:2])
     last = {name: at for at, (_, name, _) in enumerate(rim)}
     unclosed: list[str] = []

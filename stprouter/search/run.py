@@ -48,9 +48,7 @@ class Run:
         self.statistics = Statistics()
         self.ledger: Ledger | None = None  # the one to answer from
 
-    def open(
-        self, instance: Instance, clock: Clock | None = None, statistics: Statistics | None = None
-    ) -> Ledger:
+    def open(self, instance: Instance, clock: Clock | None = None, statistics: Statistics | None = None) -> Ledger:
         """A ledger for the instance, with what is known of it at a glance."""
         problem = build_problem(instance)
         ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)

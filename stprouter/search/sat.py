@@ -25,7 +25,13 @@ COMMON = "num_workers: 1 catch_sigint_signal: false"
 
 
 def search_sat(
-    ledger: Ledger, arcs: Sequence[Arcs], target: float, effort: float, seed: int, style: str, prices: Prices | None = None
+    ledger: Ledger,
+    arcs: Sequence[Arcs],
+    target: float,
+    effort: float,
+    seed: int,
+    style: str,
+    prices: Prices | None = None,
 ) -> float:
     """Look for the best routing of cost at most `target`, for `effort` deterministic seconds.
 

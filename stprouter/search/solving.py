@@ -24,9 +24,7 @@ from stprouter.search.stages import stages
 NAMED = 8  # the most nets that a reason lists
 
 
-def solve(
-    instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None
-) -> Result:
+def solve(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Result:
     run, diagnosis = Run(options, clock), Diagnosis()
     hunt = TrackHunt(instance, run) if isinstance(instance, Box) and instance.fewest_tracks else None
 
@@ -69,9 +67,7 @@ def _answer(ledger: Ledger, diagnosis: Diagnosis, stop: str) -> Result:
             lower = plain(int(bound) * problem.unit)
             return Result(status="unknown", stop=stop, lower_bound=lower, partial=partial, **known)
         reason, conflict = _reason(ledger, diagnosis), diagnosis.conflict
-        return Result(
-            status="infeasible", stop="proved", reason=reason, conflict=conflict, partial=partial, **known
-        )
+        return Result(status="infeasible", stop="proved", reason=reason, conflict=conflict, partial=partial, **known)
 
     nets = routing_paths(problem, trees)
     wiring, lower_bound = _checked(instance, nets), int(bound) * problem.unit

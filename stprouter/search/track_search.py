@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from graphlib import CycleError, TopologicalSorter
+
 import numpy as np
 from numpy.random import Generator
 
@@ -20,6 +22,27 @@ def suits(problem: Problem) -> bool:
     return isinstance(box, Box) and box.channel and box.layers == MANHATTAN and not (box.blocked or box.edges)
 
 
+def _chain_lengths(nets: int, pairs: list[tuple[int, int]]) -> tuple[Ints, Ints]:
+    """For each net, the longest chain of (upper, lower) pairs above it and below it, with cycles broken."""
+    above: dict[int, set[int]] = {net: set() for net in range(nets)}
+    for upper, lower in pairs:
+        above[lower].add(upper)
+    while True:
+        try:
+            order = list(TopologicalSorter(above).static_order())
+            break
+        except CycleError as error:
+            upper, lower = error.args[1][:2]
+            above[lower].remove(upper)
+    over, under = np.zeros((2, nets), np.int32)
+    for net in order:
+        over[net] = max((over[upper] + 1 for upper in above[net]), default=0)
+    for net in reversed(order):
+        for upper in above[net]:
+            under[upper] = max(under[upper], under[net] + 1)
+    return over, under
+
+
 class TrackSearch:
     """Needs at least as many tracks as the channel's density."""
 
@@ -32,10 +55,9 @@ class TrackSearch:
             np.array([number.get(name or "", EMPTY) for name in self.box.side(side)], np.int32)
             for side in ("top", "bottom")
         )
-        scratch = np.zeros((tracks + 2, 3), np.int32), np.zeros((width, 3))
-        self.channel = Channel(
-            self._left_edge(), top, bottom, np.ones(width), *np.zeros((2, width)), *scratch
-        )
+        spans, trial = np.zeros((tracks + 2, 3), np.int32), np.zeros((width, 3))
+        weight, overlap, jogs = np.ones(width), np.zeros(width), np.zeros(width)
+        self.channel = Channel(self._first_tracks(top, bottom), top, bottom, weight, overlap, jogs, spans, trial)
 
     def run(self, batches: int, rng: Generator, clock: Clock) -> tuple[Trees, int]:
         """The trees with the fewest overlapping columns after any batch, and the batches that ran."""
@@ -49,14 +71,19 @@ class TrackSearch:
                 best, fewest = self.channel.grid.copy(), troubled
         return self._trees(best), done
 
-    def _left_edge(self) -> Ints:
-        """Each net on one track, the first that is free at its left end."""
-        grid = np.full((self.box.width + 1, self.box.height), EMPTY, np.int32)
+    def _first_tracks(self, top: Ints, bottom: Ints) -> Ints:
+        """From left to right, each net takes the free track nearest to its rank among the nets over and under it."""
+        nets, tracks = self.problem.nets, self.box.height
+        pairs = [(a, b) for a, b in zip(top.tolist(), bottom.tolist(), strict=True) if EMPTY not in (a, b) and a != b]
+        over, under = _chain_lengths(nets, pairs)
+        wanted = (over + 0.5) / (over + under + 1) * tracks - 0.5
+        grid = np.full((self.box.width + 1, tracks), EMPTY, np.int32)
         columns = [[pin.x for pin in self.box.nets[name]] for name in self.problem.names]
-        taken_until = np.full(self.box.height, -1)
+        taken_until = np.full(tracks, -1)
         for left, right, net in sorted((min(own), max(own), net) for net, own in enumerate(columns)):
             if left < right:
-                track = np.flatnonzero(taken_until < left)[0]
+                free = np.flatnonzero(taken_until < left)
+                track = free[np.abs(free - wanted[net]).argmin()]
                 grid[left + 1 : right + 1, track], taken_until[track] = net, right
         return grid
 

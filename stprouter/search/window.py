@@ -62,9 +62,7 @@ class Window:
         return Trees.of(trees)
 
 
-def open_window(
-    problem: Problem, trees: Trees, region: Mask, movable: Sequence[int] | None = None
-) -> Window | None:
+def open_window(problem: Problem, trees: Trees, region: Mask, movable: Sequence[int] | None = None) -> Window | None:
     """Free the wire of the movable nets in a region. None if there is nothing to solve, or no way to."""
     nodes, graph = problem.nodes, problem.graph
     inside = np.concatenate([region, region[problem.ends[:, 0]] & region[problem.ends[:, 1]]])
@@ -114,9 +112,7 @@ def open_window(
     origin = joined([kept, np.full(len(piece_owners), ADDED), edges + nodes, np.full(len(links), ADDED)])
     ends = joined([local[problem.ends[edges]].ravel(), *(link[1:] for link in links)]).reshape(-1, 2)
     part_problem = Problem(
-        graph=make_graph(
-            ends, np.where(origin == ADDED, UNLIMITED, np.maximum(room[origin], 0)), owner, pins
-        ),
+        graph=make_graph(ends, np.where(origin == ADDED, UNLIMITED, np.maximum(room[origin], 0)), owner, pins),
         ends=ends,
         weight=np.where(origin == ADDED, 0, problem.weight[origin]),
         node_disjoint=problem.node_disjoint,

@@ -11,7 +11,7 @@ import numpy as np
 
 from stprouter.model.graph import Floats, Graph, Ints, Problem
 from stprouter.trees.heap import SETTLED, pop
-from stprouter.trees.jit import kernel
+from stprouter.trees.jit import kernel, wide
 from stprouter.trees.workspace import SEEN, Workspace, forget, new_workspace, offer
 
 GROWTH = 1.15  # the factor on a moat's node count at each of its turns
@@ -42,7 +42,7 @@ def _widen(
 ) -> tuple[float, int, bool]:
     """Grow a moat to `wanted` nodes or to the root. Returns its new width, its nodes, and if it is there."""
     for node in sink:
-        offer(space, np.int64(node), 0.0, 0.0, np.int64(0))
+        offer(space, wide(node), 0.0, 0.0, wide(0))
     to_root, size = np.inf, 0
     while space.heap.item[0] and space.heap.key[1] < to_root and (size < wanted or space.heap.key[1] == 0):
         node = pop(space.heap)
@@ -50,9 +50,9 @@ def _widen(
         to_root = min(to_root, space.value[node] + entry[node])
         for arc in range(graph.first[node], graph.first[node + 1]):
             if left[arc] < np.inf:
-                offer(space, np.int64(graph.head[arc]), space.value[node] + left[arc], 0.0, np.int64(0))
+                offer(space, wide(graph.head[arc]), space.value[node] + left[arc], 0.0, wide(0))
     width = min(to_root, space.heap.key[1]) if space.heap.item[0] else to_root
-    for node in space.seen[: space.count[SEEN]]:
+    for node in space.seen[: space.tally[SEEN]]:
         if space.heap.slot[node] == SETTLED and width < np.inf:
             entry[node] -= width - space.value[node]
             for arc in range(graph.first[node], graph.first[node + 1]):

@@ -8,7 +8,7 @@ import numpy as np
 from stprouter.model.graph import ANYONE, Graph
 from stprouter.trees.guided import LEAF, arc_tail
 from stprouter.trees.heap import SETTLED, pop
-from stprouter.trees.jit import helper, inlined
+from stprouter.trees.jit import helper, inlined, wide
 from stprouter.trees.workspace import FOUND, Steering, Workspace, forget, keep, noise, offer
 
 FEW_PINS = 64  # with more, the pins are taken in their own order rather than nearest first
@@ -24,9 +24,9 @@ def grown_tree(graph: Graph, space: Workspace, net: int, steering: Steering) -> 
         if pin < 0:
             return
         if not _connect(graph, space, net, start, pin, steering):
-            for at in range(space.count[FOUND]):
+            for at in range(space.tally[FOUND]):
                 space.in_tree[space.found[at]] = 0
-            space.count[FOUND] = 0
+            space.tally[FOUND] = 0
             return
 
 
@@ -49,7 +49,7 @@ def _next_pin(graph: Graph, space: Workspace, net: int, start: int) -> int:
             return pin
         node = graph.pin_node[graph.pin_first[pin]]
         distance = _distance(graph, node, graph.pin_node[graph.pin_first[start]])
-        for at in range(space.count[FOUND]):
+        for at in range(space.tally[FOUND]):
             if space.found[at] < len(graph.owner):
                 distance = min(distance, _distance(graph, node, space.found[at]))
         if distance < least:
@@ -61,12 +61,12 @@ def _next_pin(graph: Graph, space: Workspace, net: int, start: int) -> int:
 def _connect(graph: Graph, space: Workspace, net: int, start: int, pin: int, steering: Steering) -> bool:
     """Add the cheapest path from the tree, or at first from the pin `start`, to `pin`. A* search."""
     cost, goal = space.cost, graph.pin_node[graph.pin_first[pin]]
-    begun = space.count[FOUND] > 0
-    sources = space.found[: space.count[FOUND]]
+    begun = space.tally[FOUND] > 0
+    sources = space.found[: space.tally[FOUND]]
     for node in sources if begun else graph.pin_node[graph.pin_first[start] : graph.pin_first[start + 1]]:
         if node < len(graph.owner):
             estimate = steering.greed * _distance(graph, node, goal)
-            offer(space, np.int64(node), 0.0 if begun else cost[node], estimate, np.int64(LEAF))
+            offer(space, wide(node), 0.0 if begun else cost[node], estimate, wide(LEAF))
     end = -1
     while space.heap.item[0] and end < 0:
         node = pop(space.heap)
@@ -77,13 +77,13 @@ def _connect(graph: Graph, space: Workspace, net: int, start: int, pin: int, ste
             head, edge = graph.head[arc], graph.link[arc]
             if space.heap.slot[head] != SETTLED and (graph.owner[head] == ANYONE or graph.owner[head] == net):
                 reached = space.value[node] + cost[edge] + cost[head] + noise(steering, net, edge)
-                offer(space, np.int64(head), reached, steering.greed * _distance(graph, head, goal), arc)
+                offer(space, wide(head), reached, steering.greed * _distance(graph, head, goal), arc)
     forget(space)
     if end < 0:
         return False
     keep(space, end)
     while space.back[end] != LEAF:
-        keep(space, np.int64(graph.link[space.back[end]]))
+        keep(space, wide(graph.link[space.back[end]]))
         end = arc_tail(graph, space.back[end])
         keep(space, end)
     return True

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from stprouter.model.graph import ANYONE, Graph, Ints
 from stprouter.trees.heap import SETTLED, pop
-from stprouter.trees.jit import helper, inlined
+from stprouter.trees.jit import helper, inlined, wide
 from stprouter.trees.workspace import Steering, Workspace, forget, keep, noise, offer
 
 LEAF = -1  # in Workspace.back; an arc is 0 or more, and join j is -2 - j
@@ -38,12 +38,10 @@ def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steeri
     for sink in range(graph.net_first[net + 1] - root - 1):
         for at in range(graph.pin_first[root + 1 + sink], graph.pin_first[root + 2 + sink]):
             node = graph.pin_node[at]
-            offer(
-                space, sink * nodes + node, cost[node], greed * estimate[sink * nodes + node], np.int64(LEAF)
-            )
+            offer(space, sink * nodes + node, cost[node], greed * estimate[sink * nodes + node], wide(LEAF))
     while space.heap.item[0]:
-        label = np.int64(pop(space.heap))
-        state = np.int64(np.uint32(label) // np.uint32(nodes))
+        label = wide(pop(space.heap))
+        state = wide(np.uint32(label) // np.uint32(nodes))
         node = label - state * nodes
         value = space.value[label]
         if state == last and _reaches(graph, root, node):
@@ -52,9 +50,7 @@ def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steeri
         for arc in range(graph.first[node], graph.first[node + 1]):
             head, edge = graph.head[arc], graph.link[arc]
             ahead = label - node + head
-            if space.heap.slot[ahead] != SETTLED and (
-                graph.owner[head] == ANYONE or graph.owner[head] == net
-            ):
+            if space.heap.slot[ahead] != SETTLED and (graph.owner[head] == ANYONE or graph.owner[head] == net):
                 reached = value + cost[edge] + cost[head] + noise(steering, net, edge)
                 offer(space, ahead, reached, greed * estimate[ahead], arc)
         for join in range(join_first[state], join_first[state + 1]):
@@ -89,7 +85,7 @@ def _trace(graph: Graph, guides: Guides, space: Workspace, top: int) -> None:
         node, back = label % nodes, space.back[label]
         keep(space, node)
         if back >= 0:
-            keep(space, np.int64(graph.link[back]))
+            keep(space, wide(graph.link[back]))
             space.stack[size] = label - node + arc_tail(graph, back)
             size += 1
         elif back != LEAF:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from stprouter.trees import COMPILING
@@ -14,10 +15,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # numba notices a change in a kernel's own file, but not in the kernels that it calls. A digest of them all
 # in the cache key keeps an update from running stale code.
-DIGEST = hashlib.sha256(
-    b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()
+DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))).hexdigest()
 HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+# A helper is compiled once for each width of integer that it is called with, so callers widen theirs.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 class _Listener(event.Listener):
@@ -35,9 +37,7 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls. It runs without the GIL, and is cached where that is possible."""
     function.__qualname__ += "_" + DIGEST[:8]
     try:
-        return cast(
-            F, numba.njit(function, nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)
-        )
+        return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True))
     except RuntimeError:  # no folder is writable
         return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
 

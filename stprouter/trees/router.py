@@ -33,10 +33,7 @@ def exact_plan(problem: Problem, net: int) -> tuple[int, bool] | None:
     """The arguments of `make_plan` that give this net's cheapest tree for certain, if that is affordable."""
     sinks, planar = len(problem.pins(net)) - 1, problem.planar[net]
     nodes = max(problem.nodes, 2_000)  # the plan itself has to be made too
-    fits = (
-        state_count(sinks, planar) * nodes <= EXACT_LABELS
-        and join_count(sinks, planar) * nodes <= EXACT_JOINS
-    )
+    fits = state_count(sinks, planar) * nodes <= EXACT_LABELS and join_count(sinks, planar) * nodes <= EXACT_JOINS
     return (sinks, planar) if sinks == 1 or (fits and sinks <= MAX_SINKS) else None
 
 
@@ -111,6 +108,6 @@ class Router:
             arguments = (*trees, nets[start : start + size], float(penalty), lift_first, steering)
             first, items, clashes = sweep(self.problem.graph, self.guides, self.space, self.base, *arguments)
             trees = Trees(first, items)
-            self.work += int(self.space.count[STEPS]) + len(items) // 100 + 30
-            self.space.count[STEPS] = 0
+            self.work += int(self.space.tally[STEPS]) + len(items) // 100 + 30
+            self.space.tally[STEPS] = 0
         return trees, clashes

@@ -5,7 +5,7 @@ import numpy as np
 from stprouter.model.graph import Floats, Graph, Ints
 from stprouter.trees.grow import grown_tree
 from stprouter.trees.guided import Guides, guided_tree
-from stprouter.trees.jit import helper, kernel
+from stprouter.trees.jit import helper, kernel, wide
 from stprouter.trees.workspace import FOUND, Steering, Workspace
 
 
@@ -34,13 +34,13 @@ def sweep(
     filled = len(items)
     pool = np.empty(2 * filled + 64, np.int32)
     _copy(pool, items)
-    _occupy(graph, space, base, items, np.int64(1), penalty)
+    _occupy(graph, space, base, items, wide(1), penalty)
     for net in order:
         if lift_first:
-            _occupy(graph, space, base, pool[start[net] : end[net]], np.int64(-1), penalty)
+            _occupy(graph, space, base, pool[start[net] : end[net]], wide(-1), penalty)
             end[net] = start[net]
     for net in order:
-        _occupy(graph, space, base, pool[start[net] : end[net]], np.int64(-1), penalty)
+        _occupy(graph, space, base, pool[start[net] : end[net]], wide(-1), penalty)
         size = _find(graph, guides, space, net, steering)
         tree = space.found[:size]
         if filled + len(tree) > len(pool):
@@ -50,7 +50,7 @@ def sweep(
         _copy(pool[filled:], tree)
         start[net], end[net] = filled, filled + len(tree)
         filled += len(tree)
-        _occupy(graph, space, base, tree, np.int64(1), penalty)
+        _occupy(graph, space, base, tree, wide(1), penalty)
 
     new_first, new_items, clashes = (
         np.empty(nets + 1, np.int32),
@@ -65,7 +65,7 @@ def sweep(
         clashes[net] = 0
         for element in tree:
             clashes[net] += space.use[element] > graph.capacity[element]
-    _occupy(graph, space, base, new_items[: new_first[nets]], np.int64(-1), penalty)
+    _occupy(graph, space, base, new_items[: new_first[nets]], wide(-1), penalty)
     return new_first, new_items[: new_first[nets]], clashes
 
 
@@ -77,14 +77,10 @@ def _copy(target: Ints, source: Ints) -> None:
 
 
 @helper
-def _occupy(
-    graph: Graph, space: Workspace, base: Floats, elements: Ints, change: int, penalty: float
-) -> None:
+def _occupy(graph: Graph, space: Workspace, base: Floats, elements: Ints, change: int, penalty: float) -> None:
     for element in elements:
         space.use[element] += change
-        space.cost[element] = base[element] + penalty * max(
-            0, space.use[element] + 1 - graph.capacity[element]
-        )
+        space.cost[element] = base[element] + penalty * max(0, space.use[element] + 1 - graph.capacity[element])
 
 
 @helper
@@ -94,8 +90,8 @@ def _find(graph: Graph, guides: Guides, space: Workspace, net: int, steering: St
         guided_tree(graph, guides, space, net, steering)
     else:
         grown_tree(graph, space, net, steering)
-    tree = space.found[: space.count[FOUND]]
+    tree = space.found[: space.tally[FOUND]]
     for element in tree:
         space.in_tree[element] = 0
-    space.count[FOUND] = 0
+    space.tally[FOUND] = 0
     return len(tree)

@@ -8,7 +8,7 @@ from stprouter.model.graph import Floats, Ints
 from stprouter.trees.heap import UNSEEN, Heap, new_heap, push
 from stprouter.trees.jit import helper, inlined
 
-SEEN, FOUND, STEPS = 0, 1, 2  # positions in Workspace.count
+SEEN, FOUND, STEPS = 0, 1, 2  # positions in Workspace.tally
 
 
 class Workspace(NamedTuple):
@@ -23,7 +23,7 @@ class Workspace(NamedTuple):
     in_tree: Ints  # element -> 1 if it is among those
     use: Ints  # element -> trees on it; all zero between calls
     cost: Floats  # element -> its cost with penalties; the plain cost between calls
-    count: Ints
+    tally: Ints
 
 
 class Steering(NamedTuple):
@@ -37,9 +37,9 @@ class Steering(NamedTuple):
 def new_workspace(labels: int, elements: int) -> Workspace:
     back, seen, stack = (np.empty(labels + 1, np.int32) for _ in range(3))
     found, in_tree, use = (np.zeros(elements, np.int32) for _ in range(3))
-    count = np.zeros(3, np.int32)
+    tally = np.zeros(3, np.int32)
     return Workspace(
-        new_heap(labels), np.empty(labels), back, seen, stack, found, in_tree, use, np.zeros(elements), count
+        new_heap(labels), np.empty(labels), back, seen, stack, found, in_tree, use, np.zeros(elements), tally
     )
 
 
@@ -55,8 +55,8 @@ def offer(space: Workspace, label: int, value: float, estimate: float, back: int
     """Record a way to reach a label, if it is open and this is the cheapest yet."""
     slot = space.heap.slot[label]
     if slot == UNSEEN:
-        space.seen[space.count[SEEN]] = label
-        space.count[SEEN] += 1
+        space.seen[space.tally[SEEN]] = label
+        space.tally[SEEN] += 1
     elif slot < UNSEEN or value >= space.value[label]:
         return
     space.value[label] = value
@@ -67,10 +67,10 @@ def offer(space: Workspace, label: int, value: float, estimate: float, back: int
 @helper
 def forget(space: Workspace) -> None:
     """Make ready for the next search, in time proportional to this one."""
-    for at in range(space.count[SEEN]):
+    for at in range(space.tally[SEEN]):
         space.heap.slot[space.seen[at]] = UNSEEN
-    space.count[STEPS] += space.count[SEEN] // 16 + 1
-    space.count[SEEN] = 0
+    space.tally[STEPS] += space.tally[SEEN] // 16 + 1
+    space.tally[SEEN] = 0
     space.heap.item[0] = 0
 
 
@@ -79,5 +79,5 @@ def keep(space: Workspace, element: int) -> None:
     """Add an element to the tree being built."""
     if not space.in_tree[element]:
         space.in_tree[element] = 1
-        space.found[space.count[FOUND]] = element
-        space.count[FOUND] += 1
+        space.found[space.tally[FOUND]] = element
+        space.tally[FOUND] += 1

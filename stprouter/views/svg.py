@@ -35,7 +35,7 @@ def svg_text(scene: Scene) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(canvas.root, "unicode") + "\n"
 
 
-def _add(parent: Element, tag: str, text: str | None = None, **attributes: Any) -> Element:
+def _add(parent: Element, tag: str, text: str | None = None, /, **attributes: Any) -> Element:
     written = {k.replace("_", "-"): v if isinstance(v, str) else f"{round(v, 2):.9g}" for k, v in attributes.items()}
     element = SubElement(parent, tag, written)
     element.text = text and printable(text)

@@ -1,0 +1,30 @@
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+sys.setswitchinterval(0.0005)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def ring(write):
+    """A QOBLIB folder: a ring of six nodes with a chord. The optimum is 4: 1-2-3 and 4-5-6."""
+    arcs = [(1, 2), (2, 3), (3, 4), (4, 5), (5, 6), (6, 1), (2, 5)]
+    write("ring/arcs.dat", "# Tail Head Cost\n" + "".join(f"{u} {v} 1\n{v} {u} 1\n" for u, v in arcs))
+    write("ring/terms.dat", "1 1\n3 1\n4 2\n6 2\n")
+    return write("ring/param.dat", "nodes 6\nnets 2\n").parent
