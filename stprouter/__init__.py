@@ -1,10 +1,9 @@
 """An exact switchbox router. The names in `__all__` are the public API; docs/python.md describes them."""
 
 from stprouter.api import bound, check, load, most_violated_partition, save, solve
-from stprouter.checker.verdict import Verdict
 from stprouter.model.box import Box, Network
 from stprouter.model.errors import InputError
-from stprouter.model.result import Bound, Result
+from stprouter.model.result import Bound, Result, Verdict
 
 __version__ = "1.0.0"
 __all__ = [

@@ -7,10 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from stprouter.checker.verdict import Verdict, check_result
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.options import ModelOptions, Options
-from stprouter.model.result import Bound, Result
+from stprouter.model.result import Bound, Result, Verdict
 
 File = str | PathLike[str]
 
@@ -60,6 +59,7 @@ def bound(
 
 def check(result: Result | File) -> Verdict:
     """Confirm a result's routing and certificate, with code that shares nothing with the search."""
+    from stprouter.checker.verdict import check_result
     from stprouter.formats.result_file import read_result
 
     return check_result(result if isinstance(result, Result) else read_result(Path(result)))

@@ -1,7 +1,6 @@
 """Every claim of a result, confirmed, refuted, or left to rest on the search."""
 
 import math
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -10,24 +9,10 @@ from stprouter.checker.ground import Grid, Ground, ground_of
 from stprouter.checker.prices import Unconfirmed, price_bound, span_bound
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Instance, plain
-from stprouter.model.result import OPTIMAL_WITHIN, Nets, Result
+from stprouter.model.result import OPTIMAL_WITHIN, Nets, Result, Verdict
 
 OBSTRUCTIONS = {"net": obstructions.cut_off, "line": obstructions.overfull, "crossing": obstructions.crossing}
 FLOAT_ERROR = 1e-14  # relative; files hold exact fractions as floats
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What `check` found, each as a sentence."""
-
-    faults: list[str] = field(default_factory=list)
-    confirmed: list[str] = field(default_factory=list)
-    unconfirmed: list[str] = field(default_factory=list)  # claims that rest on the search
-    cost: float | None = None  # of the routing, if it is one
-
-    @property
-    def ok(self) -> bool:
-        return not self.faults
 
 
 def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Verdict:

@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from stprouter.checker.verdict import Verdict, check_result, check_routing
 from stprouter.cli import options as shared
 from stprouter.cli.exits import FAULT
 from stprouter.model.box import Box
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions
+from stprouter.model.result import Verdict
 
 
 @click.command("check")
@@ -25,6 +25,7 @@ def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
       stprouter check result.json
       stprouter check --box box.yaml routing.json
     """
+    from stprouter.checker.verdict import check_result
     from stprouter.formats.result_file import read_result
     from stprouter.formats.result_text import json_text
     from stprouter.views.summary import verdict_text
@@ -38,6 +39,7 @@ def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
 
 
 def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:
+    from stprouter.checker.verdict import check_routing
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_file import read_routing
 

@@ -112,8 +112,9 @@ def contractions(point: Point, count: int, sizes: Callable[[list[int]], Sequence
     for _ in range(min(TRIALS, 12 * len(pairs))):
         point.check()
         nets = list(pairs[rng.integers(len(pairs))])
-        near = sorted({net for pair in pairs if set(pair) & set(nets) for net in pair} - set(nets))
-        nets = rng.permutation(nets + rng.permutation(near)[: count - 2].tolist()).astype(int).tolist()
+        near = {net for pair in pairs if set(pair) & set(nets) for net in pair}
+        others = sorted(set(range(problem.nets)) - set(nets), key=lambda net: rng.random() - (net in near))
+        nets = rng.permutation(nets + others[: count - 2]).tolist()
         pins = [problem.pins(net) for net in nets]
         if len(nets) < count or (wanted := sizes([len(own) for own in pins])) is None:
             continue

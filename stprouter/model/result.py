@@ -1,4 +1,4 @@
-"""What `solve` and `bound` return. docs/results.md describes each field."""
+"""What `solve`, `bound` and `check` return. docs/results.md describes each field."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -53,3 +53,17 @@ class Bound:
     tracks: int | None = None
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `check` found, each as a sentence."""
+
+    faults: list[str] = field(default_factory=list)
+    confirmed: list[str] = field(default_factory=list)
+    unconfirmed: list[str] = field(default_factory=list)  # claims that rest on the search
+    cost: float | None = None  # of the routing, if it is one
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults

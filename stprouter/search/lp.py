@@ -11,6 +11,7 @@ import math
 import shutil
 import subprocess
 import tempfile
+import warnings
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -156,7 +157,8 @@ def _cbc_path() -> str:
 def _pulp_name(solver: str) -> str:
     import pulp
 
-    installed: list[str] = pulp.listSolvers(onlyAvailable=True)
+    with warnings.catch_warnings(action="ignore"):  # asking makes each solver, and some are deprecated
+        installed: list[str] = pulp.listSolvers(onlyAvailable=True)
     short = {name.lower().removesuffix("_cmd").removesuffix("_py"): name for name in reversed(installed)}
     names = {name.lower(): name for name in installed} | short
     if solver.lower() not in names:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stprouter.checker.verdict import Verdict
 from stprouter.model.box import Box, Instance
 from stprouter.model.errors import printable
-from stprouter.model.result import Bound, Result
+from stprouter.model.result import Bound, Result, Verdict
 
 LISTED = 12  # the most nets or places in one line
 SHOWN_FAULTS = 100

@@ -16,7 +16,7 @@ LONE_PINS = {
     "top": ["a", "lone", "a", 0],
     "left": ["b", 0, 0],
     "right": ["b", "c", "other"],
-    "nets": {"c": [[1, 1]], "single": [[2, 1]]},
+    "nets": {"c": [[1, 1]], "single": [[3, 2]]},
 }
 
 
