@@ -47,10 +47,10 @@ def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float
         price[place] = _count(amount) * (scale // denominator)
         bound -= price[place] * (1 if ground.node_disjoint else ground.edges[place][1])
 
+    graph = _PricedGraph(ground, whole, price)
     for net in nets:
-        graph = _PricedGraph(ground, net, whole, price)
-        moats = certificate.get("moats", {}).get(net)
-        bound += graph.moat_bound(moats, scale // denominator) if moats else graph.cheapest_tree()
+        own, moats = _Net(ground, net, graph), certificate.get("moats", {}).get(net)
+        bound += own.moat_bound(moats, scale // denominator) if moats else own.cheapest_tree()
     ceiling = sum(whole[weight] * min(capacity, len(nets)) for weight, capacity in ground.edges.values())
     if bound > ceiling:
         return math.inf
@@ -65,54 +65,72 @@ def _count(value: Any) -> int:
 
 
 class _PricedGraph:
-    """What is open to one net. The cost of an arc includes the price of the node that it enters."""
+    """Arcs sorted by their tail. The cost of an arc includes the toll of the node that it enters."""
 
-    def __init__(self, ground: Ground, net: str, whole: dict[Any, int], price: dict[Any, int]) -> None:
+    def __init__(self, ground: Ground, whole: dict[Any, int], price: dict[Any, int]) -> None:
+        pins = [points for net in ground.instance.nets for points in ground.free_pins(net)]
+        points = dict.fromkeys(point for group in (*pins, *ground.edges) for point in group)
+        self.number: dict[Point, int] = {point: at for at, point in enumerate(points)}
+        tolls = [price.get((point,), 0) for point in points]
+        costs = [whole[weight] + price.get(pair, 0) for pair, (weight, _) in ground.edges.items()]
+        self.never = 1 + sum(tolls) + sum(costs)
+        self.kind = np.int64 if self.never < 2**61 else object
+        ends = np.array([self.number[point] for pair in ground.edges for point in pair], int).reshape(-1, 2)
+        order = np.argsort(ends.ravel(), kind="stable")
+        self.tail, self.head = ends.ravel()[order], ends[:, ::-1].ravel()[order]
+        self.first = np.searchsorted(self.tail, np.arange(len(points) + 1))
+        self.degree = np.diff(self.first)
+        self.reach = 2 * sorted(costs)[len(costs) // 2] if costs else 0  # nodes this close are followed at once
+        self.toll = np.array(tolls, self.kind)
+        self.cost = np.array(costs, self.kind)[order // 2] + self.toll[self.head]
+
+
+class _Net:
+    """The part of the graph that is open to one net."""
+
+    def __init__(self, ground: Ground, net: str, graph: _PricedGraph) -> None:
         pins = [[point for point in points if ground.open_to(net, point)] for points in ground.free_pins(net)]
         pins = list(map(list, dict.fromkeys(map(tuple, pins))))
         self.planar = False
         if isinstance(ground, Grid) and not ground.node_disjoint and all(pins):
             self.planar = all(ground.rim_order(points[0]) for points in pins)
             pins.sort(key=lambda points: ground.rim_order(points[0]) or (0, 0))
-        edges = [pair for pair in ground.edges if all(ground.open_to(net, point) for point in pair)]
-        points = list(dict.fromkeys(point for group in (*pins, *edges) for point in group))
-        self.number: dict[Point, int] = {point: at for at, point in enumerate(points)}
-        self.pins = [[self.number[point] for point in group] for group in pins]
-        self.toll = [price.get((point,), 0) for point in points]
-        self.arcs: list[dict[int, int]] = [{} for _ in points]
-        for pair in edges:
-            cost = whole[ground.edges[pair][0]] + price.get(pair, 0)
-            one, other = (self.number[point] for point in pair)
-            self.arcs[one][other], self.arcs[other][one] = cost + self.toll[other], cost + self.toll[one]
-        self.never = 1 + sum(self.toll) + sum(sum(arcs.values()) for arcs in self.arcs)
+        self.graph, self.pins = graph, [[graph.number[point] for point in group] for group in pins]
+        self.open = np.ones(len(graph.toll), bool)
+        closed = (point for point in ground.claims if point in graph.number and not ground.open_to(net, point))
+        self.open[[graph.number[point] for point in closed]] = False
 
     def cheapest_tree(self) -> int:
         """Dreyfus and Wagner's program. For pins around a plane graph, runs of consecutive ones suffice."""
         root, *sinks = self.pins
         count = len(sinks)
-        if (count**2 // 2 if self.planar else 2**count) * max(1, len(self.toll)) > MAX_TABLE:
+        toll, never = self.graph.toll, self.graph.never
+        if (count**2 // 2 if self.planar else 2**count) * max(1, len(toll)) > MAX_TABLE:
             raise Unconfirmed("it has no moats for a net that is too large to solve exactly")
-        kind = np.int64 if self.never < 2**61 else object
-        toll = np.array(self.toll, kind)
         runs = [(2**size - 1) << start for size in range(1, count + 1) for start in range(count - size + 1)]
         table: dict[int, NDArray[Any]] = {}
         for group in runs if self.planar else range(1, 2**count):
-            best = np.full(len(toll), self.never, kind)
+            best = np.full(len(toll), never, self.graph.kind)
             if group.bit_count() == 1:
                 nodes = sinks[group.bit_length() - 1]
                 best[nodes] = toll[nodes]
             for part in self._parts(group):
                 best = np.minimum(best, table[part] + table[group - part] - toll)
-            table[group] = np.array(self._spread(best.tolist()), kind)
+            table[group] = self._spread(best)
         costs = table[2**count - 1][root] if count else toll[root]
-        return int(min(costs, default=self.never))
+        return int(min(costs, default=never))
 
     def moat_bound(self, moats: dict[str, Any], factor: int) -> int:
         """Direct the tree away from the first pin. Each moat lies between it and another, so an arc enters it."""
-        groups = [{self.number[as_point(point)] for point in points} for points in moats["pins"]]
+        groups = [{self.graph.number[as_point(point)] for point in points} for points in moats["pins"]]
         if not all(group in map(set, self.pins) for group in groups):
             raise Unconfirmed("it has a moat around something that is no pin")
-        start = {node: self.toll[node] for node in groups[0]}
+        graph = self.graph
+        start = {node: int(graph.toll[node]) for node in groups[0]}
+        arcs: list[dict[int, int]] = [{} for _ in graph.toll]
+        kept = self.open[graph.tail] & self.open[graph.head]
+        for tail, head, cost in zip(*(own[kept].tolist() for own in (graph.tail, graph.head, graph.cost)), strict=True):
+            arcs[tail][head] = cost
         total = 0
         for pin, written in moats["steps"]:
             width, depth = _count(written) * factor, dict[int, int]()
@@ -122,13 +140,13 @@ class _PricedGraph:
                 if node not in depth:
                     depth[node] = distance
                     width = min(width, distance + start.get(node, width))
-                    for tail in self.arcs[node]:
-                        heapq.heappush(queue, (distance + self.arcs[tail][node], tail))
+                    for tail in arcs[node]:
+                        heapq.heappush(queue, (distance + arcs[tail][node], tail))
             for node, distance in depth.items():
                 if node in start:
                     start[node] -= max(0, width - distance)
-                for tail in self.arcs[node]:
-                    self.arcs[tail][node] -= max(0, min(width, depth.get(tail, width)) - distance)
+                for tail in arcs[node]:
+                    arcs[tail][node] -= max(0, min(width, depth.get(tail, width)) - distance)
             total += width
         return total
 
@@ -142,14 +160,17 @@ class _PricedGraph:
                 parts.append(part)
         return parts
 
-    def _spread(self, value: list[int]) -> list[int]:
-        queue = [(cost, node) for node, cost in enumerate(value) if cost < self.never]
-        heapq.heapify(queue)
-        while queue:
-            cost, node = heapq.heappop(queue)
-            if cost == value[node]:
-                for head, step in self.arcs[node].items():
-                    if cost + step < value[head]:
-                        value[head] = cost + step
-                        heapq.heappush(queue, (cost + step, head))
+    def _spread(self, value: NDArray[Any]) -> NDArray[Any]:
+        """Follow the arcs out of the nodes that have improved, the nearest first, until none is left."""
+        graph, waiting = self.graph, np.zeros(len(value), bool)
+        waiting[graph.tail[value[graph.tail] + graph.cost < value[graph.head]]] = True
+        while len(nodes := np.flatnonzero(waiting)):
+            own = value[nodes]
+            nodes = nodes[own <= own.min() + graph.reach]
+            counts, waiting[nodes] = graph.degree[nodes], False
+            arcs = np.repeat(graph.first[nodes + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())
+            head, reached = graph.head[arcs], value[graph.tail[arcs]] + graph.cost[arcs]
+            better = (reached < value[head]) & self.open[head]
+            np.minimum.at(value, head[better], reached[better])
+            waiting[head[better]] = True
         return value

@@ -1,6 +1,7 @@
 """The `stprouter` command."""
 
 import contextlib
+import gc
 import logging
 import os
 import signal
@@ -15,6 +16,7 @@ from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
 from stprouter.model.errors import InputError, printable
 
 SWITCH_SECONDS = 0.0005  # a thread that returns from a kernel waits this long for the GIL
+GC_OBJECTS = 100_000  # between collections; the default spends a tenth of the start on the libraries' objects
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -35,6 +37,7 @@ for module in (solve, bound, check, draw, export, batch, generate, schema, compl
 
 def main() -> NoReturn:
     sys.setswitchinterval(SWITCH_SECONDS)
+    gc.set_threshold(GC_OBJECTS)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="%(message)s")

@@ -22,6 +22,8 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Where it differs from Latin-1. The five bytes that it lacks become letters, as YAML refuses control characters.
+WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte + 0x100) for byte in range(0x80, 0xA0)}
 CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
 
 
@@ -48,7 +50,7 @@ def read_text(path: Path) -> str:
         if found := CONTROL.search(text):
             line = text.count("\n", 0, found.start()) + 1
             raise InputError(f"this is not text: it holds the control character {found[0]!r}", line=line)
-        return text.replace("\ufeff", "")
+        return text.replace("\ufeff", "").replace("\xa0", " ")
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -64,10 +66,7 @@ def _decode(data: bytes, path: Path) -> str:
     # Another code page would only spell the names differently: distinct bytes stay distinct.
     if 0 not in start:
         log.warning("%s is not UTF-8; reading it as Windows-1252", path)
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    return data.decode("latin-1").translate(WINDOWS_1252)
 
 
 def check_writable(path: Path) -> None:

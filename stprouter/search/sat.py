@@ -37,35 +37,39 @@ def search_sat(
 
     `arcs` must hold all such routings, with their excess at `prices`. Returns the effort spent.
     """
-    from ortools.sat.python import cp_model
+    # The layer below cp_model, which would load pandas and so take half a second more.
+    from ortools.sat.python import cp_model_helper as sat
 
     flows = FlowModel(ledger.problem, arcs, target)
     if prices and style == "clauses":
         share_slack(flows, prices, target)
     program = flows.builder.build(drop_idle=True)
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    model, parameters, solver = sat.CpModelProto(), sat.SatParameters(), sat.SolveWrapper()
     ledger.clock.check()
-    if not model.proto.parse_text_format(_proto_text(program)):
+    if not model.parse_text_format(_proto_text(program)):
         raise RuntimeError("CP-SAT refused the model")
     settings = f"{COMMON} {STYLES[style]} max_deterministic_time: {effort} random_seed: {seed % 2**31}"
-    solver.parameters.parse_text_format(settings)
+    parameters.parse_text_format(settings)
 
-    class Collector(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self) -> None:
-            if routing := flows.routing(np.array(list(self.response_proto.solution), float)):
+    class Collector(sat.SolutionCallback):
+        def OnSolutionCallback(self) -> None:
+            if routing := flows.routing(np.array(list(self.Response().solution), float)):
                 ledger.offer(routing)
             if ledger.settled:
-                self.stop_search()
+                self.StopSearch()
 
+    solver.set_parameters(parameters)
+    solver.add_solution_callback(collector := Collector())
     with interrupting(ledger.clock, solver.stop_search):
-        status = solver.solve(model, Collector())
+        response = solver.solve(model)
+    solver.clear_solution_callback(collector)
     ledger.statistics.count("sat_solves")
-    if status == cp_model.INFEASIBLE:
+    if response.status == sat.CpSolverStatus.INFEASIBLE:
         ledger.raise_bound(target + 1)
-    elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
-        ledger.raise_bound(min(target + 1, solver.response_proto.inner_objective_lower_bound))
+    elif response.status != sat.CpSolverStatus.MODEL_INVALID:
+        ledger.raise_bound(min(target + 1, response.inner_objective_lower_bound))
     ledger.clock.check()
-    return float(solver.deterministic_time) + LOADING * len(program.cost)
+    return float(response.deterministic_time) + LOADING * len(program.cost)
 
 
 def _proto_text(program: Program) -> str:

@@ -102,12 +102,14 @@ class Router:
     ) -> tuple[Trees, Ints]:
         """See `sweep`. The pins of these nets must each have a node."""
         nets = np.asarray(order, np.int32)
-        size = max(1, len(nets) if lift_first else SWEEP_NODES // self.problem.nodes)
-        for start in range(0, max(1, len(nets)), size):
+        size, start = max(1, len(nets) if lift_first else SWEEP_NODES // self.problem.nodes), 0
+        while start < max(1, len(nets)):
             self.check()
             arguments = (*trees, nets[start : start + size], float(penalty), lift_first, steering)
             first, items, clashes = sweep(self.problem.graph, self.guides, self.space, self.base, *arguments)
-            trees = Trees(first, items)
-            self.work += int(self.space.tally[STEPS]) + len(items) // 100 + 30
+            trees, steps, start = Trees(first, items), int(self.space.tally[STEPS]), start + size
+            self.work += steps + len(items) // 100 + 30
             self.space.tally[STEPS] = 0
+            if steps < len(items) // 10:  # short nets in a huge box: the call cost more than its searches
+                size *= 2
         return trees, clashes

@@ -18,7 +18,8 @@ Cell = tuple[int, int]
 Node = tuple[int, int, int]
 
 GOLDEN = 0.381966  # of a turn between hues, which keeps neighbours in the order of nets far apart
-LIGHTNESS = (0.42, 0.33, 0.52)
+LIGHTNESS = (0.45, 0.36, 0.58)
+BRIGHTEST = 0.52  # luma, so that a label can be read on white
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Scene:
     def colours(self) -> dict[str, str]:
         def colour(number: int) -> str:
             rgb = colorsys.hls_to_rgb((0.6 + number * GOLDEN) % 1, LIGHTNESS[number // 3 % 3], 0.75)
-            return "#" + "".join(f"{round(255 * part):02x}" for part in rgb)
+            dimming = min(1, BRIGHTEST / colorsys.rgb_to_yiq(*rgb)[0])
+            return "#" + "".join(f"{round(255 * part * dimming):02x}" for part in rgb)
 
         return {name: colour(number) for number, name in enumerate(self.box.nets)}
 

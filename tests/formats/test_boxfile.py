@@ -25,6 +25,8 @@ SIZE = "width: 3\nheight: 3\n"
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("  - ", "\t- ").replace(": [", ":\t["),
         CLEAN.rstrip(),
+        CLEAN.replace(": ", ":\xa0"),
+        "# 小さな箱\n".encode("cp932") + CLEAN.encode("cp1252"),
         "# a note\n\n" + CLEAN.replace("\n", "  # more\n\n"),
         CLEAN.replace("top", "Top").replace("[h, v]", "[H, V]"),
         CLEAN.replace("[a, 0, b]", "a - b").replace("[b, a, 0]", "b; a; ."),
