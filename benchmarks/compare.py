@@ -1,10 +1,11 @@
 """stprouter against the flow model in CBC, HiGHS and CP-SAT, on the classics and on 30 random boxes.
 
-python -m benchmarks.compare [--time-limit 60] [--out FOLDER] [--solver NAME ...]
+python -m benchmarks.compare [--time-limit 60] [--out FOLDER] [--solver NAME ...] [--set NAME] [--report]
 """
 
 import math
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from benchmarks.harness import CLASSICS, PROVED, Table, classic, parser, print_table, run_solver, warm_up
@@ -49,33 +50,26 @@ def mean_seconds(rows):
 
 
 def report(rows):
-    """`rows` is solver -> its rows, in the same order of boxes."""
-    summary = []
-    for group in ("classic", "random"):
-        for solver, own in rows.items():
-            part = [row for row in own if row["set"] == group]
-            memory = max(int(row["megabytes"]) for row in part)
-            count = f"{sum(map(proved, part))} of {len(part)}"
-            summary.append([group, solver, count, f"{mean_seconds(part):.1f} s", f"{memory} MB"])
-    print_table(["set", "solver", "proved", "mean time", "peak memory"], summary)
-    for same_box in zip(*rows.values(), strict=True):
-        if len({(row["status"], float(row["cost"] or 0)) for row in same_box if proved(row)}) > 1:
-            print("The solvers disagree on", same_box[0]["box"])
-    peers = {name: [row for row in own if row["set"] == "random"] for name, own in rows.items()}
-    ours = peers.pop("stprouter", None)
-    if not ours or not peers:
-        return
-    missed = [
-        row["box"]
-        for row, *others in zip(ours, *peers.values(), strict=True)
-        if not proved(row) and any(map(proved, others))
-    ]
-    print("Random boxes that only a peer proves:", ", ".join(missed) or "none")
-    best = min(peers, key=lambda name: mean_seconds(peers[name]))
-    hard = [pair for pair in zip(ours, peers[best], strict=True) if seconds(pair[1]) > HARD]
+    """`rows` is solver -> box -> its row. Each peer is compared on the boxes on which it was measured."""
+    ours, lines = rows.get("stprouter", {}), []
+    for group, (solver, own) in product(("classic", "random"), rows.items()):
+        if part := [row for row in own.values() if row["set"] == group and row["box"] in ours]:
+            ratio = mean_seconds(part) / mean_seconds([ours[row["box"]] for row in part])
+            count, memory = f"{sum(map(proved, part))} of {len(part)}", max(int(row["megabytes"]) for row in part)
+            lines.append([group, solver, count, f"{mean_seconds(part):.1f} s", f"{ratio:.1f}", f"{memory} MB"])
+    print_table(["set", "solver", "proved", "mean time", "ratio to stprouter", "peak memory"], lines)
+    hard = []
+    for box, row in ours.items():
+        others = [own[box] for own in rows.values() if box in own and own is not ours]
+        if len({(one["status"], float(one["cost"] or 0)) for one in (row, *others) if proved(one)}) > 1:
+            print("The solvers disagree on", box)
+        if not proved(row) and any(map(proved, others)):
+            print("Only a peer proves", box)
+        if row["set"] == "random" and others and seconds(best := min(others, key=seconds)) > HARD:
+            hard.append((row, best))
     if hard:
         our_mean, peer_mean = (mean_seconds(part) for part in zip(*hard, strict=True))
-        print(f"On the {len(hard)} random boxes that take {best} over {HARD:.0f} s:", end=" ")
+        print(f"On the {len(hard)} random boxes that take the best peer over {HARD:.0f} s:", end=" ")
         print(f"{our_mean:.1f} s against {peer_mean:.1f} s, a ratio of {peer_mean / our_mean:.1f}")
 
 
@@ -85,9 +79,10 @@ def plot(rows, limit, path):
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     axes = figure.subplots()
     for solver, own in rows.items():
-        times = sorted(seconds(row) for row in own if proved(row))
-        axes.step([0.1, *times, limit], [0, *range(1, len(times) + 1), len(times)], where="post", label=solver)
-    axes.set(xscale="log", xlabel="seconds", ylabel=f"boxes proved, of {len(own)}", xlim=(0.1, limit))
+        times = sorted(seconds(row) for row in own.values() if proved(row))
+        counts = [0, *range(1, len(times) + 1), len(times)]
+        axes.step([0.1, *times, limit], counts, where="post", label=f"{solver}, of {len(own)} boxes")
+    axes.set(xscale="log", xlabel="seconds", ylabel="boxes proved", xlim=(0.1, limit))
     axes.legend()
     figure.savefig(path, dpi=120)
 
@@ -97,16 +92,21 @@ def main():
     arguments.add_argument("--time-limit", type=float, default=60)
     arguments.add_argument("--solver", action="append", choices=SOLVERS, help="measure only these")
     arguments.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    arguments.add_argument("--set", choices=["classic", "random"], help="measure only these boxes")
+    arguments.add_argument("--report", action="store_true", help="measure nothing")
     args = arguments.parse_args()
     table = Table(args.out / "compare.csv", ["set", "box", "solver", "limit"], ["status", "cost"])
-    rows = {solver: [] for solver in args.solver or SOLVERS}
-    if "stprouter" in rows:
+    solvers = [] if args.report else args.solver or SOLVERS
+    if "stprouter" in solvers:
         warm_up()
     with tempfile.TemporaryDirectory() as folder:
-        for group, name, path, options in cases(folder, args.first_seed):
-            for solver, own in rows.items():
-                key = (group, name, solver, args.time_limit)
-                own.append(table.row(key, run_solver, solver, path, options, args.time_limit))
+        boxes = cases(folder, args.first_seed)
+        for (group, name, path, options), solver in product(boxes, solvers):
+            if args.set in (None, group):
+                table.row((group, name, solver, args.time_limit), run_solver, solver, path, options, args.time_limit)
+    names = {name for _, name, _, _ in boxes}
+    stored = [row for row in table.rows if row["box"] in names and float(row["limit"]) == args.time_limit]
+    rows = {solver: {row["box"]: row for row in stored if row["solver"] == solver} for solver in SOLVERS}
     report(rows)
     plot(rows, args.time_limit, args.out / "compare.png")
 

@@ -15,7 +15,7 @@ def parse_channel(text: str, name: str) -> Box:
         raise InputError(f"the bottom row is missing: {FORM}", line=rows[0].line)
     *above, top, bottom = rows
     width = max(len(trimmed(top.words)), len(trimmed(bottom.words)))
-    counted = above.pop() if above and above[-1].count() is not None else None
+    counted = above.pop() if above and above[-1].number() is not None else None
     for row in above:
         if len(rows) == MAX_ROWS or _may_be_pins(row, top, bottom, width):
             if width in (2, 3):
@@ -23,8 +23,8 @@ def parse_channel(text: str, name: str) -> Box:
             cause = f"there are more than two rows of pins; {FORM} (start a title with #)"
             raise InputError(cause, line=row.line)
     if counted:
-        width = counted.count() or 0
-    elif top.count() is not None and top.count() == len(bottom.words) > 1:
+        width = counted.number() or 0
+    elif top.number() is not None and top.number() == len(bottom.words) > 1:
         raise InputError(f"the bottom row is missing: {FORM}", line=bottom.line)
     sides = {"top": trimmed(top.words, width), "bottom": trimmed(bottom.words, width)}
     for row, (side, words) in zip((top, bottom), sides.items(), strict=True):

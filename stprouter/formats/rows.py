@@ -17,7 +17,7 @@ class Row(NamedTuple):
     line: int
     words: list[str]
 
-    def count(self) -> int | None:
+    def number(self) -> int | None:
         """The number that this row holds, if it holds just that."""
         words = trimmed(self.words)
         return int(words[0]) if len(words) == 1 and re.fullmatch("[0-9]{1,18}", words[0]) else None

@@ -22,7 +22,7 @@ def parse_sb(text: str, name: str) -> Box:
         (rows[:3], "columns", ("top", "bottom")),
         (rows[3:], "rows", ("left", "right")),
     ):
-        size = head.count()
+        size = head.number()
         if not size:
             raise InputError(f"expected the number of {unit}, 1 or more: {FORM}", line=head.line)
         sizes.append(size)

@@ -60,42 +60,49 @@ class Bracket:
         return high - low <= aim and math.ceil(low * unit) >= math.ceil(high * unit - aim * unit / 4)
 
     def narrow(self, relaxation: str) -> None:
-        problem = self.problem
-        if relaxation == "tree":
-            self._mix_trees()
-            return
-        level = "cut" if relaxation == "cut" else "partition"
-        whole = Relaxation(problem, classes_for(problem, level), self.solver, self.ledger.statistics)
+        problem, level = self.problem, "cut" if relaxation == "cut" else "partition"
         variables, price = problem.nets * len(problem.ends), None
-        if variables > SMALL[problem.node_disjoint]:
+        small = variables <= SMALL[problem.node_disjoint]
+        whole = Relaxation(problem, classes_for(problem, level), self.solver, self.ledger.statistics)
+        if relaxation == "tree":
+            self._mix_trees(self.ledger.clock)
+            return
+        if relaxation == "joint" and not small:  # the price bound is at least that of partitions
+            price = self._mix_trees(self._pricing_clock())
+        else:
+            self._narrow_single_nets(whole, level, small)
+        if relaxation == "joint" and self.low <= problem.ceiling:
+            self.high, whole.classes = math.inf, classes_for(problem, "joint")
+            if variables <= MAX_VARIABLES:
+                self._solve_joint(whole, price)
+
+    def _narrow_single_nets(self, whole: Relaxation, level: str, small: bool) -> None:
+        problem, price = self.problem, None
+        if not small:
             # Prices for whole trees suit partitions, but not the much weaker cuts.
             found = self._solve_compact(level, self._pricing_clock()) if level == "cut" else None
             price, whole.guide = found or self._tree_prices()
             self._solve_nets(whole, level, price)
             if not self.closed and not found:
                 whole.guide = (self._solve_compact(level, self.ledger.clock) or (price, whole.guide))[1]
-        if variables > MAX_VARIABLES:
-            self.high = math.inf if relaxation == "joint" else self.high
-            return
-        if not self.closed and (price is None or relaxation != "joint"):
+        if not self.closed and problem.nets * len(problem.ends) <= MAX_VARIABLES:
             allowed = variables_of(problem)
             whole.add_first_cuts(allowed, price, self.ledger.clock)
             self._solve_whole(whole, allowed, exact=level == "partition")
-        if relaxation == "joint" and self.low <= problem.ceiling:
-            self.high, whole.classes, whole.guide = math.inf, classes_for(problem, "joint"), None
-            self._solve_joint(whole, price)
 
     def _raise(self, bound: float) -> None:
         self.low = max(self.low, bound)
         self.ledger.raise_bound(bound)
 
-    def _mix_trees(self) -> None:
-        mix = TreeMix(self.ledger, self.solver, self.ledger.clock, self.crew)
-        for _ in mix.rounds():
-            self._raise(mix.low)
-            self.high = min(self.high, mix.high)
-            if self.closed:
-                return
+    def _mix_trees(self, clock: Clock) -> Floats:
+        mix = TreeMix(self.ledger, self.solver, clock, self.crew)
+        with contextlib.suppress(Stopped):
+            for _ in mix.rounds():
+                self._raise(mix.low)
+                self.high = min(self.high, mix.high)
+                if self.closed:
+                    break
+        return mix.price
 
     def _pricing_clock(self) -> Clock:
         clock = self.ledger.clock

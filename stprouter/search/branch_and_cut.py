@@ -20,6 +20,7 @@ from stprouter.search.subtree import arcs_within, close_subtree
 from stprouter.trees.tidy import tidy_tree
 
 TAIL_ROUNDS, TAIL_GAIN = (8, 3), 0.05  # at the root and below: rounds that must close this share of the gap
+MOST_ROUNDS = (15, 4)  # likewise; the rows of later rounds make the LP slower than branching is
 HANDOVER_DEPTH, HANDOVER_STEP = (
     1,
     3,
@@ -29,7 +30,7 @@ HEURISTIC_ROUNDS = 4  # LPs between runs of the primal heuristic
 LP_EFFORT, ENTRY_EFFORT, FLOW_EFFORT = (
     0.02,
     3e-6,
-    2e-4,
+    6e-4,
 )  # for an LP, an entry of it, a flow variable handed over
 
 
@@ -56,11 +57,11 @@ class BranchAndCut:
         relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
         self.open = [Node(0.0, 0, allowed, [], 0, HANDOVER_DEPTH)]
         self.made = self.rounds = 0
-        self.spent = 0.0
+        self.spent = self.effort = 0.0
 
     def run(self, ledger: Ledger, effort: float) -> float:
         """Search for about this effort, or until no node is open. Returns the effort spent."""
-        self.spent = 0.0
+        self.spent, self.effort = 0.0, effort
         while self.open and self.spent < effort and not ledger.settled:
             node = heapq.heappop(self.open)
             for child in self._step(ledger, node) if node.bound <= self._cutoff(ledger) else ():
@@ -99,7 +100,8 @@ class BranchAndCut:
     def _tailing(self, node: Node, cutoff: float) -> bool:
         rounds = TAIL_ROUNDS[node.depth > 0]
         gap = min(cutoff + 1 - node.bound, 0.05 * node.bound + self.problem.scale)
-        return len(node.bounds) > rounds and node.bound - node.bounds[-1 - rounds] < TAIL_GAIN * gap
+        slow = len(node.bounds) > rounds and node.bound - node.bounds[-1 - rounds] < TAIL_GAIN * gap
+        return slow or len(node.bounds) >= MOST_ROUNDS[node.depth > 0]
 
     def _take_whole(self, ledger: Ledger, x: Floats) -> int:
         """Offer a whole point. With layers its pieces may meet only at a pin: then it needs more elements."""
@@ -115,7 +117,7 @@ class BranchAndCut:
             return False
         arcs = arcs_within(self.arcs, node.allowed, self.problem.node_disjoint)
         size = sum(int(own.leads.sum()) for own in arcs)
-        if size > HANDOVER_SIZE:
+        if size > min(HANDOVER_SIZE, self.effort / FLOW_EFFORT):
             return False
         node.handover = node.depth + HANDOVER_STEP
         self.spent += LP_EFFORT + FLOW_EFFORT * size

@@ -29,6 +29,25 @@ class FlowModel:
         if target < problem.ceiling:
             builder.put(builder.rows([-target]), users, -np.concatenate(costs))
 
+    def add_holders(self) -> None:
+        """A variable for "this net holds this resource". It adds nothing to the LP, but clauses over it are short."""
+        problem, builder, holders, resources = self.problem, self.builder, [], []
+        for own, used in zip(self.arcs, self.used, strict=True):
+            resource = own.head if problem.node_disjoint else own.link
+            taken, place = np.unique(resource[resource != NONE], return_inverse=True)
+            held, sums = builder.variables(np.zeros(len(taken))), builder.rows(np.zeros(len(taken)), equal=True)
+            builder.put(sums, held, -1)
+            builder.put(sums[place], used[resource != NONE], 1)
+            if problem.node_disjoint:  # an arc needs the node that it leaves, too
+                leaving = np.isin(own.tail, taken)
+                rows = builder.rows(np.zeros(leaving.sum()))
+                builder.put(rows, held[np.searchsorted(taken, own.tail[leaving])], 1)
+                builder.put(rows, used[leaving], -1)
+            holders.append(held)
+            resources.append(taken)
+        limits = builder.rows(-problem.graph.capacity[self.taken])
+        builder.put(limits[np.searchsorted(self.taken, joined(resources))], joined(holders), -1)
+
     def routing(self, values: Floats) -> Trees | None:
         """The routing of a solution, or None if the values are none."""
         trees = []

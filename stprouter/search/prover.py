@@ -93,6 +93,7 @@ class Prover:
         reduction = self._reduce(ledger)
         with ledger.statistics.timing("branch-and-cut"):
             if self.tree is None or not self.tree.open or self.tree.target < ledger.bound:
+                # Before CP-SAT, only the quick classes pay.
                 classes = [own for own in classes_for(self.problem, "joint") if self.cuts_only or own.turn == 0]
                 fresh = Relaxation(self.problem, classes, self.options.solver, ledger.statistics, self._seed())
                 relaxation = self.tree.relaxation if self.tree else fresh

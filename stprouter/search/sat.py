@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice, repeat
 
 import numpy as np
 
@@ -18,9 +19,10 @@ from stprouter.search.slack import share_slack
 # One worker each, so that a run repeats exactly.
 STYLES = {
     "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # for what only counting refutes
-    "clauses": "linearization_level: 0",  # mostly faster, given the slack row
+    "clauses": "linearization_level: 0 cp_model_presolve: false",  # mostly faster; presolve would undo the holders
 }
 LOADING = 1e-5  # the effort to build one variable
+LOADED_AT_ONCE = 10_000  # lines; the parser holds the GIL, and so would keep the clock from being watched
 COMMON = "num_workers: 1 catch_sigint_signal: false"
 
 
@@ -41,13 +43,17 @@ def search_sat(
     from ortools.sat.python import cp_model_helper as sat
 
     flows = FlowModel(ledger.problem, arcs, target)
-    if prices and style == "clauses":
-        share_slack(flows, prices, target)
+    if style == "clauses":
+        flows.add_holders()
+        if prices:
+            share_slack(flows, prices, target)
     program = flows.builder.build(drop_idle=True)
     model, parameters, solver = sat.CpModelProto(), sat.SatParameters(), sat.SolveWrapper()
-    ledger.clock.check()
-    if not model.parse_text_format(_proto_text(program)):
-        raise RuntimeError("CP-SAT refused the model")
+    parts = _proto_text(program)
+    while text := "\n".join(islice(parts, LOADED_AT_ONCE)):
+        ledger.clock.check()
+        if not model.merge_text_format(text):
+            raise RuntimeError("CP-SAT refused the model")
     settings = f"{COMMON} {STYLES[style]} max_deterministic_time: {effort} random_seed: {seed % 2**31}"
     parameters.parse_text_format(settings)
 
@@ -72,14 +78,12 @@ def search_sat(
     return float(response.deterministic_time) + LOADING * len(program.cost)
 
 
-def _proto_text(program: Program) -> str:
+def _proto_text(program: Program) -> Iterator[str]:
     """The model as text, which loads several times faster than one call a term."""
-    parts = ["variables {domain: [0, 1]}" * len(program.cost)]
+    yield from repeat("variables {domain: [0, 1]}", len(program.cost))
     for columns, values, right, equal in program.rows():
         most = right if equal else max(right, sum(value for value in values if value > 0))
         terms = f"vars: {columns} coeffs: {list(map(int, values))}"
-        parts.append(f"constraints {{linear {{{terms} domain: [{math.ceil(right)}, {int(most)}]}}}}")
-    paid = np.flatnonzero(program.cost)
-    if len(paid):
-        parts.append(f"objective {{vars: {paid.tolist()} coeffs: {program.cost[paid].astype(int).tolist()}}}")
-    return "\n".join(parts)
+        yield f"constraints {{linear {{{terms} domain: [{math.ceil(right)}, {int(most)}]}}}}"
+    if len(paid := np.flatnonzero(program.cost)):
+        yield f"objective {{vars: {paid.tolist()} coeffs: {program.cost[paid].astype(int).tolist()}}}"

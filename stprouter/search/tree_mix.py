@@ -19,12 +19,14 @@ from stprouter.search.ledger import Ledger
 from stprouter.search.lp import solve_program
 from stprouter.search.pricer import Pricer
 from stprouter.search.prices import certify
-from stprouter.trees.router import make_guides
+from stprouter.trees.router import SUBSET_SINKS, make_guides
 
 FIRST_STEPS, FIRST_WORK, MOST_WORK = 500, 1_000_000, 4_000_000  # of pricing between two mixes
 COLUMNS = 150  # the trees of one net that the LP takes, the cheapest at the prices
 PULLS = (0.02, 0.1, 0.3, 1.0)  # shares of the LP's duals in the prices at which new trees are sought
 OVERUSE = 10  # what the LP pays for a unit of overuse, in the highest price
+MIXES = 8  # LPs between two turns of pricing
+SUBSET_JOINS = 2_000_000  # up to which trees are the cheapest ones, which the upper bound needs to close
 STALLS = 8  # rounds without a gain after which it ends
 
 
@@ -44,7 +46,9 @@ class TreeMix:
         """Narrow `low` and `high`, with a pause after each change."""
         problem = self.problem
         with self.statistics.timing("prices"):
-            pricer = Pricer(problem, make_guides(problem, problem.weight, self.crew.map), self.clock, self.crew)
+            subsets = max(SUBSET_SINKS, int(math.log(SUBSET_JOINS / problem.nodes, 3)))
+            guides = make_guides(problem, problem.weight, self.crew.map, subsets)
+            pricer = Pricer(problem, guides, self.clock, self.crew)
         for _ in range(FIRST_STEPS // 100):
             with self.statistics.timing("prices"):
                 pricer.climb(100, problem.ceiling, FIRST_WORK)
@@ -57,7 +61,7 @@ class TreeMix:
                 pricer.refine(problem.ceiling, work, self.clock)
                 self._certify(pricer.price)
             yield
-            for _ in range(len(PULLS)):
+            for _ in range(MIXES):
                 with self.statistics.timing("mixing trees"):
                     self._mix(pricer)
                 yield

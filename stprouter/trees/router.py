@@ -37,10 +37,10 @@ def exact_plan(problem: Problem, net: int) -> tuple[int, bool] | None:
     return (sinks, planar) if sinks == 1 or (fits and sinks <= MAX_SINKS) else None
 
 
-def make_guides(problem: Problem, cost: Floats | None, mapper: Mapper = map) -> Guides:
+def make_guides(problem: Problem, cost: Floats | None, mapper: Mapper = map, subsets: int = SUBSET_SINKS) -> Guides:
     """Estimates at `cost` for the nets whose tables fit, smallest first. With None, for no net."""
     sinks = sink_counts(problem)
-    intervals = [count > SUBSET_SINKS or planar for count, planar in zip(sinks, problem.planar, strict=True)]
+    intervals = [count > subsets or planar for count, planar in zip(sinks, problem.planar, strict=True)]
     states = np.zeros(problem.nets, np.int32)
     room = 0 if cost is None else ALL_LABELS
     for net in np.argsort(sinks, kind="stable"):

@@ -117,7 +117,8 @@ def test_no_class_cuts_off_a_routing_of_a_box(seed):
         ("degree", "layers: h,v\nwidth: 3\nheight: 3\nnets: {a: [[0, 0], [2, 0], [0, 2], [2, 2]]}"),
         (
             "via_crossing",
-            "layers: hv,hv\nvia_cost: 9\nwidth: 4\nheight: 4\nnets: {a: [[0, 0, 0], [3, 3, 0]], b: [[3, 0, 0], [0, 3, 0]]}",
+            "layers: hv,hv\nvia_cost: 9\nwidth: 4\nheight: 4\n"
+            "nets: {a: [[0, 0, 0], [3, 3, 0]], b: [[3, 0, 0], [0, 3, 0]]}",
         ),
     ],
 )
