@@ -34,11 +34,7 @@ def main():
                 group = re.sub(r"-\d+$", "-*", name)
                 groups[f"{group} {options}".strip(), method].append((is_right(row, case["optimum"]), row))
     lines = [
-        [
-            *key,
-            f"{sum(right for right, _ in rows)} of {len(rows)}",
-            max(float(row["wall"]) for _, row in rows),
-        ]
+        [*key, f"{sum(right for right, _ in rows)} of {len(rows)}", max(float(row["wall"]) for _, row in rows)]
         for key, rows in groups.items()
     ]
     print_table(["boxes", "method", "proved, and right", "slowest, s"], lines)

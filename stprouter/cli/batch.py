@@ -21,13 +21,7 @@ from stprouter.model.options import Options, cores
 @shared.model_options
 @shared.quiet_option
 def command(
-    folder: Path,
-    output: Path,
-    jobs: int | None,
-    scheduler: str | None,
-    as_json: bool,
-    quiet: bool,
-    **given: Any,
+    folder: Path, output: Path, jobs: int | None, scheduler: str | None, as_json: bool, quiet: bool, **given: Any
 ) -> int:
     """Solve every box in a folder and its subfolders.
 

@@ -14,12 +14,7 @@ from stprouter.model.errors import InputError
 @click.option("--layer-names", metavar="NAME,...", help="For DEF, from layer 0 up.  [default: metal1,...]")
 @click.option("--gds-layers", metavar="N,...", help="For GDSII: metal, via, metal...  [default: 1,2,3,...]")
 def command(
-    result: Path,
-    output: Path,
-    pitch: float,
-    width: float | None,
-    layer_names: str | None,
-    gds_layers: str | None,
+    result: Path, output: Path, pitch: float, width: float | None, layer_names: str | None, gds_layers: str | None
 ) -> None:
     """Write a layered routing as DEF with its LEF, or as GDSII.
 

@@ -91,10 +91,7 @@ class Contraction:
         from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
         first, second = self.groups[:2]
-        solver, (left, right) = (
-            SimpleLinearSumAssignment(),
-            np.indices((len(second), len(first))).reshape(2, -1),
-        )
+        solver, (left, right) = (SimpleLinearSumAssignment(), np.indices((len(second), len(first))).reshape(2, -1))
         solver.add_arcs_with_cost(left, right, (-1e6 * self.heaviest[np.ix_(second, first)]).astype(int).ravel())
         solver.solve()
         return {region: first[solver.right_mate(place)] for place, region in enumerate(second)}

@@ -42,10 +42,7 @@ def _light_cuts(problem: Problem, net: int, weight: Floats) -> Iterator[Row]:
             flow.add_arc_with_capacity(node + nodes, sink, HUGE)
     for sink in range(source + 1, source + 1 + len(sinks)):
         if flow.solve(source, sink) == flow.OPTIMAL and flow.optimal_flow() < SCALE:
-            for side, near_root in (
-                (flow.get_source_side_min_cut(), True),
-                (flow.get_sink_side_min_cut(), False),
-            ):
+            for side, near_root in ((flow.get_source_side_min_cut(), True), (flow.get_sink_side_min_cut(), False)):
                 before = np.full(source + 1 + len(sinks), not near_root)
                 before[side] = near_root
                 yield net_row(problem, net, np.unique(element[before[tail] & ~before[head]]))

@@ -52,11 +52,7 @@ def _system(point: Point, place: np.ndarray, width: int) -> tuple[list[Row], np.
     distinct: dict[tuple[bytes, int], tuple[Row, float, np.ndarray, int]] = {}
     spare = problem.graph.capacity - point.x.sum(axis=0)
     full = [
-        Row.of(
-            problem,
-            [(net, [element], -1) for net in range(problem.nets)],
-            -int(problem.graph.capacity[element]),
-        )
+        Row.of(problem, [(net, [element], -1) for net in range(problem.nets)], -int(problem.graph.capacity[element]))
         for element in np.flatnonzero(spare < 1 - VIOLATED)
     ]
     usable = [row for row in [*full, *point.known] if np.abs(row.value).max(initial=0) <= LARGEST]
@@ -78,8 +74,4 @@ def _halved(rows: Sequence[Row], x: np.ndarray) -> Row:
     value = np.bincount(where, np.concatenate([row.value for row in rows]))
     down = (value % 2 == 1) & (x[index] > 0.5)
     value = np.ceil((value - down) / 2)
-    return Row(
-        index[value != 0],
-        value[value != 0],
-        float(np.ceil((sum(row.right for row in rows) - down.sum()) / 2)),
-    )
+    return Row(index[value != 0], value[value != 0], float(np.ceil((sum(row.right for row in rows) - down.sum()) / 2)))

@@ -18,10 +18,7 @@ def parse_sb(text: str, name: str) -> Box:
         line = rows[6].line if len(rows) > 6 else everything[-1].line
         raise InputError(f"{FORM}, but this one has {len(rows)}", line=line)
     sizes, sides = [], {}
-    for (head, *pair), unit, names in (
-        (rows[:3], "columns", ("top", "bottom")),
-        (rows[3:], "rows", ("left", "right")),
-    ):
+    for (head, *pair), unit, names in ((rows[:3], "columns", ("top", "bottom")), (rows[3:], "rows", ("left", "right"))):
         size = head.number()
         if not size:
             raise InputError(f"expected the number of {unit}, 1 or more: {FORM}", line=head.line)

@@ -169,11 +169,7 @@ def joined(arrays: Iterable[Sequence[int] | NDArray[np.integer]]) -> Ints:
 
 
 def make_graph(
-    ends: Ints,
-    capacity: Ints,
-    owner: Ints,
-    nets: Sequence[Sequence[Sequence[int] | Ints]],
-    place: Floats | None = None,
+    ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[Sequence[int] | Ints]], place: Floats | None = None
 ) -> Graph:
     """Index the edges by node. `nets` holds, for each pin of each net, its nodes."""
     nodes = len(owner)

@@ -66,13 +66,7 @@ def bound(instance: Instance, options: Options, clock: Clock | None = None, watc
     if ledger.bound == math.inf:
         reason = ledger.refusal.reason if ledger.refusal else f"the {relaxation} relaxation has no solution"
         return Bound(
-            status="infeasible",
-            stop="proved",
-            value=None,
-            lower_bound=None,
-            converged=True,
-            reason=reason,
-            **known,
+            status="infeasible", stop="proved", value=None, lower_bound=None, converged=True, reason=reason, **known
         )
     low, unit = brackets[0].low if brackets else ledger.bound, ledger.problem.unit
     # Every cost is a whole number of units, so this much is gained by rounding up.

@@ -189,7 +189,7 @@ class Bracket:
         rounds, target, allowed = 0, -math.inf, variables_of(problem)
         while not self.closed and ledger.bound < math.inf:
             if prices and self.low >= target + 1:
-                target = max(math.ceil(prices.bound), math.floor(self.low))
+                target = math.floor(max(prices.bound, self.low) + problem.scale * (1 - 1e-9))
                 allowed = variables_of(problem, reduce(problem, prices, target, ledger.clock).arcs)
                 whole.add_first_cuts(allowed, prices.price, ledger.clock)
             with ledger.statistics.timing("joint classes"):

@@ -20,18 +20,14 @@ from stprouter.search.subtree import arcs_within, close_subtree
 from stprouter.trees.tidy import tidy_tree
 
 TAIL_ROUNDS, TAIL_GAIN = (8, 3), 0.05  # at the root and below: rounds that must close this share of the gap
-MOST_ROUNDS = (15, 4)  # likewise; the rows of later rounds make the LP slower than branching is
-HANDOVER_DEPTH, HANDOVER_STEP = (
-    1,
-    3,
-)  # a subtree is handed over at this depth, and so many levels after a failure
+FAR = 0.05  # of the bound: the most that counts as the gap there, while no routing is near
+MOST_ROUNDS = (15, 4)  # at the root and below; the rows of later rounds make the LP slower than branching is
+HANDOVER_DEPTH = 1  # at which a subtree is first handed over
+HANDOVER_STEP = 3  # levels from a failed handover to the next
 HANDOVER_SIZE, HANDOVER_NODES = 9_000, 400  # flow variables, and nodes of the solver's own search
 HEURISTIC_ROUNDS = 4  # LPs between runs of the primal heuristic
-LP_EFFORT, ENTRY_EFFORT, FLOW_EFFORT = (
-    0.02,
-    3e-6,
-    6e-4,
-)  # for an LP, an entry of it, a flow variable handed over
+LP_EFFORT, ENTRY_EFFORT = 0.02, 3e-6  # for an LP, and for each of its entries
+FLOW_EFFORT = 6e-4  # for each flow variable that is handed over
 
 
 @dataclass(order=True)
@@ -63,8 +59,10 @@ class BranchAndCut:
         """Search for about this effort, or until no node is open. Returns the effort spent."""
         self.spent, self.effort = 0.0, effort
         while self.open and self.spent < effort and not ledger.settled:
-            node = heapq.heappop(self.open)
-            for child in self._step(ledger, node) if node.bound <= self._cutoff(ledger) else ():
+            node = self.open[0]  # it stays open until its step is done, as the step may be stopped
+            children = self._step(ledger, node) if node.bound <= self._cutoff(ledger) else []
+            heapq.heappop(self.open)
+            for child in children:
                 heapq.heappush(self.open, child)
             ledger.raise_bound(min([self._cutoff(ledger) + 1, *(node.bound for node in self.open[:1])]))
         return self.spent
@@ -99,7 +97,7 @@ class BranchAndCut:
 
     def _tailing(self, node: Node, cutoff: float) -> bool:
         rounds = TAIL_ROUNDS[node.depth > 0]
-        gap = min(cutoff + 1 - node.bound, 0.05 * node.bound + self.problem.scale)
+        gap = min(cutoff + 1 - node.bound, FAR * node.bound + self.problem.scale)
         slow = len(node.bounds) > rounds and node.bound - node.bounds[-1 - rounds] < TAIL_GAIN * gap
         return slow or len(node.bounds) >= MOST_ROUNDS[node.depth > 0]
 
@@ -144,12 +142,6 @@ class BranchAndCut:
         self.made += 2
         shared = node.depth + 1, node.handover
         return [
-            Node(
-                node.bound,
-                -self.made,
-                node.allowed,
-                [*node.ones, net_row(problem, int(net), [element])],
-                *shared,
-            ),
+            Node(node.bound, -self.made, node.allowed, [*node.ones, net_row(problem, int(net), [element])], *shared),
             Node(node.bound, 1 - self.made, without, node.ones, *shared),
         ]

@@ -42,11 +42,7 @@ def solve_compact(problem: Problem, level: str, clock: Clock) -> Compact | None:
     )
     if layers * len(problem.tail) > MAX_SIZE:
         return None
-    allowed, builder, resources = (
-        variables_of(problem),
-        ProgramBuilder(),
-        np.arange(problem.size)[problem.resources],
-    )
+    allowed, builder, resources = (variables_of(problem), ProgramBuilder(), np.arange(problem.size)[problem.resources])
     element, column = np.flatnonzero(allowed) % problem.size, np.cumsum(allowed).reshape(allowed.shape) - 1
     used, counted = builder.variables(problem.weight[element] / problem.scale), np.isin(element, resources)
     limits = builder.rows(-np.minimum(problem.graph.capacity[resources], problem.nets))

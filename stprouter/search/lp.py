@@ -26,13 +26,7 @@ from stprouter.search.clock import POLL, Clock
 
 CBC = "cbc"
 LP_ARGUMENTS = ["-dualSimplex"]
-MIP_ARGUMENTS = [
-    "-preprocess",
-    "off",
-    "-ratio",
-    "0",
-    "-solve",
-]  # its preprocessing has refuted feasible models
+MIP_ARGUMENTS = ["-preprocess", "off", "-ratio", "0", "-solve"]  # its preprocessing has refuted feasible models
 VERDICTS = {"Optimal": "optimal", "Infeasible": "infeasible", "Integer": "infeasible"}
 
 

@@ -39,12 +39,7 @@ def steering(rng: Generator, noise: float, greed: float = 1.0) -> Steering:
 
 
 def negotiate(
-    router: Router,
-    price: Floats,
-    temper: Temper,
-    rng: Generator,
-    start: Trees | None = None,
-    first: Ints | None = None,
+    router: Router, price: Floats, temper: Temper, rng: Generator, start: Trees | None = None, first: Ints | None = None
 ) -> tuple[Trees, int]:
     """The trees with the fewest overlaps that were met, and that number. Moves `price` in place.
 

@@ -107,10 +107,7 @@ class Pricer:
         self.steps += 1
         cost = problem.weight.copy()
         cost[problem.resources] += price
-        empty, steering = (
-            Trees.empty(problem.nets),
-            Steering(1e-6 * problem.scale, TIE_BREAK, 104729 * self.steps),
-        )
+        empty, steering = (Trees.empty(problem.nets), Steering(1e-6 * problem.scale, TIE_BREAK, 104729 * self.steps))
 
         def route(lane: int) -> Trees:
             self.routers[lane].work = 0

@@ -26,7 +26,7 @@ TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
 LP_TURN = 3  # after failures, each such turn tries CP-SAT's LP
 FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is raised at once
 MAX_SIZE = 250_000  # beyond it CP-SAT takes gigabytes and gets nowhere
-SIZE_PER_EFFORT = 40_000  # a larger model would use up its time in presolve
+SIZE_PER_EFFORT = 40_000  # a larger model would use up its time in loading
 MAX_TABLE = 40_000_000  # sinks x arcs in a reduction
 FIRST_REGION = 40  # nodes around an overlap that are first tried for a refutation
 
@@ -54,7 +54,7 @@ class Prover:
         """Search for `effort` deterministic seconds at most. Returns what is left of them."""
         self.turns += 1
         if self.cuts_first and self.fits:
-            effort = self._cut_while_it_pays(ledger, effort)
+            effort = self._cut_if_tiny(ledger, effort)
         if ledger.trees is None and self.turns % 2 and not self.cuts_only and not ledger.settled:
             effort = self._refute_locally(ledger, effort)
         while self.fits and effort > 0 and not ledger.settled:
@@ -75,8 +75,8 @@ class Prover:
     def _target(self, ledger: Ledger, size: float) -> float:
         return max(self._least_target(ledger), min(ledger.goal, self._reduce(ledger).widest_target(int(size))))
 
-    def _cut_while_it_pays(self, ledger: Ledger, effort: float) -> float:
-        """A tiny model is done in a few LPs, sooner than CP-SAT has loaded. One stall ends that for good."""
+    def _cut_if_tiny(self, ledger: Ledger, effort: float) -> float:
+        """A tiny model is often done in a few LPs. If it isn't, CP-SAT takes over for good."""
         self.cuts_first = False
         target = self._target(ledger, TINY_SIZE)
         if target < ledger.goal or self._reduce(ledger).size(target) > TINY_SIZE:

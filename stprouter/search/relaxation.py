@@ -45,12 +45,7 @@ def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
 
 class Relaxation:
     def __init__(
-        self,
-        problem: Problem,
-        classes: Sequence[CutClass],
-        solver: str,
-        statistics: Statistics,
-        seed: int = 0,
+        self, problem: Problem, classes: Sequence[CutClass], solver: str, statistics: Statistics, seed: int = 0
     ) -> None:
         self.problem, self.classes, self.solver, self.statistics = problem, classes, solver, statistics
         self.pool, self.rng = Pool(), np.random.default_rng(seed)
@@ -78,10 +73,7 @@ class Relaxation:
         builder.variables(problem.weight[element] / scale)
         artificial = builder.variables(np.array([PENALTY * (problem.ceiling / scale + 1)]))
         scarce = np.flatnonzero(allowed.sum(axis=0) > problem.graph.capacity)
-        limits, users = (
-            builder.rows(-problem.graph.capacity[scarce]),
-            np.flatnonzero(np.isin(element, scarce)),
-        )
+        limits, users = (builder.rows(-problem.graph.capacity[scarce]), np.flatnonzero(np.isin(element, scarce)))
         builder.put(limits[np.searchsorted(scarce, element[users])], users, -1)
         if rows := restricted([*self.pool.active(), *fixed], allowed):
             indices, values, rights = zip(*rows, strict=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,8 +61,8 @@ class Window:
         return Trees.of(trees)
 
 
-def open_window(problem: Problem, trees: Trees, region: Mask, movable: Sequence[int] | None = None) -> Window | None:
-    """Free the wire of the movable nets in a region. None if there is nothing to solve, or no way to."""
+def open_window(problem: Problem, trees: Trees, region: Mask) -> Window | None:
+    """Free the wire in a region. None if there is nothing to solve, or no way to."""
     nodes, graph = problem.nodes, problem.graph
     inside = np.concatenate([region, region[problem.ends[:, 0]] & region[problem.ends[:, 1]]])
     touching = set(np.unique(trees.nets_of_items()[inside[trees.items]]).tolist())
@@ -81,7 +80,7 @@ def open_window(problem: Problem, trees: Trees, region: Mask, movable: Sequence[
         parts = pieces(problem, outer)
         covered = {node for part in parts for node in part}
         open_pins = [pin[region[pin]] for pin in problem.pins(net) if covered.isdisjoint(pin.tolist())]
-        if len(parts) + len(open_pins) < 2 or (movable is not None and net not in movable):
+        if len(parts) + len(open_pins) < 2:
             room[tree] -= 1
             continue
         own = [local[pin] for pin in open_pins]

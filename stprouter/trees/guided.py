@@ -57,13 +57,7 @@ def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steeri
             partner = guides.joins[join, 1] * nodes + node
             if space.heap.slot[partner] == SETTLED:
                 union = guides.joins[join, 2] * nodes + node
-                offer(
-                    space,
-                    union,
-                    value + space.value[partner] - cost[node],
-                    greed * estimate[union],
-                    -2 - join,
-                )
+                offer(space, union, value + space.value[partner] - cost[node], greed * estimate[union], -2 - join)
     forget(space)
 
 

@@ -52,11 +52,7 @@ def sweep(
         filled += len(tree)
         _occupy(graph, space, base, tree, wide(1), penalty)
 
-    new_first, new_items, clashes = (
-        np.empty(nets + 1, np.int32),
-        np.empty(filled, np.int32),
-        np.empty(nets, np.int32),
-    )
+    new_first, new_items, clashes = (np.empty(nets + 1, np.int32), np.empty(filled, np.int32), np.empty(nets, np.int32))
     new_first[0] = 0
     for net in range(nets):
         tree = pool[start[net] : end[net]]

@@ -10,7 +10,7 @@ from typing import Any
 
 from stprouter.checker.ground import Grid
 from stprouter.checker.wiring import inspect
-from stprouter.model.box import OUTWARD, Box
+from stprouter.model.box import OUTWARD, Box, Instance
 from stprouter.model.errors import InputError
 from stprouter.model.result import Nets, Result
 
@@ -40,7 +40,7 @@ class Scene:
     heat: dict[Cell, float] = field(default_factory=dict)  # from 0 to 1, where there is a price
 
     @classmethod
-    def of(cls, subject: Result | Any) -> Scene:
+    def of(cls, subject: Result | Instance) -> Scene:
         box = subject.box if isinstance(subject, Result) else subject
         if not isinstance(box, Box):
             raise InputError("a QOBLIB graph has no coordinates, so it can't be drawn")

@@ -15,10 +15,7 @@ STOPS = {
     "interrupted": "interrupted",
     "finished": "the search ended with no proof",
 }
-PROOFS = {
-    "certificate": "by a certificate, which `stprouter check` confirms",
-    "search": "by exhaustive search",
-}
+PROOFS = {"certificate": "by a certificate, which `stprouter check` confirms", "search": "by exhaustive search"}
 
 
 def describe(instance: Instance) -> str:

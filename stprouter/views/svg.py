@@ -56,14 +56,14 @@ def _stroke(layer: int) -> dict[str, Any]:
     return {"stroke_width": WIDTHS[style], "stroke_opacity": OPACITIES[style], "fill": "none", **dashes}
 
 
-def _joint(x: float, y: float, arms: set[Cell]) -> str:
-    """The wire in one cell."""
+def _joint(x: float, y: float, arms: set[Cell], bend: float) -> str:
+    """The wire in one cell. It starts to turn `bend` cells before the node."""
     ends = sorted(arms)
     if len(ends) != 2:
         return "".join(f"M{_xy(x, y)}L{_xy(x + dx / 2, y + dy / 2)}" for dx, dy in ends)
     (ax, ay), (bx, by) = ends
-    bend = f"L{_xy(x + ax * BEND, y + ay * BEND)}Q{_xy(x, y)} {_xy(x + bx * BEND, y + by * BEND)}"
-    return f"M{_xy(x + ax / 2, y + ay / 2)}{bend * (ax != -bx)}L{_xy(x + bx / 2, y + by / 2)}"
+    turn = f"L{_xy(x + ax * bend, y + ay * bend)}Q{_xy(x, y)} {_xy(x + bx * bend, y + by * bend)}"
+    return f"M{_xy(x + ax / 2, y + ay / 2)}{'' if ax == -bx else turn}L{_xy(x + bx / 2, y + by / 2)}"
 
 
 class _Canvas:
@@ -159,18 +159,12 @@ class _Canvas:
         own = [(x + shift, y + shift, arms) for (x, y, z), arms in self.scene.wires[name].arms.items() if z == layer]
         if not own:
             return
-        # With layers no two nets meet at a node, and a via must sit on its corner.
-        parts = (part for x, y, arms in own for part in self._pieces(x, y, arms))
+        bend = 0 if self.box.layers else BEND  # with layers no two nets meet, and a via must sit on its corner
+        parts = (_joint(x, y, arms, bend) for x, y, arms in own)
         _add(_add(self.root, "path", d="".join(parts), stroke=colour, **_stroke(layer)), "title", name)
         for x, y, arms in own:
             if len(arms) > 2:
                 _add(self.root, "circle", cx=x * CELL, cy=y * CELL, r=4, fill=colour)
-
-    def _pieces(self, x: float, y: float, arms: set[Cell]) -> list[str]:
-        if self.box.layers and len(arms) == 2:
-            (ax, ay), (bx, by) = sorted(arms)
-            return [f"M{_xy(x + ax / 2, y + ay / 2)}L{_xy(x, y)}L{_xy(x + bx / 2, y + by / 2)}"]
-        return [_joint(x, y, arms)]
 
     def _via(self, parent: Element, x: float, y: float, **style: Any) -> None:
         _add(parent, "rect", x=x - 4.5, y=y - 4.5, width=9, height=9, stroke=INK, **style)
