@@ -1,6 +1,6 @@
 """QOBLIB's Steiner tree packing instances, against their reference costs.
 
-python -m benchmarks.qoblib INSTANCES REFERENCE.csv [--time-limit 60] [--out FOLDER]
+python -m benchmarks.qoblib INSTANCES REFERENCE.csv [--time-limit 60] [--first-limit S] [--out FOLDER]
 
 REFERENCE.csv has the columns instance, cost and kind (optimal, best-known or shipped).
 """
@@ -18,16 +18,20 @@ def main():
     arguments.add_argument("instances", type=Path)
     arguments.add_argument("reference", type=Path)
     arguments.add_argument("--time-limit", type=float, default=60)
+    arguments.add_argument("--first-limit", type=float, help="a shorter run, which stands if it meets the reference")
     args = arguments.parse_args()
     table = Table(args.out / "qoblib.csv", ["instance", "limit"], ["status", "cost", "lower_bound", "gap"])
     warm_up()
     with args.reference.open() as file:
         cases = list(csv.DictReader(file))
-    run = partial(solve, limit=args.time_limit)
-    rows = [
-        table.row((case["instance"], args.time_limit), run, args.instances.resolve() / case["instance"])
-        for case in cases
-    ]
+    rows = []
+    for case in cases:
+        for limit in filter(None, (args.first_limit, args.time_limit)):
+            run = partial(solve, args.instances.resolve() / case["instance"], limit=limit)
+            row = table.row((case["instance"], limit), run)
+            if row["cost"] and float(row["cost"]) <= float(case["cost"]):
+                break
+        rows.append(row)
     routed = [(row, case) for row, case in zip(rows, cases, strict=True) if row["cost"]]
     shipped = [float(row["cost"]) < float(case["cost"]) for row, case in routed if case["kind"] == "shipped"]
     figures = {
