@@ -60,13 +60,13 @@ class Bracket:
         return high - low <= aim and math.ceil(low * unit) >= math.ceil(high * unit - aim * unit / 4)
 
     def narrow(self, relaxation: str) -> None:
+        if relaxation == "tree":
+            self._mix_trees(self.ledger.clock)
+            return
         problem, level = self.problem, "cut" if relaxation == "cut" else "partition"
         variables, price = problem.nets * len(problem.ends), None
         small = variables <= SMALL[problem.node_disjoint]
         whole = Relaxation(problem, classes_for(problem, level), self.solver, self.ledger.statistics)
-        if relaxation == "tree":
-            self._mix_trees(self.ledger.clock)
-            return
         if relaxation == "joint" and not small:  # the price bound is at least that of partitions
             price = self._mix_trees(self._pricing_clock())
         else:
@@ -187,7 +187,7 @@ class Bracket:
         problem, ledger, rounding = self.problem, self.ledger, Rounding(self.problem)
         prices = None if price is None else certify(problem, price, ledger.clock, self.crew)
         rounds, target, allowed = 0, -math.inf, variables_of(problem)
-        while not self.closed and ledger.bound < math.inf:
+        while not self.closed:
             if prices and self.low >= target + 1:
                 target = math.floor(max(prices.bound, self.low) + problem.scale * (1 - 1e-9))
                 allowed = variables_of(problem, reduce(problem, prices, target, ledger.clock).arcs)

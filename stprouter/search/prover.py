@@ -38,7 +38,6 @@ class Prover:
         self.size = FIRST_SIZE
         self.fits = sum(sink_counts(problem)) * len(problem.tail) <= MAX_TABLE
         self.cuts_only = options.method == "branch-and-cut"
-        self.cuts_first = not self.cuts_only and problem.source is not None  # a window has no time for it
         self.tree: BranchAndCut | None = None
         self.turns = self.failures = 0
         self.reduction: Reduction | None = None
@@ -53,7 +52,8 @@ class Prover:
     def prove(self, ledger: Ledger, effort: float) -> float:
         """Search for `effort` deterministic seconds at most. Returns what is left of them."""
         self.turns += 1
-        if self.cuts_first and self.fits:
+        window = self.problem.source is None  # which has no time for an LP
+        if self.turns == 1 and self.fits and not (self.cuts_only or window):
             effort = self._cut_if_tiny(ledger, effort)
         if ledger.trees is None and self.turns % 2 and not self.cuts_only and not ledger.settled:
             effort = self._refute_locally(ledger, effort)
@@ -77,7 +77,6 @@ class Prover:
 
     def _cut_if_tiny(self, ledger: Ledger, effort: float) -> float:
         """A tiny model is often done in a few LPs. If it isn't, CP-SAT takes over for good."""
-        self.cuts_first = False
         target = self._target(ledger, TINY_SIZE)
         if target < ledger.goal or self._reduce(ledger).size(target) > TINY_SIZE:
             return effort
@@ -93,10 +92,11 @@ class Prover:
         reduction = self._reduce(ledger)
         with ledger.statistics.timing("branch-and-cut"):
             if self.tree is None or not self.tree.open or self.tree.target < ledger.bound:
-                # Before CP-SAT, only the quick classes pay.
-                classes = [own for own in classes_for(self.problem, "joint") if self.cuts_only or own.turn == 0]
-                fresh = Relaxation(self.problem, classes, self.options.solver, ledger.statistics, self._seed())
-                relaxation = self.tree.relaxation if self.tree else fresh
+                if self.tree:
+                    relaxation = self.tree.relaxation
+                else:  # before CP-SAT, only the quick classes pay
+                    classes = [own for own in classes_for(self.problem, "joint") if self.cuts_only or own.turn == 0]
+                    relaxation = Relaxation(self.problem, classes, self.options.solver, ledger.statistics, self._seed())
                 self.tree = BranchAndCut(ledger, relaxation, reduction.at(target), target, reduction.prices)
             return self.tree.run(ledger, effort)
 
