@@ -39,9 +39,9 @@ def solve(
     threads: int | None = None,
 ) -> Result:
     """The shortest routing with a proof, or the best that the time allows."""
-    from stprouter.search import solving
+    from stprouter.search import solve as search
 
-    return solving.solve(_loaded(box), Options(method, solver, time_limit, gap, seed, threads))
+    return search.solve(_loaded(box), Options(method, solver, time_limit, gap, seed, threads))
 
 
 def bound(
@@ -52,9 +52,9 @@ def bound(
     time_limit: float = Options.time_limit,
 ) -> Bound:
     """A lower bound on the cost of every routing."""
-    from stprouter.search import bounding
+    from stprouter.search import bound as search
 
-    return bounding.bound(_loaded(box), Options(solver=solver, time_limit=time_limit, relaxation=relaxation))
+    return search.bound(_loaded(box), Options(solver=solver, time_limit=time_limit, relaxation=relaxation))
 
 
 def check(result: Result | File) -> Verdict:

@@ -19,7 +19,7 @@ from stprouter.formats.qoblib import FILES
 from stprouter.formats.result_text import json_text
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
-from stprouter.search.clock import POLL, Clock
+from stprouter.search.runtime.clock import POLL, Clock
 
 
 class Batch:

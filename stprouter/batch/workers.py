@@ -13,8 +13,8 @@ from stprouter.formats.result_text import result_data
 from stprouter.model.box import Instance
 from stprouter.model.errors import InputError
 from stprouter.model.options import Options
-from stprouter.search.clock import Clock
-from stprouter.search.solving import solve
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.solve import solve
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60  # that a cluster may have no worker before the batch is refused

@@ -37,7 +37,7 @@ def command(
     from stprouter.batch.workers import ClusterWorkers, LocalWorkers, Workers
     from stprouter.formats.files import check_writable, write_text
     from stprouter.formats.result_text import json_text
-    from stprouter.search.lp import check_solver
+    from stprouter.search.lp.solver import check_solver
     from stprouter.views.batch_report import counting, print_rows
 
     model, options = shared.take_model(given), Options(**given)

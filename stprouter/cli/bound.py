@@ -30,7 +30,7 @@ def command(box: Path, as_json: bool, quiet: bool, verbose: bool, **given: Any) 
     model, options = shared.take_model(given), Options(**given)
     instance = read_instance(box, model)
     clock = interruptible_clock(options.time_limit)
-    from stprouter.search.bounding import bound
+    from stprouter.search.bound import bound
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:

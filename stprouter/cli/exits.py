@@ -3,7 +3,7 @@
 import signal
 import time
 
-from stprouter.search.clock import Clock
+from stprouter.search.runtime.clock import Clock
 
 FAULT, BAD_INPUT, UNROUTABLE, NO_ANSWER, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 4, 130, 141
 STARTED = time.monotonic()

@@ -23,10 +23,10 @@ def command(
       stprouter export result.json -o box.def --pitch 0.46 --width 0.14 --layer-names met1,met2
     """
     from stprouter.formats.files import naming
-    from stprouter.formats.gds import write_gds
-    from stprouter.formats.layout import lay_out
-    from stprouter.formats.lefdef import write_def
     from stprouter.formats.result_file import read_result
+    from stprouter.layout.gds import write_gds
+    from stprouter.layout.geometry import lay_out
+    from stprouter.layout.lefdef import write_def
 
     if output.suffix.lower() not in (".def", ".gds"):
         raise InputError("a layout is written as .def or .gds", str(output))

@@ -39,7 +39,7 @@ def command(box: Path, output: Path | None, as_json: bool, quiet: bool, verbose:
         shared.check_apart(output, box)
         check_destination(output, instance)
     clock = interruptible_clock(options.time_limit)
-    from stprouter.search.solving import solve
+    from stprouter.search.solve import solve
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:

@@ -4,10 +4,10 @@ from typing import Any
 
 from stprouter.model.box import Box
 from stprouter.model.build import build_problem
-from stprouter.search.certificate import priced_places
-from stprouter.search.clock import ALONE, Clock
-from stprouter.search.pricer import Pricer
-from stprouter.search.refusals import unwirable
+from stprouter.search.prices.certificate import priced_places
+from stprouter.search.prices.subgradient import Pricer
+from stprouter.search.refusals.checks import unwirable
+from stprouter.search.runtime.clock import ALONE, Clock
 from stprouter.trees.router import make_guides
 
 STEPS, WORK = 300, 3_000_000  # whichever ends first; the work takes some seconds

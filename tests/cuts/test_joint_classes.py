@@ -15,11 +15,11 @@ from stprouter.cuts.dual import dual_of
 from stprouter.cuts.rows import Point
 from stprouter.model.build import build_problem
 from stprouter.model.program import ProgramBuilder
-from stprouter.search.clock import Clock
-from stprouter.search.lp import solve_program
-from stprouter.search.refusals import unwirable
-from stprouter.search.relaxation import Relaxation, variables_of
-from stprouter.search.statistics import Statistics
+from stprouter.search.lp.relaxation import Relaxation, variables_of
+from stprouter.search.lp.solver import solve_program
+from stprouter.search.refusals.checks import unwirable
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.statistics import Statistics
 from tests.helpers import (
     INSTANCES,
     SEEDS,

@@ -12,10 +12,10 @@ from stprouter.cuts.partition_program import PartitionProgram
 from stprouter.cuts.pool import PATIENCE, Pool
 from stprouter.cuts.rows import Point, net_row
 from stprouter.model.build import build_problem
-from stprouter.search.clock import Clock
-from stprouter.search.lp import solve_program
-from stprouter.search.refusals import unwirable
-from stprouter.search.relaxation import variables_of
+from stprouter.search.lp.relaxation import variables_of
+from stprouter.search.lp.solver import solve_program
+from stprouter.search.refusals.checks import unwirable
+from stprouter.search.runtime.clock import Clock
 from tests.helpers import SEEDS, box_of, complete_problem, partitions, random_data, steiner_partitions
 
 

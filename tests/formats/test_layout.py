@@ -6,9 +6,9 @@ import klayout.db as db
 import pytest
 
 import stprouter
-from stprouter.formats.gds import write_gds
-from stprouter.formats.layout import lay_out, plain_name
-from stprouter.formats.lefdef import write_def
+from stprouter.layout.gds import write_gds
+from stprouter.layout.geometry import lay_out, plain_name
+from stprouter.layout.lefdef import write_def
 from tests.helpers import INSTANCES, ODD_NAMES, box_of, odd_box, run
 
 LONE_PINS = {

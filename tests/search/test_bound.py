@@ -6,11 +6,11 @@ from hypothesis import assume, given, settings
 import stprouter
 from stprouter.cuts.classes import classes_for
 from stprouter.model.build import build_problem
-from stprouter.search.clock import Clock
-from stprouter.search.compact import solve_compact
-from stprouter.search.refusals import refuse
-from stprouter.search.relaxation import Relaxation, variables_of
-from stprouter.search.statistics import Statistics
+from stprouter.search.bounding.compact import solve_compact
+from stprouter.search.lp.relaxation import Relaxation, variables_of
+from stprouter.search.refusals.checks import refuse
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.statistics import Statistics
 from tests.helpers import INSTANCES, SEEDS, box_of, optimum, random_data
 
 

@@ -11,20 +11,20 @@ from stprouter.model.build import build_problem
 from stprouter.model.generate import random_box
 from stprouter.model.graph import Trees
 from stprouter.model.options import Options
-from stprouter.search import branch_and_cut
-from stprouter.search.branch_and_cut import BranchAndCut
-from stprouter.search.clock import ALONE, Clock
-from stprouter.search.ledger import Ledger
-from stprouter.search.pipeline import search_part
-from stprouter.search.prices import certify
-from stprouter.search.reduction import reduce
-from stprouter.search.refusals import unwirable
-from stprouter.search.relaxation import Relaxation, variables_of
-from stprouter.search.run import Run
-from stprouter.search.sat import search_sat
-from stprouter.search.stages import stages
-from stprouter.search.statistics import Statistics
-from stprouter.search.window import open_window, region_around
+from stprouter.search.exact import branch_and_cut
+from stprouter.search.exact.branch_and_cut import BranchAndCut
+from stprouter.search.exact.sat import search_sat
+from stprouter.search.heuristics.window import open_window, region_around
+from stprouter.search.lp.relaxation import Relaxation, variables_of
+from stprouter.search.prices.bound import certify
+from stprouter.search.prices.reduction import reduce
+from stprouter.search.refusals.checks import unwirable
+from stprouter.search.runtime.clock import ALONE, Clock
+from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.run import Run
+from stprouter.search.runtime.statistics import Statistics
+from stprouter.search.solving.method import stages
+from stprouter.search.solving.rounds import search_part
 from stprouter.trees.tidy import tidy_tree
 from tests.helpers import SEEDS, all_routings, box_of, optimum, random_data
 

@@ -9,8 +9,8 @@ import pytest
 
 import stprouter
 from stprouter.model.program import ProgramBuilder
-from stprouter.search import lp
-from stprouter.search.clock import Clock, Stopped
+from stprouter.search.lp import solver as lp
+from stprouter.search.runtime.clock import Clock, Stopped
 from tests.helpers import INSTANCES
 
 CROSSING = INSTANCES / "crossing.yaml"

@@ -6,7 +6,7 @@ from hypothesis import assume, given
 
 from stprouter.model.build import build_problem
 from stprouter.model.graph import Trees
-from stprouter.search.refusals import unwirable
+from stprouter.search.refusals.checks import unwirable
 from stprouter.trees.ascent import dual_ascent
 from stprouter.trees.plans import make_plan
 from stprouter.trees.router import Router, make_guides

@@ -1,0 +1,1 @@
+"""A routing as geometry, and the files that layout tools read."""

@@ -1,0 +1,95 @@
+"""DEF 5.8, with the LEF that defines its layers and vias."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from stprouter.formats.files import check_writable, write_text
+from stprouter.layout.geometry import PER_MICRON, Layout, Shape, Spot, plain_name
+
+HEAD = ("VERSION 5.8 ;", 'BUSBITCHARS "[]" ;', 'DIVIDERCHAR "/" ;')
+
+
+def write_def(layout: Layout, path: Path) -> list[Path]:
+    """Returns the files written."""
+    files = {path: _def_lines(layout), path.with_suffix(".lef"): _lef_lines(layout)}
+    for file in files:
+        check_writable(file)
+    for file, lines in files.items():
+        write_text(file, "\n".join([*HEAD, *lines]) + "\n")
+    return list(files)
+
+
+def _cut_name(layout: Layout, layer: int) -> str:
+    name = f"via{layer + 1}"
+    while name in layout.layer_names:
+        name += "_cut"
+    return name
+
+
+def _via_name(layer: int) -> str:
+    return f"VIA{layer + 1}_{layer + 2}"
+
+
+def _lef_lines(layout: Layout) -> Iterator[str]:
+    pitch, width, half = (size / PER_MICRON for size in (layout.pitch, layout.width, layout.width // 2))
+    names = layout.layer_names
+    yield f"UNITS\n  DATABASE MICRONS {PER_MICRON} ;\nEND UNITS"
+    for layer, (name, way) in enumerate(zip(names, layout.box.layers, strict=True)):
+        if layer:
+            cut = _cut_name(layout, layer - 1)
+            yield f"LAYER {cut}\n  TYPE CUT ;\nEND {cut}"
+        direction = "VERTICAL" if way == "v" else "HORIZONTAL"
+        yield f"LAYER {name}\n  TYPE ROUTING ;\n  DIRECTION {direction} ;"
+        yield f"  PITCH {pitch} ;\n  WIDTH {width} ;\nEND {name}"
+    for layer in range(len(names) - 1):
+        yield f"VIA {_via_name(layer)} DEFAULT"
+        for name in (names[layer], _cut_name(layout, layer), names[layer + 1]):
+            yield f"  LAYER {name} ;\n    RECT {-half} {-half} {half} {half} ;"
+        yield f"END {_via_name(layer)}"
+    yield "END LIBRARY"
+
+
+def _points(*spots: Spot) -> str:
+    return " ".join(f"( {x} {y} )" for x, y in spots)
+
+
+def _section(title: str, entries: list[str]) -> Iterator[str]:
+    yield f"{title} {len(entries)} ;"
+    yield from (f"  - {entry} ;" for entry in entries)
+    yield f"END {title}"
+
+
+def _pin_geometry(layout: Layout, pin: Shape | None) -> str:
+    if pin is None:
+        return ""
+    corners = layout.corners((0, 0), (pin.end[0] - pin.start[0], pin.end[1] - pin.start[1]))
+    return f"\n    + LAYER {layout.layer_names[pin.layer]} {_points(*corners)} + PLACED {_points(pin.start)} N"
+
+
+def _def_lines(layout: Layout) -> Iterator[str]:
+    names, pins, nets = layout.layer_names, list[str](), list[str]()
+    for given, net in layout.nets.items():
+        name = plain_name(given)
+        own = {f"{name}.{number}": pin for number, pin in enumerate(net.pins, 1)}
+        pins += [
+            f"{label} + NET {name} + DIRECTION INOUT + USE SIGNAL{_pin_geometry(layout, pin)}"
+            for label, pin in own.items()
+        ]
+        wiring = [f"{names[wire.layer]} {_points(wire.start, wire.end)}" for wire in net.wires]
+        wiring += [f"{names[via.layer]} {_points(via.start)} {_via_name(via.layer)}" for via in net.vias]
+        routed = "\n    + ROUTED " + "\n    NEW ".join(wiring) if wiring else ""
+        nets.append(name + "".join(f" ( PIN {label} )" for label in own) + routed)
+    blockages = [
+        f"LAYER {name} RECT {_points(*layout.corners(layout.spot(b.x0, b.y0), layout.spot(b.x1, b.y1)))}"
+        for b in layout.box.blocked
+        for layer, name in enumerate(names)
+        if b.layer in (None, layer)
+    ]
+    yield f"DESIGN {plain_name(layout.box.name)} ;"
+    yield f"UNITS DISTANCE MICRONS {PER_MICRON} ;"
+    yield f"DIEAREA {_points((0, 0), layout.die)} ;"
+    yield from _section("PINS", pins)
+    if blockages:
+        yield from _section("BLOCKAGES", blockages)
+    yield from _section("NETS", nets)
+    yield "END DESIGN"

@@ -1,0 +1,129 @@
+"""The tree relaxation: each net is a mix of whole trees.
+
+Prices bound it from below. The trees met on the way are mixed by an LP, which bounds it from above, and whose
+duals lead to the trees that are still missing.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from stprouter.model.graph import Floats, Ints, Trees
+from stprouter.model.program import ProgramBuilder
+from stprouter.search.lp.solver import solve_program
+from stprouter.search.prices.bound import certify
+from stprouter.search.prices.subgradient import Pricer
+from stprouter.search.runtime.clock import Clock, Crew
+from stprouter.search.runtime.ledger import Ledger
+from stprouter.trees.router import SUBSET_SINKS, make_guides
+
+FIRST_STEPS, FIRST_WORK, MOST_WORK = 500, 1_000_000, 4_000_000  # of pricing between two mixes
+COLUMNS = 150  # the trees of one net that the LP takes, the cheapest at the prices
+PULLS = (0.02, 0.1, 0.3, 1.0)  # shares of the LP's duals in the prices at which new trees are sought
+OVERUSE = 10  # what the LP pays for a unit of overuse, in the highest price
+MIXES = 8  # LPs between two turns of pricing
+SUBSET_JOINS = 2_000_000  # up to which trees are the cheapest ones, which the upper bound needs to close
+STALLS = 8  # rounds without a gain after which it ends
+
+
+class TreeMix:
+    """The ledger is only read: the prices' bound may lie above the relaxation that was asked for."""
+
+    def __init__(self, ledger: Ledger, solver: str, clock: Clock, crew: Crew) -> None:
+        self.problem, self.statistics = ledger.problem, ledger.statistics
+        self.solver, self.clock, self.crew = solver, clock, crew
+        self.price = np.zeros(self.problem.size)
+        self.low, self.high = -math.inf, math.inf
+        self.columns: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.nets)]
+        self.wanted: deque[tuple[int, Ints]] = deque(maxlen=COLUMNS * self.problem.nets)
+        self.mix: list[tuple[int, Ints, float]] = []  # (net, tree, its share)
+
+    def rounds(self) -> Iterator[None]:
+        """Narrow `low` and `high`, with a pause after each change."""
+        problem = self.problem
+        with self.statistics.timing("prices"):
+            subsets = max(SUBSET_SINKS, int(math.log(SUBSET_JOINS / problem.nodes, 3)))
+            guides = make_guides(problem, problem.weight, self.crew.map, subsets)
+            pricer = Pricer(problem, guides, self.clock, self.crew)
+        for _ in range(FIRST_STEPS // 100):
+            with self.statistics.timing("prices"):
+                pricer.climb(100, problem.ceiling, FIRST_WORK)
+                self._certify(pricer.price)
+            yield
+        work, stalls = min(FIRST_WORK / 2, 200 * pricer.step_work), 0
+        while stalls < STALLS:
+            before = self.low, self.high
+            with self.statistics.timing("prices"):
+                pricer.refine(problem.ceiling, work, self.clock)
+                self._certify(pricer.price)
+            yield
+            for _ in range(MIXES):
+                with self.statistics.timing("mixing trees"):
+                    self._mix(pricer)
+                yield
+            gain = max(self.low - before[0], before[1] - self.high if self.high < math.inf else 0)
+            work, stalls = min(MOST_WORK, 1.5 * work), 0 if gain > 1e-4 * problem.scale else stalls + 1
+
+    def point(self) -> Floats | None:
+        """[net, element]: the best mix."""
+        x = np.zeros((self.problem.nets, self.problem.size))
+        for net, tree, share in self.mix:
+            x[net, tree] += share
+        return x if self.mix else None
+
+    def _certify(self, price: Floats) -> None:
+        prices = certify(self.problem, price, self.clock, self.crew)
+        if prices.bound > self.low:
+            self.low, self.price = prices.bound, prices.price
+
+    def _collect(self, pricer: Pricer) -> list[tuple[int, Ints]]:
+        """The trees for the LP: those of the last mix, those that its duals asked for, and the cheapest."""
+        for net, tree in _drain(pricer):
+            self.columns[net].setdefault(tree.tobytes(), tree)
+        cost = self.problem.weight + self.price
+        for net, own in enumerate(self.columns):
+            self.columns[net] = dict(sorted(own.items(), key=lambda entry: cost[entry[1]].sum())[:COLUMNS])
+        for net, tree in [*self.wanted, *(entry[:2] for entry in self.mix)]:
+            self.columns[net][tree.tobytes()] = tree
+        return [(net, tree) for net, own in enumerate(self.columns) for tree in own.values()]
+
+    def _mix(self, pricer: Pricer) -> None:
+        problem, builder = self.problem, ProgramBuilder()
+        chosen = self._collect(pricer)
+        trees = Trees.of([tree for _, tree in chosen])
+        column, scale = trees.nets_of_items(), problem.scale
+        shares = builder.variables(np.bincount(column, problem.weight[trees.items], len(chosen)) / scale)
+        nets = np.array([net for net, _ in chosen])
+        builder.put(builder.rows(np.ones(problem.nets), equal=True)[nets], shares, 1)
+        users = np.unique(nets[column] * problem.size + trees.items) % problem.size
+        scarce = np.flatnonzero(np.bincount(users, minlength=problem.size) > problem.graph.capacity)
+        limits, counted = builder.rows(-problem.graph.capacity[scarce]), np.isin(trees.items, scarce)
+        builder.put(limits[np.searchsorted(scarce, trees.items[counted])], column[counted], -1)
+        fine = OVERUSE * (1 + self.price.max() / scale) * problem.nets
+        builder.put(limits, builder.variables(np.full(len(scarce), fine)), problem.nets)
+        program = builder.build()
+        solution = solve_program(program, self.solver, self.clock)
+        self.statistics.count("lp_solves")
+        if solution.status != "optimal":
+            return
+        self.mix = [(*entry, share) for entry, share in zip(chosen, solution.values, strict=False) if share > 0]
+        if solution.values[len(chosen) :].sum() < 1e-7:
+            self.high = min(self.high, float(program.cost @ solution.values) * scale)
+        if solution.duals is not None:
+            dual = np.zeros(problem.size)
+            dual[scarce] = np.maximum(solution.duals[limits], 0) * scale
+            for pull in PULLS:
+                price = (1 - pull) * self.price + pull * dual
+                if pricer.evaluate(price[problem.resources])[0] > self.low:
+                    self._certify(price)
+            self.wanted += _drain(pricer)
+
+
+def _drain(pricer: Pricer) -> list[tuple[int, Ints]]:
+    parts = [part for parts in pricer.recent for part in parts]
+    pricer.recent.clear()
+    return [(net, np.sort(tree)) for part in parts for net, tree in enumerate(part.split()) if len(tree)]

@@ -1,0 +1,147 @@
+"""Branch-and-cut on a reduced graph: find or refute a routing of cost at most some target."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stprouter.cuts.rows import VIOLATED, Row, net_row
+from stprouter.model.graph import Floats, Mask, Trees
+from stprouter.search.exact.rounding import Rounding
+from stprouter.search.exact.subtree import arcs_within, close_subtree
+from stprouter.search.lp.relaxation import Optimum, Relaxation, variables_of
+from stprouter.search.prices.bound import Prices
+from stprouter.search.prices.reduction import Arcs
+from stprouter.search.runtime.ledger import Ledger
+from stprouter.trees.tidy import tidy_tree
+
+TAIL_ROUNDS, TAIL_GAIN = (8, 3), 0.05  # at the root and below: rounds that must close this share of the gap
+FAR = 0.05  # of the bound: the most that counts as the gap there, while no routing is near
+MOST_ROUNDS = (15, 4)  # at the root and below; the rows of later rounds make the LP slower than branching is
+HANDOVER_DEPTH = 1  # at which a subtree is first handed over
+HANDOVER_STEP = 3  # levels from a failed handover to the next
+HANDOVER_SIZE, HANDOVER_NODES = 9_000, 400  # flow variables, and nodes of the solver's own search
+HEURISTIC_ROUNDS = 4  # LPs between runs of the primal heuristic
+LP_EFFORT, ENTRY_EFFORT = 0.02, 3e-6  # for an LP, and for each of its entries
+FLOW_EFFORT = 6e-4  # for each flow variable that is handed over
+
+
+@dataclass(order=True)
+class Node:
+    bound: float
+    number: int
+    allowed: Mask = field(compare=False)
+    ones: list[Row] = field(compare=False)  # the variables that are fixed to 1
+    depth: int = field(compare=False)
+    handover: int = field(compare=False)  # the depth at which it is next tried
+    bounds: list[float] = field(compare=False, default_factory=list)  # after each of its LPs
+
+
+class BranchAndCut:
+    """`arcs` must hold every routing of cost at most `target`."""
+
+    def __init__(
+        self, ledger: Ledger, relaxation: Relaxation, arcs: Sequence[Arcs], target: float, prices: Prices
+    ) -> None:
+        self.problem, self.relaxation, self.arcs, self.target = ledger.problem, relaxation, arcs, target
+        self.prices, self.rounding = prices, Rounding(ledger.problem)
+        allowed = variables_of(self.problem, arcs)
+        relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
+        self.open = [Node(0.0, 0, allowed, [], 0, HANDOVER_DEPTH)]
+        self.made = self.rounds = 0
+        self.spent = self.effort = 0.0
+
+    def run(self, ledger: Ledger, effort: float) -> float:
+        """Search for about this effort, or until no node is open. Returns the effort spent."""
+        self.spent, self.effort = 0.0, effort
+        while self.open and self.spent < effort and not ledger.settled:
+            node = self.open[0]  # it stays open until its step is done, as the step may be stopped
+            children = self._step(ledger, node) if node.bound <= self._cutoff(ledger) else []
+            heapq.heappop(self.open)
+            for child in children:
+                heapq.heappush(self.open, child)
+            ledger.raise_bound(min([self._cutoff(ledger) + 1, *(node.bound for node in self.open[:1])]))
+        return self.spent
+
+    def _cutoff(self, ledger: Ledger) -> float:
+        return min(self.target, ledger.goal)
+
+    def _step(self, ledger: Ledger, node: Node) -> list[Node]:
+        """One LP of a node. Returns what is left of the node."""
+        relaxation = self.relaxation
+        ledger.statistics.count("nodes", not node.bounds)
+        optimum = relaxation.solve(node.allowed, ledger.clock, node.ones)
+        self.spent += LP_EFFORT + ENTRY_EFFORT * optimum.entries
+        self.rounds += 1
+        node.bound = max(node.bound, optimum.bound)
+        node.bounds.append(node.bound)
+        if node.bound > self._cutoff(ledger):
+            return []
+        cut = relaxation.separate(optimum.x, node.allowed, ledger.clock)
+        doubt = np.minimum(optimum.x, 1 - optimum.x)
+        if not cut and doubt.max(initial=0) < VIOLATED:
+            cut = self._take_whole(ledger, optimum.x)
+        elif not cut or self.rounds % HEURISTIC_ROUNDS == 0:
+            self.rounding.offer(ledger, optimum.x, self.prices.price, relaxation.rng)
+        cutoff = self._cutoff(ledger)
+        if node.bound > cutoff:
+            return []
+        node.allowed = node.allowed & (optimum.bound + optimum.forced <= cutoff)
+        if cut and (not self._tailing(node, cutoff) or doubt.max(initial=0) < VIOLATED):
+            return [node]
+        return [] if self._hand_over(ledger, node, optimum) else self._branch(ledger, node, optimum)
+
+    def _tailing(self, node: Node, cutoff: float) -> bool:
+        rounds = TAIL_ROUNDS[node.depth > 0]
+        gap = min(cutoff + 1 - node.bound, FAR * node.bound + self.problem.scale)
+        slow = len(node.bounds) > rounds and node.bound - node.bounds[-1 - rounds] < TAIL_GAIN * gap
+        return slow or len(node.bounds) >= MOST_ROUNDS[node.depth > 0]
+
+    def _take_whole(self, ledger: Ledger, x: Floats) -> int:
+        """Offer a whole point. With layers its pieces may meet only at a pin: then it needs more elements."""
+        problem, whole = self.problem, x > 0.5
+        trees = [tidy_tree(problem, net, np.flatnonzero(own).astype(np.int32)) for net, own in enumerate(whole)]
+        broken = [net for net, tree in enumerate(trees) if tree is None]
+        if not broken:
+            ledger.offer_overlapping(Trees.of([tree for tree in trees if tree is not None]))
+        return self.relaxation.add("cut", [net_row(problem, net, np.flatnonzero(~whole[net])) for net in broken])
+
+    def _hand_over(self, ledger: Ledger, node: Node, optimum: Optimum) -> bool:
+        if node.depth < node.handover:
+            return False
+        arcs = arcs_within(self.arcs, node.allowed, self.problem.node_disjoint)
+        size = sum(int(own.leads.sum()) for own in arcs)
+        if size > min(HANDOVER_SIZE, self.effort / FLOW_EFFORT):
+            return False
+        node.handover = node.depth + HANDOVER_STEP
+        self.spent += LP_EFFORT + FLOW_EFFORT * size
+        # The flow rows imply those of a single net.
+        x = optimum.x.ravel()
+        joint = [row for row in self.relaxation.pool.active() if len(set(row.index // self.problem.size)) > 1]
+        rows = [row for row in joint if row.value @ x[row.index] < row.right + VIOLATED] + node.ones
+        return close_subtree(ledger, arcs, rows, self._cutoff(ledger), self.relaxation.solver, HANDOVER_NODES)
+
+    def _branch(self, ledger: Ledger, node: Node, optimum: Optimum) -> list[Node]:
+        """On a variable that is far from whole and dear. A whole point is left only by rounding errors."""
+        problem, free = self.problem, node.allowed.copy()
+        for row in node.ones:
+            free.flat[row.index] = False
+        if not free.any():
+            if all(node.allowed.flat[row.index] for row in node.ones):
+                self._take_whole(ledger, node.allowed.astype(float))
+            return []
+        x, cost = optimum.x, problem.weight + self.prices.price + problem.scale
+        score = np.where(free, (np.minimum(x, 1 - x) + 1e-6 * x) * cost, -math.inf)
+        net, element = np.unravel_index(score.argmax(), score.shape)
+        without = node.allowed.copy()
+        without[net, element] = False
+        self.made += 2
+        shared = node.depth + 1, node.handover
+        return [
+            Node(node.bound, -self.made, node.allowed, [*node.ones, net_row(problem, int(net), [element])], *shared),
+            Node(node.bound, 1 - self.made, without, node.ones, *shared),
+        ]

@@ -1,0 +1,30 @@
+"""The primal heuristic of branch-and-cut: trees that follow an LP point, and then negotiate."""
+
+import numpy as np
+from numpy.random import Generator
+
+from stprouter.model.graph import Floats, Problem, Trees
+from stprouter.search.heuristics.negotiation import Temper, negotiate, polish, steering
+from stprouter.search.runtime.ledger import Ledger
+from stprouter.trees.router import Router, make_guides
+
+PULL = 4.0  # typical weights that an element costs more for a net that the LP keeps off it
+SETTLE = Temper(15, 0.2, 2.0, 0.3, 0.05, overtime=5, calm_share=0.1)
+
+
+class Rounding:
+    def __init__(self, problem: Problem) -> None:
+        self.router = Router(problem, make_guides(problem, problem.weight))
+
+    def offer(self, ledger: Ledger, x: Floats, price: Floats, rng: Generator) -> None:
+        problem, router = ledger.problem, self.router
+        router.check, trees = ledger.clock.check, Trees.empty(problem.nets)
+        doubt = (x * (1 - x)).sum(axis=1) * rng.uniform(0.5, 1.5, problem.nets)
+        for net in np.argsort(doubt):
+            cost = problem.weight.copy()
+            cost[problem.nodes :] += PULL * problem.scale * (1 - x[net, problem.nodes :])
+            router.set_costs(cost)
+            trees, _ = router.reroute(trees, [net], 2 * PULL * problem.scale, steering(rng, 0.01))
+        if problem.overused(trees).any():
+            trees, _ = negotiate(router, price.copy(), SETTLE, rng, trees, np.zeros(0, np.int32))
+        ledger.offer_overlapping(trees if problem.overused(trees).any() else polish(router, trees, rng))

@@ -1,0 +1,1 @@
+"""Finding routings and shortening them. Nothing here proves anything."""

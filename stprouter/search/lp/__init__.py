@@ -1,0 +1,1 @@
+"""Linear and integer programs, and the solver that PuLP runs."""

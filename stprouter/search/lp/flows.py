@@ -1,0 +1,98 @@
+"""The directed flow model of a reduced graph: a variable an arc, and a unit of flow from the root to each sink."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stprouter.model.graph import Floats, Ints, Problem, Trees, joined
+from stprouter.model.program import ProgramBuilder
+from stprouter.search.prices.reduction import NONE, Arcs
+from stprouter.trees.tidy import tidy_tree
+
+
+class FlowModel:
+    """Its whole solutions include every routing of minimal trees within the arcs, of cost at most `target`."""
+
+    def __init__(self, problem: Problem, arcs: Sequence[Arcs], target: float) -> None:
+        self.problem, self.arcs = problem, arcs
+        self.builder = builder = ProgramBuilder()
+        costs = [np.where(own.link == NONE, 0, problem.weight[own.link]) for own in arcs]
+        self.used = [builder.variables(cost, integer=True) for cost in costs]
+        self.flows = [self._join_pins(net, own, self.used[net]) for net, own in enumerate(arcs)]
+        resource = joined(own.head if problem.node_disjoint else own.link for own in arcs)
+        users = joined(self.used)
+        self.taken, self.user_resource = np.unique(resource[resource != NONE], return_inverse=True)
+        self.users = users[resource != NONE]
+        builder.put(builder.rows(-problem.graph.capacity[self.taken])[self.user_resource], self.users, -1)
+        if target < problem.ceiling:
+            builder.put(builder.rows([-target]), users, -np.concatenate(costs))
+
+    def add_holders(self) -> None:
+        """A variable for "this net holds this resource". It adds nothing to the LP, but clauses over it are short."""
+        problem, builder, holders, resources = self.problem, self.builder, [], []
+        for own, used in zip(self.arcs, self.used, strict=True):
+            resource = own.head if problem.node_disjoint else own.link
+            taken, place = np.unique(resource[resource != NONE], return_inverse=True)
+            held, sums = builder.variables(np.zeros(len(taken))), builder.rows(np.zeros(len(taken)), equal=True)
+            builder.put(sums, held, -1)
+            builder.put(sums[place], used[resource != NONE], 1)
+            if problem.node_disjoint:  # an arc needs the node that it leaves, too
+                leaving = np.isin(own.tail, taken)
+                rows = builder.rows(np.zeros(leaving.sum()))
+                builder.put(rows, held[np.searchsorted(taken, own.tail[leaving])], 1)
+                builder.put(rows, used[leaving], -1)
+            holders.append(held)
+            resources.append(taken)
+        limits = builder.rows(-problem.graph.capacity[self.taken])
+        builder.put(limits[np.searchsorted(self.taken, joined(resources))], joined(holders), -1)
+
+    def routing(self, values: Floats) -> Trees | None:
+        """The routing of a solution, or None if the values are none."""
+        trees = []
+        for net, (own, used) in enumerate(zip(self.arcs, self.used, strict=True)):
+            chosen = own.where(values[used] > 0.5)
+            tree = tidy_tree(self.problem, net, joined([chosen.head, chosen.link[chosen.link != NONE]]))
+            if tree is None:
+                return None
+            trees.append(tree)
+        routing = Trees.of(trees)
+        return None if self.problem.overused(routing).any() else routing
+
+    def _join_pins(self, net: int, arcs: Arcs, used: Ints) -> Ints:
+        """Add the net's rows. Returns the flow variables, in the order of arcs.excess[arcs.leads]."""
+        builder, sinks, flows = self.builder, self.problem.pins(net)[1:], []
+        heads, entered = np.unique(arcs.head, return_inverse=True)
+        builder.put(builder.rows([1], equal=True), used[arcs.tail == NONE], 1)
+        if not self.problem.node_disjoint:  # there the node's capacity says it
+            builder.put(builder.rows(np.full(len(heads), -1))[entered], used, -1)
+        # An arc that leads to one sink alone needs no flow variable beside its own.
+        shared = (arcs.leads.sum(axis=0) > 1) & (arcs.tail != NONE)
+        carried = np.zeros(len(used), np.int32)
+        carried[shared] = builder.rows(np.zeros(shared.sum()))
+        builder.put(carried[shared], used[shared], -1)
+        for leads, sink in zip(arcs.leads, sinks, strict=True):
+            own, flow = leads & shared, used.copy()
+            flow[own] = builder.variables(np.zeros(own.sum()))
+            within = builder.rows(np.zeros(own.sum()))
+            builder.put(within, used[own], 1)
+            builder.put(within, flow[own], -1)
+            builder.put(carried[own], flow[own], 1)
+            conserve(builder, arcs.tail[leads], arcs.head[leads], flow[leads], sink)
+            flows.append(flow[leads])
+        return joined(flows)
+
+
+def conserve(builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints) -> None:
+    """Add the rows for one unit of flow along these arcs, from NONE to any node of `sink`."""
+    nodes, position = np.unique(joined([[NONE], sink, tail, head]), return_inverse=True)
+    at_sink, at_tail, at_head = np.split(position[1:], [len(sink), len(sink) + len(tail)])
+    supply = (nodes == NONE).astype(float)
+    if len(sink) == 1:
+        supply[at_sink] = -1
+    balance = builder.rows(supply, equal=True)
+    builder.put(balance[at_tail], flow, 1)
+    builder.put(balance[at_head], flow, -1)
+    if len(sink) > 1:
+        builder.put(balance[at_sink], builder.variables(np.zeros(len(sink))), 1)

@@ -1,0 +1,122 @@
+"""The LP over the nets' elements, and the rounds of separation that tighten it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stprouter.cuts.classes import CutClass
+from stprouter.cuts.first import ring_cuts, straight_cuts
+from stprouter.cuts.pool import Pool
+from stprouter.cuts.rows import VIOLATED, ZERO, Point, Row
+from stprouter.model.graph import Floats, Mask, Problem
+from stprouter.model.program import ProgramBuilder
+from stprouter.search.lp.solver import SolverError, solve_program
+from stprouter.search.prices.reduction import NONE, Arcs, all_arcs
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.statistics import Statistics
+
+PENALTY = 300  # on the artificial variable, in costs of the whole box
+RINGS = 120  # first cuts for a net, from the costs
+FEW = 4  # rows, below which the classes of the next turn run too
+
+
+class Optimum(NamedTuple):
+    x: Floats  # [net, element]
+    bound: float  # valid, whatever the solver's errors
+    value: float  # the cost of x
+    forced: Floats  # [net, element]: what setting it to 1 adds to the bound, at least
+    price: Floats  # the duals of the capacities
+    feasible: bool  # x satisfies all rows
+    entries: int  # of the LP, as a measure of the work
+
+
+def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
+    """[net, element]: the variables for these arcs, by default all."""
+    allowed = np.zeros((problem.nets, problem.size), bool)
+    for net, own in enumerate(arcs or (all_arcs(problem, net) for net in range(problem.nets))):
+        allowed[net, own.link[own.link != NONE]] = True
+        allowed[net, own.head] = problem.node_disjoint
+    return allowed
+
+
+class Relaxation:
+    def __init__(
+        self, problem: Problem, classes: Sequence[CutClass], solver: str, statistics: Statistics, seed: int = 0
+    ) -> None:
+        self.problem, self.classes, self.solver, self.statistics = problem, classes, solver, statistics
+        self.pool, self.rng = Pool(), np.random.default_rng(seed)
+        self.memo: dict[Hashable, Any] = {}
+        self.guide: Floats | None = None
+
+    def add(self, name: str, rows: Iterable[Row]) -> int:
+        added = sum(map(self.pool.add, rows))
+        self.statistics.count_cuts(name, added)
+        return added
+
+    def add_first_cuts(self, allowed: Mask, price: Floats | None, clock: Clock) -> None:
+        problem = self.problem
+        for net in range(problem.nets):
+            clock.check()
+            self.add("cut", straight_cuts(problem, net))
+            cost = problem.weight + (0 if price is None else price)
+            self.add("cut", ring_cuts(problem, net, cost, allowed[net], RINGS))
+
+    def solve(self, allowed: Mask, clock: Clock, fixed: Sequence[Row] = ()) -> Optimum:
+        """An artificial variable can stand in for all wire, so there always is an optimum, and duals with it."""
+        problem, builder = self.problem, ProgramBuilder()
+        index, scale = np.flatnonzero(allowed), problem.scale
+        element, column = index % problem.size, np.cumsum(allowed) - 1
+        builder.variables(problem.weight[element] / scale)
+        artificial = builder.variables(np.array([PENALTY * (problem.ceiling / scale + 1)]))
+        scarce = np.flatnonzero(allowed.sum(axis=0) > problem.graph.capacity)
+        limits, users = (builder.rows(-problem.graph.capacity[scarce]), np.flatnonzero(np.isin(element, scarce)))
+        builder.put(limits[np.searchsorted(scarce, element[users])], users, -1)
+        if rows := restricted([*self.pool.active(), *fixed], allowed):
+            indices, values, rights = zip(*rows, strict=True)
+            numbers = builder.rows(rights)
+            owners = np.repeat(numbers, [len(own) for own in indices])
+            builder.put(owners, column[np.concatenate(indices)], np.concatenate(values))
+            builder.put(numbers, artificial, np.maximum(rights, 0))
+        program = builder.build()
+        with self.statistics.timing("LP", announce=False):
+            solution = solve_program(program, self.solver, clock)
+        self.statistics.count("lp_solves")
+        if solution.status != "optimal":
+            raise SolverError(f"{self.solver} did not solve an LP that has an optimum")
+        x, forced, price = np.zeros(allowed.shape), np.zeros(allowed.shape), np.zeros(problem.size)
+        missing = solution.values[-1]
+        x[allowed] = np.clip(solution.values[:-1] / max(ZERO, 1 - missing), 0, 1)
+        if solution.duals is not None:
+            duals = np.maximum(solution.duals, 0)
+            forced[allowed] = np.maximum(program.reduced_costs(duals)[:-1] - ZERO, 0) * scale
+            price[scarce] = duals[limits] * scale
+        value, bound = float((x @ problem.weight).sum()), solution.bound(program) * scale
+        return Optimum(x, bound - 1e-12 * abs(bound), value, forced, price, missing < ZERO, len(program.value))
+
+    def separate(self, x: Floats, allowed: Mask, clock: Clock) -> int:
+        """Add rows that cut off x. Returns how many."""
+        added, known = self.pool.review(x)
+        point = Point(self.problem, x, allowed, self.rng, clock.check, known, self.guide, self.memo)
+        for turn, classes in groupby(self.classes, key=lambda own: own.turn):
+            if turn and added >= FEW:
+                break
+            for own in classes:
+                with self.statistics.timing(own.name, announce=False):
+                    rows = [row for row in own.separate(point) if point.violation(row) > VIOLATED]
+                added += self.add(own.name, rows)
+        return added
+
+
+def restricted(rows: Iterable[Row], allowed: Mask) -> list[Row]:
+    """The rows on these variables alone, without repeats and without those that say nothing."""
+    distinct, flat = {}, allowed.ravel()
+    for row in rows:
+        kept = flat[row.index]
+        row = Row(row.index[kept], row.value[kept], row.right)
+        if row.right > 0 or row.value[row.value < 0].sum() < row.right:
+            distinct[row.key()] = row
+    return list(distinct.values())

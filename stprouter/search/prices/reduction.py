@@ -1,0 +1,109 @@
+"""Reduction: the arcs that a net can use in a routing of cost at most some target.
+
+A net's tree through an arc costs, at the prices, some *excess* more than its cheapest one. A routing with that
+tree costs at least the price bound plus the excess, so an arc whose excess passes target - bound is dropped.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stprouter.model.graph import Floats, Ints, Problem, joined
+from stprouter.search.prices.bound import Prices
+from stprouter.search.runtime.clock import ALONE, Clock, Crew
+from stprouter.trees.plans import make_plan, states
+from stprouter.trees.router import exact_plan
+from stprouter.trees.tables import inside_table, outside_table
+
+NONE = -1  # the tail and the edge of the arc by which a tree starts at a node of its root
+
+
+class Arcs(NamedTuple):
+    """What is open to one net, whose tree is directed away from its root."""
+
+    tail: Ints
+    head: Ints
+    link: Ints
+    excess: Floats  # [sink, arc]: the least excess with the arc on the way to the sink; infinite if dropped
+
+    @property
+    def leads(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.excess)
+
+    def where(self, kept: NDArray[np.bool_]) -> Arcs:
+        return Arcs(self.tail[kept], self.head[kept], self.link[kept], self.excess[:, kept])
+
+    def within(self, slack: float) -> Arcs:
+        leads = self.excess <= slack
+        return self._replace(excess=np.where(leads, self.excess, np.inf)).where(leads.sum(axis=0) > 0)
+
+
+def all_arcs(problem: Problem, net: int) -> Arcs:
+    graph, (root, *sinks) = problem.graph, problem.pins(net)
+    free = problem.open_nodes(net)
+    usable = free[problem.tail] & free[graph.head]
+    if len(root) == 1:
+        usable &= graph.head != root[0]
+    start = np.full(len(root), NONE)
+    tail, link = joined([start, problem.tail[usable]]), joined([start, graph.link[usable]])
+    return Arcs(tail, joined([root, graph.head[usable]]), link, np.broadcast_to(0.0, (len(sinks), len(tail))))
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """The excess of each net's arcs, for targets up to `horizon`."""
+
+    prices: Prices
+    horizon: float
+    arcs: list[Arcs]
+
+    def at(self, target: float) -> list[Arcs]:
+        assert target <= self.horizon
+        return [arcs.within(target - self.prices.bound) for arcs in self.arcs]
+
+    def size(self, target: float) -> int:
+        """The flow variables that a target leaves."""
+        return sum(int((arcs.excess <= target - self.prices.bound).sum()) for arcs in self.arcs)
+
+    def widest_target(self, size: int) -> float:
+        """The largest target that leaves no more than this."""
+        excess = np.concatenate([arcs.excess[arcs.leads] for arcs in self.arcs])
+        if len(excess) <= size:
+            return self.horizon
+        return min(self.horizon, math.ceil(self.prices.bound + np.partition(excess, size)[size]) - 1)
+
+
+def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, crew: Crew = ALONE) -> Reduction:
+    cost = problem.weight + prices.price
+
+    def one_net(net: int) -> Arcs:
+        clock.check()
+        arcs = all_arcs(problem, net)
+        excess = np.maximum(0, _forced_costs(problem, net, arcs, cost) - prices.net_bounds[net])
+        return arcs._replace(excess=excess).within(horizon - prices.bound)
+
+    return Reduction(prices, horizon, crew.map(one_net, range(problem.nets)))
+
+
+def _forced_costs(problem: Problem, net: int, arcs: Arcs, cost: Floats) -> Floats:
+    """[sink, arc]: a bound on the net's trees that reach the sink through the arc."""
+    chosen = exact_plan(problem, net)
+    if chosen is None:
+        return np.zeros(arcs.excess.shape)
+    plan, starts = make_plan(*chosen), arcs.tail == NONE
+    inside = inside_table(problem, net, plan, cost)
+    outside = outside_table(problem, net, plan, cost, inside)
+    forced = np.full(arcs.excess.shape, np.inf)
+    edge_cost = np.where(starts, np.inf, cost[arcs.link])
+    for state, sinks in enumerate(states(*chosen)):
+        through = outside[state][arcs.tail] + edge_cost + inside[state][arcs.head]
+        for sink in range(len(forced)):
+            if sinks >> sink & 1:
+                np.minimum(forced[sink], through, out=forced[sink])
+    forced[:, starts] = inside[-1, arcs.head[starts]]
+    return forced

@@ -1,0 +1,154 @@
+"""Finding good prices.
+
+The volume algorithm (Barahona and Anbil) climbs fast and finds its own scale, but stalls where many trees tie.
+Annealed subgradient steps with momentum, averaged, then finish the job. Both steer by fast trees that need not
+be the cheapest, so `value` is only an estimate: a bound comes from prices.certify.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from stprouter.model.graph import Floats, Problem, Trees
+from stprouter.search.runtime.clock import ALONE, Clock, Crew
+from stprouter.trees.guided import Guides
+from stprouter.trees.router import Router, sink_counts
+from stprouter.trees.workspace import Steering
+
+FIRST_FACTOR, MAX_FACTOR = 0.1, 2.0  # of the step that would reach the target
+GROW, SHRINK = 1.2, 0.66  # on the factor, after a good step and after a run of bad ones
+PATIENCE = 12  # bad steps in such a run
+MIN_FACTOR = 1e-3  # below it the climb has stalled
+REACH = 0.05  # how far above the best value the target lies
+FIRST_BLEND, MIN_BLEND = 0.1, 0.01  # the largest share of the newest trees in the average
+BLEND_STEPS = 100  # steps after which that share halves
+LONGEST_CLIMB = 600  # steps
+
+MIN_STEPS = 30  # in an annealing
+HEAT = 0.3  # the first annealing step, in typical weights or prices
+COLD = 0.6  # the last one, in typical weights, times the number of steps
+MOMENTUM = 0.1  # the share of the newest overuse in the direction
+LOOKAHEAD = 3  # steps along that direction at which trees are found
+AVERAGED = 0.05  # the share of the steps, at the end, whose prices are averaged
+
+TIE_BREAK = 1 + 1e-5  # greed that only prefers the deeper of two equal labels
+THREADED_WORK = 2_500  # in a step; below it, waking a thread costs more than it saves
+STEP_WORK = 50  # the Python around a step
+REMEMBERED = 200  # steps whose trees are kept
+
+
+class Pricer:
+    """Holds the best prices so far."""
+
+    def __init__(self, problem: Problem, guides: Guides, clock: Clock, crew: Crew) -> None:
+        self.problem, self.crew = problem, crew
+        self.routers = [Router(problem, guides, clock.check) for _ in range(min(crew.size, problem.nets))]
+        heaviest_first = np.argsort(sink_counts(problem), kind="stable")[::-1].astype(np.int32)
+        self.shares = [heaviest_first[lane :: len(self.routers)].copy() for lane in range(len(self.routers))]
+        self.capacity = problem.graph.capacity[problem.resources].astype(float)
+        self.recent: deque[list[Trees]] = deque(maxlen=REMEMBERED)
+        self.best = np.zeros(len(self.capacity))
+        self.steps = self.misses = self.step_work = self.work = self.anneals = 0
+        self.factor, self.blend = FIRST_FACTOR, FIRST_BLEND
+        self.value, self.average = self.evaluate(self.best)
+
+    @property
+    def price(self) -> Floats:
+        price = np.zeros(self.problem.size)
+        price[self.problem.resources] = self.best
+        return price
+
+    @property
+    def stalled(self) -> bool:
+        return self.factor < MIN_FACTOR
+
+    def climb(self, steps: int, goal: float, work: float = math.inf) -> None:
+        """Take volume steps, until they stall, use up the work, or the value passes `goal`."""
+        work += self.work
+        for _ in range(steps):
+            if self.stalled or self.value > goal or self.work > work:
+                return
+            self._volume_step(goal)
+
+    def refine(self, goal: float, work: float, clock: Clock) -> None:
+        """Go on, on this thread alone: climb while that pays, and then anneal."""
+        self.crew = ALONE
+        for router in self.routers:
+            router.check = clock.check
+        steps = max(MIN_STEPS, int(work / max(1, self.step_work)))
+        if not self.stalled and self.steps < LONGEST_CLIMB:
+            self.climb(steps, goal, work)
+        else:
+            self.anneal(steps, goal, HEAT / 3 ** (self.anneals % 3))
+            self.anneals += 1
+
+    def anneal(self, steps: int, goal: float, heat: float = HEAT) -> None:
+        """Shake the prices and let them settle, and keep the outcome if it is better."""
+        scale, price, direction = self.problem.scale, self.best.copy(), np.zeros_like(self.best)
+        typical = float(np.median(price[price > 0])) if price.any() else scale
+        average = price.copy()
+        for size in np.geomspace(heat * max(scale, typical), min(heat, COLD / steps) * scale, steps):
+            if self.value > goal:
+                return
+            trial = np.maximum(0, price + LOOKAHEAD * size * direction)
+            value, overuse = self.evaluate(trial)
+            self._consider(trial, value)
+            direction += MOMENTUM * (overuse - direction)
+            price = np.maximum(0, price + size * direction)
+            average += (price - average) * min(1, 1 / (AVERAGED * steps))
+        self._consider(average, self.evaluate(average)[0])
+
+    def evaluate(self, price: Floats) -> tuple[float, Floats]:
+        """The value at these prices of the resources, and each one's use less its capacity."""
+        problem = self.problem
+        self.steps += 1
+        cost = problem.weight.copy()
+        cost[problem.resources] += price
+        empty, steering = (Trees.empty(problem.nets), Steering(1e-6 * problem.scale, TIE_BREAK, 104729 * self.steps))
+
+        def route(lane: int) -> Trees:
+            self.routers[lane].work = 0
+            self.routers[lane].set_costs(cost)
+            return self.routers[lane].reroute(empty, self.shares[lane], 0.0, steering)[0]
+
+        parts = (self.crew if self.step_work > THREADED_WORK else ALONE).map(route, range(len(self.routers)))
+        self.step_work = sum(router.work for router in self.routers) + problem.size // 300
+        self.work += self.step_work + STEP_WORK
+        self.recent.append(parts)
+        items = np.concatenate([part.items for part in parts])
+        overuse = np.bincount(items, minlength=problem.size)[problem.resources] - self.capacity
+        return float(problem.weight[items].sum() + (price * overuse).sum()), overuse
+
+    def _consider(self, price: Floats, value: float) -> bool:
+        better = value > self.value + 1e-9
+        if better:
+            self.best, self.value = price, value
+        return better
+
+    def _volume_step(self, goal: float) -> None:
+        if self.steps % BLEND_STEPS == 0:
+            self.blend = max(MIN_BLEND, self.blend / 2)
+        live = np.flatnonzero((self.best > 0) | (self.average > 0))  # few resources matter in a large box
+        direction = np.where(self.best[live] > 0, self.average[live], np.maximum(self.average[live], 0))
+        norm = float((direction * direction).sum())
+        if norm < 1e-12:
+            self.factor = 0.0
+            return
+        reach = max(self.problem.scale, min(REACH * abs(self.value), 2 * (goal + 1 - self.value)))
+        trial = self.best.copy()
+        trial[live] = np.maximum(0, trial[live] + self.factor * reach / norm * direction)
+        value, overuse = self.evaluate(trial)
+        change = overuse[live] - direction
+        best_blend = -float((direction * change).sum()) / max(1e-12, float((change * change).sum()))
+        self.average += min(self.blend, max(self.blend / 10, best_blend)) * (overuse - self.average)
+        if self._consider(trial, value):
+            self.misses = 0
+            if (direction * overuse[live]).sum() >= 0:
+                self.factor = min(MAX_FACTOR, self.factor * GROW)
+        else:
+            self.misses += 1
+            if self.misses == PATIENCE:
+                self.factor, self.misses = self.factor * SHRINK, 0

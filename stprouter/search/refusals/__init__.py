@@ -1,0 +1,1 @@
+"""Reasons that a box has no routing which need no search."""

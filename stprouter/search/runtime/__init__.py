@@ -1,0 +1,1 @@
+"""What every step shares: the clock, the threads, and the best routing and bound so far."""
