@@ -10,13 +10,18 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from hypothesis import strategies
+from hypothesis import assume, strategies
 
 from benchmarks import flow_model
 from stprouter.formats.instance import parse_instance
 from stprouter.model.box import SIDES
+from stprouter.model.build import build_problem
 from stprouter.model.graph import ANYONE, UNLIMITED, Problem, make_graph
 from stprouter.model.options import ModelOptions
+from stprouter.search.prices.bound import certify
+from stprouter.search.refusals.checks import unwirable
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.threads import ONE_THREAD
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
@@ -162,3 +167,11 @@ def complete_problem(*sizes):
     """The papers' setting: a complete graph whose nodes are all pins."""
     nets = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
     return graph_problem(list(combinations(range(sum(sizes)), 2)), [net.tolist() for net in nets])
+
+
+def priced(seed, largest, **settings):
+    problem = build_problem(box_of(random_data(seed, largest, **settings)))
+    assume(problem.nets > 1 and not any(unwirable(problem)))
+    price = np.zeros(problem.size)
+    price[problem.resources] = np.random.default_rng(seed).choice([0, 0, 0.3, 1], len(price[problem.resources]))
+    return problem, certify(problem, price, Clock(), ONE_THREAD)

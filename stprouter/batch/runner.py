@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from stprouter.batch.jobs import Job
-from stprouter.batch.rows import Row
 from stprouter.batch.workers import WorkerDied, Workers
 from stprouter.formats.files import naming, write_text
 from stprouter.formats.instance import read_instance
@@ -19,6 +18,7 @@ from stprouter.formats.qoblib import FILES
 from stprouter.formats.result_text import json_text
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
+from stprouter.model.result import BatchRow
 from stprouter.search.runtime.clock import POLL, Clock
 
 
@@ -27,11 +27,11 @@ class Batch:
         self.model, self.options, self.workers, self.clock = model, options, workers, clock
         self.writing = threading.Lock()
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Row]:
+    def run(self, jobs: Sequence[Job]) -> Iterator[BatchRow]:
         """A row for each job as it ends, until the clock stops."""
-        pending, done = iter(jobs), queue.SimpleQueue[Row]()
+        pending, done = iter(jobs), queue.SimpleQueue[BatchRow]()
 
-        def work() -> None:
+        def take_jobs() -> None:
             for job in pending:
                 if self.clock.why():
                     return
@@ -40,7 +40,7 @@ class Batch:
                     done.put(row)
 
         for _ in range(min(self.workers.count, len(jobs))):
-            threading.Thread(target=work, daemon=True).start()
+            threading.Thread(target=take_jobs, daemon=True).start()
         left = len(jobs)
         while left and not (self.clock.why() and done.empty()):
             with contextlib.suppress(queue.Empty):
@@ -49,7 +49,7 @@ class Batch:
         with self.writing:  # let a file that is being written become whole
             pass
 
-    def _row(self, job: Job) -> Row:
+    def _row(self, job: Job) -> BatchRow:
         try:
             return self._solve(job)
         except InputError as error:
@@ -58,21 +58,21 @@ class Batch:
             message = "the worker died while solving this box, perhaps for lack of memory"
         except Exception as error:
             message = f"{type(error).__name__}: {error}"
-        return Row(job.source.stem, "error", message=message, file=job.label)
+        return BatchRow(job.source.stem, "error", message=message, file=job.label)
 
-    def _solve(self, job: Job) -> Row:
+    def _solve(self, job: Job) -> BatchRow:
         instance = read_instance(job.source, self.model)
         fingerprint = self._fingerprint(job)
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
             data = json.loads(job.target.read_bytes())
             if data["fingerprint"] == fingerprint:
-                return Row.of(instance.name, job.label, data)
+                return BatchRow.of(instance.name, job.label, data)
         data = self.workers.solve(instance, self.options)
         with self.writing, naming(job.target):
             self.clock.check()
             job.target.parent.mkdir(parents=True, exist_ok=True)
             write_text(job.target, json_text(data | {"fingerprint": fingerprint}))
-        return Row.of(instance.name, job.label, data)
+        return BatchRow.of(instance.name, job.label, data)
 
     def _fingerprint(self, job: Job) -> str:
         digest = hashlib.sha256(repr((self.model, replace(self.options, threads=None))).encode())

@@ -32,11 +32,11 @@ def command(
       stprouter batch boxes -o results --time-limit 10
     """
     from stprouter.batch.jobs import find_jobs
-    from stprouter.batch.rows import summary_text
     from stprouter.batch.runner import Batch
     from stprouter.batch.workers import ClusterWorkers, LocalWorkers, Workers
     from stprouter.formats.files import check_writable, write_text
     from stprouter.formats.result_text import json_text
+    from stprouter.formats.summary_csv import summary_text
     from stprouter.search.lp.solver import check_solver
     from stprouter.views.batch_report import counting, print_rows
 

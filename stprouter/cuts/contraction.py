@@ -17,7 +17,7 @@ from stprouter.model.graph import Floats, Ints, Problem, offsets
 
 Pair = tuple[int, int]
 
-TRIALS = 60  # random contractions in a round, for each class
+TRIALS, PAIR_TRIALS = 60, 12  # random contractions in a round, for each class: at most, and for each conflict
 NOISE = 0.6  # on the weights that decide the regions
 
 
@@ -106,7 +106,7 @@ def contractions(point: Point, count: int, sizes: Callable[[list[int]], Sequence
     from stprouter.cuts.regions import regions
 
     problem, rng, pairs = point.problem, point.rng, conflicts(point)
-    for _ in range(min(TRIALS, 12 * len(pairs))):
+    for _ in range(min(TRIALS, PAIR_TRIALS * len(pairs))):
         point.check()
         nets = list(pairs[rng.integers(len(pairs))])
         near = {net for pair in pairs if set(pair) & set(nets) for net in pair}

@@ -22,6 +22,7 @@ VIOLATED = 1e-5  # the least violation that counts; CBC gives 8 digits
 ZERO = 1e-7  # a value up to this is none
 SPARSE = 2e-3  # added to every weight, so that short rows win
 RAISE = 0.5  # added to the weights of a row that was found, so that the next one lies elsewhere
+GUIDED = (0.2, 0.8, 10)  # on the way to a guide: the shares of x and of the guide, and the divisor of SPARSE
 PASSES = 4  # of such raising
 ENOUGH = 12  # rows for one net in one round
 
@@ -92,7 +93,7 @@ class Point:
     def _weights(self, net: int, found: dict[Hashable, Row]) -> Iterator[Floats]:
         x, sparse = self.x[net], SPARSE * self.allowed[net]
         if self.guide is not None:  # a row that cuts off a point on the way to the guide cuts deeper
-            yield 0.2 * x + 0.8 * self.guide[net] + sparse / 10
+            yield GUIDED[0] * x + GUIDED[1] * self.guide[net] + sparse / GUIDED[2]
         yield x + sparse
         if not found:
             yield x.copy()

@@ -1,7 +1,9 @@
 """What `solve`, `bound` and `check` return. docs/results.md describes each field."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from stprouter.model.box import Instance
 
@@ -67,3 +69,23 @@ class Verdict:
     @property
     def ok(self) -> bool:
         return not self.faults
+
+
+class BatchRow(NamedTuple):
+    """One box of a batch, as a row of its summary."""
+
+    name: str
+    status: str
+    cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    message: str | None = None
+    file: str = ""
+
+    @classmethod
+    def of(cls, name: str, file: str, data: dict[str, Any]) -> BatchRow:
+        """From the data of a result."""
+        message = data["reason"] or (None if data["stop"] == "proved" else f"stop: {data['stop']}")
+        figures = (data[key] for key in ("cost", "lower_bound", "gap", "seconds"))
+        return cls._make([name, data["status"], *figures, message, file])

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.options import Options
+from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound
 from stprouter.search.runtime.clock import Clock, Stopped
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.search.runtime.run import Run, Watcher
 from stprouter.search.solving.channels import TrackHunt
+from stprouter.search.solving.run import Run
 
 if TYPE_CHECKING:
     from stprouter.search.bounding.bracket import Bracket
@@ -37,7 +38,7 @@ def bound(instance: Instance, options: Options, clock: Clock | None = None, watc
         if not ledger.refusal and ledger.problem.nets:
             from stprouter.search.bounding.bracket import Bracket  # loads numba, which a refusal never needs
 
-            brackets.append(Bracket(ledger, options.solver, run.crew))
+            brackets.append(Bracket(ledger, options.solver, run.threads))
             brackets[0].narrow(relaxation)
         return ledger
 

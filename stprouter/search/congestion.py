@@ -5,12 +5,13 @@ from typing import Any
 from stprouter.model.box import Box
 from stprouter.model.build import build_problem
 from stprouter.search.prices.certificate import priced_places
-from stprouter.search.prices.subgradient import Pricer
+from stprouter.search.prices.subgradient import PriceSearch
 from stprouter.search.refusals.checks import unwirable
-from stprouter.search.runtime.clock import ALONE, Clock
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.threads import ONE_THREAD
 from stprouter.trees.router import make_guides
 
-STEPS, WORK = 300, 3_000_000  # whichever ends first; the work takes some seconds
+STEPS, TICKS = 300, 3_000_000  # whichever ends first; the ticks take some seconds
 
 
 def congestion(box: Box) -> list[list[Any]]:
@@ -18,6 +19,6 @@ def congestion(box: Box) -> list[list[Any]]:
     problem = build_problem(box)
     if not problem.nets or any(unwirable(problem)):
         return []
-    pricer = Pricer(problem, make_guides(problem, problem.weight), Clock(), ALONE)
-    pricer.climb(STEPS, problem.ceiling, WORK)
-    return priced_places(problem, pricer.price)
+    search = PriceSearch(problem, make_guides(problem, problem.weight), Clock(), ONE_THREAD)
+    search.climb(STEPS, problem.ceiling, TICKS)
+    return priced_places(problem, search.price)

@@ -12,14 +12,15 @@ from stprouter.model.box import Box, Instance, plain
 from stprouter.model.errors import quoted
 from stprouter.model.options import Options
 from stprouter.model.paths import routing_paths
+from stprouter.model.progress import Watcher
 from stprouter.model.result import OPTIMAL_WITHIN, Nets, Result
 from stprouter.search.prices.certificate import certificate_of
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.search.runtime.run import Run, Watcher
 from stprouter.search.solving.channels import TrackHunt, tracks_needed
 from stprouter.search.solving.diagnosis import Diagnosis, partial_routing
 from stprouter.search.solving.method import stages
+from stprouter.search.solving.run import Run
 
 NAMED = 8  # the most nets that a reason lists
 
@@ -33,7 +34,7 @@ def solve(instance: Instance, options: Options, clock: Clock | None = None, watc
             hunt.hunt()
         else:
             run.ledger = run.open(instance)
-            for _ in stages(run.ledger, options, run.crew):
+            for _ in stages(run.ledger, options, run.threads):
                 pass
         if run.ledger and run.ledger.bound == math.inf:
             diagnosis.investigate(run, run.ledger)

@@ -22,6 +22,11 @@ EXACT_LABELS = 12_000_000  # the same in a table that is made only for a bound
 EXACT_JOINS = 1_500_000_000  # joins x nodes in such a table
 SWEEP_NODES = 3_000_000  # nets x nodes in one kernel call, which sees neither the clock nor Ctrl-C
 
+# Budgets are in *ticks*, which count what the kernels do, so that a run is the same on every machine.
+SECOND = 500_000  # ticks, roughly
+CALL_TICKS = 30  # for calling a kernel
+ITEMS_A_TICK, ENTRIES_A_TICK, ELEMENTS_A_TICK = 100, 12, 300  # of trees copied, of a table made, of an array passed
+
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
@@ -65,9 +70,9 @@ def make_guides(problem: Problem, cost: Floats | None, mapper: Mapper = map, sub
     return Guides(states, estimate_first, estimate, *_join_plans(problem.nets, plans))
 
 
-def guide_work(guides: Guides) -> int:
-    """What making these guides costs, on the clock of Router.work."""
-    return len(guides.estimate) // 12 + 30 * len(guides.states)
+def guide_ticks(guides: Guides) -> int:
+    """What making these guides costs."""
+    return len(guides.estimate) // ENTRIES_A_TICK + CALL_TICKS * len(guides.states)
 
 
 def _join_plans(nets: int, plans: dict[int, Plan]) -> tuple[Ints, Ints, Ints]:
@@ -85,7 +90,8 @@ class Router:
     def __init__(self, problem: Problem, guides: Guides, check: Callable[[], None] = lambda: None) -> None:
         self.problem, self.guides, self.check = problem, guides, check
         self.space = new_workspace(int(guides.states.max(initial=1)) * problem.nodes, problem.size)
-        self.work = 0  # a clock that is the same on every machine; about 500,000 a second
+        self.ticks = 0
+        self.base = problem.weight
         self.set_costs(problem.weight)
 
     def set_costs(self, cost: Floats) -> None:
@@ -108,7 +114,7 @@ class Router:
             arguments = (*trees, nets[start : start + size], float(penalty), lift_first, steering)
             first, items, clashes = sweep(self.problem.graph, self.guides, self.space, self.base, *arguments)
             trees, steps, start = Trees(first, items), int(self.space.tally[STEPS]), start + size
-            self.work += steps + len(items) // 100 + 30
+            self.ticks += steps + len(items) // ITEMS_A_TICK + CALL_TICKS
             self.space.tally[STEPS] = 0
             if steps < len(items) // 10:  # short nets in a huge box: the call cost more than its searches
                 size *= 2

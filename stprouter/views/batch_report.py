@@ -9,20 +9,20 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Column, Table
 from rich.text import Text
 
-from stprouter.batch.rows import Row
 from stprouter.model.errors import printable
+from stprouter.model.result import BatchRow
 
 PIPE_WIDTH = 400  # so that a row stays one line
 
 
 @contextmanager
-def counting(total: int, quiet: bool) -> Iterator[Callable[[Row], None]]:
+def counting(total: int, quiet: bool) -> Iterator[Callable[[BatchRow], None]]:
     console = Console(stderr=True, quiet=quiet)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("routing", total=total)
 
-        def count(row: Row) -> None:
+        def count(row: BatchRow) -> None:
             bar.advance(task)
             if not console.is_terminal:
                 line = f"{bar.tasks[0].completed:.0f}/{total}  {printable(row.file)}: {row.status}"
@@ -31,7 +31,7 @@ def counting(total: int, quiet: bool) -> Iterator[Callable[[Row], None]]:
         yield count
 
 
-def print_rows(rows: Sequence[Row]) -> None:
+def print_rows(rows: Sequence[BatchRow]) -> None:
     numbers = [Column(title, justify="right") for title in ("cost", "bound", "gap", "seconds")]
     table = Table(Column("file", overflow="fold"), "status", *numbers, "message", box=None)
     for row in rows:

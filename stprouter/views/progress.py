@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from stprouter.search.runtime.run import Progress, Watcher
+from stprouter.model.progress import Progress, Watcher
 
 LINE_SECONDS = 1.0  # between plain lines that bring a better cost or bound
 QUIET_SECONDS = 10.0  # between those that bring nothing

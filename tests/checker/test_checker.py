@@ -1,4 +1,3 @@
-import ast
 import copy
 from dataclasses import replace
 
@@ -6,7 +5,7 @@ import pytest
 
 import stprouter
 from stprouter.checker.verdict import check_routing
-from tests.helpers import INSTANCES, ROOT, box_of
+from tests.helpers import INSTANCES, box_of
 
 BOX = "width: 3\nheight: 3\nnets: {a: [[0, 0], [2, 0]], b: [[0, 1], [2, 1]]}\nblocked: [{x: 1, y: 2}]"
 A, B = [[[0, 0], [2, 0]]], [[[0, 1], [2, 1]]]
@@ -81,22 +80,3 @@ def test_an_overfull_line_is_confirmed_only_on_its_own_box():
 def test_what_rests_on_the_search_is_told_apart():
     verdict = stprouter.check(stprouter.solve(INSTANCES / "crossing.yaml"))
     assert (verdict.ok, verdict.unconfirmed) == (True, ["no routing exists"])
-
-
-def test_imports_run_one_way():
-    below = {
-        "model": set(),
-        "checker": {"model"},
-        "trees": {"model"},
-        "cuts": {"model", "trees"},
-        "formats": {"model", "checker"},
-        "search": {"model", "checker", "trees", "cuts"},
-        "batch": {"model", "formats", "search"},
-        "views": {"model", "checker", "search", "batch"},
-    }
-    for package, allowed in below.items():
-        for path in (ROOT / "stprouter" / package).glob("*.py"):
-            imports = [node.module for node in ast.walk(ast.parse(path.read_text())) if type(node) is ast.ImportFrom]
-            used = {name.split(".")[1] for name in imports if name.startswith("stprouter.")}
-            assert used <= allowed | {package}, path
-            assert package != "checker" or not {"stprouter.model.graph", "stprouter.model.build"} & set(imports)

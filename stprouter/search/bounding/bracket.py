@@ -25,8 +25,9 @@ from stprouter.search.lp.relaxation import Relaxation, variables_of
 from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.bound import certify
 from stprouter.search.prices.reduction import reduce
-from stprouter.search.runtime.clock import Clock, Crew, Stopped
+from stprouter.search.runtime.clock import POLL, Clock, Stopped
 from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.threads import Threads
 from stprouter.trees.router import sink_counts
 
 CONVERGED = 0.05  # the promise, in the box's own costs
@@ -34,6 +35,9 @@ AIM = 0.02  # what is worked for, in typical weights if those are smaller
 NET_ROUNDS = 4  # of cutting planes for one net; one that needs more tails off, and is solved in compact form
 SMALL = (1_000, 300)  # variables up to which the whole LP is solved at once, without layers and with
 MAX_VARIABLES = 400_000  # past which the whole LP is not tried
+MAX_POINT = 8_000_000  # nets x elements up to which a mix of trees guides the separation
+SPARE_AIM, SPARE_REFUTATION = 0.75, 2  # factors on the aim and on the ceiling, for prices that the nets' LPs start from
+ROUNDING_AIM, NETS_AIM = 1 / 4, 1 / 8  # shares of the aim: for agreeing when rounded up, and for all the nets' own LPs
 PRICING_SHARE = 0.4  # of the time that is left, for prices that are only a means
 PARITY_ROUNDS = 25  # in which {0, 1/2}-cuts are sought; as each round feeds the next, they would never run out
 
@@ -41,8 +45,8 @@ PARITY_ROUNDS = 25  # in which {0, 1/2}-cuts are sought; as each round feeds the
 class Bracket:
     """`low` is a valid bound at every moment. Both ends are in the problem's units."""
 
-    def __init__(self, ledger: Ledger, solver: str, crew: Crew) -> None:
-        self.ledger, self.problem, self.solver, self.crew = ledger, ledger.problem, solver, crew
+    def __init__(self, ledger: Ledger, solver: str, threads: Threads) -> None:
+        self.ledger, self.problem, self.solver, self.threads = ledger, ledger.problem, solver, threads
         self.low, self.high = ledger.bound, ledger.cost
         self.aim = AIM * min(1 / float(self.problem.unit), self.problem.scale)
 
@@ -57,7 +61,7 @@ class Bracket:
     def _near(self, low: float, high: float, aim: float) -> bool:
         """Also near enough that the rounded bounds agree."""
         unit = float(self.problem.unit)
-        return high - low <= aim and math.ceil(low * unit) >= math.ceil(high * unit - aim * unit / 4)
+        return high - low <= aim and math.ceil(low * unit) >= math.ceil(high * unit - ROUNDING_AIM * aim * unit)
 
     def narrow(self, relaxation: str) -> None:
         if relaxation == "tree":
@@ -68,7 +72,7 @@ class Bracket:
         small = variables <= SMALL[problem.node_disjoint]
         whole = Relaxation(problem, classes_for(problem, level), self.solver, self.ledger.statistics)
         if relaxation == "joint" and not small:  # the price bound is at least that of partitions
-            price = self._mix_trees(self._pricing_clock())
+            price = self._mix_trees(self._pricing_clock()).price
         else:
             self._narrow_single_nets(whole, level, small)
         if relaxation == "joint" and self.low <= problem.ceiling:
@@ -94,28 +98,26 @@ class Bracket:
         self.low = max(self.low, bound)
         self.ledger.raise_bound(bound)
 
-    def _mix_trees(self, clock: Clock) -> Floats:
-        mix = TreeMix(self.ledger, self.solver, clock, self.crew)
+    def _mix_trees(self, clock: Clock, as_bound: bool = True) -> TreeMix:
+        """Unless `as_bound`, only the prices are wanted: their bound may lie above the relaxation asked for."""
+        mix, ceiling = TreeMix(self.ledger, self.solver, clock, self.threads), self.problem.ceiling
         with contextlib.suppress(Stopped):
             for _ in mix.rounds():
-                self._raise(mix.low)
                 self.high = min(self.high, mix.high)
-                if self.closed:
+                if as_bound:
+                    self._raise(mix.low)
+                spare = mix.low > SPARE_REFUTATION * ceiling or self._near(mix.low, mix.high, SPARE_AIM * self.aim)
+                if self.closed if as_bound else spare:
                     break
-        return mix.price
+        return mix
 
     def _pricing_clock(self) -> Clock:
         clock = self.ledger.clock
-        return clock.child(max(1e-3, PRICING_SHARE * clock.left()))
+        return clock.child(max(POLL, PRICING_SHARE * clock.left()))
 
     def _tree_prices(self) -> tuple[Floats, Floats | None]:
-        mix = TreeMix(self.ledger, self.solver, self._pricing_clock(), self.crew)
-        with contextlib.suppress(Stopped):
-            for _ in mix.rounds():
-                if mix.low > 2 * self.problem.ceiling or self._near(mix.low, mix.high, self.aim * 0.75):
-                    break
-        self.high = min(self.high, mix.high)
-        return mix.price, mix.point() if self.problem.nets * self.problem.size < 20 * MAX_VARIABLES else None
+        mix = self._mix_trees(self._pricing_clock(), as_bound=False)
+        return mix.price, mix.point() if self.problem.nets * self.problem.size < MAX_POINT else None
 
     def _solve_compact(self, level: str, clock: Clock) -> tuple[Floats, Floats | None] | None:
         with contextlib.suppress(Stopped), self.ledger.statistics.timing("compact LP"):
@@ -129,7 +131,7 @@ class Bracket:
     def _solve_nets(self, whole: Relaxation, level: str, price: Floats) -> None:
         """Each net's own LP at these prices. Its rows go to the whole LP."""
         problem, ledger = self.problem, self.ledger
-        trees = certify(problem, price, ledger.clock, self.crew)
+        trees = certify(problem, price, ledger.clock, self.threads)
         price, sinks = trees.price, sink_counts(problem)
         bounds = [bound if own == 1 else 0.0 for bound, own in zip(trees.net_bounds, sinks, strict=True)]
         paid = sum(trees.net_bounds) - trees.bound
@@ -141,7 +143,7 @@ class Bracket:
                 bounds[net] = max(bounds[net], bound)
                 self._raise(sum(bounds) - paid - 1e-12 * paid)
             ceiling = math.inf if net in trees.moats else trees.net_bounds[net]
-            return self.closed or bound >= ceiling - self.aim / 8 / len(nets)
+            return self.closed or bound >= ceiling - NETS_AIM * self.aim / len(nets)
 
         def solve_net(net: int) -> Relaxation:
             part = replace(problem.alone(net), weight=problem.weight + price)
@@ -160,7 +162,7 @@ class Bracket:
 
         self._raise(sum(bounds) - paid - 1e-12 * paid)
         with ledger.statistics.timing("cutting planes"):
-            for net, own in zip(nets, self.crew.map(solve_net, nets), strict=True):
+            for net, own in zip(nets, self.threads.map(solve_net, nets), strict=True):
                 for row in own.pool.active():
                     whole.pool.add(row._replace(index=row.index + net * problem.size))
 
@@ -185,7 +187,7 @@ class Bracket:
     def _solve_joint(self, whole: Relaxation, price: Floats | None) -> None:
         """In a larger box, on the arcs of the routings up to a target that rises with the bound."""
         problem, ledger, rounding = self.problem, self.ledger, Rounding(self.problem)
-        prices = None if price is None else certify(problem, price, ledger.clock, self.crew)
+        prices = None if price is None else certify(problem, price, ledger.clock, self.threads)
         rounds, target, allowed = 0, -math.inf, variables_of(problem)
         while not self.closed:
             if prices and self.low >= target + 1:

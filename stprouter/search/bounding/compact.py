@@ -14,6 +14,7 @@ from stprouter.cuts.planar_partition import is_exact
 from stprouter.cuts.region_partition import open_nets
 from stprouter.model.graph import Floats, Ints, Problem
 from stprouter.model.program import Program, ProgramBuilder
+from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.lp.flows import conserve
 from stprouter.search.lp.relaxation import variables_of
 from stprouter.search.lp.solver import Solution
@@ -22,7 +23,7 @@ from stprouter.search.runtime.clock import Clock, interrupting
 from stprouter.trees.plans import join_count, make_plan, state_count, states
 from stprouter.trees.router import sink_counts
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # of PDLP, absolute and relative
 MAX_SIZE = 1_500_000  # rows, roughly
 
 
@@ -44,9 +45,8 @@ def solve_compact(problem: Problem, level: str, clock: Clock) -> Compact | None:
         return None
     allowed, builder, resources = (variables_of(problem), ProgramBuilder(), np.arange(problem.size)[problem.resources])
     element, column = np.flatnonzero(allowed) % problem.size, np.cumsum(allowed).reshape(allowed.shape) - 1
-    used, counted = builder.variables(problem.weight[element] / problem.scale), np.isin(element, resources)
-    limits = builder.rows(-np.minimum(problem.graph.capacity[resources], problem.nets))
-    builder.put(limits[element[counted] - resources[0]], used[counted], -1)
+    used = builder.variables(problem.weight[element] / problem.scale)
+    limits = limit_capacity(builder, problem, resources, element, used)
     for net in range(problem.nets):
         (_add_tables if tabled[net] else _add_flows)(builder, problem, net, column[net])
     program = builder.build()

@@ -12,30 +12,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stprouter.cuts.rows import ZERO
 from stprouter.model.graph import Floats, Ints, Trees
 from stprouter.model.program import ProgramBuilder
+from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.bound import certify
-from stprouter.search.prices.subgradient import Pricer
-from stprouter.search.runtime.clock import Clock, Crew
+from stprouter.search.prices.subgradient import PriceSearch
+from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.threads import Threads
 from stprouter.trees.router import SUBSET_SINKS, make_guides
 
-FIRST_STEPS, FIRST_WORK, MOST_WORK = 500, 1_000_000, 4_000_000  # of pricing between two mixes
+CLIMBS, CLIMB_STEPS, CLIMB_TICKS = 5, 100, 1_000_000  # of pricing before the first mix
+FIRST_STEPS, FIRST_TICKS, MOST_TICKS, GROWTH = 200, 500_000, 4_000_000, 1.5  # of pricing between two mixes
 COLUMNS = 150  # the trees of one net that the LP takes, the cheapest at the prices
 PULLS = (0.02, 0.1, 0.3, 1.0)  # shares of the LP's duals in the prices at which new trees are sought
 OVERUSE = 10  # what the LP pays for a unit of overuse, in the highest price
 MIXES = 8  # LPs between two turns of pricing
 SUBSET_JOINS = 2_000_000  # up to which trees are the cheapest ones, which the upper bound needs to close
-STALLS = 8  # rounds without a gain after which it ends
+STALLS, GAIN = 8, 1e-4  # rounds without a gain, in typical weights, after which it ends
 
 
 class TreeMix:
     """The ledger is only read: the prices' bound may lie above the relaxation that was asked for."""
 
-    def __init__(self, ledger: Ledger, solver: str, clock: Clock, crew: Crew) -> None:
+    def __init__(self, ledger: Ledger, solver: str, clock: Clock, threads: Threads) -> None:
         self.problem, self.statistics = ledger.problem, ledger.statistics
-        self.solver, self.clock, self.crew = solver, clock, crew
+        self.solver, self.clock, self.threads = solver, clock, threads
         self.price = np.zeros(self.problem.size)
         self.low, self.high = -math.inf, math.inf
         self.columns: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.nets)]
@@ -47,26 +51,26 @@ class TreeMix:
         problem = self.problem
         with self.statistics.timing("prices"):
             subsets = max(SUBSET_SINKS, int(math.log(SUBSET_JOINS / problem.nodes, 3)))
-            guides = make_guides(problem, problem.weight, self.crew.map, subsets)
-            pricer = Pricer(problem, guides, self.clock, self.crew)
-        for _ in range(FIRST_STEPS // 100):
+            guides = make_guides(problem, problem.weight, self.threads.map, subsets)
+            search = PriceSearch(problem, guides, self.clock, self.threads)
+        for _ in range(CLIMBS):
             with self.statistics.timing("prices"):
-                pricer.climb(100, problem.ceiling, FIRST_WORK)
-                self._certify(pricer.price)
+                search.climb(CLIMB_STEPS, problem.ceiling, CLIMB_TICKS)
+                self._certify(search.price)
             yield
-        work, stalls = min(FIRST_WORK / 2, 200 * pricer.step_work), 0
+        ticks, stalls = float(min(FIRST_TICKS, FIRST_STEPS * search.step_ticks)), 0
         while stalls < STALLS:
             before = self.low, self.high
             with self.statistics.timing("prices"):
-                pricer.refine(problem.ceiling, work, self.clock)
-                self._certify(pricer.price)
+                search.refine(problem.ceiling, ticks, self.clock)
+                self._certify(search.price)
             yield
             for _ in range(MIXES):
                 with self.statistics.timing("mixing trees"):
-                    self._mix(pricer)
+                    self._mix(search)
                 yield
             gain = max(self.low - before[0], before[1] - self.high if self.high < math.inf else 0)
-            work, stalls = min(MOST_WORK, 1.5 * work), 0 if gain > 1e-4 * problem.scale else stalls + 1
+            ticks, stalls = min(MOST_TICKS, GROWTH * ticks), 0 if gain > GAIN * problem.scale else stalls + 1
 
     def point(self) -> Floats | None:
         """[net, element]: the best mix."""
@@ -76,13 +80,13 @@ class TreeMix:
         return x if self.mix else None
 
     def _certify(self, price: Floats) -> None:
-        prices = certify(self.problem, price, self.clock, self.crew)
+        prices = certify(self.problem, price, self.clock, self.threads)
         if prices.bound > self.low:
             self.low, self.price = prices.bound, prices.price
 
-    def _collect(self, pricer: Pricer) -> list[tuple[int, Ints]]:
+    def _collect(self, search: PriceSearch) -> list[tuple[int, Ints]]:
         """The trees for the LP: those of the last mix, those that its duals asked for, and the cheapest."""
-        for net, tree in _drain(pricer):
+        for net, tree in _drain(search):
             self.columns[net].setdefault(tree.tobytes(), tree)
         cost = self.problem.weight + self.price
         for net, own in enumerate(self.columns):
@@ -91,9 +95,9 @@ class TreeMix:
             self.columns[net][tree.tobytes()] = tree
         return [(net, tree) for net, own in enumerate(self.columns) for tree in own.values()]
 
-    def _mix(self, pricer: Pricer) -> None:
+    def _mix(self, search: PriceSearch) -> None:
         problem, builder = self.problem, ProgramBuilder()
-        chosen = self._collect(pricer)
+        chosen = self._collect(search)
         trees = Trees.of([tree for _, tree in chosen])
         column, scale = trees.nets_of_items(), problem.scale
         shares = builder.variables(np.bincount(column, problem.weight[trees.items], len(chosen)) / scale)
@@ -101,8 +105,7 @@ class TreeMix:
         builder.put(builder.rows(np.ones(problem.nets), equal=True)[nets], shares, 1)
         users = np.unique(nets[column] * problem.size + trees.items) % problem.size
         scarce = np.flatnonzero(np.bincount(users, minlength=problem.size) > problem.graph.capacity)
-        limits, counted = builder.rows(-problem.graph.capacity[scarce]), np.isin(trees.items, scarce)
-        builder.put(limits[np.searchsorted(scarce, trees.items[counted])], column[counted], -1)
+        limits = limit_capacity(builder, problem, scarce, trees.items, column)
         fine = OVERUSE * (1 + self.price.max() / scale) * problem.nets
         builder.put(limits, builder.variables(np.full(len(scarce), fine)), problem.nets)
         program = builder.build()
@@ -111,19 +114,19 @@ class TreeMix:
         if solution.status != "optimal":
             return
         self.mix = [(*entry, share) for entry, share in zip(chosen, solution.values, strict=False) if share > 0]
-        if solution.values[len(chosen) :].sum() < 1e-7:
+        if solution.values[len(chosen) :].sum() < ZERO:
             self.high = min(self.high, float(program.cost @ solution.values) * scale)
         if solution.duals is not None:
             dual = np.zeros(problem.size)
             dual[scarce] = np.maximum(solution.duals[limits], 0) * scale
             for pull in PULLS:
                 price = (1 - pull) * self.price + pull * dual
-                if pricer.evaluate(price[problem.resources])[0] > self.low:
+                if search.evaluate(price[problem.resources])[0] > self.low:
                     self._certify(price)
-            self.wanted += _drain(pricer)
+            self.wanted += _drain(search)
 
 
-def _drain(pricer: Pricer) -> list[tuple[int, Ints]]:
-    parts = [part for parts in pricer.recent for part in parts]
-    pricer.recent.clear()
+def _drain(search: PriceSearch) -> list[tuple[int, Ints]]:
+    parts = [part for parts in search.recent for part in parts]
+    search.recent.clear()
     return [(net, np.sort(tree)) for part in parts for net, tree in enumerate(part.split()) if len(tree)]

@@ -14,8 +14,8 @@ from stprouter.model.graph import Floats, Mask, Trees
 from stprouter.search.exact.rounding import Rounding
 from stprouter.search.exact.subtree import arcs_within, close_subtree
 from stprouter.search.lp.relaxation import Optimum, Relaxation, variables_of
-from stprouter.search.prices.bound import Prices
 from stprouter.search.prices.reduction import Arcs
+from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.tidy import tidy_tree
 

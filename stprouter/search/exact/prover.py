@@ -16,11 +16,12 @@ from stprouter.search.heuristics.window import region_around
 from stprouter.search.lp.solver import SolverError
 from stprouter.search.prices.reduction import Reduction, all_arcs, reduce
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.trees.router import sink_counts
+from stprouter.trees.router import SECOND, sink_counts
 
 if TYPE_CHECKING:
     from stprouter.search.exact.branch_and_cut import BranchAndCut
 
+EFFORT_A_TICK = 0.6 / SECOND  # *effort* is in CP-SAT's deterministic seconds
 CUT_SIZE = 3_000  # flow variables up to which branch-and-cut raises the target at once
 TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
 LP_TURN = 3  # after failures, each such turn tries CP-SAT's LP
@@ -28,7 +29,7 @@ FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is
 MAX_SIZE = 250_000  # beyond it CP-SAT takes gigabytes and gets nowhere
 SIZE_PER_EFFORT = 40_000  # a larger model would use up its time in loading
 MAX_TABLE = 40_000_000  # sinks x arcs in a reduction
-FIRST_REGION = 40  # nodes around an overlap that are first tried for a refutation
+FIRST_REGION, REGION_GROWTH = 40, 1.5  # nodes around an overlap that are tried for a refutation
 
 
 class Prover:
@@ -144,5 +145,5 @@ class Prover:
                 break
             if 2 * size >= problem.nodes:
                 break
-            size *= 1.5
+            size *= REGION_GROWTH
         return effort

@@ -4,12 +4,14 @@ import numpy as np
 from numpy.random import Generator
 
 from stprouter.model.graph import Floats, Problem, Trees
-from stprouter.search.heuristics.negotiation import Temper, negotiate, polish, steering
+from stprouter.search.heuristics.negotiation import NO_NETS, Schedule, negotiate, polish, steering
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.router import Router, make_guides
 
 PULL = 4.0  # typical weights that an element costs more for a net that the LP keeps off it
-SETTLE = Temper(15, 0.2, 2.0, 0.3, 0.05, overtime=5, calm_share=0.1)
+SHUFFLE = 0.5  # how far chance may scale a net's doubt, by which the nets are ordered
+NOISE = 0.01  # on an edge, to break ties
+SETTLE = Schedule(15, 0.2, 2.0, 0.3, 0.05, overtime=5, calm_share=0.1)
 
 
 class Rounding:
@@ -19,12 +21,12 @@ class Rounding:
     def offer(self, ledger: Ledger, x: Floats, price: Floats, rng: Generator) -> None:
         problem, router = ledger.problem, self.router
         router.check, trees = ledger.clock.check, Trees.empty(problem.nets)
-        doubt = (x * (1 - x)).sum(axis=1) * rng.uniform(0.5, 1.5, problem.nets)
+        doubt = (x * (1 - x)).sum(axis=1) * rng.uniform(1 - SHUFFLE, 1 + SHUFFLE, problem.nets)
         for net in np.argsort(doubt):
             cost = problem.weight.copy()
             cost[problem.nodes :] += PULL * problem.scale * (1 - x[net, problem.nodes :])
             router.set_costs(cost)
-            trees, _ = router.reroute(trees, [net], 2 * PULL * problem.scale, steering(rng, 0.01))
+            trees, _ = router.reroute(trees, [net], 2 * PULL * problem.scale, steering(rng, NOISE))
         if problem.overused(trees).any():
-            trees, _ = negotiate(router, price.copy(), SETTLE, rng, trees, np.zeros(0, np.int32))
+            trees, _ = negotiate(router, price.copy(), SETTLE, rng, trees, NO_NETS)
         ledger.offer_overlapping(trees if problem.overused(trees).any() else polish(router, trees, rng))

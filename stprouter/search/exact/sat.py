@@ -11,9 +11,9 @@ import numpy as np
 from stprouter.model.program import Program
 from stprouter.search.exact.slack import share_slack
 from stprouter.search.lp.flows import FlowModel
-from stprouter.search.prices.bound import Prices
 from stprouter.search.prices.reduction import Arcs
 from stprouter.search.runtime.clock import interrupting
+from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.ledger import Ledger
 
 # One worker each, so that a run repeats exactly.

@@ -7,7 +7,7 @@ So those two share what the target leaves above the bound.
 import numpy as np
 
 from stprouter.search.lp.flows import FlowModel
-from stprouter.search.prices.bound import Prices
+from stprouter.search.runtime.findings import Prices
 
 LEVELS = 24  # steps in which a net's excess is counted
 FINE = 40  # parts of such a step, in which idle capacity is counted

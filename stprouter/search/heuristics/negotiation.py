@@ -9,14 +9,15 @@ import numpy as np
 from numpy.random import Generator
 
 from stprouter.model.graph import Floats, Ints, Problem, Trees
-from stprouter.trees.router import Router
+from stprouter.trees.router import ELEMENTS_A_TICK, Router
 from stprouter.trees.workspace import Steering
 
 FORBIDDING = 8  # times a net's whole cost: a penalty that no detour is worth more than
+TIE_NOISE = 1e-4  # so little that it only picks among the cheapest trees
 
 
 @dataclass(frozen=True)
-class Temper:
+class Schedule:
     """The course of one negotiation. Penalties and noise are in typical weights."""
 
     sweeps: int  # over which the penalty grows
@@ -28,10 +29,12 @@ class Temper:
     calm_share: float = 1.0  # of the nets with no conflict, the share that a sweep reroutes too
     decay: float = 1.0  # a price's move down, as a share of its move up
     greed: float = 1.0
-    work: float = math.inf  # after which it gives up
+    ticks: float = math.inf  # after which it gives up
 
 
-HASTY = Temper(12, 0.3, 6.0, 0.3, 0.1, overtime=12, calm_share=0.1, decay=0.2, greed=1.01)  # for a first routing
+HASTY = Schedule(12, 0.3, 6.0, 0.3, 0.1, overtime=12, calm_share=0.1, decay=0.2, greed=1.01)  # for a first routing
+STUBBORN = Schedule(60, 0.5, 10.0, 0.3, 0.1, overtime=100, calm_share=0.02, decay=0.05)  # for the last overlaps
+NO_NETS = np.zeros(0, np.int32)  # as `first`: go on from the trees as they are
 
 
 def steering(rng: Generator, noise: float, greed: float = 1.0) -> Steering:
@@ -39,7 +42,12 @@ def steering(rng: Generator, noise: float, greed: float = 1.0) -> Steering:
 
 
 def negotiate(
-    router: Router, price: Floats, temper: Temper, rng: Generator, start: Trees | None = None, first: Ints | None = None
+    router: Router,
+    price: Floats,
+    schedule: Schedule,
+    rng: Generator,
+    start: Trees | None = None,
+    first: Ints | None = None,
 ) -> tuple[Trees, int]:
     """The trees with the fewest overlaps that were met, and that number. Moves `price` in place.
 
@@ -49,26 +57,26 @@ def negotiate(
     resources, everyone = problem.resources, np.arange(problem.nets, dtype=np.int32)
     capacity = problem.graph.capacity[resources]
     trees, restless = start or Trees.empty(problem.nets), everyone if first is None else first
-    closest, fewest, limit = trees, -1, router.work + temper.work
-    growth = (temper.last_penalty / temper.first_penalty) ** (1 / max(1, temper.sweeps - 1))
-    for sweep in range(temper.sweeps + temper.overtime):
-        penalty = problem.scale * temper.first_penalty * growth ** min(sweep, temper.sweeps - 1)
+    closest, fewest, limit = trees, -1, router.ticks + schedule.ticks
+    growth = (schedule.last_penalty / schedule.first_penalty) ** (1 / max(1, schedule.sweeps - 1))
+    for sweep in range(schedule.sweeps + schedule.overtime):
+        penalty = problem.scale * schedule.first_penalty * growth ** min(sweep, schedule.sweeps - 1)
         router.set_costs(problem.weight + price)
-        steer = steering(rng, temper.noise * problem.scale, temper.greed)
+        steer = steering(rng, schedule.noise * problem.scale, schedule.greed)
         trees, clashes = router.reroute(
             trees, rng.permutation(restless), penalty, steer, first is not None and not sweep
         )
-        router.work += problem.size // 300
+        router.ticks += problem.size // ELEMENTS_A_TICK
         overlap = int(clashes.sum())
         if not 0 <= fewest <= overlap:
             closest, fewest = trees, overlap
-        if not overlap or router.work > limit:
+        if not overlap or router.ticks > limit:
             break
         overuse = problem.use(trees)[resources] - capacity
-        move = np.maximum(overuse, temper.decay * overuse)
-        price[resources] = np.maximum(0, price[resources] + temper.drift * penalty * move)
-        if temper.calm_share < 1:
-            restless = everyone[(clashes > 0) | (rng.random(problem.nets) < temper.calm_share)]
+        move = np.maximum(overuse, schedule.decay * overuse)
+        price[resources] = np.maximum(0, price[resources] + schedule.drift * penalty * move)
+        if schedule.calm_share < 1:
+            restless = everyone[(clashes > 0) | (rng.random(problem.nets) < schedule.calm_share)]
     return closest, fewest
 
 
@@ -82,7 +90,7 @@ def polish(router: Router, trees: Trees, rng: Generator, nets: Ints | None = Non
     router.set_costs(problem.weight)
     cost = problem.cost(trees)
     while True:
-        steer = steering(rng, 1e-4, 1 + 2e-4)
+        steer = steering(rng, TIE_NOISE, 1 + 2 * TIE_NOISE)
         order = rng.permutation(np.arange(problem.nets) if nets is None else nets)
         shorter, clashes = router.reroute(trees, order, forbidding(problem, trees), steer)
         if clashes.any() or problem.cost(shorter) >= cost:

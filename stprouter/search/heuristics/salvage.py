@@ -7,8 +7,9 @@ from stprouter.search.heuristics.negotiation import HASTY, forbidding, negotiate
 from stprouter.search.runtime.clock import Clock
 from stprouter.trees.router import Router, make_guides
 
-WORK = 60_000  # for trying again with nets pushed aside
-TRIES = 200
+TICKS = 60_000  # for trying again with nets pushed aside
+TRIES = 200  # at most, within those ticks
+NOISE = 0.1  # on an edge, for the nets that are pushed aside
 
 
 def route_most(problem: Problem, start: Trees | None, clock: Clock) -> Trees:
@@ -16,15 +17,15 @@ def route_most(problem: Problem, start: Trees | None, clock: Clock) -> Trees:
     rng, router = np.random.default_rng(0), Router(problem, make_guides(problem, None), clock.check)
     trees = start or negotiate(router, np.zeros(problem.size), HASTY, rng)[0]
     router.set_costs(problem.weight)
-    penalty, best, limit = forbidding(problem, trees), problem.disentangled(trees), router.work + WORK
+    penalty, best, limit = forbidding(problem, trees), problem.disentangled(trees), router.ticks + TICKS
     for _ in range(TRIES):
         missing = np.flatnonzero(np.diff(best.first) == 0)
-        if not len(missing) or router.work > limit:
+        if not len(missing) or router.ticks > limit:
             break
         # Lay one more net, and give those that it crosses a chance to move.
         trees, clashes = router.reroute(best, [rng.choice(missing)], penalty, steering(rng, problem.scale))
         order = rng.permutation(np.flatnonzero(clashes))
-        trees = problem.disentangled(router.reroute(trees, order, penalty, steering(rng, 0.1))[0])
+        trees = problem.disentangled(router.reroute(trees, order, penalty, steering(rng, NOISE))[0])
         if np.count_nonzero(np.diff(trees.first)) >= np.count_nonzero(np.diff(best.first)):
             best = trees
     return best

@@ -13,7 +13,8 @@ from stprouter.search.runtime.clock import Clock
 from stprouter.trees.tracks import EMPTY, Channel, anneal_tracks
 
 BATCH = 5_000  # moves in one kernel call
-TEMPERATURE = 0.08
+DICE = 7  # random numbers that a move takes
+TEMPERATURE = 0.08  # where an overlap costs 1
 FORGET = 0.99  # what is left of a column's extra weight after each batch
 
 
@@ -43,7 +44,7 @@ def _chain_lengths(nets: int, pairs: list[tuple[int, int]]) -> tuple[Ints, Ints]
     return over, under
 
 
-class TrackSearch:
+class TrackAnnealer:
     """Needs at least as many tracks as the channel's density."""
 
     def __init__(self, problem: Problem) -> None:
@@ -65,7 +66,7 @@ class TrackSearch:
         while fewest and done < batches:
             done += 1
             clock.check()
-            troubled = anneal_tracks(self.channel, rng.random((BATCH, 7)), TEMPERATURE)
+            troubled = anneal_tracks(self.channel, rng.random((BATCH, DICE)), TEMPERATURE)
             self.channel.weight[:] = 1 + FORGET * (self.channel.weight - 1)
             if not 0 <= fewest < troubled:
                 best, fewest = self.channel.grid.copy(), troubled

@@ -13,6 +13,8 @@ from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Mask, Problem
 from stprouter.trees.tidy import pieces, tidy_tree
 
 ADDED = -1  # in Window.origin
+SHAPES = (-1, 1.5)  # the range of a rectangle's height over that of a square, as powers of 2
+CENTRED = (0.25, 0.75)  # the range of the node's place along its sides
 
 
 def region_around(problem: Problem, node: int, size: int, rng: Generator) -> Mask:
@@ -20,11 +22,11 @@ def region_around(problem: Problem, node: int, size: int, rng: Generator) -> Mas
     box = problem.source
     if isinstance(box, Box):
         area = size / box.depth
-        height = min(box.height, max(2, round(area**0.5 * 2 ** rng.uniform(-1, 1.5))))
+        height = min(box.height, max(2, round(area**0.5 * 2 ** rng.uniform(*SHAPES))))
         width = min(box.width, max(2, round(area / height)))
         x, y, _ = points(box, np.array(node))
-        left = np.clip(x - round(width * rng.uniform(0.25, 0.75)), 0, box.width - width)
-        top = np.clip(y - round(height * rng.uniform(0.25, 0.75)), 0, box.height - height)
+        left = np.clip(x - round(width * rng.uniform(*CENTRED)), 0, box.width - width)
+        top = np.clip(y - round(height * rng.uniform(*CENTRED)), 0, box.height - height)
         grid = np.zeros((box.depth, box.height, box.width), bool)
         grid[:, top : top + height, left : left + width] = True
         return grid.ravel()

@@ -8,6 +8,7 @@ import numpy as np
 
 from stprouter.model.graph import Floats, Ints, Problem, Trees, joined
 from stprouter.model.program import ProgramBuilder
+from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.prices.reduction import NONE, Arcs
 from stprouter.trees.tidy import tidy_tree
 
@@ -25,7 +26,7 @@ class FlowModel:
         users = joined(self.used)
         self.taken, self.user_resource = np.unique(resource[resource != NONE], return_inverse=True)
         self.users = users[resource != NONE]
-        builder.put(builder.rows(-problem.graph.capacity[self.taken])[self.user_resource], self.users, -1)
+        limit_capacity(builder, problem, self.taken, resource, users)
         if target < problem.ceiling:
             builder.put(builder.rows([-target]), users, -np.concatenate(costs))
 
@@ -45,8 +46,7 @@ class FlowModel:
                 builder.put(rows, used[leaving], -1)
             holders.append(held)
             resources.append(taken)
-        limits = builder.rows(-problem.graph.capacity[self.taken])
-        builder.put(limits[np.searchsorted(self.taken, joined(resources))], joined(holders), -1)
+        limit_capacity(builder, problem, self.taken, joined(resources), joined(holders))
 
     def routing(self, values: Floats) -> Trees | None:
         """The routing of a solution, or None if the values are none."""

@@ -14,6 +14,7 @@ from stprouter.cuts.pool import Pool
 from stprouter.cuts.rows import VIOLATED, ZERO, Point, Row
 from stprouter.model.graph import Floats, Mask, Problem
 from stprouter.model.program import ProgramBuilder
+from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.lp.solver import SolverError, solve_program
 from stprouter.search.prices.reduction import NONE, Arcs, all_arcs
 from stprouter.search.runtime.clock import Clock
@@ -73,8 +74,7 @@ class Relaxation:
         builder.variables(problem.weight[element] / scale)
         artificial = builder.variables(np.array([PENALTY * (problem.ceiling / scale + 1)]))
         scarce = np.flatnonzero(allowed.sum(axis=0) > problem.graph.capacity)
-        limits, users = (builder.rows(-problem.graph.capacity[scarce]), np.flatnonzero(np.isin(element, scarce)))
-        builder.put(limits[np.searchsorted(scarce, element[users])], users, -1)
+        limits = limit_capacity(builder, problem, scarce, element, np.arange(len(element)))
         if rows := restricted([*self.pool.active(), *fixed], allowed):
             indices, values, rights = zip(*rows, strict=True)
             numbers = builder.rows(rights)

@@ -6,29 +6,19 @@ bound the cost of every routing.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from stprouter.model.graph import FINEST, Floats, Problem
-from stprouter.search.runtime.clock import Clock, Crew
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.findings import Prices
+from stprouter.search.runtime.threads import Threads
 from stprouter.trees.ascent import dual_ascent
 from stprouter.trees.plans import make_plan
 from stprouter.trees.router import exact_plan, sink_counts
 from stprouter.trees.tables import inside_table, tree_cost
 
 
-@dataclass(frozen=True)
-class Prices:
-    """Prices with the exact bound that they give."""
-
-    price: Floats
-    bound: float
-    net_bounds: list[float]
-    moats: dict[int, list[tuple[int, float]]]  # the dual ascent of each net that is too large for a table
-
-
-def certify(problem: Problem, price: Floats, clock: Clock, crew: Crew) -> Prices:
+def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> Prices:
     """The bound at these prices, rounded so that no sum is."""
     capacity = np.minimum(problem.graph.capacity, problem.nets)
     largest = max(1.0, problem.ceiling + float((price * capacity).sum())) * max(1, problem.nets)
@@ -44,6 +34,6 @@ def certify(problem: Problem, price: Floats, clock: Clock, crew: Crew) -> Prices
         return bound
 
     order = np.argsort(sink_counts(problem))[::-1].tolist()
-    found = dict(zip(order, crew.map(net_bound, order), strict=True))
+    found = dict(zip(order, threads.map(net_bound, order), strict=True))
     bounds = [found[net] for net in range(problem.nets)]
     return Prices(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, moats)

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stprouter.model.graph import Floats, Ints, Problem, joined
-from stprouter.search.prices.bound import Prices
-from stprouter.search.runtime.clock import ALONE, Clock, Crew
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.findings import Prices
+from stprouter.search.runtime.threads import ONE_THREAD, Threads
 from stprouter.trees.plans import make_plan, states
 from stprouter.trees.router import exact_plan
 from stprouter.trees.tables import inside_table, outside_table
@@ -78,7 +79,7 @@ class Reduction:
         return min(self.horizon, math.ceil(self.prices.bound + np.partition(excess, size)[size]) - 1)
 
 
-def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, crew: Crew = ALONE) -> Reduction:
+def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, threads: Threads = ONE_THREAD) -> Reduction:
     cost = problem.weight + prices.price
 
     def one_net(net: int) -> Arcs:
@@ -87,7 +88,7 @@ def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, crew:
         excess = np.maximum(0, _forced_costs(problem, net, arcs, cost) - prices.net_bounds[net])
         return arcs._replace(excess=excess).within(horizon - prices.bound)
 
-    return Reduction(prices, horizon, crew.map(one_net, range(problem.nets)))
+    return Reduction(prices, horizon, threads.map(one_net, range(problem.nets)))
 
 
 def _forced_costs(problem: Problem, net: int, arcs: Arcs, cost: Floats) -> Floats:

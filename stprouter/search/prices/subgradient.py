@@ -13,9 +13,10 @@ from collections import deque
 import numpy as np
 
 from stprouter.model.graph import Floats, Problem, Trees
-from stprouter.search.runtime.clock import ALONE, Clock, Crew
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.threads import ONE_THREAD, Threads
 from stprouter.trees.guided import Guides
-from stprouter.trees.router import Router, sink_counts
+from stprouter.trees.router import ELEMENTS_A_TICK, Router, sink_counts
 from stprouter.trees.workspace import Steering
 
 FIRST_FACTOR, MAX_FACTOR = 0.1, 2.0  # of the step that would reach the target
@@ -24,34 +25,37 @@ PATIENCE = 12  # bad steps in such a run
 MIN_FACTOR = 1e-3  # below it the climb has stalled
 REACH = 0.05  # how far above the best value the target lies
 FIRST_BLEND, MIN_BLEND = 0.1, 0.01  # the largest share of the newest trees in the average
+BLEND_RANGE = 10  # the least share is the largest over this
 BLEND_STEPS = 100  # steps after which that share halves
 LONGEST_CLIMB = 600  # steps
 
 MIN_STEPS = 30  # in an annealing
 HEAT = 0.3  # the first annealing step, in typical weights or prices
+COOLER, HEATS = 3, 3  # annealings take turns at so many heats, each lower by this factor
 COLD = 0.6  # the last one, in typical weights, times the number of steps
 MOMENTUM = 0.1  # the share of the newest overuse in the direction
 LOOKAHEAD = 3  # steps along that direction at which trees are found
 AVERAGED = 0.05  # the share of the steps, at the end, whose prices are averaged
 
+TIE_NOISE, SALT = 1e-6, 104729  # in typical weights; a prime that makes it differ from step to step
 TIE_BREAK = 1 + 1e-5  # greed that only prefers the deeper of two equal labels
-THREADED_WORK = 2_500  # in a step; below it, waking a thread costs more than it saves
-STEP_WORK = 50  # the Python around a step
+THREADED_TICKS = 2_500  # in a step; below it, waking a thread costs more than it saves
+STEP_TICKS = 50  # the Python around a step
 REMEMBERED = 200  # steps whose trees are kept
 
 
-class Pricer:
+class PriceSearch:
     """Holds the best prices so far."""
 
-    def __init__(self, problem: Problem, guides: Guides, clock: Clock, crew: Crew) -> None:
-        self.problem, self.crew = problem, crew
-        self.routers = [Router(problem, guides, clock.check) for _ in range(min(crew.size, problem.nets))]
+    def __init__(self, problem: Problem, guides: Guides, clock: Clock, threads: Threads) -> None:
+        self.problem, self.threads = problem, threads
+        self.routers = [Router(problem, guides, clock.check) for _ in range(min(threads.size, problem.nets))]
         heaviest_first = np.argsort(sink_counts(problem), kind="stable")[::-1].astype(np.int32)
         self.shares = [heaviest_first[lane :: len(self.routers)].copy() for lane in range(len(self.routers))]
         self.capacity = problem.graph.capacity[problem.resources].astype(float)
         self.recent: deque[list[Trees]] = deque(maxlen=REMEMBERED)
         self.best = np.zeros(len(self.capacity))
-        self.steps = self.misses = self.step_work = self.work = self.anneals = 0
+        self.steps = self.misses = self.step_ticks = self.ticks = self.anneals = 0
         self.factor, self.blend = FIRST_FACTOR, FIRST_BLEND
         self.value, self.average = self.evaluate(self.best)
 
@@ -65,24 +69,24 @@ class Pricer:
     def stalled(self) -> bool:
         return self.factor < MIN_FACTOR
 
-    def climb(self, steps: int, goal: float, work: float = math.inf) -> None:
-        """Take volume steps, until they stall, use up the work, or the value passes `goal`."""
-        work += self.work
+    def climb(self, steps: int, goal: float, ticks: float = math.inf) -> None:
+        """Take volume steps, until they stall, use up the ticks, or the value passes `goal`."""
+        ticks += self.ticks
         for _ in range(steps):
-            if self.stalled or self.value > goal or self.work > work:
+            if self.stalled or self.value > goal or self.ticks > ticks:
                 return
             self._volume_step(goal)
 
-    def refine(self, goal: float, work: float, clock: Clock) -> None:
+    def refine(self, goal: float, ticks: float, clock: Clock) -> None:
         """Go on, on this thread alone: climb while that pays, and then anneal."""
-        self.crew = ALONE
+        self.threads = ONE_THREAD
         for router in self.routers:
             router.check = clock.check
-        steps = max(MIN_STEPS, int(work / max(1, self.step_work)))
+        steps = max(MIN_STEPS, int(ticks / max(1, self.step_ticks)))
         if not self.stalled and self.steps < LONGEST_CLIMB:
-            self.climb(steps, goal, work)
+            self.climb(steps, goal, ticks)
         else:
-            self.anneal(steps, goal, HEAT / 3 ** (self.anneals % 3))
+            self.anneal(steps, goal, HEAT / COOLER ** (self.anneals % HEATS))
             self.anneals += 1
 
     def anneal(self, steps: int, goal: float, heat: float = HEAT) -> None:
@@ -107,16 +111,16 @@ class Pricer:
         self.steps += 1
         cost = problem.weight.copy()
         cost[problem.resources] += price
-        empty, steering = (Trees.empty(problem.nets), Steering(1e-6 * problem.scale, TIE_BREAK, 104729 * self.steps))
+        empty, steering = Trees.empty(problem.nets), Steering(TIE_NOISE * problem.scale, TIE_BREAK, SALT * self.steps)
 
         def route(lane: int) -> Trees:
-            self.routers[lane].work = 0
+            self.routers[lane].ticks = 0
             self.routers[lane].set_costs(cost)
             return self.routers[lane].reroute(empty, self.shares[lane], 0.0, steering)[0]
 
-        parts = (self.crew if self.step_work > THREADED_WORK else ALONE).map(route, range(len(self.routers)))
-        self.step_work = sum(router.work for router in self.routers) + problem.size // 300
-        self.work += self.step_work + STEP_WORK
+        parts = (self.threads if self.step_ticks > THREADED_TICKS else ONE_THREAD).map(route, range(len(self.routers)))
+        self.step_ticks = sum(router.ticks for router in self.routers) + problem.size // ELEMENTS_A_TICK
+        self.ticks += self.step_ticks + STEP_TICKS
         self.recent.append(parts)
         items = np.concatenate([part.items for part in parts])
         overuse = np.bincount(items, minlength=problem.size)[problem.resources] - self.capacity
@@ -143,7 +147,7 @@ class Pricer:
         value, overuse = self.evaluate(trial)
         change = overuse[live] - direction
         best_blend = -float((direction * change).sum()) / max(1e-12, float((change * change).sum()))
-        self.average += min(self.blend, max(self.blend / 10, best_blend)) * (overuse - self.average)
+        self.average += min(self.blend, max(self.blend / BLEND_RANGE, best_blend)) * (overuse - self.average)
         if self._consider(trial, value):
             self.misses = 0
             if (direction * overuse[live]).sum() >= 0:

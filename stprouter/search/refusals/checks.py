@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,16 +13,9 @@ from stprouter.model.build import kept_nodes, node_at, pin_layers, rim_position,
 from stprouter.model.errors import quoted
 from stprouter.model.graph import ANYONE, Ints, Problem, components, joined
 from stprouter.model.paths import locate
+from stprouter.search.runtime.findings import Refusal
 
 LINES = ("column", "row")
-
-
-@dataclass(frozen=True)
-class Refusal:
-    reason: str
-    nets: list[str]  # these alone can't be routed together; a net that is cut off comes first
-    places: list[Any]  # the points where they collide
-    certificate: dict[str, Any] | None
 
 
 def refuse(problem: Problem) -> Refusal | None:

@@ -1,17 +1,12 @@
-"""When to stop, and the threads that work until then."""
+"""When to stop."""
 
 from __future__ import annotations
 
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 POLL = 0.02  # seconds between looks at the clock while another thread or process works
 
@@ -81,44 +76,3 @@ def interrupting(clock: Clock, interrupt: Callable[[], object]) -> Iterator[None
         yield
     finally:
         done.set()
-
-
-class Crew:
-    """Threads for work that releases the GIL. The caller is one of them."""
-
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self.pool = ThreadPoolExecutor(size - 1) if size > 1 else None
-
-    def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """The results in the order of the items, whichever thread took which."""
-        jobs = list(enumerate(items))
-        if self.pool is None or len(jobs) < 2:
-            return [function(item) for _, item in jobs]
-        results: dict[int, R] = {}
-        pending, failed = iter(jobs), threading.Event()
-
-        def work() -> None:
-            try:
-                for number, item in pending:
-                    if not failed.is_set():
-                        results[number] = function(item)
-            except BaseException:
-                failed.set()
-                raise
-
-        helpers = [self.pool.submit(work) for _ in range(min(self.size, len(jobs)) - 1)]
-        try:
-            work()
-        finally:
-            wait(started := [helper for helper in helpers if not helper.cancel()])
-        for helper in started:
-            helper.result()
-        return [results[number] for number, _ in jobs]
-
-    def close(self) -> None:
-        if self.pool:
-            self.pool.shutdown(wait=False)
-
-
-ALONE = Crew(1)

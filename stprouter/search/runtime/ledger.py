@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
-from typing import TYPE_CHECKING
 
 from stprouter.model.graph import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.findings import Prices, Refusal
 from stprouter.search.runtime.statistics import Statistics
-
-if TYPE_CHECKING:
-    from stprouter.search.prices.bound import Prices
-    from stprouter.search.refusals.checks import Refusal
 
 EARLIER = -1  # the rank of whatever was found outside the present race
 

@@ -11,10 +11,11 @@ from dataclasses import replace
 
 from stprouter.model.box import Box
 from stprouter.model.limits import MAX_NODES, check_nodes
-from stprouter.search.refusals.checks import Refusal, density
+from stprouter.search.refusals.checks import density
+from stprouter.search.runtime.findings import Refusal
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.search.runtime.run import Run
 from stprouter.search.solving.method import stages
+from stprouter.search.solving.run import Run
 
 ROOMY = 3  # tracks from which the pins can't wall each other in
 TURNS = 8  # stages at the count to be won, for each at the count in hand
@@ -85,7 +86,7 @@ class TrackHunt:
     def _attempt(self, tracks: int) -> tuple[Ledger, Iterator[None]]:
         if tracks not in self.attempts:
             ledger = self.run.open(self.box.with_tracks(tracks), self.clock)
-            self.attempts[tracks] = ledger, stages(ledger, self.run.options, self.run.crew)
+            self.attempts[tracks] = ledger, stages(ledger, self.run.options, self.run.threads)
         return self.attempts[tracks]
 
     def _advance(self, tracks: int) -> bool:

@@ -17,9 +17,9 @@ from stprouter.model.paths import locate, routing_paths
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock, Stopped
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.search.runtime.run import Run
 from stprouter.search.runtime.statistics import Statistics
 from stprouter.search.solving.method import stages
+from stprouter.search.solving.run import Run
 
 LEAST_SECONDS = 1.5  # for shrinking the conflict; it also gets a share of the time that the proof took
 PROOF_SHARE = 0.25
@@ -72,7 +72,7 @@ class Diagnosis:
             rest = {*needed, *doubtful[count:]}
             trial = run.open(instance.only([net for net in instance.nets if net in rest]), clock, Statistics())
             trial.gap = 1.0  # any routing settles it
-            list(islice(stages(trial, options, run.crew), TRIAL_STAGES))
+            list(islice(stages(trial, options, run.threads), TRIAL_STAGES))
             if trial.bound == math.inf:
                 self.conflict = _conflict(trial)
                 if trial.refusal:

@@ -1,18 +1,28 @@
-"""The search that suits a problem, as stages that a caller may interleave."""
+"""The method, from top to bottom. It yields after each stage, so that a caller may interleave several searches."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from stprouter.model.options import Options
-from stprouter.search.runtime.clock import Crew
 from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.threads import Threads
 from stprouter.search.solving.dear_vias import dear_via, split_stages
 
 
-def stages(ledger: Ledger, options: Options, crew: Crew) -> Iterator[None]:
-    def plain(own: Ledger) -> Iterator[None]:
-        if not own.settled:
-            from stprouter.search.solving.rounds import Search  # loads numba, which a refusal never needs
-
-            yield from Search(own, options, crew).stages()
-
+def stages(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]:
+    plain = partial(method, options=options, threads=threads)
     return split_stages(ledger, plain) if dear_via(ledger.problem) else plain(ledger)
+
+
+def method(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]:
+    if ledger.settled:  # by a refusal, when the ledger was opened
+        return
+    from stprouter.search.solving.steps import Steps  # loads numba, which a refusal never needs
+
+    steps = Steps(ledger, options, threads)
+    yield from steps.find_first_routing()
+    if not ledger.settled:
+        steps.find_first_prices()
+    for ticks, exact in steps.rounds():
+        yield
+        steps.race_heuristics_and_exact_search(ticks, exact)

@@ -1,50 +1,35 @@
-"""One run: the search works on a thread of its own, while the caller watches the clock.
-
-A kernel, or its compilation, can't be stopped from outside. So the caller waits only briefly past the limit, and
-then answers from the ledger.
-"""
+"""What the searches of one command share: its options, clock, threads and statistics."""
 
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from contextlib import closing
 
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.build import build_problem
 from stprouter.model.graph import Trees
 from stprouter.model.options import Options, cores
+from stprouter.model.progress import Progress, Watcher
 from stprouter.search.lp.solver import check_solver
 from stprouter.search.prices.certificate import span_bound
 from stprouter.search.refusals.checks import refuse
-from stprouter.search.runtime.clock import Clock, Crew, Stopped
+from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger, credited
 from stprouter.search.runtime.statistics import Statistics
+from stprouter.search.runtime.supervisor import GRACE, supervise
+from stprouter.search.runtime.threads import Threads
 from stprouter.trees import COMPILING
 
-WATCH = 0.05  # seconds between reports
-GRACE = 0.5  # seconds that a stopped search gets to unwind
 CHECKING = 1e-5  # seconds an element to check and write a routing; a huge one makes the search stop early
 MAX_THREADS = 64
-
-
-class Progress(NamedTuple):
-    stage: str
-    seconds: float
-    cost: float | None = None
-    bound: float | None = None
-    tracks: int | None = None
-
-
-Watcher = Callable[[Progress], None]
 
 
 class Run:
     def __init__(self, options: Options, clock: Clock | None = None) -> None:
         check_solver(options)
         self.options, self.clock = options, clock or Clock(options.time_limit)
-        self.crew = Crew(min(options.threads or cores(), MAX_THREADS))
+        self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
         self.ledger: Ledger | None = None  # the one to answer from
 
@@ -58,38 +43,16 @@ class Run:
             ledger.offer(Trees.empty(0))
         return ledger
 
-    def supervise(self, work: Callable[[], None], watch: Watcher | None) -> None:
-        """Return when the work is done, or soon after the clock stops."""
-        errors: list[BaseException] = []
+    def supervise(self, search: Callable[[], None], watch: Watcher | None) -> None:
+        def look() -> None:
+            if watch:
+                watch(self._progress())
+            trees = self.ledger and (self.ledger.trees or self.ledger.closest)
+            if trees and CHECKING * len(trees.items) > self.clock.left() + GRACE:
+                self.clock.halt("time-limit")
 
-        def guarded() -> None:
-            try:
-                work()
-            except Stopped:
-                pass
-            except BaseException as error:
-                errors.append(error)
-
-        worker = threading.Thread(target=guarded, daemon=True)
-        worker.start()
-        try:
-            while worker.is_alive() and not self.clock.why():
-                worker.join(WATCH)
-                if watch:
-                    watch(self._progress())
-                trees = self.ledger and (self.ledger.trees or self.ledger.closest)
-                if trees and CHECKING * len(trees.items) > self.clock.left() + GRACE:
-                    self.clock.halt("time-limit")
-        except BaseException:
-            self.clock.halt("interrupted")
-            raise
-        finally:
-            worker.join(GRACE)
-            raised = errors[:1]  # what the cleanups cause in an abandoned thread is no error
-            self.clock.clean_up()
-            self.crew.close()
-        if raised:
-            raise raised[0]
+        with closing(self.threads):
+            supervise(search, self.clock, look)
 
     def _progress(self) -> Progress:
         stage = "compiling, the first time only" if COMPILING else self.statistics.stage

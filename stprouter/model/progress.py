@@ -1,0 +1,15 @@
+"""What a search reports while it runs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Progress(NamedTuple):
+    stage: str
+    seconds: float
+    cost: float | None = None
+    lower_bound: float | None = None
+    tracks: int | None = None
+
+
+Watcher = Callable[[Progress], None]

@@ -1,0 +1,1 @@
+"""One move a file. turn.py has their protocol."""

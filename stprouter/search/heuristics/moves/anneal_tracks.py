@@ -1,0 +1,25 @@
+"""Anneal the tracks of a two-layer channel, until it has a routing."""
+
+from stprouter.search.heuristics.track_annealing import TrackAnnealer, suits
+from stprouter.search.heuristics.turn import Turn
+from stprouter.search.runtime.ledger import Ledger
+
+MOST_BATCHES, NODES_A_BATCH = 200, 20  # in one move; a small channel gets fewer
+BATCH_TICKS = 2_500
+
+
+class AnnealTracks:
+    name, share = "tracks", 12.0
+
+    def __init__(self) -> None:
+        self.annealer: TrackAnnealer | None = None
+
+    def applies(self, ledger: Ledger) -> bool:
+        return not ledger.trees and suits(ledger.problem)
+
+    def run(self, turn: Turn) -> None:
+        self.annealer = self.annealer or TrackAnnealer(turn.problem)
+        most = min(MOST_BATCHES, 1 + turn.problem.nodes // NODES_A_BATCH)
+        trees, batches = self.annealer.run(most, turn.rng, turn.ledger.clock)
+        turn.router.ticks += batches * BATCH_TICKS
+        turn.offer(trees)

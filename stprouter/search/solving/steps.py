@@ -1,0 +1,127 @@
+"""The steps of method.py, and how long each gets. Lengths are in ticks, so that a run repeats exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from stprouter.model.options import Options
+from stprouter.search.exact.prover import EFFORT_A_TICK, Prover
+from stprouter.search.heuristics.portfolio import LARGE, Portfolio
+from stprouter.search.heuristics.track_annealing import suits
+from stprouter.search.heuristics.turn import Guidance
+from stprouter.search.prices.bound import certify
+from stprouter.search.prices.subgradient import PriceSearch
+from stprouter.search.runtime.ledger import Ledger, credited
+from stprouter.search.runtime.race import Task, race
+from stprouter.search.runtime.threads import ONE_THREAD, Threads
+from stprouter.search.solving.parts import search_part
+from stprouter.trees.router import SECOND, guide_ticks, make_guides
+
+TRACK_TRIES, TRY_SIZE = 16, 30_000  # further tries at a channel's tracks before prices: one per nets x nodes
+LABELS_A_TICK = 200  # nets x nodes, for a first guess at a sweep's length
+FIRST_STEPS, FIRST_PRICING = 300, 6 * SECOND  # the first climb takes no more steps, nor ticks
+FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone gets longer rounds
+LONGEST_EXACT, LONGEST_OFFER = 1e4 * SECOND, 12 * SECOND  # for the exact search; offered to one that isn't ready
+FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
+GROWTH = 3  # from round to round; CP-SAT starts afresh in each
+GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
+FIRST_SHARE, GAINING_SHARE, LEAST_SHARE = 0.5, 0.7, 0.1  # of the first lane, for pricing
+USEFUL = 0.03  # of the gap: what a turn of pricing must close to count as gaining
+FAR = 0.05  # of the bound: the most that counts as the gap there
+PATIENCE, PATIENT_SWEEPS = 3 * SECOND, 100  # the least without a gain after which `--method heuristic` ends
+PATIENT_FACTOR = 3  # it also goes on to this multiple of the time of its last gain
+
+
+class Steps:
+    """Each net of the ledger's problem must be wirable on its own."""
+
+    def __init__(self, ledger: Ledger, options: Options, threads: Threads) -> None:
+        self.ledger, self.options, self.threads = ledger, options, threads
+        self.problem = problem = ledger.problem
+        lanes = range(2, max(2, threads.size) + 2)
+        self.portfolios = [Portfolio(options.seed, lane, partial(search_part, options=options)) for lane in lanes]
+        self.prover = Prover(problem, options)
+        self.price_search: PriceSearch | None = None
+        self.pricing_share = FIRST_SHARE
+        self.labels = problem.nets * problem.nodes
+        self.tries = 1 + min(TRACK_TRIES, self.labels // TRY_SIZE) if suits(problem) else 1
+        with ledger.statistics.timing("first routing"):
+            guides = make_guides(
+                problem, problem.weight if self.labels < LARGE and self.tries == 1 else None, threads.map
+            )
+        self.guidance = Guidance(np.zeros(problem.size), guides, guides, self.labels // LABELS_A_TICK + 1)
+
+    def find_first_routing(self) -> Iterator[None]:
+        lanes = self.portfolios if self.labels >= LARGE or self.tries > 1 else self.portfolios[:1]
+        for _ in range(self.tries):
+            if self.ledger.trees is None:
+                with self.ledger.statistics.timing("first routing"):
+                    race(
+                        self.ledger, [partial(own.first_routing, guidance=self.guidance) for own in lanes], self.threads
+                    )
+                yield
+
+    def find_first_prices(self) -> None:
+        problem, ledger = self.problem, self.ledger
+        with ledger.statistics.timing("prices"):
+            if not self.guidance.guides.states.any():
+                self.guidance = replace(self.guidance, guides=make_guides(problem, problem.weight, self.threads.map))
+            self.price_search = PriceSearch(problem, self.guidance.guides, ledger.clock, self.threads)
+            self.price_search.climb(FIRST_STEPS, ledger.goal, FIRST_PRICING)
+            self._take_prices(ledger, self.price_search, self.threads)
+
+    def rounds(self) -> Iterator[tuple[float, bool]]:
+        """The length of each round, and whether the exact search takes part, until the ledger is settled."""
+        ledger, heuristic = self.ledger, self.options.method == "heuristic"
+        ticks, done, last_gain = min(FIRST_ROUND, FIRST_SWEEPS * self.guidance.sweep_ticks), 0.0, 0.0
+        while not ledger.settled:
+            before = ledger.cost, ledger.bound
+            exact = done > 0 and not heuristic and self.prover.ready(ledger, EFFORT_A_TICK * ticks)
+            yield ticks if exact else min(ticks, LONGEST_ROUND), exact
+            done += min(ticks, LONGEST_ROUND)
+            ticks = max(FIRST_ROUND, min(GROWTH * ticks, LONGEST_EXACT if exact else LONGEST_OFFER))
+            last_gain = last_gain if (ledger.cost, ledger.bound) == before else done
+            patience = max(PATIENCE, PATIENT_SWEEPS * self.guidance.sweep_ticks)
+            if heuristic and done > PATIENT_FACTOR * last_gain + patience:
+                return
+
+    def race_heuristics_and_exact_search(self, ticks: float, exact: bool) -> None:
+        """The first lane also refines the prices, and the last one proves."""
+        self.ledger.statistics.stage = "negotiation"
+        tasks: list[Task] = [partial(own.improve, guidance=self.guidance, ticks=ticks) for own in self.portfolios]
+        tasks[0] = partial(self._price_and_improve, ticks=ticks)
+        if exact:
+            tasks[-1] = partial(self._prove_and_improve, guidance=self.guidance, ticks=ticks)
+        race(self.ledger, tasks, self.threads)
+
+    def _take_prices(self, ledger: Ledger, search: PriceSearch, threads: Threads) -> None:
+        problem, price = self.problem, search.price
+        prices = certify(problem, price, ledger.clock, threads)
+        refuted = prices.bound > problem.ceiling  # which leaves no arc for an LP
+        ledger.raise_bound(prices.bound if refuted else credited(prices.bound, self.options), prices)
+        if not ledger.settled:
+            guides = make_guides(problem, problem.weight + GUIDE_SHARE * price, threads.map)
+            self.guidance = Guidance(price, self.guidance.guides, guides, max(1, search.step_ticks // 2))
+
+    def _price_and_improve(self, ledger: Ledger, ticks: float) -> None:
+        search, portfolio = self.price_search, self.portfolios[0]
+        assert search
+        pricing = self.pricing_share * ticks if search.value <= ledger.goal else 0
+        portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
+        if pricing and not ledger.settled:
+            before = search.value
+            with ledger.statistics.timing("prices", announce=False):
+                search.refine(ledger.goal, pricing + guide_ticks(self.guidance.guides), ledger.clock)
+                if search.value > before:
+                    self._take_prices(ledger, search, ONE_THREAD)
+            gaining = search.value - before > USEFUL * min(ledger.cost - before, max(FAR * before, self.problem.scale))
+            self.pricing_share = GAINING_SHARE if gaining else max(LEAST_SHARE, self.pricing_share / 2)
+        portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
+
+    def _prove_and_improve(self, ledger: Ledger, guidance: Guidance, ticks: float) -> None:
+        left = self.prover.prove(ledger, EFFORT_A_TICK * ticks)
+        self.portfolios[-1].improve(ledger, guidance, left / EFFORT_A_TICK)

@@ -1,0 +1,51 @@
+"""No step of the exact search may lose an optimal routing."""
+
+import math
+
+import pytest
+from hypothesis import assume, given, settings
+
+from stprouter.cuts.classes import classes_for
+from stprouter.search.exact import branch_and_cut
+from stprouter.search.exact.branch_and_cut import BranchAndCut
+from stprouter.search.exact.sat import search_sat
+from stprouter.search.lp.relaxation import Relaxation
+from stprouter.search.prices.reduction import reduce
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.statistics import Statistics
+from tests.helpers import SEEDS, optimum, priced
+
+
+def search_to_the_end(seed, search):
+    problem, prices = priced(seed, 4)
+    ledger, cost = Ledger(problem, Clock(), Statistics()), optimum(problem.source)
+    target = problem.ceiling if cost is None else cost / problem.unit + seed % 3
+    assume(prices.bound <= target)
+    search(ledger, reduce(problem, prices, round(target), Clock()).arcs, round(target), prices)
+    assert ledger.bound == ledger.cost == (math.inf if cost is None else round(cost / problem.unit))
+
+
+@pytest.mark.parametrize("style", ["clauses", "lp"])
+@settings(max_examples=20)
+@given(SEEDS)
+def test_cp_sat_alone_finds_the_optimum(style, seed):
+    search_to_the_end(seed, lambda ledger, arcs, target, prices: search_sat(ledger, arcs, target, 50, 0, style, prices))
+
+
+@pytest.mark.parametrize("handover", [0, 1000])
+@settings(max_examples=15)
+@given(SEEDS)
+def test_branching_alone_finds_the_optimum(handover, seed):
+    """With plain cuts and no heuristic, so that it has to branch or to hand over."""
+
+    def search(ledger, arcs, target, prices):
+        relaxation = Relaxation(ledger.problem, classes_for(ledger.problem, "cut"), "cbc", ledger.statistics)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(branch_and_cut, "HANDOVER_DEPTH", handover)
+            tree = BranchAndCut(ledger, relaxation, arcs, target, prices)
+            patch.setattr(tree.rounding, "offer", lambda *_: None)
+            tree.run(ledger, 4)
+        assume(not tree.open or ledger.settled)
+
+    search_to_the_end(seed, search)
