@@ -25,6 +25,7 @@ from stprouter.search.runtime.threads import ONE_THREAD
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
+CASES = ROOT / "tests" / "cases"
 STORED = ROOT / "tests" / "stored"
 COMMAND = [sys.executable, "-m", "stprouter"]
 ODD_NAMES = ['<b>&"x', "=1+1", "[red]", "a b;"]

@@ -1,9 +1,10 @@
-"""The plain reasons for which a box has no routing, or needs so many tracks."""
+"""The plain reasons for which a box has no routing."""
 
 from itertools import groupby
 from typing import Any
 
 from stprouter.checker.ground import Grid, Ground, pieces
+from stprouter.checker.tracks import is_channel
 
 
 def cut_off(ground: Ground, certificate: dict[str, Any]) -> bool:
@@ -44,13 +45,14 @@ def crossing(ground: Ground, certificate: dict[str, Any]) -> bool:
     return len(list(groupby(net for _, net in on_rim))) >= 4
 
 
-def fewest_tracks(ground: Grid) -> int:
-    """The tracks that a channel's density asks for."""
-    box, spans = ground.instance, _spans(ground, 0)
-    reach = 0 if box.layers else 1
-    density = max(sum(low <= x <= high - reach for low, high in spans) for x in range(box.width))
-    per_track = sum("h" in direction for direction in box.layers) if box.layers else box.capacity
-    return max(1, -(-density // max(1, per_track)))
+def full_columns(ground: Ground, certificate: dict[str, Any]) -> bool:
+    """The nets of a channel fill every column on the only layer that runs down, and yet must change places."""
+    if not isinstance(ground, Grid) or not is_channel(ground.instance) or ground.instance.height < 2:
+        return False
+    box = ground.instance
+    top, bottom = box.side("top"), box.side("bottom")
+    down = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
+    return down == 1 and top != bottom and len(set(top).intersection(bottom) - {None}) == box.width
 
 
 def _spans(ground: Grid, axis: int) -> list[tuple[int, int]]:

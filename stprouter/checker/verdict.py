@@ -1,50 +1,68 @@
-"""Every claim of a result, confirmed, refuted, or left to rest on the search."""
+"""Every claim of a result, confirmed, refuted, or left to rest on the search. All comparisons are exact."""
 
 import math
 from fractions import Fraction
 from typing import Any
 
-from stprouter.checker import obstructions
-from stprouter.checker.ground import Grid, Ground, ground_of
+from stprouter.checker import obstructions, tracks
+from stprouter.checker.ground import Ground, ground_of
 from stprouter.checker.prices import Unconfirmed, price_bound, span_bound
 from stprouter.checker.wiring import Wiring, inspect
-from stprouter.model.box import Instance, plain
-from stprouter.model.result import OPTIMAL_WITHIN, Nets, Result, Verdict
+from stprouter.model.box import Box, Instance, plain
+from stprouter.model.result import Nets, Result, Verdict
 
-OBSTRUCTIONS = {"net": obstructions.cut_off, "line": obstructions.overfull, "crossing": obstructions.crossing}
-FLOAT_ERROR = 1e-14  # relative; files hold exact fractions as floats
+OBSTRUCTIONS = {
+    "net": obstructions.cut_off,
+    "line": obstructions.overfull,
+    "crossing": obstructions.crossing,
+    "columns": obstructions.full_columns,
+}
+SUMMING_ERROR, LARGEST_ERROR = 1e-12, 1e-6  # relative and absolute, of a cost that another program added up in floats
+GAP_ERROR = 1e-9  # the gap is derived, and proves nothing
+
+Exact = Fraction | int | float  # a float only for infinity
 
 
 def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Verdict:
-    """Check a routing, and what is claimed of its `cost`, `length` and `vias`."""
+    """Check a routing made elsewhere, and what is claimed of its `cost`, `length` and `vias`."""
     wiring = inspect(ground_of(instance), nets)
-    if faults := wiring.faults or _miscounts(wiring, claims):
-        return Verdict(faults)
-    return Verdict(confirmed=[f"the routing is valid and costs {plain(wiring.cost)}"], cost=plain(wiring.cost))
+    cost = claims.get("cost")
+    if cost is not None and abs(cost - wiring.cost) <= min(SUMMING_ERROR * wiring.cost, LARGEST_ERROR):
+        claims["cost"] = None
+    return _routing_verdict(wiring, claims)
 
 
 def check_result(result: Result) -> Verdict:
-    verdict = Verdict()
+    ground, verdict, cost = ground_of(result.box), Verdict(), None
     if result.routed:
-        verdict = check_routing(result.box, result.nets, cost=result.cost, length=result.length, vias=result.vias)
+        wiring = inspect(ground, result.nets)
+        verdict = _routing_verdict(wiring, {"cost": result.cost, "length": result.length, "vias": result.vias})
+        cost = wiring.cost if verdict.ok else None
     elif result.cost is not None or any(result.nets.values()):
         verdict.faults.append(f"the status is {result.status}, but the result holds a routing")
     verdict.faults.extend(_contradictions(result))
-    ground = ground_of(result.box)
-    _check_bound(ground, result, verdict)
-    _check_tracks(ground, result, verdict)
+    proved = _check_bound(ground, result, cost, verdict)
+    fewest = _check_tracks(result, proved, verdict)
+    if result.status == "optimal" and verdict.ok and cost is not None and proved >= cost:
+        if result.tracks is None or (result.fewest_tracks and fewest):
+            verdict.confirmed.append("the routing is optimal")
+        else:
+            verdict.confirmed.append(f"the routing is optimal for {result.tracks} tracks")
     if result.partial:
-        _check_partial(result.box, result.partial, verdict)
+        _check_partial(ground, result.partial, verdict)
     return verdict
 
 
-def _miscounts(wiring: Wiring, claims: dict[str, float | None]) -> list[str]:
-    true = {"cost": wiring.cost, "length": wiring.length, "vias": wiring.vias}
-    return [
-        f"wrong {name}: the file says {plain(claim)}, but the wires add up to {plain(true[name])}"
+def _routing_verdict(wiring: Wiring, claims: dict[str, float | None]) -> Verdict:
+    true = {"cost": plain(wiring.cost), "length": wiring.length, "vias": wiring.vias}
+    miscounts = [
+        f"wrong {name}: the file says {plain(claim)}, but the wires add up to {true[name]}"
         for name, claim in claims.items()
-        if claim is not None and not math.isclose(claim, true[name], rel_tol=1e-12)
+        if claim is not None and claim != true[name]
     ]
+    if faults := wiring.faults or miscounts:
+        return Verdict(faults)
+    return Verdict(confirmed=[f"the routing is valid and costs {true['cost']}"], cost=true["cost"])
 
 
 def _contradictions(result: Result) -> list[str]:
@@ -56,42 +74,52 @@ def _contradictions(result: Result) -> list[str]:
     gap = (cost - bound) / cost if cost else 0
     if bound > cost:
         return [f"the lower bound {bound} is above the routing's cost {cost}"]
-    if result.status == "optimal" and gap > OPTIMAL_WITHIN:
+    if result.status == "optimal" and bound < cost:
         return [f"the status is optimal, but the lower bound {bound} is below the cost {cost}"]
-    if result.gap is not None and abs(result.gap - gap) > 1e-9:
+    if result.gap is not None and abs(result.gap - gap) > GAP_ERROR:
         return [f"the gap is given as {result.gap}, but the cost and the lower bound make it {gap:.6g}"]
     return []
 
 
-def _check_bound(ground: Ground, result: Result, verdict: Verdict) -> None:
+def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Verdict) -> Exact:
+    """Returns the bound that the certificate proves for the result's box."""
     claimed = math.inf if result.status == "infeasible" else result.lower_bound or 0
     try:
         proved = _certified(ground, result.certificate) if result.certificate else 0
     except Unconfirmed as error:
         verdict.faults.append(f"the certificate is wrong: {error}")
-        return
+        return 0
     except (LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
         verdict.faults.append(f"the certificate does not fit the box ({type(error).__name__}: {error})")
-        return
-    if proved * (1 + FLOAT_ERROR) >= claimed:
-        verdict.confirmed.append(_in_words(claimed))
-        if result.status == "optimal" and result.tracks is None and verdict.ok:
-            verdict.confirmed.append("the routing is optimal")
+        return 0
+    # A file holds the nearest float of a fraction, so `optimal` is held against the exact cost.
+    enough = proved == math.inf or plain(proved) >= claimed
+    if result.status == "optimal" and cost is not None and claimed == result.cost:
+        enough = proved >= cost
+    held = f" in {result.box.height} tracks" if _is_about_tracks(result) and isinstance(result.box, Box) else ""
+    if enough:
+        verdict.confirmed.append(_in_words(claimed) + held)
     elif result.proof == "search":
         if proved:
-            verdict.confirmed.append(_in_words(proved))
-        verdict.unconfirmed.append(_in_words(claimed))
+            verdict.confirmed.append(_in_words(proved) + held)
+        verdict.unconfirmed.append(_in_words(claimed) + held)
     else:
+        claim = _in_words(claimed) + held
         verdict.faults.append(
-            f"the result claims that {_in_words(claimed)}, but its certificate proves only a bound of {plain(proved)}"
+            f"the result claims that {claim}, but its certificate proves only a bound of {plain(proved)}"
         )
+    return proved
 
 
-def _in_words(bound: Fraction | float) -> str:
+def _is_about_tracks(result: Result) -> bool:
+    return result.fewest_tracks or result.tracks is not None or result.tracks_lower_bound is not None
+
+
+def _in_words(bound: Exact) -> str:
     return "no routing exists" if bound == math.inf else f"no routing costs less than {plain(bound)}"
 
 
-def _certified(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
+def _certified(ground: Ground, certificate: dict[str, Any]) -> Exact:
     kind = certificate["kind"]
     if kind == "prices":
         return price_bound(ground, certificate)
@@ -102,22 +130,40 @@ def _certified(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
     return math.inf
 
 
-def _check_tracks(ground: Ground, result: Result, verdict: Verdict) -> None:
-    tracks, fewest = result.tracks, result.tracks_lower_bound
-    if not isinstance(ground, Grid):
-        return
-    if tracks not in (None, ground.instance.height):
-        verdict.faults.append(f"the result says {tracks} tracks, but its box has {ground.instance.height}")
-    if fewest and result.routed and fewest > ground.instance.height:
-        verdict.faults.append(f"the lower bound of {fewest} tracks is above those of the routing")
-    elif fewest:
-        claims = verdict.confirmed if fewest <= obstructions.fewest_tracks(ground) else verdict.unconfirmed
-        claims.append(f"no routing has fewer than {fewest} tracks")
+def _check_tracks(result: Result, proved: Exact, verdict: Verdict) -> bool:
+    """Returns whether the result's tracks are confirmed to be the fewest."""
+    box, claimed = result.box, result.tracks_lower_bound
+    if not _is_about_tracks(result):
+        return False
+    if not isinstance(box, Box) or not tracks.is_channel(box):
+        verdict.faults.append("the result speaks of tracks, but its box is no channel")
+        return False
+    # A routing still fits when a track is added, so a refuted box refutes all lower ones.
+    fewest = max(tracks.fewest_tracks(box), box.height + 1 if proved == math.inf else 0)
+    if result.tracks not in (None, box.height):
+        verdict.faults.append(f"the result says {result.tracks} tracks, but its box has {box.height}")
+    if claimed and result.routed and claimed > box.height:
+        verdict.faults.append(f"the lower bound of {claimed} tracks is above those of the routing")
+    elif claimed:
+        (verdict.confirmed if claimed <= fewest else verdict.unconfirmed).append(
+            f"no routing has fewer than {claimed} tracks"
+        )
+    if result.fewest_tracks and result.status == "optimal" and claimed != box.height:
+        verdict.faults.append(f"the status is optimal, but the {box.height} tracks are not shown to be the fewest")
+    if result.fewest_tracks and result.status == "infeasible":
+        if proved == math.inf and result.certificate and tracks.holds_for_more_tracks(box, result.certificate):
+            verdict.confirmed.append("no routing exists with any number of tracks")
+        else:
+            verdict.faults.append(
+                "the result claims that no number of tracks is enough, which its certificate does not show"
+            )
+    return fewest >= box.height
 
 
-def _check_partial(instance: Instance, partial: dict[str, Any], verdict: Verdict) -> None:
-    routed = [net for net in instance.nets if net not in partial["left_out"]]
-    faults = check_routing(instance.only(routed), partial["nets"]).faults
+def _check_partial(ground: Ground, partial: dict[str, Any], verdict: Verdict) -> None:
+    nets = ground.instance.nets
+    faults = inspect(ground, partial["nets"], partial["left_out"]).faults
     verdict.faults.extend(f"in the partial routing, {fault}" for fault in faults)
     if not faults:
-        verdict.confirmed.append(f"the partial routing of {len(routed)} of {len(instance.nets)} nets is valid")
+        routed = len(nets.keys() - partial["left_out"])
+        verdict.confirmed.append(f"the partial routing of {routed} of {len(nets)} nets is valid")

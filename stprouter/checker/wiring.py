@@ -1,6 +1,7 @@
 """Whether a routing is one, and what it costs."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
@@ -25,7 +26,9 @@ class Wiring:
     vias: int = 0
 
 
-def inspect(ground: Ground, nets: Nets) -> Wiring:
+def inspect(ground: Ground, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
+    """The nets `left_out` need no wire, but their pins keep their nodes."""
+    left_out = set(left_out)
     wiring = Wiring()
     wiring.faults += [f"the box has no net {quoted(net)}" for net in nets if net not in ground.instance.nets]
     holders: dict[Point, list[str]] = defaultdict(list)
@@ -33,7 +36,7 @@ def inspect(ground: Ground, nets: Nets) -> Wiring:
     for net in ground.instance.nets:
         faults: list[str] = []
         nodes, edges = _trace(ground, nets.get(net, []), faults)
-        if nodes or ground.needs_wire(net):
+        if nodes or (net not in left_out and ground.needs_wire(net)):
             faults += _connection_faults(ground, net, nodes, edges)
         wiring.faults += [f"net {quoted(net)}: {fault}" for fault in dict.fromkeys(faults)]
         wiring.nodes[net], wiring.edges[net] = nodes, edges
@@ -43,7 +46,8 @@ def inspect(ground: Ground, nets: Nets) -> Wiring:
             carried[edge].append(net)
 
     for point, names in sorted(item for item in holders.items() if len(item[1]) > 1):
-        wiring.faults.append(f"{show(point)} is shared by {_listed(names)}; a node holds one net")
+        if not left_out.issuperset(names) or any(point in wiring.nodes[name] for name in names):
+            wiring.faults.append(f"{show(point)} is shared by {_listed(names)}; a node holds one net")
     paid: dict[Weight, int] = defaultdict(int)
     for (one, other), names in carried.items():
         weight, capacity = ground.edge(one, other) or (0, 0)

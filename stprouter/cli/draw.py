@@ -38,7 +38,7 @@ def command(file: Path, output: Path | None, prices: bool, **given: Any) -> None
         check_writable(output)
     with naming(file):
         if isinstance(subject, Box) and subject.fewest_tracks:
-            from stprouter.search.solving.channels import tracks_needed
+            from stprouter.search.refusals.tracks import tracks_needed
 
             subject = subject.with_tracks(tracks_needed(subject))
         scene = Scene.of(subject)

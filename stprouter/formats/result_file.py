@@ -82,6 +82,11 @@ def _result(document: Node, path: Path) -> Result:
     values |= {key: entries[key].text(key) for key in TEXTS if key in entries}
     values |= {key: _number(entries[key], key) for key in NUMBERS if key in entries}
     values |= {key: entries[key].whole(key) for key in COUNTS if key in entries}
+    flag = entries["fewest_tracks"].text("fewest_tracks").lower() if "fewest_tracks" in entries else None
+    # Results without the key say it in their reason.
+    values["fewest_tracks"] = (
+        flag == "true" if flag else values.get("reason", "").startswith("with any number of tracks")
+    )
     readers = {
         "nets": _nets,
         "conflict": _conflict,
@@ -90,7 +95,9 @@ def _result(document: Node, path: Path) -> Result:
         "statistics": _statistics,
     }
     values |= {key: read(entries[key]) for key, read in readers.items() if key in entries}
-    return Result(box=_box(entries["box"], path, any(key in entries for key in COUNTS)), **values)
+    return Result(
+        box=_box(entries["box"], path, values["fewest_tracks"] or any(key in entries for key in COUNTS)), **values
+    )
 
 
 def _box(node: Node, path: Path, channel: bool) -> Instance:

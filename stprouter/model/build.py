@@ -1,7 +1,7 @@
 """From a box or a network to its resource graph."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -12,8 +12,9 @@ from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Floats, Ints, Probl
 TOWARD = {None: "", "top": "v", "bottom": "v", "left": "h", "right": "h"}
 
 
-def build_problem(instance: Instance) -> Problem:
-    return _from_box(instance) if isinstance(instance, Box) else _from_network(instance)
+def build_problem(instance: Instance, left_out: Collection[str] = ()) -> Problem:
+    """The nets `left_out` get no wire, but their pins keep their nodes."""
+    return _from_box(instance, left_out) if isinstance(instance, Box) else _from_network(instance, left_out)
 
 
 def node_at(box: Box, x: int, y: int, layer: int = 0) -> int:
@@ -60,19 +61,19 @@ def kept_nodes(instance: Instance) -> list[tuple[int, str]]:
     return [(node_at(instance, pin.x, pin.y, pin.layer), name) for pin, name in named if pin.layer is not None]
 
 
-def _from_box(box: Box) -> Problem:
+def _from_box(box: Box, left_out: Collection[str]) -> Problem:
     shape = (box.depth, box.height, box.width)
     free = np.ones(shape, bool)
     for block in box.blocked:
         free[_layer_slice(block.layer), block.y0 : block.y1 + 1, block.x0 : block.x1 + 1] = False
     free_node = free.ravel()
     given = [run.weight for run in box.edges if run.weight is not None]
-    unit, rounded = common_unit([1, *given, box.via_cost if box.depth > 1 else 0])
+    unit, rounded = common_unit([1, *given, box.via_cost if box.depth > 1 else 0], 3 * free.size * len(box.nets))
     ends, weight, capacity = _grid_edges(box, unit)
     usable = free_node[ends].all(axis=1) & (capacity > 0)
     ends, weight, capacity = ends[usable], weight[usable], capacity[usable]
 
-    pins = {name: found for name in box.nets if (found := wired_pins(box, name))}
+    pins = {name: found for name in box.nets if name not in left_out and (found := wired_pins(box, name))}
     nets = [
         [[node for z in pin_layers(box, pin) if free_node[node := node_at(box, pin.x, pin.y, z)]] for pin in own]
         for own in pins.values()
@@ -126,12 +127,12 @@ def _grid_edges(box: Box, unit: Fraction) -> tuple[Ints, Floats, Ints]:
     return np.stack([low, high], 1), weight, capacity
 
 
-def _from_network(network: Network) -> Problem:
+def _from_network(network: Network, left_out: Collection[str]) -> Problem:
     distinct = set(network.edges.values())
-    unit, rounded = common_unit(distinct)
+    unit, rounded = common_unit(distinct, len(network.edges) * len(network.nets))
     units = {weight: float(weight // unit) for weight in distinct}
     ends = np.array(list(network.edges), np.int32).reshape(-1, 2) - 1
-    names = [name for name, pins in network.nets.items() if len(pins) > 1]
+    names = [name for name, pins in network.nets.items() if len(pins) > 1 and name not in left_out]
     owner = _owners(np.full(network.nodes, ANYONE), kept_nodes(network), names)
     nets = _settle_pins([[[node - 1] for node in network.nets[name]] for name in names], owner)
     capacity = np.concatenate([np.ones(network.nodes), np.full(len(ends), UNLIMITED)])
@@ -151,8 +152,8 @@ def _from_network(network: Network) -> Problem:
 def _owners(owner: Ints, kept: Sequence[tuple[int, str]], names: Sequence[str]) -> Ints:
     number = {name: net for net, name in enumerate(names)}
     for node, name in kept:
-        if owner[node] == ANYONE:
-            owner[node] = number.get(name, NOBODY)
+        own = number.get(name, NOBODY)
+        owner[node] = own if owner[node] in (ANYONE, own) else NOBODY  # two nets that keep it shut each other out
     return owner
 
 

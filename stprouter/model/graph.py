@@ -26,7 +26,7 @@ Mask = NDArray[np.bool_]
 ANYONE = -1  # the owner of a node that is open to all nets
 NOBODY = -2  # the owner of a node that no wired net may touch
 UNLIMITED = 2**30  # the capacity of an element that is no resource
-MAX_UNITS = 2**31  # in one weight, so that sums of weights and prices stay exact in a float
+MAX_UNITS, MAX_SUM = 2**31, 2**46  # in one weight, and in all together; within either, sums stay exact in a float
 FINEST = 2**16  # prices are rounded to multiples of 1 / this, so that sums of them are exact
 
 
@@ -114,6 +114,15 @@ class Problem:
         positive = self.weight[self.weight > 0]
         return float(np.quantile(positive, 0.4, method="lower")) if len(positive) else 1.0
 
+    @cached_property
+    def rounding_error(self) -> float:
+        """The most by which a routing's true cost, in units, exceeds its cost here."""
+        return self.rounded * len(self.ends) * (1.0 if self.node_disjoint else self.nets)
+
+    def rounded_up(self, bound: float) -> float:
+        """The least cost that a routing can have, given a bound."""
+        return math.inf if bound > self.ceiling else math.ceil(max(0, bound))
+
     def pins(self, net: int) -> list[Ints]:
         """For each pin, root first, the nodes at which it may be reached."""
         graph = self.graph
@@ -189,14 +198,15 @@ def make_graph(
     )
 
 
-def common_unit(weights: Iterable[Fraction | int]) -> tuple[Fraction, bool]:
-    """The largest unit that divides all weights; or, if that is too fine, a coarser one and True."""
+def common_unit(weights: Iterable[Fraction | int], terms: int) -> tuple[Fraction, bool]:
+    """The largest unit that divides all weights, or a coarser one and True if sums of `terms` need that."""
+    most = max(MAX_UNITS, MAX_SUM // max(1, terms))
     distinct = {Fraction(weight) for weight in weights if weight} or {Fraction(1)}
     denominator = math.lcm(*(weight.denominator for weight in distinct))
     unit = Fraction(math.gcd(*(int(weight * denominator) for weight in distinct)), denominator)
-    if max(distinct) <= unit * MAX_UNITS:
+    if max(distinct) <= unit * most:
         return unit, False
-    return Fraction(10) ** math.ceil(math.log10(max(distinct) / MAX_UNITS)), True
+    return Fraction(10) ** math.ceil(math.log10(max(distinct) / most)), True
 
 
 def components(nodes: int, ends: NDArray[np.integer]) -> Ints:

@@ -10,7 +10,6 @@ from stprouter.model.box import Instance
 Nets = dict[str, list[list[Any]]]  # name -> paths; a point is [x, y], [x, y, layer] or a node number
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
-OPTIMAL_WITHIN = 1e-6  # the relative gap that is left where weights have too many digits to be kept exactly
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +25,7 @@ class Result:
     gap: float | None = None
     tracks: int | None = None
     tracks_lower_bound: int | None = None
+    fewest_tracks: bool = False  # the tracks were free: `optimal` covers them too, and `infeasible` every count
     reason: str | None = None
     proof: str | None = None  # what the bound or the infeasibility rests on: "certificate" or "search"
     nets: Nets = field(default_factory=dict, repr=False)

@@ -12,68 +12,92 @@ from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound
 from stprouter.search.runtime.clock import Clock, Stopped
+from stprouter.search.runtime.findings import Findings
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.search.solving.channels import TrackHunt
+from stprouter.search.solving.channels import ChannelSearch
 from stprouter.search.solving.run import Run
 
 if TYPE_CHECKING:
     from stprouter.search.bounding.bracket import Bracket
 
 DIGITS = 6  # of the value
+SNAP = 1e-5  # units below a whole number from which the value is that number, as every cost is whole
 TRACKS_SHARE = 0.4  # of the time limit, for finding a channel's fewest tracks
 
 
-def bound(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Bound:
-    run = Run(options, clock)
-    knock_knee = isinstance(instance, Box) and not instance.layers
-    relaxation = options.relaxation or ("partition" if knock_knee else "tree")
-    hunt = TrackHunt(instance, run) if isinstance(instance, Box) and instance.fewest_tracks else None
-    brackets: list[Bracket] = []
-    if hunt:
-        hunt.clock = run.clock.child(TRACKS_SHARE * options.time_limit)
+class Bounding:
+    def __init__(self, instance: Instance, options: Options, clock: Clock | None = None) -> None:
+        self.instance, self.run = instance, Run(options, clock)
+        knock_knee = isinstance(instance, Box) and not instance.layers
+        self.relaxation = options.relaxation or ("partition" if knock_knee else "tree")
+        self.channel: ChannelSearch | None = None
+        if isinstance(instance, Box) and instance.fewest_tracks:
+            self.channel = ChannelSearch(instance, self.run, self.run.clock.child(TRACKS_SHARE * options.time_limit))
+        self.current: tuple[Ledger, Bracket | None] | None = None  # set in one piece, as both are of one box
 
-    def narrow(fixed: Instance) -> Ledger:
-        brackets.clear()
-        run.ledger = ledger = run.open(fixed)
+    def proceed(self) -> None:
+        if self.channel is None:
+            self._narrow(self.instance)
+            return
+        with contextlib.suppress(Stopped):
+            self.channel.solve(then_cost=False)
+        if tracks := self.channel.read().tracks_lower_bound:
+            while self._narrow(self.channel.box.with_tracks(tracks)).refuted:
+                self.run.clock.check()
+                tracks += 1
+
+    def findings(self) -> Findings | None:
+        if current := self.current:
+            return current[0].read()
+        return self.channel.read().findings if self.channel else None
+
+    def result(self, stop: str) -> Bound:
+        """True at any moment, even while `proceed` goes on."""
+        ledger, bracket = self.current or (None, None)
+        converged = bracket.converged if bracket else bool(ledger and not ledger.problem.nets)
+        low = bracket.low if bracket else None
+        findings = ledger.read() if ledger else self._refusal_of_all_tracks()
+        if self.channel and ledger and findings and findings.refuted:  # that count alone
+            findings = None
+        box = findings.instance if findings else self.instance
+        counted = isinstance(box, Box) and box.channel and not box.fewest_tracks and not (self.channel and not ledger)
+        known: dict[str, Any] = {
+            "relaxation": self.relaxation,
+            "tracks": box.height if counted and isinstance(box, Box) else None,
+            "seconds": round(self.run.clock.elapsed(), 3),
+            "statistics": self.run.statistics.data(),
+        }
+        if findings is None:
+            return Bound(status="bounded", stop=stop, value=0, lower_bound=0, converged=False, **known)
+        if findings.refuted:
+            reason = (
+                findings.refusal.reason if findings.refusal else f"the {self.relaxation} relaxation has no solution"
+            )
+            known |= {"value": None, "lower_bound": None, "reason": reason}
+            return Bound(status="infeasible", stop="proved", converged=True, **known)
+        low, unit = findings.bound if low is None else low, findings.problem.unit
+        snapped = math.ceil(low) if math.ceil(low) - low < SNAP else low
+        value = plain(math.floor(Fraction(snapped) * unit * 10**DIGITS) / Fraction(10**DIGITS))
+        known |= {"value": value, "lower_bound": int(math.ceil(low) * unit) if unit.denominator == 1 else value}
+        return Bound(status="bounded", stop="converged" if converged else stop, converged=converged, **known)
+
+    def _refusal_of_all_tracks(self) -> Findings | None:
+        findings = self.channel.read().findings if self.channel else None
+        return findings if findings and findings.refuted else None
+
+    def _narrow(self, fixed: Instance) -> Findings:
+        ledger = self.run.open(fixed)
+        self.current = ledger, None
         if not ledger.refusal and ledger.problem.nets:
             from stprouter.search.bounding.bracket import Bracket  # loads numba, which a refusal never needs
 
-            brackets.append(Bracket(ledger, options.solver, run.threads))
-            brackets[0].narrow(relaxation)
-        return ledger
+            bracket = Bracket(ledger, self.run.options.solver, self.run.threads)
+            self.current = ledger, bracket
+            bracket.narrow(self.relaxation)
+        return ledger.read()
 
-    def work() -> None:
-        if hunt is None:
-            narrow(instance)
-        elif not hunt.hopeless():
-            with contextlib.suppress(Stopped):
-                hunt.hunt(then_cost=False)
-            while narrow(hunt.box.with_tracks(hunt.fewest)).bound == math.inf:
-                hunt.fewest += 1
 
-    run.supervise(work, watch)
-    ledger, stop = run.ledger, run.clock.why() or "finished"
-    if hunt and ledger and not ledger.refusal and not brackets and ledger.problem.nets:
-        ledger = None  # still that of the hunt
-    box = ledger.problem.source if ledger else None
-    known: dict[str, Any] = {
-        "relaxation": relaxation,
-        "tracks": box.height if isinstance(box, Box) and box.channel else None,
-        "seconds": round(run.clock.elapsed(), 3),
-        "statistics": run.statistics.data(),
-    }
-    if ledger is None or (hunt and ledger.bound == math.inf and not ledger.refusal):
-        return Bound(status="bounded", stop=stop, value=0, lower_bound=0, converged=False, **known)
-    if ledger.bound == math.inf:
-        reason = ledger.refusal.reason if ledger.refusal else f"the {relaxation} relaxation has no solution"
-        return Bound(
-            status="infeasible", stop="proved", value=None, lower_bound=None, converged=True, reason=reason, **known
-        )
-    low, unit = brackets[0].low if brackets else ledger.bound, ledger.problem.unit
-    # Every cost is a whole number of units, so this much is gained by rounding up.
-    snapped = math.ceil(low) if math.ceil(low) - low < 10**-DIGITS * 10 else low
-    value = plain(math.floor(Fraction(snapped) * unit * 10**DIGITS) / Fraction(10**DIGITS))
-    converged = brackets[0].converged if brackets else not ledger.problem.nets
-    lower_bound = math.ceil(value) if unit == 1 and not ledger.problem.rounded else value
-    stop = "converged" if converged else stop
-    return Bound(status="bounded", stop=stop, value=value, lower_bound=lower_bound, converged=converged, **known)
+def bound(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Bound:
+    bounding = Bounding(instance, options, clock)
+    bounding.run.supervise(bounding.proceed, bounding.findings, watch)
+    return bounding.result(bounding.run.clock.why() or "finished")

@@ -43,6 +43,7 @@ def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
     yield "gap", f"{result.gap:.2%}" if result.gap else None
     if result.stop == "proved":
         claim = "no routing is cheaper" if result.routed else "no routing exists"
+        claim += f" in {result.tracks} tracks" * (result.tracks is not None)
         yield "proof", f"{claim}, {PROOFS[result.proof or 'search']}"
     if result.conflict:
         yield "conflict", f"nets {_listed(result.conflict['nets'])}"

@@ -48,11 +48,13 @@ class Bracket:
     def __init__(self, ledger: Ledger, solver: str, threads: Threads) -> None:
         self.ledger, self.problem, self.solver, self.threads = ledger, ledger.problem, solver, threads
         self.low, self.high = ledger.bound, ledger.cost
+        self.final = True  # `high` is of the relaxation that was asked for, and not of one on the way to it
         self.aim = AIM * min(1 / float(self.problem.unit), self.problem.scale)
 
     @property
     def converged(self) -> bool:
-        return self.low > self.problem.ceiling or (self.high - self.low) * self.problem.unit <= CONVERGED
+        width = self.high + self.problem.rounding_error - self.low
+        return self.low > self.problem.ceiling or (self.final and width * self.problem.unit <= CONVERGED)
 
     @property
     def closed(self) -> bool:
@@ -67,6 +69,7 @@ class Bracket:
         if relaxation == "tree":
             self._mix_trees(self.ledger.clock)
             return
+        self.final = relaxation != "joint"
         problem, level = self.problem, "cut" if relaxation == "cut" else "partition"
         variables, price = problem.nets * len(problem.ends), None
         small = variables <= SMALL[problem.node_disjoint]
@@ -77,6 +80,7 @@ class Bracket:
             self._narrow_single_nets(whole, level, small)
         if relaxation == "joint" and self.low <= problem.ceiling:
             self.high, whole.classes = math.inf, classes_for(problem, "joint")
+            self.final = True
             if variables <= MAX_VARIABLES:
                 self._solve_joint(whole, price)
 
@@ -95,8 +99,8 @@ class Bracket:
             self._solve_whole(whole, allowed, exact=level == "partition")
 
     def _raise(self, bound: float) -> None:
+        self.ledger.raise_bound(bound)  # first, so that `low` never shows a refutation that the ledger lacks
         self.low = max(self.low, bound)
-        self.ledger.raise_bound(bound)
 
     def _mix_trees(self, clock: Clock, as_bound: bool = True) -> TreeMix:
         """Unless `as_bound`, only the prices are wanted: their bound may lie above the relaxation asked for."""

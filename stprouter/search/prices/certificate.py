@@ -8,7 +8,7 @@ import numpy as np
 from stprouter.model.box import Box
 from stprouter.model.graph import FINEST, Floats, Problem
 from stprouter.model.paths import locate
-from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.findings import Findings
 
 
 def span_bound(problem: Problem) -> float:
@@ -21,11 +21,11 @@ def span_bound(problem: Problem) -> float:
     return float(lightest * sum(int(extent.sum()) for extent in corners))
 
 
-def certificate_of(ledger: Ledger, bound: float) -> tuple[dict[str, Any] | None, str]:
-    """The best certificate, and what `bound` rests on: "certificate" or "search"."""
-    problem, prices = ledger.problem, ledger.prices
-    if ledger.refusal:
-        return ledger.refusal.certificate, "certificate" if ledger.refusal.certificate else "search"
+def certificate_of(findings: Findings) -> tuple[dict[str, Any], str]:
+    """The best certificate, and what the bound rests on: "certificate" or "search"."""
+    problem, prices, bound = findings.problem, findings.prices, findings.bound
+    if findings.refusal:
+        return findings.refusal.certificate, "certificate"
     spans = span_bound(problem)
     if prices is None or spans >= min(bound, prices.bound):
         return {"kind": "spans"}, "certificate" if spans >= bound else "search"
@@ -42,7 +42,7 @@ def certificate_of(ledger: Ledger, bound: float) -> tuple[dict[str, Any] | None,
             for net, steps in sorted(prices.moats.items())
         },
     }
-    enough = ledger.rounded_up(prices.bound) >= bound and not problem.rounded
+    enough = problem.rounded_up(prices.bound) >= bound and not problem.rounded
     return certificate, "certificate" if enough else "search"
 
 

@@ -35,7 +35,8 @@ def unwirable(problem: Problem) -> Iterator[Refusal]:
         if holder.setdefault(node, name) != name:
             place = locate(problem, joined([[node]]))
             reason = f"nets {quoted(holder[node])} and {quoted(name)} both have a pin at {_show(place[0])}"
-            yield Refusal(reason, [name, holder[node]], place, {"kind": "net", "net": name})
+            for nets in ([name, holder[node]], [holder[node], name]):
+                yield Refusal(reason, nets, place, {"kind": "net", "net": name})
     owner, ends = problem.graph.owner, problem.ends
     holder |= {node: problem.names[owner[node]] for node in np.flatnonzero(owner >= 0).tolist()}
     label = components(problem.nodes, ends[owner[ends[:, 0]] == owner[ends[:, 1]]])

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
-from stprouter.model.graph import Floats
+from stprouter.model.box import Instance
+from stprouter.model.graph import Floats, Problem, Trees
 
 
 @dataclass(frozen=True)
@@ -25,4 +28,31 @@ class Refusal:
     reason: str
     nets: list[str]  # these alone can't be routed together; a net that is cut off comes first
     places: list[Any]  # the points where they collide
-    certificate: dict[str, Any] | None
+    certificate: dict[str, Any]
+    any_tracks: bool = False  # it holds for this channel with every number of tracks
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A ledger at one moment. All of it is about `problem` alone: that box, at that height, with that rounding."""
+
+    problem: Problem
+    trees: Trees | None
+    bound: float  # in the problem's units; infinite if there is no routing
+    prices: Prices | None
+    refusal: Refusal | None
+    closest: Trees | None
+
+    @property
+    def instance(self) -> Instance:
+        assert self.problem.source is not None
+        return self.problem.source
+
+    @property
+    def refuted(self) -> bool:
+        return self.bound == math.inf
+
+    @property
+    def lower_bound(self) -> Fraction:
+        """In the box's own costs. It holds for the true weights, as they are only ever rounded down."""
+        return int(self.bound) * self.problem.unit

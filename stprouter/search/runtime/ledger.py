@@ -8,7 +8,7 @@ import threading
 from stprouter.model.graph import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.findings import Prices, Refusal
+from stprouter.search.runtime.findings import Findings, Prices, Refusal
 from stprouter.search.runtime.statistics import Statistics
 
 EARLIER = -1  # the rank of whatever was found outside the present race
@@ -55,8 +55,16 @@ class Ledger:
     def settled(self) -> bool:
         return self.bound > self.goal
 
-    def rounded_up(self, bound: float) -> float:
-        return math.inf if bound > self.problem.ceiling else math.ceil(max(0, bound))
+    def read(self) -> Findings:
+        """All that is established, in one piece, though the search may still be writing."""
+        with self.lock:
+            bound = min(self.bound, self.cost)
+            return Findings(self.problem, self.trees, bound, self.prices, self.refusal, self.closest)
+
+    def refuse(self, refusal: Refusal) -> None:
+        with self.lock:
+            self.refusal = refusal
+            self.raise_bound(math.inf)
 
     def fork(self, rank: int) -> Ledger:
         fork = Ledger(self.problem, self.clock.child(), self.statistics, self.gap)
@@ -95,7 +103,7 @@ class Ledger:
         with self.lock:
             if prices and (self.prices is None or prices.bound > self.prices.bound):
                 self.prices = prices
-            self.bound = max(self.bound, self.rounded_up(bound))
+            self.bound = max(self.bound, self.problem.rounded_up(bound))
             self._call_off()
         if self.parent:
             self.parent.raise_bound(bound, prices)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from stprouter.model.box import Instance
 from stprouter.model.build import build_problem
 from stprouter.model.graph import Problem, Trees
 from stprouter.model.paths import locate, routing_paths
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock, Stopped
-from stprouter.search.runtime.ledger import Ledger
+from stprouter.search.runtime.findings import Findings
 from stprouter.search.runtime.statistics import Statistics
 from stprouter.search.solving.method import stages
 from stprouter.search.solving.run import Run
@@ -34,35 +34,32 @@ class Diagnosis:
         self.conflict: dict[str, Any] | None = None
         self.partial: dict[str, Any] | None = None
 
-    def investigate(self, run: Run, ledger: Ledger) -> None:
-        """Explain a ledger that is proved unroutable."""
-        self.conflict = _conflict(ledger)
+    def investigate(self, run: Run, findings: Findings) -> None:
+        """Explain findings that are refuted."""
+        self.conflict = _conflict(findings)
         with run.statistics.timing("diagnosis"):
             with contextlib.suppress(Stopped):
-                self._route_most(ledger, run.clock.child(PARTIAL_SECONDS))
-            if not ledger.refusal:
-                self._shrink(run, ledger, run.clock.child(LEAST_SECONDS + PROOF_SHARE * run.clock.elapsed()))
+                self._route_most(findings, run.clock.child(PARTIAL_SECONDS))
+            if not findings.refusal:
+                self._shrink(run, findings, run.clock.child(LEAST_SECONDS + PROOF_SHARE * run.clock.elapsed()))
 
-    def _route_most(self, ledger: Ledger, clock: Clock) -> None:
+    def _route_most(self, findings: Findings, clock: Clock) -> None:
         from stprouter.search.heuristics.salvage import route_most  # loads numba
 
-        problem = ledger.problem
-        instance = _source(problem)
-        if ledger.closest:
-            self.partial = partial_routing(instance, problem, ledger.closest)
-        while cut_off := {refusal.nets[0] for refusal in unwirable(problem)}:
-            problem = build_problem(instance.only([net for net in _source(problem).nets if net not in cut_off]))
-        trees = route_most(problem, ledger.closest, clock) if problem.nets else Trees.empty(0)
-        self.partial = partial_routing(instance, problem, trees)
+        problem, left_out = findings.problem, set[str]()
+        while cut_off := {refusal.nets[0] for refusal in unwirable(problem)} - left_out:
+            left_out |= cut_off
+            problem = build_problem(findings.instance, left_out)
+        trees = route_most(problem, findings.closest, clock) if problem.nets else Trees.empty(0)
+        self.partial = partial_routing(problem, trees, left_out)
 
-    def _shrink(self, run: Run, ledger: Ledger, clock: Clock) -> None:
+    def _shrink(self, run: Run, findings: Findings, clock: Clock) -> None:
         """Leave out nets, the least involved first and many at a time, while the rest stay unroutable."""
-        problem, instance = ledger.problem, _source(ledger.problem)
+        problem, instance = findings.problem, findings.instance
         involved = dict.fromkeys(instance.nets, 0.0)
-        if trees := ledger.closest:
-            blame = problem.overused(trees) + (
-                ledger.prices.price / problem.ceiling if ledger.prices and problem.ceiling else 0
-            )
+        if trees := findings.closest:
+            price = findings.prices.price / problem.ceiling if findings.prices and problem.ceiling else 0
+            blame = problem.overused(trees) + price
             involved |= zip(problem.names, np.bincount(trees.nets_of_items(), blame[trees.items]), strict=False)
         doubtful, needed = sorted(involved, key=involved.__getitem__), list[str]()
         options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
@@ -74,7 +71,7 @@ class Diagnosis:
             trial.gap = 1.0  # any routing settles it
             list(islice(stages(trial, options, run.threads), TRIAL_STAGES))
             if trial.bound == math.inf:
-                self.conflict = _conflict(trial)
+                self.conflict = _conflict(trial.read())
                 if trial.refusal:
                     return
                 del doubtful[:count]
@@ -84,23 +81,19 @@ class Diagnosis:
                 count //= 2
 
 
-def partial_routing(instance: Instance, problem: Problem, trees: Trees) -> dict[str, Any]:
-    """The trees without the nets that overlap. `problem` may lack some nets of the instance."""
+def partial_routing(problem: Problem, trees: Trees, left_out: Collection[str] = ()) -> dict[str, Any]:
+    """The trees without the nets that overlap. The nets `left_out` are not in the problem."""
     trees = problem.disentangled(trees)
-    dropped = {name for name, tree in zip(problem.names, trees.split(), strict=True) if not len(tree)}
-    nets = {name: paths for name, paths in routing_paths(problem, trees).items() if name not in dropped}
-    return {"nets": nets, "left_out": [name for name in instance.nets if name not in nets]}
+    dropped = {*left_out, *(name for name, tree in zip(problem.names, trees.split(), strict=True) if not len(tree))}
+    paths = routing_paths(problem, trees)
+    nets = {name: own for name, own in paths.items() if name not in dropped}
+    return {"nets": nets, "left_out": [name for name in paths if name in dropped]}
 
 
-def _source(problem: Problem) -> Instance:
-    assert problem.source is not None
-    return problem.source
-
-
-def _conflict(ledger: Ledger) -> dict[str, Any]:
-    problem = ledger.problem
-    if ledger.refusal:
-        return {"nets": ledger.refusal.nets, "places": ledger.refusal.places}
-    clashes = np.flatnonzero(problem.overused(ledger.closest or Trees.empty(0)))
+def _conflict(findings: Findings) -> dict[str, Any]:
+    problem = findings.problem
+    if findings.refusal:
+        return {"nets": findings.refusal.nets, "places": findings.refusal.places}
+    clashes = np.flatnonzero(problem.overused(findings.closest or Trees.empty(0)))
     nodes = clashes if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
-    return {"nets": list(_source(problem).nets), "places": locate(problem, nodes.astype(np.int32))}
+    return {"nets": list(findings.instance.nets), "places": locate(problem, nodes.astype(np.int32))}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from contextlib import closing
 
@@ -15,6 +14,7 @@ from stprouter.search.lp.solver import check_solver
 from stprouter.search.prices.certificate import span_bound
 from stprouter.search.refusals.checks import refuse
 from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.findings import Findings
 from stprouter.search.runtime.ledger import Ledger, credited
 from stprouter.search.runtime.statistics import Statistics
 from stprouter.search.runtime.supervisor import GRACE, supervise
@@ -31,34 +31,39 @@ class Run:
         self.options, self.clock = options, clock or Clock(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
-        self.ledger: Ledger | None = None  # the one to answer from
 
     def open(self, instance: Instance, clock: Clock | None = None, statistics: Statistics | None = None) -> Ledger:
         """A ledger for the instance, with what is known of it at a glance."""
         problem = build_problem(instance)
         ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)
-        ledger.refusal = refuse(problem)
-        ledger.raise_bound(math.inf if ledger.refusal else credited(span_bound(problem), self.options))
-        if not problem.nets and not ledger.refusal:
-            ledger.offer(Trees.empty(0))
+        if refusal := refuse(problem):
+            ledger.refuse(refusal)
+        else:
+            ledger.raise_bound(credited(span_bound(problem), self.options))
+            if not problem.nets:
+                ledger.offer(Trees.empty(0))
         return ledger
 
-    def supervise(self, search: Callable[[], None], watch: Watcher | None) -> None:
+    def supervise(self, search: Callable[[], None], read: Callable[[], Findings | None], watch: Watcher | None) -> None:
+        """Return when the search is done or the clock has stopped. `read` gives what it has found so far."""
+
         def look() -> None:
+            findings = read()
             if watch:
-                watch(self._progress())
-            trees = self.ledger and (self.ledger.trees or self.ledger.closest)
+                watch(self._progress(findings))
+            trees = findings and (findings.trees or findings.closest)
             if trees and CHECKING * len(trees.items) > self.clock.left() + GRACE:
                 self.clock.halt("time-limit")
 
         with closing(self.threads):
             supervise(search, self.clock, look)
 
-    def _progress(self) -> Progress:
+    def _progress(self, findings: Findings | None) -> Progress:
         stage = "compiling, the first time only" if COMPILING else self.statistics.stage
-        if (ledger := self.ledger) is None:
+        if findings is None:
             return Progress(stage, self.clock.elapsed())
-        box, unit = ledger.problem.source, ledger.problem.unit
-        cost, bound = (plain(int(x) * unit) if x < math.inf else None for x in (ledger.cost, ledger.bound))
+        box, problem = findings.instance, findings.problem
+        cost = plain(int(problem.cost(findings.trees)) * problem.unit) if findings.trees else None
+        bound = None if findings.refuted else plain(findings.lower_bound)
         tracks = box.height if isinstance(box, Box) and box.channel else None
         return Progress(stage, self.clock.elapsed(), cost, bound, tracks)

@@ -1,0 +1,93 @@
+"""From how a search stands to a result. Every claim of `solve` is made here."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from stprouter.checker.ground import ground_of
+from stprouter.checker.wiring import Wiring, inspect
+from stprouter.model.box import Box, Instance, plain
+from stprouter.model.errors import quoted
+from stprouter.model.paths import routing_paths
+from stprouter.model.result import Nets, Result
+from stprouter.search.prices.certificate import certificate_of, span_bound
+from stprouter.search.runtime.findings import Findings
+from stprouter.search.solving.diagnosis import Diagnosis, partial_routing
+from stprouter.search.solving.standing import Standing
+
+NAMED = 8  # the most nets that a reason lists
+
+
+def answer(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
+    findings, box = standing.findings, standing.instance
+    if findings is None:
+        result = Result(status="unknown", stop=stop, lower_bound=0, box=box)
+    elif findings.trees:
+        result = _routed(findings, stop, wanted_gap)
+    elif findings.refuted or not standing.fewest_tracks:
+        result = _unrouted(findings, diagnosis, stop)
+    else:  # no count is reported, so the bound must hold for all: the spans only grow with the tracks
+        result = _unrouted(replace(findings, bound=span_bound(findings.problem), prices=None), diagnosis, stop)
+    if not (isinstance(box, Box) and box.channel):
+        return result
+    tracks = box.height if result.routed or not standing.fewest_tracks else None
+    if standing.fewest_tracks and result.routed and tracks != standing.tracks_lower_bound:
+        result = replace(result, status="feasible", stop=stop)
+    fewest = standing.tracks_lower_bound
+    return replace(result, tracks=tracks, tracks_lower_bound=fewest, fewest_tracks=standing.fewest_tracks)
+
+
+def _routed(findings: Findings, stop: str, wanted_gap: float) -> Result:
+    """The cost is the checker's, from the true weights, so rounded ones leave their error in the gap."""
+    assert findings.trees
+    nets = routing_paths(findings.problem, findings.trees)
+    wiring, lower_bound = _checked(findings.instance, nets), findings.lower_bound
+    gap = float((wiring.cost - lower_bound) / wiring.cost) if wiring.cost else 0.0
+    optimal = lower_bound == wiring.cost
+    return Result(
+        status="optimal" if optimal else "feasible",
+        stop="proved" if optimal else "gap" if wanted_gap and gap <= wanted_gap + 1e-12 else stop,
+        cost=plain(wiring.cost),
+        length=wiring.length,
+        vias=wiring.vias,
+        lower_bound=plain(lower_bound),
+        gap=gap,
+        nets=nets,
+        **_grounds(findings),
+    )
+
+
+def _unrouted(findings: Findings, diagnosis: Diagnosis, stop: str) -> Result:
+    partial, conflict = (diagnosis.partial, diagnosis.conflict) if findings.refuted else (None, None)
+    if not partial and findings.closest:
+        partial = partial_routing(findings.problem, findings.closest)
+    if partial:
+        _checked(findings.instance, partial["nets"], partial["left_out"])
+    known: dict[str, Any] = _grounds(findings) | {"partial": partial}
+    if not findings.refuted:
+        return Result(status="unknown", stop=stop, lower_bound=plain(findings.lower_bound), **known)
+    return Result(status="infeasible", stop="proved", reason=_reason(findings, conflict), conflict=conflict, **known)
+
+
+def _grounds(findings: Findings) -> dict[str, Any]:
+    certificate, proof = certificate_of(findings)
+    return {"box": findings.instance, "certificate": certificate, "proof": proof}
+
+
+def _checked(instance: Instance, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
+    wiring = inspect(ground_of(instance), nets, left_out)
+    if wiring.faults:
+        raise RuntimeError(f"the search made a faulty routing, which is a bug: {wiring.faults[0]}")
+    return wiring
+
+
+def _reason(findings: Findings, conflict: dict[str, Any] | None) -> str:
+    if findings.refusal:
+        return findings.refusal.reason
+    nets = conflict["nets"] if conflict else findings.problem.names
+    who = f"nets {', '.join(map(quoted, nets))}" if len(nets) <= NAMED else f"{len(nets)} of the nets"
+    if findings.prices and findings.prices.bound > findings.problem.ceiling:
+        return f"{who} can't be routed together: prices show that the box has less room than its nets need"
+    return f"{who} can't be routed together: an exhaustive search found that they always collide"

@@ -1,0 +1,83 @@
+"""The truth about small boxes and channels, by trying every routing."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from stprouter.checker.ground import Grid
+from stprouter.formats.boxfile import box_text
+from tests.helpers import box_of, optimum
+
+MOST_TRACKS = 5  # a small channel that needs more is taken to have no routing
+TRIED_TRACKS = 3  # past these there are millions of trees, and the flow model answers
+
+
+def optimum_of(box):
+    """Exact; infinite if there is no routing."""
+    return (_by_flows if box.channel and box.height > TRIED_TRACKS else _optimum)(box_text(box))
+
+
+def fewest_tracks_of(channel):
+    counts = (n for n in range(1, MOST_TRACKS + 1) if optimum_of(channel.with_tracks(n)) < math.inf)
+    return next(counts, math.inf)
+
+
+def _trees(grid, net):
+    """(cost, the resources taken) of each tree that is a union of paths, cheapest first."""
+    others = {point for other in grid.instance.nets if other != net for point in grid.kept(other)}
+    arcs = {}
+    for (one, other), (weight, _) in grid.edges.items():
+        if others.isdisjoint((one, other)):
+            arcs.setdefault(one, []).append((other, (one, other), weight))
+            arcs.setdefault(other, []).append((one, (one, other), weight))
+    root, *sinks = (set(points) - others for points in grid.free_pins(net))
+    trees = {(frozenset([node]), frozenset()): 0 for node in root}
+    for sink in sinks:
+        grown = {}
+        for (nodes, edges), cost in trees.items():
+            if nodes & sink:
+                grown[nodes, edges] = cost
+                continue
+            stack = [(node, (node,), (), cost) for node in sink]
+            while stack:
+                node, path, used, paid = stack.pop()
+                for other, edge, weight in arcs.get(node, ()):
+                    if other in nodes:
+                        grown[nodes.union(path), edges.union(used, [edge])] = paid + weight
+                    elif other not in path and other not in sink:
+                        stack.append((other, (*path, other), (*used, edge), paid + weight))
+        trees = grown
+    return sorted(((cost, tree[not grid.node_disjoint]) for tree, cost in trees.items()), key=lambda own: own[0])
+
+
+@cache
+def _by_flows(text):
+    return math.inf if (cost := optimum(box_of(text))) is None else round(cost)
+
+
+@cache
+def _optimum(text):
+    grid = Grid(box_of(text))
+    kept = [point for net in grid.instance.nets for point in set(grid.kept(net))]
+    if len(kept) > len(set(kept)):
+        return math.inf
+    nets = [_trees(grid, net) for net in grid.instance.nets if grid.needs_wire(net)]
+    resources = list({resource for trees in nets for _, taken in trees for resource in taken})
+    room = np.array([1 if grid.node_disjoint else grid.edges[edge][1] for edge in resources], int)
+    tables = [np.array([[own in taken for own in resources] for _, taken in trees], bool) for trees in nets]
+    best = math.inf
+
+    def lay(net, room, paid):
+        nonlocal best
+        if net == len(nets):
+            best = paid
+            return
+        for tree in np.flatnonzero(~tables[net][:, room == 0].any(axis=1)):
+            if paid + nets[net][tree][0] >= best:
+                return
+            lay(net + 1, room - tables[net][tree], paid + nets[net][tree][0])
+
+    if all(nets):
+        lay(0, room, 0)
+    return best
