@@ -33,7 +33,7 @@ def classic(name):
     return ROOT / "instances" / f"{name}.yaml"
 
 
-def measure(command, limit):
+def measure(command, limit, root=ROOT):
     """Run a command that prints JSON. Returns that, with the wall time and the peak memory of all its processes."""
     with tempfile.TemporaryDirectory() as scratch, open(Path(scratch) / "out", "w+") as out:
         start = time.monotonic()
@@ -41,7 +41,7 @@ def measure(command, limit):
             [*map(str, command), "--time-limit", str(limit)],
             stdout=out,
             stderr=subprocess.DEVNULL,
-            cwd=ROOT,
+            cwd=root,
             env=os.environ | {"TMPDIR": scratch},
             start_new_session=True,
         )
@@ -69,12 +69,12 @@ def run_solver(solver, box, options, limit):
     return measure([sys.executable, "-m", "benchmarks.flow_model", box, "--peer", solver, *options], limit)
 
 
-def warm_up():
-    """Fill the kernel cache."""
-    for box in ("dense", "first"):
-        measure([*STPROUTER, "solve", classic(box), "--json"], 60)
+def warm_up(root=ROOT):
+    """Fill the kernel cache of a checkout."""
+    for box in (classic("dense"), classic("first"), ROOT / "instances" / "channel.ch"):
+        measure([*STPROUTER, "solve", box, "--json"], 60, root)
     for relaxation in ("cut", "joint"):
-        measure([*STPROUTER, "bound", classic("first"), "--json", "--relaxation", relaxation], 60)
+        measure([*STPROUTER, "bound", classic("first"), "--json", "--relaxation", relaxation], 60, root)
 
 
 class Table:
