@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+from stprouter.arguments import model_options, path_of, search_options, wrong_type
 from stprouter.model.box import Box, Instance, Network
-from stprouter.model.options import ModelOptions, Options
+from stprouter.model.options import Options
 from stprouter.model.result import Bound, Result, Verdict
 
 File = str | PathLike[str]
@@ -21,11 +21,13 @@ def load(
     layers: str | Sequence[str] | None = None,
     via_cost: float | None = None,
     tracks: int | str | None = None,
+    format: str | None = None,
 ) -> Instance:
     """Read a box file, a channel, an .sb file or a QOBLIB folder. The options override the file."""
     from stprouter.formats.instance import read_instance
 
-    return read_instance(Path(path), ModelOptions.parse(model, layers, via_cost, tracks))
+    options = model_options(model=model, layers=layers, via_cost=via_cost, tracks=tracks, format=format)
+    return read_instance(path_of("path", path), options)
 
 
 def solve(
@@ -33,7 +35,7 @@ def solve(
     *,
     method: str = Options.method,
     solver: str = Options.solver,
-    time_limit: float = Options.time_limit,
+    time_limit: float | None = Options.time_limit,
     gap: float = Options.gap,
     seed: int = Options.seed,
     threads: int | None = None,
@@ -41,7 +43,8 @@ def solve(
     """The shortest routing with a proof, or the best that the time allows."""
     from stprouter.search import solve as search
 
-    return search.solve(_loaded(box), Options(method, solver, time_limit, gap, seed, threads))
+    options = search_options(method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    return search.solve(_loaded(box), options)
 
 
 def bound(
@@ -49,12 +52,12 @@ def bound(
     *,
     relaxation: str | None = None,
     solver: str = Options.solver,
-    time_limit: float = Options.time_limit,
+    time_limit: float | None = Options.time_limit,
 ) -> Bound:
     """A lower bound on the cost of every routing."""
     from stprouter.search import bound as search
 
-    return search.bound(_loaded(box), Options(solver=solver, time_limit=time_limit, relaxation=relaxation))
+    return search.bound(_loaded(box), search_options(solver=solver, time_limit=time_limit, relaxation=relaxation))
 
 
 def check(result: Result | File) -> Verdict:
@@ -62,14 +65,18 @@ def check(result: Result | File) -> Verdict:
     from stprouter.checker.verdict import check_result
     from stprouter.formats.result_file import read_result
 
-    return check_result(result if isinstance(result, Result) else read_result(Path(result)))
+    if not isinstance(result, Result):
+        result = read_result(path_of("result", result, "a Result or a path"))
+    return check_result(result)
 
 
-def save(result: Result, path: File) -> None:
-    """Write a result as .json or .yaml, or a QOBLIB routing as .sol."""
+def save(result: Result | Bound, path: File) -> None:
+    """Write a result or a bound as .json or .yaml, or a QOBLIB routing as .sol."""
     from stprouter.formats.result_text import write_result
 
-    write_result(result, Path(path))
+    if not isinstance(result, Result | Bound):
+        raise wrong_type("result", "a Result or a Bound", result)
+    write_result(result, path_of("path", path))
 
 
 def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -> tuple[list[set[Hashable]], float]:
@@ -85,4 +92,4 @@ def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -
 
 
 def _loaded(box: Instance | File) -> Instance:
-    return box if isinstance(box, Box | Network) else load(box)
+    return box if isinstance(box, Box | Network) else load(path_of("box", box, "a Box, a Network or a path"))

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -56,6 +57,14 @@ def test_an_install_routes_a_box_outside_the_checkout(kind, source, tmp_path):
     assert (result["status"], result["cost"]) == ("optimal", 331)
     call(tools / "stprouter", "check", "r.json", **away)
     assert "properties" in json.loads(call(tools / "stprouter", "schema", **away))
+
+
+def test_the_suite_passes_on_the_lowest_versions(source):
+    project = tomllib.loads((source / "pyproject.toml").read_text())["project"]
+    wanted = project["dependencies"] + [project["optional-dependencies"][extra][0] for extra in ("gds", "cluster")]
+    (lowest := source / "lowest.txt").write_text("\n".join(own.split(",")[0].replace(">=", "==") for own in wanted))
+    settings = {"PYTHON": interpreter("3.11"), "PIP_CONSTRAINT": str(lowest)}
+    assert " passed" in call("bash", source / "tests" / "run", env=os.environ | settings)
 
 
 @pytest.mark.parametrize("version", ["3.11", "3.13"])

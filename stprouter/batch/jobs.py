@@ -1,17 +1,20 @@
 """Which files of a folder are boxes, and where their results go."""
 
 import os
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 from stprouter.formats.files import naming
-from stprouter.formats.instance import DOCUMENT_SUFFIXES
+from stprouter.formats.instance import SUFFIXES, read_instance
 from stprouter.formats.qoblib import is_network
-from stprouter.model.errors import InputError
+from stprouter.model.errors import InputError, NotABox
+from stprouter.model.options import ModelOptions
 
-SUFFIXES = (*DOCUMENT_SUFFIXES, ".sb", ".ch", ".chan", ".pin", ".txt", ".in")
 PROSE = ("readme", "license", "licence", "notice")
+RESULT = re.compile(rb'\W*format"?: *[0-9]+,?\s+"?(status|relaxation)"?:|name,status,cost,lower_bound,')
+BOX_SUFFIXES = (".sb", ".ch", ".chan", ".pin")  # no other kind of file has these
 
 
 class Job(NamedTuple):
@@ -20,13 +23,18 @@ class Job(NamedTuple):
     target: Path
 
 
-def find_jobs(folder: Path, out: Path) -> tuple[list[Job], list[Path]]:
-    """The jobs, and the files that are passed over."""
+class Found(NamedTuple):
+    jobs: list[Job]
+    other_names: list[Path]  # the files that are passed over for their names
+    other_contents: list[InputError]  # why each other one is
+
+
+def find_jobs(folder: Path, out: Path, model: ModelOptions) -> Found:
     if not folder.is_dir():
         raise InputError("this is no folder; for one box use `stprouter solve`", str(folder))
     if folder.resolve() == out.resolve():
         raise InputError("the results would mix with the boxes; give -o another folder", str(out))
-    sources, others = [], list[Path]()
+    sources, others, doubts = [], list[Path](), list[InputError]()
     base = folder.resolve().parent if is_network(folder) else folder
     for top, folders, files in os.walk(base / folder.resolve().name if is_network(folder) else folder):
         here = Path(top)
@@ -36,16 +44,38 @@ def find_jobs(folder: Path, out: Path) -> tuple[list[Job], list[Path]]:
             continue
         folders[:] = [name for name in folders if name[0] != "." and (here / name).resolve() != out.resolve()]
         for path in (here / name for name in files if name[0] != "."):
-            wanted = path.suffix.lower() in SUFFIXES and path.stem.lower() not in PROSE
-            (sources if wanted and (path.is_file() or path.is_symlink()) else others).append(path)
+            wanted = (path.suffix.lower() in SUFFIXES or model.format) and path.stem.lower() not in PROSE
+            if not (wanted and (path.is_file() or path.is_symlink())):
+                others.append(path)
+            elif isinstance(doubt := _try(path, model), NotABox):
+                doubts.append(doubt)
+            else:
+                sources.append(path)
     if not sources:
-        raise InputError(f"no boxes here; their names end in {', '.join(SUFFIXES)}", str(folder))
+        why = f"the first file tried is {doubts[0]}" if doubts else f"their names end in {', '.join(SUFFIXES)}"
+        raise InputError(f"no boxes here; {why}", str(folder))
     jobs = _with_targets(sorted(sources), base, out)
-    if clash := {job.target.resolve() for job in jobs} & {path.resolve() for path in sources}:
+    targets = {job.target.resolve() for job in jobs} | {(out / "summary.csv").resolve()}
+    boxes = {path for path in targets if path.is_file() and not _try(path, ModelOptions())}
+    if clash := boxes | targets & {path.resolve() for path in sources}:
         raise InputError("a result would overwrite this box; give -o another folder", str(min(clash)))
     with naming(out):
         out.mkdir(parents=True, exist_ok=True)
-    return jobs, sorted(others)
+    return Found(jobs, sorted(others), sorted(doubts, key=str))
+
+
+def _try(path: Path, model: ModelOptions) -> InputError | None:
+    """Why the file is no box, if it is none."""
+    try:
+        with naming(path), path.open("rb") as file:
+            if RESULT.match(file.read(100)):
+                raise NotABox("this is a result of an earlier run")
+        read_instance(path, model)
+    except NotABox as error:
+        return InputError(error.cause) if path.suffix.lower() in BOX_SUFFIXES else error
+    except InputError as error:
+        return error
+    return None
 
 
 def _with_targets(sources: list[Path], base: Path, out: Path) -> list[Job]:

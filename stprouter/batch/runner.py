@@ -1,82 +1,125 @@
-"""Running a batch. Each result carries a fingerprint of its box and options, by which a second run skips it."""
+"""Running a batch. Each result carries a fingerprint of its box and options, by which a second run resumes."""
 
 from __future__ import annotations
 
 import contextlib
 import hashlib
 import json
+import math
 import queue
 import threading
+import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from typing import Any
 
 from stprouter.batch.jobs import Job
 from stprouter.batch.workers import WorkerDied, Workers
 from stprouter.formats.files import naming, write_text
 from stprouter.formats.instance import read_instance
-from stprouter.formats.qoblib import FILES
 from stprouter.formats.result_text import json_text
+from stprouter.model.box import Instance
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import BatchRow
 from stprouter.search.runtime.clock import POLL, Clock
+
+PARTING_SECONDS = 20  # after an interrupt, for the running boxes to hand in what they have
+FINAL_STOPS = ("proved", "gap", "finished")  # more time would change nothing
 
 
 class Batch:
     def __init__(self, model: ModelOptions, options: Options, workers: Workers, clock: Clock) -> None:
         self.model, self.options, self.workers, self.clock = model, options, workers, clock
         self.writing = threading.Lock()
+        self.warnings: dict[str, Sequence[str]] = {}  # by the job's label
 
     def run(self, jobs: Sequence[Job]) -> Iterator[BatchRow]:
-        """A row for each job as it ends, until the clock stops."""
-        pending, done = iter(jobs), queue.SimpleQueue[BatchRow]()
+        """A row for each job as it ends. Once the clock stops, the running ones end early and the rest are skipped."""
+        pending, done, left = iter(jobs), queue.SimpleQueue[BatchRow](), {job.label: job for job in jobs}
 
         def take_jobs() -> None:
             for job in pending:
-                if self.clock.why():
-                    return
-                row = self._row(job)
-                if not self.clock.why():
-                    done.put(row)
+                done.put(self._row(job))
 
         for _ in range(min(self.workers.count, len(jobs))):
             threading.Thread(target=take_jobs, daemon=True).start()
-        left = len(jobs)
-        while left and not (self.clock.why() and done.empty()):
+        deadline = math.inf
+        while left and (time.monotonic() < deadline or not done.empty()):
+            if self.clock.why():
+                deadline = min(deadline, time.monotonic() + PARTING_SECONDS)
+                self.workers.interrupt()
             with contextlib.suppress(queue.Empty):
-                yield done.get(timeout=POLL)
-                left -= 1
+                row = done.get(timeout=POLL)
+                del left[row.file]
+                yield row
         with self.writing:  # let a file that is being written become whole
-            pass
+            yield from map(_skipped, left.values())
 
     def _row(self, job: Job) -> BatchRow:
         try:
             return self._solve(job)
         except InputError as error:
             message = str(error)
-        except WorkerDied:
-            message = "the worker died while solving this box, perhaps for lack of memory"
+        except WorkerDied as error:
+            if self.clock.why():
+                return _skipped(job)
+            message = str(error)
         except Exception as error:
             message = f"{type(error).__name__}: {error}"
         return BatchRow(job.source.stem, "error", message=message, file=job.label)
 
     def _solve(self, job: Job) -> BatchRow:
+        if self.clock.why() and not job.target.exists():
+            return _skipped(job)
         instance = read_instance(job.source, self.model)
-        fingerprint = self._fingerprint(job)
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-            data = json.loads(job.target.read_bytes())
-            if data["fingerprint"] == fingerprint:
-                return BatchRow.of(instance.name, job.label, data)
+        fingerprint = self._fingerprint(instance)
+        earlier = _earlier(job, fingerprint)
+        if earlier and self._stands(earlier, fingerprint):
+            return BatchRow.of(instance.name, job.label, earlier)
+        if self.clock.why():
+            return _skipped(job)
         data = self.workers.solve(instance, self.options)
+        self.warnings[job.label] = data["warnings"]
+        data["fingerprint"] = "/".join([*fingerprint, f"{self.options.time_limit or math.inf:g}"])
+        if earlier and _rank(earlier) < _rank(data):
+            return BatchRow.of(instance.name, job.label, earlier)
         with self.writing, naming(job.target):
-            self.clock.check()
             job.target.parent.mkdir(parents=True, exist_ok=True)
-            write_text(job.target, json_text(data | {"fingerprint": fingerprint}))
+            write_text(job.target, json_text(data))
         return BatchRow.of(instance.name, job.label, data)
 
-    def _fingerprint(self, job: Job) -> str:
-        digest = hashlib.sha256(repr((self.model, replace(self.options, threads=None))).encode())
-        with naming(job.source):
-            for path in [job.source / name for name in FILES] if job.source.is_dir() else [job.source]:
-                digest.update(path.read_bytes())
-        return digest.hexdigest()
+    def _stands(self, earlier: dict[str, Any], fingerprint: tuple[str, str]) -> bool:
+        """Whether a result of the same box is all that this run could give."""
+        _, search, limit = earlier["fingerprint"].split("/")
+        if search != fingerprint[1] or earlier["status"] == "unknown" or earlier["stop"] == "interrupted":
+            return False
+        return earlier["stop"] in FINAL_STOPS or float(limit) >= (self.options.time_limit or math.inf)
+
+    def _fingerprint(self, instance: Instance) -> tuple[str, str]:
+        """Of the box as it is solved, and of the way to search."""
+        options, box = self.options, hashlib.sha256(repr(self.model).encode())
+        for path in instance.files:
+            with naming(path):
+                box.update(path.read_bytes())
+        search = hashlib.sha256(repr((options.method, options.solver, options.gap, options.seed)).encode())
+        return box.hexdigest()[:32], search.hexdigest()[:16]
+
+
+def _skipped(job: Job) -> BatchRow:
+    return BatchRow(job.source.stem, "skipped", message="the batch was interrupted first", file=job.label)
+
+
+def _earlier(job: Job, fingerprint: tuple[str, str]) -> dict[str, Any] | None:
+    """The result in the job's place, if it is whole and of the same box."""
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        data: dict[str, Any] = json.loads(job.target.read_bytes())
+        box, _, limit = data["fingerprint"].split("/")
+        if box == fingerprint[0] and float(limit) > 0 and _rank(data) and BatchRow.of("", "", data):
+            return data
+    return None
+
+
+def _rank(data: dict[str, Any]) -> tuple[float, ...]:
+    """The lower, the better the result."""
+    proved, routed = data["stop"] == "proved", data["cost"] is not None
+    return not proved, not routed, data["tracks"] or 0, data["cost"] or 0

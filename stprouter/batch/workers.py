@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import multiprocessing
 import os
 import signal
 import threading
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+import time
+import uuid
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from typing import Any, Protocol
 
 from stprouter.formats.result_text import result_data
@@ -18,6 +21,9 @@ from stprouter.search.solve import solve
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60  # that a cluster may have no worker before the batch is refused
+ORPHAN_SECONDS = 15  # that it may have none once the batch has begun
+LOOK_SECONDS = 0.5  # between looks at the cluster
+DIED = "the worker died while solving this box, perhaps for lack of memory"
 
 
 class WorkerDied(Exception):
@@ -30,6 +36,9 @@ class Workers(Protocol):
     def solve(self, instance: Instance, options: Options) -> dict[str, Any]:
         """The data of the result. Up to `count` threads call this at a time."""
 
+    def interrupt(self) -> None:
+        """Have the running searches end with what they have. It is called again and again."""
+
     def close(self) -> None: ...
 
 
@@ -40,23 +49,38 @@ def _solve(instance: Instance, options: Options) -> dict[str, Any]:
     return result_data(solve(instance, options, Clock(options.time_limit, _life)))
 
 
+def _solve_on_cluster(instance: Instance, options: Options, event: str) -> dict[str, Any]:
+    from distributed import Event, get_client
+
+    clock, interrupted = Clock(options.time_limit), Event(event, get_client())
+
+    def listen() -> None:
+        while not clock.why():
+            if interrupted.wait(LOOK_SECONDS):
+                clock.halt("interrupted")
+
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        return result_data(solve(instance, options, clock))
+    finally:
+        clock.halt("finished")
+
+
 def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and end with it however it ends."""
+    """A signal stops the search, whose result is still returned. End with the parent, however it ends."""
     global _life
     _life = life = Clock()
-
-    def end(*_: Any) -> None:
-        life.halt("interrupted")
-        life.clean_up()
-        os._exit(1)
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
-            end()
+            life.halt("interrupted")
+            life.clean_up()
+            os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, end)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGTERM:
+            signal.signal(number, lambda *_: life.halt("interrupted"))
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
@@ -70,16 +94,21 @@ class LocalWorkers:
     def solve(self, instance: Instance, options: Options) -> dict[str, Any]:
         lane = threading.get_ident()
         if lane not in self.pools:
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # inherited, so Ctrl-C is the parent's alone
             self.pools[lane] = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
         try:
             return self.pools[lane].submit(_solve, instance, options).result()
         except BrokenExecutor:
             del self.pools[lane]
-            raise WorkerDied from None
+            raise WorkerDied(DIED) from None
+
+    def interrupt(self) -> None:
+        for process in multiprocessing.active_children():
+            process.terminate()
 
     def close(self) -> None:
         for process in multiprocessing.active_children():
-            process.terminate()
+            process.kill()
         for pool in list(self.pools.values()):
             pool.shutdown(cancel_futures=True)
 
@@ -103,14 +132,39 @@ class ClusterWorkers:
             raise InputError(f"the scheduler has no workers; start one with `dask worker {address}`") from None
         # Twice the threads, so that workers which join later find boxes waiting.
         self.count = count or 2 * sum(self.client.nthreads().values())
+        self.event, self.interrupted = f"stprouter-{uuid.uuid4().hex}", False
+        self.last_seen = time.monotonic()  # when the cluster last had a worker
 
     def solve(self, instance: Instance, options: Options) -> dict[str, Any]:
         from distributed import KilledWorker
 
         try:
-            return dict(self.client.submit(_solve, instance, options, pure=False).result())
+            self._check_cluster()
+            future = self.client.submit(_solve_on_cluster, instance, options, self.event, pure=False)
+            while True:
+                with contextlib.suppress(TimeoutError):
+                    return dict(future.result(LOOK_SECONDS))
+                self._check_cluster()
         except KilledWorker:
-            raise WorkerDied from None
+            raise WorkerDied(DIED) from None
+        except (OSError, CancelledError):
+            raise WorkerDied("the scheduler is gone; run the batch again to go on") from None
+
+    def _check_cluster(self) -> None:
+        """Dask itself would wait for a new worker for ever."""
+        if self.client.status != "running":
+            raise OSError
+        if self.client.nthreads():
+            self.last_seen = time.monotonic()
+        elif time.monotonic() > self.last_seen + ORPHAN_SECONDS:
+            raise WorkerDied("the cluster has no workers left; start one, and run the batch again to go on")
+
+    def interrupt(self) -> None:
+        from distributed import Event
+
+        if not self.interrupted and self.client.status == "running":
+            self.interrupted = True
+            Event(self.event, self.client).set()
 
     def close(self) -> None:
         self.client.close()

@@ -7,8 +7,9 @@ import click
 
 from stprouter.cli import options as shared
 from stprouter.cli.exits import FAULT, INTERRUPTED, interruptible_clock
-from stprouter.model.errors import printable
+from stprouter.model.errors import InputError, printable
 from stprouter.model.options import Options, cores
+from stprouter.views.messages import say, warn
 
 
 @click.command("batch")
@@ -38,30 +39,36 @@ def command(
     from stprouter.formats.result_text import json_text
     from stprouter.formats.summary_csv import summary_text
     from stprouter.search.lp.solver import check_solver
-    from stprouter.views.batch_report import counting, print_rows
+    from stprouter.views.batch_report import counting, rows_text
 
     model, options = shared.take_model(given), Options(**given)
     if not scheduler:
         check_solver(options)
-    found, others = find_jobs(folder, output)
+    if "-" in (str(folder), str(output)):
+        raise InputError("a batch reads a folder and writes a folder, so neither can be -; see --json")
+    found, others, doubts = find_jobs(folder, output, model)
     check_writable(summary := output / "summary.csv")
     if others and not quiet:
         more = f" and {len(others) - 1} more" if len(others) > 1 else ""
-        click.echo(printable(f"not taken for boxes, by their names: {others[0]}{more}"), err=True)
+        say(printable(f"passed over, by their names: {others[0]}{more}"))
+    for doubt in doubts:
+        say(printable(f"passed over: {doubt}".partition("; the formats are")[0]))
     count = min(jobs or cores(), len(found))
     workers: Workers = ClusterWorkers(scheduler, jobs) if scheduler else LocalWorkers(count)
     options = replace(options, threads=options.threads or (1 if scheduler else max(1, cores() // count)))
     clock, rows = interruptible_clock(0), []
     with closing(workers), counting(len(found), quiet) as advance:
-        for row in Batch(model, options, workers, clock).run(found):
+        batch = Batch(model, options, workers, clock)
+        for row in batch.run(found):
             rows.append(row)
+            warn(batch.warnings.pop(row.file, ()), row.file)
             advance(row)
     rows.sort(key=lambda row: row.file)
     write_text(summary, summary_text(rows))
     if as_json:
         click.echo(json_text({"rows": [row._asdict() for row in rows]}), nl=False)
     else:
-        print_rows(rows)
+        click.echo(rows_text(rows), nl=False, color=True)
     if clock.halted:
         return INTERRUPTED
     return FAULT if any(row.status in ("error", "unknown") for row in rows) else 0

@@ -6,10 +6,11 @@ import click
 from stprouter.cli import options as shared
 from stprouter.cli.exits import exit_code, interruptible_clock
 from stprouter.model.options import RELAXATIONS, Options
+from stprouter.views.messages import say, warn
 
 
 @click.command("bound")
-@click.argument("box", type=shared.PATH)
+@click.argument("box", type=shared.INPUT)
 @shared.json_option
 @click.option("--relaxation", type=shared.choice(RELAXATIONS), help="[default: partition; tree with layers]")
 @shared.limit_options
@@ -29,13 +30,15 @@ def command(box: Path, as_json: bool, quiet: bool, verbose: bool, **given: Any) 
 
     model, options = shared.take_model(given), Options(**given)
     instance = read_instance(box, model)
+    warn(instance.warnings, box)
     clock = interruptible_clock(options.time_limit)
     from stprouter.search.bound import bound
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:
         found = bound(instance, options, clock, watch)
+    warn(found.warnings[len(instance.warnings) :])
     click.echo(json_text(result_data(found)) if as_json else bound_text(instance.name, found), nl=not as_json)
     if verbose:
-        click.echo(statistics_text(found.statistics), err=True)
+        say(statistics_text(found.statistics))
     return exit_code(found.status, clock)

@@ -10,11 +10,12 @@ from stprouter.model.box import Box
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import Verdict
+from stprouter.views.messages import warn
 
 
 @click.command("check")
-@click.argument("result", type=shared.PATH)
-@click.option("--box", type=shared.PATH, metavar="BOX", help="RESULT is just a routing of this box.")
+@click.argument("result", type=shared.INPUT)
+@click.option("--box", type=shared.INPUT, metavar="BOX", help="RESULT is just a routing of this box.")
 @shared.json_option
 @shared.model_options
 def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
@@ -31,9 +32,15 @@ def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
     from stprouter.views.summary import verdict_text
 
     model = shared.take_model(given)
+    if box is result:
+        raise InputError("standard input can hold the box or the routing, but not both")
     if box is None and model != ModelOptions():
         raise InputError("the model options need --box, as a result holds its own box")
-    verdict = _check_against(box, model, result) if box else check_result(read_result(result))
+    if box:
+        verdict = _check_against(box, model, result)
+    else:
+        warn((found := read_result(result)).box.warnings, result)
+        verdict = check_result(found)
     click.echo(json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict), nl=not as_json)
     return 0 if verdict.ok else FAULT
 
@@ -44,6 +51,7 @@ def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:
     from stprouter.formats.result_file import read_routing
 
     instance, (nets, claims) = read_instance(box, model), read_routing(routing)
+    warn(instance.warnings, box)
     tracks = claims.pop("tracks", None)
     if isinstance(instance, Box) and instance.fewest_tracks:  # the routing says how many it took
         points = (point for paths in nets.values() for path in paths for point in path)

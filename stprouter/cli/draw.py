@@ -5,17 +5,24 @@ from typing import Any
 import click
 
 from stprouter.cli import options as shared
+from stprouter.cli.exits import exit_code, interruptible_clock
 from stprouter.model.box import Box
 from stprouter.model.errors import InputError, printable
+from stprouter.model.options import Options
 from stprouter.model.result import Result
+from stprouter.views.messages import say, warn
+
+PRICE_SECONDS = 20.0
 
 
 @click.command("draw")
-@click.argument("file", type=shared.PATH, metavar="BOX-OR-RESULT")
-@click.option("-o", "--output", type=shared.PATH, metavar="FILE.svg", help="Write an SVG, and print nothing.")
+@click.argument("file", type=shared.INPUT, metavar="BOX-OR-RESULT")
+@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE.svg", help="Write an SVG, and print nothing.")
 @click.option("--prices", is_flag=True, help="Shade the congested places.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help=f"For finding prices.  [default: {PRICE_SECONDS:g}]")
 @shared.model_options
-def command(file: Path, output: Path | None, prices: bool, **given: Any) -> None:
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+def command(file: Path, output: Path | None, prices: bool, time_limit: float | None, quiet: bool, **given: Any) -> int:
     """Draw a box, a routing or a conflict.
 
     \b
@@ -24,17 +31,21 @@ def command(file: Path, output: Path | None, prices: bool, **given: Any) -> None
     """
     from rich.console import Console
 
-    from stprouter.formats.files import check_writable, naming, write_text
+    from stprouter.formats.files import check_apart, check_writable, naming, write_text
     from stprouter.formats.result_file import read_box_or_result
     from stprouter.views.scene import Scene, heat_of
     from stprouter.views.svg import svg_text
-    from stprouter.views.terminal import print_picture
+    from stprouter.views.terminal import fits_terminal, picture_text
 
-    subject = read_box_or_result(file, shared.take_model(given))
+    seconds = Options(time_limit=PRICE_SECONDS if time_limit is None else time_limit).time_limit
+    subject, code = read_box_or_result(file, shared.take_model(given)), 0
+    warn((subject.box if isinstance(subject, Result) else subject).warnings, file)
+    if time_limit is not None and not prices:
+        warn(["--time-limit has no effect without --prices"])
     if output:
         if output.suffix.lower() not in ("", ".svg"):
             raise InputError("pictures are written as .svg", str(output))
-        shared.check_apart(output, file)
+        check_apart(output, [file])
         check_writable(output)
     with naming(file):
         if isinstance(subject, Box) and subject.fewest_tracks:
@@ -42,19 +53,31 @@ def command(file: Path, output: Path | None, prices: bool, **given: Any) -> None
 
             subject = subject.with_tracks(tracks_needed(subject))
         scene = Scene.of(subject)
-        if prices:
-            certificate = subject.certificate if isinstance(subject, Result) else None
-            scene = replace(scene, heat=heat_of((certificate or {}).get("prices") or _find_prices(scene.box)))
-    if prices and not scene.heat:
-        click.echo("no place has a price, so nothing is shaded", err=True)
+    if not output and not fits_terminal(scene.box):
+        click.echo(printable(scene.caption) + "\nToo large to show here: write it as SVG, with -o FILE.svg.")
+        return code
+    if prices:
+        found = ((subject.certificate if isinstance(subject, Result) else None) or {}).get("prices")
+        if not found:
+            found, code = _find_prices(scene.box, seconds, quiet)
+        scene = replace(scene, heat=heat_of(found))
+        if not scene.heat:
+            say("no place has a price, so nothing is shaded")
     if output:
         write_text(output, svg_text(scene))
     else:
-        click.echo(printable(scene.caption))
-        print_picture(scene, Console())
+        click.echo(printable(scene.caption) + "\n" + picture_text(scene, Console()), nl=False, color=True)
+    return code
 
 
-def _find_prices(box: Box) -> list[list[Any]]:
+def _find_prices(box: Box, seconds: float, quiet: bool) -> tuple[list[list[Any]], int]:
+    """The prices, and the exit code."""
+    clock = interruptible_clock(seconds)
     from stprouter.search.congestion import congestion
+    from stprouter.views.progress import showing_progress
 
-    return congestion(box)
+    with showing_progress(quiet) as watch:
+        prices = congestion(box, clock, watch)
+    if clock.why():
+        say("the prices are those found before the " + ("interrupt" if clock.halted else "time limit"))
+    return prices, exit_code("bounded", clock)

@@ -11,7 +11,7 @@ from stprouter.cli import options as shared
 @click.option("--height", type=click.IntRange(1), required=True, metavar="H", help="Rows.")
 @click.option("--nets", type=click.IntRange(0), required=True, metavar="N", help="Each has 2 to 4 pins.")
 @click.option("--seed", default=0, metavar="N", help="The same seed gives the same box.")
-@click.option("-o", "--output", type=shared.PATH, metavar="FILE", help="[default: standard output]")
+@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE", help="[default: standard output]")
 def command(width: int, height: int, nets: int, seed: int, output: Path | None) -> None:
     """Make a random box with pins on its sides. It need not be routable.
 

@@ -2,24 +2,32 @@
 
 import contextlib
 import gc
-import logging
 import os
 import signal
 import sys
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
 from stprouter import __version__
 from stprouter.cli import batch, bound, check, completion, draw, export, generate, schema, solve
 from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
-from stprouter.model.errors import InputError, printable
+from stprouter.model.errors import InputError, lacks_memory, printable
+from stprouter.views.messages import say
 
 SWITCH_SECONDS = 0.0005  # a thread that returns from a kernel waits this long for the GIL
 GC_OBJECTS = 100_000  # between collections; the default spends a tenth of the start on the libraries' objects
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click would exit with 1, which means a fault
+            return BROKEN_PIPE
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, prog_name="stprouter")
 def stprouter() -> None:
     """Route a switchbox: the shortest routing with a proof, or the reason that none exists.
@@ -40,16 +48,13 @@ def main() -> NoReturn:
     gc.set_threshold(GC_OBJECTS)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    logging.basicConfig(format="%(message)s")
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    try:
-        code = _run()
-        sys.stdout.flush()
-        sys.stderr.flush()
-    except BrokenPipeError:
-        code = BROKEN_PIPE
+    code = _run()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with contextlib.suppress(OSError):
+            stream.flush()
     # A stopped search may still be in a kernel, and unloading the libraries takes a quarter of a second.
     os._exit(code)
 
@@ -58,13 +63,19 @@ def _run() -> int:
     try:
         return int(stprouter.main(prog_name="stprouter", standalone_mode=False) or 0)
     except click.ClickException as error:
-        error.show()
+        with contextlib.suppress(OSError):
+            error.show()
         return BAD_INPUT
     except InputError as error:
-        click.echo(f"error: {printable(str(error))}", err=True)
+        say(f"error: {printable(str(error))}")
         return BAD_INPUT
-    except MemoryError:
-        click.echo("error: out of memory", err=True)
-        return NO_ANSWER
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
+    except Exception as error:
+        if lacks_memory(error):
+            say("error: out of memory; stprouter and its libraries need about 1 GB of address space to start")
+            return NO_ANSWER
+        if not isinstance(error, OSError):
+            raise
+        say(f"error: {error.filename or 'standard output'}: {(error.strerror or str(error)).lower()}")
+        return BAD_INPUT

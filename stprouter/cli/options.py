@@ -6,12 +6,24 @@ from typing import Any
 
 import click
 
-from stprouter.model.errors import InputError
-from stprouter.model.options import METHODS, MODELS, ModelOptions, Options
+from stprouter.formats.files import STDIN, STDOUT
+from stprouter.model.options import FORMATS, METHODS, MODELS, ModelOptions, Options
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(path_type=Path, readable=False)  # the readers give the better message
+
+
+class _PathOrStream(click.Path):
+    def __init__(self, stream: Path) -> None:
+        super().__init__(path_type=Path, readable=False)
+        self.stream = stream
+
+    def convert(self, value: Any, *context: Any) -> Any:
+        return self.stream if value == "-" else super().convert(value, *context)
+
+
+INPUT, OUTPUT = _PathOrStream(STDIN), _PathOrStream(STDOUT)
 
 
 def choice(values: tuple[str, ...]) -> click.Choice[str]:
@@ -46,14 +58,12 @@ model_options = _together(
     click.option("--layers", metavar="h,v,...", help="Each layer's direction, from layer 0 up: h, v or hv."),
     click.option("--via-cost", metavar="COST", help="The cost of a via."),
     click.option("--tracks", metavar="N|min", help="The tracks of a channel.  [default: min]"),
+    click.option(
+        "--format", type=choice(FORMATS), help="The box's format, where its suffix and content leave a doubt."
+    ),
 )
 
 
 def take_model(given: dict[str, Any]) -> ModelOptions:
     """Remove the model options from a command's arguments."""
-    return ModelOptions.parse(*(given.pop(key) for key in ("model", "layers", "via_cost", "tracks")))
-
-
-def check_apart(output: Path, source: Path) -> None:
-    if output.is_file() and source.is_file() and output.samefile(source):
-        raise InputError("this would overwrite the input; give -o another name", str(output))
+    return ModelOptions.parse(*(given.pop(key) for key in ("model", "layers", "via_cost", "tracks", "format")))

@@ -8,13 +8,12 @@ from stprouter.cli.exits import exit_code, interruptible_clock
 from stprouter.model.box import Box
 from stprouter.model.options import Options
 from stprouter.model.result import Result
-
-LARGEST_PICTURE = 5_000  # nodes; a larger routing is left to `draw`
+from stprouter.views.messages import say, warn
 
 
 @click.command("solve")
-@click.argument("box", type=shared.PATH)
-@click.option("-o", "--output", type=shared.PATH, metavar="FILE", help="Write it as .json, .yaml or .sol.")
+@click.argument("box", type=shared.INPUT)
+@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE", help="Write it as .json, .yaml or .sol.")
 @shared.json_option
 @shared.search_options
 @shared.model_options
@@ -23,20 +22,23 @@ LARGEST_PICTURE = 5_000  # nodes; a larger routing is left to `draw`
 def command(box: Path, output: Path | None, as_json: bool, quiet: bool, verbose: bool, **given: Any) -> int:
     """Find the shortest routing and prove it, or say why there is none.
 
-    BOX is a box file, a channel, an .sb file or a QOBLIB folder.
+    BOX is a box file, a channel, an .sb file or a QOBLIB folder; - is standard input.
 
     \b
     Example:
       stprouter solve box.yaml --model manhattan -o result.json
     """
+    from stprouter.formats.files import descriptor
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_text import check_destination, json_text, result_data, write_result
     from stprouter.views.summary import result_text, statistics_text
 
     model, options = shared.take_model(given), Options(**given)
     instance = read_instance(box, model)
+    warn(instance.warnings, box)
+    if output and descriptor(output) == 1 and not output.suffix:
+        output, as_json = None, True
     if output:
-        shared.check_apart(output, box)
         check_destination(output, instance)
     clock = interruptible_clock(options.time_limit)
     from stprouter.search.solve import solve
@@ -44,15 +46,16 @@ def command(box: Path, output: Path | None, as_json: bool, quiet: bool, verbose:
 
     with showing_progress(quiet) as watch:
         result = solve(instance, options, clock, watch)
+    warn(result.warnings[len(instance.warnings) :])
     try:
         if output and (result.routed or output.suffix.lower() != ".sol"):
             write_result(result, output)
         elif output:
-            click.echo(f"{output} is not written, as there is no routing", err=True)
+            say(f"{output} is not written, as there is no routing")
     finally:  # a full disk must not cost the answer
         click.echo(json_text(result_data(result)) if as_json else result_text(result), nl=not as_json)
     if verbose:
-        click.echo(statistics_text(result.statistics), err=True)
+        say(statistics_text(result.statistics))
     if not as_json and not quiet:
         _show_picture(result)
     return exit_code(result.status, clock)
@@ -62,12 +65,12 @@ def _show_picture(result: Result) -> None:
     from rich.console import Console
 
     from stprouter.views.scene import Scene
-    from stprouter.views.terminal import print_picture
+    from stprouter.views.terminal import fits_terminal, picture_text
 
     box = result.box
     if isinstance(box, Box) and (result.routed or result.partial or result.conflict):
         click.echo()
-        if box.width * box.height * box.depth > LARGEST_PICTURE:
-            click.echo("Too large to show here: write the result with -o, and use `stprouter draw`.")
+        if fits_terminal(box):
+            click.echo(picture_text(Scene.of(result), Console()), nl=False, color=True)
         else:
-            print_picture(Scene.of(result), Console())
+            click.echo("Too large to show here: write the result with -o, and use `stprouter draw RESULT -o FILE.svg`.")

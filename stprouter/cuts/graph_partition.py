@@ -16,30 +16,44 @@ from typing import Any
 
 import networkx as nx
 
+from stprouter.model.errors import InputError
+
 Parts = list[frozenset[int]]
 
 
 def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -> tuple[list[set[Hashable]], float]:
     """See the public function of this name."""
+    if not isinstance(graph, nx.Graph):
+        raise TypeError(f"graph must be a networkx graph, not {type(graph).__name__}")
     if graph.is_directed():
-        raise ValueError("partition inequalities need an undirected graph")
+        raise InputError("graph: partition inequalities need an undirected graph")
     names = list(graph)
     number = {name: node for node, name in enumerate(names)}
-    edges = [(number[u], number[v], Fraction(x)) for u, v, x in graph.edges(data=weight, default=1) if u != v]
+    edges = [(number[u], number[v], _exact("weight", x)) for u, v, x in graph.edges(data=weight, default=1) if u != v]
     if any(x < 0 for *_, x in edges):
-        raise ValueError("the weights must be 0 or more")
+        raise InputError("weight: the weights must be 0 or more")
+    right = _exact("b", b)
     if len(names) < 2:
         return [], 0.0
     truncation, everything = _Truncation(edges), frozenset(range(len(names)))
-    if b <= -1:
+    if right <= -1:
         parts = truncation.parts(everything)
     else:
         side = _queyranne(len(names), lambda own: truncation.value(own) + truncation.value(everything - own))
         parts = truncation.parts(side) + truncation.parts(everything - side)
-    violation = Fraction(b) - Fraction(truncation.worth(parts), truncation.one)
+    violation = right - Fraction(truncation.worth(parts), truncation.one)
     if len(parts) < 2 or violation <= 0:
         return [], 0.0
     return [{names[node] for node in part} for part in parts], float(violation)
+
+
+def _exact(name: str, value: Any) -> Fraction:
+    try:
+        return Fraction(value.item() if hasattr(value, "item") else value)
+    except TypeError:
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}") from None
+    except (ValueError, OverflowError):
+        raise InputError(f"{name} must be a finite number, not {value!r}") from None
 
 
 class _Truncation:

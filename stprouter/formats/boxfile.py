@@ -1,22 +1,24 @@
 """The box file: YAML or JSON, as docs/box-file.md describes it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any, TypeVar
 
 import yaml
 
-from stprouter.formats.document import Node
+from stprouter.formats.node import Node, spelling
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.pins import NO_PIN, pin_names, split_words, trimmed
 from stprouter.model.box import SIDES, Block, Box, Pin, Run, plain, side_nets
-from stprouter.model.errors import InputError, quoted
+from stprouter.model.errors import InputError, NotABox, quoted
 from stprouter.model.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.model.options import ModelOptions, parse_cost, parse_layers
 
 KEYS = ("name", "width", "height", *SIDES, "nets", "blocked", "capacity", "edges", "layers", "via_cost")
+INNER_KEYS = {"blocked": ("x", "y", "layer"), "edges": ("from", "to", "weight", "capacity")}
 T = TypeVar("T")
 
 
@@ -24,6 +26,10 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
     """The box that a document describes, with the options applied."""
     if isinstance(document.value, dict):  # editors find the schema by this key
         document = document._replace(value={k: v for k, v in document.value.items() if k != "$schema"})
+    if not _names_a_key(document):
+        raise NotABox(f"this is no box: a box file has keys such as {', '.join(KEYS[1:9])}", line=document.line)
+    if isinstance(document.value, dict) and "status" in document.value:
+        raise NotABox("this is a result, not a box; see `stprouter check` and `stprouter draw`", line=document.line)
     fields = document.fields("the box", KEYS)
     sides = {side: _side(fields[side], side) for side in SIDES if side in fields}
     width = _extent(fields, sides, "width", ("top", "bottom"), document)
@@ -36,6 +42,8 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
             raise fields["via_cost"].error("via_cost needs layers; add `layers: [h, v]`, or remove it")
         box = replace(box, via_cost=_cost(fields["via_cost"], "via_cost"))
     box = apply_options(box, options, size_line)
+    if "via_cost" in fields and len(box.layers) == 1 and options.via_cost is None and box.via_cost != 1:
+        box = replace(box, warnings=(*box.warnings, "via_cost has no effect, as one layer has no vias"))
 
     nets = side_nets(width, height, sides)
     for net, node in fields["nets"].entries("nets").items() if "nets" in fields else ():
@@ -52,6 +60,26 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
         blocked=tuple(_block(node, box) for node in _listed(fields, "blocked")),
         edges=tuple(_run(node, box) for node in _listed(fields, "edges")),
     )
+
+
+def known_part(node: Node, unknown: list[str], keys: Sequence[str] = KEYS) -> Node:
+    """A box's document without the keys that it may not have, which are added to `unknown`."""
+    if not isinstance(node.value, dict):
+        return node
+    unknown += [key for key in node.value if spelling(key) not in keys]
+    kept = {key: value for key, value in node.value.items() if spelling(key) in keys}
+    for key, value in kept.items():
+        if spelling(key) in INNER_KEYS and isinstance(value.value, list):
+            kept[key] = value._replace(
+                value=[known_part(own, unknown, INNER_KEYS[spelling(key)]) for own in value.value]
+            )
+    return node._replace(value=kept)
+
+
+def _names_a_key(document: Node) -> bool:
+    """Whether any key is that of a box or a result, though perhaps misspelled."""
+    keys = document.value if isinstance(document.value, dict) else ()
+    return any(get_close_matches(key.lower()[:40], (*KEYS[1:], "status"), 1, 0.75) for key in keys)
 
 
 def box_data(box: Box) -> dict[str, Any]:
@@ -183,7 +211,7 @@ def _capacity(node: Node, box: Box) -> int:
 
 
 def _block(node: Node, box: Box) -> Block:
-    fields = node.fields("a blocked region", ("x", "y", "layer"))
+    fields = node.fields("a blocked region", INNER_KEYS["blocked"])
     ends = []
     for axis, size in (("x", box.width), ("y", box.height)):
         if axis not in fields:
@@ -203,7 +231,7 @@ def _block(node: Node, box: Box) -> Block:
 
 
 def _run(node: Node, box: Box) -> Run:
-    fields = node.fields("a run of edges", ("from", "to", "weight", "capacity"))
+    fields = node.fields("a run of edges", INNER_KEYS["edges"])
     if not fields.keys() >= {"from", "to"} or len(fields) < 3:
         raise node.error("a run of edges needs `from`, `to`, and a `weight` or a `capacity`")
     (x0, y0, layer), (x1, y1, last_layer) = (_point(fields[end], "a run's end", box) for end in ("from", "to"))

@@ -1,48 +1,81 @@
-"""A channel: the top row and the bottom row, perhaps after a title and the column count."""
+"""A channel as two rows, or a switchbox as four, perhaps labelled, after a title and the column count."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from stprouter.formats.doubts import check_names, check_titles, like_pins, misfit
 from stprouter.formats.pins import NO_PIN_WORDS, pin_names, trimmed
-from stprouter.formats.rows import MAX_ROWS, Row, content_rows
-from stprouter.model.box import MANHATTAN, Box, side_nets
-from stprouter.model.errors import InputError
+from stprouter.formats.rows import Row, Sheet
+from stprouter.model.box import MANHATTAN, SIDES, Box, side_nets
+from stprouter.model.errors import InputError, quoted
 from stprouter.model.limits import check_nets, check_nodes
 
-FORM = "a channel is two lines, the top pins and then the bottom pins"
+
+def box_of_sides(name: str, sides: Mapping[str, Sequence[str]], line: int) -> Box:
+    """A channel of the top and the bottom, or a knock-knee switchbox of all four sides."""
+    width, height = len(sides["top"]), len(sides.get("left", "."))
+    if not width or not height:
+        raise InputError("the rows hold no pins; write 0 where there is none", line=line)
+    check_nodes(width * height, line)
+    check_nets(len({word for words in sides.values() for word in words} - set(NO_PIN_WORDS)), line)
+    nets = side_nets(width, height, {side: pin_names(words) for side, words in sides.items()})
+    box = Box(name, width, height, {net: tuple(pins) for net, pins in nets.items()})
+    return box if "left" in sides else replace(box, layers=MANHATTAN, channel=True, fewest_tracks=True)
 
 
-def parse_channel(text: str, name: str) -> Box:
-    rows = content_rows(text)
-    if len(rows) < 2:
-        raise InputError(f"the bottom row is missing: {FORM}", line=rows[0].line)
-    *above, top, bottom = rows
-    width = max(len(trimmed(top.words)), len(trimmed(bottom.words)))
-    counted = above.pop() if above and above[-1].number() is not None else None
-    for row in above:
-        if len(rows) == MAX_ROWS or _may_be_pins(row, top, bottom, width):
-            if width in (2, 3):
-                raise InputError(f"this looks like one column a line; transpose it: {FORM}", line=row.line)
-            cause = f"there are more than two rows of pins; {FORM} (start a title with #)"
-            raise InputError(cause, line=row.line)
-    if counted:
-        width = counted.number() or 0
-    elif top.number() is not None and top.number() == len(bottom.words) > 1:
-        raise InputError(f"the bottom row is missing: {FORM}", line=bottom.line)
-    sides = {"top": trimmed(top.words, width), "bottom": trimmed(bottom.words, width)}
-    for row, (side, words) in zip((top, bottom), sides.items(), strict=True):
-        if len(words) != width:
-            other = f"line {counted.line} says {width} columns" if counted else f"the other row has {width}"
-            cause = f"the {side} row has {len(words)} entries, but {other}; write 0 where there is no pin"
-            raise InputError(cause, line=row.line)
-    check_nodes(width * len(MANHATTAN), top.line)
-    check_nets(len({*top.words, *bottom.words} - set(NO_PIN_WORDS)), top.line)
-    nets = side_nets(width, 1, {side: pin_names(words) for side, words in sides.items()})
-    pins = {net: tuple(found) for net, found in nets.items()}
-    return Box(name, width, 1, pins, MANHATTAN, channel=True, fewest_tracks=True)
+def opposite_sides(rows: Mapping[str, Row], padded: bool, count: Row | None) -> dict[str, list[str]]:
+    """The pins of two sides, which agree on their length, and with the line that counts them if there is one."""
+    size = max(len(trimmed(row.pins) if padded else row.pins) for row in rows.values())
+    size = (count.number() or 0) if count else size
+    sides = {side: trimmed(row.pins, size) for side, row in rows.items()}
+    for side, words in sides.items():
+        if len(words) != size:
+            other = f"line {count.line} says {size}" if count else f"the other row has {size}"
+            cause = f"the {side} row has {len(words)} entries, but {other} (write 0 where there is no pin)"
+            raise misfit(rows[side], cause, not any(map(like_pins, rows.values())))
+    return sides
 
 
-def _may_be_pins(row: Row, top: Row, bottom: Row, width: int) -> bool:
-    """Whether a line above the two rows could be data rather than a title."""
-    if row.numeric():
-        return True
-    if top.numeric() and bottom.numeric():
-        return False
-    return len(trimmed(row.words)) == width or set(row.words) <= {*top.words, *bottom.words, *NO_PIN_WORDS}
+def is_labelled(data: list[Row]) -> bool:
+    """A first word that is also a pin elsewhere is a net's name."""
+    pins = {word for row in data[:5] for word in row.pins}
+    return any(row.label and (row.words[0] not in pins or row.words[1:] != row.pins) for row in data[:5])
+
+
+def parse_labelled(sheet: Sheet, titles: list[Row], data: list[Row], name: str) -> Box:
+    count = data.pop(0) if data[0].number() is not None else None
+    rows: dict[str, Row] = {}
+    for row in data:
+        if not row.label:
+            raise misfit(row, "this row has no label, though another has")
+        if row.label in rows:
+            raise misfit(row, f"line {rows[row.label].line} has already given the {row.label} row")
+        rows[row.label] = row
+    if missing := [side for side in SIDES[: 2 if rows.keys() <= set(SIDES[:2]) else 4] if side not in rows]:
+        raise misfit(data[-1], f"the {missing[0]} row is missing: a channel has top and bottom, a switchbox all four")
+    sides = opposite_sides({side: rows[side] for side in SIDES[:2]}, sheet.padded, count)
+    if "left" in rows:
+        sides |= opposite_sides({side: rows[side] for side in SIDES[2:]}, sheet.padded, None)
+    box = box_of_sides(name, sides, data[0].line)
+    check_titles(titles, box)
+    return box
+
+
+def parse_two_rows(sheet: Sheet, titles: list[Row], data: list[Row], name: str, trust: int) -> Box:
+    """`trust` is 0 if only the content says that this is a channel, 1 if the suffix does, and 2 if the user does."""
+    plainly = not any(map(like_pins, data[-2:]))
+    count = data.pop(0) if data[0].number() is not None and len(data) > 2 else None
+    if len(data) == 1:  # in CSV, a side may have no pins at all
+        data = sorted(data + [row for row in sheet.blank if len(row.words) == len(data[0].words) > 1][:1])
+    if len(data) < 2 or (not count and data[0].number() == len(data[1].words) > 1):
+        raise misfit(data[-1], "the bottom row is missing", plainly)
+    top, bottom = (row._replace(pins=row.words) for row in data[:2])
+    if len(data) > 2:
+        if len(top.words) != len(bottom.words) or not (like_pins(top) or like_pins(bottom)):
+            raise misfit(top, f"{quoted(top.text.strip())} is neither pins nor a title (start that with #)", plainly)
+        raise misfit(data[2], "there are more than two rows (label a switchbox's; start a comment with #)", plainly)
+    if trust < 2:
+        check_names([top, bottom], trust > 0 or count is not None)
+    box = box_of_sides(name, opposite_sides({"top": top, "bottom": bottom}, sheet.padded, count), top.line)
+    check_titles(titles, box)
+    return box

@@ -1,4 +1,4 @@
-"""YAML and JSON as a tree of text with line numbers.
+"""A JSON or YAML text as a tree of nodes.
 
 PyYAML's loader turns `no`, `010` and `1:30` into other things, lets a repeated key win and expands aliases
 without end, so the tree is built here from the parser's events.
@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import yaml
 
-from stprouter.model.errors import InputError, quoted
+from stprouter.formats.json_document import parse_json
+from stprouter.formats.node import Node, repeated, too_deep, too_many
+from stprouter.model.errors import InputError
 from stprouter.model.limits import MAX_ALIASES, MAX_NESTING, MAX_NETS, MAX_VALUES, check_nets
 
 NULLS = ("", "~", "null", "Null", "NULL")
@@ -22,58 +23,24 @@ SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F
 PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
-class Node(NamedTuple):
-    """A value with its line. A scalar is the text as typed, or None for null."""
-
-    value: str | list[Node] | dict[str, Node] | None
-    line: int | None
-
-    def error(self, cause: str) -> InputError:
-        return InputError(cause, line=self.line)
-
-    def text(self, what: str) -> str:
-        if not isinstance(self.value, str):
-            raise self.error(f"{what} must be a single value, but it is {self._kind()}")
-        return self.value
-
-    def items(self, what: str) -> list[Node]:
-        if not isinstance(self.value, list):
-            raise self.error(f"{what} must be a list in [brackets], but it is {self._kind()}")
-        return self.value
-
-    def entries(self, what: str) -> dict[str, Node]:
-        if not isinstance(self.value, dict):
-            raise self.error(f"{what} must hold `key: value` entries, but it is {self._kind()}")
-        return self.value
-
-    def whole(self, what: str) -> int:
-        text = self.text(what).strip()
-        if not re.fullmatch(r"[-+]?[0-9]{1,18}(\.0*)?", text):
-            raise self.error(f"{what} must be a whole number, not {quoted(text)}")
-        return int(text.partition(".")[0])
-
-    def fields(self, what: str, known: Sequence[str]) -> dict[str, Node]:
-        """The entries that have a value, under the known spelling of their keys."""
-        found: dict[str, Node] = {}
-        for typed, node in self.entries(what).items():
-            key = re.sub("[- ]", "_", typed.strip().lower())
-            if key not in known:
-                close = get_close_matches(key[:40], known, n=1)
-                hint = f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(known)}"
-                raise node.error(f"unknown key {quoted(typed)} in {what}; {hint}")
-            if key in found:
-                raise _repeated(typed, found[key].line, node.line)
-            found[key] = node
-        return {key: node for key, node in found.items() if node.value is not None}
-
-    def _kind(self) -> str:
-        if isinstance(self.value, str):
-            return quoted(self.value)
-        return "empty" if self.value is None else "a list" if isinstance(self.value, list) else "a mapping"
+def parse_document(text: str, max_values: int = MAX_VALUES, warnings: list[str] | None = None) -> Node:
+    """What is no JSON is read as YAML. Give `warnings` for a file that claims to be JSON."""
+    try:
+        return parse_json(text, max_values)
+    except json.JSONDecodeError as error:
+        fault = InputError(f"not valid JSON: {error.msg.lower()} at column {error.colno}", line=error.lineno)
+    try:
+        document = _parse_yaml(text, max_values)
+    except InputError as error:
+        if "not valid YAML" in error.cause and re.match(r'\s*\{\s*"', text):
+            raise fault from None
+        raise
+    if warnings is not None:
+        warnings.append(f"{fault}; the file is read as YAML")
+    return document
 
 
-def parse_document(text: str, max_values: int = MAX_VALUES) -> Node:
-    """The one document in a YAML or JSON text."""
+def _parse_yaml(text: str, max_values: int) -> Node:
     if "\t" in text:  # YAML forbids the tabs that editors indent with
         text = re.sub(r"(?m)^[ \t]*\t(-\t)?|^ *-\t", lambda found: found[0].expandtabs(8), text)
     if text.lstrip().startswith("{"):  # JSON escapes rare characters in a way that YAML lacks
@@ -88,20 +55,6 @@ def parse_document(text: str, max_values: int = MAX_VALUES) -> Node:
         raise InputError(f"not valid YAML: {error.problem}{begun}; {hint}", line=line) from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
-
-
-def from_data(data: Any) -> Node:
-    """Plain Python data as a tree, which has no lines."""
-    if isinstance(data, dict):
-        return Node({str(key): from_data(value) for key, value in data.items()}, None)
-    if isinstance(data, list | tuple):
-        return Node([from_data(value) for value in data], None)
-    return Node(None if data is None else str(data), None)
-
-
-def _repeated(key: str, first: int | None, line: int | None) -> InputError:
-    earlier = f" (first on line {first})" if first else ""
-    return InputError(f"the key {quoted(key)} is repeated{earlier}; keep one, or merge them", line=line)
 
 
 class _Builder:
@@ -133,13 +86,13 @@ class _Builder:
         elif kind is yaml.AliasEvent:
             node = self.alias(event.anchor, line)
         elif depth >= MAX_NESTING:
-            raise InputError(f"lists and mappings nest deeper than the limit of {MAX_NESTING}", line=line)
+            raise too_deep(line)
         elif kind is yaml.SequenceStartEvent:
             node = Node(self.sequence(depth + 1), line)
         else:
             node = Node(self.mapping(depth + 1), line)
         if self.values > self.max_values:
-            raise node.error(f"the file holds more than the limit of {self.max_values:,} values and aliases")
+            raise too_many(self.max_values, line)
         if event.anchor and kind is not yaml.AliasEvent:
             self.anchors[event.anchor] = node, self.values - before
         return node
@@ -169,7 +122,7 @@ class _Builder:
             node = self.node(event, depth)
             key = event.value if type(event) is yaml.ScalarEvent else node.text("a key")
             if key in entries:
-                raise _repeated(key, entries[key].line, node.line)
+                raise repeated(key, entries[key].line, node.line)
             entries[key] = Node(self.node(next(self.events), depth).value, node.line)
             check_nets(len(entries), node.line)
         return entries

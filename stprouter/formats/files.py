@@ -1,18 +1,23 @@
 """Reading text as people save it, and writing files atomically."""
 
 import codecs
-import logging
 import os
 import re
 import secrets
-from collections.abc import Iterator
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stprouter.model.errors import InputError
+from stprouter.model.errors import InputError, NotABox
 from stprouter.model.limits import MAX_FILE_BYTES
 
-log = logging.getLogger("stprouter")
+STDIN = Path("standard input")  # told from a file of that name by `is`
+STDOUT = Path("/dev/stdout")
+DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|[0-9]+))/fd/([0-9]+)")
+MOST_LINKS = 40
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 MARKS = (
@@ -33,27 +38,29 @@ def naming(path: Path | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(error.cause, error.file or str(path), error.line) from None
+        raise type(error)(error.cause, error.file or str(path), error.line) from None
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError((error.strerror or str(error)).lower(), str(path)) from None
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, warnings: list[str] | None = None) -> str:
     """The file's text with plain newlines, whatever its encoding."""
     with naming(path):
-        with path.open("rb") as file:
+        with open(0, "rb", closefd=False) if path is STDIN else path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
-        text = _decode(data, path).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+        text = _decode(data, [] if warnings is None else warnings).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\f", " ")
         if found := CONTROL.search(text):
             line = text.count("\n", 0, found.start()) + 1
-            raise InputError(f"this is not text: it holds the control character {found[0]!r}", line=line)
+            raise NotABox(f"this is not text: it holds the control character {found[0]!r}", line=line)
         return text.replace("\ufeff", "").replace("\xa0", " ")
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, warnings: list[str]) -> str:
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
     start = data[:4096]
     if encoding is None and start.count(0) > len(start) // 4:
@@ -64,14 +71,35 @@ def _decode(data: bytes, path: Path) -> str:
         if encoding:
             raise InputError(f"the file looks like {encoding} but is not ({error.reason})") from None
     # Another code page would only spell the names differently: distinct bytes stay distinct.
-    if 0 not in start:
-        log.warning("%s is not UTF-8; reading it as Windows-1252", path)
+    warnings.append("the file is not UTF-8, and is read as Windows-1252")
     return data.decode("latin-1").translate(WINDOWS_1252)
+
+
+def check_apart(output: Path, inputs: Iterable[Path]) -> None:
+    with naming(output):
+        if output.is_file() and any(source.is_file() and output.samefile(source) for source in inputs):
+            raise InputError("this would overwrite the input; give the output another name")
+
+
+def descriptor(path: Path) -> int | None:
+    """The open file that the path stands for, as /dev/stdout does. Opening that anew would empty it."""
+    for _ in range(MOST_LINKS):
+        if path == STDOUT:
+            return 1
+        if found := DESCRIPTOR.fullmatch(os.path.abspath(path)):
+            return int(found[1])
+        if not os.path.islink(path):
+            break
+        path = path.parent / path.readlink()
+    return None
 
 
 def check_writable(path: Path) -> None:
     """Refuse now a path that `replacing` would refuse later."""
     with naming(path):
+        if (number := descriptor(path)) is not None:
+            os.fstat(number)
+            return
         if path.is_dir():
             raise InputError("cannot write here: it is a folder")
         if not path.parent.is_dir():
@@ -88,6 +116,13 @@ def check_writable(path: Path) -> None:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write to; it takes the place of `path` only once it is whole."""
     with naming(path):
+        if (number := descriptor(path)) is not None:
+            with tempfile.NamedTemporaryFile() as whole:
+                yield Path(whole.name)
+                sys.stdout.flush()
+                with open(number, "wb", closefd=False) as stream:
+                    shutil.copyfileobj(whole, stream)
+            return
         if _is_special(path):
             yield path
             return

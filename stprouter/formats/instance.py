@@ -1,41 +1,86 @@
 """Reading a box in whichever format it has."""
 
+import contextlib
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from stprouter.formats.boxfile import KEYS, parse_box
-from stprouter.formats.channel import parse_channel
+from stprouter.formats.channel import is_labelled, parse_labelled, parse_two_rows
+from stprouter.formats.columns import is_columns, parse_columns
 from stprouter.formats.document import parse_document
-from stprouter.formats.files import naming, read_text
+from stprouter.formats.doubts import check_titles, split_titles
+from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.qoblib import read_network
-from stprouter.formats.sb import parse_sb
-from stprouter.model.box import Box, Instance
+from stprouter.formats.rows import read_sheet
+from stprouter.formats.sb import is_sb, parse_sb
+from stprouter.model.box import SIDES, Box, Instance
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions
+from stprouter.model.slips import slips
 
-DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
+SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".sb": "sb", ".csv": "csv", ".tsv": "tsv"}
+SUFFIXES |= dict.fromkeys((".ch", ".chan", ".pin"), "channel") | dict.fromkeys((".txt", ".in"), "")
+SEPARATORS = {"csv": ",", "tsv": "\t"}
 BOX_KEY = re.compile(rf"(?im)^[ \t]*(\{{|({'|'.join(key for key in KEYS if key != 'name')})[ \t]*:)")
 
 
 def read_instance(path: Path, options: ModelOptions) -> Instance:
     with naming(path):
-        if not path.is_dir():
-            return parse_instance(read_text(path), path, options)
+        if path is STDIN or not path.is_dir():
+            warnings: list[str] = []
+            return parse_instance(read_text(path, warnings), path, options, warnings)
         if options != ModelOptions():
             raise InputError("the model options don't apply to a QOBLIB folder, which is a plain graph")
         return read_network(path)
 
 
-def parse_instance(text: str, path: Path, options: ModelOptions) -> Box:
+def parse_instance(text: str, path: Path, options: ModelOptions, warnings: list[str] | None = None) -> Box:
+    """`warnings` are those of reading the text."""
+    warnings = list(warnings or ())
+    box = _parse(text, path, options, warnings)
+    return replace(box, warnings=(*warnings, *box.warnings, *slips(box)), files=(path.absolute(),))
+
+
+def is_document(text: str, path: Path, kind: str | None = None) -> bool:
+    """Whether the file is YAML or JSON: by the format given, its suffix, or else its first lines."""
+    if kind:
+        return kind in ("yaml", "json")
+    kind = SUFFIXES.get(path.suffix.lower())
+    return kind in ("yaml", "json") or (kind != "sb" and bool(BOX_KEY.search(text[:10_000])))
+
+
+def _parse(text: str, path: Path, options: ModelOptions, warnings: list[str]) -> Box:
     name = path.stem.encode(errors="replace").decode()  # a file's name need not be valid text
-    if is_document(text, path):
-        return parse_box(parse_document(text), name, options)
-    parse = parse_sb if path.suffix.lower() == ".sb" else parse_channel
-    return apply_options(parse(text, name), options)
+    by_suffix = SUFFIXES.get(path.suffix.lower(), "")
+    kind = options.format or by_suffix
+    if not is_document(text, path, options.format):
+        return apply_options(_parse_rows(text, name, kind, by_suffix, options.format is not None), options)
+    keys = {found[2].lower() for found in BOX_KEY.finditer(text[:10_000]) if found[2]}
+    try:
+        return parse_box(parse_document(text, warnings=warnings if kind == "json" else None), name, options)
+    except InputError:
+        if kind in ("yaml", "json"):
+            raise
+        # `top: 1 2 0` is a labelled row too, and `{1, 2, 0}` a list.
+        if keys and keys <= set(SIDES):
+            return apply_options(_parse_rows(text, name, kind, by_suffix, False), options)
+        with contextlib.suppress(InputError):
+            if not keys and ":" not in text:
+                return apply_options(_parse_rows(text, name, kind, by_suffix, False), options)
+        raise
 
 
-def is_document(text: str, path: Path) -> bool:
-    """Whether the file is YAML or JSON: by its suffix, or else by its first lines."""
-    suffix = path.suffix.lower()
-    return suffix in DOCUMENT_SUFFIXES or (suffix != ".sb" and bool(BOX_KEY.search(text[:10_000])))
+def _parse_rows(text: str, name: str, kind: str, by_suffix: str, told: bool) -> Box:
+    sheet = read_sheet(text, SEPARATORS.get(kind) or SEPARATORS.get(by_suffix))
+    titles, data = split_titles(sheet.rows)
+    check_titles(titles, None)
+    trust = 2 if told else int(kind == "channel")
+    if (kind == "sb" and not is_labelled(data)) or (kind in ("", "sb", *SEPARATORS) and is_sb(data)):
+        return parse_sb(sheet, name)
+    if kind == "columns" or (kind != "rows" and len(data) > 1 and is_columns(sheet, data)):
+        return parse_columns(sheet, titles, data, name, trust)
+    if is_labelled(data):
+        return parse_labelled(sheet, titles, data, name)
+    return parse_two_rows(sheet, titles, data, name, trust)

@@ -16,6 +16,8 @@ def apply_options(box: Box, options: ModelOptions, line: int | None = None) -> B
         if not box.layers:
             raise InputError("--via-cost needs layers, and this box has none; add --model manhattan")
         box = replace(box, via_cost=options.via_cost)
+        if box.depth == 1:
+            box = replace(box, warnings=(*box.warnings, "--via-cost has no effect, as one layer has no vias"))
     if options.tracks is not None and not box.channel:
         raise InputError("--tracks is for channels, and this box has a fixed height")
     if isinstance(options.tracks, int):

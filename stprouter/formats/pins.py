@@ -5,17 +5,23 @@ import re
 from collections.abc import Iterable
 
 from stprouter.model.errors import InputError
-from stprouter.model.limits import MAX_NODES, check_nets
+from stprouter.model.limits import MAX_NETS, MAX_NODES, check_nets
 
 NO_PIN = ("0", "-", ".", "")
 NO_PIN_WORDS = (*NO_PIN, "null")  # among bare words, null can't be told from a name by quotes
 
 
+def check_row(text: str, line: int | None) -> None:
+    """Refuse a row that is past the limits, before the work of splitting it."""
+    if len(text) > MAX_NETS:
+        check_nets(len(set(re.findall(r"[^\s,;]+", text[:1_000_000]))) - len(NO_PIN_WORDS), line)
+        if max(text.count(separator) for separator in " \t,;") > 2 * MAX_NODES:
+            raise InputError(f"the row is longer than the limit of {MAX_NODES:,} nodes allows", line=line)
+
+
 def split_words(text: str, line: int | None) -> list[str]:
     """The words of a line. Between commas or semicolons, an empty cell is kept as ''."""
-    check_nets(len(set(re.findall(r"[^\s,;]+", text[:1_000_000]))) - len(NO_PIN_WORDS), line)
-    if max(text.count(separator) for separator in " \t,;") > 2 * MAX_NODES:
-        raise InputError(f"the row is longer than the limit of {MAX_NODES:,} nodes allows", line=line)
+    check_row(text, line)
     if '"' not in text:
         cells = re.split("[,;]", text)
         return [word for cell in cells for word in cell.split() or [""]] if len(cells) > 1 else text.split()

@@ -26,13 +26,14 @@ def read_network(folder: Path) -> Network:
         cause = f"this folder holds no {', '.join(FILES)}; for a folder of boxes use `stprouter batch`"
         raise InputError(cause, str(folder))
     param, arcs, terms = (folder / name for name in FILES)
+    files = tuple(path.absolute() for path in (param, arcs, terms))
     with naming(param):
         nodes, net_count = _parse_param(read_text(param))
     with naming(terms):
         nets = _parse_terms(read_text(terms), nodes, net_count)
     with naming(arcs):
         edges = _parse_arcs(read_text(arcs), nodes)
-    return Network(folder.resolve().name, str(folder.resolve()), nodes, edges, nets)
+    return Network(folder.resolve().name, str(folder.resolve()), nodes, edges, nets, files=files)
 
 
 def sol_text(result: Result) -> str:

@@ -1,14 +1,16 @@
 """Reading results, and routings made elsewhere."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from stprouter.formats.boxfile import parse_box
-from stprouter.formats.document import Node, parse_document
-from stprouter.formats.files import naming, read_text
+from stprouter.formats.boxfile import known_part, parse_box
+from stprouter.formats.document import parse_document
+from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.formats.instance import is_document, parse_instance, read_instance
+from stprouter.formats.node import Node
 from stprouter.formats.qoblib import parse_sol, read_network
 from stprouter.formats.result_text import FORMAT
 from stprouter.model.box import Instance
@@ -32,17 +34,18 @@ def read_result(path: Path) -> Result:
 
 
 def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
-    if path.is_dir():
+    if path is not STDIN and path.is_dir():
         return read_instance(path, options)
     with naming(path):
-        text = read_text(path)
-        if "status" in text and is_document(text, path):
+        warnings: list[str] = []
+        text = read_text(path, warnings)
+        if "status" in text and is_document(text, path, options.format):
             document = parse_document(text, MAX_RESULT_VALUES)
             if "status" in _entries(document):
-                if options != ModelOptions():
+                if options != ModelOptions(format=options.format):
                     raise InputError("the model options don't apply to a result, which holds its box")
                 return _result(document, path)
-        return parse_instance(text, path, options)
+        return parse_instance(text, path, options, warnings)
 
 
 def read_routing(path: Path) -> tuple[Nets, dict[str, Any]]:
@@ -87,7 +90,8 @@ def _result(document: Node, path: Path) -> Result:
     values["fewest_tracks"] = (
         flag == "true" if flag else values.get("reason", "").startswith("with any number of tracks")
     )
-    readers = {
+    readers: dict[str, Callable[[Node], Any]] = {
+        "warnings": lambda node: [item.text("a warning") for item in node.items("warnings")],
         "nets": _nets,
         "conflict": _conflict,
         "partial": _partial,
@@ -102,7 +106,12 @@ def _result(document: Node, path: Path) -> Result:
 
 def _box(node: Node, path: Path, channel: bool) -> Instance:
     if not isinstance(node.value, str):
-        return replace(parse_box(node, path.stem, ModelOptions()), channel=channel)
+        unknown: list[str] = []
+        box = parse_box(known_part(node, unknown), path.stem, ModelOptions())
+        warnings = tuple(
+            f"the unknown key {quoted(key)} in the result's box is ignored" for key in dict.fromkeys(unknown)
+        )
+        return replace(box, channel=channel, warnings=warnings)
     for folder in (Path(node.value), path.parent / node.value):
         if folder.is_dir():
             return read_network(folder)

@@ -8,9 +8,9 @@ from typing import Any
 import yaml
 
 from stprouter.formats.boxfile import box_data
-from stprouter.formats.files import check_writable, write_text
+from stprouter.formats.files import check_apart, check_writable, write_text
 from stprouter.formats.qoblib import sol_text
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import Box, Instance, Network
 from stprouter.model.errors import InputError
 from stprouter.model.result import Bound, Result
 
@@ -19,7 +19,7 @@ DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def result_data(result: Result | Bound) -> dict[str, Any]:
-    data = {"format": FORMAT} | {field.name: getattr(result, field.name) for field in fields(result)}
+    data = {"format": FORMAT} | {field.name: getattr(result, field.name) for field in fields(result) if field.compare}
     if isinstance(result, Result):
         data["box"] = box_data(result.box) if isinstance(result.box, Box) else result.box.path
     return data
@@ -39,19 +39,20 @@ def json_text(data: dict[str, Any]) -> str:
     return block(data, "") + "\n"
 
 
-def check_destination(path: Path, instance: Instance) -> None:
+def check_destination(path: Path, subject: Instance | Bound) -> None:
     """Refuse now what `write_result` would refuse after the work."""
+    check_apart(path, subject.files)
     check_writable(path)
     suffix = path.suffix.lower()
     if suffix not in ("", ".json", ".yaml", ".yml", ".sol"):
         raise InputError("a result is written as .json, .yaml or .sol; for pictures see `draw`", str(path))
-    if suffix == ".sol" and isinstance(instance, Box):
-        raise InputError(".sol is for QOBLIB folders; write this result as .json or .yaml", str(path))
+    if suffix == ".sol" and not isinstance(subject, Network):
+        raise InputError(".sol is for QOBLIB routings; write this result as .json or .yaml", str(path))
 
 
-def write_result(result: Result, path: Path) -> None:
-    check_destination(path, result.box)
-    if path.suffix.lower() == ".sol":
+def write_result(result: Result | Bound, path: Path) -> None:
+    check_destination(path, result.box if isinstance(result, Result) else result)
+    if path.suffix.lower() == ".sol" and isinstance(result, Result):
         if not result.routed:
             raise InputError("not written, as there is no routing", str(path))
         write_text(path, sol_text(result))

@@ -1,22 +1,46 @@
 """DEF 5.8, with the LEF that defines its layers and vias."""
 
+import os
+import zlib
 from collections.abc import Iterator
+from itertools import chain, count
 from pathlib import Path
 
-from stprouter.formats.files import check_writable, write_text
+from stprouter.formats.files import check_writable, descriptor, write_text
 from stprouter.layout.geometry import PER_MICRON, Layout, Shape, Spot, plain_name
 
 HEAD = ("VERSION 5.8 ;", 'BUSBITCHARS "[]" ;', 'DIVIDERCHAR "/" ;')
 
 
 def write_def(layout: Layout, path: Path) -> list[Path]:
-    """Returns the files written."""
-    files = {path: _def_lines(layout), path.with_suffix(".lef"): _lef_lines(layout)}
+    """Returns the files written. A stream gets the DEF alone."""
+    files = {path: _text(_def_lines(layout))}
+    if descriptor(path) is None:
+        lef = _text(_lef_lines(layout))
+        names = (path.with_suffix(f".stprouter{number or ''}.lef") for number in count())
+        files[next(own for own in chain([path.with_suffix(".lef")], names) if _is_ours(own, lef))] = _signed(lef)
     for file in files:
         check_writable(file)
-    for file, lines in files.items():
-        write_text(file, "\n".join([*HEAD, *lines]) + "\n")
+    for file, text in files.items():
+        write_text(file, text)
     return list(files)
+
+
+def _text(lines: Iterator[str]) -> str:
+    return "\n".join([*HEAD, *lines]) + "\n"
+
+
+def _signed(lef: str) -> str:
+    return f"# Written by stprouter; checksum {zlib.crc32(lef.encode()):08x}\n{lef}"
+
+
+def _is_ours(path: Path, lef: str) -> bool:
+    """Whether nothing is lost by writing `lef` here. The user named the DEF alone, and may have a LEF of that name."""
+    try:
+        text = path.read_text(encoding="utf-8")
+    except (OSError, UnicodeError):
+        return not os.path.lexists(path)
+    return text in (lef, _signed(text.partition("\n")[2]))
 
 
 def _cut_name(layout: Layout, layer: int) -> str:

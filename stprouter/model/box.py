@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
 SIDES = ("top", "bottom", "left", "right")
@@ -63,6 +64,8 @@ class Box:
     edges: tuple[Run, ...] = ()  # a later run overrides an earlier one
     channel: bool = False  # its rows are tracks
     fewest_tracks: bool = False  # the height is the solver's to choose
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
 
     @property
     def depth(self) -> int:
@@ -100,6 +103,8 @@ class Network:
     nodes: int
     edges: Mapping[tuple[int, int], Fraction | int] = field(repr=False)  # the smaller node first
     nets: Mapping[str, tuple[int, ...]]
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
 
     def only(self, names: Sequence[str]) -> Network:
         """This network with no other nets than those named."""

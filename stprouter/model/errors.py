@@ -1,4 +1,6 @@
-"""The one exception that a user's mistake raises."""
+"""The exception that a user's mistake raises."""
+
+MEMORY_SIGNS = ("allocate memory", "failed to map segment", "cannot map", "start new thread", "bad_alloc")
 
 
 class InputError(ValueError):
@@ -11,6 +13,18 @@ class InputError(ValueError):
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
         return f"{place}: {self.cause}" if place else self.cause
+
+
+class NotABox(InputError):
+    """The file is no faulty box, but plainly something else."""
+
+
+def lacks_memory(error: BaseException | None) -> bool:
+    """Whether this is how a library says that memory ran out, which is seldom by a MemoryError."""
+    if error is None:
+        return False
+    said = isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in MEMORY_SIGNS)
+    return said or lacks_memory(error.__cause__ or error.__context__)
 
 
 def quoted(text: str, longest: int = 40) -> str:

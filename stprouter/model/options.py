@@ -16,6 +16,7 @@ from stprouter.model.limits import MAX_LAYERS, MAX_NUMBER
 MODELS = ("knock-knee", "manhattan")
 METHODS = ("auto", "branch-and-cut", "heuristic")
 RELAXATIONS = ("cut", "partition", "joint", "tree")
+FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb")
 
 
 def parse_layers(words: str | Sequence[str]) -> tuple[str, ...]:
@@ -53,6 +54,7 @@ class ModelOptions:
     layers: tuple[str, ...] | None = None  # empty for knock-knee
     via_cost: Fraction | None = None
     tracks: int | str | None = None  # a count, or "min"
+    format: str | None = None
 
     @classmethod
     def parse(
@@ -61,8 +63,10 @@ class ModelOptions:
         layers: str | Sequence[str] | None = None,
         via_cost: float | str | None = None,
         tracks: int | str | None = None,
+        format: str | None = None,
     ) -> ModelOptions:
         _check_choice("model", model, (None, *MODELS))
+        _check_choice("format", format, (None, *FORMATS))
         stack = None if layers is None else parse_layers(layers)
         if model is not None:
             implied = MANHATTAN if model == "manhattan" else ()
@@ -75,7 +79,7 @@ class ModelOptions:
                 if not re.fullmatch(r"0*[1-9][0-9]{0,8}", tracks):
                     raise InputError(f"--tracks takes a count from 1, or min, not {quoted(tracks)}")
                 tracks = int(tracks)
-        return cls(stack, None if via_cost is None else parse_cost(str(via_cost), "--via-cost"), tracks)
+        return cls(stack, None if via_cost is None else parse_cost(str(via_cost), "--via-cost"), tracks, format)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from stprouter.model.box import Instance
@@ -28,6 +29,7 @@ class Result:
     fewest_tracks: bool = False  # the tracks were free: `optimal` covers them too, and `infeasible` every count
     reason: str | None = None
     proof: str | None = None  # what the bound or the infeasibility rests on: "certificate" or "search"
+    warnings: list[str] = field(default_factory=list, repr=False)
     nets: Nets = field(default_factory=dict, repr=False)
     box: Instance = field(repr=False)
     conflict: dict[str, Any] | None = field(default=None, repr=False)
@@ -53,6 +55,8 @@ class Bound:
     converged: bool
     reason: str | None = None
     tracks: int | None = None
+    warnings: list[str] = field(default_factory=list, repr=False)
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that its box was read from; not saved
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
 
@@ -82,10 +86,14 @@ class BatchRow(NamedTuple):
     seconds: float | None = None
     message: str | None = None
     file: str = ""
+    tracks: int | None = None
+    length: int | None = None
+    vias: int | None = None
 
     @classmethod
     def of(cls, name: str, file: str, data: dict[str, Any]) -> BatchRow:
         """From the data of a result."""
         message = data["reason"] or (None if data["stop"] == "proved" else f"stop: {data['stop']}")
+        message = "; ".join(filter(None, [message, *data.get("warnings", ())])) or None
         figures = (data[key] for key in ("cost", "lower_bound", "gap", "seconds"))
-        return cls._make([name, data["status"], *figures, message, file])
+        return cls._make([name, data["status"], *figures, message, file, data["tracks"], data["length"], data["vias"]])

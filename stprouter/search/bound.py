@@ -64,6 +64,8 @@ class Bounding:
         known: dict[str, Any] = {
             "relaxation": self.relaxation,
             "tracks": box.height if counted and isinstance(box, Box) else None,
+            "warnings": [*self.instance.warnings, *self.run.warnings],
+            "files": self.instance.files,
             "seconds": round(self.run.clock.elapsed(), 3),
             "statistics": self.run.statistics.data(),
         }

@@ -3,22 +3,30 @@
 from typing import Any
 
 from stprouter.model.box import Box
-from stprouter.model.build import build_problem
+from stprouter.model.options import Options
+from stprouter.model.progress import Watcher
 from stprouter.search.prices.certificate import priced_places
-from stprouter.search.prices.subgradient import PriceSearch
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.threads import ONE_THREAD
-from stprouter.trees.router import make_guides
+from stprouter.search.solving.run import Run
 
 STEPS, TICKS = 300, 3_000_000  # whichever ends first; the ticks take some seconds
 
 
-def congestion(box: Box) -> list[list[Any]]:
-    """Prices in the form of a certificate; none if a net is cut off."""
-    problem = build_problem(box)
-    if not problem.nets or any(unwirable(problem)):
-        return []
-    search = PriceSearch(problem, make_guides(problem, problem.weight), Clock(), ONE_THREAD)
-    search.climb(STEPS, problem.ceiling, TICKS)
-    return priced_places(problem, search.price)
+def congestion(box: Box, clock: Clock, watch: Watcher | None) -> list[list[Any]]:
+    """The best prices found before the clock stops, in the form of a certificate; none if a net is cut off."""
+    run, searches = Run(Options(), clock), list[Any]()
+
+    def find() -> None:
+        from stprouter.search.prices.subgradient import PriceSearch  # loads numba
+        from stprouter.trees.router import make_guides
+
+        problem = run.open(box).problem
+        if problem.nets and not any(unwirable(problem)):
+            with run.statistics.timing("prices"):
+                guides = make_guides(problem, problem.weight, run.threads.map)
+                searches.append(PriceSearch(problem, guides, clock, run.threads))
+                searches[0].climb(STEPS, problem.ceiling, TICKS)
+
+    run.supervise(find, lambda: None, watch)
+    return priced_places(searches[0].problem, searches[0].price) if searches else []

@@ -34,7 +34,8 @@ class Solving:
     def result(self, stop: str) -> Result:
         """True at any moment, even while `proceed` goes on."""
         result = answer(self.search.read(), self.diagnosis, stop, self.run.options.gap)
-        return replace(result, seconds=round(self.run.clock.elapsed(), 3), statistics=self.run.statistics.data())
+        warnings, seconds = [*result.box.warnings, *self.run.warnings], round(self.run.clock.elapsed(), 3)
+        return replace(result, warnings=warnings, seconds=seconds, statistics=self.run.statistics.data())
 
 
 def solve(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Result:

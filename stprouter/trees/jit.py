@@ -1,6 +1,8 @@
 """How kernels are compiled and cached."""
 
+import contextlib
 import hashlib
+import pickle
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -8,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from stprouter.trees import COMPILING
 
@@ -33,13 +36,29 @@ class _Listener(event.Listener):
 event.register("numba:compile", _Listener())
 
 
+class _LenientCache(FunctionCache):
+    """A full disk or a damaged file costs a compilation, and no more."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+            super().save_overload(*arguments)
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It runs without the GIL, and is cached where that is possible."""
     function.__qualname__ += "_" + DIGEST[:8]
-    try:
-        return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True))
-    except RuntimeError:  # no folder is writable
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
+        compiled._cache = _LenientCache(function)
+    return cast(F, compiled)
 
 
 def helper(function: F) -> F:

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from stprouter.model.errors import printable
 from stprouter.model.result import BatchRow
+from stprouter.views.messages import say
 
 PIPE_WIDTH = 400  # so that a row stays one line
 
@@ -24,14 +25,13 @@ def counting(total: int, quiet: bool) -> Iterator[Callable[[BatchRow], None]]:
 
         def count(row: BatchRow) -> None:
             bar.advance(task)
-            if not console.is_terminal:
-                line = f"{bar.tasks[0].completed:.0f}/{total}  {printable(row.file)}: {row.status}"
-                console.print(Text(line), soft_wrap=True)
+            if not console.is_terminal and not quiet:
+                say(printable(f"{bar.tasks[0].completed:.0f}/{total}  {row.file}: {row.status}"))
 
         yield count
 
 
-def print_rows(rows: Sequence[BatchRow]) -> None:
+def rows_text(rows: Sequence[BatchRow]) -> str:
     numbers = [Column(title, justify="right") for title in ("cost", "bound", "gap", "seconds")]
     table = Table(Column("file", overflow="fold"), "status", *numbers, "message", box=None)
     for row in rows:
@@ -40,6 +40,8 @@ def print_rows(rows: Sequence[BatchRow]) -> None:
         table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in cells))
     console = Console()
     console.width = console.width if console.is_terminal else PIPE_WIDTH
-    console.print(table)
     counts = Counter(row.status for row in rows)
-    console.print(Text(", ".join(f"{count} {status}" for status, count in sorted(counts.items()))))
+    with console.capture() as captured:
+        console.print(table)
+        console.print(Text(", ".join(f"{count} {status}" for status, count in sorted(counts.items()))))
+    return captured.get()

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from stprouter.model.progress import Progress, Watcher
+from stprouter.views.messages import say
 
 LINE_SECONDS = 1.0  # between plain lines that bring a better cost or bound
 QUIET_SECONDS = 10.0  # between those that bring nothing
@@ -14,15 +15,25 @@ QUIET_SECONDS = 10.0  # between those that bring nothing
 
 @contextmanager
 def showing_progress(quiet: bool) -> Iterator[Watcher | None]:
-    if quiet:
+    if quiet or not sys.stderr:
         yield None
     elif sys.stderr.isatty():
         from rich.console import Console
         from rich.live import Live
         from rich.text import Text
 
-        with Live(console=Console(stderr=True), transient=True, auto_refresh=False) as live:
-            yield lambda progress: live.update(Text(_line(progress), no_wrap=True), refresh=True)
+        live = Live(console=Console(stderr=True), transient=True, auto_refresh=False)
+
+        def show(progress: Progress) -> None:
+            with suppress(OSError):  # the terminal has hung up
+                live.update(Text(_line(progress), no_wrap=True), refresh=True)
+
+        live.start()
+        try:
+            yield show
+        finally:
+            with suppress(OSError):
+                live.stop()
     else:
         yield _Lines()
 
@@ -44,4 +55,4 @@ class _Lines:
         if progress.stage not in self.stages or progress.seconds >= self.last.seconds + wait:
             self.last = progress
             self.stages.add(progress.stage)
-            print(_line(progress).rstrip(), file=sys.stderr, flush=True)
+            say(_line(progress).rstrip())

@@ -10,12 +10,13 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from stprouter.model.box import OUTWARD
+from stprouter.model.box import OUTWARD, Box
 from stprouter.model.errors import printable
 from stprouter.views.scene import Cell, Scene
 
 STEP = 3  # characters from column to column
 LONGEST_LABEL = 10
+LARGEST = 10_000  # nodes; a larger picture is pages of characters
 UP, DOWN, LEFT, RIGHT = OUTWARD.values()
 JOINTS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the bits up, down, left, right
 VIA, PIN, BLOCKED, FREE, COLLISION, SHARED = "●■░·×═"
@@ -33,7 +34,11 @@ SHADES = "123456789"  # prices, where there is no colour
 Glyph = tuple[str, str]  # characters and their style
 
 
-def print_picture(scene: Scene, console: Console) -> None:
+def fits_terminal(box: Box) -> bool:
+    return box.width * box.height * box.depth <= LARGEST
+
+
+def picture_text(scene: Scene, console: Console) -> str:
     """Layers that run in the same direction would hide each other, so those get a panel each."""
     box, lines = scene.box, list[Text]()
     together = len("".join(box.layers)) == len(set("".join(box.layers)))
@@ -53,7 +58,9 @@ def print_picture(scene: Scene, console: Console) -> None:
         lines.append(Text(legend.translate(ASCII) if console.options.ascii_only else legend, "dim"))
     for line in lines:
         line.rstrip()
-    console.print(Text("\n").join(lines))
+    with console.capture() as captured:
+        console.print(Text("\n").join(lines))
+    return captured.get()
 
 
 def _joint(arms: set[Cell]) -> str:

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -10,9 +11,13 @@ import psutil
 import pytest
 from distributed import Client
 
+import stprouter
+from stprouter.formats.boxfile import box_text
+from stprouter.model.generate import random_box
 from tests.helpers import INSTANCES, ROOT, odd_box, run, start
 
 EASY = "top: a 0 a\nheight: 2\n"
+HARD = box_text(random_box(60, 60, 40, 1)) + "layers: hv,hv\n"  # routed at once, and never proved
 SLOW = ["--method", "heuristic", "--time-limit", "4"]  # it can't refute crossing.yaml, so it takes its time
 
 
@@ -81,10 +86,49 @@ def test_a_stopped_batch_takes_its_workers_along_and_goes_on_later(write, tmp_pa
     stamp, workers = wait_for(lambda: done.exists() and done.stat().st_mtime_ns), workers_of(process)
     getattr(process, how)()
     process.communicate(timeout=100)  # the workers hold its pipes until they end
-    assert (process.returncode, len(workers), (tmp_path / "out/b.json").exists()) == (code, 1, False)
+    assert (process.returncode, len(workers)) == (code, 1)
     slow.write_text(EASY)
     assert run(*command).returncode == 0
     assert done.stat().st_mtime_ns == stamp and len(summary(tmp_path / "out")) == 2
+
+
+def test_an_interrupt_keeps_the_running_box_and_lists_the_rest(write, tmp_path):
+    write("in/a.yaml", EASY)
+    write("in/b.yaml", HARD)
+    write("in/c.yaml", EASY)
+    process = start("batch", "in", "-o", "out", "--jobs", "1", cwd=tmp_path)
+    wait_for((tmp_path / "out/a.json").exists)
+    (worker,) = workers_of(process)
+    busy = worker.cpu_times().user + 2
+    wait_for(lambda: worker.cpu_times().user > busy)
+    process.send_signal(signal.SIGINT)
+    process.communicate(timeout=100)
+    rows = summary(tmp_path / "out")
+    assert (process.returncode, [row["status"] for row in rows.values()]) == (130, ["optimal", "feasible", "skipped"])
+    assert list(rows["b.yaml"])[-3:] == ["tracks", "length", "vias"] and stprouter.check(tmp_path / "out/b.json").ok
+
+
+def test_a_second_run_tries_an_unknown_again_and_never_writes_a_worse_result(write, tmp_path):
+    write("in/a.yaml", HARD)
+
+    def status(*options):
+        run("batch", "in", "-o", "out", *options, cwd=tmp_path)
+        return json.loads((tmp_path / "out/a.json").read_text())["status"]
+
+    assert [status("--time-limit", "1e-6"), status("--gap", "1"), status("--time-limit", "1e-6")] == [
+        "unknown",
+        "feasible",
+        "feasible",
+    ]
+
+
+def test_what_is_plainly_no_box_is_passed_over(write, tmp_path):
+    write("in/a.csv", "1,,1\n,2,2\n")
+    write("in/requirements.txt", "numpy>=1.26\nclick>=8.2\n")
+    write("in/package.json", '{"name": "x", "version": "1"}')
+    assert run("batch", "in", "-o", "in/old", cwd=tmp_path).returncode == 0
+    done = run("batch", "in", "-o", "out", "--quiet", cwd=tmp_path)
+    assert (done.returncode, list(summary(tmp_path / "out")), done.stderr.count("passed over")) == (0, ["a.csv"], 4)
 
 
 def test_a_dask_cluster_survives_the_death_of_a_worker(write, tmp_path, ring):
@@ -110,6 +154,12 @@ def test_a_dask_cluster_survives_the_death_of_a_worker(write, tmp_path, ring):
             wait_for(lambda: all(client.processing().values()))
             cluster[-1].kill()
             process.communicate(timeout=150)
+            write("more/a.yaml", HARD)
+            orphan = start("batch", "more", "-o", "lost", "--scheduler", address, cwd=tmp_path)
+            wait_for(lambda: any(client.processing().values()))
+            cluster[-2].kill()
+            orphan.communicate(timeout=150)
+            assert "no workers left" in summary(tmp_path / "lost")["a.yaml"]["message"]
     finally:
         for member in cluster:
             member.kill()

@@ -36,14 +36,13 @@ def test_an_sb_file_is_a_knock_knee_box():
 @pytest.mark.parametrize(
     ("name", "text", "line", "words"),
     [
-        ("c.ch", "1 2\n2 0\n0 3\n3 1\n", 1, "one column a line"),
         ("c.ch", "1 2 0 3\n2 0 3\n", 2, "bottom row has 3 entries"),
-        ("c.ch", "5\n" + CHANNEL, 2, "says 5 columns"),
+        ("c.ch", "5\n" + CHANNEL, 2, "says 5"),
         ("c.ch", "1 2 0 3\n", 1, "bottom row is missing"),
-        ("c.ch", CHANNEL + "1 1 1 1\n", 1, "more than two rows"),
+        ("c.ch", CHANNEL + "1 1 1 1\n", 3, "more than two rows"),
         ("c.ch", b"1 2\n\x01\x02", 2, "not text"),
         ("b.sb", SB[:-4], 5, "six lines"),
-        ("b.sb", SB.replace("1 0 2", "1 2"), 2, "top has 2 entries"),
+        ("b.sb", SB.replace("1 0 2", "1 2"), 2, "top row has 2 entries"),
     ],
 )
 def test_bad_rows_are_refused_with_their_line(write, name, text, line, words):

@@ -8,7 +8,7 @@ from rich.console import Console
 import stprouter
 from stprouter.views.scene import Scene
 from stprouter.views.svg import svg_text
-from stprouter.views.terminal import print_picture
+from stprouter.views.terminal import picture_text
 from tests.helpers import INSTANCES, ODD_NAMES, box_of, odd_box, run
 
 BOX = box_of("top: 0 a 0\nbottom: 0 b 0\nleft: 0 a 0\nright: 0 b 0")
@@ -17,7 +17,7 @@ KNOCK_KNEE = Scene(BOX, "", {"a": [[[1, 0], [1, 1], [0, 1]]], "b": [[[2, 1], [1,
 
 def printed(scene, encoding="utf-8", **settings):
     stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
-    print_picture(scene, Console(file=stream, **settings))
+    stream.write(picture_text(scene, Console(file=stream, **settings)))
     return stream.buffer.getvalue().decode(encoding)
 
 

@@ -16,8 +16,8 @@ from stprouter.model.graph import Floats, Ints, Problem
 from stprouter.model.program import Program, ProgramBuilder
 from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.lp.flows import conserve
+from stprouter.search.lp.pulp_model import Solution
 from stprouter.search.lp.relaxation import variables_of
-from stprouter.search.lp.solver import Solution
 from stprouter.search.prices.reduction import NONE, all_arcs
 from stprouter.search.runtime.clock import Clock, interrupting
 from stprouter.trees.plans import join_count, make_plan, state_count, states

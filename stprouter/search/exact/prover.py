@@ -13,7 +13,7 @@ from stprouter.model.options import Options
 from stprouter.search.exact.locality import shrink_outside
 from stprouter.search.exact.sat import search_sat
 from stprouter.search.heuristics.window import region_around
-from stprouter.search.lp.solver import SolverError
+from stprouter.search.lp.pulp_model import SolverError
 from stprouter.search.prices.reduction import Reduction, all_arcs, reduce
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.router import SECOND, sink_counts

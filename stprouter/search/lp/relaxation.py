@@ -15,7 +15,8 @@ from stprouter.cuts.rows import VIOLATED, ZERO, Point, Row
 from stprouter.model.graph import Floats, Mask, Problem
 from stprouter.model.program import ProgramBuilder
 from stprouter.search.lp.capacity import limit_capacity
-from stprouter.search.lp.solver import SolverError, solve_program
+from stprouter.search.lp.pulp_model import SolverError
+from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.reduction import NONE, Arcs, all_arcs
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.statistics import Statistics

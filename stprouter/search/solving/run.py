@@ -7,9 +7,12 @@ from contextlib import closing
 
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.build import build_problem
+from stprouter.model.errors import lacks_memory
 from stprouter.model.graph import Trees
 from stprouter.model.options import Options, cores
 from stprouter.model.progress import Progress, Watcher
+from stprouter.model.slips import idle_options
+from stprouter.search.lp.pulp_model import SolverError
 from stprouter.search.lp.solver import check_solver
 from stprouter.search.prices.certificate import span_bound
 from stprouter.search.refusals.checks import refuse
@@ -23,6 +26,7 @@ from stprouter.trees import COMPILING
 
 CHECKING = 1e-5  # seconds an element to check and write a routing; a huge one makes the search stop early
 MAX_THREADS = 64
+HIGHS_CLASH = "ortools can't load after this version of highspy; import ortools first, or `pip install highspy==1.16.1`"
 
 
 class Run:
@@ -31,6 +35,7 @@ class Run:
         self.options, self.clock = options, clock or Clock(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
+        self.warnings = idle_options(options)
 
     def open(self, instance: Instance, clock: Clock | None = None, statistics: Statistics | None = None) -> Ledger:
         """A ledger for the instance, with what is known of it at a glance."""
@@ -56,7 +61,16 @@ class Run:
                 self.clock.halt("time-limit")
 
         with closing(self.threads):
-            supervise(search, self.clock, look)
+            try:
+                supervise(search, self.clock, look)
+            except Exception as error:
+                if isinstance(error, ImportError) and "highs" in str(error).lower():
+                    raise SolverError(HIGHS_CLASH) from None
+                findings = read()
+                failed = isinstance(error, SolverError) or lacks_memory(error)
+                if not (failed and findings and (findings.trees or findings.refuted)):
+                    raise
+                self.warnings.append(f"the search ended early: {'memory ran out' if lacks_memory(error) else error}")
 
     def _progress(self, findings: Findings | None) -> Progress:
         stage = "compiling, the first time only" if COMPILING else self.statistics.stage
