@@ -13,9 +13,11 @@ from stprouter import __version__
 from stprouter.cli import batch, bound, check, completion, draw, export, generate, schema, solve
 from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
 from stprouter.model.errors import InputError, lacks_memory, printable
+from stprouter.model.limits import check_room
 from stprouter.views.messages import say
 
 SWITCH_SECONDS = 0.0005  # a thread that returns from a kernel waits this long for the GIL
+NUMPY_MEGABYTES = 120  # of address space, to load it
 GC_OBJECTS = 100_000  # between collections; the default spends a tenth of the start on the libraries' objects
 
 
@@ -61,6 +63,7 @@ def main() -> NoReturn:
 
 def _run() -> int:
     try:
+        check_room(NUMPY_MEGABYTES)
         return int(stprouter.main(prog_name="stprouter", standalone_mode=False) or 0)
     except click.ClickException as error:
         with contextlib.suppress(OSError):

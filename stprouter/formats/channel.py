@@ -1,11 +1,12 @@
 """A channel as two rows, or a switchbox as four, perhaps labelled, after a title and the column count."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from stprouter.formats.doubts import check_names, check_titles, like_pins, misfit
 from stprouter.formats.pins import NO_PIN_WORDS, pin_names, trimmed
-from stprouter.formats.rows import Row, Sheet
+from stprouter.formats.rows import LABEL, Row, Sheet
 from stprouter.model.box import MANHATTAN, SIDES, Box, side_nets
 from stprouter.model.errors import InputError, quoted
 from stprouter.model.limits import check_nets, check_nodes
@@ -37,9 +38,11 @@ def opposite_sides(rows: Mapping[str, Row], padded: bool, count: Row | None) -> 
 
 
 def is_labelled(data: list[Row]) -> bool:
-    """A first word that is also a pin elsewhere is a net's name."""
-    pins = {word for row in data[:5] for word in row.pins}
-    return any(row.label and (row.words[0] not in pins or row.words[1:] != row.pins) for row in data[:5])
+    """A lone label that is also a pin elsewhere, or only the start of a cell, is a net's name."""
+    rows, pins = [row for row in data[:5] if row.label], {word for row in data[:5] for word in row.pins}
+    marked = any(re.match(LABEL + r"\s*[:=]", row.text) for row in rows)
+    lone = any(row.words[0] not in pins and row.words[1:] == row.pins for row in rows)
+    return marked or lone or {"top", "bottom"} <= {row.label for row in rows}
 
 
 def parse_labelled(sheet: Sheet, titles: list[Row], data: list[Row], name: str) -> Box:

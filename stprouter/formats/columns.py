@@ -62,9 +62,8 @@ def parse_columns(sheet: Sheet, titles: list[Row], data: list[Row], name: str, t
                 raise misfit(row, f"expected column {number}, not {quoted(own['column'])}")
     sides = {side: [own[side] for own in cells] for side in ("top", "bottom")}
     if trust < 2 and not any(map(heading, titles)):
-        check_names(
-            [row._replace(words=[own["top"], own["bottom"]]) for row, own in zip(rows, cells, strict=True)], False
-        )
+        pins = [row._replace(words=[own["top"], own["bottom"]]) for row, own in zip(rows, cells, strict=True)]
+        check_names(pins, trust > 0 or count is not None)
         _check_first(rows[0], rows[1:])
     box = box_of_sides(name, sides, rows[0].line)
     check_titles(titles, box)

@@ -9,13 +9,16 @@ from stprouter.formats.rows import FORMATS, Row, is_numeric, lone_share
 from stprouter.model.box import Box
 from stprouter.model.errors import InputError, NotABox, quoted
 
-NAME = re.compile(r"[-+~!/\\$]?\w(?:[\w$./\\|'!+#*& -]|:\w|\[[\w:]+\]|<[\w:]+>|\(\w+\))*")
+NAME = re.compile(
+    r"[-+~!/\\$]?[\w\x80-\U0010ffff](?:[\w\x80-\U0010ffff$./\\|'!+#*& -]|:\w|\[[\w:]+\]|<[\w:]+>|\(\w+\))*"
+)
 SHORT_NAME = re.compile(r"(?i)[a-z]|[a-z]{1,3}_?[0-9]+")
 SETTING = re.compile(
     r"(?i)\W*(?:n|num|number of|no\. of|channel|grid)?[ _]?"
     r"(tracks?|rows?|height|layers?|size|grid|pitch|obs\w*|block\w*|nets?|col(?:umn)?s?|width|length)[\s:=,]+([0-9].*)"
 )
 GEOMETRY = re.compile(r"(?i)[(\[] *-?[0-9]+ *, *-?[0-9]+|^\W*[0-9]+ *x *[0-9]+\W*$")
+OPPOSITE = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
 MOST_TITLES = 20
 ALL_BUT_ONE = 0.999
 
@@ -54,11 +57,16 @@ def check_names(rows: Sequence[Row], declared: bool) -> None:
     """Refuse unlabelled rows that are rather prose, settings or a table. `declared` if the suffix says channel."""
     counts = Counter(word for row in rows for word in row.words if word not in NO_PIN_WORDS)
     plainly, advice = not any(map(like_pins, rows)), "(if it is a channel, give --format channel)"
-    for row in rows:
-        for word in set(row.words) - set(NO_PIN_WORDS):
-            odd = not NAME.fullmatch(word) and (counts[word] == 1 or not re.search(r"\w", word))
-            if odd and f'"{word}"' not in row.text.replace('""', '"'):
-                word = next(own for own in row.words if own not in NO_PIN_WORDS and not NAME.fullmatch(own))
+    words = [word for row in rows for word in row.words]
+    wired = lone_share(words) <= 0.5 and ("" in words or "0" in words)  # so much like pins that any name will do
+    for row in () if wired else rows:
+        for word in row.words:
+            odd = word not in NO_PIN_WORDS and not NAME.fullmatch(word)
+            if (
+                odd
+                and (counts[word] == 1 or not re.search(r"\w", word))
+                and f'"{word}"' not in row.text.replace('""', '"')
+            ):
                 raise misfit(row, f"{quoted(word)} doesn't look like a net's name {advice}", plainly)
     heads = [row.words[0] for row in rows]
     if all(counts[head] == 1 and not is_numeric(head) for head in heads) and len(rows[0].words) > 1:
@@ -69,7 +77,6 @@ def check_names(rows: Sequence[Row], declared: bool) -> None:
             cause = f"{quoted(heads[0])} looks like a label, but those are top, bottom, left and right {advice}"
             raise misfit(rows[0], cause, plainly)
     wordy = [word for word in counts if not is_numeric(word) and not SHORT_NAME.fullmatch(word)]
-    words = [word for row in rows for word in row.words]
     cells = "" in words or (len(rows) == 2 and re.search(r"\S[,;\t]\S", rows[0].text))
     lone = ALL_BUT_ONE if cells else 0.5  # the share of names that may stand only once
     if not declared and 2 * len(wordy) >= len(counts) > 0 and lone_share(words) > lone and "0" not in words:
@@ -82,6 +89,9 @@ def _is_title(row: Row, below: list[Row]) -> bool:
     if GEOMETRY.search(row.text) or 2 * numbers > len(words) or ("0" in words and len(words) > 2):
         return False
     if row.label and (re.match(r"[^,;\t]*[:=]|\S+[,;\t]", row.text) or like_pins(row._replace(label=None))):
+        return False
+    labels = {own.label for own in below[:5]}
+    if row.label and row.label not in labels and OPPOSITE[row.label] in labels:
         return False
     if all(own.label for own in data) or all(own.numeric() for own in data):
         return (len(words) == 1 and not row.label) or not like_pins(row._replace(label=None)) or _is_prose(words)

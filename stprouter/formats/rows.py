@@ -138,6 +138,8 @@ def _words(content: str, separator: str | None, line: int) -> list[str]:
     if listed := LIST.fullmatch(content):  # as a program would write it
         inside = re.sub(r"""(?<![^\s,])'([^'"]*)'(?![^\s,])""", r'"\1"', "".join(filter(None, listed.groups())))
         return ["0" if word == "None" else word for word in trimmed(split_words(inside, line))]
+    if re.match(r"\s*[\[{][^\]}]*[\s,;][^\]}]*[\]}]", content):
+        raise InputError(f"this line has more than its list; {FORMATS}", line=line)
     if not separator or separator not in content:
         return split_words(content, line)
     try:

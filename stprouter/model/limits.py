@@ -1,5 +1,8 @@
 """The largest input that is accepted. docs/box-file.md lists these."""
 
+import resource
+from pathlib import Path
+
 from stprouter.model.errors import InputError
 
 MAX_NODES = 5_000_000
@@ -16,6 +19,15 @@ MAX_RESULT_VALUES = 20_000_000  # the same in a result or a routing
 def check_nodes(count: int, line: int | None = None) -> None:
     if count > MAX_NODES:
         raise InputError(f"the box has {count:,} nodes; the limit is {MAX_NODES:,}", line=line)
+
+
+def check_room(megabytes: int) -> None:
+    """Before loading a library that aborts the process where `ulimit -v` leaves it less than this."""
+    limit, usage = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
+    if limit != resource.RLIM_INFINITY and usage.exists():
+        used = int(usage.read_text().split()[0]) * resource.getpagesize()
+        if limit - used < megabytes * 2**20:
+            raise MemoryError
 
 
 def check_nets(count: int, line: int | None = None) -> None:

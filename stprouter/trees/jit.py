@@ -7,12 +7,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
-from numba.core.caching import FunctionCache
 
+from stprouter.model.limits import check_room
 from stprouter.trees import COMPILING
+
+check_room(330)  # for LLVM
+import numba  # noqa: E402
+from numba.core import event  # noqa: E402
+from numba.core.caching import FunctionCache  # noqa: E402
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -118,6 +118,7 @@ def test_the_other_cases_are_refused_with_the_formats(name, line):
         ("11 3\n1 0\n2 1\n0 3\n3 2", 1),
         ("1 0\n2 1\n0 3\n3 2 1", 4),
         ("1 0 1\n2 1 2\n3 3 0\n5 2 3", 4),
+        ("top = [1, 2], 3\nbottom = [2, 1], 3", 1),
         ("top = [1, 2\nbottom = 2, 1", 1),
     ],
 )
@@ -192,14 +193,14 @@ def layouts(rows, plain, rng):
         return
     yield "b.ch", title + rng.choice(["", f"{len(columns)}\n"]) + "\n".join(lines)
     yield "b.txt", title + "top bottom\n" + "\n".join(map(" ".join, columns))
-    yield "b.txt", "\n".join(f"{number} {bottom} {top}" for number, (top, bottom) in enumerate(columns, 1))
+    yield "b.ch", "\n".join(f"{number} {bottom} {top}" for number, (top, bottom) in enumerate(columns, 1))
 
 
 @settings(max_examples=300)
 @given(SEEDS)
 def test_any_box_in_any_layout_reads_back_the_same(seed):
     rng = random.Random(seed)
-    odd = ["data in", 'say "hi"', "a,b", "x;y", "é", "bus[3]", "top", "1 2", "a\nb"]
+    odd = ["data in", 'say "hi"', "a,b", "x;y", "é", "bus[3]", "top left", "1 2", "a\nb"]
     names = rng.choice([list("12345"), list("abcde"), ["clk", "n1", "bus[3]", "a/b", "vdd!"], odd])
     width, height = rng.randint(3, 7), rng.randint(2, 5)
     sizes = dict(zip(SIDES[: rng.choice([2, 4])], (width, width, height, height), strict=False))
