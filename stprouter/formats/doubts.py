@@ -38,7 +38,11 @@ def like_pins(row: Row) -> bool:
 def split_titles(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     """The titles, and the data below them, which is at least two rows."""
     start = 0
+    counts = Counter(word for row in rows[: 2 * MOST_TITLES] for word in trimmed(row.words)[:3])
     while start < min(MOST_TITLES, len(rows) - 2) and _is_title(rows[start], rows[start + 1 :]):
+        words = rows[start].words
+        if len(words) == len(rows[-1].words) <= 3 and any(counts[word] > 1 and not is_numeric(word) for word in words):
+            break  # a column, above others that happen to be all numbers
         start += 1
     return rows[:start], rows[start:]
 
