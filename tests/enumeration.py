@@ -23,11 +23,19 @@ def fewest_tracks_of(channel):
     return next(counts, math.inf)
 
 
+@cache
+def edges_of(grid):
+    """(point, point) -> (weight, capacity)"""
+    low, high, weight, capacity = grid.edges
+    values = zip(map(list(grid.weights).__getitem__, weight), capacity.tolist(), strict=True)
+    return dict(zip(zip(grid.points(low), grid.points(high), strict=True), values, strict=True))
+
+
 def _trees(grid, net):
     """(cost, the resources taken) of each tree that is a union of paths, cheapest first."""
     others = {point for other in grid.instance.nets if other != net for point in grid.kept(other)}
     arcs = {}
-    for (one, other), (weight, _) in grid.edges.items():
+    for (one, other), (weight, _) in edges_of(grid).items():
         if others.isdisjoint((one, other)):
             arcs.setdefault(one, []).append((other, (one, other), weight))
             arcs.setdefault(other, []).append((one, (one, other), weight))
@@ -48,7 +56,17 @@ def _trees(grid, net):
                     elif other not in path and other not in sink:
                         stack.append((other, (*path, other), (*used, edge), paid + weight))
         trees = grown
-    return sorted(((cost, tree[not grid.node_disjoint]) for tree, cost in trees.items()), key=lambda own: own[0])
+    costs = ((cost + _further_cost(grid, *tree), tree[not grid.node_disjoint]) for tree, cost in trees.items())
+    return sorted(costs, key=lambda own: own[0])
+
+
+def _further_cost(grid, nodes, edges):
+    """Of the cells and the bends."""
+    if not (grid.bend_cost or grid.cell_weight.any()):
+        return 0
+    across, down = ({end for edge in edges if edge[0][axis] != edge[1][axis] for end in edge} for axis in (0, 1))
+    cells = sum(list(grid.weights)[grid.cell_weight[grid.number(node)]] for node in nodes)
+    return cells + grid.bend_cost * len(across & down)
 
 
 @cache
@@ -64,7 +82,7 @@ def _optimum(text):
         return math.inf
     nets = [_trees(grid, net) for net in grid.instance.nets if grid.needs_wire(net)]
     resources = list({resource for trees in nets for _, taken in trees for resource in taken})
-    room = np.array([1 if grid.node_disjoint else grid.edges[edge][1] for edge in resources], int)
+    room = np.array([1 if grid.node_disjoint else edges_of(grid)[edge][1] for edge in resources], int)
     tables = [np.array([[own in taken for own in resources] for _, taken in trees], bool) for trees in nets]
     best = math.inf
 

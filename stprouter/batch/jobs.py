@@ -14,7 +14,7 @@ from stprouter.model.options import ModelOptions
 
 PROSE = ("readme", "license", "licence", "notice")
 RESULT = re.compile(rb'\W*format"?: *[0-9]+,?\s+"?(status|relaxation)"?:|name,status,cost,lower_bound,')
-BOX_SUFFIXES = (".sb", ".ch", ".chan", ".pin")  # no other kind of file has these
+BOX_SUFFIXES = (".sb", ".ch", ".chan", ".pin", ".infile", ".grid", ".nl")  # no other kind of file has these
 
 
 class Job(NamedTuple):
@@ -45,6 +45,8 @@ def find_jobs(folder: Path, out: Path, model: ModelOptions) -> Found:
         folders[:] = [name for name in folders if name[0] != "." and (here / name).resolve() != out.resolve()]
         for path in (here / name for name in files if name[0] != "."):
             wanted = (path.suffix.lower() in SUFFIXES or model.format) and path.stem.lower() not in PROSE
+            if path.suffix.lower() == ".nl" and path.with_suffix(".grid").is_file():
+                continue  # one box with its .grid
             if not (wanted and (path.is_file() or path.is_symlink())):
                 others.append(path)
             elif isinstance(doubt := _try(path, model), NotABox):

@@ -1,18 +1,23 @@
-"""What a box or a network allows, asked point by point. A point is a tuple, or a network's node number."""
+"""What a box or a network allows. A point is a tuple, or a network's node number; in arrays, each has a number."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache, cached_property
-from itertools import product
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from stprouter.model.box import Box, Instance, Network, Pin
 
 Point = Any
 Weight = Fraction | int
+Numbers = NDArray[np.integer]
+
+NO_EDGE = -1  # in place of a weight's index
 
 
 def show(point: Point) -> str:
@@ -23,22 +28,43 @@ def as_point(written: Any) -> Point:
     return tuple(written) if isinstance(written, list) else written
 
 
+class Edges(NamedTuple):
+    low: Numbers
+    high: Numbers
+    weight: Numbers  # an index into Ground.weights
+    capacity: Numbers
+
+
 class Ground:
     """The rules that both kinds of instance share."""
 
-    instance: Instance
-    node_disjoint: bool
+    def __init__(self, instance: Instance, size: int, node_disjoint: bool) -> None:
+        self.instance, self.size, self.node_disjoint = instance, size, node_disjoint
+        self.free = np.ones(size, bool)
+        self.weights: dict[Weight, int] = {0: 0}  # each that there is, and its index
+        self.cell_weight: Numbers = np.broadcast_to(0, size)
+        self.bend_cost: Weight = 0
+
+    def index(self, weight: Weight) -> int:
+        return self.weights.setdefault(weight, len(self.weights))
 
     def node_fault(self, point: Point) -> str | None:
         """Why no wire may touch this point, if none may."""
         raise NotImplementedError
 
-    def edge(self, one: Point, other: Point) -> tuple[Weight, int] | None:
-        """The weight and the capacity of the edge between two adjacent points, if there is one."""
+    def number(self, point: Point) -> int:
+        """Of a point that is there. Numbers are in the order of the points."""
         raise NotImplementedError
 
-    def walk(self, start: Point, end: Point) -> list[Point] | None:
-        """The points after `start` on the straight run to `end`, if there is one."""
+    def points(self, numbers: Numbers) -> list[Point]:
+        raise NotImplementedError
+
+    def between(self, low: Numbers, high: Numbers) -> Edges:
+        """The edges between adjacent points, be those free or not."""
+        raise NotImplementedError
+
+    def steps(self, start: Point, end: Point) -> int | None:
+        """The edges of the straight run between two points, if there is one."""
         raise NotImplementedError
 
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
@@ -49,7 +75,7 @@ class Ground:
         """The points that are this net's whether it uses them or not."""
         raise NotImplementedError
 
-    def pairs(self) -> Iterator[tuple[Point, Point]]:
+    def pairs(self) -> tuple[Numbers, Numbers]:
         """All pairs of points that an edge may join, the smaller first."""
         raise NotImplementedError
 
@@ -58,11 +84,11 @@ class Ground:
         return len(pins if self.node_disjoint else {points[0] for _, points in pins}) > 1
 
     @cached_property
-    def edges(self) -> dict[tuple[Point, Point], tuple[Weight, int]]:
+    def edges(self) -> Edges:
         """Every edge that a wire may use."""
-        free = cache(lambda point: self.node_fault(point) is None)
-        found = ((pair, self.edge(*pair)) for pair in self.pairs() if all(map(free, pair)))
-        return {pair: edge for pair, edge in found if edge and edge[1]}
+        edges = self.between(*self.pairs())
+        usable = (edges.weight != NO_EDGE) & (edges.capacity > 0) & self.free[edges.low] & self.free[edges.high]
+        return Edges(*(own[usable] for own in edges))
 
     @cached_property
     def claims(self) -> dict[Point, set[str]]:
@@ -85,47 +111,66 @@ class Grid(Ground):
     instance: Box
 
     def __init__(self, box: Box) -> None:
-        self.instance, self.node_disjoint = box, bool(box.layers)
         self.shape = (box.width, box.height, len(box.layers)) if box.layers else (box.width, box.height)
-        self.blocks_in_row = cache(lambda y: [block for block in box.blocked if block.y0 <= y <= block.y1])
-        self.runs = defaultdict(list)
-        for run in box.edges:
-            self.runs[("h", run.y0) if run.y0 == run.y1 else ("v", run.x0)].append(run)
+        self.whole = (box.width, box.height, box.depth)
+        super().__init__(box, math.prod(self.shape), bool(box.layers))
+        for block in box.blocked:
+            self.free.reshape(self.whole)[_part(*block)] = False
+        self.bend_cost = box.bend_cost
+        self.cell_weight = np.full(self.size, self.index(box.cell_cost), np.int32)
+        for own in box.cells:
+            indices = np.array([self.index(cost) for cost in own.costs])
+            rows = indices.reshape(-1, own.x1 - own.x0 + 1) if len(indices) > 1 else indices[None]
+            self.cell_weight.reshape(self.whole)[_part(*own[:5])] = rows.T[..., None]
+        # For each axis, of the edge from each point to the next.
+        self.weight, self.capacity = zip(*map(self._along, range(3)), strict=True)
+
+    def _along(self, axis: int) -> tuple[Numbers, Numbers]:
+        box = self.instance
+        runs = [run for run in box.edges if (run.x0 != run.x1, run.y0 != run.y1, False)[axis]]
+        present = np.array([axis == 2 or "hv"[axis] in way for way in box.layers or ("hv",)])
+        plain = np.where(present, self.index(box.via_cost if axis == 2 else box.edge_weight), NO_EDGE)
+        weight, capacity = (np.broadcast_to(own, self.whole) for own in (plain, 1 if axis == 2 else box.capacity))
+        if runs:
+            weight, capacity = weight.copy(), capacity.copy()
+            for run in runs:
+                part = _part(run.x0, run.x1 - (axis == 0), run.y0, run.y1 - (axis == 1), run.layer)
+                if run.weight is not None:
+                    weight[part] = self.index(run.weight)
+                if run.capacity is not None:
+                    capacity[part] = run.capacity
+            weight[:, :, ~present] = NO_EDGE
+        return weight, capacity
 
     def node_fault(self, point: Point) -> str | None:
         if not isinstance(point, tuple) or len(point) != len(self.shape):
             return f"is not of the form {'[x, y, layer]' if self.node_disjoint else '[x, y]'}"
         if not all(0 <= value < size for value, size in zip(point, self.shape, strict=True)):
             return "is off the grid"
-        for block in self.blocks_in_row(point[1]):
-            if block.x0 <= point[0] <= block.x1 and block.layer in (None, *point[2:]):
-                return "is blocked"
-        return None
+        return None if self.free[self.number(point)] else "is blocked"
 
-    def edge(self, one: Point, other: Point) -> tuple[Weight, int] | None:
-        box = self.instance
-        if one[:2] == other[:2]:
-            return box.via_cost, 1
-        way, line = ("h", one[1]) if one[1] == other[1] else ("v", one[0])
-        if box.layers and way not in box.layers[one[2]]:
-            return None
-        weight: Weight = 1
-        capacity = box.capacity
-        for run in self.runs.get((way, line), ()):
-            inside = all(run.x0 <= end[0] <= run.x1 and run.y0 <= end[1] <= run.y1 for end in (one, other))
-            if inside and run.layer in (None, *one[2:]):
-                weight = weight if run.weight is None else run.weight
-                capacity = capacity if run.capacity is None else run.capacity
-        return weight, capacity
+    def number(self, point: Point) -> int:
+        return int((point[0] * self.whole[1] + point[1]) * self.whole[2] + sum(point[2:]))
 
-    def walk(self, start: Point, end: Point) -> list[Point] | None:
-        axes = [axis for axis in range(len(start)) if start[axis] != end[axis]]
-        if len(axes) != 1:
-            return None if axes else []
-        axis = axes[0]
-        step = 1 if end[axis] > start[axis] else -1
-        values = range(start[axis] + step, end[axis] + step, step)
-        return [(*start[:axis], value, *start[axis + 1 :]) for value in values]
+    def points(self, numbers: Numbers) -> list[Point]:
+        return list(zip(*(own.tolist() for own in np.unravel_index(numbers, self.shape)), strict=True))
+
+    def axes(self, low: Numbers, high: Numbers) -> Numbers:
+        """Along which each edge runs: x, y, or through the layers."""
+        _, height, depth = self.whole
+        return np.where(high - low == height * depth, 0, np.where(high - low == depth, 1, 2))
+
+    def between(self, low: Numbers, high: Numbers) -> Edges:
+        weight, capacity, axes = np.empty(len(low), int), np.empty(len(low), int), self.axes(low, high)
+        for axis in range(3):
+            own = axes == axis
+            at = np.unravel_index(low[own], self.whole)
+            weight[own], capacity[own] = self.weight[axis][at], self.capacity[axis][at]
+        return Edges(low, high, weight, capacity)
+
+    def steps(self, start: Point, end: Point) -> int | None:
+        lengths = [abs(one - other) for one, other in zip(start, end, strict=True) if one != other]
+        return sum(lengths) if len(lengths) < 2 else None
 
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
         return [(str(pin), self._reach(pin)) for pin in self.instance.nets[net]]
@@ -133,16 +178,23 @@ class Grid(Ground):
     def kept(self, net: str) -> list[Point]:
         return [pin[:3] for pin in self.instance.nets[net] if pin.layer is not None]
 
-    def pairs(self) -> Iterator[tuple[Point, Point]]:
-        for point in product(*map(range, self.shape)):
-            for axis in range(len(point)):
-                yield point, (*point[:axis], point[axis] + 1, *point[axis + 1 :])
+    def pairs(self) -> tuple[Numbers, Numbers]:
+        at = np.arange(self.size).reshape(self.whole)
+        lows, highs = (at[:-1], at[:, :-1], at[:, :, :-1]), (at[1:], at[:, 1:], at[:, :, 1:])
+        return np.concatenate(lows, axis=None), np.concatenate(highs, axis=None)
 
     def rim_order(self, point: Point) -> tuple[int, int] | None:
         """A key that sorts points clockwise along the rim; None for a point inside."""
         x, y, box = point[0], point[1], self.instance
         sides = ((y == 0, x), (x == box.width - 1, y), (y == box.height - 1, -x), (x == 0, -y))
         return next(((side, along) for side, (on, along) in enumerate(sides) if on), None)
+
+    @cached_property
+    def lightest(self) -> Fraction:
+        """The least that a wire pays for a step within a layer."""
+        box = self.instance
+        edge = min([box.edge_weight, *(run.weight for run in box.edges if run.weight is not None)])
+        return edge + min([box.cell_cost, *(cost for own in box.cells for cost in set(own.costs))])
 
     def _reach(self, pin: Pin) -> list[Point]:
         if not self.node_disjoint:
@@ -153,21 +205,32 @@ class Grid(Ground):
         return [(pin.x, pin.y, z) for z, direction in enumerate(self.instance.layers) if direction != wrong]
 
 
+def _part(x0: int, x1: int, y0: int, y1: int, layer: int | None) -> tuple[slice, slice, slice]:
+    return slice(x0, x1 + 1), slice(y0, y1 + 1), slice(None) if layer is None else slice(layer, layer + 1)
+
+
 class Web(Ground):
     instance: Network
 
     def __init__(self, network: Network) -> None:
-        self.instance, self.node_disjoint = network, True
+        super().__init__(network, network.nodes + 1, True)
+        self.indices = {pair: self.index(weight) for pair, weight in network.edges.items()}
 
     def node_fault(self, point: Point) -> str | None:
         return None if isinstance(point, int) and 1 <= point <= self.instance.nodes else "is not in the graph"
 
-    def edge(self, one: Point, other: Point) -> tuple[Weight, int] | None:
-        weight = self.instance.edges.get((min(one, other), max(one, other)))
-        return None if weight is None else (weight, 1)
+    def number(self, point: Point) -> int:
+        return int(point)
 
-    def walk(self, start: Point, end: Point) -> list[Point] | None:
-        return [] if start == end else [end]
+    def points(self, numbers: Numbers) -> list[Point]:
+        return list(numbers.tolist())
+
+    def between(self, low: Numbers, high: Numbers) -> Edges:
+        weight = [self.indices.get(pair, NO_EDGE) for pair in zip(low.tolist(), high.tolist(), strict=True)]
+        return Edges(low, high, np.array(weight, int), np.ones(len(low), int))
+
+    def steps(self, start: Point, end: Point) -> int | None:
+        return int(start != end)
 
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
         return [(f"pin at node {node}", [node]) for node in self.instance.nets[net]]
@@ -175,26 +238,10 @@ class Web(Ground):
     def kept(self, net: str) -> list[Point]:
         return list(self.instance.nets[net])
 
-    def pairs(self) -> Iterator[tuple[Point, Point]]:
-        return iter(self.instance.edges)
+    def pairs(self) -> tuple[Numbers, Numbers]:
+        low, high = np.array(list(self.indices), int).reshape(-1, 2).T
+        return low, high
 
 
 def ground_of(instance: Instance) -> Ground:
     return Grid(instance) if isinstance(instance, Box) else Web(instance)
-
-
-def pieces(points: set[Point], edges: set[tuple[Point, Point]]) -> list[set[Point]]:
-    """The connected components."""
-    neighbours = defaultdict(list)
-    for one, other in edges:
-        neighbours[one].append(other)
-        neighbours[other].append(one)
-    found, left = [], set(points)
-    while left:
-        reached = [left.pop()]
-        for point in reached:
-            fresh = left.intersection(neighbours[point])
-            left -= fresh
-            reached += fresh
-        found.append(set(reached))
-    return found

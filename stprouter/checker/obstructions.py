@@ -1,10 +1,14 @@
 """The plain reasons for which a box has no routing."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from stprouter.checker.ground import Grid, Ground, pieces
-from stprouter.checker.tracks import is_channel
+import numpy as np
+
+from stprouter.checker.ground import Grid, Ground
+from stprouter.checker.priced_graph import OPEN, PricedGraph
+from stprouter.checker.tracks import channel_ends
 
 
 def cut_off(ground: Ground, certificate: dict[str, Any]) -> bool:
@@ -14,10 +18,15 @@ def cut_off(ground: Ground, certificate: dict[str, Any]) -> bool:
         return True
     if not ground.needs_wire(net):
         return False
-    pins = [{point for point in points if ground.open_to(net, point)} for points in ground.free_pins(net)]
-    edges = {pair for pair in ground.edges if all(ground.open_to(net, point) for point in pair)}
-    parts = pieces({point for points in (*pins, *edges) for point in points}, edges)
-    return not any(all(part & points for points in pins) for part in parts)
+    graph, number = PricedGraph(ground, [0] * len(ground.weights), 0, {}), list(ground.instance.nets).index(net)
+    is_open = np.isin(graph.claim, (OPEN, number))
+    pins = [[node for node in graph.nodes(points) if is_open[node]] for points in ground.free_pins(net)]
+    for start in pins[0]:
+        touched = graph.spread(np.array([start]), graph.toll[[start]], is_open.__getitem__)
+        if all((graph.value[pin] < graph.never).any() for pin in pins):
+            return False
+        graph.value[touched] = graph.never
+    return True
 
 
 def overfull(ground: Ground, certificate: dict[str, Any]) -> bool:
@@ -27,30 +36,50 @@ def overfull(ground: Ground, certificate: dict[str, Any]) -> bool:
     axis, (first, last) = "xy".index(certificate["axis"]), certificate["lines"]
     spans = _spans(ground, axis)
     demand = sum(low <= first and last <= high for low, high in spans)
-    along = [(pair, edge) for pair, edge in ground.edges.items() if pair[0][axis] != pair[1][axis]]
+    along = ground.axes(ground.edges.low, ground.edges.high) == axis
+    low, high = ground.edges.low[along], ground.edges.high[along]
     if last == first + 1:
-        return demand > sum(capacity for (one, _), (_, capacity) in along if one[axis] == first)
+        return bool(demand > ground.edges.capacity[along][np.unravel_index(low, ground.whole)[axis] == first].sum())
     # With layers, a net that reaches a line from elsewhere takes a node there that has an edge across.
-    nodes = {point for pair, _ in along for point in pair if point[axis] == first}
+    ends = np.concatenate([low, high])
+    nodes = np.unique(ends[np.unravel_index(ends, ground.whole)[axis] == first])
     return last == first and ground.node_disjoint and demand > len(nodes)
 
 
 def crossing(ground: Ground, certificate: dict[str, Any]) -> bool:
-    """On a single layer, the pins of two nets alternate around the rim."""
+    """On a single layer, the pins of two nets alternate around the rim, or around the face that a step starts."""
     if not isinstance(ground, Grid) or len(ground.instance.layers) != 1:
         return False
     one, other = certificate["nets"]
-    pins = [(ground.rim_order(pin), net) for net in {one, other} for pin in ground.instance.nets[net]]
-    on_rim = sorted((order, net) for order, net in pins if order)
-    return len(list(groupby(net for _, net in on_rim))) >= 4
+    pins = {pin[:2]: net for net in (one, other) for pin in ground.instance.nets[net]}
+    if "face" in certificate:
+        met = [pins[cell] for cell in _face(ground, *certificate["face"]) if cell in pins]
+    else:
+        met = [
+            pins[cell] for cell in sorted(filter(ground.rim_order, pins), key=lambda own: ground.rim_order(own) or ())
+        ]
+    return len(list(groupby(met))) >= 4
+
+
+def _face(ground: Grid, x: int, y: int, dx: int, dy: int) -> Iterator[tuple[int, int]]:
+    """The cells met on a walk that keeps one hand on the wall."""
+    start = x, y, dx, dy
+    if abs(dx) + abs(dy) != 1 or ground.node_fault((x, y, 0)) or ground.node_fault((x + dx, y + dy, 0)):
+        return
+    while True:
+        yield x, y
+        x, y = x + dx, y + dy
+        turns = ((-dy, dx), (dx, dy), (dy, -dx), (-dx, -dy))
+        dx, dy = next(step for step in turns if not ground.node_fault((x + step[0], y + step[1], 0)))
+        if (x, y, dx, dy) == start:
+            return
 
 
 def full_columns(ground: Ground, certificate: dict[str, Any]) -> bool:
     """The nets of a channel fill every column on the only layer that runs down, and yet must change places."""
-    if not isinstance(ground, Grid) or not is_channel(ground.instance) or ground.instance.height < 2:
+    if not isinstance(ground, Grid) or not (ends := channel_ends(ground.instance)) or ground.instance.tracks < 2:
         return False
-    box = ground.instance
-    top, bottom = box.side("top"), box.side("bottom")
+    box, (top, bottom) = ground.instance, ([end.net for end in own] for own in ends)
     down = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
     return down == 1 and top != bottom and len(set(top).intersection(bottom) - {None}) == box.width
 

@@ -1,20 +1,22 @@
 """The bound that a certificate of prices proves, in whole numbers.
 
 Charge each net the price of what it uses. A routing then pays its cost plus at most the price of all capacity,
-and each net pays at least for its cheapest tree.
+and each net pays at least for its cheapest tree. The work for a net follows the region that such a tree can reach.
 """
 
 import heapq
 import math
+from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stprouter.checker.ground import Grid, Ground, Point, as_point
+from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers, as_point
+from stprouter.checker.priced_graph import OPEN, Aim, PricedGraph, Values
 
 MAX_TABLE = 10**8  # entries in the table of one net; no certificate of ours needs a tenth of it
+FIRST_MARGIN, SMALL = 4, 3_000  # of the window around a net's pins; the points up to which it is the whole box
 
 
 class Unconfirmed(Exception):
@@ -25,37 +27,40 @@ def span_bound(ground: Ground) -> Fraction:
     """Each net is at least as long as half the perimeter around its pins."""
     if not isinstance(ground, Grid):
         return Fraction(0)
-    box = ground.instance
-    lightest = min([Fraction(1), *(run.weight for run in box.edges if run.weight is not None)])
-    lines = ([pin[:2][axis] for pin in pins] for pins in box.nets.values() if pins for axis in (0, 1))
-    return lightest * sum(max(own) - min(own) for own in lines)
+    lines = ([pin[:2][axis] for pin in pins] for pins in ground.instance.nets.values() if pins for axis in (0, 1))
+    return ground.lightest * sum(max(own) - min(own) for own in lines)
 
 
 def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
     """The least cost of a routing; infinite if the prices show that there is none."""
-    nets = [net for net in ground.instance.nets if ground.needs_wire(net)]
-    weights = {Fraction(weight) for weight, _ in ground.edges.values()}
-    denominator = _count(certificate["denominator"])
-    scale = math.lcm(denominator, *(weight.denominator for weight in weights))
-    whole: dict[Any, int] = {weight: int(weight * scale) for weight in weights}
-    price: dict[Any, int] = {}
-    bound = 0
-    for *points, amount in certificate["prices"]:
-        place = tuple(sorted(map(as_point, points)))
-        if len(place) != (1 if ground.node_disjoint else 2) or place in price:
-            raise Unconfirmed(f"it has a price on {points}, which is no resource or is priced twice")
-        price[place] = _count(amount) * (scale // denominator)
-        bound -= price[place] * (1 if ground.node_disjoint else ground.edges[place][1])
+    nets = {net: number for number, net in enumerate(ground.instance.nets) if ground.needs_wire(net)}
+    denominator, edges = _count(certificate["denominator"]), ground.edges
+    turning = isinstance(ground, Grid) and "hv" in ground.instance.layers
+    weights, bend_cost = list(map(Fraction, ground.weights)), Fraction(ground.bend_cost * turning)
+    scale = math.lcm(denominator, bend_cost.denominator, *(weight.denominator for weight in weights))
+    whole, bend = [int(weight * scale) for weight in weights], int(bend_cost * scale)
+    price, paid = _prices(ground, certificate["prices"], scale // denominator)
 
-    graph = _PricedGraph(ground, whole, price)
-    for net in nets:
-        own, moats = _Net(ground, net, graph), certificate.get("moats", {}).get(net)
+    graph, bound = PricedGraph(ground, whole, bend, price), -paid
+    stride = int(ground.lightest * scale) if isinstance(ground, Grid) else 0
+    for net, number in nets.items():
+        own, moats = _Net(graph, net, number, stride), certificate.get("moats", {}).get(net)
+        if not all(own.pins):
+            return math.inf
         bound += own.moat_bound(moats, scale // denominator) if moats else own.cheapest_tree()
-    ceiling = sum(whole[weight] * min(capacity, len(nets)) for weight, capacity in ground.edges.values())
-    if bound > ceiling:
+    uses = np.bincount(edges.weight, np.minimum(edges.capacity, len(nets)), len(whole))
+    uses += np.bincount(ground.cell_weight[ground.free], minlength=len(whole))
+    counts = [(weight, int(count)) for weight, count in zip(whole, uses, strict=True) if count]
+    counts += [(bend, _turning_points(ground))] * bool(bend)
+    if bound > sum(weight * count for weight, count in counts):  # the cost of filling everything
         return math.inf
-    step = math.gcd(*whole.values()) or 1  # every cost is a multiple of it
+    step = math.gcd(*(weight for weight, _ in counts)) or 1  # every cost is a multiple of it
     return Fraction(-(-bound // step) * step, scale)
+
+
+def _turning_points(ground: Ground) -> int:
+    assert isinstance(ground, Grid)
+    return int(ground.free.reshape(ground.whole)[:, :, [way == "hv" for way in ground.instance.layers]].sum())
 
 
 def _count(value: Any) -> int:
@@ -64,91 +69,121 @@ def _count(value: Any) -> int:
     return value
 
 
-class _PricedGraph:
-    """Arcs sorted by their tail. The cost of an arc includes the toll of the node that it enters."""
-
-    def __init__(self, ground: Ground, whole: dict[Any, int], price: dict[Any, int]) -> None:
-        pins = [points for net in ground.instance.nets for points in ground.free_pins(net)]
-        points = dict.fromkeys(point for group in (*pins, *ground.edges) for point in group)
-        self.number: dict[Point, int] = {point: at for at, point in enumerate(points)}
-        tolls = [price.get((point,), 0) for point in points]
-        costs = [whole[weight] + price.get(pair, 0) for pair, (weight, _) in ground.edges.items()]
-        self.never = 1 + sum(tolls) + sum(costs)
-        self.kind = np.int64 if self.never < 2**61 else object
-        ends = np.array([self.number[point] for pair in ground.edges for point in pair], int).reshape(-1, 2)
-        order = np.argsort(ends.ravel(), kind="stable")
-        self.tail, self.head = ends.ravel()[order], ends[:, ::-1].ravel()[order]
-        self.first = np.searchsorted(self.tail, np.arange(len(points) + 1))
-        self.degree = np.diff(self.first)
-        self.reach = 2 * sorted(costs)[len(costs) // 2] if costs else 0  # nodes this close are followed at once
-        self.toll = np.array(tolls, self.kind)
-        self.cost = np.array(costs, self.kind)[order // 2] + self.toll[self.head]
+def _prices(ground: Ground, entries: list[list[Any]], factor: int) -> tuple[dict[tuple[int, ...], int], int]:
+    """The prices by the numbers of their points, and the price of all capacity."""
+    price: dict[tuple[int, ...], int] = {}
+    for *written, amount in entries:
+        points = sorted(map(as_point, written))
+        if len(points) != (1 if ground.node_disjoint else 2) or any(map(ground.node_fault, points)):
+            raise Unconfirmed(f"it has a price on {written}, which is no resource")
+        place = tuple(map(ground.number, points))
+        if place in price or (len(points) == 2 and ground.steps(*points) != 1):
+            raise Unconfirmed(f"it has a price on {written}, which is no resource or is priced twice")
+        price[place] = _count(amount) * factor
+    if ground.node_disjoint or not price:
+        return price, sum(price.values())
+    edges = ground.between(*np.array(list(price)).T)
+    if (edges.weight == NO_EDGE).any() or not edges.capacity.all():
+        raise Unconfirmed("it has a price on an edge that is not there")
+    return price, sum(amount * room for amount, room in zip(price.values(), edges.capacity.tolist(), strict=True))
 
 
 class _Net:
     """The part of the graph that is open to one net."""
 
-    def __init__(self, ground: Ground, net: str, graph: _PricedGraph) -> None:
+    def __init__(self, graph: PricedGraph, net: str, number: int, stride: int) -> None:
+        ground = graph.ground
         pins = [[point for point in points if ground.open_to(net, point)] for points in ground.free_pins(net)]
         pins = list(map(list, dict.fromkeys(map(tuple, pins))))
         self.planar = False
         if isinstance(ground, Grid) and not ground.node_disjoint and all(pins):
             self.planar = all(ground.rim_order(points[0]) for points in pins)
             pins.sort(key=lambda points: ground.rim_order(points[0]) or (0, 0))
-        self.graph, self.pins = graph, [[graph.number[point] for point in group] for group in pins]
-        self.open = np.ones(len(graph.toll), bool)
-        closed = (point for point in ground.claims if point in graph.number and not ground.open_to(net, point))
-        self.open[[graph.number[point] for point in closed]] = False
+        self.graph, self.number, self.stride, self.points = graph, number, stride, pins
+        self.pins = [graph.nodes(group) for group in pins]
+
+    def is_open(self, nodes: Numbers | int) -> Any:
+        claim = self.graph.claim[nodes]
+        return (claim == OPEN) | (claim == self.number)
 
     def cheapest_tree(self) -> int:
+        graph, ground = self.graph, self.graph.ground
+        if len(self.pins) == 2:
+            start, aim = np.array(self.pins[1]), Aim(graph, self.pins[0], self.stride)
+            touched = graph.spread(start, graph.toll[start], self.is_open, aim)
+            cost = int(graph.value[aim.goal].min())
+            graph.value[touched] = graph.never
+            return cost
+        if not isinstance(ground, Grid) or not self.stride or ground.size <= SMALL:
+            return self._cheapest_within(np.arange(len(graph.toll)))
+        corners = np.array([points[0][:2] for points in self.points])
+        low, high, margin = corners.min(axis=0), corners.max(axis=0), FIRST_MARGIN
+        while True:  # a tree that leaves the window is longer than the pins' span by more than the margin
+            x, y = (np.arange(max(0, low[a] - margin), min(ground.whole[a], high[a] + margin + 1)) for a in (0, 1))
+            copy, x, y, z = np.ix_(np.arange(graph.copies), x, y, np.arange(ground.whole[2]))
+            nodes = (copy * ground.size + (x * ground.whole[1] + y) * ground.whole[2] + z).ravel()
+            cost = self._cheapest_within(nodes)
+            needed = -(-cost // self.stride) - int((high - low).sum()) - 1
+            if needed <= margin or len(nodes) == len(graph.toll):
+                return cost
+            margin = min(needed, 4 * margin)
+
+    def _cheapest_within(self, nodes: Numbers) -> int:
         """Dreyfus and Wagner's program. For pins around a plane graph, runs of consecutive ones suffice."""
-        root, *sinks = self.pins
-        count = len(sinks)
-        toll, never = self.graph.toll, self.graph.never
-        if (count**2 // 2 if self.planar else 2**count) * max(1, len(toll)) > MAX_TABLE:
+        graph, count = self.graph, len(self.pins) - 1
+        root, *sinks = (np.searchsorted(nodes, pin) for pin in self.pins)
+        if (count**2 // 2 if self.planar else 2**count) * len(nodes) > MAX_TABLE:
             raise Unconfirmed("it has no moats for a net that is too large to solve exactly")
+        toll, allowed = graph.toll[nodes], np.zeros(len(graph.toll), bool)
+        allowed[nodes] = self.is_open(nodes)
         runs = [(2**size - 1) << start for size in range(1, count + 1) for start in range(count - size + 1)]
-        table: dict[int, NDArray[Any]] = {}
+        table: dict[int, Values] = {}
         for group in runs if self.planar else range(1, 2**count):
-            best = np.full(len(toll), never, self.graph.kind)
+            best = np.full(len(nodes), graph.never, graph.kind)
             if group.bit_count() == 1:
-                nodes = sinks[group.bit_length() - 1]
-                best[nodes] = toll[nodes]
+                own = sinks[group.bit_length() - 1]
+                best[own] = toll[own]
             for part in self._parts(group):
                 best = np.minimum(best, table[part] + table[group - part] - toll)
-            table[group] = self._spread(best)
-        costs = table[2**count - 1][root] if count else toll[root]
-        return int(min(costs, default=never))
+            graph.spread(nodes, best, allowed.__getitem__)
+            table[group], graph.value[nodes] = graph.value[nodes], graph.never
+        return int((table[2**count - 1] if count else toll)[root].min())
 
     def moat_bound(self, moats: dict[str, Any], factor: int) -> int:
         """Direct the tree away from the first pin. Each moat lies between it and another, so an arc enters it."""
-        groups = [{self.graph.number[as_point(point)] for point in points} for points in moats["pins"]]
-        if not all(group in map(set, self.pins) for group in groups):
-            raise Unconfirmed("it has a moat around something that is no pin")
         graph = self.graph
-        start = {node: int(graph.toll[node]) for node in groups[0]}
-        arcs: list[dict[int, int]] = [{} for _ in graph.toll]
-        kept = self.open[graph.tail] & self.open[graph.head]
-        for tail, head, cost in zip(*(own[kept].tolist() for own in (graph.tail, graph.head, graph.cost)), strict=True):
-            arcs[tail][head] = cost
+        groups = [set(map(as_point, points)) for points in moats["pins"]]
+        if not all(group in map(set, self.points) for group in groups):
+            raise Unconfirmed("it has a moat around something that is no pin")
+        start = {node: int(graph.toll[node]) for node in graph.nodes(list(groups[0]))}
+        unpaid: dict[int, dict[int, int]] = defaultdict(dict)  # node -> the tail of an arc into it -> what is left
         total = 0
         for pin, written in moats["steps"]:
             width, depth = _count(written) * factor, dict[int, int]()
-            queue = [(0, node) for node in sorted(groups[pin])]
+            queue = [(0, node) for node in sorted(graph.nodes(list(groups[pin])))]
             while queue and queue[0][0] < width:
                 distance, node = heapq.heappop(queue)
                 if node not in depth:
                     depth[node] = distance
                     width = min(width, distance + start.get(node, width))
-                    for tail in arcs[node]:
-                        heapq.heappush(queue, (distance + arcs[tail][node], tail))
+                    if node not in unpaid:
+                        unpaid[node] = self._arcs_into(node)
+                    for tail, left in unpaid[node].items():
+                        if tail not in depth:
+                            heapq.heappush(queue, (distance + left, tail))
             for node, distance in depth.items():
                 if node in start:
                     start[node] -= max(0, width - distance)
-                for tail in arcs[node]:
-                    arcs[tail][node] -= max(0, min(width, depth.get(tail, width)) - distance)
+                for tail in unpaid[node]:
+                    unpaid[node][tail] -= max(0, min(width, depth.get(tail, width)) - distance)
             total += width
         return total
+
+    def _arcs_into(self, node: int) -> dict[int, int]:
+        graph = self.graph
+        arcs, toll = slice(graph.first[node], graph.first[node + 1]), int(graph.toll[node])
+        found = zip(graph.head[arcs].tolist(), graph.cost[arcs].tolist(), strict=True)
+        return {tail: cost + toll for tail, cost in found if graph.claim[tail] in (OPEN, self.number)}
 
     def _parts(self, group: int) -> list[int]:
         """One side of each way to split a set of sinks in two."""
@@ -159,18 +194,3 @@ class _Net:
             if part < group - part:
                 parts.append(part)
         return parts
-
-    def _spread(self, value: NDArray[Any]) -> NDArray[Any]:
-        """Follow the arcs out of the nodes that have improved, the nearest first, until none is left."""
-        graph, waiting = self.graph, np.zeros(len(value), bool)
-        waiting[graph.tail[value[graph.tail] + graph.cost < value[graph.head]]] = True
-        while len(nodes := np.flatnonzero(waiting)):
-            own = value[nodes]
-            nodes = nodes[own <= own.min() + graph.reach]
-            counts, waiting[nodes] = graph.degree[nodes], False
-            arcs = np.repeat(graph.first[nodes + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())
-            head, reached = graph.head[arcs], value[graph.tail[arcs]] + graph.cost[arcs]
-            better = (reached < value[head]) & self.open[head]
-            np.minimum.at(value, head[better], reached[better])
-            waiting[head[better]] = True
-        return value

@@ -49,7 +49,7 @@ def check_result(result: Result) -> Verdict:
         else:
             verdict.confirmed.append(f"the routing is optimal for {result.tracks} tracks")
     if result.partial:
-        _check_partial(ground, result.partial, verdict)
+        _check_partial(ground, result.partial, proved == math.inf, verdict)
     return verdict
 
 
@@ -96,7 +96,7 @@ def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Ve
     enough = proved == math.inf or plain(proved) >= claimed
     if result.status == "optimal" and cost is not None and claimed == result.cost:
         enough = proved >= cost
-    held = f" in {result.box.height} tracks" if _is_about_tracks(result) and isinstance(result.box, Box) else ""
+    held = f" in {result.box.tracks} tracks" if _is_about_tracks(result) and isinstance(result.box, Box) else ""
     if enough:
         verdict.confirmed.append(_in_words(claimed) + held)
     elif result.proof == "search":
@@ -135,21 +135,21 @@ def _check_tracks(result: Result, proved: Exact, verdict: Verdict) -> bool:
     box, claimed = result.box, result.tracks_lower_bound
     if not _is_about_tracks(result):
         return False
-    if not isinstance(box, Box) or not tracks.is_channel(box):
+    if not isinstance(box, Box) or not (ends := tracks.channel_ends(box)):
         verdict.faults.append("the result speaks of tracks, but its box is no channel")
         return False
     # A routing still fits when a track is added, so a refuted box refutes all lower ones.
-    fewest = max(tracks.fewest_tracks(box), box.height + 1 if proved == math.inf else 0)
-    if result.tracks not in (None, box.height):
-        verdict.faults.append(f"the result says {result.tracks} tracks, but its box has {box.height}")
-    if claimed and result.routed and claimed > box.height:
+    fewest = max(tracks.fewest_tracks(box, *ends), box.tracks + 1 if proved == math.inf else 0)
+    if result.tracks not in (None, box.tracks):
+        verdict.faults.append(f"the result says {result.tracks} tracks, but its box has {box.tracks}")
+    if claimed and result.routed and claimed > box.tracks:
         verdict.faults.append(f"the lower bound of {claimed} tracks is above those of the routing")
     elif claimed:
         (verdict.confirmed if claimed <= fewest else verdict.unconfirmed).append(
             f"no routing has fewer than {claimed} tracks"
         )
-    if result.fewest_tracks and result.status == "optimal" and claimed != box.height:
-        verdict.faults.append(f"the status is optimal, but the {box.height} tracks are not shown to be the fewest")
+    if result.fewest_tracks and result.status == "optimal" and claimed != box.tracks:
+        verdict.faults.append(f"the status is optimal, but the {box.tracks} tracks are not shown to be the fewest")
     if result.fewest_tracks and result.status == "infeasible":
         if proved == math.inf and result.certificate and tracks.holds_for_more_tracks(box, result.certificate):
             verdict.confirmed.append("no routing exists with any number of tracks")
@@ -157,13 +157,18 @@ def _check_tracks(result: Result, proved: Exact, verdict: Verdict) -> bool:
             verdict.faults.append(
                 "the result claims that no number of tracks is enough, which its certificate does not show"
             )
-    return fewest >= box.height
+    return fewest >= box.tracks
 
 
-def _check_partial(ground: Ground, partial: dict[str, Any], verdict: Verdict) -> None:
+def _check_partial(ground: Ground, partial: dict[str, Any], refuted: bool, verdict: Verdict) -> None:
     nets = ground.instance.nets
     faults = inspect(ground, partial["nets"], partial["left_out"]).faults
+    routed, most = len(nets.keys() - partial["left_out"]), partial.get("upper_bound")
     verdict.faults.extend(f"in the partial routing, {fault}" for fault in faults)
     if not faults:
-        routed = len(nets.keys() - partial["left_out"])
         verdict.confirmed.append(f"the partial routing of {routed} of {len(nets)} nets is valid")
+    if most is not None and most < routed:
+        verdict.faults.append(f"the partial routing has {routed} nets, but the result says that at most {most} fit")
+    elif most is not None and most < len(nets):
+        known = refuted and most == len(nets) - 1
+        (verdict.confirmed if known else verdict.unconfirmed).append(f"at most {most} of the nets fit together")

@@ -1,102 +1,190 @@
 """Whether a routing is one, and what it costs."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from stprouter.checker.ground import Ground, Point, Weight, as_point, pieces, show
+import numpy as np
+
+from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers, Point, Weight, as_point, show
 from stprouter.model.errors import quoted
 from stprouter.model.result import Nets
 
 Edge = tuple[Point, Point]
-
-
-@dataclass
-class Wiring:
-    """A routing, node by node and edge by edge."""
-
-    faults: list[str] = field(default_factory=list)
-    nodes: dict[str, set[Point]] = field(default_factory=dict)
-    edges: dict[str, set[Edge]] = field(default_factory=dict)
-    cost: Weight = 0
-    length: int = 0
-    vias: int = 0
+Run = tuple[int, int, int, int]  # the net, the numbers of the first and the last point, and the edges between
 
 
 def inspect(ground: Ground, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
     """The nets `left_out` need no wire, but their pins keep their nodes."""
-    left_out = set(left_out)
-    wiring = Wiring()
-    wiring.faults += [f"the box has no net {quoted(net)}" for net in nets if net not in ground.instance.nets]
-    holders: dict[Point, list[str]] = defaultdict(list)
-    carried: dict[Edge, list[str]] = defaultdict(list)
-    for net in ground.instance.nets:
-        faults: list[str] = []
-        nodes, edges = _trace(ground, nets.get(net, []), faults)
-        if nodes or (net not in left_out and ground.needs_wire(net)):
-            faults += _connection_faults(ground, net, nodes, edges)
-        wiring.faults += [f"net {quoted(net)}: {fault}" for fault in dict.fromkeys(faults)]
-        wiring.nodes[net], wiring.edges[net] = nodes, edges
-        for point in nodes.union(ground.kept(net)) if ground.node_disjoint else ():
-            holders[point].append(net)
-        for edge in edges:
-            carried[edge].append(net)
+    return Wiring(ground, nets, set(left_out))
 
-    for point, names in sorted(item for item in holders.items() if len(item[1]) > 1):
-        if not left_out.issuperset(names) or any(point in wiring.nodes[name] for name in names):
-            wiring.faults.append(f"{show(point)} is shared by {_listed(names)}; a node holds one net")
-    paid: dict[Weight, int] = defaultdict(int)
-    for (one, other), names in carried.items():
-        weight, capacity = ground.edge(one, other) or (0, 0)
-        paid[weight] += len(names)
-        if isinstance(one, tuple) and one[:2] == other[:2]:
-            wiring.vias += len(names)
-        else:
-            wiring.length += len(names)
-        if len(names) > capacity and not ground.node_disjoint:
-            overuse = f"it carries {_listed(names)}, but its capacity is {capacity}"
-            wiring.faults.append(f"the edge from {show(one)} to {show(other)} is overused: {overuse}")
-    wiring.cost = sum(Fraction(weight) * count for weight, count in paid.items())
-    return wiring
+
+class Wiring:
+    """A routing, without what is faulty in it. A *key* is net x size + point: one net's use of one point."""
+
+    def __init__(self, ground: Ground, nets: Nets, left_out: set[str]) -> None:
+        self.ground, self.names = ground, list(ground.instance.nets)
+        self.net_faults: dict[int, dict[str, None]] = defaultdict(dict)
+        runs = [run for net, name in enumerate(self.names) for run in self._runs(net, nets.get(name, []))]
+        net, start, end, steps = self._laid(np.array(runs, np.int64).reshape(-1, 4)).T
+        run = np.repeat(np.arange(len(steps)), steps + 1)
+        along = np.arange(len(run)) - (np.cumsum(steps + 1) - steps - 1)[run]
+        keys = (net * ground.size + start)[run] + along * ((end - start) // np.maximum(steps, 1))[run]
+        self._check_free(keys)
+        order = np.argsort(keys, kind="stable")
+        again = np.flatnonzero(np.diff(keys[order]) == 0)
+        self.keys = np.delete(keys[order], again)
+        self._check_pins(left_out)
+        self._check_joined(net, start, run[order[again]], run[order[again + 1]])
+        inner = np.flatnonzero(along)
+        low, high = keys[inner - 1], keys[inner]
+        order = np.lexsort((high, low))
+        fresh = order[(np.diff(low[order], prepend=-1) != 0) | (np.diff(high[order], prepend=-1) != 0)]
+        self.low, self.high = low[fresh], high[fresh]  # the keys at the ends of each edge
+
+        self.faults = [f"the box has no net {quoted(name)}" for name in nets if name not in ground.instance.nets]
+        for number, faults in sorted(self.net_faults.items()):
+            self.faults += [f"net {quoted(self.names[number])}: {fault}" for fault in faults]
+        self.faults += self._shared_nodes(left_out) if ground.node_disjoint else self._overused_edges()
+        self.cost, self.length, self.vias = self._figures()
+
+    @cached_property
+    def nodes(self) -> dict[str, set[Point]]:
+        return self._by_net(self.keys, self.ground.points(self.keys % self.ground.size))
+
+    @cached_property
+    def edges(self) -> dict[str, set[Edge]]:
+        ends = (self.ground.points(keys % self.ground.size) for keys in (self.low, self.high))
+        return self._by_net(self.low, list(zip(*ends, strict=True)))
+
+    def _by_net(self, keys: Numbers, items: list[Any]) -> dict[str, set[Any]]:
+        first = np.searchsorted(keys, np.arange(len(self.names) + 1) * self.ground.size)
+        return {name: set(items[start:end]) for name, (start, end) in zip(self.names, pairwise(first), strict=True)}
+
+    def _runs(self, net: int, paths: list[list[Any]]) -> list[Run]:
+        """Each corner counts as a run of its own, with no edge."""
+        ground, runs = self.ground, list[Run]()
+        for path in paths:
+            points = [as_point(point) for point in path]
+            numbers = [None if self._is_faulty(net, point) else ground.number(point) for point in points]
+            runs += [(net, number, number, 0) for number in numbers if number is not None]
+            for (start, end), (one, other) in zip(pairwise(points), pairwise(numbers), strict=True):
+                if one is not None and other is not None:
+                    if (steps := ground.steps(start, end)) is None:
+                        self.net_faults[net][f"{show(start)} to {show(end)} is no straight run"] = None
+                    elif steps:
+                        runs.append((net, min(one, other), max(one, other), steps))
+        return runs
+
+    def _is_faulty(self, net: int, point: Point) -> bool:
+        if fault := self.ground.node_fault(point):
+            self.net_faults[net][f"its wire touches {show(point)}, which {fault}"] = None
+        return bool(fault)
+
+    def _laid(self, runs: Numbers) -> Numbers:
+        """Without the runs in a direction that their layer lacks."""
+        wires = np.flatnonzero(runs[:, 3])
+        _, start, end, steps = runs[wires].T
+        missing = wires[self.ground.between(start, start + (end - start) // steps).weight == NO_EDGE]
+        for net, *ends, _ in runs[missing].tolist():
+            one, other = map(show, self.ground.points(np.array(ends)))
+            self.net_faults[net][f"no wire can run from {one} to {other}: there is no such edge"] = None
+        return np.delete(runs, missing, axis=0)
+
+    def _check_free(self, keys: Numbers) -> None:
+        nets, numbers = np.divmod(keys[~self.ground.free[keys % self.ground.size]], self.ground.size)
+        for net, point in zip(nets.tolist(), self.ground.points(numbers), strict=True):
+            self._is_faulty(net, point)
+
+    def _check_pins(self, left_out: set[str]) -> None:
+        ground = self.ground
+        first = np.searchsorted(self.keys, np.arange(len(self.names) + 1) * ground.size).tolist()
+        for net, name in enumerate(self.names):
+            own = self.keys[first[net] : first[net + 1]] - net * ground.size
+            if len(own) or (name not in left_out and ground.needs_wire(name)):
+                for pin, points in ground.pins(name):
+                    numbers = list(map(ground.number, points))
+                    if not (own.searchsorted(numbers) < own.searchsorted(numbers, "right")).any():
+                        self.net_faults[net][f"its {pin} is missed"] = None
+
+    def _check_joined(self, net: Numbers, start: Numbers, one: Numbers, other: Numbers) -> None:
+        """The runs `one` and `other` meet."""
+        leader = list(range(len(net)))
+
+        def find(run: int) -> int:
+            while leader[run] != run:
+                leader[run], run = leader[leader[run]], leader[run]
+            return run
+
+        for a, b in zip(one.tolist(), other.tolist(), strict=True):
+            leader[find(a)] = find(b)
+        least: dict[int, dict[int, int]] = defaultdict(dict)  # net -> piece -> its least point
+        for run, (own, number) in enumerate(zip(net.tolist(), start.tolist(), strict=True)):
+            piece = find(run)
+            least[own][piece] = min(least[own].get(piece, number), number)
+        for own, pieces in least.items():
+            if len(pieces) > 1:
+                first, second = map(show, self.ground.points(np.sort(list(pieces.values()))[:2]))
+                self.net_faults[own][f"it is in {len(pieces)} pieces: {first} is not joined to {second}"] = None
+
+    def _shared_nodes(self, left_out: set[str]) -> list[str]:
+        ground, faults = self.ground, []
+        kept = [
+            net * ground.size + ground.number(own) for net, name in enumerate(self.names) for own in ground.kept(name)
+        ]
+        idle = np.setdiff1d(np.array(kept, np.int64), self.keys, assume_unique=False) if kept else self.keys[:0]
+        nets, numbers = np.divmod(np.concatenate([self.keys, idle]), ground.size)
+        holders: dict[int, list[tuple[int, bool]]] = defaultdict(list)
+        for at in np.flatnonzero(np.bincount(numbers)[numbers] > 1).tolist():
+            holders[int(numbers[at])].append((int(nets[at]), at < len(self.keys)))
+        for number, own in sorted(holders.items()):
+            names = [self.names[net] for net, _ in sorted(own)]
+            if not left_out.issuperset(names) or any(wired for _, wired in own):
+                faults.append(
+                    f"{show(*ground.points(np.array([number])))} is shared by {_listed(names)}; a node holds one net"
+                )
+        return faults
+
+    def _overused_edges(self) -> list[str]:
+        ground, faults = self.ground, []
+        (nets, low), high = np.divmod(self.low, ground.size), self.high % ground.size
+        _, place, counts = np.unique(low * ground.size + high, return_inverse=True, return_counts=True)
+        capacity = ground.between(low, high).capacity
+        carried: dict[int, list[int]] = defaultdict(list)
+        for at in np.flatnonzero(counts[place] > capacity).tolist():
+            carried[place[at]].append(at)
+        for at, *rest in carried.values():
+            one, other = map(show, ground.points(np.array([low[at], high[at]])))
+            names = _listed([self.names[nets[own]] for own in (at, *rest)])
+            faults.append(
+                f"the edge from {one} to {other} is overused: it carries {names}, but its capacity is {capacity[at]}"
+            )
+        return faults
+
+    def _figures(self) -> tuple[Weight, int, int]:
+        """The cost, the length and the vias."""
+        ground = self.ground
+        low, high = self.low % ground.size, self.high % ground.size
+        paid = np.bincount(
+            np.concatenate([ground.between(low, high).weight, ground.cell_weight[self.keys % ground.size]])
+        )
+        cost = sum(
+            (Fraction(weight) * count for weight, count in zip(ground.weights, paid.tolist(), strict=False)),
+            Fraction(0),
+        )
+        if not isinstance(ground, Grid):
+            return cost, len(low), 0
+        axes = ground.axes(low, high)
+        if ground.bend_cost:
+            across, down = (np.union1d(self.low[axes == axis], self.high[axes == axis]) for axis in (0, 1))
+            cost += ground.bend_cost * len(np.intersect1d(across, down, assume_unique=True))
+        return cost, int((axes < 2).sum()), int((axes == 2).sum())
 
 
 def _listed(names: list[str]) -> str:
     return ("nets " if len(names) > 1 else "net ") + " and ".join(map(quoted, names))
-
-
-def _trace(ground: Ground, paths: list[list[Any]], faults: list[str]) -> tuple[set[Point], set[Edge]]:
-    """The nodes and edges of the paths, without what is faulty."""
-    nodes: set[Point] = set()
-    edges: set[Edge] = set()
-
-    def allowed(point: Point) -> bool:
-        if fault := ground.node_fault(point):
-            faults.append(f"its wire touches {show(point)}, which {fault}")
-        return not fault
-
-    for path in paths:
-        points = [as_point(point) for point in path]
-        nodes.update(filter(allowed, points))
-        for start, end in pairwise(points):
-            if start not in nodes or end not in nodes:
-                continue
-            run = ground.walk(start, end)
-            if run is None:
-                faults.append(f"{show(start)} to {show(end)} is no straight run")
-            elif run and ground.edge(start, run[0]) is None:
-                faults.append(f"no wire can run from {show(start)} to {show(end)}: there is no such edge")
-            else:
-                nodes.update(filter(allowed, run))
-                edges.update((min(step), max(step)) for step in pairwise([start, *run]))
-    return nodes, edges
-
-
-def _connection_faults(ground: Ground, net: str, nodes: set[Point], edges: set[Edge]) -> list[str]:
-    faults = [f"its {pin} is missed" for pin, points in ground.pins(net) if nodes.isdisjoint(points)]
-    parts = sorted(map(min, pieces(nodes, edges)))
-    if len(parts) > 1:
-        faults.append(f"it is in {len(parts)} pieces: {show(parts[0])} is not joined to {show(parts[1])}")
-    return faults

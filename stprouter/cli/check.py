@@ -56,5 +56,5 @@ def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:
     if isinstance(instance, Box) and instance.fewest_tracks:  # the routing says how many it took
         points = (point for paths in nets.values() for path in paths for point in path)
         rows = [point[1] for point in points if isinstance(point, list) and len(point) > 1]
-        instance = instance.with_tracks(max(1, tracks or max(rows, default=0) + 1))
+        instance = instance.with_tracks(max(1, tracks or max(rows, default=0) + 1 - sum(instance.extra_rows)))
     return check_routing(instance, nets, **claims)

@@ -23,12 +23,12 @@ NOISE = 0.6  # on the weights that decide the regions
 
 def unit_capacity(problem: Problem) -> bool:
     """Whether no two nets can share an edge, as these classes assume."""
-    return problem.node_disjoint or bool((problem.graph.capacity[problem.nodes :] <= 1).all())
+    return not problem.shared and bool((problem.graph.capacity[problem.resources] <= 1).all())
 
 
 def conflicts(point: Point) -> list[Pair]:
     """The pairs of nets that share an edge, each with a fraction of it."""
-    x = point.x[:, point.problem.resources]
+    x = point.x[:, slice(point.problem.nodes) if point.problem.node_disjoint else point.problem.resources]
     partly = ((x > VIOLATED) & (x < 1 - VIOLATED)).astype(np.float32)
     return [(one, other) for one, other in np.argwhere(np.triu(partly @ partly.T, 1)).tolist()]
 

@@ -50,7 +50,7 @@ def _system(point: Point, place: np.ndarray, width: int) -> tuple[list[Row], np.
     """Rows, their slack, and modulo 2: their fractional variables, the rows that they sum, their right side."""
     problem, x = point.problem, point.x.ravel()
     distinct: dict[tuple[bytes, int], tuple[Row, float, np.ndarray, int]] = {}
-    spare = problem.graph.capacity - point.x.sum(axis=0)
+    spare = problem.graph.capacity[: problem.size] - point.x.sum(axis=0)
     full = [
         Row.of(problem, [(net, [element], -1) for net in range(problem.nets)], -int(problem.graph.capacity[element]))
         for element in np.flatnonzero(spare < 1 - VIOLATED)

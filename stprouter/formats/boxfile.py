@@ -12,13 +12,28 @@ import yaml
 from stprouter.formats.node import Node, spelling
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.pins import NO_PIN, pin_names, split_words, trimmed
-from stprouter.model.box import SIDES, Block, Box, Pin, Run, plain, side_nets
+from stprouter.model.box import SIDES, Block, Box, Cells, Pin, Run, plain, side_nets
 from stprouter.model.errors import InputError, NotABox, quoted
 from stprouter.model.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.model.options import ModelOptions, parse_cost, parse_layers
 
-KEYS = ("name", "width", "height", *SIDES, "nets", "blocked", "capacity", "edges", "layers", "via_cost")
+COSTS = {"edge_weight": 1, "bend_cost": 0, "cell_cost": 0}  # and their defaults
+KEYS = (
+    "name",
+    "width",
+    "height",
+    *SIDES,
+    "nets",
+    "blocked",
+    "capacity",
+    "edges",
+    "layers",
+    "via_cost",
+    *COSTS,
+    "cells",
+)
 INNER_KEYS = {"blocked": ("x", "y", "layer"), "edges": ("from", "to", "weight", "capacity")}
+INNER_KEYS |= {"cells": ("x", "y", "layer", "cost")}
 T = TypeVar("T")
 
 
@@ -45,6 +60,13 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
     if "via_cost" in fields and len(box.layers) == 1 and options.via_cost is None and box.via_cost != 1:
         box = replace(box, warnings=(*box.warnings, "via_cost has no effect, as one layer has no vias"))
 
+    for key in fields.keys() & {"bend_cost", "cell_cost", "cells"} if not box.layers else ():
+        raise fields[key].error(f"{key} needs layers; add `layers: [hv]`, or remove it")
+    costs: dict[str, Any] = {key: _cost(fields[key], key) for key in COSTS if key in fields}
+    box = replace(box, **costs)
+    if box.bend_cost and not box.bends:
+        box = replace(box, warnings=(*box.warnings, "bend_cost has no effect, as no layer runs both ways"))
+
     nets = side_nets(width, height, sides)
     for net, node in fields["nets"].entries("nets").items() if "nets" in fields else ():
         if not net:
@@ -57,7 +79,8 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
         box,
         nets={net: tuple(dict.fromkeys(pins)) for net, pins in nets.items()},
         capacity=_capacity(fields["capacity"], box) if "capacity" in fields else 1,
-        blocked=tuple(_block(node, box) for node in _listed(fields, "blocked")),
+        blocked=tuple(_block(node, box, "a blocked region", "blocked") for node in _listed(fields, "blocked")),
+        cells=tuple(_cells(node, box) for node in _listed(fields, "cells")),
         edges=tuple(_run(node, box) for node in _listed(fields, "edges")),
     )
 
@@ -100,6 +123,13 @@ def box_data(box: Box) -> dict[str, Any]:
         for run in box.edges
     ]
     data |= _present(nets=placed or None, blocked=blocked or None, edges=edges or None)
+    data |= {key: plain(getattr(box, key)) for key, default in COSTS.items() if getattr(box, key) != default}
+    if box.cells:
+        data["cells"] = [
+            _present(x=[c.x0, c.x1], y=[c.y0, c.y1], layer=c.layer, cost=costs if costs[1:] else costs[0])
+            for c in box.cells
+            for costs in [list(map(plain, c.costs))]
+        ]
     if box.layers:
         data |= {"layers": list(box.layers), "via_cost": plain(box.via_cost)}
     elif box.capacity != 1:
@@ -210,24 +240,36 @@ def _capacity(node: Node, box: Box) -> int:
     return capacity
 
 
-def _block(node: Node, box: Box) -> Block:
-    fields = node.fields("a blocked region", INNER_KEYS["blocked"])
+def _block(node: Node, box: Box, what: str, key: str) -> Block:
+    fields = node.fields(what, INNER_KEYS[key])
     ends = []
     for axis, size in (("x", box.width), ("y", box.height)):
         if axis not in fields:
-            raise node.error(f"a blocked region needs {axis}; for all of it write `{axis}: [0, {size - 1}]`")
+            raise node.error(f"{what} needs {axis}; for all of it write `{axis}: [0, {size - 1}]`")
         given = fields[axis]
         pair = given.value if isinstance(given.value, list) else [given, given]
         if len(pair) != 2:
-            raise given.error(f"{axis} of a blocked region is one number or a range [first, last]")
-        low, high = (item.whole(f"{axis} of a blocked region") for item in pair)
+            raise given.error(f"{axis} of {what} is one number or a range [first, last]")
+        low, high = (item.whole(f"{axis} of {what}") for item in pair)
         if low > high:
-            raise given.error(f"the blocked range {axis}: [{low}, {high}] is reversed; write [{high}, {low}]")
+            raise given.error(f"the {key} range {axis}: [{low}, {high}] is reversed; write [{high}, {low}]")
         if low < 0 or high >= size:
-            raise given.error(f"a blocked region is off the grid: {axis} runs from 0 to {size - 1}")
+            raise given.error(f"{what} is off the grid: {axis} runs from 0 to {size - 1}")
         ends += [low, high]
-    layer = _layer(fields["layer"], "a blocked region", box) if "layer" in fields else None
+    layer = _layer(fields["layer"], what, box) if "layer" in fields else None
     return Block(ends[0], ends[1], ends[2], ends[3], layer)
+
+
+def _cells(node: Node, box: Box) -> Cells:
+    block = _block(node, box, what := "a region of cells", "cells")
+    given, area = (
+        node.fields(what, INNER_KEYS["cells"]).get("cost"),
+        (block.x1 - block.x0 + 1) * (block.y1 - block.y0 + 1),
+    )
+    costs = given.value if given and isinstance(given.value, list) else [given] if given else []
+    if len(costs) not in (1, area):
+        raise node.error(f"{what} needs a `cost`: one number, or a list with one for each of its {area} cells")
+    return Cells(*block, tuple(_cost(own, "a cell's cost") for own in costs))
 
 
 def _run(node: Node, box: Box) -> Run:

@@ -11,16 +11,19 @@ from stprouter.formats.columns import is_columns, parse_columns
 from stprouter.formats.document import parse_document
 from stprouter.formats.doubts import check_titles, split_titles
 from stprouter.formats.files import STDIN, naming, read_text
+from stprouter.formats.maze import INFILE, parse_infile, read_grid
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.qoblib import read_network
 from stprouter.formats.rows import read_sheet
 from stprouter.formats.sb import is_sb, parse_sb
+from stprouter.formats.stepped import is_stepped, parse_stepped
 from stprouter.model.box import SIDES, Box, Instance
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions
 from stprouter.model.slips import slips
 
 SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".sb": "sb", ".csv": "csv", ".tsv": "tsv"}
+SUFFIXES |= {".infile": "infile", ".grid": "grid", ".nl": "grid"}
 SUFFIXES |= dict.fromkeys((".ch", ".chan", ".pin"), "channel") | dict.fromkeys((".txt", ".in"), "")
 SEPARATORS = {"csv": ",", "tsv": "\t"}
 BOX_KEY = re.compile(rf"(?im)^[ \t]*(\{{|({'|'.join(key for key in KEYS if key != 'name')})[ \t]*:)")
@@ -40,7 +43,7 @@ def parse_instance(text: str, path: Path, options: ModelOptions, warnings: list[
     """`warnings` are those of reading the text."""
     warnings = list(warnings or ())
     box = _parse(text, path, options, warnings)
-    return replace(box, warnings=(*warnings, *box.warnings, *slips(box)), files=(path.absolute(),))
+    return replace(box, warnings=(*warnings, *box.warnings, *slips(box)), files=(path.absolute(), *box.files))
 
 
 def is_document(text: str, path: Path, kind: str | None = None) -> bool:
@@ -55,6 +58,10 @@ def _parse(text: str, path: Path, options: ModelOptions, warnings: list[str]) ->
     name = path.stem.encode(errors="replace").decode()  # a file's name need not be valid text
     by_suffix = SUFFIXES.get(path.suffix.lower(), "")
     kind = options.format or by_suffix
+    if kind == "grid":
+        return apply_options(read_grid(text, path, name), options)
+    if kind == "infile" or (not kind and INFILE.match(text) and text.strip().count("\n") > 2):
+        return apply_options(parse_infile(text, name), options)
     if not is_document(text, path, options.format):
         return apply_options(_parse_rows(text, name, kind, by_suffix, options.format is not None), options)
     keys = {found[2].lower() for found in BOX_KEY.finditer(text[:10_000]) if found[2]}
@@ -79,6 +86,8 @@ def _parse_rows(text: str, name: str, kind: str, by_suffix: str, told: bool) -> 
     trust = 2 if told else int(kind == "channel")
     if (kind == "sb" and not is_labelled(data)) or (kind in ("", "sb", *SEPARATORS) and is_sb(data)):
         return parse_sb(sheet, name)
+    if kind == "stepped" or (kind not in ("rows", "columns") and is_stepped(data)):
+        return parse_stepped(sheet, titles, data, name)
     if kind == "columns" or (kind != "rows" and len(data) > 1 and is_columns(sheet, data)):
         return parse_columns(sheet, titles, data, name, trust)
     if is_labelled(data):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from stprouter.model.box import Box
+from stprouter.model.box import Block, Box, Cells, Pin
 from stprouter.model.errors import InputError
 from stprouter.model.limits import check_nets, check_nodes
 from stprouter.model.options import ModelOptions
@@ -12,6 +12,9 @@ def apply_options(box: Box, options: ModelOptions, line: int | None = None) -> B
     """The box as it will be solved, within the limits. `line` is where the file gives its size."""
     if options.layers is not None:
         box = replace(box, layers=options.layers)
+        if box.shores:  # its pins lie on the vertical layer
+            box = replace(box.with_tracks(box.tracks), fewest_tracks=True)
+        _check_layers(box)
     if options.via_cost is not None:
         if not box.layers:
             raise InputError("--via-cost needs layers, and this box has none; add --model manhattan")
@@ -25,3 +28,16 @@ def apply_options(box: Box, options: ModelOptions, line: int | None = None) -> B
     check_nodes(box.width * box.height * box.depth, line)
     check_nets(len(box.nets), line)
     return box
+
+
+def _check_layers(box: Box) -> None:
+    """What a maze has on one of its layers must still have a place."""
+    parts: tuple[Block | Cells | Pin, ...] = (
+        *box.blocked,
+        *box.cells,
+        *(pin for pins in box.nets.values() for pin in pins),
+    )
+    if (highest := max((part.layer or 0 for part in parts), default=0)) >= box.depth:
+        raise InputError(f"the file uses layer {highest}, which the model options take away")
+    if not box.layers and any(part.layer is not None for part in parts):
+        raise InputError("the file's pins keep their cells on a layer, so it can't be solved without layers")

@@ -13,7 +13,7 @@ from stprouter.formats.instance import is_document, parse_instance, read_instanc
 from stprouter.formats.node import Node
 from stprouter.formats.qoblib import parse_sol, read_network
 from stprouter.formats.result_text import FORMAT
-from stprouter.model.box import Instance
+from stprouter.model.box import Box, Instance
 from stprouter.model.errors import InputError, quoted
 from stprouter.model.limits import MAX_RESULT_VALUES
 from stprouter.model.options import ModelOptions
@@ -92,6 +92,7 @@ def _result(document: Node, path: Path) -> Result:
     )
     readers: dict[str, Callable[[Node], Any]] = {
         "warnings": lambda node: [item.text("a warning") for item in node.items("warnings")],
+        "extra_rows": _extra_rows,
         "nets": _nets,
         "conflict": _conflict,
         "partial": _partial,
@@ -99,9 +100,16 @@ def _result(document: Node, path: Path) -> Result:
         "statistics": _statistics,
     }
     values |= {key: read(entries[key]) for key, read in readers.items() if key in entries}
-    return Result(
-        box=_box(entries["box"], path, values["fewest_tracks"] or any(key in entries for key in COUNTS)), **values
-    )
+    box = _box(entries["box"], path, values["fewest_tracks"] or any(key in entries for key in COUNTS))
+    if isinstance(box, Box) and "extra_rows" in values:
+        box = replace(box, extra_rows=tuple(values["extra_rows"]))
+    return Result(box=box, **values)
+
+
+def _extra_rows(node: Node) -> list[int]:
+    if len(rows := [item.whole("a count of rows") for item in node.items("extra_rows")]) != 2:
+        raise node.error("extra_rows is two counts: the rows above the tracks, and those below")
+    return rows
 
 
 def _box(node: Node, path: Path, channel: bool) -> Instance:
@@ -162,7 +170,9 @@ def _conflict(node: Node) -> dict[str, Any]:
 
 def _partial(node: Node) -> dict[str, Any]:
     nets, left_out = _pair(node, "the partial routing", ("nets", "left_out"))
-    return {"nets": _nets(nets), "left_out": _names(left_out)}
+    most = _entries(node).get("upper_bound")
+    partial: dict[str, Any] = {"nets": _nets(nets), "left_out": _names(left_out)}
+    return partial | ({"upper_bound": most.whole("upper_bound")} if most else {})
 
 
 def _certificate(node: Node) -> dict[str, Any]:

@@ -19,7 +19,7 @@ LIST = re.compile(r"\s*(?:\[((?:[^][]|\[[^][]*\])*)\]|\{([^{}]*)\}|\(([^()]*)\))
 QUOTE, QUOTED = '"', re.compile(r'"[^"]*"')
 FORMATS = (
     "the formats are a box file (YAML or JSON), a channel (two rows, or a column a line; also as CSV or TSV), "
-    "a switchbox (.sb, or four labelled rows) and a QOBLIB folder"
+    "a stepped channel, a switchbox (.sb, or four labelled rows), a maze (.infile, .grid) and a QOBLIB folder"
 )
 MOST_WIDE_ROWS = 100  # no format has more rows of over three words, so reading stops there
 

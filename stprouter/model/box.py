@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,6 +50,24 @@ class Run(NamedTuple):
     capacity: int | None = None
 
 
+class Cells(NamedTuple):
+    """A rectangle of nodes that cost something to use: all the same, or each its own, row by row."""
+
+    x0: int
+    x1: int
+    y0: int
+    y1: int
+    layer: int | None
+    costs: tuple[Fraction, ...]
+
+
+class Shore(NamedTuple):
+    """One side of a stepped channel."""
+
+    rows: tuple[int, ...]  # column -> the rows that it has beyond the tracks
+    pins: tuple[str | None, ...]
+
+
 @dataclass(frozen=True)
 class Box:
     """A grid with nets. Without layers, the model is knock-knee."""
@@ -62,7 +81,13 @@ class Box:
     capacity: int = 1
     blocked: tuple[Block, ...] = ()
     edges: tuple[Run, ...] = ()  # a later run overrides an earlier one
+    edge_weight: Fraction = Fraction(1)
+    bend_cost: Fraction = Fraction(0)
+    cell_cost: Fraction = Fraction(0)
+    cells: tuple[Cells, ...] = ()  # likewise
     channel: bool = False  # its rows are tracks
+    extra_rows: tuple[int, int] = (0, 0)  # of a stepped channel: those above and below its tracks
+    shores: tuple[Shore, Shore] | None = field(default=None, compare=False, repr=False)  # what its steps are made from
     fewest_tracks: bool = False  # the height is the solver's to choose
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
@@ -71,8 +96,23 @@ class Box:
     def depth(self) -> int:
         return max(1, len(self.layers))
 
+    @property
+    def tracks(self) -> int:
+        return self.height - sum(self.extra_rows)
+
+    @property
+    def bends(self) -> bool:
+        """Whether a wire can pay for a bend."""
+        return self.bend_cost > 0 and "hv" in self.layers
+
+    def sides_of_channel(self) -> tuple[Shore, Shore]:
+        flat = (0,) * self.width
+        return self.shores or (Shore(flat, tuple(self.side("top"))), Shore(flat, tuple(self.side("bottom"))))
+
     def with_tracks(self, tracks: int) -> Box:
         """This channel with a fixed number of tracks."""
+        if self.shores:
+            return _stepped(self, self.shores, tracks)
         nets = {
             name: tuple(pin._replace(y=tracks - 1) if pin.side == "bottom" else pin for pin in pins)
             for name, pins in self.nets.items()
@@ -81,7 +121,7 @@ class Box:
 
     def only(self, names: Sequence[str]) -> Box:
         """This box with no other nets than those named."""
-        return replace(self, nets={name: self.nets[name] for name in names})
+        return replace(self, nets={name: self.nets[name] for name in names}, shores=None)
 
     def side(self, side: str) -> list[str | None]:
         """The net at each place along a side."""
@@ -112,6 +152,26 @@ class Network:
 
 
 Instance = Box | Network
+
+
+def _stepped(box: Box, shores: tuple[Shore, Shore], tracks: int) -> Box:
+    """Beyond the steps all is blocked, and each pin keeps the outermost node of its column on the vertical layer."""
+    above, below = (max(shore.rows) for shore in shores)
+    height, layer = above + tracks + below, next((z for z, way in enumerate(box.layers) if "v" in way), None)
+    nets: dict[str, list[Pin]] = {}
+    blocked = []
+    for shore, upper in zip(shores, (True, False), strict=True):
+        ends = [above - rows if upper else height - 1 - below + rows for rows in shore.rows]
+        for x, name in enumerate(shore.pins):
+            if name is not None:
+                nets.setdefault(name, []).append(Pin(x, ends[x], layer))
+        for end, group in groupby(range(box.width), ends.__getitem__):
+            columns, (y0, y1) = list(group), (0, end - 1) if upper else (end + 1, height - 1)
+            blocked += [Block(columns[0], columns[-1], y0, y1)] * (y0 <= y1)
+    pins = {name: tuple(dict.fromkeys(own)) for name, own in nets.items()}
+    return replace(
+        box, height=height, nets=pins, blocked=tuple(blocked), extra_rows=(above, below), fewest_tracks=False
+    )
 
 
 def side_nets(width: int, height: int, sides: Mapping[str, Sequence[str | None]]) -> dict[str, list[Pin]]:

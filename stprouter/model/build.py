@@ -1,4 +1,8 @@
-"""From a box or a network to its resource graph."""
+"""From a box or a network to its resource graph.
+
+Where bends cost, a cell of an `hv` layer is two nodes: itself for horizontal wire, and its *twin* for vertical wire.
+They share one resource, and the edge between them costs the bend, less the cell that would be paid twice.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -7,7 +11,20 @@ from fractions import Fraction
 import numpy as np
 
 from stprouter.model.box import Box, Instance, Network, Pin
-from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Floats, Ints, Problem, common_unit, make_graph
+from stprouter.model.compass import ACROSS, DOWN, Compass, Move, turn_table
+from stprouter.model.graph import (
+    ANYONE,
+    NOBODY,
+    UNLIMITED,
+    Floats,
+    Ints,
+    Mask,
+    Problem,
+    common_unit,
+    joined,
+    make_graph,
+)
+from stprouter.model.needs import NO_NEEDS, Needs, make_needs
 
 TOWARD = {None: "", "top": "v", "bottom": "v", "left": "h", "right": "h"}
 
@@ -21,9 +38,39 @@ def node_at(box: Box, x: int, y: int, layer: int = 0) -> int:
     return (layer * box.height + y) * box.width + x
 
 
+def cell_count(box: Box) -> int:
+    """A twin's number is this much above its cell's."""
+    return box.width * box.height * box.depth
+
+
 def points(box: Box, nodes: Ints) -> Ints:
     """The rows (x, y, layer) of these nodes."""
-    return np.stack([nodes % box.width, nodes // box.width % box.height, nodes // (box.width * box.height)], -1)
+    rows = nodes // box.width
+    return np.stack([nodes % box.width, rows % box.height, rows // box.height % box.depth], -1)
+
+
+def free_cells(box: Box) -> Mask:
+    """[layer, y, x]"""
+    free = np.ones((box.depth, box.height, box.width), bool)
+    for block in box.blocked:
+        free[_layer_slice(block.layer), block.y0 : block.y1 + 1, block.x0 : block.x1 + 1] = False
+    return free
+
+
+def costs_of(box: Box) -> set[Fraction]:
+    """Every cost that the box names."""
+    given = {run.weight for run in box.edges if run.weight is not None}.union(*(own.costs for own in box.cells))
+    return given | {box.edge_weight, box.cell_cost, box.via_cost * (box.depth > 1), box.bend_cost * box.bends}
+
+
+def unit_of(box: Box) -> tuple[Fraction, bool]:
+    return common_unit(costs_of(box), 3 * cell_count(box) * len(box.nets))
+
+
+def least_step(box: Box, unit: Fraction) -> tuple[int, int]:
+    """In units: the lightest edge within a layer, and the cheapest cell."""
+    edge = min([box.edge_weight, *(run.weight for run in box.edges if run.weight is not None)])
+    return edge // unit, min([box.cell_cost, *(min(set(own.costs)) for own in box.cells)]) // unit
 
 
 def pin_layers(box: Box, pin: Pin) -> list[int]:
@@ -62,16 +109,13 @@ def kept_nodes(instance: Instance) -> list[tuple[int, str]]:
 
 
 def _from_box(box: Box, left_out: Collection[str]) -> Problem:
-    shape = (box.depth, box.height, box.width)
-    free = np.ones(shape, bool)
-    for block in box.blocked:
-        free[_layer_slice(block.layer), block.y0 : block.y1 + 1, block.x0 : block.x1 + 1] = False
+    free = free_cells(box)
     free_node = free.ravel()
-    given = [run.weight for run in box.edges if run.weight is not None]
-    unit, rounded = common_unit([1, *given, box.via_cost if box.depth > 1 else 0], 3 * free.size * len(box.nets))
+    unit, rounded = unit_of(box)
     ends, weight, capacity = _grid_edges(box, unit)
     usable = free_node[ends].all(axis=1) & (capacity > 0)
-    ends, weight, capacity = ends[usable], weight[usable], capacity[usable]
+    if not usable.all():
+        ends, weight, capacity = ends[usable], weight[usable], capacity[usable]
 
     pins = {name: found for name in box.nets if name not in left_out and (found := wired_pins(box, name))}
     nets = [
@@ -81,14 +125,25 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
     owner = _owners(np.where(free_node, ANYONE, NOBODY), kept_nodes(box), list(pins))
     if box.layers:
         nets = _settle_pins(nets, owner)
-    flat = np.abs(ends[:, 0] - ends[:, 1]) < box.width * box.height
-    place = points(box, np.arange(free.size, dtype=np.int32))[:, :2] * (weight[flat].min() if flat.any() else 0.0)
-    node_capacity = np.full(free.size, 1 if box.layers else UNLIMITED)
-    capacity = np.full(len(ends), UNLIMITED) if box.layers else capacity
+    compass, weight, needs = _compass(box, unit, nets), np.concatenate([_cell_weights(box, unit), weight]), NO_NEEDS
+    if box.bends:
+        turning = free_node & np.repeat([way == "hv" for way in box.layers], box.width * box.height)
+        ends, weight, needs = _with_twins(box, ends, weight, turning, float(box.bend_cost // unit))
+        nets = [[own + [node + free.size for node in own if turning[node]] for own in net] for net in nets]
+        owner = joined([owner, np.where(turning, owner, NOBODY)])
+        capacity = np.repeat(np.array([UNLIMITED, 1], np.int32), [len(weight), free.size])
+    elif box.layers:
+        capacity = np.repeat(np.array([1, UNLIMITED], np.int32), [free.size, len(ends)])
+    else:
+        capacity = joined([np.full(free.size, UNLIMITED), capacity])
+    crossing = "hv" in box.layers and box.depth > 1
     return Problem(
-        graph=make_graph(ends, np.concatenate([node_capacity, capacity]), owner, nets, place),
+        graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
-        weight=np.concatenate([np.zeros(free.size), weight]),
+        weight=weight,
+        needs=needs,
+        bearings=compass,
+        detour=float((2 * box.via_cost * crossing + box.bend_cost * box.bends) // unit),
         node_disjoint=bool(box.layers),
         names=list(pins),
         planar=[
@@ -100,6 +155,49 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
     )
 
 
+def _cell_weights(box: Box, unit: Fraction) -> Floats:
+    weight = np.full((box.depth, box.height, box.width), float(box.cell_cost // unit))
+    units = {cost: float(cost // unit) for cost in costs_of(box)}
+    for own in box.cells:
+        costs = np.array([units[cost] for cost in own.costs]).reshape(-1, min(len(own.costs), own.x1 - own.x0 + 1))
+        weight[_layer_slice(own.layer), own.y0 : own.y1 + 1, own.x0 : own.x1 + 1] = costs
+    return weight.ravel()
+
+
+def _with_twins(box: Box, ends: Ints, weight: Floats, turning: Mask, bend: float) -> tuple[Ints, Floats, Needs]:
+    """Vertical wire moves to the twins, and a via joins either node below to either one above."""
+    cells, twinned = cell_count(box), np.flatnonzero(turning).astype(np.int32)
+    node_weight, edge_weight = weight[:cells], weight[cells:]
+    low, high = points(box, ends[:, 0]), points(box, ends[:, 1])
+    upright, via = (low[:, 1] != high[:, 1]) & turning[ends[:, 0]], low[:, 2] != high[:, 2]
+    parts = [(np.where(upright[:, None], ends + cells, ends), edge_weight)]
+    for shift in np.array([[1, 0], [0, 1], [1, 1]], np.int32):
+        chosen = via & (turning[ends] | (shift == 0)).all(axis=1)
+        parts.append((ends[chosen] + shift * cells, edge_weight[chosen]))
+    parts.append((np.stack([twinned, twinned + cells], 1), bend - node_weight[twinned]))
+    weight = np.concatenate([node_weight, node_weight, *(own for _, own in parts)])
+    element = joined([np.arange(cells), twinned + cells, np.arange(len(weight) - len(twinned), len(weight))])
+    sign = np.repeat([1, -1], [cells + len(twinned), len(twinned)])
+    needs = make_needs(len(weight), cells, element, joined([np.arange(cells), twinned, twinned]), sign)
+    return np.concatenate([own for own, _ in parts]), weight, needs
+
+
+def _compass(box: Box, unit: Fraction, nets: list[list[list[int]]]) -> Compass:
+    """A node's kind is its layer, and a twin's that plus the depth."""
+    (edge, cell), depth, moves = least_step(box, unit), box.depth, list[Move]()
+    via, bend = float(box.via_cost // unit) + cell, float(box.bend_cost // unit)
+    kinds = [[z, z + depth] if box.bends and way == "hv" else [z] for z, way in enumerate(box.layers or ("hv",))]
+    for z, (own, way) in enumerate(zip(kinds, box.layers or ("hv",), strict=True)):
+        moves += [Move(own[0], own[0], ACROSS, 0)] * ("h" in way) + [Move(own[-1], own[-1], DOWN, 0)] * ("v" in way)
+        moves += [Move(own[0], own[-1], 0, bend), *(Move(a, b, 0, via) for a in own for b in kinds[z - 1] if z)]
+    grid = np.empty((depth * (1 + box.bends), box.height, box.width, 3), np.int32)
+    grid[..., 2], grid[..., 1], grid[..., 0] = np.ogrid[: len(grid), : box.height, : box.width]
+    place = grid.reshape(-1, 3)
+    pin_box = np.tile(place[[own[0] if own else 0 for net in nets for own in net], :2], 2)
+    twin = cell_count(box) * (box.bends and bend > 2 * via)
+    return Compass(place, pin_box, float(edge + cell), turn_table(depth * (1 + box.bends), moves), twin)
+
+
 def _layer_slice(layer: int | None) -> slice:
     return slice(None) if layer is None else slice(layer, layer + 1)
 
@@ -109,7 +207,7 @@ def _grid_edges(box: Box, unit: Fraction) -> tuple[Ints, Floats, Ints]:
     node = np.arange(box.depth * box.height * box.width, dtype=np.int32).reshape(box.depth, box.height, box.width)
     parts = []
     for way, low, high in (("h", node[:, :, :-1], node[:, :, 1:]), ("v", node[:, :-1], node[:, 1:])):
-        weight = np.full(low.shape, float(1 // unit))
+        weight = np.full(low.shape, float(box.edge_weight // unit))
         capacity = np.full(low.shape, box.capacity, np.int32)
         for run in box.edges:
             if (run.y0 == run.y1) == (way == "h"):

@@ -1,8 +1,8 @@
 """The resource graph that every routing model becomes.
 
 Nodes and edges are numbered together, as *elements*: first the nodes, then the edges. A tree is an array of
-elements, and weights, capacities and prices are arrays over them. The *resources* are the elements whose
-capacity can run out: the edges in knock-knee, the nodes with layers.
+elements, and weights are an array over them. The *resources* are what can run out: the edges in knock-knee, the nodes
+with layers, or else further *slots* after the elements (needs.py). Capacities and prices are arrays over all slots.
 """
 
 from __future__ import annotations
@@ -18,6 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stprouter.model.box import Instance
+from stprouter.model.compass import Compass, no_compass
+from stprouter.model.needs import NO_NEEDS, Needs, entries
+from stprouter.model.needs import offsets as offsets
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -27,6 +30,8 @@ ANYONE = -1  # the owner of a node that is open to all nets
 NOBODY = -2  # the owner of a node that no wired net may touch
 UNLIMITED = 2**30  # the capacity of an element that is no resource
 MAX_UNITS, MAX_SUM = 2**31, 2**46  # in one weight, and in all together; within either, sums stay exact in a float
+LARGE = 1_000_000  # nets x nodes from which each net keeps to its region
+SPARSE, MARGIN = 0.2, 0.05  # the share of the area that a typical net spans, with this share of the sides around it
 FINEST = 2**16  # prices are rounded to multiples of 1 / this, so that sums of them are exact
 
 
@@ -38,7 +43,6 @@ class Graph(NamedTuple):
     link: Ints  # arc -> its edge, as an element
     capacity: Ints
     owner: Ints  # node -> the only net that may use it, or ANYONE
-    place: Floats  # node -> (x, y), scaled so that no wire is cheaper than the distance that it spans
     net_first: Ints  # net -> its first pin, the root
     pin_first: Ints  # pin -> its first entry in pin_node
     pin_node: Ints  # the nodes at which a pin may be reached
@@ -81,6 +85,9 @@ class Problem:
     unit: Fraction = Fraction(1)
     rounded: bool = False  # some weight was rounded down to a whole unit
     source: Instance | None = None
+    needs: Needs = NO_NEEDS
+    bearings: Compass | None = None
+    detour: float = 0.0  # what it costs to pass under another wire, where wires can't cross on their own layers
 
     @property
     def nodes(self) -> int:
@@ -95,7 +102,42 @@ class Problem:
         return len(self.names)
 
     @property
+    def slots(self) -> int:
+        return len(self.graph.capacity)
+
+    @property
+    def shared(self) -> bool:
+        """Whether the resources are others than the elements."""
+        return len(self.needs.first) > 0
+
+    @cached_property
+    def compass(self) -> Compass:
+        return self.bearings or no_compass(self.nodes, len(self.graph.pin_first) - 1)
+
+    @cached_property
+    def lines(self) -> tuple[Ints, Ints]:
+        """The x and the y at which there are nodes, those that lie off the common lines left out."""
+        found = [np.unique(self.compass.place[:, axis], return_counts=True) for axis in (0, 1)]
+        across, down = (own[counts * 4 >= counts.max()] for own, counts in found)
+        return across, down
+
+    @property
+    def regional(self) -> bool:
+        return self.nets * self.nodes >= LARGE and self.compass.stride > 0
+
+    @cached_property
+    def sparse(self) -> bool:
+        """Whether the nets are many and small, so that tables over all nodes would be wasted on them."""
+        if not self.regional:
+            return False
+        boxes, first, sides = self.compass.pin_box, self.graph.net_first[:-1], np.ptp(self.compass.place[:, :2], 0) + 1
+        extent = np.maximum.reduceat(boxes[:, 2:], first) - np.minimum.reduceat(boxes[:, :2], first)
+        return bool((extent / sides + MARGIN).prod(axis=1).mean() < SPARSE)
+
+    @property
     def resources(self) -> slice:
+        if self.shared:
+            return slice(self.size, self.slots)
         return slice(0, self.nodes) if self.node_disjoint else slice(self.nodes, self.size)
 
     @cached_property
@@ -106,7 +148,8 @@ class Problem:
     @cached_property
     def ceiling(self) -> float:
         """The cost of filling every edge, which no routing exceeds."""
-        return float((self.weight * np.minimum(self.graph.capacity, 1 if self.node_disjoint else self.nets)).sum())
+        most = 1 if self.node_disjoint else np.minimum(self.graph.capacity, self.nets)
+        return float((np.maximum(self.weight, 0) * most).sum())
 
     @cached_property
     def scale(self) -> float:
@@ -117,7 +160,7 @@ class Problem:
     @cached_property
     def rounding_error(self) -> float:
         """The most by which a routing's true cost, in units, exceeds its cost here."""
-        return self.rounded * len(self.ends) * (1.0 if self.node_disjoint else self.nets)
+        return self.rounded * self.size * (1.0 if self.node_disjoint else self.nets)
 
     def rounded_up(self, bound: float) -> float:
         """The least cost that a routing can have, given a bound."""
@@ -125,14 +168,14 @@ class Problem:
 
     def pins(self, net: int) -> list[Ints]:
         """For each pin, root first, the nodes at which it may be reached."""
-        graph = self.graph
-        own = range(graph.net_first[net], graph.net_first[net + 1])
-        return [graph.pin_node[graph.pin_first[pin] : graph.pin_first[pin + 1]] for pin in own]
+        return pins_of(self.graph, net)
 
-    def node_of(self, elements: NDArray[np.integer]) -> Ints:
-        """Each node itself, and for each edge its first end."""
-        nodes, edges = elements.astype(np.int32), elements >= self.nodes
-        nodes[edges] = self.ends[elements[edges] - self.nodes, 0]
+    def node_of(self, slots: NDArray[np.integer]) -> Ints:
+        """Each node itself, for each edge its first end, and for a shared resource that of its first member."""
+        nodes, beyond = slots.astype(np.int32), slots >= self.size
+        nodes[beyond] = self.needs.member[self.needs.member_first[slots[beyond] - self.size]]
+        edges = nodes >= self.nodes
+        nodes[edges] = self.ends[nodes[edges] - self.nodes, 0]
         return nodes
 
     def open_nodes(self, net: int) -> NDArray[np.bool_]:
@@ -141,8 +184,18 @@ class Problem:
     def alone(self, net: int) -> Problem:
         """The problem of one net, which still may not touch the nodes of the others."""
         owner = np.where(self.graph.owner == net, 0, np.where(self.graph.owner == ANYONE, ANYONE, NOBODY))
-        graph = make_graph(self.ends, self.graph.capacity, owner, [self.pins(net)], self.graph.place)
-        return replace(self, graph=graph, names=[self.names[net]], planar=[self.planar[net]])
+        graph = make_graph(self.ends, self.graph.capacity, owner, [self.pins(net)])
+        return replace(self, graph=graph, names=[self.names[net]], planar=[self.planar[net]], bearings=None)
+
+    def priced(self, price: Floats) -> Floats:
+        """Element -> its weight, and the price of what it needs."""
+        if not self.shared:
+            return self.weight + price
+        cost, dear = self.weight.copy(), np.flatnonzero(price[self.size :])
+        members = np.unique(self.needs.member[entries(self.needs.member_first, dear)[1]])
+        position, resource, sign = self.needs.of(members)
+        cost[members] += np.bincount(position, sign * price[resource], len(members))
+        return cost
 
     def crossing(self, label: NDArray[np.integer | np.bool_]) -> Ints:
         """The edges, as elements, whose ends have different labels."""
@@ -151,35 +204,47 @@ class Problem:
     def cost(self, trees: Trees) -> float:
         return float(self.weight[trees.items].sum())
 
-    def use(self, trees: Trees) -> NDArray[np.intp]:
-        return np.bincount(trees.items, minlength=self.size)
+    def use(self, items: Ints) -> NDArray[np.integer]:
+        """Resource, counted from 0 -> how much of it these elements take."""
+        if not self.shared:
+            return np.bincount(items, minlength=self.size)[self.resources]
+        _, resource, sign = self.needs.of(items)
+        return np.bincount(resource - self.size, sign, self.slots - self.size).astype(int)
 
-    def overused(self, trees: Trees) -> NDArray[np.bool_]:
-        return self.use(trees) > self.graph.capacity
+    def overused(self, trees: Trees) -> Mask:
+        """Slot -> whether the trees take too much of it."""
+        over = np.zeros(self.slots, bool)
+        over[self.resources] = self.use(trees.items) > self.graph.capacity[self.resources]
+        return over
+
+    def clashes(self, trees: Trees) -> NDArray[np.integer]:
+        """Net -> how often it takes an overused resource."""
+        position, resource, sign = self.needs.of(trees.items)
+        nets = trees.nets_of_items()[position[self.overused(trees)[resource] & (sign > 0)]]
+        return np.bincount(nets, minlength=self.nets)
 
     def disentangled(self, trees: Trees) -> Trees:
         """The trees with some emptied, so that none overlap. Those that overlap least have the first claim."""
         parts, room = trees.split(), self.graph.capacity.copy()
-        clashes = np.bincount(trees.nets_of_items(), self.overused(trees)[trees.items], len(parts))
-        for net in np.argsort(clashes, kind="stable"):
-            if room[parts[net]].all():
-                room[parts[net]] -= 1
-            else:
+        for net in np.argsort(self.clashes(trees), kind="stable"):
+            _, resource, sign = self.needs.of(parts[net])
+            np.subtract.at(room, resource, sign)
+            if (room[resource] < 0).any():
+                np.add.at(room, resource, sign)
                 parts[net] = parts[net][:0]
         return Trees.of(parts)
 
 
-def offsets(sizes: Sequence[int] | NDArray[np.integer]) -> Ints:
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+def pins_of(graph: Graph, net: int) -> list[Ints]:
+    own = range(graph.net_first[net], graph.net_first[net + 1])
+    return [graph.pin_node[graph.pin_first[pin] : graph.pin_first[pin + 1]] for pin in own]
 
 
 def joined(arrays: Iterable[Sequence[int] | NDArray[np.integer]]) -> Ints:
     return np.concatenate([np.zeros(0, np.int32), *arrays]).astype(np.int32)
 
 
-def make_graph(
-    ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[Sequence[int] | Ints]], place: Floats | None = None
-) -> Graph:
+def make_graph(ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[Sequence[int] | Ints]]) -> Graph:
     """Index the edges by node. `nets` holds, for each pin of each net, its nodes."""
     nodes = len(owner)
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
@@ -191,7 +256,6 @@ def make_graph(
         link=(order // 2 + nodes).astype(np.int32),
         capacity=capacity.astype(np.int32),
         owner=owner.astype(np.int32),
-        place=np.zeros((nodes, 2)) if place is None else place,
         net_first=offsets([len(net) for net in nets]),
         pin_first=offsets([len(pin) for pin in pins]),
         pin_node=joined(pins),

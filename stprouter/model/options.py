@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from stprouter.model.box import DIRECTIONS, MANHATTAN
 from stprouter.model.errors import InputError, quoted
@@ -16,7 +17,7 @@ from stprouter.model.limits import MAX_LAYERS, MAX_NUMBER
 MODELS = ("knock-knee", "manhattan")
 METHODS = ("auto", "branch-and-cut", "heuristic")
 RELAXATIONS = ("cut", "partition", "joint", "tree")
-FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb")
+FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb", "stepped", "infile", "grid")
 
 
 def parse_layers(words: str | Sequence[str]) -> tuple[str, ...]:
@@ -32,6 +33,7 @@ def parse_layers(words: str | Sequence[str]) -> tuple[str, ...]:
     return layers
 
 
+@lru_cache(maxsize=1024)
 def parse_cost(text: str, what: str) -> Fraction:
     """A weight or a via cost, exactly as its decimal digits say."""
     try:

@@ -27,6 +27,7 @@ class Result:
     tracks: int | None = None
     tracks_lower_bound: int | None = None
     fewest_tracks: bool = False  # the tracks were free: `optimal` covers them too, and `infeasible` every count
+    extra_rows: list[int] | None = None  # of a stepped channel: the rows of its box above and below the tracks
     reason: str | None = None
     proof: str | None = None  # what the bound or the infeasibility rests on: "certificate" or "search"
     warnings: list[str] = field(default_factory=list, repr=False)

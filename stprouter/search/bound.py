@@ -63,7 +63,7 @@ class Bounding:
         counted = isinstance(box, Box) and box.channel and not box.fewest_tracks and not (self.channel and not ledger)
         known: dict[str, Any] = {
             "relaxation": self.relaxation,
-            "tracks": box.height if counted and isinstance(box, Box) else None,
+            "tracks": box.tracks if counted and isinstance(box, Box) else None,
             "warnings": [*self.instance.warnings, *self.run.warnings],
             "files": self.instance.files,
             "seconds": round(self.run.clock.elapsed(), 3),

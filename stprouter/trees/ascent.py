@@ -9,7 +9,7 @@ import heapq
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Graph, Ints, Problem
+from stprouter.model.graph import ANYONE, Floats, Graph, Ints, Problem
 from stprouter.trees.heap import SETTLED, pop
 from stprouter.trees.jit import kernel, wide
 from stprouter.trees.workspace import SEEN, Workspace, forget, new_workspace, offer
@@ -20,15 +20,14 @@ GROWTH = 1.15  # the factor on a moat's node count at each of its turns
 def dual_ascent(problem: Problem, net: int, cost: Floats) -> tuple[float, list[tuple[int, float]]]:
     """The bound, and the steps (pin, width) that lead to it. Infinite if the pins can't be joined."""
     graph, pins = problem.graph, problem.pins(net)
-    # left[arc] is the unpaid cost of the arc's reverse, which enters the arc's tail.
-    left = np.where(problem.open_nodes(net)[graph.head], cost[graph.link] + cost[problem.tail], np.inf)
-    entry = np.full(problem.nodes, np.inf)  # likewise for starting the tree at a node
-    entry[pins[0]] = cost[pins[0]]
+    paid = np.zeros(len(graph.head))  # of the cost of the arc's reverse, which enters the arc's tail
+    entry = np.zeros(problem.nodes)  # 1 + what is unpaid of starting the tree at a node, or 0 where it can't start
+    entry[pins[0]] = 1 + cost[pins[0]]
     space = new_workspace(problem.nodes, 0)
     queue, steps = [(0, pin) for pin in range(1, len(pins))], []
     while queue:
         size, pin = heapq.heappop(queue)
-        width, size, rooted = _widen(graph, space, left, entry, pins[pin], int(GROWTH * size) + 1)
+        width, size, rooted = _widen(graph, space, net, cost, paid, entry, pins[pin], int(GROWTH * size) + 1)
         if width > 0:
             steps.append((pin, width))
         if not rooted:
@@ -38,7 +37,7 @@ def dual_ascent(problem: Problem, net: int, cost: Floats) -> tuple[float, list[t
 
 @kernel
 def _widen(
-    graph: Graph, space: Workspace, left: Floats, entry: Floats, sink: Ints, wanted: int
+    graph: Graph, space: Workspace, net: int, cost: Floats, paid: Floats, entry: Floats, sink: Ints, wanted: int
 ) -> tuple[float, int, bool]:
     """Grow a moat to `wanted` nodes or to the root. Returns its new width, its nodes, and if it is there."""
     for node in sink:
@@ -47,17 +46,20 @@ def _widen(
     while space.heap.item[0] and space.heap.key[1] < to_root and (size < wanted or space.heap.key[1] == 0):
         node = pop(space.heap)
         size += 1
-        to_root = min(to_root, space.value[node] + entry[node])
+        if entry[node]:
+            to_root = min(to_root, space.value[node] + entry[node] - 1)
         for arc in range(graph.first[node], graph.first[node + 1]):
-            if left[arc] < np.inf:
-                offer(space, wide(graph.head[arc]), space.value[node] + left[arc], 0.0, wide(0))
+            head, left = graph.head[arc], cost[graph.link[arc]] + cost[node] - paid[arc]
+            if graph.owner[head] == ANYONE or graph.owner[head] == net:
+                offer(space, wide(head), space.value[node] + left, 0.0, wide(0))
     width = min(to_root, space.heap.key[1]) if space.heap.item[0] else to_root
     for node in space.seen[: space.tally[SEEN]]:
         if space.heap.slot[node] == SETTLED and width < np.inf:
-            entry[node] -= width - space.value[node]
+            if entry[node]:
+                entry[node] -= width - space.value[node]
             for arc in range(graph.first[node], graph.first[node + 1]):
                 head = graph.head[arc]
                 outer = space.value[head] if space.heap.slot[head] == SETTLED else width
-                left[arc] -= max(0.0, outer - space.value[node])
+                paid[arc] += max(0.0, outer - space.value[node])
     forget(space)
     return width, size, width == to_root

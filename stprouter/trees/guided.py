@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from stprouter.model.graph import ANYONE, Graph, Ints
 from stprouter.trees.heap import SETTLED, pop
 from stprouter.trees.jit import helper, inlined, wide
-from stprouter.trees.workspace import Steering, Workspace, forget, keep, noise, offer
+from stprouter.trees.workspace import Steering, Workspace, arc_tail, barred, forget, keep, noise, offer
 
 LEAF = -1  # in Workspace.back; an arc is 0 or more, and join j is -2 - j
 
@@ -29,7 +29,7 @@ class Guides(NamedTuple):
 
 
 @helper
-def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steering: Steering) -> None:
+def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steering: Steering, twin: int) -> None:
     """Build the net's tree in space.found, at space.cost; or nothing, if the pins can't be joined."""
     nodes, cost, greed = len(graph.owner), space.cost, steering.greed
     estimate = guides.estimate[guides.estimate_first[net] :]
@@ -47,10 +47,12 @@ def guided_tree(graph: Graph, guides: Guides, space: Workspace, net: int, steeri
         if state == last and _reaches(graph, root, node):
             _trace(graph, guides, space, label)
             break
+        closed = barred(graph, twin, node, space.back[label])
         for arc in range(graph.first[node], graph.first[node + 1]):
             head, edge = graph.head[arc], graph.link[arc]
             ahead = label - node + head
-            if space.heap.slot[ahead] != SETTLED and (graph.owner[head] == ANYONE or graph.owner[head] == net):
+            is_open = space.heap.slot[ahead] != SETTLED and head != closed
+            if is_open and (graph.owner[head] == ANYONE or graph.owner[head] == net):
                 reached = value + cost[edge] + cost[head] + noise(steering, net, edge)
                 offer(space, ahead, reached, greed * estimate[ahead], arc)
         for join in range(join_first[state], join_first[state + 1]):
@@ -86,12 +88,3 @@ def _trace(graph: Graph, guides: Guides, space: Workspace, top: int) -> None:
             space.stack[size] = guides.joins[-2 - back, 0] * nodes + node
             space.stack[size + 1] = guides.joins[-2 - back, 1] * nodes + node
             size += 2
-
-
-@inlined
-def arc_tail(graph: Graph, arc: int) -> int:
-    """The node that an arc leaves, found among the arcs of its head."""
-    twin = graph.first[graph.head[arc]]
-    while graph.link[twin] != graph.link[arc]:
-        twin += 1
-    return int(graph.head[twin])

@@ -10,8 +10,9 @@ import numpy as np
 from stprouter.model.graph import Floats, Ints, Problem, Trees, joined, offsets
 from stprouter.trees.guided import Guides
 from stprouter.trees.plans import Plan, join_count, make_plan, state_count
-from stprouter.trees.sweep import sweep
+from stprouter.trees.sweep import Pressure, sweep
 from stprouter.trees.tables import inside_table, outside_table
+from stprouter.trees.tolls import load_prices, new_tolls
 from stprouter.trees.workspace import STEPS, Steering, new_workspace
 
 SUBSET_SINKS = 5  # the most sinks for which searches try all subsets; beyond, only runs of them
@@ -20,7 +21,6 @@ NET_LABELS = 2_500_000  # states x nodes in one net's guide
 ALL_LABELS = 30_000_000  # the same over all nets
 EXACT_LABELS = 12_000_000  # the same in a table that is made only for a bound
 EXACT_JOINS = 1_500_000_000  # joins x nodes in such a table
-SWEEP_NODES = 3_000_000  # nets x nodes in one kernel call, which sees neither the clock nor Ctrl-C
 
 # Budgets are in *ticks*, which count what the kernels do, so that a run is the same on every machine.
 SECOND = 500_000  # ticks, roughly
@@ -34,20 +34,20 @@ def sink_counts(problem: Problem) -> list[int]:
     return (np.diff(problem.graph.net_first) - 1).tolist()
 
 
-def exact_plan(problem: Problem, net: int) -> tuple[int, bool] | None:
+def exact_plan(problem: Problem, net: int, nodes: int = 0) -> tuple[int, bool] | None:
     """The arguments of `make_plan` that give this net's cheapest tree for certain, if that is affordable."""
     sinks, planar = len(problem.pins(net)) - 1, problem.planar[net]
-    nodes = max(problem.nodes, 2_000)  # the plan itself has to be made too
+    nodes = max(nodes or problem.nodes, 2_000)  # the plan itself has to be made too
     fits = state_count(sinks, planar) * nodes <= EXACT_LABELS and join_count(sinks, planar) * nodes <= EXACT_JOINS
     return (sinks, planar) if sinks == 1 or (fits and sinks <= MAX_SINKS) else None
 
 
 def make_guides(problem: Problem, cost: Floats | None, mapper: Mapper = map, subsets: int = SUBSET_SINKS) -> Guides:
-    """Estimates at `cost` for the nets whose tables fit, smallest first. With None, for no net."""
+    """Estimates at `cost` for the nets whose tables fit, smallest first; with None, or if sparse, for none."""
     sinks = sink_counts(problem)
     intervals = [count > subsets or planar for count, planar in zip(sinks, problem.planar, strict=True)]
     states = np.zeros(problem.nets, np.int32)
-    room = 0 if cost is None else ALL_LABELS
+    room = 0 if cost is None or problem.sparse else ALL_LABELS
     for net in np.argsort(sinks, kind="stable"):
         labels = state_count(sinks[net], intervals[net]) * problem.nodes
         if labels <= min(room, NET_LABELS) and sinks[net] <= MAX_SINKS:
@@ -62,8 +62,8 @@ def make_guides(problem: Problem, cost: Floats | None, mapper: Mapper = map, sub
         assert cost is not None
         # With one sink the outside table needs nothing of the inside one but its shape.
         alone = sinks[net] == 1
-        inside = np.empty((1, problem.nodes)) if alone else inside_table(problem, net, plans[net], cost)
-        rest = outside_table(problem, net, plans[net], cost, inside) - cost[: problem.nodes]
+        inside = np.empty((1, problem.nodes)) if alone else inside_table(problem.graph, net, plans[net], cost)
+        rest = outside_table(problem.graph, net, plans[net], cost, inside) - cost[: problem.nodes]
         estimate[estimate_first[net] : estimate_first[net + 1]] = rest.ravel()
 
     list(mapper(fill, guided))
@@ -91,31 +91,36 @@ class Router:
         self.problem, self.guides, self.check = problem, guides, check
         self.space = new_workspace(int(guides.states.max(initial=1)) * problem.nodes, problem.size)
         self.ticks = 0
-        self.base = problem.weight
-        self.set_costs(problem.weight)
+        self.tolls = new_tolls(problem.weight, self.space.cost, problem.graph.capacity)
 
-    def set_costs(self, cost: Floats) -> None:
-        self.base = cost
-        self.space.cost[:] = cost
+    def set_weights(self, weight: Floats) -> None:
+        """In place of the problem's, and with no prices."""
+        self.tolls = new_tolls(weight, self.space.cost, self.problem.graph.capacity)
+
+    def set_prices(self, price: Floats | None) -> None:
+        """Of the resources alone. They stay until a sweep moves them."""
+        resources = self.problem.resources
+        if price is not None or self.tolls.priced[0]:
+            price = np.zeros(resources.stop - resources.start) if price is None else price
+            load_prices(self.tolls, self.problem.needs, price, resources.start)
+            self.ticks += len(price) // ELEMENTS_A_TICK
 
     def reroute(
         self,
         trees: Trees,
         order: Sequence[int] | Ints,
-        penalty: float = 0.0,
-        steering: Steering = Steering(0.0, 1.0, 0),  # noqa: B008 (it is immutable)
+        pressure: Pressure = Pressure(),  # noqa: B008 (it is immutable)
+        steering: Steering = Steering(0.0, 1.0, 0),  # noqa: B008
         lift_first: bool = False,
     ) -> tuple[Trees, Ints]:
         """See `sweep`. The pins of these nets must each have a node."""
-        nets = np.asarray(order, np.int32)
-        size, start = max(1, len(nets) if lift_first else SWEEP_NODES // self.problem.nodes), 0
-        while start < max(1, len(nets)):
+        problem, nets = self.problem, np.asarray(order, np.int32)
+        while True:
             self.check()
-            arguments = (*trees, nets[start : start + size], float(penalty), lift_first, steering)
-            first, items, clashes = sweep(self.problem.graph, self.guides, self.space, self.base, *arguments)
-            trees, steps, start = Trees(first, items), int(self.space.tally[STEPS]), start + size
-            self.ticks += steps + len(items) // ITEMS_A_TICK + CALL_TICKS
+            fixed = (problem.graph, problem.needs, problem.compass, self.guides, self.space, self.tolls)
+            first, items, clashes, done = sweep(*fixed, *trees, nets, pressure, lift_first, steering)
+            trees, nets = Trees(first, items), nets[done:]
+            self.ticks += int(self.space.tally[STEPS]) + len(items) // ITEMS_A_TICK + CALL_TICKS
             self.space.tally[STEPS] = 0
-            if steps < len(items) // 10:  # short nets in a huge box: the call cost more than its searches
-                size *= 2
-        return trees, clashes
+            if not len(nets):
+                return trees, clashes

@@ -1,48 +1,65 @@
 """Rerouting nets one after another, each at a penalty for the resources that the others fill."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from stprouter.model.graph import Floats, Graph, Ints
-from stprouter.trees.grow import grown_tree
+from stprouter.model.compass import Compass
+from stprouter.model.graph import Graph, Ints
+from stprouter.model.needs import Needs
+from stprouter.trees.grow import FEW_PINS, grown_tree
 from stprouter.trees.guided import Guides, guided_tree
 from stprouter.trees.jit import helper, kernel, wide
-from stprouter.trees.workspace import FOUND, Steering, Workspace
+from stprouter.trees.tolls import Tolls, count_clashes, drift_prices, occupy
+from stprouter.trees.workspace import FOUND, STEPS, Steering, Workspace
+
+CALL_STEPS = (
+    60_000  # after which a call returns, as it sees neither the clock nor Ctrl-C; more where the trees are many
+)
+
+
+class Pressure(NamedTuple):
+    penalty: float = 0.0  # on a resource, for each net too many
+    up: float = 0.0  # a price's move after the sweep, for each net too many
+    down: float = 0.0  # and for each too few
 
 
 @kernel
 def sweep(
     graph: Graph,
+    needs: Needs,
+    compass: Compass,
     guides: Guides,
     space: Workspace,
-    base: Floats,
+    tolls: Tolls,
     first: Ints,
     items: Ints,
     order: Ints,
-    penalty: float,
+    pressure: Pressure,
     lift_first: bool,
     steering: Steering,
-) -> tuple[Ints, Ints, Ints]:
+) -> tuple[Ints, Ints, Ints, int]:
     """Reroute the nets of `order`, which are distinct, in the trees (first, items).
 
-    An element costs `base`, plus `penalty` for each net too many. With `lift_first`, all these nets are taken
-    up before any is laid again. Returns the new trees, and for each net its number of overused elements.
+    With `lift_first`, all these nets are taken up before any is laid again. Returns the new trees, for each net its
+    number of overused elements, and how many of `order` are done.
     """
-    nets = len(first) - 1
+    nets, penalty, done = len(first) - 1, pressure.penalty, 0
     start, end = np.empty(nets, np.int32), np.empty(nets, np.int32)
     for net in range(nets):
         start[net], end[net] = first[net], first[net + 1]
-    filled = len(items)
+    filled, scratch = len(items), np.empty(FEW_PINS + 4 * len(compass.turns))
     pool = np.empty(2 * filled + 64, np.int32)
     _copy(pool, items)
-    _occupy(graph, space, base, items, wide(1), penalty)
+    occupy(tolls, needs, items, wide(1), penalty)
     for net in order:
         if lift_first:
-            _occupy(graph, space, base, pool[start[net] : end[net]], wide(-1), penalty)
+            occupy(tolls, needs, pool[start[net] : end[net]], wide(-1), penalty)
             end[net] = start[net]
-    for net in order:
-        _occupy(graph, space, base, pool[start[net] : end[net]], wide(-1), penalty)
-        size = _find(graph, guides, space, net, steering)
-        tree = space.found[:size]
+    while done < len(order) and space.tally[STEPS] < CALL_STEPS + len(items):
+        net, done = order[done], done + 1
+        occupy(tolls, needs, pool[start[net] : end[net]], wide(-1), penalty)
+        tree = space.found[: _find(graph, compass, guides, space, scratch, net, steering)]
         if filled + len(tree) > len(pool):
             larger = np.empty(2 * (filled + len(tree)), np.int32)
             _copy(larger, pool[:filled])
@@ -50,7 +67,7 @@ def sweep(
         _copy(pool[filled:], tree)
         start[net], end[net] = filled, filled + len(tree)
         filled += len(tree)
-        _occupy(graph, space, base, tree, wide(1), penalty)
+        occupy(tolls, needs, tree, wide(1), penalty)
 
     new_first, new_items, clashes = (np.empty(nets + 1, np.int32), np.empty(filled, np.int32), np.empty(nets, np.int32))
     new_first[0] = 0
@@ -58,11 +75,12 @@ def sweep(
         tree = pool[start[net] : end[net]]
         _copy(new_items[new_first[net] :], tree)
         new_first[net + 1] = new_first[net] + len(tree)
-        clashes[net] = 0
-        for element in tree:
-            clashes[net] += space.use[element] > graph.capacity[element]
-    _occupy(graph, space, base, new_items[: new_first[nets]], wide(-1), penalty)
-    return new_first, new_items[: new_first[nets]], clashes
+        clashes[net] = count_clashes(tolls, needs, tree)
+    new_items = new_items[: new_first[nets]]
+    if done == len(order) and pressure.up > 0:
+        drift_prices(tolls, needs, new_items, pressure.up, pressure.down)
+    occupy(tolls, needs, new_items, wide(-1), 0.0)
+    return new_first, new_items, clashes, done
 
 
 @helper
@@ -73,19 +91,15 @@ def _copy(target: Ints, source: Ints) -> None:
 
 
 @helper
-def _occupy(graph: Graph, space: Workspace, base: Floats, elements: Ints, change: int, penalty: float) -> None:
-    for element in elements:
-        space.use[element] += change
-        space.cost[element] = base[element] + penalty * max(0, space.use[element] + 1 - graph.capacity[element])
-
-
-@helper
-def _find(graph: Graph, guides: Guides, space: Workspace, net: int, steering: Steering) -> int:
-    """Leave the net's tree in space.found, and return its size."""
+def _find(
+    graph: Graph, compass: Compass, guides: Guides, space: Workspace, scratch: np.ndarray, net: int, steering: Steering
+) -> int:
+    """Leave the net's tree in space.found, and return its size. Without noise, it must be a true least cost."""
+    twin = wide(compass.twin if steering.noise > 0 else 0)
     if guides.states[net]:
-        guided_tree(graph, guides, space, net, steering)
+        guided_tree(graph, guides, space, net, steering, twin)
     else:
-        grown_tree(graph, space, net, steering)
+        grown_tree(graph, compass, space, scratch, net, steering, twin)
     tree = space.found[: space.tally[FOUND]]
     for element in tree:
         space.in_tree[element] = 0

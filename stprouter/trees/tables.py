@@ -7,17 +7,17 @@ takes one Dijkstra run a state and one pass over the nodes a join. Sources: see 
 
 import numpy as np
 
-from stprouter.model.graph import ANYONE, Floats, Graph, Problem
+from stprouter.model.graph import ANYONE, Floats, Graph, pins_of
 from stprouter.trees.heap import Heap, new_heap, pop, push
 from stprouter.trees.jit import helper, inlined, kernel
 from stprouter.trees.plans import Plan, make_plan
 
 
-def inside_table(problem: Problem, net: int, plan: Plan, cost: Floats) -> Floats:
-    inside = np.full((len(plan.first) - 1, problem.nodes), np.inf)
-    for sink, nodes in enumerate(problem.pins(net)[1:]):
+def inside_table(graph: Graph, net: int, plan: Plan, cost: Floats) -> Floats:
+    inside = np.full((len(plan.first) - 1, len(graph.owner)), np.inf)
+    for sink, nodes in enumerate(pins_of(graph, net)[1:]):
         inside[sink, nodes] = cost[nodes]
-    return completed(problem.graph, net, plan, cost, inside)
+    return completed(graph, net, plan, cost, inside)
 
 
 def completed(graph: Graph, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:
@@ -31,17 +31,17 @@ def distances(graph: Graph, net: int, cost: Floats, start: Floats) -> Floats:
     return completed(graph, net, make_plan(1, True), cost, start[None].copy())[0]
 
 
-def outside_table(problem: Problem, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:
+def outside_table(graph: Graph, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:
     outside = np.full_like(inside, np.inf)
-    root = problem.pins(net)[0]
+    root = pins_of(graph, net)[0]
     outside[-1, root] = cost[root]
-    _fill(problem.graph, net, plan, cost, outside, inside, False, new_heap(problem.nodes))
+    _fill(graph, net, plan, cost, outside, inside, False, new_heap(len(graph.owner)))
     return outside
 
 
-def tree_cost(problem: Problem, net: int, inside: Floats) -> float:
+def tree_cost(graph: Graph, net: int, inside: Floats) -> float:
     """The cost of the cheapest tree; infinite if the pins can't be joined."""
-    return float(inside[-1, problem.pins(net)[0]].min(initial=np.inf))
+    return float(inside[-1, pins_of(graph, net)[0]].min(initial=np.inf))
 
 
 @kernel

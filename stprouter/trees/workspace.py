@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints
+from stprouter.model.graph import Floats, Graph, Ints
 from stprouter.trees.heap import UNSEEN, Heap, new_heap, push
 from stprouter.trees.jit import helper, inlined
 
-SEEN, FOUND, STEPS = 0, 1, 2  # positions in Workspace.tally
+SEEN, FOUND, STEPS = range(3)  # positions in Workspace.tally
 
 
 class Workspace(NamedTuple):
@@ -21,8 +21,7 @@ class Workspace(NamedTuple):
     stack: Ints
     found: Ints  # the elements of the tree being built
     in_tree: Ints  # element -> 1 if it is among those
-    use: Ints  # element -> trees on it; all zero between calls
-    cost: Floats  # element -> its cost with penalties; the plain cost between calls
+    cost: Floats  # element -> its cost with prices and penalties; without penalties between calls
     tally: Ints
 
 
@@ -36,11 +35,9 @@ class Steering(NamedTuple):
 
 def new_workspace(labels: int, elements: int) -> Workspace:
     back, seen, stack = (np.empty(labels + 1, np.int32) for _ in range(3))
-    found, in_tree, use = (np.zeros(elements, np.int32) for _ in range(3))
+    found, in_tree = (np.zeros(elements, np.int32) for _ in range(2))
     tally = np.zeros(3, np.int32)
-    return Workspace(
-        new_heap(labels), np.empty(labels), back, seen, stack, found, in_tree, use, np.zeros(elements), tally
-    )
+    return Workspace(new_heap(labels), np.empty(labels), back, seen, stack, found, in_tree, np.zeros(elements), tally)
 
 
 @inlined
@@ -72,6 +69,24 @@ def forget(space: Workspace) -> None:
     space.tally[STEPS] += space.tally[SEEN] // 16 + 1
     space.tally[SEEN] = 0
     space.heap.item[0] = 0
+
+
+@inlined
+def arc_tail(graph: Graph, arc: int) -> int:
+    """The node that an arc leaves, found among the arcs of its head."""
+    twin = graph.first[graph.head[arc]]
+    while graph.link[twin] != graph.link[arc]:
+        twin += 1
+    return int(graph.head[twin])
+
+
+@inlined
+def barred(graph: Graph, twin: int, node: int, back: int) -> int:
+    """The twin of the node that a wire came from, or -1. Going there would dodge a bend, but take a cell twice."""
+    if not twin or back < 0:
+        return -1
+    before = arc_tail(graph, back)
+    return -1 if abs(before - node) == twin else before + twin if before < twin else before - twin
 
 
 @inlined

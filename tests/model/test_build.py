@@ -10,6 +10,7 @@ from stprouter.model.generate import random_box
 from stprouter.model.graph import components
 from stprouter.model.paths import locate
 from stprouter.model.program import ProgramBuilder
+from tests.enumeration import edges_of
 from tests.helpers import SEEDS, box_of, random_data
 
 
@@ -20,7 +21,7 @@ def test_the_graph_has_the_edges_that_the_checker_allows(seed):
     lows, highs = (map(tuple, locate(problem, ends)) for ends in problem.ends.T)
     weights = (int(weight) * problem.unit for weight in problem.weight[problem.nodes :])
     built = dict(zip(zip(lows, highs, strict=True), weights, strict=True))
-    assert built == {edge: weight for edge, (weight, _) in Grid(box).edges.items()}
+    assert built == {edge: weight for edge, (weight, _) in edges_of(Grid(box)).items()}
 
 
 @given(SEEDS)

@@ -28,7 +28,7 @@ def case(seed, **settings):
 def test_the_subset_program_is_exact(seed):
     problem, cost, cheapest = case(seed)
     plan = make_plan(len(problem.pins(0)) - 1, False)
-    assert tree_cost(problem, 0, inside_table(problem, 0, plan, cost)) == cheapest
+    assert tree_cost(problem.graph, 0, inside_table(problem.graph, 0, plan, cost)) == cheapest
 
 
 @given(SEEDS)
@@ -36,7 +36,7 @@ def test_the_interval_program_is_exact_on_the_rim(seed):
     problem, cost, cheapest = case(seed, layers=False)
     assume(problem.planar[0])
     plan = make_plan(len(problem.pins(0)) - 1, True)
-    assert tree_cost(problem, 0, inside_table(problem, 0, plan, cost)) == cheapest
+    assert tree_cost(problem.graph, 0, inside_table(problem.graph, 0, plan, cost)) == cheapest
 
 
 @given(SEEDS)
@@ -50,7 +50,7 @@ def test_dual_ascent_is_a_lower_bound(seed):
 def test_the_router_finds_a_tree_and_with_guides_the_cheapest(guided, seed):
     problem, cost, cheapest = case(seed)
     router = Router(problem, make_guides(problem, problem.weight if guided else None))
-    router.set_costs(cost)
+    router.set_weights(cost)
     tree = router.reroute(Trees.empty(problem.nets), [0])[0].tree(0)
     assert tidy_tree(problem, 0, tree) is not None
     assert cost[tree].sum() == cheapest if guided and len(problem.pins(0)) <= 6 else cost[tree].sum() >= cheapest

@@ -14,7 +14,7 @@ from stprouter.cuts.planar_partition import is_exact
 from stprouter.cuts.region_partition import open_nets
 from stprouter.model.graph import Floats, Ints, Problem
 from stprouter.model.program import Program, ProgramBuilder
-from stprouter.search.lp.capacity import limit_capacity
+from stprouter.search.lp.capacity import limit_scarce
 from stprouter.search.lp.flows import conserve
 from stprouter.search.lp.pulp_model import Solution
 from stprouter.search.lp.relaxation import variables_of
@@ -43,17 +43,17 @@ def solve_compact(problem: Problem, level: str, clock: Clock) -> Compact | None:
     )
     if layers * len(problem.tail) > MAX_SIZE:
         return None
-    allowed, builder, resources = (variables_of(problem), ProgramBuilder(), np.arange(problem.size)[problem.resources])
+    allowed, builder = variables_of(problem), ProgramBuilder()
     element, column = np.flatnonzero(allowed) % problem.size, np.cumsum(allowed).reshape(allowed.shape) - 1
     used = builder.variables(problem.weight[element] / problem.scale)
-    limits = limit_capacity(builder, problem, resources, element, used)
+    resources, limits = limit_scarce(builder, problem, element, element, used)
     for net in range(problem.nets):
         (_add_tables if tabled[net] else _add_flows)(builder, problem, net, column[net])
     program = builder.build()
     solution = _solve(program, clock)
     if solution.duals is None:
         return None
-    price, x = np.zeros(problem.size), np.zeros(allowed.shape)
+    price, x = np.zeros(problem.slots), np.zeros(allowed.shape)
     price[resources] = np.maximum(solution.duals[limits], 0) * problem.scale
     x[allowed] = solution.values[used]
     complete = level == "cut" or not open_nets(problem)

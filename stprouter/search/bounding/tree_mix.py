@@ -15,7 +15,7 @@ import numpy as np
 from stprouter.cuts.rows import ZERO
 from stprouter.model.graph import Floats, Ints, Trees
 from stprouter.model.program import ProgramBuilder
-from stprouter.search.lp.capacity import limit_capacity
+from stprouter.search.lp.capacity import limit_scarce
 from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.bound import certify
 from stprouter.search.prices.subgradient import PriceSearch
@@ -40,7 +40,7 @@ class TreeMix:
     def __init__(self, ledger: Ledger, solver: str, clock: Clock, threads: Threads) -> None:
         self.problem, self.statistics = ledger.problem, ledger.statistics
         self.solver, self.clock, self.threads = solver, clock, threads
-        self.price = np.zeros(self.problem.size)
+        self.price = np.zeros(self.problem.slots)
         self.low, self.high = -math.inf, math.inf
         self.columns: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.nets)]
         self.wanted: deque[tuple[int, Ints]] = deque(maxlen=COLUMNS * self.problem.nets)
@@ -65,7 +65,7 @@ class TreeMix:
                 search.refine(problem.ceiling, ticks, self.clock)
                 self._certify(search.price)
             yield
-            for _ in range(MIXES):
+            for _ in range(0 if problem.sparse else MIXES):  # there the LP would be huge, and far from closing
                 with self.statistics.timing("mixing trees"):
                     self._mix(search)
                 yield
@@ -88,7 +88,7 @@ class TreeMix:
         """The trees for the LP: those of the last mix, those that its duals asked for, and the cheapest."""
         for net, tree in _drain(search):
             self.columns[net].setdefault(tree.tobytes(), tree)
-        cost = self.problem.weight + self.price
+        cost = self.problem.priced(self.price)
         for net, own in enumerate(self.columns):
             self.columns[net] = dict(sorted(own.items(), key=lambda entry: cost[entry[1]].sum())[:COLUMNS])
         for net, tree in [*self.wanted, *(entry[:2] for entry in self.mix)]:
@@ -104,8 +104,7 @@ class TreeMix:
         nets = np.array([net for net, _ in chosen])
         builder.put(builder.rows(np.ones(problem.nets), equal=True)[nets], shares, 1)
         users = np.unique(nets[column] * problem.size + trees.items) % problem.size
-        scarce = np.flatnonzero(np.bincount(users, minlength=problem.size) > problem.graph.capacity)
-        limits = limit_capacity(builder, problem, scarce, trees.items, column)
+        scarce, limits = limit_scarce(builder, problem, users, trees.items, column)
         fine = OVERUSE * (1 + self.price.max() / scale) * problem.nets
         builder.put(limits, builder.variables(np.full(len(scarce), fine)), problem.nets)
         program = builder.build()
@@ -117,7 +116,7 @@ class TreeMix:
         if solution.values[len(chosen) :].sum() < ZERO:
             self.high = min(self.high, float(program.cost @ solution.values) * scale)
         if solution.duals is not None:
-            dual = np.zeros(problem.size)
+            dual = np.zeros(problem.slots)
             dual[scarce] = np.maximum(solution.duals[limits], 0) * scale
             for pull in PULLS:
                 price = (1 - pull) * self.price + pull * dual

@@ -134,7 +134,7 @@ class BranchAndCut:
             if all(node.allowed.flat[row.index] for row in node.ones):
                 self._take_whole(ledger, node.allowed.astype(float))
             return []
-        x, cost = optimum.x, problem.weight + self.prices.price + problem.scale
+        x, cost = optimum.x, np.maximum(problem.priced(self.prices.price), 0) + problem.scale
         score = np.where(free, (np.minimum(x, 1 - x) + 1e-6 * x) * cost, -math.inf)
         net, element = np.unravel_index(score.argmax(), score.shape)
         without = node.allowed.copy()

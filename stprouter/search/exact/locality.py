@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Problem, joined, make_graph
+from stprouter.model.needs import ADDED, NO_NEEDS
 
 
 def shrink_outside(problem: Problem, region: NDArray[np.bool_]) -> Problem:
@@ -21,10 +22,16 @@ def shrink_outside(problem: Problem, region: NDArray[np.bool_]) -> Problem:
             nets.append(sorted(pins, key=len))
     ends = local[problem.ends[edges]]
     capacity = joined([graph.capacity[kept], [UNLIMITED], graph.capacity[edges + problem.nodes]])
+    needs = NO_NEEDS
+    if problem.shared:  # a resource counts only if all that needs it is here
+        origin = joined([kept, [ADDED], edges + problem.nodes])
+        needs, resources = problem.needs.within(origin, whole_only=True)
+        capacity = joined([capacity, graph.capacity[resources]])
     return Problem(
+        needs=needs,
         graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
-        weight=np.zeros(len(capacity)),
+        weight=np.zeros(len(owner) + len(ends)),
         node_disjoint=problem.node_disjoint,
         names=names,
         planar=[False] * len(nets),

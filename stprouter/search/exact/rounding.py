@@ -7,6 +7,7 @@ from stprouter.model.graph import Floats, Problem, Trees
 from stprouter.search.heuristics.negotiation import NO_NETS, Schedule, negotiate, polish, steering
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.router import Router, make_guides
+from stprouter.trees.sweep import Pressure
 
 PULL = 4.0  # typical weights that an element costs more for a net that the LP keeps off it
 SHUFFLE = 0.5  # how far chance may scale a net's doubt, by which the nets are ordered
@@ -25,8 +26,10 @@ class Rounding:
         for net in np.argsort(doubt):
             cost = problem.weight.copy()
             cost[problem.nodes :] += PULL * problem.scale * (1 - x[net, problem.nodes :])
-            router.set_costs(cost)
-            trees, _ = router.reroute(trees, [net], 2 * PULL * problem.scale, steering(rng, NOISE))
+            router.set_weights(cost)
+            trees, _ = router.reroute(trees, [net], Pressure(2 * PULL * problem.scale), steering(rng, NOISE))
+        router.set_weights(problem.weight)
         if problem.overused(trees).any():
-            trees, _ = negotiate(router, price.copy(), SETTLE, rng, trees, NO_NETS)
+            router.set_prices(price[problem.resources])
+            trees, _ = negotiate(router, SETTLE, rng, trees, NO_NETS)
         ledger.offer_overlapping(trees if problem.overused(trees).any() else polish(router, trees, rng))

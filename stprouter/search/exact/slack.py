@@ -17,6 +17,7 @@ def share_slack(model: FlowModel, prices: Prices, target: float) -> None:
     builder, capacity = model.builder, model.problem.graph.capacity
     step = max(target - prices.bound, 1e-3) / LEVELS * (1 + 1e-9)
     parts = np.minimum(np.floor(prices.price / step * FINE), FINE * LEVELS + 1)
+    parts[capacity == 0] = 0
     out_of_reach = parts.sum() - parts[model.taken].sum()
     budget = builder.rows([out_of_reach - FINE * LEVELS])
 

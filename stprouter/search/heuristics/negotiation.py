@@ -8,11 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from stprouter.model.graph import Floats, Ints, Problem, Trees
-from stprouter.trees.router import ELEMENTS_A_TICK, Router
+from stprouter.model.graph import Ints, Problem, Trees
+from stprouter.trees.router import Router
+from stprouter.trees.sweep import Pressure
 from stprouter.trees.workspace import Steering
 
 FORBIDDING = 8  # times a net's whole cost: a penalty that no detour is worth more than
+DETOUR = 4  # the typical weights that passing under a wire may cost before the penalties grow with it
 TIE_NOISE = 1e-4  # so little that it only picks among the cheapest trees
 
 
@@ -43,51 +45,43 @@ def steering(rng: Generator, noise: float, greed: float = 1.0) -> Steering:
 
 def negotiate(
     router: Router,
-    price: Floats,
     schedule: Schedule,
     rng: Generator,
     start: Trees | None = None,
     first: Ints | None = None,
 ) -> tuple[Trees, int]:
-    """The trees with the fewest overlaps that were met, and that number. Moves `price` in place.
+    """The trees with the fewest overlaps that were met, and that number. It moves the router's prices.
 
     The first sweep takes up the nets `first` of `start`, by default all, and lays them anew.
     """
     problem = router.problem
-    resources, everyone = problem.resources, np.arange(problem.nets, dtype=np.int32)
-    capacity = problem.graph.capacity[resources]
+    everyone, stiffness = np.arange(problem.nets, dtype=np.int32), max(problem.scale, problem.detour / DETOUR)
     trees, restless = start or Trees.empty(problem.nets), everyone if first is None else first
     closest, fewest, limit = trees, -1, router.ticks + schedule.ticks
     growth = (schedule.last_penalty / schedule.first_penalty) ** (1 / max(1, schedule.sweeps - 1))
     for sweep in range(schedule.sweeps + schedule.overtime):
-        penalty = problem.scale * schedule.first_penalty * growth ** min(sweep, schedule.sweeps - 1)
-        router.set_costs(problem.weight + price)
-        steer = steering(rng, schedule.noise * problem.scale, schedule.greed)
-        trees, clashes = router.reroute(
-            trees, rng.permutation(restless), penalty, steer, first is not None and not sweep
-        )
-        router.ticks += problem.size // ELEMENTS_A_TICK
+        penalty = stiffness * schedule.first_penalty * growth ** min(sweep, schedule.sweeps - 1)
+        pressure = Pressure(penalty, schedule.drift * penalty, schedule.decay * schedule.drift * penalty)
+        steer, lift = steering(rng, schedule.noise * problem.scale, schedule.greed), first is not None and not sweep
+        trees, clashes = router.reroute(trees, rng.permutation(restless), pressure, steer, lift)
         overlap = int(clashes.sum())
         if not 0 <= fewest <= overlap:
             closest, fewest = trees, overlap
         if not overlap or router.ticks > limit:
             break
-        overuse = problem.use(trees)[resources] - capacity
-        move = np.maximum(overuse, schedule.decay * overuse)
-        price[resources] = np.maximum(0, price[resources] + schedule.drift * penalty * move)
         if schedule.calm_share < 1:
             restless = everyone[(clashes > 0) | (rng.random(problem.nets) < schedule.calm_share)]
     return closest, fewest
 
 
-def forbidding(problem: Problem, trees: Trees) -> float:
-    return FORBIDDING * (problem.cost(trees) + problem.scale)
+def forbidding(problem: Problem, trees: Trees) -> Pressure:
+    return Pressure(FORBIDDING * (problem.cost(trees) + problem.scale))
 
 
 def polish(router: Router, trees: Trees, rng: Generator, nets: Ints | None = None) -> Trees:
     """Shorten these nets of a routing, by default all, one by one until a sweep gains nothing."""
     problem = router.problem
-    router.set_costs(problem.weight)
+    router.set_prices(None)
     cost = problem.cost(trees)
     while True:
         steer = steering(rng, TIE_NOISE, 1 + 2 * TIE_NOISE)

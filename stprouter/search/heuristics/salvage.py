@@ -15,8 +15,8 @@ NOISE = 0.1  # on an edge, for the nets that are pushed aside
 def route_most(problem: Problem, start: Trees | None, clock: Clock) -> Trees:
     """Trees that don't overlap; those of the nets left out are empty."""
     rng, router = np.random.default_rng(0), Router(problem, make_guides(problem, None), clock.check)
-    trees = start or negotiate(router, np.zeros(problem.size), HASTY, rng)[0]
-    router.set_costs(problem.weight)
+    trees = start or negotiate(router, HASTY, rng)[0]
+    router.set_prices(None)
     penalty, best, limit = forbidding(problem, trees), problem.disentangled(trees), router.ticks + TICKS
     for _ in range(TRIES):
         missing = np.flatnonzero(np.diff(best.first) == 0)

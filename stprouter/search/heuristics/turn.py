@@ -65,13 +65,14 @@ class Turn:
         self, schedule: Schedule, start: Trees | None = None, first: Ints | None = None, finish: bool = False
     ) -> None:
         """Negotiate from the prices, and offer the outcome. With `finish`, promising overlaps are fought out."""
-        router, price, ledger = self.router, self.guidance.price.copy(), self.ledger
+        router, ledger = self.router, self.ledger
+        router.set_prices(self.guidance.price[self.problem.resources])
         router.guides = self.guidance.priced_guides
         patience = PATIENCE if ledger.trees or suits(self.problem) else math.inf
         schedule, stubborn = (replace(each, ticks=patience) for each in (schedule, STUBBORN))
-        trees, overlap = negotiate(router, price, schedule, self.rng, start, first)
+        trees, overlap = negotiate(router, schedule, self.rng, start, first)
         if overlap and finish and (ledger.trees is None or self.problem.cost(trees) < ledger.cost):
-            trees, overlap = negotiate(router, price, stubborn, self.rng, trees, NO_NETS)
+            trees, overlap = negotiate(router, stubborn, self.rng, trees, NO_NETS)
         changed = None
         if start and ledger.trees:
             pairs = zip(start.split(), trees.split(), strict=True)

@@ -6,30 +6,28 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-from stprouter.model.box import Box
-from stprouter.model.build import points
 from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Mask, Problem, Trees, joined, make_graph
+from stprouter.model.needs import ADDED, NO_NEEDS, entries
 from stprouter.trees.tidy import pieces, tidy_tree
 
-ADDED = -1  # in Window.origin
 SHAPES = (-1, 1.5)  # the range of a rectangle's height over that of a square, as powers of 2
 CENTRED = (0.25, 0.75)  # the range of the node's place along its sides
 
 
 def region_around(problem: Problem, node: int, size: int, rng: Generator) -> Mask:
-    """About `size` nodes around one: a rectangle of random shape in a box, a ball in a network."""
-    box = problem.source
-    if isinstance(box, Box):
-        area = size / box.depth
-        height = min(box.height, max(2, round(area**0.5 * 2 ** rng.uniform(*SHAPES))))
-        width = min(box.width, max(2, round(area / height)))
-        x, y, _ = points(box, np.array(node))
-        left = np.clip(x - round(width * rng.uniform(*CENTRED)), 0, box.width - width)
-        top = np.clip(y - round(height * rng.uniform(*CENTRED)), 0, box.height - height)
-        grid = np.zeros((box.depth, box.height, box.width), bool)
-        grid[:, top : top + height, left : left + width] = True
-        return grid.ravel()
+    """About `size` nodes around one: a rectangle of random shape where they have places, or else a ball."""
+    if problem.bearings:
+        place, inside = problem.bearings.place, np.ones(problem.nodes, bool)
+        area, lengths = size * len(problem.lines[0]) * len(problem.lines[1]) / problem.nodes, [0, 0]
+        lengths[1] = min(len(problem.lines[1]), max(2, round(area**0.5 * 2 ** rng.uniform(*SHAPES))))
+        lengths[0] = min(len(problem.lines[0]), max(2, round(area / lengths[1])))
+        for axis, (lines, length) in enumerate(zip(problem.lines, lengths, strict=True)):
+            at = np.searchsorted(lines, place[node, axis]) - round(length * rng.uniform(*CENTRED))
+            low = np.clip(at, 0, len(lines) - length)
+            inside &= (place[:, axis] >= lines[low]) & (place[:, axis] <= lines[low + length - 1])
+        return inside
     graph, ball, seen = problem.graph, [node], {node}
     for reached in ball:
         if len(ball) >= size:
@@ -66,59 +64,82 @@ class Window:
 def open_window(problem: Problem, trees: Trees, region: Mask) -> Window | None:
     """Free the wire in a region. None if there is nothing to solve, or no way to."""
     nodes, graph = problem.nodes, problem.graph
-    inside = np.concatenate([region, region[problem.ends[:, 0]] & region[problem.ends[:, 1]]])
-    touching = set(np.unique(trees.nets_of_items()[inside[trees.items]]).tolist())
-    local = np.cumsum(inside, dtype=np.int32) - 1  # nodes come first, so for them this is the new number
-    owner, room = np.where(graph.owner == ANYONE, ANYONE, NOBODY), graph.capacity.copy()
+    kept = np.flatnonzero(region)
+    arcs = entries(graph.first, kept)[1]
+    edges = np.unique(graph.link[arcs[region[graph.head[arcs]]]])
+    inside, local = np.zeros(problem.size, bool), np.zeros(nodes, np.int32)
+    inside[kept], inside[edges], local[kept] = True, True, np.arange(len(kept))
+    free = inside[trees.items]  # of the items, those that the part decides anew
+    owner = np.where(graph.owner[kept] == ANYONE, ANYONE, NOBODY)
     nets: list[int] = []
     pins: list[list[Ints]] = []
     fixed: list[Ints] = []
-    links: list[tuple[int, int, int]] = []  # (net of the part, a piece's own node, a node where it enters)
+    links: list[tuple[int, int]] = []  # (a piece's own node, a node where it enters)
     piece_owners: list[int] = []
-    claimed = np.zeros(nodes, bool)
-    for net in sorted(touching):
+    claimed = np.zeros(len(kept), bool)
+    for net in np.unique(np.searchsorted(trees.first, np.flatnonzero(free), "right") - 1).tolist():
         tree = trees.tree(net)
         outer = tree[(tree >= nodes) & ~inside[tree]]
         parts = pieces(problem, outer)
         covered = {node for part in parts for node in part}
-        open_pins = [pin[region[pin]] for pin in problem.pins(net) if covered.isdisjoint(pin.tolist())]
-        if len(parts) + len(open_pins) < 2:
-            room[tree] -= 1
+        own = [local[pin[region[pin]]] for pin in problem.pins(net) if covered.isdisjoint(pin.tolist())]
+        if len(parts) + len(own) < 2:
+            free[trees.first[net] : trees.first[net + 1]] = False
             continue
-        own = [local[pin] for pin in open_pins]
-        owner[graph.owner == net] = len(nets)
+        owner[graph.owner[kept] == net] = len(nets)
         for part in parts:
-            entries = joined([part])[region[part]]
+            doors = joined([part])[region[part]]
             if problem.node_disjoint:
-                if claimed[entries].any():
+                held = local[_with_sharers(problem, doors, region)]
+                if claimed[local[doors]].any() and (owner[local[doors]] != len(nets)).any():
                     return None
-                claimed[entries], owner[entries] = True, len(nets)
-            if len(entries) > 1:
-                piece = int(region.sum()) + len(piece_owners)
+                claimed[held], owner[held] = True, len(nets)
+            if len(doors) > 1:
+                links += [(len(kept) + len(piece_owners), door) for door in local[doors].tolist()]
                 piece_owners.append(len(nets))
-                links += [(len(nets), piece, entry) for entry in local[entries].tolist()]
-            own.append(joined([[piece]]) if len(entries) > 1 else local[entries])
+            own.append(joined([links[-1][:1]]) if len(doors) > 1 else local[doors])
         nets.append(net)
         pins.append(sorted(own, key=len))
         fixed.append(outer)
     if not nets:
         return None
-    owner[room[:nodes] <= 0] = NOBODY
-    kept = np.flatnonzero(region)
-    edges = np.flatnonzero(inside[nodes:] & (room[nodes:] > 0))
-    owner = joined([owner[kept], piece_owners])
+    room = graph.capacity[problem.resources] - problem.use(trees.items[~free])
+    usable = _has_room(problem, edges, room)
+    owner, edges = joined([np.where(_has_room(problem, kept, room), owner, NOBODY), piece_owners]), edges[usable]
     pins = [[pin[np.isin(owner[pin], (ANYONE, net))] for pin in own] for net, own in enumerate(pins)]
     if not all(len(pin) for own in pins for pin in own):
         return None
-    origin = joined([kept, np.full(len(piece_owners), ADDED), edges + nodes, np.full(len(links), ADDED)])
-    ends = joined([local[problem.ends[edges]].ravel(), *(link[1:] for link in links)]).reshape(-1, 2)
+    origin = joined([kept, np.full(len(piece_owners), ADDED), edges, np.full(len(links), ADDED)])
+    ends = joined([local[problem.ends[edges - nodes]].ravel(), *links]).reshape(-1, 2)
+    needs, resources = problem.needs.within(origin) if problem.shared else (NO_NEEDS, origin[:0])
+    slots = joined([origin, resources]) - problem.resources.start
+    limited = (slots >= 0) & (slots < len(room))
+    capacity = np.where(limited, np.maximum(room[slots * limited], 0), UNLIMITED)
     part_problem = Problem(
-        graph=make_graph(ends, np.where(origin == ADDED, UNLIMITED, np.maximum(room[origin], 0)), owner, pins),
+        graph=make_graph(ends, capacity, owner, pins),
         ends=ends,
         weight=np.where(origin == ADDED, 0, problem.weight[origin]),
         node_disjoint=problem.node_disjoint,
         names=[problem.names[net] for net in nets],
         planar=[False] * len(nets),
+        needs=needs,
+        detour=problem.detour,
     )
     current = Trees.of([np.flatnonzero(np.isin(origin, trees.tree(net))).astype(np.int32) for net in nets])
     return Window(problem, trees, part_problem, nets, origin, fixed, current)
+
+
+def _with_sharers(problem: Problem, nodes: Ints, region: Mask) -> Ints:
+    """These nodes, and those in the region that share a resource with one."""
+    if not problem.shared:
+        return nodes
+    members = problem.needs.member[entries(problem.needs.member_first, problem.needs.of(nodes)[1] - problem.size)[1]]
+    members = members[members < problem.nodes]
+    return joined([nodes, members[region[members]]])
+
+
+def _has_room(problem: Problem, elements: NDArray[np.integer], room: NDArray[np.integer]) -> Mask:
+    position, resource, sign = problem.needs.of(elements)
+    resource = resource - problem.resources.start
+    limited = (resource >= 0) & (resource < len(room)) & (sign > 0)
+    return np.bincount(position[limited], room[resource[limited]] <= 0, len(elements)) == 0

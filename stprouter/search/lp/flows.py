@@ -19,27 +19,26 @@ class FlowModel:
     def __init__(self, problem: Problem, arcs: Sequence[Arcs], target: float) -> None:
         self.problem, self.arcs = problem, arcs
         self.builder = builder = ProgramBuilder()
-        costs = [np.where(own.link == NONE, 0, problem.weight[own.link]) for own in arcs]
+        costs = [np.where(own.link == NONE, 0, problem.weight[own.link]) + problem.weight[own.head] for own in arcs]
         self.used = [builder.variables(cost, integer=True) for cost in costs]
         self.flows = [self._join_pins(net, own, self.used[net]) for net, own in enumerate(arcs)]
-        resource = joined(own.head if problem.node_disjoint else own.link for own in arcs)
-        users = joined(self.used)
-        self.taken, self.user_resource = np.unique(resource[resource != NONE], return_inverse=True)
-        self.users = users[resource != NONE]
-        limit_capacity(builder, problem, self.taken, resource, users)
+        self.taking = [_taking(problem, own) for own in arcs]
+        resource = joined(own for _, own in self.taking)
+        self.taken, self.user_resource = np.unique(resource, return_inverse=True)
+        self.users = joined(used[arc] for used, (arc, _) in zip(self.used, self.taking, strict=True))
+        limit_capacity(builder, problem, self.taken, resource, self.users)
         if target < problem.ceiling:
-            builder.put(builder.rows([-target]), users, -np.concatenate(costs))
+            builder.put(builder.rows([-target]), joined(self.used), -np.concatenate(costs))
 
     def add_holders(self) -> None:
         """A variable for "this net holds this resource". It adds nothing to the LP, but clauses over it are short."""
         problem, builder, holders, resources = self.problem, self.builder, [], []
-        for own, used in zip(self.arcs, self.used, strict=True):
-            resource = own.head if problem.node_disjoint else own.link
-            taken, place = np.unique(resource[resource != NONE], return_inverse=True)
+        for own, used, (arc, resource) in zip(self.arcs, self.used, self.taking, strict=True):
+            taken, place = np.unique(resource, return_inverse=True)
             held, sums = builder.variables(np.zeros(len(taken))), builder.rows(np.zeros(len(taken)), equal=True)
             builder.put(sums, held, -1)
-            builder.put(sums[place], used[resource != NONE], 1)
-            if problem.node_disjoint:  # an arc needs the node that it leaves, too
+            builder.put(sums[place], used[arc], 1)
+            if problem.node_disjoint and not problem.shared:  # an arc needs the node that it leaves, too
                 leaving = np.isin(own.tail, taken)
                 rows = builder.rows(np.zeros(leaving.sum()))
                 builder.put(rows, held[np.searchsorted(taken, own.tail[leaving])], 1)
@@ -65,7 +64,7 @@ class FlowModel:
         builder, sinks, flows = self.builder, self.problem.pins(net)[1:], []
         heads, entered = np.unique(arcs.head, return_inverse=True)
         builder.put(builder.rows([1], equal=True), used[arcs.tail == NONE], 1)
-        if not self.problem.node_disjoint:  # there the node's capacity says it
+        if self.problem.shared or not self.problem.node_disjoint:  # elsewhere the node's capacity says it
             builder.put(builder.rows(np.full(len(heads), -1))[entered], used, -1)
         # An arc that leads to one sink alone needs no flow variable beside its own.
         shared = (arcs.leads.sum(axis=0) > 1) & (arcs.tail != NONE)
@@ -82,6 +81,17 @@ class FlowModel:
             conserve(builder, arcs.tail[leads], arcs.head[leads], flow[leads], sink)
             flows.append(flow[leads])
         return joined(flows)
+
+
+def _taking(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
+    """(arc, resource) for each unit that an arc takes, by its edge and the node that it enters."""
+    linked = np.flatnonzero(arcs.link != NONE)
+    position, resource, sign = problem.needs.of(joined([arcs.head, arcs.link[linked]]))
+    arc = joined([np.arange(len(arcs.head)), linked])[position]
+    limited = (resource >= problem.resources.start) & (resource < problem.resources.stop)
+    pairs, place = np.unique(arc[limited].astype(np.int64) * problem.slots + resource[limited], return_inverse=True)
+    pairs = np.repeat(pairs, np.bincount(place, sign[limited], len(pairs)).astype(int))
+    return joined([pairs // problem.slots]), joined([pairs % problem.slots])
 
 
 def conserve(builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints) -> None:

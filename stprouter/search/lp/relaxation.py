@@ -14,7 +14,7 @@ from stprouter.cuts.pool import Pool
 from stprouter.cuts.rows import VIOLATED, ZERO, Point, Row
 from stprouter.model.graph import Floats, Mask, Problem
 from stprouter.model.program import ProgramBuilder
-from stprouter.search.lp.capacity import limit_capacity
+from stprouter.search.lp.capacity import limit_scarce
 from stprouter.search.lp.pulp_model import SolverError
 from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.reduction import NONE, Arcs, all_arcs
@@ -64,7 +64,7 @@ class Relaxation:
         for net in range(problem.nets):
             clock.check()
             self.add("cut", straight_cuts(problem, net))
-            cost = problem.weight + (0 if price is None else price)
+            cost = problem.weight if price is None else problem.priced(price)
             self.add("cut", ring_cuts(problem, net, cost, allowed[net], RINGS))
 
     def solve(self, allowed: Mask, clock: Clock, fixed: Sequence[Row] = ()) -> Optimum:
@@ -74,8 +74,7 @@ class Relaxation:
         element, column = index % problem.size, np.cumsum(allowed) - 1
         builder.variables(problem.weight[element] / scale)
         artificial = builder.variables(np.array([PENALTY * (problem.ceiling / scale + 1)]))
-        scarce = np.flatnonzero(allowed.sum(axis=0) > problem.graph.capacity)
-        limits = limit_capacity(builder, problem, scarce, element, np.arange(len(element)))
+        scarce, limits = limit_scarce(builder, problem, element, element, np.arange(len(element)))
         if rows := restricted([*self.pool.active(), *fixed], allowed):
             indices, values, rights = zip(*rows, strict=True)
             numbers = builder.rows(rights)
@@ -88,7 +87,7 @@ class Relaxation:
         self.statistics.count("lp_solves")
         if solution.status != "optimal":
             raise SolverError(f"{self.solver} did not solve an LP that has an optimum")
-        x, forced, price = np.zeros(allowed.shape), np.zeros(allowed.shape), np.zeros(problem.size)
+        x, forced, price = np.zeros(allowed.shape), np.zeros(allowed.shape), np.zeros(problem.slots)
         missing = solution.values[-1]
         x[allowed] = np.clip(solution.values[:-1] / max(ZERO, 1 - missing), 0, 1)
         if solution.duals is not None:

@@ -8,14 +8,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from stprouter.model.graph import FINEST, Floats, Problem
+from stprouter.model.graph import FINEST, Floats, Problem, Trees
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.threads import Threads
 from stprouter.trees.ascent import dual_ascent
 from stprouter.trees.plans import make_plan
-from stprouter.trees.router import exact_plan, sink_counts
+from stprouter.trees.region import region_of
+from stprouter.trees.router import Router, exact_plan, make_guides, sink_counts
 from stprouter.trees.tables import inside_table, tree_cost
+
+MOST_SINKS = 12  # with more, no region is small enough for a table
+SPARING = 10  # among many nets, a table may be this much smaller at most
 
 
 def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> Prices:
@@ -24,16 +28,38 @@ def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> 
     largest = max(1.0, problem.ceiling + float((price * capacity).sum())) * max(1, problem.nets)
     steps = min(FINEST, 2.0 ** np.floor(np.log2(2.0**52 / largest)))
     price = np.floor(price * steps) / steps if steps >= 1 else np.zeros_like(price)
-    cost, moats = problem.weight + price, {}
+    cost, moats, sinks = problem.priced(price), {}, sink_counts(problem)
+    known = _quick_costs(problem, price, cost, clock, threads) if problem.regional else None
 
     def net_bound(net: int) -> float:
         clock.check()
-        if plan := exact_plan(problem, net):
-            return tree_cost(problem, net, inside_table(problem, net, make_plan(*plan), cost))
+        graph, own, own_cost = problem.graph, net, cost
+        if known is not None:
+            if sinks[net] == 1 or known[net] == np.inf:
+                return float(known[net])
+            if sinks[net] <= MOST_SINKS or problem.planar[net]:
+                graph, origin = region_of(problem, net, known[net])
+                own, own_cost = 0, cost[origin]
+        if plan := exact_plan(problem, net, len(graph.owner) * (SPARING if problem.sparse else 1)):
+            return tree_cost(graph, own, inside_table(graph, own, make_plan(*plan), own_cost))
         bound, moats[net] = dual_ascent(problem, net, cost)
         return bound
 
-    order = np.argsort(sink_counts(problem))[::-1].tolist()
+    order = np.argsort(sinks)[::-1].tolist()
     found = dict(zip(order, threads.map(net_bound, order), strict=True))
     bounds = [found[net] for net in range(problem.nets)]
     return Prices(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, moats)
+
+
+def _quick_costs(problem: Problem, price: Floats, cost: Floats, clock: Clock, threads: Threads) -> Floats:
+    """Net -> the cost of some tree, which for two pins is the cheapest."""
+    guides = make_guides(problem, None)
+
+    def route(lane: int) -> Floats:
+        router = Router(problem, guides, clock.check)
+        router.set_prices(price[problem.resources])
+        trees, _ = router.reroute(Trees.empty(problem.nets), range(lane, problem.nets, threads.size))
+        costs = np.bincount(trees.nets_of_items(), cost[trees.items], problem.nets)
+        return np.where(np.diff(trees.first), costs, np.inf)
+
+    return np.asarray(np.min(threads.map(route, range(threads.size)), axis=0))

@@ -1,24 +1,27 @@
 """What a result carries so that `check` can confirm its bound. docs/results.md has the form."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from stprouter.model.box import Box
+from stprouter.model.build import least_step
 from stprouter.model.graph import FINEST, Floats, Problem
 from stprouter.model.paths import locate
 from stprouter.search.runtime.findings import Findings
 
 
 def span_bound(problem: Problem) -> float:
-    """Half the perimeter around each net's pins, at the lightest weight."""
     box = problem.source
-    if not isinstance(box, Box):
-        return 0.0
-    lightest = min([Fraction(1), *(run.weight for run in box.edges if run.weight is not None)]) // problem.unit
-    corners = (np.ptp([pin[:2] for pin in box.nets[name]], axis=0) for name in problem.names)
-    return float(lightest * sum(int(extent.sum()) for extent in corners))
+    return float(box_span(box, problem.unit, problem.names)) if isinstance(box, Box) else 0.0
+
+
+def box_span(box: Box, unit: Fraction, names: Iterable[str]) -> int:
+    """In units: half the perimeter around each net's pins, at the lightest weight."""
+    lines = ([pin[:2][axis] for pin in box.nets[name]] for name in names if box.nets[name] for axis in (0, 1))
+    return sum(least_step(box, unit)) * sum(max(own) - min(own) for own in lines)
 
 
 def certificate_of(findings: Findings) -> tuple[dict[str, Any], str]:
@@ -49,7 +52,7 @@ def certificate_of(findings: Findings) -> tuple[dict[str, Any], str]:
 def priced_places(problem: Problem, price: Floats) -> list[list[Any]]:
     """For each priced resource its node or its two ends, and then its price."""
     priced = np.flatnonzero(price)
-    nodes = priced[:, None] if problem.node_disjoint else problem.ends[priced - problem.nodes]
+    nodes = problem.node_of(priced)[:, None] if problem.node_disjoint else problem.ends[priced - problem.nodes]
     places = zip(*(locate(problem, column) for column in nodes.T), strict=True)
     return [[*place, _whole(problem, amount)] for place, amount in zip(places, price[priced], strict=True)]
 

@@ -80,7 +80,7 @@ class Reduction:
 
 
 def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, threads: Threads = ONE_THREAD) -> Reduction:
-    cost = problem.weight + prices.price
+    cost = problem.priced(prices.price)
 
     def one_net(net: int) -> Arcs:
         clock.check()
@@ -97,8 +97,8 @@ def _forced_costs(problem: Problem, net: int, arcs: Arcs, cost: Floats) -> Float
     if chosen is None:
         return np.zeros(arcs.excess.shape)
     plan, starts = make_plan(*chosen), arcs.tail == NONE
-    inside = inside_table(problem, net, plan, cost)
-    outside = outside_table(problem, net, plan, cost, inside)
+    inside = inside_table(problem.graph, net, plan, cost)
+    outside = outside_table(problem.graph, net, plan, cost, inside)
     forced = np.full(arcs.excess.shape, np.inf)
     edge_cost = np.where(starts, np.inf, cost[arcs.link])
     for state, sinks in enumerate(states(*chosen)):

@@ -41,7 +41,7 @@ TIE_NOISE, SALT = 1e-6, 104729  # in typical weights; a prime that makes it diff
 TIE_BREAK = 1 + 1e-5  # greed that only prefers the deeper of two equal labels
 THREADED_TICKS = 2_500  # in a step; below it, waking a thread costs more than it saves
 STEP_TICKS = 50  # the Python around a step
-REMEMBERED = 200  # steps whose trees are kept
+REMEMBERED, REMEMBERED_NODES = 200, 20_000_000  # steps whose trees are kept, and the most steps x nodes
 
 
 class PriceSearch:
@@ -53,7 +53,7 @@ class PriceSearch:
         heaviest_first = np.argsort(sink_counts(problem), kind="stable")[::-1].astype(np.int32)
         self.shares = [heaviest_first[lane :: len(self.routers)].copy() for lane in range(len(self.routers))]
         self.capacity = problem.graph.capacity[problem.resources].astype(float)
-        self.recent: deque[list[Trees]] = deque(maxlen=REMEMBERED)
+        self.recent: deque[list[Trees]] = deque(maxlen=max(1, min(REMEMBERED, REMEMBERED_NODES // problem.nodes)))
         self.best = np.zeros(len(self.capacity))
         self.steps = self.misses = self.step_ticks = self.ticks = self.anneals = 0
         self.factor, self.blend = FIRST_FACTOR, FIRST_BLEND
@@ -61,7 +61,7 @@ class PriceSearch:
 
     @property
     def price(self) -> Floats:
-        price = np.zeros(self.problem.size)
+        price = np.zeros(self.problem.slots)
         price[self.problem.resources] = self.best
         return price
 
@@ -109,21 +109,19 @@ class PriceSearch:
         """The value at these prices of the resources, and each one's use less its capacity."""
         problem = self.problem
         self.steps += 1
-        cost = problem.weight.copy()
-        cost[problem.resources] += price
         empty, steering = Trees.empty(problem.nets), Steering(TIE_NOISE * problem.scale, TIE_BREAK, SALT * self.steps)
 
         def route(lane: int) -> Trees:
             self.routers[lane].ticks = 0
-            self.routers[lane].set_costs(cost)
-            return self.routers[lane].reroute(empty, self.shares[lane], 0.0, steering)[0]
+            self.routers[lane].set_prices(price)
+            return self.routers[lane].reroute(empty, self.shares[lane], steering=steering)[0]
 
         parts = (self.threads if self.step_ticks > THREADED_TICKS else ONE_THREAD).map(route, range(len(self.routers)))
-        self.step_ticks = sum(router.ticks for router in self.routers) + problem.size // ELEMENTS_A_TICK
+        self.step_ticks = sum(router.ticks for router in self.routers) + len(price) // ELEMENTS_A_TICK
         self.ticks += self.step_ticks + STEP_TICKS
         self.recent.append(parts)
         items = np.concatenate([part.items for part in parts])
-        overuse = np.bincount(items, minlength=problem.size)[problem.resources] - self.capacity
+        overuse = problem.use(items) - self.capacity
         return float(problem.weight[items].sum() + (price * overuse).sum()), overuse
 
     def _consider(self, price: Floats, value: float) -> bool:

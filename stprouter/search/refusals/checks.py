@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from stprouter.model.box import Box, Pin
-from stprouter.model.build import kept_nodes, node_at, pin_layers, rim_position, wired_pins
+from stprouter.model.build import cell_count, kept_nodes, node_at, pin_layers, wired_pins
 from stprouter.model.errors import quoted
 from stprouter.model.graph import ANYONE, Ints, Problem, components, joined
 from stprouter.model.paths import locate
+from stprouter.search.refusals.crossing import crossing
 from stprouter.search.runtime.findings import Refusal
 
 LINES = ("column", "row")
@@ -24,7 +25,8 @@ def refuse(problem: Problem) -> Refusal | None:
     box = problem.source
     if found or not isinstance(box, Box):
         return found
-    return _overfull_line(problem, box) or _crossing(box)
+    wired = box.only(problem.names)
+    return _overfull_line(problem, wired) or crossing(wired)
 
 
 def unwirable(problem: Problem) -> Iterator[Refusal]:
@@ -104,7 +106,7 @@ def _walled_in(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
     beside = np.unique(joined([problem.ends[inside[problem.ends].any(axis=1)].ravel()]))
     walls = [holder[node] for node in beside.tolist() if holder.get(node, name) != name]
     if isinstance(box := problem.source, Box):  # a pin's other layers may be held too
-        column = range(tightest[0] % (box.width * box.height), problem.nodes, box.width * box.height)
+        column = range(tightest[0] % (box.width * box.height), cell_count(box), box.width * box.height)
         walls += [holder[node] for node in column if holder.get(node, name) != name]
     place = locate(problem, tightest[:1])
     reason = f"the pin of net {quoted(name)} at {_show(place[0])} is walled in: no wire joins it to all its others"
@@ -114,13 +116,14 @@ def _walled_in(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
 def _overfull_line(problem: Problem, box: Box) -> Refusal | None:
     """The line with the fewest tracks that more nets must cross. With layers it may run through nodes."""
     found = []
-    spread = problem.ends[:, 1] - problem.ends[:, 0]
+    ends = problem.ends % cell_count(box) if box.bends else problem.ends
+    spread = ends[:, 1] - ends[:, 0]
     for axis, stride, size in ((0, 1, box.width), (1, box.width, box.height)):
         edges = np.flatnonzero(spread == stride) if size > 1 else spread[:0]
         on_line = np.zeros(problem.nodes, bool)
-        on_line[problem.ends[edges]] = True
+        on_line[ends[edges]] = True
         tracks = 1 if box.layers else problem.graph.capacity[problem.nodes + edges]
-        kinds = [(1, problem.ends[edges, 0], tracks)] + [(0, np.flatnonzero(on_line), 1)] * bool(box.layers)
+        kinds = [(1, ends[edges, 0], tracks)] + [(0, np.flatnonzero(on_line), 1)] * bool(box.layers)
         for reach, nodes, each in kinds:
             line = nodes // stride % size
             supply = np.bincount(line, np.broadcast_to(each, line.shape), size).astype(int)
@@ -139,23 +142,3 @@ def _overfull_line(problem: Problem, box: Box) -> Refusal | None:
     reason = f"{len(nets)} nets must cross {where} {room} track{'s' * (room != 1)}"
     certificate = {"kind": "line", "axis": "xy"[axis], "lines": [first, last]}
     return Refusal(reason, nets[: room + 1], locate(problem, nodes), certificate)
-
-
-def _crossing(box: Box) -> Refusal | None:
-    """On one layer, nets must nest around the rim like brackets."""
-    if len(box.layers) != 1:
-        return None
-    placed = ((rim_position(box, pin.x, pin.y), name, pin) for name in box.nets for pin in wired_pins(box, name))
-    rim = sorted((entry for entry in placed if entry[0] is not None), key=lambda entry: entry[:2])
-    last = {name: at for at, (_, name, _) in enumerate(rim)}
-    unclosed: list[str] = []
-    for at, (_, name, pin) in enumerate(rim):
-        if name not in unclosed:
-            unclosed.append(name)
-        elif unclosed[-1] != name:
-            nets = [name, unclosed[-1]]
-            reason = f"nets {' and '.join(map(quoted, nets))} must cross, and the box has only one layer"
-            return Refusal(reason, nets, [[pin.x, pin.y, 0]], {"kind": "crossing", "nets": nets})
-        if last[name] == at:
-            unclosed.pop()
-    return None

@@ -88,7 +88,7 @@ class Ledger:
 
     def offer_overlapping(self, trees: Trees, rank: int = EARLIER) -> None:
         """Take trees that may overlap."""
-        overlap = int(self.problem.overused(trees)[trees.items].sum())
+        overlap = int(self.problem.clashes(trees).sum())
         if not overlap:
             self.offer(trees, rank)
             return

@@ -32,7 +32,7 @@ def answer(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: floa
         result = _unrouted(replace(findings, bound=span_bound(findings.problem), prices=None), diagnosis, stop)
     if not (isinstance(box, Box) and box.channel):
         return result
-    tracks = box.height if result.routed or not standing.fewest_tracks else None
+    tracks = box.tracks if result.routed or not standing.fewest_tracks else None
     if standing.fewest_tracks and result.routed and tracks != standing.tracks_lower_bound:
         result = replace(result, status="feasible", stop=stop)
     fewest = standing.tracks_lower_bound

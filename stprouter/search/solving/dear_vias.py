@@ -24,7 +24,8 @@ PLAIN_PAUSE = range(2, 6)  # the turns in which the plain search leaves all the 
 def dear_via(problem: Problem) -> float:
     """The weight of a via if it is dear, or else 0."""
     box = problem.source
-    weight = float(box.via_cost // problem.unit) if isinstance(box, Box) and box.depth > 1 else 0.0
+    plain = isinstance(box, Box) and box.depth > 1 and not (box.bends or box.cell_cost or box.cells)
+    weight = float(box.via_cost // problem.unit) if plain and isinstance(box, Box) else 0.0
     return weight if weight >= DEAR * problem.scale else 0.0
 
 
@@ -33,7 +34,14 @@ def split_stages(ledger: Ledger, stages: Callable[[Ledger], Iterator[None]]) -> 
     is_via = problem.weight == via  # an edge that weighs just as much may count as one
 
     def side_search(weight: Floats) -> tuple[Ledger, Iterator[None]]:
-        side = Ledger(replace(problem, weight=weight), ledger.clock, ledger.statistics)
+        compass, stride = problem.compass, min(problem.compass.stride, float(weight[problem.nodes :].min()))
+        bearings, detour = (
+            compass._replace(stride=stride, turns=0 * compass.turns),
+            problem.detour * weight[is_via].max(initial=0),
+        )
+        side = Ledger(
+            replace(problem, weight=weight, bearings=bearings, detour=detour / via), ledger.clock, ledger.statistics
+        )
         if ledger.trees:
             side.offer(ledger.trees)
         return side, stages(side)

@@ -59,8 +59,9 @@ class Diagnosis:
         involved = dict.fromkeys(instance.nets, 0.0)
         if trees := findings.closest:
             price = findings.prices.price / problem.ceiling if findings.prices and problem.ceiling else 0
-            blame = problem.overused(trees) + price
-            involved |= zip(problem.names, np.bincount(trees.nets_of_items(), blame[trees.items]), strict=False)
+            position, resource, _ = problem.needs.of(trees.items)
+            blame = np.bincount(trees.nets_of_items()[position], (problem.overused(trees) + price)[resource])
+            involved |= zip(problem.names, blame, strict=False)
         doubtful, needed = sorted(involved, key=involved.__getitem__), list[str]()
         options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
         count = max(1, len(doubtful) // 2)
@@ -95,5 +96,5 @@ def _conflict(findings: Findings) -> dict[str, Any]:
     if findings.refusal:
         return {"nets": findings.refusal.nets, "places": findings.refusal.places}
     clashes = np.flatnonzero(problem.overused(findings.closest or Trees.empty(0)))
-    nodes = clashes if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
+    nodes = problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
     return {"nets": list(findings.instance.nets), "places": locate(problem, nodes.astype(np.int32))}

@@ -79,5 +79,5 @@ class Run:
         box, problem = findings.instance, findings.problem
         cost = plain(int(problem.cost(findings.trees)) * problem.unit) if findings.trees else None
         bound = None if findings.refuted else plain(findings.lower_bound)
-        tracks = box.height if isinstance(box, Box) and box.channel else None
+        tracks = box.tracks if isinstance(box, Box) and box.channel else None
         return Progress(stage, self.clock.elapsed(), cost, bound, tracks)

@@ -44,5 +44,5 @@ class BoxSearch:
     def read(self) -> Standing:
         box, findings, tracks = self.instance, self.ledger.read() if self.ledger else None, self.tracks
         if tracks and isinstance(box, Box) and findings and findings.refuted:
-            tracks = max(tracks, box.height + 1)
+            tracks = max(tracks, box.tracks + 1)
         return Standing(box, findings, tracks)

@@ -53,7 +53,7 @@ class Steps:
             guides = make_guides(
                 problem, problem.weight if self.labels < LARGE and self.tries == 1 else None, threads.map
             )
-        self.guidance = Guidance(np.zeros(problem.size), guides, guides, self.labels // LABELS_A_TICK + 1)
+        self.guidance = Guidance(np.zeros(problem.slots), guides, guides, self.labels // LABELS_A_TICK + 1)
 
     def find_first_routing(self) -> Iterator[None]:
         lanes = self.portfolios if self.labels >= LARGE or self.tries > 1 else self.portfolios[:1]
@@ -104,7 +104,7 @@ class Steps:
         refuted = prices.bound > problem.ceiling  # which leaves no arc for an LP
         ledger.raise_bound(prices.bound if refuted else credited(prices.bound, self.options), prices)
         if not ledger.settled:
-            guides = make_guides(problem, problem.weight + GUIDE_SHARE * price, threads.map)
+            guides = make_guides(problem, problem.priced(GUIDE_SHARE * price), threads.map)
             self.guidance = Guidance(price, self.guidance.guides, guides, max(1, search.step_ticks // 2))
 
     def _price_and_improve(self, ledger: Ledger, ticks: float) -> None:

@@ -1,0 +1,106 @@
+"""What each element costs a net, from the prices and from the use that the other nets make of its resources."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stprouter.model.graph import Floats, Ints
+from stprouter.model.needs import Needs
+from stprouter.trees.jit import helper, inlined, kernel, wide
+
+
+class Tolls(NamedTuple):
+    """Arrays over the slots, but `base` and `cost`, which are over the elements."""
+
+    base: Floats
+    cost: Floats
+    capacity: Ints
+    use: Ints  # all zero between calls
+    price: Floats
+    priced: Ints  # priced[0] is how many resources follow: those with a price
+
+
+def new_tolls(base: Floats, cost: Floats, capacity: Ints) -> Tolls:
+    cost[:] = base
+    use, priced = (np.zeros(len(capacity) + 1, np.int32) for _ in range(2))
+    return Tolls(base, cost, capacity, use, np.zeros(len(capacity)), priced)
+
+
+@kernel
+def load_prices(tolls: Tolls, needs: Needs, price: Floats, first: int) -> None:
+    """Take the prices of the slots from `first` on. Only what changes is written."""
+    tolls.priced[0] = 0
+    for at in range(len(price)):
+        if price[at] != tolls.price[first + at]:
+            tolls.price[first + at] = price[at]
+            _refresh(tolls, needs, first + at, 0.0)
+        if price[at] > 0:
+            tolls.priced[0] += 1
+            tolls.priced[tolls.priced[0]] = first + at
+
+
+@helper
+def occupy(tolls: Tolls, needs: Needs, elements: Ints, change: int, penalty: float) -> None:
+    for element in elements:
+        for entry in range(_begin(needs, element), _begin(needs, element + 1)):
+            resource = _resource(needs, entry)
+            tolls.use[resource] += change * needs.sign[entry] if len(needs.first) else change
+            _refresh(tolls, needs, resource, penalty)
+
+
+@helper
+def count_clashes(tolls: Tolls, needs: Needs, elements: Ints) -> int:
+    count = 0
+    for element in elements:
+        for entry in range(_begin(needs, element), _begin(needs, element + 1)):
+            resource = _resource(needs, entry)
+            count += tolls.use[resource] > tolls.capacity[resource]
+    return count
+
+
+@helper
+def drift_prices(tolls: Tolls, needs: Needs, elements: Ints, up: float, down: float) -> None:
+    """Move each price with its resource's overuse. The costs of those that `elements` use are left for `occupy`."""
+    count, kept = tolls.priced[0], 0
+    for element in elements:
+        for entry in range(_begin(needs, element), _begin(needs, element + 1)):
+            resource = _resource(needs, entry)
+            if tolls.use[resource] > tolls.capacity[resource] and tolls.price[resource] == 0:
+                count += 1
+                tolls.priced[count], tolls.price[resource] = resource, 1e-300  # so that it is listed once
+    for at in range(1, count + 1):
+        resource = wide(tolls.priced[at])
+        overuse = tolls.use[resource] - tolls.capacity[resource]
+        tolls.price[resource] = max(0.0, tolls.price[resource] + overuse * (up if overuse > 0 else down))
+        _refresh(tolls, needs, resource, 0.0)
+        if tolls.price[resource] > 0:
+            kept += 1
+            tolls.priced[kept] = resource
+    tolls.priced[0] = kept
+
+
+@inlined
+def _begin(needs: Needs, element: int) -> int:
+    """Without needs, an element is its own entry and its own resource."""
+    return wide(needs.first[element]) if len(needs.first) else wide(element)
+
+
+@inlined
+def _resource(needs: Needs, entry: int) -> int:
+    return wide(needs.resource[entry]) if len(needs.first) else wide(entry)
+
+
+@inlined
+def _refresh(tolls: Tolls, needs: Needs, resource: int, penalty: float) -> None:
+    if not len(needs.first):
+        crowd = max(0, tolls.use[resource] + 1 - tolls.capacity[resource])
+        tolls.cost[resource] = tolls.base[resource] + tolls.price[resource] + penalty * crowd
+        return
+    number = resource - len(tolls.base)
+    for at in range(needs.member_first[number], needs.member_first[number + 1]):
+        element = needs.member[at]
+        cost = tolls.base[element]
+        for entry in range(needs.first[element], needs.first[element + 1]):
+            own = needs.resource[entry]
+            cost += needs.sign[entry] * (tolls.price[own] + penalty * max(0, tolls.use[own] + 1 - tolls.capacity[own]))
+        tolls.cost[element] = cost
