@@ -25,7 +25,7 @@ class PricedGraph:
         edges, size = ground.edges, ground.size
         self.ground, self.copies = ground, 2 if bend else 1
         self.never = 1 + 2 * sum(price.values()) + (4 * len(edges.low) + 3 * size) * max(*whole, bend)
-        self.kind = np.int64 if self.never < 2**60 else object
+        self.kind: type = np.int64 if self.never < 2**60 else object
         weights = np.array(whole, self.kind)
         toll, cost, low, high = weights[ground.cell_weight], weights[edges.weight], edges.low, edges.high
         amounts, places = np.array(list(price.values()), self.kind), np.array(list(price), int)
@@ -95,4 +95,4 @@ class Aim:
             return 0
         _, height, depth = ground.whole
         (x, y), (to_x, to_y) = (divmod(own % ground.size // depth, height) for own in (nodes, self.goal[0]))
-        return np.asarray(abs(x - to_x) + abs(y - to_y)).astype(self.graph.kind) * self.stride
+        return (np.abs(x - to_x) + np.abs(y - to_y)).astype(self.graph.kind) * self.stride

@@ -223,6 +223,12 @@ class Problem:
         nets = trees.nets_of_items()[position[self.overused(trees)[resource] & (sign > 0)]]
         return np.bincount(nets, minlength=self.nets)
 
+    def trespasses(self, trees: Trees) -> Ints:
+        """The nets that touch a node which is not theirs to use, as no search would."""
+        on_nodes = trees.items < self.nodes
+        nets, owner = trees.nets_of_items()[on_nodes], self.graph.owner[trees.items[on_nodes]]
+        return np.unique(nets[(owner != ANYONE) & (owner != nets)])
+
     def disentangled(self, trees: Trees) -> Trees:
         """The trees with some emptied, so that none overlap. Those that overlap least have the first claim."""
         parts, room = trees.split(), self.graph.capacity.copy()

@@ -16,6 +16,7 @@ from stprouter.search.runtime.findings import Findings
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.solving.channels import ChannelSearch
 from stprouter.search.solving.run import Run
+from stprouter.search.solving.standing import Standing
 
 if TYPE_CHECKING:
     from stprouter.search.bounding.bracket import Bracket
@@ -46,10 +47,10 @@ class Bounding:
                 self.run.clock.check()
                 tracks += 1
 
-    def findings(self) -> Findings | None:
+    def read(self) -> Standing:
         if current := self.current:
-            return current[0].read()
-        return self.channel.read().findings if self.channel else None
+            return Standing((findings := current[0].read()).instance, findings)
+        return self.channel.read() if self.channel else Standing(self.instance, None)
 
     def result(self, stop: str) -> Bound:
         """True at any moment, even while `proceed` goes on."""
@@ -101,5 +102,5 @@ class Bounding:
 
 def bound(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Bound:
     bounding = Bounding(instance, options, clock)
-    bounding.run.supervise(bounding.proceed, bounding.findings, watch)
+    bounding.run.supervise(bounding.proceed, bounding.read, watch)
     return bounding.result(bounding.run.clock.why() or "finished")

@@ -9,6 +9,7 @@ from stprouter.search.prices.certificate import priced_places
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solving.run import Run
+from stprouter.search.solving.standing import Standing
 
 STEPS, TICKS = 300, 3_000_000  # whichever ends first; the ticks take some seconds
 
@@ -28,5 +29,5 @@ def congestion(box: Box, clock: Clock, watch: Watcher | None) -> list[list[Any]]
                 searches.append(PriceSearch(problem, guides, clock, run.threads))
                 searches[0].climb(STEPS, problem.ceiling, TICKS)
 
-    run.supervise(find, lambda: None, watch)
+    run.supervise(find, lambda: Standing(box, None), watch)
     return priced_places(searches[0].problem, searches[0].price) if searches else []

@@ -10,17 +10,18 @@ from stprouter.model.progress import Watcher
 from stprouter.model.result import Result
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solving.answer import answer
+from stprouter.search.solving.box_search import BoxSearch
 from stprouter.search.solving.channels import ChannelSearch
 from stprouter.search.solving.diagnosis import Diagnosis
 from stprouter.search.solving.run import Run
-from stprouter.search.solving.standing import BoxSearch, Search
+from stprouter.search.solving.standing import Search
 
 
 class Solving:
     def __init__(self, instance: Instance, options: Options, clock: Clock | None = None) -> None:
         self.run, self.diagnosis = Run(options, clock), Diagnosis()
         self.search: Search
-        if isinstance(instance, Box) and instance.fewest_tracks:
+        if isinstance(instance, Box) and instance.channel:
             self.search = ChannelSearch(instance, self.run, self.run.clock)
         else:
             self.search = BoxSearch(instance, self.run)
@@ -40,5 +41,5 @@ class Solving:
 
 def solve(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Result:
     solving = Solving(instance, options, clock)
-    solving.run.supervise(solving.proceed, lambda: solving.search.read().findings, watch)
+    solving.run.supervise(solving.proceed, solving.search.read, watch)
     return solving.result(solving.run.clock.why() or "finished")

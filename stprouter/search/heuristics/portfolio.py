@@ -12,7 +12,7 @@ from stprouter.search.heuristics.moves.mend import Mend
 from stprouter.search.heuristics.moves.restart import Restart
 from stprouter.search.heuristics.moves.shake import Shake
 from stprouter.search.heuristics.moves.solve_window import PartSearch, SolveWindow
-from stprouter.search.heuristics.negotiation import HASTY
+from stprouter.search.heuristics.negotiation import HASTY, STUBBORN
 from stprouter.search.heuristics.turn import Guidance, Move, Turn
 from stprouter.search.runtime.ledger import Ledger
 
@@ -36,6 +36,8 @@ class Portfolio:
         turn = Turn(ledger, guidance, self.rng, self.current)
         if self.tracks.applies(ledger):
             self.tracks.run(turn)
+        elif ledger.hint:
+            turn.negotiate(STUBBORN, ledger.hint, np.flatnonzero(np.diff(ledger.hint.first) == 0).astype(np.int32))
         else:
             turn.negotiate(HASTY)
             if ledger.trees is None and ledger.problem.nets * ledger.problem.nodes >= LARGE:

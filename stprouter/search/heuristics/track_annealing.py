@@ -20,7 +20,12 @@ FORGET = 0.99  # what is left of a column's extra weight after each batch
 
 def suits(problem: Problem) -> bool:
     box = problem.source
-    return isinstance(box, Box) and box.channel and box.layers == MANHATTAN and not (box.blocked or box.edges)
+    return (
+        isinstance(box, Box)
+        and box.channel
+        and box.layers == MANHATTAN
+        and not (box.shores or box.blocked or box.edges)
+    )
 
 
 def _chain_lengths(nets: int, pairs: list[tuple[int, int]]) -> tuple[Ints, Ints]:

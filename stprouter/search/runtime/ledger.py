@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Collection
 
 from stprouter.model.graph import Problem, Trees
 from stprouter.model.options import Options
@@ -35,6 +36,7 @@ class Ledger:
         self.prices: Prices | None = None  # those with the best bound
         self.closest: Trees | None = None  # until there is a routing: the trees that overlap least
         self.overlap = math.inf
+        self.hint: Trees | None = None  # to negotiate on from; some may be empty
         self.refusal: Refusal | None = None
         self.rank = self.holder = EARLIER
         self.parent: Ledger | None = None
@@ -70,6 +72,7 @@ class Ledger:
         fork = Ledger(self.problem, self.clock.child(), self.statistics, self.gap)
         fork.trees, fork.cost, fork.bound, fork.prices = self.trees, self.cost, self.bound, self.prices
         fork.closest, fork.overlap, fork.rank, fork.parent = self.closest, self.overlap, rank, self
+        fork.hint = self.hint
         self.forks.append(fork)
         return fork
 
@@ -85,6 +88,14 @@ class Ledger:
                 self._call_off()
         if self.parent:
             self.parent.offer(trees, self.rank)
+
+    def suggest(self, trees: Trees, broken: Collection[int] = ()) -> None:
+        """Take trees from elsewhere. Unless they are a routing, they are a hint, without the nets that can't stand."""
+        unfit = {*self.problem.trespasses(trees).tolist(), *broken}
+        if unfit or self.problem.overused(trees).any():
+            self.hint = Trees.of([tree[: 0 if net in unfit else None] for net, tree in enumerate(trees.split())])
+        else:
+            self.offer(trees)
 
     def offer_overlapping(self, trees: Trees, rank: int = EARLIER) -> None:
         """Take trees that may overlap."""

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from stprouter.checker.ground import ground_of
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
+from stprouter.model.build import unit_of
 from stprouter.model.errors import quoted
 from stprouter.model.paths import routing_paths
 from stprouter.model.result import Nets, Result
-from stprouter.search.prices.certificate import certificate_of, span_bound
+from stprouter.search.channels.building import Built
+from stprouter.search.prices.certificate import box_span, certificate_of, span_bound
 from stprouter.search.runtime.findings import Findings
 from stprouter.search.solving.diagnosis import Diagnosis, partial_routing
 from stprouter.search.solving.standing import Standing
@@ -22,7 +25,9 @@ NAMED = 8  # the most nets that a reason lists
 
 def answer(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
     findings, box = standing.findings, standing.instance
-    if findings is None:
+    if standing.built and not (findings and findings.trees):
+        result = _built(standing.built, stop, wanted_gap)
+    elif findings is None:
         result = Result(status="unknown", stop=stop, lower_bound=0, box=box)
     elif findings.trees:
         result = _routed(findings, stop, wanted_gap)
@@ -36,6 +41,7 @@ def answer(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: floa
     if standing.fewest_tracks and result.routed and tracks != standing.tracks_lower_bound:
         result = replace(result, status="feasible", stop=stop)
     fewest = standing.tracks_lower_bound
+    result = replace(result, extra_rows=list(box.extra_rows) if any(box.extra_rows) else None)
     return replace(result, tracks=tracks, tracks_lower_bound=fewest, fewest_tracks=standing.fewest_tracks)
 
 
@@ -43,7 +49,19 @@ def _routed(findings: Findings, stop: str, wanted_gap: float) -> Result:
     """The cost is the checker's, from the true weights, so rounded ones leave their error in the gap."""
     assert findings.trees
     nets = routing_paths(findings.problem, findings.trees)
-    wiring, lower_bound = _checked(findings.instance, nets), findings.lower_bound
+    wiring = _checked(findings.instance, nets)
+    return _with_routing(nets, wiring, findings.lower_bound, _grounds(findings), stop, wanted_gap)
+
+
+def _built(built: Built, stop: str, wanted_gap: float) -> Result:
+    unit = unit_of(built.box)[0]
+    grounds = {"box": built.box, "certificate": {"kind": "spans"}, "proof": "certificate"}
+    return _with_routing(built.nets, built, box_span(built.box, unit, built.nets) * unit, grounds, stop, wanted_gap)
+
+
+def _with_routing(
+    nets: Nets, wiring: Wiring | Built, lower_bound: Fraction, grounds: dict[str, Any], stop: str, wanted_gap: float
+) -> Result:
     gap = float((wiring.cost - lower_bound) / wiring.cost) if wiring.cost else 0.0
     optimal = lower_bound == wiring.cost
     return Result(
@@ -55,7 +73,7 @@ def _routed(findings: Findings, stop: str, wanted_gap: float) -> Result:
         lower_bound=plain(lower_bound),
         gap=gap,
         nets=nets,
-        **_grounds(findings),
+        **grounds,
     )
 
 

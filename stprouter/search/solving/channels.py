@@ -1,15 +1,21 @@
 """The fewest tracks of a channel, and then the least cost.
 
-A routing still fits when a track is added, so refuting one count refutes all below it.
+A routing is built at once, and then narrowed. It still fits when a track is added, so refuting one count refutes all
+below it.
 """
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
+from itertools import islice
 
-from stprouter.model.box import Box
+from stprouter.model.box import MANHATTAN, Box
+from stprouter.model.build import unit_of
 from stprouter.model.limits import MAX_NODES, check_nodes
+from stprouter.model.paths import routing_paths, trees_of
+from stprouter.search.channels.building import Built, first_routings, lifted, plainest, squeezed
+from stprouter.search.prices.certificate import box_span
 from stprouter.search.refusals.tracks import ROOMY, refuse_all_tracks, tracks_needed
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
@@ -17,7 +23,8 @@ from stprouter.search.solving.method import stages
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Standing
 
-TURNS = 8  # stages at the count to be won, for each at the count in hand
+TURNS = 8  # stages at the counts to be won, for each at the count in hand
+HEAD_START = 3  # such rounds that the plainest model gets first, and again after each of its gains
 TRACKS_A_STEP = 40  # of the density, for each track more that is added while nothing is routed
 
 
@@ -28,39 +35,112 @@ class ChannelSearch:
         self.box, self.run, self.clock = box, run, clock
         self.lock = threading.Lock()
         self.fewest = tracks_needed(box)  # a lower bound
-        self.best: int | None = None  # the fewest that were routed
+        self.built: Built | None = None  # the first routing with the fewest tracks so far
         self.attempts: dict[int, tuple[Ledger, Iterator[None]]] = {}
-        check_nodes(box.width * self.fewest * box.depth)
+        check_nodes(box.width * (self.least + sum(box.extra_rows)) * box.depth)
+        plain = plainest(box)
+        fits = plain and 2 * box.width * (tracks_needed(plain) + sum(box.extra_rows)) <= MAX_NODES
+        self.plain = ChannelSearch(plain, run, clock) if plain and fits else None
+
+    @property
+    def least(self) -> int:
+        """The lowest count that is of interest."""
+        return self.fewest if self.box.fewest_tracks else self.box.tracks
+
+    @property
+    def narrowest(self) -> bool:
+        """Whether no count is left to be won."""
+        refuted = not self.box.fewest_tracks and self.fewest > self.box.tracks
+        return refuted or bool(self.built and self.built.box.tracks <= self.least)
 
     def read(self) -> Standing:
         with self.lock:
-            fewest, found = self.fewest, {tracks: ledger.read() for tracks, (ledger, _) in self.attempts.items()}
+            fewest, built = self.fewest, self.built
+            found = {tracks: ledger.read() for tracks, (ledger, _) in self.attempts.items()}
         for findings in found.values():
             if findings.refusal and findings.refusal.any_tracks:
                 return Standing(findings.instance, findings, None, True)
         fewest = max([fewest, *(tracks + 1 for tracks, findings in found.items() if findings.refuted)])
-        tracks = min((tracks for tracks, findings in found.items() if findings.trees), default=fewest)
-        return Standing(self.box.with_tracks(tracks), found.get(tracks), fewest, True)
+        routed = [tracks for tracks, findings in found.items() if findings.trees] + (
+            [built.box.tracks] if built else []
+        )
+        tracks = min(routed, default=fewest) if self.box.fewest_tracks else self.box.tracks
+        built = built if built and built.box.tracks == tracks else None
+        return Standing(self.box.with_tracks(tracks), found.get(tracks), fewest, self.box.fewest_tracks, built)
 
     def solve(self, then_cost: bool = True) -> None:
-        if self.hopeless():
-            return
-        self._route_somehow()
-        while self.best and self.best > self.fewest:
-            # Halve a wide range, but never starve the count that comes next.
-            going = [
-                self._advance(tracks)
-                for tracks in {(self.fewest + self.best) // 2, self.best - 1}
-                for _ in range(TURNS)
-            ]
-            if not any(going):
-                break
-            if then_cost and self.best > self.fewest:
-                self._advance(self.best)
-        while then_cost and self.best and self._advance(self.best):
-            pass
+        for _ in self.narrow():
+            if then_cost and self.built and not self.narrowest and self.box.fewest_tracks:
+                self._advance(self.built.box.tracks)
+        tracks = self.built.box.tracks if self.built and self.box.fewest_tracks else self.box.tracks
+        if then_cost and (self.built or not self.box.fewest_tracks) and not self._near_enough():
+            while self._advance(tracks):
+                pass
 
-    def hopeless(self) -> bool:
+    def narrow(self) -> Iterator[None]:
+        """With a pause after each round."""
+        self._build()
+        if self.box.fewest_tracks and not self.built and self._hopeless():
+            return
+        easier = self._follow_plainest()
+        while next(easier, False):
+            pass
+        if self.box.fewest_tracks and not self.built:
+            self._route_somehow()
+        step = 1
+        while (self.built or not self.box.fewest_tracks) and not self.narrowest:
+            before, going = self.built, False
+            for tracks in islice(self._counts(step), TURNS):
+                going |= self._advance(tracks)
+                if self.built is not before or self.narrowest:
+                    break
+            step = 2 * step if self.built is not before else 1
+            if next(easier, None) is None and not going:
+                return
+            yield
+
+    def _counts(self, step: int) -> Iterator[int]:
+        """The annealer starts afresh, and mostly meets the bound. Negotiation does best near the routing in hand."""
+        while self.built and self.box.fewest_tracks:
+            least, most = self.fewest, self.built.box.tracks - 1
+            if self.box.layers == MANHATTAN and not self.box.shores:
+                yield from (least, least, (least + most) // 2, most)
+            else:
+                yield from (max(least, most + 1 - step), most, most, least if most - least < TURNS else most)
+        while True:
+            yield self.least
+
+    def _build(self) -> None:
+        with self.run.statistics.timing("first routing"):
+            for built in (
+                () if self.narrowest else first_routings(self.box, self.least, self.run.options.seed, self.clock)
+            ):
+                self._take(built)
+
+    def _follow_plainest(self) -> Iterator[bool]:
+        """Take over each routing of layers h,v, so that more freedom never needs more tracks. True while it gains."""
+        if not (plain := self.plain) or self.narrowest or (self.built and self.built.box.tracks <= plain.fewest):
+            return
+        patience, rounds = HEAD_START, plain.narrow()
+        while True:
+            try:
+                going = next(rounds, False) is None
+            finally:
+                if plain.built and (not self.built or plain.built.box.tracks < self.built.box.tracks):
+                    self._take(lifted(plain.built, self.box))
+                    patience = HEAD_START
+            if not going or (self.built and self.built.box.tracks <= plain.fewest):
+                return
+            yield (patience := patience - 1) > 0
+
+    def _near_enough(self) -> bool:
+        """Whether the built routing is within the gap that was asked for."""
+        built, unit = self.built, unit_of(self.box)[0]
+        if not built or built.box.tracks in self.attempts or not self.run.options.gap or built.box.tracks != self.least:
+            return False
+        return box_span(built.box, unit, built.box.nets) * unit >= built.cost * (1 - self.run.options.gap)
+
+    def _hopeless(self) -> bool:
         tracks = max(ROOMY, self.fewest)
         ledger, _ = self._attempt(tracks)
         if refusal := refuse_all_tracks(self.box.with_tracks(tracks), ledger.refusal):
@@ -68,10 +148,10 @@ class ChannelSearch:
         return bool(refusal)
 
     def _route_somehow(self) -> None:
-        """Add ever more tracks until one count is routed."""
+        """Where none can be built, as on one layer: add ever more tracks until one count is routed."""
         box, extra = self.box, 0
-        most = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth))
-        while self.best is None:
+        most = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth) - sum(box.extra_rows))
+        while self.built is None:
             self.clock.check()
             going = self._advance(max(self.fewest, min(most, self.fewest + extra)))
             if extra >= most:
@@ -80,25 +160,36 @@ class ChannelSearch:
                     return
             extra = min(most, 2 * extra + 1 + self.fewest // TRACKS_A_STEP)
 
+    def _take(self, built: Built) -> None:
+        with self.lock:
+            if not self.built or built.box.tracks < self.built.box.tracks:
+                self.built = built
+            self.attempts = {count: own for count, own in self.attempts.items() if count <= self.built.box.tracks}
+        if attempt := self.attempts.get(built.box.tracks):
+            attempt[0].offer(trees_of(attempt[0].problem, built.nets))
+
     def _attempt(self, tracks: int) -> tuple[Ledger, Iterator[None]]:
         if tracks not in self.attempts:
-            ledger = self.run.open(self.box.with_tracks(tracks), self.clock)
+            ledger, built = self.run.open(self.box.with_tracks(tracks), self.clock), self.built
+            if built and not ledger.refusal and ledger.problem.nets:
+                ledger.suggest(trees_of(ledger.problem, squeezed(built, tracks)))
             with self.lock:
                 self.attempts[tracks] = ledger, stages(ledger, self.run.options, self.run.threads)
         return self.attempts[tracks]
 
     def _advance(self, tracks: int) -> bool:
         """Run one stage at this count. Returns whether anything was left to do."""
-        if tracks < self.fewest or (self.best and tracks > self.best):
+        if tracks < self.least or (self.built and tracks > self.built.box.tracks):
             return True
         ledger, steps = self._attempt(tracks)
         going = next(steps, False) is None
         findings = ledger.read()
-        with self.lock:
-            if findings.trees and tracks != self.best:
-                self.best, going = tracks, True
-            elif findings.refuted:
-                self.fewest, going = tracks + 1, True
-            kept = range(self.fewest, (self.best or MAX_NODES) + 1)
-            self.attempts = {count: attempt for count, attempt in self.attempts.items() if count in kept}
+        if findings.trees and (not self.built or tracks < self.built.box.tracks):
+            self._take(Built.of(self.box.with_tracks(tracks), routing_paths(ledger.problem, findings.trees)))
+            return True
+        if findings.refuted and tracks >= self.fewest:
+            with self.lock:
+                self.fewest = tracks + 1
+                self.attempts = {count: own for count, own in self.attempts.items() if count >= self.least}
+            return self.box.fewest_tracks
         return going

@@ -17,14 +17,14 @@ from stprouter.search.lp.solver import check_solver
 from stprouter.search.prices.certificate import span_bound
 from stprouter.search.refusals.checks import refuse
 from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.findings import Findings
 from stprouter.search.runtime.ledger import Ledger, credited
 from stprouter.search.runtime.statistics import Statistics
 from stprouter.search.runtime.supervisor import GRACE, supervise
 from stprouter.search.runtime.threads import Threads
+from stprouter.search.solving.standing import Standing
 from stprouter.trees import COMPILING
 
-CHECKING = 1e-5  # seconds an element to check and write a routing; a huge one makes the search stop early
+CHECKING = 1.5e-6  # seconds an element to check and write a routing; a huge one makes the search stop early
 MAX_THREADS = 64
 HIGHS_CLASH = "ortools can't load after this version of highspy; import ortools first, or `pip install highspy==1.16.1`"
 
@@ -49,13 +49,13 @@ class Run:
                 ledger.offer(Trees.empty(0))
         return ledger
 
-    def supervise(self, search: Callable[[], None], read: Callable[[], Findings | None], watch: Watcher | None) -> None:
+    def supervise(self, search: Callable[[], None], read: Callable[[], Standing], watch: Watcher | None) -> None:
         """Return when the search is done or the clock has stopped. `read` gives what it has found so far."""
 
         def look() -> None:
-            findings = read()
+            findings = (standing := read()).findings
             if watch:
-                watch(self._progress(findings))
+                watch(self._progress(standing))
             trees = findings and (findings.trees or findings.closest)
             if trees and CHECKING * len(trees.items) > self.clock.left() + GRACE:
                 self.clock.halt("time-limit")
@@ -66,18 +66,17 @@ class Run:
             except Exception as error:
                 if isinstance(error, ImportError) and "highs" in str(error).lower():
                     raise SolverError(HIGHS_CLASH) from None
-                findings = read()
+                findings = (standing := read()).findings
                 failed = isinstance(error, SolverError) or lacks_memory(error)
-                if not (failed and findings and (findings.trees or findings.refuted)):
+                if not (failed and (standing.built or (findings and (findings.trees or findings.refuted)))):
                     raise
                 self.warnings.append(f"the search ended early: {'memory ran out' if lacks_memory(error) else error}")
 
-    def _progress(self, findings: Findings | None) -> Progress:
+    def _progress(self, standing: Standing) -> Progress:
         stage = "compiling, the first time only" if COMPILING else self.statistics.stage
-        if findings is None:
-            return Progress(stage, self.clock.elapsed())
-        box, problem = findings.instance, findings.problem
-        cost = plain(int(problem.cost(findings.trees)) * problem.unit) if findings.trees else None
-        bound = None if findings.refuted else plain(findings.lower_bound)
-        tracks = box.tracks if isinstance(box, Box) and box.channel else None
-        return Progress(stage, self.clock.elapsed(), cost, bound, tracks)
+        box, findings, cost = standing.instance, standing.findings, standing.built.cost if standing.built else None
+        if findings and findings.trees:
+            cost = int(findings.problem.cost(findings.trees)) * findings.problem.unit
+        bound = plain(findings.lower_bound) if findings and not findings.refuted else None
+        tracks = box.tracks if isinstance(box, Box) and box.channel and (findings or standing.built) else None
+        return Progress(stage, self.clock.elapsed(), None if cost is None else plain(cost), bound, tracks)

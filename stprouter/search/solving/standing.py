@@ -5,12 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Protocol
 
-from stprouter.model.box import Box, Instance
-from stprouter.search.refusals.tracks import tracks_needed
+from stprouter.model.box import Instance
+from stprouter.search.channels.building import Built
 from stprouter.search.runtime.findings import Findings
-from stprouter.search.runtime.ledger import Ledger
-from stprouter.search.solving.method import stages
-from stprouter.search.solving.run import Run
 
 
 @dataclass(frozen=True)
@@ -21,6 +18,7 @@ class Standing:
     findings: Findings | None
     tracks_lower_bound: int | None = None
     fewest_tracks: bool = False
+    built: Built | None = None  # a routing of the instance, which counts where the findings have none
 
 
 class Search(Protocol):
@@ -28,21 +26,3 @@ class Search(Protocol):
 
     def read(self) -> Standing:
         """Any thread may call this at any time."""
-
-
-class BoxSearch:
-    def __init__(self, instance: Instance, run: Run) -> None:
-        self.instance, self.run = instance, run
-        self.tracks = tracks_needed(instance) if isinstance(instance, Box) and instance.channel else None
-        self.ledger: Ledger | None = None
-
-    def solve(self) -> None:
-        self.ledger = self.run.open(self.instance)
-        for _ in stages(self.ledger, self.run.options, self.run.threads):
-            pass
-
-    def read(self) -> Standing:
-        box, findings, tracks = self.instance, self.ledger.read() if self.ledger else None, self.tracks
-        if tracks and isinstance(box, Box) and findings and findings.refuted:
-            tracks = max(tracks, box.tracks + 1)
-        return Standing(box, findings, tracks)

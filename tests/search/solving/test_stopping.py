@@ -13,6 +13,7 @@ from stprouter.model.options import Options
 from stprouter.search.bound import Bounding, bound
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solve import Solving, solve
+from stprouter.search.solving.standing import Standing
 from tests.enumeration import fewest_tracks_of, optimum_of
 from tests.helpers import CASES, INSTANCES, box_of, random_data
 
@@ -93,7 +94,7 @@ def test_every_stop_is_true(name, command, state, assert_true):
         seen[repr(result_data(answer) | {"seconds": 0, "statistics": 0})] = answer
 
     running = state(box, OPTIONS, clock := CountingClock(look=look))
-    running.run.supervise(running.proceed, lambda: None, None)
+    running.run.supervise(running.proceed, lambda: Standing(box, None), None)
     look()
     stops, k = [], 1.0
     while k <= clock.looks:
