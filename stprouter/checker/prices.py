@@ -139,7 +139,7 @@ class _Net:
         runs = [(2**size - 1) << start for size in range(1, count + 1) for start in range(count - size + 1)]
         table: dict[int, Values] = {}
         for group in runs if self.planar else range(1, 2**count):
-            best = np.full(len(nodes), graph.never, graph.kind)
+            best: Values = np.full(len(nodes), graph.never, graph.kind)
             if group.bit_count() == 1:
                 own = sinks[group.bit_length() - 1]
                 best[own] = toll[own]

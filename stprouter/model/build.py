@@ -136,14 +136,14 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
         capacity = np.repeat(np.array([1, UNLIMITED], np.int32), [free.size, len(ends)])
     else:
         capacity = joined([np.full(free.size, UNLIMITED), capacity])
-    crossing = "hv" in box.layers and box.depth > 1
+    passing = 2 * box.via_cost // unit if box.depth > 1 else compass.stride * 2 * (box.width + box.height)
     return Problem(
         graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
         weight=weight,
         needs=needs,
         bearings=compass,
-        detour=float((2 * box.via_cost * crossing + box.bend_cost * box.bends) // unit),
+        detour=float(passing * ("hv" in box.layers) + box.bend_cost * box.bends // unit),
         node_disjoint=bool(box.layers),
         names=list(pins),
         planar=[

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.box import Instance
+from stprouter.model.box import Box, Instance
 from stprouter.model.compass import Compass, no_compass
 from stprouter.model.needs import NO_NEEDS, Needs, entries
 from stprouter.model.needs import offsets as offsets
@@ -87,7 +87,9 @@ class Problem:
     source: Instance | None = None
     needs: Needs = NO_NEEDS
     bearings: Compass | None = None
-    detour: float = 0.0  # what it costs to pass under another wire, where wires can't cross on their own layers
+    detour: float = (
+        0.0  # what it costs to pass under or around another wire, where wires can't cross on their own layers
+    )
 
     @property
     def nodes(self) -> int:
@@ -120,6 +122,11 @@ class Problem:
         found = [np.unique(self.compass.place[:, axis], return_counts=True) for axis in (0, 1)]
         across, down = (own[counts * 4 >= counts.max()] for own, counts in found)
         return across, down
+
+    @property
+    def flat(self) -> bool:
+        """Whether it is a box of one layer, in which no two wires can cross."""
+        return isinstance(self.source, Box) and len(self.source.layers) == 1
 
     @property
     def regional(self) -> bool:

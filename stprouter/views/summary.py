@@ -50,7 +50,9 @@ def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
         yield "colliding at", _listed(result.conflict["places"]) or None
     if result.partial:
         routed, left_out = len(result.partial["nets"]), _listed(result.partial["left_out"])
-        yield "partial", f"{routed} of {len(result.box.nets)} nets are routed; left out: {left_out}"
+        most = result.partial.get("upper_bound")
+        limit = "" if most is None else ", and no more fit" if most == routed else f", and at most {most} fit"
+        yield "partial", f"{routed} of {len(result.box.nets)} nets are routed{limit}; left out: {left_out}"
     yield "time", f"{result.seconds:.2f} s"
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from stprouter.model.graph import Trees
 from stprouter.search.heuristics.moves.anneal_tracks import AnnealTracks
 from stprouter.search.heuristics.moves.mend import Mend
+from stprouter.search.heuristics.moves.reorder import Reorder
 from stprouter.search.heuristics.moves.restart import Restart
 from stprouter.search.heuristics.moves.shake import Shake
 from stprouter.search.heuristics.moves.solve_window import PartSearch, SolveWindow
@@ -24,7 +25,7 @@ class Portfolio:
     def __init__(self, seed: int, lane: int, search_part: PartSearch | None) -> None:
         self.rng = np.random.default_rng([seed % 2**64, lane])
         self.tracks, self.mend = AnnealTracks(), Mend()
-        self.moves: list[Move] = [self.tracks, Restart(lane), Shake(), self.mend]
+        self.moves: list[Move] = [self.tracks, Restart(lane), Shake(), self.mend, Reorder()]
         if search_part:
             self.moves.append(SolveWindow(search_part))
         self.spent: Counter[str] = Counter()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,9 @@ from stprouter.search.runtime.findings import Refusal
 LINES = ("column", "row")
 
 
-def refuse(problem: Problem) -> Refusal | None:
+def refuse(problem: Problem, left_out: Collection[str] = ()) -> Refusal | None:
     """Unless this refuses it, each net of the problem can be wired on its own."""
-    found = next(unwirable(problem), None)
+    found = next((refusal for refusal in unwirable(problem) if refusal.nets[0] not in left_out), None)
     box = problem.source
     if found or not isinstance(box, Box):
         return found
@@ -141,4 +141,4 @@ def _overfull_line(problem: Problem, box: Box) -> Refusal | None:
         where = f"or end in {LINES[axis]} {first}, which has"
     reason = f"{len(nets)} nets must cross {where} {room} track{'s' * (room != 1)}"
     certificate = {"kind": "line", "axis": "xy"[axis], "lines": [first, last]}
-    return Refusal(reason, nets[: room + 1], locate(problem, nodes), certificate)
+    return Refusal(reason, nets[: room + 1], locate(problem, nodes), certificate, crowd=(nets, room))

@@ -30,6 +30,7 @@ class Refusal:
     places: list[Any]  # the points where they collide
     certificate: dict[str, Any]
     any_tracks: bool = False  # it holds for this channel with every number of tracks
+    crowd: tuple[list[str], int] | None = None  # all nets that it is about, and how many of them fit
 
 
 @dataclass(frozen=True)

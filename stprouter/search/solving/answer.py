@@ -17,7 +17,8 @@ from stprouter.model.result import Nets, Result
 from stprouter.search.channels.building import Built
 from stprouter.search.prices.certificate import box_span, certificate_of, span_bound
 from stprouter.search.runtime.findings import Findings
-from stprouter.search.solving.diagnosis import Diagnosis, partial_routing
+from stprouter.search.solving.diagnosis import Diagnosis
+from stprouter.search.solving.most_nets import partial_routing
 from stprouter.search.solving.standing import Standing
 
 NAMED = 8  # the most nets that a reason lists

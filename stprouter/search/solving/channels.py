@@ -24,7 +24,7 @@ from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Standing
 
 TURNS = 8  # stages at the counts to be won, for each at the count in hand
-HEAD_START = 3  # such rounds that the plainest model gets first, and again after each of its gains
+HEAD_START = 1  # such rounds that the plainest model gets when ours first fails to gain, and after each of its gains
 TRACKS_A_STEP = 40  # of the density, for each track more that is added while nothing is routed
 
 
@@ -69,42 +69,47 @@ class ChannelSearch:
         return Standing(self.box.with_tracks(tracks), found.get(tracks), fewest, self.box.fewest_tracks, built)
 
     def solve(self, then_cost: bool = True) -> None:
-        for _ in self.narrow():
-            if then_cost and self.built and not self.narrowest and self.box.fewest_tracks:
+        for gained in self.narrow():
+            if then_cost and not gained and self.built and not self.narrowest and self.box.fewest_tracks:
                 self._advance(self.built.box.tracks)
         tracks = self.built.box.tracks if self.built and self.box.fewest_tracks else self.box.tracks
         if then_cost and (self.built or not self.box.fewest_tracks) and not self._near_enough():
             while self._advance(tracks):
                 pass
 
-    def narrow(self) -> Iterator[None]:
-        """With a pause after each round."""
+    def narrow(self) -> Iterator[bool]:
+        """With a pause after each round, which says whether that won a track."""
         self._build()
         if self.box.fewest_tracks and not self.built and self._hopeless():
             return
         easier = self._follow_plainest()
-        while next(easier, False):
+        while not self.built and next(easier, False):
             pass
         if self.box.fewest_tracks and not self.built:
             self._route_somehow()
-        step = 1
+        step, plain_had_its_turn = 1, self.plain is None
         while (self.built or not self.box.fewest_tracks) and not self.narrowest:
             before, going = self.built, False
             for tracks in islice(self._counts(step), TURNS):
                 going |= self._advance(tracks)
-                if self.built is not before or self.narrowest:
+                if self.built is not before or self.narrowest or not plain_had_its_turn:
                     break
             step = 2 * step if self.built is not before else 1
-            if next(easier, None) is None and not going:
-                return
-            yield
+            if self.built is before:
+                plain_had_its_turn = True
+                while gaining := next(easier, None):
+                    pass
+                if gaining is None and not going:
+                    return
+            yield self.built is not before
 
     def _counts(self, step: int) -> Iterator[int]:
         """The annealer starts afresh, and mostly meets the bound. Negotiation does best near the routing in hand."""
         while self.built and self.box.fewest_tracks:
             least, most = self.fewest, self.built.box.tracks - 1
             if self.box.layers == MANHATTAN and not self.box.shores:
-                yield from (least, least, (least + most) // 2, most)
+                yield from (least, least) if most - least < TURNS else (least, most)
+                yield from ((least + most) // 2, most)
             else:
                 yield from (max(least, most + 1 - step), most, most, least if most - least < TURNS else most)
         while True:
@@ -124,7 +129,7 @@ class ChannelSearch:
         patience, rounds = HEAD_START, plain.narrow()
         while True:
             try:
-                going = next(rounds, False) is None
+                going = next(rounds, None) is not None
             finally:
                 if plain.built and (not self.built or plain.built.box.tracks < self.built.box.tracks):
                     self._take(lifted(plain.built, self.box))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import closing
 
 from stprouter.model.box import Box, Instance, plain
@@ -37,11 +37,17 @@ class Run:
         self.statistics = Statistics()
         self.warnings = idle_options(options)
 
-    def open(self, instance: Instance, clock: Clock | None = None, statistics: Statistics | None = None) -> Ledger:
+    def open(
+        self,
+        instance: Instance,
+        clock: Clock | None = None,
+        statistics: Statistics | None = None,
+        left_out: Collection[str] = (),
+    ) -> Ledger:
         """A ledger for the instance, with what is known of it at a glance."""
-        problem = build_problem(instance)
+        problem = build_problem(instance, left_out)
         ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)
-        if refusal := refuse(problem):
+        if refusal := refuse(problem, left_out):
             ledger.refuse(refusal)
         else:
             ledger.raise_bound(credited(span_bound(problem), self.options))

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from stprouter.model.options import Options
+from stprouter.search.exact import sides
 from stprouter.search.exact.prover import EFFORT_A_TICK, Prover
 from stprouter.search.heuristics.portfolio import LARGE, Portfolio
 from stprouter.search.heuristics.track_annealing import suits
@@ -22,6 +23,7 @@ from stprouter.search.solving.parts import search_part
 from stprouter.trees.router import SECOND, guide_ticks, make_guides
 
 TRACK_TRIES, TRY_SIZE = 16, 30_000  # further tries at a channel's tracks before prices: one per nets x nodes
+SIDES_EFFORT = 3.0  # on one layer, for refuting by the sides on which wires pass
 LABELS_A_TICK = 200  # nets x nodes, for a first guess at a sweep's length
 FIRST_STEPS, FIRST_PRICING = 300, 6 * SECOND  # the first climb takes no more steps, nor ticks
 FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone gets longer rounds
@@ -50,9 +52,8 @@ class Steps:
         self.labels = problem.nets * problem.nodes
         self.tries = 1 + min(TRACK_TRIES, self.labels // TRY_SIZE) if suits(problem) else 1
         with ledger.statistics.timing("first routing"):
-            guides = make_guides(
-                problem, problem.weight if self.labels < LARGE and self.tries == 1 else None, threads.map
-            )
+            guided = self.labels < LARGE and self.tries == 1 and not ledger.hint  # exact trees are slow to mend with
+            guides = make_guides(problem, problem.weight if guided else None, threads.map)
         self.guidance = Guidance(np.zeros(problem.slots), guides, guides, self.labels // LABELS_A_TICK + 1)
 
     def find_first_routing(self) -> Iterator[None]:
@@ -64,6 +65,9 @@ class Steps:
                         self.ledger, [partial(own.first_routing, guidance=self.guidance) for own in lanes], self.threads
                     )
                 yield
+        if self.ledger.trees is None and self.options.method == "auto" and sides.applies(self.problem):
+            with self.ledger.statistics.timing("sides"):
+                sides.refute_by_sides(self.ledger, SIDES_EFFORT)
 
     def find_first_prices(self) -> None:
         problem, ledger = self.problem, self.ledger
