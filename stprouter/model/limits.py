@@ -5,8 +5,8 @@ from pathlib import Path
 
 from stprouter.model.errors import InputError
 
-MAX_NODES = 5_000_000
-MAX_NETS = 20_000
+MAX_NODES = 10_000_000
+MAX_NETS = 50_000
 MAX_LAYERS = 64
 MAX_FILE_BYTES = 64 * 2**20
 MAX_NUMBER = 10**9  # of a weight, a via cost or a capacity

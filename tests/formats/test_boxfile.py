@@ -63,7 +63,7 @@ def test_names_are_text_as_typed():
         (SIZE + "edges:\n- {from: [0, 0], to: [2, 0], weight: .nan}\n", 4, "must be a number"),
         (SIZE + "edges:\n- {from: [0, 0], to: [2, 1], weight: 1}\n", 4, "straight"),
         (SIZE + "blocked:\n- {x: [2, 1], y: 0}\n", 4, "reversed"),
-        ("width: 3000\nheight: 2000\n", 1, "5,000,000"),
+        ("width: 4000\nheight: 3000\n", 1, "10,000,000"),
         (SIZE + "nets: " + "[" * 50 + "]" * 50, 3, "nest deeper"),
         (
             "a: &a [1]\n"
@@ -71,7 +71,7 @@ def test_names_are_text_as_typed():
             7,
             "limit",
         ),
-        ("height: 2\ntop: " + " ".join(map(str, range(1, 20_100))), 2, "20,000 nets"),
+        ("height: 2\ntop: " + " ".join(map(str, range(1, 50_100))), 2, "50,000 nets"),
     ],
     ids=lambda value: str(value)[:20],
 )

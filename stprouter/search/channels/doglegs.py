@@ -100,13 +100,14 @@ class Doglegs:
                 continue
             fresh = (row - first) % (1 + len(self.links) // LINKS_A_ROW) == 0
             if self.links:
-                if row == most or not ((not fresh and self._fill(row, False)) or self._fill(row)):
+                laid = (not fresh and self._fill(row, False)) or self._fill(row)
+                if row == most or not (laid or row < max(self.first_row[TOP])):
                     return None
                 row += 1
-        kept = self.box.shores and any(
-            self.first_row[BOTTOM][x] > self.box.extra_rows[BOTTOM] for x in self.last_row_used
-        )
-        return max(1, row - first + bool(kept)), self.nets
+        # A lone pin on the last track needs a row of its own below what else lies in its column.
+        lone = {x for x, own in enumerate(self.first_row[BOTTOM]) if own > self.box.extra_rows[BOTTOM]}
+        facing = any(self.first_row[TOP][x] > first for x in lone)
+        return max(1 + facing, row - first + bool(lone & self.last_row_used)), self.nets
 
     def _link(self, ends: list[End]) -> None:
         pairs = [(*pair, 0) for pair in pairwise(ends)]

@@ -15,6 +15,7 @@ from stprouter.trees.workspace import Steering
 
 FORBIDDING = 8  # times a net's whole cost: a penalty that no detour is worth more than
 DETOUR = 4  # the typical weights that passing under a wire may cost before the penalties grow with it
+SMALL_GAIN = 0.01  # of the cost; in a large box, a sweep of polishing that gains less is the last
 TIE_NOISE = 1e-4  # so little that it only picks among the cheapest trees
 
 
@@ -89,4 +90,6 @@ def polish(router: Router, trees: Trees, rng: Generator, nets: Ints | None = Non
         shorter, clashes = router.reroute(trees, order, forbidding(problem, trees), steer)
         if clashes.any() or problem.cost(shorter) >= cost:
             return trees
+        if problem.regional and cost - problem.cost(shorter) < SMALL_GAIN * cost:
+            return shorter
         trees, cost = shorter, problem.cost(shorter)

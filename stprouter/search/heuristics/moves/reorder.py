@@ -3,7 +3,6 @@
 Two wires that must cross do so anywhere at the same penalty, so negotiation feels no pull toward the way around.
 """
 
-
 from stprouter.search.heuristics.negotiation import forbidding, steering
 from stprouter.search.heuristics.turn import Turn
 from stprouter.search.runtime.ledger import Ledger
