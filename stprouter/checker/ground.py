@@ -28,6 +28,12 @@ def as_point(written: Any) -> Point:
     return tuple(written) if isinstance(written, list) else written
 
 
+def rim_order(width: int, height: int, x: int, y: int) -> tuple[int, int] | None:
+    """A key that sorts points clockwise along the rim; None for a point inside."""
+    sides = ((y == 0, x), (x == width - 1, y), (y == height - 1, -x), (x == 0, -y))
+    return next(((side, along) for side, (on, along) in enumerate(sides) if on), None)
+
+
 class Edges(NamedTuple):
     low: Numbers
     high: Numbers
@@ -184,10 +190,7 @@ class Grid(Ground):
         return np.concatenate(lows, axis=None), np.concatenate(highs, axis=None)
 
     def rim_order(self, point: Point) -> tuple[int, int] | None:
-        """A key that sorts points clockwise along the rim; None for a point inside."""
-        x, y, box = point[0], point[1], self.instance
-        sides = ((y == 0, x), (x == box.width - 1, y), (y == box.height - 1, -x), (x == 0, -y))
-        return next(((side, along) for side, (on, along) in enumerate(sides) if on), None)
+        return rim_order(*self.whole[:2], *point[:2])
 
     @cached_property
     def lightest(self) -> Fraction:

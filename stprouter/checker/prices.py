@@ -51,7 +51,7 @@ def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float
     uses = np.bincount(edges.weight, np.minimum(edges.capacity, len(nets)), len(whole))
     uses += np.bincount(ground.cell_weight[ground.free], minlength=len(whole))
     counts = [(weight, int(count)) for weight, count in zip(whole, uses, strict=True) if count]
-    counts += [(bend, _turning_points(ground))] * bool(bend)
+    counts += [(bend, _turning_points(ground))] if bend else []
     if bound > sum(weight * count for weight, count in counts):  # the cost of filling everything
         return math.inf
     step = math.gcd(*(weight for weight, _ in counts)) or 1  # every cost is a multiple of it

@@ -7,6 +7,7 @@ from typing import Any
 from stprouter.checker import obstructions, tracks
 from stprouter.checker.ground import Ground, ground_of
 from stprouter.checker.prices import Unconfirmed, price_bound, span_bound
+from stprouter.checker.vias import via_bound
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.result import Nets, Result, Verdict
@@ -123,6 +124,8 @@ def _certified(ground: Ground, certificate: dict[str, Any]) -> Exact:
     kind = certificate["kind"]
     if kind == "prices":
         return price_bound(ground, certificate)
+    if kind == "vias":
+        return via_bound(ground, certificate)
     if kind == "spans":
         return span_bound(ground)
     if not OBSTRUCTIONS[kind](ground, certificate):

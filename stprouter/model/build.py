@@ -24,6 +24,7 @@ from stprouter.model.graph import (
     joined,
     make_graph,
 )
+from stprouter.model.lattice import Lattice, lattice_of
 from stprouter.model.needs import NO_NEEDS, Needs, make_needs
 
 TOWARD = {None: "", "top": "v", "bottom": "v", "left": "h", "right": "h"}
@@ -45,8 +46,7 @@ def cell_count(box: Box) -> int:
 
 def points(box: Box, nodes: Ints) -> Ints:
     """The rows (x, y, layer) of these nodes."""
-    rows = nodes // box.width
-    return np.stack([nodes % box.width, rows % box.height, rows // box.height % box.depth], -1)
+    return Lattice(box.width, box.height, box.depth).points(nodes)
 
 
 def free_cells(box: Box) -> Mask:
@@ -90,7 +90,7 @@ def wired_pins(box: Box, name: str) -> list[Pin]:
     return sorted(pins, key=lambda pin: math.atan2(pin.y - y, pin.x - x))
 
 
-def rim_position(box: Box, x: int, y: int) -> int | None:
+def rim_position(box: Box | Lattice, x: int, y: int) -> int | None:
     """Steps from the top left corner, clockwise along the rim; None inside."""
     right, bottom = box.width - 1, box.height - 1
     if y == 0 or x == right:
@@ -143,6 +143,7 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
         weight=weight,
         needs=needs,
         bearings=compass,
+        lattice=Lattice(box.width, box.height, box.depth, "hv" in box.layers),
         detour=float(passing * ("hv" in box.layers) + box.bend_cost * box.bends // unit),
         node_disjoint=bool(box.layers),
         names=list(pins),
@@ -192,10 +193,8 @@ def _compass(box: Box, unit: Fraction, nets: list[list[list[int]]]) -> Compass:
         moves += [Move(own[0], own[-1], 0, bend), *(Move(a, b, 0, via) for a in own for b in kinds[z - 1] if z)]
     grid = np.empty((depth * (1 + box.bends), box.height, box.width, 3), np.int32)
     grid[..., 2], grid[..., 1], grid[..., 0] = np.ogrid[: len(grid), : box.height, : box.width]
-    place = grid.reshape(-1, 3)
-    pin_box = np.tile(place[[own[0] if own else 0 for net in nets for own in net], :2], 2)
     twin = cell_count(box) * (box.bends and bend > 2 * via)
-    return Compass(place, pin_box, float(edge + cell), turn_table(depth * (1 + box.bends), moves), twin)
+    return _compass_of(grid.reshape(-1, 3), nets, float(edge + cell), turn_table(len(grid), moves), twin)
 
 
 def _layer_slice(layer: int | None) -> slice:
@@ -234,10 +233,14 @@ def _from_network(network: Network, left_out: Collection[str]) -> Problem:
     owner = _owners(np.full(network.nodes, ANYONE), kept_nodes(network), names)
     nets = _settle_pins([[[node - 1] for node in network.nets[name]] for name in names], owner)
     capacity = np.concatenate([np.ones(network.nodes), np.full(len(ends), UNLIMITED)])
+    weight = np.array([units[weight] for weight in network.edges.values()])
+    lattice = lattice_of(network)
     return Problem(
         graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
-        weight=np.concatenate([np.zeros(network.nodes), [units[weight] for weight in network.edges.values()]]),
+        weight=np.concatenate([np.zeros(network.nodes), weight]),
+        lattice=lattice,
+        bearings=lattice and _lattice_compass(lattice, ends, weight, nets),
         node_disjoint=True,
         names=names,
         planar=[False] * len(names),
@@ -245,6 +248,20 @@ def _from_network(network: Network, left_out: Collection[str]) -> Problem:
         rounded=rounded,
         source=network,
     )
+
+
+def _lattice_compass(lattice: Lattice, ends: Ints, weight: Floats, nets: list[list[list[int]]]) -> Compass:
+    place = lattice.points(np.arange(math.prod(lattice[:3])))
+    is_via = place[ends[:, 0], 2] != place[ends[:, 1], 2]
+    via = float(weight[is_via].min(initial=weight.max()))
+    moves = [Move(z, z, way, 0) for z in range(lattice.depth) for way in (ACROSS, DOWN)]
+    moves += [Move(z - 1, z, 0, via) for z in range(1, lattice.depth)]
+    return _compass_of(place, nets, float(weight[~is_via].min()), turn_table(lattice.depth, moves), 0)
+
+
+def _compass_of(place: Ints, nets: list[list[list[int]]], stride: float, turns: Floats, twin: int) -> Compass:
+    pin_box = np.tile(place[[own[0] if own else 0 for net in nets for own in net], :2], 2)
+    return Compass(place, pin_box, stride, turns, twin)
 
 
 def _owners(owner: Ints, kept: Sequence[tuple[int, str]], names: Sequence[str]) -> Ints:

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from stprouter.model.box import Box, Instance
 from stprouter.model.compass import Compass, no_compass
+from stprouter.model.lattice import Lattice
 from stprouter.model.needs import NO_NEEDS, Needs, entries
 from stprouter.model.needs import offsets as offsets
 
@@ -87,6 +88,7 @@ class Problem:
     source: Instance | None = None
     needs: Needs = NO_NEEDS
     bearings: Compass | None = None
+    lattice: Lattice | None = None
     detour: float = (
         0.0  # what it costs to pass under or around another wire, where wires can't cross on their own layers
     )
@@ -127,6 +129,16 @@ class Problem:
     def flat(self) -> bool:
         """Whether it is a box of one layer, in which no two wires can cross."""
         return isinstance(self.source, Box) and len(self.source.layers) == 1
+
+    @cached_property
+    def vias(self) -> Ints:
+        """The edges between layers, as elements."""
+        return self.crossing(self.lattice.points(np.arange(self.nodes))[:, 2]) if self.lattice else joined([])
+
+    @property
+    def via_weight(self) -> float:
+        """The least."""
+        return float(self.weight[self.vias].min()) if len(self.vias) else 0.0
 
     @property
     def regional(self) -> bool:
@@ -193,6 +205,13 @@ class Problem:
         owner = np.where(self.graph.owner == net, 0, np.where(self.graph.owner == ANYONE, ANYONE, NOBODY))
         graph = make_graph(self.ends, self.graph.capacity, owner, [self.pins(net)])
         return replace(self, graph=graph, names=[self.names[net]], planar=[self.planar[net]], bearings=None)
+
+    def reweighed(self, via: float, wire: float = 1.0) -> Problem:
+        """With vias of this weight, and all other weights times `wire`."""
+        weight, compass = self.weight * wire, self.compass
+        weight[self.vias] = via
+        bearings = compass._replace(stride=compass.stride * wire, turns=0 * compass.turns)
+        return replace(self, weight=weight, bearings=bearings, detour=self.detour * via / (self.via_weight or 1))
 
     def priced(self, price: Floats) -> Floats:
         """Element -> its weight, and the price of what it needs."""

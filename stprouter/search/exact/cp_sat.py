@@ -14,14 +14,19 @@ from stprouter.model.program import Program
 from stprouter.search.runtime.clock import Clock, interrupting
 
 BOOLEAN = "variables {domain: [0, 1]}"
+LOADING = 1e-5  # the effort to build one variable
 LOADED_AT_ONCE = 10_000  # lines; the parser holds the GIL, and so would keep the clock from being watched
 COMMON = "num_workers: 1 catch_sigint_signal: false"  # one worker, so that a run repeats exactly
 
 
 def solve_text(
-    lines: Iterable[str], settings: str, clock: Clock, take: Callable[[Floats], bool] = lambda _: False
+    lines: Iterable[str],
+    settings: str,
+    clock: Clock,
+    take: Callable[[Floats], bool] | None = None,
+    rise: Callable[[float], bool] | None = None,
 ) -> Any:
-    """Returns the response. `take` gets each solution, and says whether that is enough."""
+    """Returns the response. `take` gets each solution and `rise` each bound, and they say whether that is enough."""
     # The layer below cp_model, which would load pandas and so take half a second more.
     from ortools.sat.python import cp_model_helper as sat
 
@@ -34,10 +39,12 @@ def solve_text(
 
     class Collector(sat.SolutionCallback):
         def OnSolutionCallback(self) -> None:
-            if take(np.array(list(self.Response().solution), float)):
+            if take and take(np.array(list(self.Response().solution), float)):
                 self.StopSearch()
 
     solver.set_parameters(parameters)
+    if rise:
+        solver.add_best_bound_callback(lambda bound: solver.stop_search() if rise(bound) else None)
     solver.add_solution_callback(collector := Collector())
     with interrupting(clock, solver.stop_search):
         response = solver.solve(model)

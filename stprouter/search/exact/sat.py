@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from stprouter.model.graph import Floats
-from stprouter.search.exact.cp_sat import program_text, solve_text
+from stprouter.search.exact.cp_sat import LOADING, program_text, solve_text
 from stprouter.search.exact.slack import share_slack
 from stprouter.search.lp.flows import FlowModel
 from stprouter.search.prices.reduction import Arcs
@@ -16,7 +16,6 @@ STYLES = {
     "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # for what only counting refutes
     "clauses": "linearization_level: 0 cp_model_presolve: false",  # mostly faster; presolve would undo the holders
 }
-LOADING = 1e-5  # the effort to build one variable
 
 
 def search_sat(

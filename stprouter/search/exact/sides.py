@@ -16,7 +16,8 @@ import numpy as np
 
 from stprouter.model.box import Box
 from stprouter.model.graph import ANYONE, Problem, Trees
-from stprouter.search.exact.cp_sat import BOOLEAN, solve_text
+from stprouter.search.exact.clauses import Clauses
+from stprouter.search.exact.cp_sat import solve_text
 from stprouter.search.runtime.ledger import Ledger
 
 Cell = tuple[int, int]
@@ -50,7 +51,9 @@ def refute_by_sides(ledger: Ledger, effort: float) -> None:
     gaps = _gaps(owner, pins, True) | _gaps(owner, pins, False)
     ledger.clock.check()
     if len(pins) * len({gap.one for gap in gaps}) <= MOST_SIDES:
-        response = solve_text(_Model(pins).lines(gaps), f"max_deterministic_time: {effort}", ledger.clock)
+        response = solve_text(
+            _Model(pins).lines(gaps), f"linearization_level: 0 max_deterministic_time: {effort}", ledger.clock
+        )
         if response.status.name == "INFEASIBLE":
             ledger.raise_bound(np.inf)
 
@@ -109,36 +112,37 @@ class _Model:
         roots = {net: bit for bit, (net, _) in reversed(list(enumerate(pins)))}
         self.cells = [cell for _, cell in pins]
         self.paths = [(net, roots[net], bit) for bit, (net, _) in enumerate(pins) if bit != roots[net]]
-        self.numbers: dict[object, int] = {"true": 0}
+        self.model, self.numbers = Clauses(), dict[object, int]()
+        self.model.add([self.number("true")])
 
     def number(self, *key: object) -> int:
-        return self.numbers.setdefault(key, len(self.numbers))
+        if key not in self.numbers:
+            self.numbers[key] = self.model.variable()
+        return self.numbers[key]
 
-    def lines(self, gaps: dict[Gap, int]) -> list[str]:
-        rows = [*self._disjoint(), *(row for gap, room in gaps.items() for row in self._room(gap, room))]
-        return ["variables {domain: [1, 1]}", *[BOOLEAN] * (len(self.numbers) - 1), *rows]
-
-    def _disjoint(self) -> Iterator[str]:
+    def lines(self, gaps: dict[Gap, int]) -> Iterator[str]:
         for one, other in combinations(self.paths, 2):
             if one[0] != other[0]:
-                sides = [
-                    self.number(path, self.cells[end]) for path, far in ((one, other), (other, one)) for end in far[1:]
-                ]
-                yield _parity(sides, sum(self.cells[a] < self.cells[b] for a in one[1:] for b in other[1:]))
+                ends = [(path, self.cells[end]) for path, far in ((one, other), (other, one)) for end in far[1:]]
+                order = sum(self.cells[a] < self.cells[b] for a in one[1:] for b in other[1:])
+                self._parity([self.number(*end) for end in ends], order)
+        for gap, room in gaps.items():
+            self._limit(gap, room)
+        return self.model.lines()
 
-    def _room(self, gap: Gap, room: int) -> Iterator[str]:
+    def _limit(self, gap: Gap, room: int) -> None:
         inside = set()
         for path in self.paths:
             net, root, sink = path
             if net not in gap.holders:
                 sides = [self.number(path, gap.one), self.number(path, gap.other)] * (gap.one != gap.other)
-                through = self.number(path, gap)
-                inside.add(taken := self.number(net, gap))
-                yield _parity([*sides, through], (gap.passed >> root) + (gap.passed >> sink))
-                yield f"constraints {{bool_or {{literals: {[~through, taken]}}}}}"
-        if inside:
-            yield f"constraints {{linear {{vars: {sorted(inside)} coeffs: {[1] * len(inside)} domain: [0, {room}]}}}}"
+                through = [self.number(path, gap)] * bool(room)
+                self._parity(sides + through, (gap.passed >> root) + (gap.passed >> sink))
+                if room:
+                    inside.add(self.number(net, gap))
+                    self.model.imply(through, self.number(net, gap))
+        if len(inside) > room:
+            self.model.add_linear(sorted(inside), [1] * len(inside), 0, room)
 
-
-def _parity(variables: list[int], total: int) -> str:
-    return f"constraints {{bool_xor {{literals: {variables + [0] * (1 - total % 2)}}}}}"
+    def _parity(self, variables: list[int], total: int) -> None:
+        self.model.add(variables + [self.number("true")] * (1 - total % 2), "bool_xor")

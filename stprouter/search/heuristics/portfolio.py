@@ -13,7 +13,7 @@ from stprouter.search.heuristics.moves.reorder import Reorder
 from stprouter.search.heuristics.moves.restart import Restart
 from stprouter.search.heuristics.moves.shake import Shake
 from stprouter.search.heuristics.moves.solve_window import PartSearch, SolveWindow
-from stprouter.search.heuristics.negotiation import HASTY, STUBBORN
+from stprouter.search.heuristics.negotiation import HASTY
 from stprouter.search.heuristics.turn import Guidance, Move, Turn
 from stprouter.search.runtime.ledger import Ledger
 
@@ -38,12 +38,15 @@ class Portfolio:
         if self.tracks.applies(ledger):
             self.tracks.run(turn)
         elif ledger.hint:
-            turn.negotiate(STUBBORN, ledger.hint, np.flatnonzero(np.diff(ledger.hint.first) == 0).astype(np.int32))
+            turn.complete(ledger.hint)
         else:
             turn.negotiate(HASTY)
             if ledger.trees is None and ledger.problem.nets * ledger.problem.nodes >= LARGE:
                 self.mend.run(turn)
         self.current = turn.current
+
+    def complete(self, ledger: Ledger, guidance: Guidance, trees: Trees) -> None:
+        Turn(ledger, guidance, self.rng, self.current).complete(trees)
 
     def improve(self, ledger: Ledger, guidance: Guidance, ticks: float) -> int:
         """Make moves for about this long. Returns the ticks spent."""

@@ -79,6 +79,14 @@ class Turn:
             changed = np.flatnonzero([not np.array_equal(*pair) for pair in pairs]).astype(np.int32)
         self.offer(trees, changed)
 
+    def complete(self, trees: Trees) -> None:
+        """Make a routing of trees that may overlap, and of which some may be empty."""
+        missing = np.flatnonzero(np.diff(trees.first) == 0).astype(np.int32)
+        if len(missing) or self.problem.overused(trees).any():
+            self.negotiate(STUBBORN, trees, missing)
+        else:
+            self.offer(trees)
+
     def offer(self, trees: Trees, changed: Ints | None = None) -> None:
         """Give trees to the ledger; a routing is polished too, in the nets that changed."""
         self.ledger.offer_overlapping(trees)

@@ -10,7 +10,7 @@ from stprouter.model.box import Box
 from stprouter.model.build import least_step
 from stprouter.model.graph import FINEST, Floats, Problem
 from stprouter.model.paths import locate
-from stprouter.search.runtime.findings import Findings
+from stprouter.search.runtime.findings import Findings, Prices, Witness
 
 
 def span_bound(problem: Problem) -> float:
@@ -26,14 +26,21 @@ def box_span(box: Box, unit: Fraction, names: Iterable[str]) -> int:
 
 def certificate_of(findings: Findings) -> tuple[dict[str, Any], str]:
     """The best certificate, and what the bound rests on: "certificate" or "search"."""
-    problem, prices, bound = findings.problem, findings.prices, findings.bound
+    problem, prices, witness, bound = findings.problem, findings.prices, findings.witness, findings.bound
     if findings.refusal:
         return findings.refusal.certificate, "certificate"
-    spans = span_bound(problem)
-    if prices is None or spans >= min(bound, prices.bound):
+    spans, priced = span_bound(problem), problem.rounded_up(prices.bound) if prices else 0
+    if spans >= bound or spans >= max(prices.bound if prices else 0, witness.bound if witness else 0):
         return {"kind": "spans"}, "certificate" if spans >= bound else "search"
+    if prices and (priced >= bound or not witness or priced >= witness.bound):
+        witness = Witness(priced, prices_certificate(problem, prices))
+    assert witness
+    enough = witness.bound >= bound and not problem.rounded
+    return witness.certificate, "certificate" if enough else "search"
 
-    certificate = {
+
+def prices_certificate(problem: Problem, prices: Prices) -> dict[str, Any]:
+    return {
         "kind": "prices",
         "denominator": FINEST * problem.unit.denominator,
         "prices": priced_places(problem, prices.price),
@@ -45,8 +52,6 @@ def certificate_of(findings: Findings) -> tuple[dict[str, Any], str]:
             for net, steps in sorted(prices.moats.items())
         },
     }
-    enough = problem.rounded_up(prices.bound) >= bound and not problem.rounded
-    return certificate, "certificate" if enough else "search"
 
 
 def priced_places(problem: Problem, price: Floats) -> list[list[Any]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from stprouter.model.box import Instance
 from stprouter.model.graph import Floats, Problem, Trees
@@ -19,6 +19,13 @@ class Prices:
     bound: float
     net_bounds: list[float]
     moats: dict[int, list[tuple[int, float]]]  # the dual ascent of each net that is too large for a table
+
+
+class Witness(NamedTuple):
+    """A bound that takes more than one set of prices, with its certificate."""
+
+    bound: float
+    certificate: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,7 @@ class Findings:
     prices: Prices | None
     refusal: Refusal | None
     closest: Trees | None
+    witness: Witness | None
 
     @property
     def instance(self) -> Instance:

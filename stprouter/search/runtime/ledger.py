@@ -9,7 +9,7 @@ from collections.abc import Collection
 from stprouter.model.graph import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.findings import Findings, Prices, Refusal
+from stprouter.search.runtime.findings import Findings, Prices, Refusal, Witness
 from stprouter.search.runtime.statistics import Statistics
 
 EARLIER = -1  # the rank of whatever was found outside the present race
@@ -34,6 +34,7 @@ class Ledger:
         self.cost = math.inf
         self.bound = 0.0  # infinite once the box is proved unroutable
         self.prices: Prices | None = None  # those with the best bound
+        self.witness: Witness | None = None
         self.closest: Trees | None = None  # until there is a routing: the trees that overlap least
         self.overlap = math.inf
         self.hint: Trees | None = None  # to negotiate on from; some may be empty
@@ -61,7 +62,7 @@ class Ledger:
         """All that is established, in one piece, though the search may still be writing."""
         with self.lock:
             bound = min(self.bound, self.cost)
-            return Findings(self.problem, self.trees, bound, self.prices, self.refusal, self.closest)
+            return Findings(self.problem, self.trees, bound, self.prices, self.refusal, self.closest, self.witness)
 
     def refuse(self, refusal: Refusal) -> None:
         with self.lock:
@@ -109,15 +110,17 @@ class Ledger:
         if self.parent:
             self.parent.offer_overlapping(trees, self.rank)
 
-    def raise_bound(self, bound: float, prices: Prices | None = None) -> None:
-        """Take a valid lower bound, with the prices that prove it if there are such."""
+    def raise_bound(self, bound: float, prices: Prices | None = None, witness: Witness | None = None) -> None:
+        """Take a valid lower bound, with what proves it if that can be checked."""
         with self.lock:
+            if witness and (self.witness is None or witness.bound > self.witness.bound):
+                self.witness = witness
             if prices and (self.prices is None or prices.bound > self.prices.bound):
                 self.prices = prices
             self.bound = max(self.bound, self.problem.rounded_up(bound))
             self._call_off()
         if self.parent:
-            self.parent.raise_bound(bound, prices)
+            self.parent.raise_bound(bound, prices, witness)
 
     def _call_off(self) -> None:
         """Stop the forks that can no longer change the outcome."""

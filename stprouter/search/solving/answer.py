@@ -35,7 +35,9 @@ def answer(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: floa
     elif findings.refuted or not standing.fewest_tracks:
         result = _unrouted(findings, diagnosis, stop)
     else:  # no count is reported, so the bound must hold for all: the spans only grow with the tracks
-        result = _unrouted(replace(findings, bound=span_bound(findings.problem), prices=None), diagnosis, stop)
+        result = _unrouted(
+            replace(findings, bound=span_bound(findings.problem), prices=None, witness=None), diagnosis, stop
+        )
     if not (isinstance(box, Box) and box.channel):
         return result
     tracks = box.tracks if result.routed or not standing.fewest_tracks else None

@@ -23,6 +23,7 @@ def method(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]
     yield from steps.find_first_routing()
     if not ledger.settled:
         steps.find_first_prices()
+        steps.count_vias()
     for ticks, exact in steps.rounds():
         yield
         steps.race_heuristics_and_exact_search(ticks, exact)

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from stprouter.model.options import Options
-from stprouter.search.exact import sides
+from stprouter.search.exact import detours, sides
 from stprouter.search.exact.prover import EFFORT_A_TICK, Prover
 from stprouter.search.heuristics.portfolio import LARGE, Portfolio
 from stprouter.search.heuristics.track_annealing import suits
 from stprouter.search.heuristics.turn import Guidance
 from stprouter.search.prices.bound import certify
 from stprouter.search.prices.subgradient import PriceSearch
+from stprouter.search.prices.via_count import bound_by_vias
 from stprouter.search.runtime.ledger import Ledger, credited
 from stprouter.search.runtime.race import Task, race
 from stprouter.search.runtime.threads import ONE_THREAD, Threads
@@ -30,12 +31,16 @@ FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone 
 LONGEST_EXACT, LONGEST_OFFER = 1e4 * SECOND, 12 * SECOND  # for the exact search; offered to one that isn't ready
 FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
 GROWTH = 3  # from round to round; CP-SAT starts afresh in each
+DETOURS_A_LABEL, MOST_DETOURS = 300, 100 * SECOND  # the first round of that search: for each net x node, and at most
+DETOUR_GROWTH = 30  # to the next, if it has gained; all that it has learnt is lost between them
 GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
 FIRST_SHARE, GAINING_SHARE, LEAST_SHARE = 0.5, 0.7, 0.1  # of the first lane, for pricing
 USEFUL = 0.03  # of the gap: what a turn of pricing must close to count as gaining
 FAR = 0.05  # of the bound: the most that counts as the gap there
 PATIENCE, PATIENT_SWEEPS = 3 * SECOND, 100  # the least without a gain after which `--method heuristic` ends
 PATIENT_FACTOR = 3  # it also goes on to this multiple of the time of its last gain
+
+Exact = Callable[[Ledger, Guidance, float], float]  # searches for some effort, and returns what is left of it
 
 
 class Steps:
@@ -47,6 +52,9 @@ class Steps:
         lanes = range(2, max(2, threads.size) + 2)
         self.portfolios = [Portfolio(options.seed, lane, partial(search_part, options=options)) for lane in lanes]
         self.prover = Prover(problem, options)
+        self.detours: detours.Detours | None = None
+        self.detours_apply, self.detours_due = detours.applies(problem), True
+        self.detour_ticks = float(min(MOST_DETOURS, DETOURS_A_LABEL * problem.nets * problem.nodes))
         self.price_search: PriceSearch | None = None
         self.pricing_share = FIRST_SHARE
         self.labels = problem.nets * problem.nodes
@@ -78,29 +86,58 @@ class Steps:
             self.price_search.climb(FIRST_STEPS, ledger.goal, FIRST_PRICING)
             self._take_prices(ledger, self.price_search, self.threads)
 
-    def rounds(self) -> Iterator[tuple[float, bool]]:
-        """The length of each round, and whether the exact search takes part, until the ledger is settled."""
+    def count_vias(self) -> None:
+        if not self.ledger.settled:
+            with self.ledger.statistics.timing("prices"):
+                bound_by_vias(self.ledger, self.threads, self.options)
+
+    def rounds(self) -> Iterator[tuple[float, Exact | None]]:
+        """The length of each round, and the exact search that takes part, until the ledger is settled."""
         ledger, heuristic = self.ledger, self.options.method == "heuristic"
         ticks, done, last_gain = min(FIRST_ROUND, FIRST_SWEEPS * self.guidance.sweep_ticks), 0.0, 0.0
         while not ledger.settled:
-            before = ledger.cost, ledger.bound
-            exact = done > 0 and not heuristic and self.prover.ready(ledger, EFFORT_A_TICK * ticks)
-            yield ticks if exact else min(ticks, LONGEST_ROUND), exact
+            before, turns = (ledger.cost, ledger.bound), self.prover.turns
+            if done and self._counts_detours():
+                yield self.detour_ticks, self._count_detours
+            elif done and not heuristic and self.prover.ready(ledger, EFFORT_A_TICK * ticks):
+                yield ticks, self._prove
+            else:
+                yield min(ticks, LONGEST_ROUND), None
             done += min(ticks, LONGEST_ROUND)
-            ticks = max(FIRST_ROUND, min(GROWTH * ticks, LONGEST_EXACT if exact else LONGEST_OFFER))
+            ticks = max(FIRST_ROUND, min(GROWTH * ticks, LONGEST_EXACT if self.prover.turns > turns else LONGEST_OFFER))
             last_gain = last_gain if (ledger.cost, ledger.bound) == before else done
             patience = max(PATIENCE, PATIENT_SWEEPS * self.guidance.sweep_ticks)
             if heuristic and done > PATIENT_FACTOR * last_gain + patience:
                 return
 
-    def race_heuristics_and_exact_search(self, ticks: float, exact: bool) -> None:
-        """The first lane also refines the prices, and the last one proves."""
+    def race_heuristics_and_exact_search(self, ticks: float, exact: Exact | None) -> None:
+        """The first lane also refines the prices. The last one proves, and then has the first claim in a tie."""
         self.ledger.statistics.stage = "negotiation"
         tasks: list[Task] = [partial(own.improve, guidance=self.guidance, ticks=ticks) for own in self.portfolios]
         tasks[0] = partial(self._price_and_improve, ticks=ticks)
         if exact:
-            tasks[-1] = partial(self._prove_and_improve, guidance=self.guidance, ticks=ticks)
+            tasks = [partial(self._search_and_improve, exact=exact, guidance=self.guidance, ticks=ticks), *tasks[:-1]]
         race(self.ledger, tasks, self.threads)
+
+    def _counts_detours(self) -> bool:
+        """That search goes on while it leads, and else takes turns with the other."""
+        if self.options.method != "auto" or not self.detours_apply or (self.detours and self.detours.exhausted):
+            return False
+        self.detours_due, due = True, self.detours_due
+        return due
+
+    def _count_detours(self, ledger: Ledger, guidance: Guidance, effort: float) -> float:
+        before, portfolio = (ledger.cost, ledger.bound), self.portfolios[-1]
+        with ledger.statistics.timing("detours"):
+            self.detours = self.detours or detours.Detours(ledger)
+            complete = partial(portfolio.complete, ledger, guidance)
+            left = self.detours.search(ledger, effort, self.options.seed % 2**31, complete)
+        self.detours_due = (ledger.cost, ledger.bound) != before
+        self.detour_ticks *= DETOUR_GROWTH if self.detours_due else GROWTH
+        return left
+
+    def _prove(self, ledger: Ledger, guidance: Guidance, effort: float) -> float:
+        return self.prover.prove(ledger, effort)
 
     def _take_prices(self, ledger: Ledger, search: PriceSearch, threads: Threads) -> None:
         problem, price = self.problem, search.price
@@ -114,7 +151,7 @@ class Steps:
     def _price_and_improve(self, ledger: Ledger, ticks: float) -> None:
         search, portfolio = self.price_search, self.portfolios[0]
         assert search
-        pricing = self.pricing_share * ticks if search.value <= ledger.goal else 0
+        pricing = self.pricing_share * min(ticks, LONGEST_OFFER) if search.value <= ledger.goal else 0
         portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
         if pricing and not ledger.settled:
             before = search.value
@@ -126,6 +163,6 @@ class Steps:
             self.pricing_share = GAINING_SHARE if gaining else max(LEAST_SHARE, self.pricing_share / 2)
         portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
 
-    def _prove_and_improve(self, ledger: Ledger, guidance: Guidance, ticks: float) -> None:
-        left = self.prover.prove(ledger, EFFORT_A_TICK * ticks)
+    def _search_and_improve(self, ledger: Ledger, exact: Exact, guidance: Guidance, ticks: float) -> None:
+        left = exact(ledger, guidance, EFFORT_A_TICK * ticks)
         self.portfolios[-1].improve(ledger, guidance, left / EFFORT_A_TICK)
