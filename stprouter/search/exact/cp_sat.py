@@ -16,6 +16,10 @@ from stprouter.search.runtime.clock import Clock, interrupting
 BOOLEAN = "variables {domain: [0, 1]}"
 LOADING = 1e-5  # the effort to build one variable
 LOADED_AT_ONCE = 10_000  # lines; the parser holds the GIL, and so would keep the clock from being watched
+CLAUSES = (  # for a model of clauses; presolve would undo the variables that keep learnt clauses short
+    "linearization_level: 0 cp_model_presolve: false symmetry_level: 0 "
+    "binary_minimization_algorithm: NO_BINARY_MINIMIZATION"
+)
 COMMON = "num_workers: 1 catch_sigint_signal: false"  # one worker, so that a run repeats exactly
 
 

@@ -1,7 +1,7 @@
 """The exact search where wires may cross for free in the LP: how much more than its cheapest tree must each net take?
 
 Each net picks one of its derivations up to some excess, or passes that *horizon* and drops out. That is a relaxation in
-pure clauses. CP-SAT minimises the sum of the excesses by cores: a few nets that can't all stay cheap raise the bound.
+pure clauses, whose sum of excesses is minimised by cores: a few nets that can't all stay cheap raise the bound.
 """
 
 from __future__ import annotations
@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Problem, Trees, joined
+from stprouter.model.graph import Ints, Mask, Problem, Trees, joined
 from stprouter.search.exact.clauses import Clauses
-from stprouter.search.exact.cp_sat import LOADING, solve_text
+from stprouter.search.exact.cores import minimise_by_cores
 from stprouter.search.exact.derivations import Derivations, Tables, is_derivable
 from stprouter.search.exact.rim_groups import count_vias
 from stprouter.search.prices.bound import certify
@@ -22,11 +22,6 @@ from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.threads import ONE_THREAD
 from stprouter.trees.tidy import tidy_tree
 
-SETTINGS = (
-    "optimize_with_core: true core_minimization_level: 1 linearization_level: 0 cp_model_presolve: false "
-    "cp_model_probing_level: 0 symmetry_level: 0 use_sat_inprocessing: false "
-    "binary_minimization_algorithm: NO_BINARY_MINIMIZATION"
-)
 MOST_HORIZON = 200  # in units
 ALL_ITEMS, CHEAP_ITEMS = 700_000, 1_500  # in the model; up to which a net's horizon goes beyond what is asked
 SMALL_ITEMS = 50_000  # in a model whose horizons all widen together
@@ -71,25 +66,12 @@ class Detours:
             choices = {net: _choose(model, own) for net, own in self.trees.items()}
             self._share_nodes(model, choices)
             self._pay_vias(model, choices)
-            paid = joined(own.levels for own in choices.values()).tolist()
-            most = int(min(ledger.goal - base, len(paid)))
-            model.rows.append(f"objective {{vars: {paid} coeffs: {[1] * len(paid)} domain: [0, {most}]}}")
-            settings = f"{SETTINGS} max_deterministic_time: {effort} random_seed: {seed}"
-
-            def rise(excess: float, base: int = base, most: int = most) -> bool:
-                ledger.raise_bound(base + min(round(excess), most + 1))
-                return ledger.settled
-
-            response = solve_text(model.lines(), settings, ledger.clock, rise=rise)
-            ledger.statistics.count("sat_solves")
-            effort -= response.deterministic_time + LOADING * model.count
-            if response.status.name == "INFEASIBLE":
-                rise(most + 1)
-            ledger.clock.check()
-            if response.status.name != "OPTIMAL":
+            paid = joined(own.levels for own in choices.values())
+            solution, spent = minimise_by_cores(ledger, model, base, paid, np.ones(len(paid)), effort, seed)
+            effort -= spent
+            if solution is None:
                 break
-            self._take(ledger, choices, np.array(list(response.solution), bool), complete)
-            rise(response.objective_value)
+            self._take(ledger, choices, solution, complete)
         return effort
 
     def _derive(self, ledger: Ledger) -> None:
@@ -126,11 +108,9 @@ class Detours:
             if net in choices:
                 levels, paid = choices[net].levels, int(self.least[net] - self.free[net]) + via
                 factors = [via] * len(groups) + [-1] * (len(levels) - 1) + [-via * len(groups)]
-                model.add_linear([*groups, *levels], factors, -via * len(groups) - len(levels), paid)
+                model.limit([*groups, *levels], factors, paid)
 
-    def _take(
-        self, ledger: Ledger, choices: dict[int, Choice], true: Floats, complete: Callable[[Trees], None]
-    ) -> None:
+    def _take(self, ledger: Ledger, choices: dict[int, Choice], true: Mask, complete: Callable[[Trees], None]) -> None:
         trees, passed = [joined([])] * self.problem.nets, []
         for net, own in choices.items():
             if true[own.levels[-1]]:
@@ -160,7 +140,7 @@ def _choose(model: Clauses, trees: Derivations) -> Choice:
     return Choice(trees, items, ways, levels)
 
 
-def _elements(choice: Choice, true: Floats) -> Ints:
+def _elements(choice: Choice, true: Mask) -> Ints:
     trees, elements = choice.trees, []
     waiting = trees.roots[np.flatnonzero(true[choice.items[trees.roots]])[:1]].tolist()
     for item in waiting:

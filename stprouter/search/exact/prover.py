@@ -139,7 +139,7 @@ class Prover:
             if part.nets:
                 arcs = [all_arcs(part, net) for net in range(part.nets)]
                 with ledger.statistics.timing("CP-SAT"):
-                    effort -= search_sat(local, arcs, 0, effort, self._seed(), "clauses")
+                    effort -= search_sat(local, arcs, 0, effort, self._seed(), "any")
             if local.bound == math.inf:
                 ledger.raise_bound(math.inf)
                 break

@@ -6,6 +6,7 @@ Each pin of the rim lands on one layer, and there it starts a group or is linked
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import combinations
 
 from stprouter.model.graph import Problem
@@ -15,8 +16,13 @@ from stprouter.search.prices.via_count import landings
 MOST_LINKS = 600  # their square is the number of clauses
 
 
-def count_vias(model: Clauses, problem: Problem) -> dict[int, list[int]]:
-    """Net -> variables of which it has at most one more true than it has vias."""
+def count_vias(
+    model: Clauses, problem: Problem, ends: Iterable[tuple[int, int, int, int]] = ()
+) -> dict[int, list[int]]:
+    """Net -> variables of which it has at most one more true than it has vias.
+
+    `ends` are (net, pin, layer, a variable that says that the pin is reached there).
+    """
     found = landings(problem)
     pairs = [(a, b) for a, b in combinations(found, 2) if (a.layer, a.net) == (b.layer, b.net)]
     if len(pairs) > MOST_LINKS:
@@ -32,6 +38,10 @@ def count_vias(model: Clauses, problem: Problem) -> dict[int, list[int]]:
         counted[own.net].append(own)
         model.add([~lands[own], starts[own], *earlier[own]])
         model.add([lands[own], ~starts[own]])
+    at = {(own.net, own.pin, own.layer): variable for own, variable in lands.items()}
+    for net, pin, layer, reached in ends:
+        if (net, pin, layer) in at:
+            model.add([~reached, at[net, pin, layer]])
     for literals in choices.values():
         model.add(literals, "exactly_one")
     for ((a, b), one), ((c, d), other) in combinations(links.items(), 2):

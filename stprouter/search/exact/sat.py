@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from stprouter.model.graph import Floats
-from stprouter.search.exact.cp_sat import LOADING, program_text, solve_text
-from stprouter.search.exact.slack import share_slack
+from stprouter.search.exact.cp_sat import CLAUSES, LOADING, program_text, solve_text
+from stprouter.search.exact.wires import Wires
 from stprouter.search.lp.flows import FlowModel
 from stprouter.search.prices.reduction import Arcs
 from stprouter.search.runtime.findings import Prices
@@ -14,7 +14,8 @@ from stprouter.search.runtime.ledger import Ledger
 
 STYLES = {
     "lp": "linearization_level: 2 add_lp_constraints_lazily: false",  # for what only counting refutes
-    "clauses": "linearization_level: 0 cp_model_presolve: false",  # mostly faster; presolve would undo the holders
+    "clauses": CLAUSES,  # mostly faster
+    "any": f"{CLAUSES} cp_model_probing_level: 0",  # it ends at the first routing
 }
 
 
@@ -31,12 +32,17 @@ def search_sat(
 
     `arcs` must hold all such routings, with their excess at `prices`. Returns the effort spent.
     """
-    flows = FlowModel(ledger.problem, arcs, target)
-    if style == "clauses":
-        flows.add_holders()
+    flows: FlowModel | Wires
+    if style == "lp":
+        flows = FlowModel(ledger.problem, arcs, target)
+        lines, size = program_text(flows.builder.build(drop_idle=True)), flows.builder.variable_count
+    else:
+        flows = Wires(ledger.problem, arcs)
+        if style == "clauses":
+            flows.minimise_cost(target)
         if prices:
-            share_slack(flows, prices, target)
-    program = flows.builder.build(drop_idle=True)
+            flows.share_slack(prices, target)
+        lines, size = flows.model.lines(), flows.model.size
 
     def take(values: Floats) -> bool:
         if routing := flows.routing(values):
@@ -44,11 +50,11 @@ def search_sat(
         return ledger.settled
 
     settings = f"{STYLES[style]} max_deterministic_time: {effort} random_seed: {seed % 2**31}"
-    response = solve_text(program_text(program), settings, ledger.clock, take)
+    response = solve_text(lines, settings, ledger.clock, take)
     ledger.statistics.count("sat_solves")
     if response.status.name == "INFEASIBLE":
         ledger.raise_bound(target + 1)
     elif response.status.name != "MODEL_INVALID":
         ledger.raise_bound(min(target + 1, response.inner_objective_lower_bound))
     ledger.clock.check()
-    return float(response.deterministic_time) + LOADING * len(program.cost)
+    return float(response.deterministic_time) + LOADING * size

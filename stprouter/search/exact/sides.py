@@ -142,7 +142,7 @@ class _Model:
                     inside.add(self.number(net, gap))
                     self.model.imply(through, self.number(net, gap))
         if len(inside) > room:
-            self.model.add_linear(sorted(inside), [1] * len(inside), 0, room)
+            self.model.limit(sorted(inside), [1] * len(inside), room)
 
     def _parity(self, variables: list[int], total: int) -> None:
         self.model.add(variables + [self.number("true")] * (1 - total % 2), "bool_xor")

@@ -21,47 +21,20 @@ class FlowModel:
         self.builder = builder = ProgramBuilder()
         costs = [np.where(own.link == NONE, 0, problem.weight[own.link]) + problem.weight[own.head] for own in arcs]
         self.used = [builder.variables(cost, integer=True) for cost in costs]
-        self.flows = [self._join_pins(net, own, self.used[net]) for net, own in enumerate(arcs)]
-        self.taking = [_taking(problem, own) for own in arcs]
-        resource = joined(own for _, own in self.taking)
-        self.taken, self.user_resource = np.unique(resource, return_inverse=True)
-        self.users = joined(used[arc] for used, (arc, _) in zip(self.used, self.taking, strict=True))
-        limit_capacity(builder, problem, self.taken, resource, self.users)
+        for net, own in enumerate(arcs):
+            self._join_pins(net, own, self.used[net])
+        taken = [taking(problem, own) for own in arcs]
+        resource = joined(own for _, own in taken)
+        users = joined(used[arc] for used, (arc, _) in zip(self.used, taken, strict=True))
+        limit_capacity(builder, problem, np.unique(resource), resource, users)
         if target < problem.ceiling:
             builder.put(builder.rows([-target]), joined(self.used), -np.concatenate(costs))
 
-    def add_holders(self) -> None:
-        """A variable for "this net holds this resource". It adds nothing to the LP, but clauses over it are short."""
-        problem, builder, holders, resources = self.problem, self.builder, [], []
-        for own, used, (arc, resource) in zip(self.arcs, self.used, self.taking, strict=True):
-            taken, place = np.unique(resource, return_inverse=True)
-            held, sums = builder.variables(np.zeros(len(taken))), builder.rows(np.zeros(len(taken)), equal=True)
-            builder.put(sums, held, -1)
-            builder.put(sums[place], used[arc], 1)
-            if problem.node_disjoint and not problem.shared:  # an arc needs the node that it leaves, too
-                leaving = np.isin(own.tail, taken)
-                rows = builder.rows(np.zeros(leaving.sum()))
-                builder.put(rows, held[np.searchsorted(taken, own.tail[leaving])], 1)
-                builder.put(rows, used[leaving], -1)
-            holders.append(held)
-            resources.append(taken)
-        limit_capacity(builder, problem, self.taken, joined(resources), joined(holders))
-
     def routing(self, values: Floats) -> Trees | None:
-        """The routing of a solution, or None if the values are none."""
-        trees = []
-        for net, (own, used) in enumerate(zip(self.arcs, self.used, strict=True)):
-            chosen = own.where(values[used] > 0.5)
-            tree = tidy_tree(self.problem, net, joined([chosen.head, chosen.link[chosen.link != NONE]]))
-            if tree is None:
-                return None
-            trees.append(tree)
-        routing = Trees.of(trees)
-        return None if self.problem.overused(routing).any() else routing
+        return routing_of(self.problem, self.arcs, self.used, values)
 
-    def _join_pins(self, net: int, arcs: Arcs, used: Ints) -> Ints:
-        """Add the net's rows. Returns the flow variables, in the order of arcs.excess[arcs.leads]."""
-        builder, sinks, flows = self.builder, self.problem.pins(net)[1:], []
+    def _join_pins(self, net: int, arcs: Arcs, used: Ints) -> None:
+        builder, sinks = self.builder, self.problem.pins(net)[1:]
         heads, entered = np.unique(arcs.head, return_inverse=True)
         builder.put(builder.rows([1], equal=True), used[arcs.tail == NONE], 1)
         if self.problem.shared or not self.problem.node_disjoint:  # elsewhere the node's capacity says it
@@ -79,11 +52,22 @@ class FlowModel:
             builder.put(within, flow[own], -1)
             builder.put(carried[own], flow[own], 1)
             conserve(builder, arcs.tail[leads], arcs.head[leads], flow[leads], sink)
-            flows.append(flow[leads])
-        return joined(flows)
 
 
-def _taking(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
+def routing_of(problem: Problem, arcs: Sequence[Arcs], used: Sequence[Ints], values: Floats) -> Trees | None:
+    """The routing of a solution, or None if the values are none."""
+    trees = []
+    for net, (own, variables) in enumerate(zip(arcs, used, strict=True)):
+        chosen = own.where(values[variables] > 0.5)
+        tree = tidy_tree(problem, net, joined([chosen.head, chosen.link[chosen.link != NONE]]))
+        if tree is None:
+            return None
+        trees.append(tree)
+    routing = Trees.of(trees)
+    return None if problem.overused(routing).any() else routing
+
+
+def taking(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
     """(arc, resource) for each unit that an arc takes, by its edge and the node that it enters."""
     linked = np.flatnonzero(arcs.link != NONE)
     position, resource, sign = problem.needs.of(joined([arcs.head, arcs.link[linked]]))

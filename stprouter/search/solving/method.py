@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from stprouter.model.options import Options
+from stprouter.search.exact.tiny import is_tiny
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.threads import Threads
 from stprouter.search.solving.dear_vias import dear_via, split_stages
@@ -11,7 +12,7 @@ from stprouter.search.solving.dear_vias import dear_via, split_stages
 
 def stages(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]:
     plain = partial(method, options=options, threads=threads)
-    return split_stages(ledger, plain) if dear_via(ledger.problem) else plain(ledger)
+    return split_stages(ledger, plain) if dear_via(ledger.problem) and not is_tiny(ledger.problem) else plain(ledger)
 
 
 def method(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]:

@@ -21,7 +21,8 @@ from stprouter.search.runtime.findings import Findings
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.trials import smaller_conflicts, trial
 
-FIRST_SECONDS, MORE_SECONDS = 30, 5  # for the first routing, which may have to compile the kernels, and for the rest
+FIRST_SECONDS = 30  # for the first routing, which may have to compile the kernels
+LEAST_SECONDS, MORE_SECONDS, NODES_A_SECOND = 1, 5, 200  # for the rest, by the size of the box
 MOST_UNDECIDED = 3  # sets that were neither routed nor refuted
 
 
@@ -37,7 +38,8 @@ class MostNets:
 
     def search(self, run: Run) -> None:
         self._route_many(run.clock.child(FIRST_SECONDS))
-        clock, instance, undecided = run.clock.child(MORE_SECONDS), self.findings.instance, 0
+        clock = run.clock.child(min(MORE_SECONDS, LEAST_SECONDS + self.findings.problem.nodes / NODES_A_SECOND))
+        instance, undecided = self.findings.instance, 0
 
         def try_nets(chosen: set[str]) -> Findings:
             found = trial(run, instance, clock, left_out := set(self.names) - chosen)

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from stprouter.model.options import Options
-from stprouter.search.exact import detours, sides
+from stprouter.search.exact import sides
+from stprouter.search.exact.crossed import Crossed
 from stprouter.search.exact.prover import EFFORT_A_TICK, Prover
 from stprouter.search.heuristics.portfolio import LARGE, Portfolio
 from stprouter.search.heuristics.track_annealing import suits
@@ -31,8 +32,6 @@ FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone 
 LONGEST_EXACT, LONGEST_OFFER = 1e4 * SECOND, 12 * SECOND  # for the exact search; offered to one that isn't ready
 FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
 GROWTH = 3  # from round to round; CP-SAT starts afresh in each
-DETOURS_A_LABEL, MOST_DETOURS = 300, 100 * SECOND  # the first round of that search: for each net x node, and at most
-DETOUR_GROWTH = 30  # to the next, if it has gained; all that it has learnt is lost between them
 GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
 FIRST_SHARE, GAINING_SHARE, LEAST_SHARE = 0.5, 0.7, 0.1  # of the first lane, for pricing
 USEFUL = 0.03  # of the gap: what a turn of pricing must close to count as gaining
@@ -52,9 +51,7 @@ class Steps:
         lanes = range(2, max(2, threads.size) + 2)
         self.portfolios = [Portfolio(options.seed, lane, partial(search_part, options=options)) for lane in lanes]
         self.prover = Prover(problem, options)
-        self.detours: detours.Detours | None = None
-        self.detours_apply, self.detours_due = detours.applies(problem), True
-        self.detour_ticks = float(min(MOST_DETOURS, DETOURS_A_LABEL * problem.nets * problem.nodes))
+        self.crossed = Crossed(problem, options.seed)
         self.price_search: PriceSearch | None = None
         self.pricing_share = FIRST_SHARE
         self.labels = problem.nets * problem.nodes
@@ -97,8 +94,8 @@ class Steps:
         ticks, done, last_gain = min(FIRST_ROUND, FIRST_SWEEPS * self.guidance.sweep_ticks), 0.0, 0.0
         while not ledger.settled:
             before, turns = (ledger.cost, ledger.bound), self.prover.turns
-            if done and self._counts_detours():
-                yield self.detour_ticks, self._count_detours
+            if self.options.method == "auto" and (done or self.crossed.tiny) and self.crossed.takes_turn():
+                yield self.crossed.effort / EFFORT_A_TICK, self._cross
             elif done and not heuristic and self.prover.ready(ledger, EFFORT_A_TICK * ticks):
                 yield ticks, self._prove
             else:
@@ -119,22 +116,8 @@ class Steps:
             tasks = [partial(self._search_and_improve, exact=exact, guidance=self.guidance, ticks=ticks), *tasks[:-1]]
         race(self.ledger, tasks, self.threads)
 
-    def _counts_detours(self) -> bool:
-        """That search goes on while it leads, and else takes turns with the other."""
-        if self.options.method != "auto" or not self.detours_apply or (self.detours and self.detours.exhausted):
-            return False
-        self.detours_due, due = True, self.detours_due
-        return due
-
-    def _count_detours(self, ledger: Ledger, guidance: Guidance, effort: float) -> float:
-        before, portfolio = (ledger.cost, ledger.bound), self.portfolios[-1]
-        with ledger.statistics.timing("detours"):
-            self.detours = self.detours or detours.Detours(ledger)
-            complete = partial(portfolio.complete, ledger, guidance)
-            left = self.detours.search(ledger, effort, self.options.seed % 2**31, complete)
-        self.detours_due = (ledger.cost, ledger.bound) != before
-        self.detour_ticks *= DETOUR_GROWTH if self.detours_due else GROWTH
-        return left
+    def _cross(self, ledger: Ledger, guidance: Guidance, effort: float) -> float:
+        return self.crossed.prove(ledger, effort, partial(self.portfolios[-1].complete, ledger, guidance))
 
     def _prove(self, ledger: Ledger, guidance: Guidance, effort: float) -> float:
         return self.prover.prove(ledger, effort)

@@ -1,0 +1,38 @@
+"""When the exact searches for crossed layers get a turn, and how long. Each turn starts afresh, so they are few."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from stprouter.model.graph import Problem, Trees
+from stprouter.search.exact import detours
+from stprouter.search.exact.counting import Counting
+from stprouter.search.exact.detours import Detours
+from stprouter.search.exact.tiny import is_tiny
+from stprouter.search.runtime.ledger import Ledger
+
+EFFORT_A_LABEL, FIRST_EFFORT = 0.006, (18, 60)  # of the first turn: for each net x node, and its range
+GROWTH = (3, 30)  # to the next turn: after one without a gain, and after one with
+
+
+class Crossed:
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.tiny, self.seed = is_tiny(problem), seed % 2**31
+        self.search: Counting | Detours | None = None
+        self.effort = float(np.clip(EFFORT_A_LABEL * problem.nets * problem.nodes, *FIRST_EFFORT))
+        self.open, self.gaining = self.tiny or detours.applies(problem), True
+
+    def takes_turn(self) -> bool:
+        """It goes on while it gains, and else alternates with the search by prices."""
+        self.gaining, due = True, self.open and self.gaining
+        return due
+
+    def prove(self, ledger: Ledger, effort: float, complete: Callable[[Trees], None]) -> float:
+        """Returns the effort that is left. `complete` gets trees that are a routing, or lack only some nets."""
+        before = ledger.cost, ledger.bound
+        with ledger.statistics.timing("cores"):
+            self.search = self.search or (Counting if self.tiny else Detours)(ledger)
+            left = self.search.search(ledger, effort, self.seed, complete)
+        self.open, self.gaining = not self.search.exhausted, (ledger.cost, ledger.bound) != before
+        self.effort *= GROWTH[self.gaining]
+        return left
