@@ -11,7 +11,7 @@ import numpy as np
 
 from stprouter.model.graph import Ints, Trees
 from stprouter.search.exact.cores import minimise_by_cores
-from stprouter.search.exact.derivations import Tables, is_derivable
+from stprouter.search.exact.derivations import Tables
 from stprouter.search.exact.rim_groups import count_vias
 from stprouter.search.exact.sat import search_sat
 from stprouter.search.exact.wires import Wires
@@ -19,6 +19,7 @@ from stprouter.search.prices.bound import certify
 from stprouter.search.prices.reduction import all_arcs
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.threads import ONE_THREAD
+from stprouter.trees.router import exact_plan
 
 MOST_EXCESS, MOST_VIAS = 16, 8  # that one net counts
 
@@ -55,7 +56,7 @@ class Counting:
         above = wires.model.count(
             held[(elements >= problem.nodes) & ~np.isin(elements, problem.vias)], least + MOST_EXCESS
         )
-        if is_derivable(problem, net) and above[least:]:
+        if exact_plan(problem, net) and above[least:]:
             excess = Tables(self.free, net, self.least[net], 0).excess.min(axis=0)[elements[elements < problem.nodes]]
             steps = np.minimum(excess / self.step, len(above) - least).astype(int)
             wires.model.imply(held[: len(steps)][steps > 0], np.array(above)[least + steps[steps > 0] - 1])

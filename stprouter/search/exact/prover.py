@@ -50,6 +50,10 @@ class Prover:
             return True
         return self.fits and self.next_size <= min(MAX_SIZE, SIZE_PER_EFFORT * effort)
 
+    def is_near(self, ledger: Ledger) -> bool:
+        """Whether a model of modest size holds all that could beat the routing."""
+        return bool(ledger.trees) and self.fits and self._reduce(ledger).size(ledger.goal) <= FIRST_SIZE
+
     def prove(self, ledger: Ledger, effort: float) -> float:
         """Search for `effort` deterministic seconds at most. Returns what is left of them."""
         self.turns += 1

@@ -30,6 +30,7 @@ LABELS_A_TICK = 200  # nets x nodes, for a first guess at a sweep's length
 FIRST_STEPS, FIRST_PRICING = 300, 6 * SECOND  # the first climb takes no more steps, nor ticks
 FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone gets longer rounds
 LONGEST_EXACT, LONGEST_OFFER = 1e4 * SECOND, 12 * SECOND  # for the exact search; offered to one that isn't ready
+FIRST_EXACT = 5 * SECOND  # the least for one that may end the search
 FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
 GROWTH = 3  # from round to round; CP-SAT starts afresh in each
 GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
@@ -97,6 +98,7 @@ class Steps:
             if self.options.method == "auto" and (done or self.crossed.tiny) and self.crossed.takes_turn():
                 yield self.crossed.effort / EFFORT_A_TICK, self._cross
             elif done and not heuristic and self.prover.ready(ledger, EFFORT_A_TICK * ticks):
+                ticks = max(ticks, FIRST_EXACT if self.prover.is_near(ledger) else 0)
                 yield ticks, self._prove
             else:
                 yield min(ticks, LONGEST_ROUND), None
