@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from os import PathLike
 from typing import Any
 
-from stprouter.arguments import model_options, path_of, search_options, wrong_type
+from stprouter.arguments import flag_of, model_options, path_of, search_options, wrong_type
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.options import Options
 from stprouter.model.result import Bound, Result, Verdict
@@ -39,11 +39,14 @@ def solve(
     gap: float = Options.gap,
     seed: int = Options.seed,
     threads: int | None = None,
+    certify: bool = False,
 ) -> Result:
     """The shortest routing with a proof, or the best that the time allows."""
     from stprouter.search import solve as search
 
-    options = search_options(method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    options = search_options(
+        method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads, certify=certify
+    )
     return search.solve(_loaded(box), options)
 
 
@@ -60,13 +63,18 @@ def bound(
     return search.bound(_loaded(box), search_options(solver=solver, time_limit=time_limit, relaxation=relaxation))
 
 
-def check(result: Result | File) -> Verdict:
+def check(result: Result | File, *, reprove: bool = False, time_limit: float | None = Options.time_limit) -> Verdict:
     """Confirm a result's routing and certificate, with code that shares nothing with the search."""
     from stprouter.checker.verdict import check_result
     from stprouter.formats.result_file import read_result
 
     if not isinstance(result, Result):
         result = read_result(path_of("result", result, "a Result or a path"))
+    options = search_options(time_limit=time_limit)
+    if flag_of("reprove", reprove):
+        from stprouter.search.reprove import reprove_result
+
+        return reprove_result(result, options)
     return check_result(result)
 
 

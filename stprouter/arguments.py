@@ -26,7 +26,7 @@ def path_of(name: str, value: Any, wanted: str = "a path") -> Path:
 
 def search_options(**given: Any) -> Options:
     """None stands for the default, but for the time limit, where it is none."""
-    readers = {"time_limit": number_of, "gap": number_of, "seed": _whole, "threads": _whole}
+    readers = {"time_limit": number_of, "gap": number_of, "seed": _whole, "threads": _whole, "certify": flag_of}
     values: dict[str, Any] = {"time_limit": 0.0}
     for name, value in given.items():
         if value is not None:
@@ -59,6 +59,12 @@ def _text(name: str, value: Any) -> str:
     if not isinstance(value, str):
         raise wrong_type(name, "a str", value)
     return str(value)
+
+
+def flag_of(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise wrong_type(name, "True or False", value)
+    return bool(value)
 
 
 def number_of(name: str, value: Any) -> float:

@@ -101,7 +101,8 @@ class Batch:
         for path in instance.files:
             with naming(path):
                 box.update(path.read_bytes())
-        search = hashlib.sha256(repr((options.method, options.solver, options.gap, options.seed)).encode())
+        chosen = options.method, options.solver, options.gap, options.seed, *["certify"] * options.certify
+        search = hashlib.sha256(repr(chosen).encode())
         return box.hexdigest()[:32], search.hexdigest()[:16]
 
 

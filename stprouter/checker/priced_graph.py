@@ -5,7 +5,8 @@ Where bends cost, a point is two nodes: one for horizontal wire and vias, one fo
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,21 @@ class PricedGraph:
 
     def nodes(self, points: list[Point]) -> list[int]:
         return [self.ground.number(point) + copy * self.ground.size for point in points for copy in range(self.copies)]
+
+    @contextmanager
+    def without(self, places: list[tuple[int, ...]]) -> Iterator[None]:
+        """For a while, these points or edges cost more than any tree."""
+        toll, cost = self.toll, self.cost
+        if places:
+            self.toll, self.cost = toll.copy(), cost.copy()
+        for one, *others in places:
+            for tail, head in ((one, *others), (*others, one)) if others else ():
+                arcs = np.arange(self.first[tail], self.first[tail + 1])
+                self.cost[arcs[self.head[arcs] == head]] = self.never
+            if not others:
+                self.toll[one :: self.ground.size] = self.never
+        yield
+        self.toll, self.cost = toll, cost
 
     def spread(
         self, start: Numbers, values: Values, may_enter: Callable[[Numbers], NDArray[np.bool_]], aim: Aim | None = None

@@ -18,6 +18,8 @@ from stprouter.checker.priced_graph import OPEN, Aim, PricedGraph, Values
 MAX_TABLE = 10**8  # entries in the table of one net; no certificate of ours needs a tenth of it
 FIRST_MARGIN, SMALL = 4, 3_000  # of the window around a net's pins; the points up to which it is the whole box
 
+Barred = dict[str, list[tuple[int, ...]]]  # net -> the resources that it may not use, by the numbers of their points
+
 
 class Unconfirmed(Exception):
     """The certificate is malformed, or proves nothing."""
@@ -31,7 +33,7 @@ def span_bound(ground: Ground) -> Fraction:
     return ground.lightest * sum(max(own) - min(own) for own in lines)
 
 
-def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
+def price_bound(ground: Ground, certificate: dict[str, Any], barred: Barred | None = None) -> Fraction | float:
     """The least cost of a routing; infinite if the prices show that there is none."""
     nets = {net: number for number, net in enumerate(ground.instance.nets) if ground.needs_wire(net)}
     denominator, edges = _count(certificate["denominator"]), ground.edges
@@ -39,7 +41,7 @@ def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float
     weights, bend_cost = list(map(Fraction, ground.weights)), Fraction(ground.bend_cost * turning)
     scale = math.lcm(denominator, bend_cost.denominator, *(weight.denominator for weight in weights))
     whole, bend = [int(weight * scale) for weight in weights], int(bend_cost * scale)
-    price, paid = _prices(ground, certificate["prices"], scale // denominator)
+    price, paid = read_prices(ground, certificate["prices"], scale // denominator)
 
     graph, bound = PricedGraph(ground, whole, bend, price), -paid
     stride = int(ground.lightest * scale) if isinstance(ground, Grid) else 0
@@ -47,7 +49,11 @@ def price_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float
         own, moats = _Net(graph, net, number, stride), certificate.get("moats", {}).get(net)
         if not all(own.pins):
             return math.inf
-        bound += own.moat_bound(moats, scale // denominator) if moats else own.cheapest_tree()
+        with graph.without((barred or {}).get(net, [])):
+            least = own.moat_bound(moats, scale // denominator) if moats else own.cheapest_tree()
+        if least >= graph.never:
+            return math.inf
+        bound += least
     uses = np.bincount(edges.weight, np.minimum(edges.capacity, len(nets)), len(whole))
     uses += np.bincount(ground.cell_weight[ground.free], minlength=len(whole))
     counts = [(weight, int(count)) for weight, count in zip(whole, uses, strict=True) if count]
@@ -69,7 +75,7 @@ def _count(value: Any) -> int:
     return value
 
 
-def _prices(ground: Ground, entries: list[list[Any]], factor: int) -> tuple[dict[tuple[int, ...], int], int]:
+def read_prices(ground: Ground, entries: list[list[Any]], factor: int) -> tuple[dict[tuple[int, ...], int], int]:
     """The prices by the numbers of their points, and the price of all capacity."""
     price: dict[tuple[int, ...], int] = {}
     for *written, amount in entries:

@@ -1,10 +1,12 @@
 """Every claim of a result, confirmed, refuted, or left to rest on the search. All comparisons are exact."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from stprouter.checker import obstructions, tracks
+from stprouter.checker.branching import branching_bound
 from stprouter.checker.ground import Ground, ground_of
 from stprouter.checker.prices import Unconfirmed, price_bound, span_bound
 from stprouter.checker.vias import via_bound
@@ -12,6 +14,11 @@ from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.result import Nets, Result, Verdict
 
+BOUNDS: dict[str, Callable[[Ground, dict[str, Any]], Fraction | float]] = {
+    "prices": price_bound,
+    "vias": via_bound,
+    "branching": branching_bound,
+}
 OBSTRUCTIONS = {
     "net": obstructions.cut_off,
     "line": obstructions.overfull,
@@ -31,6 +38,18 @@ def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Ver
     if cost is not None and abs(cost - wiring.cost) <= min(SUMMING_ERROR * wiring.cost, LARGEST_ERROR):
         claims["cost"] = None
     return _routing_verdict(wiring, claims)
+
+
+class Claim(str):
+    """A sentence that rests on the search, which knows what it says: a bound on the cost, the tracks or the nets."""
+
+    about, value = "", 0.0
+
+
+def _claim(sentence: str, about: str, value: float) -> Claim:
+    claim = Claim(sentence)
+    claim.about, claim.value = about, value
+    return claim
 
 
 def check_result(result: Result) -> Verdict:
@@ -103,7 +122,7 @@ def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Ve
     elif result.proof == "search":
         if proved:
             verdict.confirmed.append(_in_words(proved) + held)
-        verdict.unconfirmed.append(_in_words(claimed) + held)
+        verdict.unconfirmed.append(_claim(_in_words(claimed) + held, "cost", claimed))
     else:
         claim = _in_words(claimed) + held
         verdict.faults.append(
@@ -122,10 +141,8 @@ def _in_words(bound: Exact) -> str:
 
 def _certified(ground: Ground, certificate: dict[str, Any]) -> Exact:
     kind = certificate["kind"]
-    if kind == "prices":
-        return price_bound(ground, certificate)
-    if kind == "vias":
-        return via_bound(ground, certificate)
+    if kind in BOUNDS:
+        return BOUNDS[kind](ground, certificate)
     if kind == "spans":
         return span_bound(ground)
     if not OBSTRUCTIONS[kind](ground, certificate):
@@ -149,7 +166,7 @@ def _check_tracks(result: Result, proved: Exact, verdict: Verdict) -> bool:
         verdict.faults.append(f"the lower bound of {claimed} tracks is above those of the routing")
     elif claimed:
         (verdict.confirmed if claimed <= fewest else verdict.unconfirmed).append(
-            f"no routing has fewer than {claimed} tracks"
+            _claim(f"no routing has fewer than {claimed} tracks", "tracks", claimed)
         )
     if result.fewest_tracks and result.status == "optimal" and claimed != box.tracks:
         verdict.faults.append(f"the status is optimal, but the {box.tracks} tracks are not shown to be the fewest")
@@ -174,4 +191,6 @@ def _check_partial(ground: Ground, partial: dict[str, Any], refuted: bool, verdi
         verdict.faults.append(f"the partial routing has {routed} nets, but the result says that at most {most} fit")
     elif most is not None and most < len(nets):
         known = refuted and most == len(nets) - 1
-        (verdict.confirmed if known else verdict.unconfirmed).append(f"at most {most} of the nets fit together")
+        (verdict.confirmed if known else verdict.unconfirmed).append(
+            _claim(f"at most {most} of the nets fit together", "nets", most)
+        )

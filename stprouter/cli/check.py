@@ -5,20 +5,26 @@ from typing import Any
 import click
 
 from stprouter.cli import options as shared
-from stprouter.cli.exits import FAULT
+from stprouter.cli.exits import FAULT, exit_code, interruptible_clock
 from stprouter.model.box import Box
 from stprouter.model.errors import InputError
-from stprouter.model.options import ModelOptions
-from stprouter.model.result import Verdict
+from stprouter.model.options import ModelOptions, Options
+from stprouter.model.result import Result, Verdict
+from stprouter.search.runtime.clock import Clock
 from stprouter.views.messages import warn
 
 
 @click.command("check")
 @click.argument("result", type=shared.INPUT)
 @click.option("--box", type=shared.INPUT, metavar="BOX", help="RESULT is just a routing of this box.")
+@click.option("--reprove", is_flag=True, help="Prove anew what rests on a search.")
+@shared.time_option
+@shared.quiet_option
 @shared.json_option
 @shared.model_options
-def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
+def command(
+    result: Path, box: Path | None, reprove: bool, time_limit: float, quiet: bool, as_json: bool, **given: Any
+) -> int:
     """Check a routing and its proof, independently of the search.
 
     \b
@@ -36,13 +42,29 @@ def command(result: Path, box: Path | None, as_json: bool, **given: Any) -> int:
         raise InputError("standard input can hold the box or the routing, but not both")
     if box is None and model != ModelOptions():
         raise InputError("the model options need --box, as a result holds its own box")
+    if box and reprove:
+        raise InputError("--reprove needs a result, as a routing alone claims nothing to prove")
+    options, clock = Options(time_limit=time_limit), None
     if box:
         verdict = _check_against(box, model, result)
     else:
         warn((found := read_result(result)).box.warnings, result)
-        verdict = check_result(found)
-    click.echo(json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict), nl=not as_json)
-    return 0 if verdict.ok else FAULT
+        if reprove:
+            verdict = _reprove(found, options, clock := interruptible_clock(time_limit), quiet)
+        else:
+            verdict = check_result(found)
+    undecided = reprove and verdict.ok and bool(verdict.unconfirmed)
+    text = json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict, undecided)
+    click.echo(text, nl=not as_json)
+    return exit_code("unknown", clock) if undecided and clock else 0 if verdict.ok else FAULT
+
+
+def _reprove(result: Result, options: Options, clock: Clock, quiet: bool) -> Verdict:
+    from stprouter.search.reprove import reprove_result
+    from stprouter.views.progress import showing_progress
+
+    with showing_progress(quiet) as watch:
+        return reprove_result(result, options, clock, watch)
 
 
 def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:

@@ -42,9 +42,12 @@ def _together(*decorators: Decorator) -> Decorator:
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no picture.")
 verbose_option = click.option("-v", "--verbose", is_flag=True, help="Show where the time went.")
+time_option = click.option(
+    "--time-limit", default=Options.time_limit, metavar="SECONDS", show_default=True, help="0 is none."
+)
 limit_options = _together(
     click.option("--solver", default=Options.solver, help="The LP solver: cbc, or another that PuLP finds."),
-    click.option("--time-limit", default=Options.time_limit, metavar="SECONDS", show_default=True, help="0 is none."),
+    time_option,
     click.option("--threads", type=int, metavar="N", help="Threads for one box.  [default: all cores]"),
 )
 search_options = _together(
@@ -52,6 +55,7 @@ search_options = _together(
     limit_options,
     click.option("--gap", default=Options.gap, metavar="FRACTION", help="Stop at this gap; 0.01 is 1 %."),
     click.option("--seed", default=Options.seed, metavar="N", help="The same seed gives the same routing."),
+    click.option("--certify", is_flag=True, help="Spend the time that is left on a proof that `check` confirms."),
 )
 model_options = _together(
     click.option("--model", type=choice(MODELS), help="Override the file; manhattan is --layers h,v."),

@@ -94,6 +94,7 @@ class Options:
     gap: float = 0.0
     seed: int = 0
     threads: int | None = None  # None is all cores
+    certify: bool = False  # spend any time on a proof that `check` can confirm
     relaxation: str | None = None  # for `bound`; None picks by the model
 
     def __post_init__(self) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
-from stprouter.model.result import Result
+from stprouter.model.result import Nets, Result
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solving.answer import answer
 from stprouter.search.solving.box_search import BoxSearch
@@ -18,13 +18,15 @@ from stprouter.search.solving.standing import Search
 
 
 class Solving:
-    def __init__(self, instance: Instance, options: Options, clock: Clock | None = None) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, clock: Clock | None = None, start: Nets | None = None
+    ) -> None:
         self.run, self.diagnosis = Run(options, clock), Diagnosis()
         self.search: Search
         if isinstance(instance, Box) and instance.channel:
             self.search = ChannelSearch(instance, self.run, self.run.clock)
         else:
-            self.search = BoxSearch(instance, self.run)
+            self.search = BoxSearch(instance, self.run, start)
 
     def proceed(self) -> None:
         self.search.solve()
@@ -39,7 +41,14 @@ class Solving:
         return replace(result, warnings=warnings, seconds=seconds, statistics=self.run.statistics.data())
 
 
-def solve(instance: Instance, options: Options, clock: Clock | None = None, watch: Watcher | None = None) -> Result:
-    solving = Solving(instance, options, clock)
-    solving.run.supervise(solving.proceed, solving.search.read, watch)
+def solve(
+    instance: Instance,
+    options: Options,
+    clock: Clock | None = None,
+    watch: Watcher | None = None,
+    start: Nets | None = None,
+    diagnose: bool = True,
+) -> Result:
+    solving = Solving(instance, options, clock, start)
+    solving.run.supervise(solving.proceed if diagnose else solving.search.solve, solving.search.read, watch)
     return solving.result(solving.run.clock.why() or "finished")

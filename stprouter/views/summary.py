@@ -75,13 +75,14 @@ def statistics_text(statistics: dict[str, Any]) -> str:
     return "\n".join(_table(title, list(part.items())) for title, part in parts.items())
 
 
-def verdict_text(verdict: Verdict) -> str:
+def verdict_text(verdict: Verdict, undecided: bool = False) -> str:
     lines = [f"fault: {fault}" for fault in verdict.faults[:SHOWN_FAULTS]]
     if len(verdict.faults) > SHOWN_FAULTS:
         lines.append(f"and {len(verdict.faults) - SHOWN_FAULTS} more faults")
     lines += [f"confirmed: {claim}" for claim in verdict.confirmed]
     lines += [f"rests on the search: {claim}" for claim in verdict.unconfirmed]
-    return "\n".join(map(printable, [*lines, "check passed" if verdict.ok else "check failed"]))
+    outcome = "no fault was found, but not all was proved anew" if undecided else "check passed"
+    return "\n".join(map(printable, [*lines, outcome if verdict.ok else "check failed"]))
 
 
 def _listed(items: Sequence[Any]) -> str:

@@ -78,5 +78,5 @@ def test_an_overfull_line_is_confirmed_only_on_its_own_box():
 
 
 def test_what_rests_on_the_search_is_told_apart():
-    verdict = stprouter.check(stprouter.solve(INSTANCES / "crossing.yaml"))
-    assert (verdict.ok, verdict.unconfirmed) == (True, ["no routing exists"])
+    verdict = stprouter.check(replace(stprouter.solve(INSTANCES / "crossing.yaml"), proof="search", certificate=None))
+    assert (verdict.ok, verdict.unconfirmed) == (True, ["no routing exists", "at most 1 of the nets fit together"])

@@ -5,6 +5,7 @@ import math
 import random
 import re
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
@@ -63,6 +64,8 @@ def is_true(claim, result):
         return result.cost == plain(true) and (not with_tracks or result.tracks == fewest_tracks_of(box))
     if found := re.fullmatch(r"the routing is valid and costs (\S+)", claim):
         return float(found[1]) >= float(true)
+    if found := re.match(r"at most (\d+) of the nets fit together", claim):
+        return all(optimum_of(box.only(nets)) == math.inf for nets in combinations(box.nets, int(found[1]) + 1))
     assert claim.startswith("the partial routing")
     return optimum_of(box.only(list(box.nets.keys() - result.partial["left_out"]))) < math.inf
 

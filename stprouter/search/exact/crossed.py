@@ -11,7 +11,8 @@ from stprouter.search.exact.detours import Detours
 from stprouter.search.exact.tiny import is_tiny
 from stprouter.search.runtime.ledger import Ledger
 
-EFFORT_A_LABEL, FIRST_EFFORT = 0.006, (18, 60)  # of the first turn: for each net x node, and its range
+EFFORT_A_LABEL, FIRST_EFFORT = 0.006, (0.5, 60)  # of the first turn: for each net x node, and its range
+TINY_EFFORT = 18  # of the first turn in a tiny box, which that turn nearly always settles
 GROWTH = (3, 30)  # to the next turn: after one without a gain, and after one with
 
 
@@ -19,7 +20,8 @@ class Crossed:
     def __init__(self, problem: Problem, seed: int) -> None:
         self.tiny, self.seed = is_tiny(problem), seed % 2**31
         self.search: Counting | Detours | None = None
-        self.effort = float(np.clip(EFFORT_A_LABEL * problem.nets * problem.nodes, *FIRST_EFFORT))
+        by_size = float(np.clip(EFFORT_A_LABEL * problem.nets * problem.nodes, *FIRST_EFFORT))
+        self.effort = TINY_EFFORT if self.tiny else by_size
         self.open, self.gaining = self.tiny or detours.applies(problem), True
 
     def takes_turn(self) -> bool:

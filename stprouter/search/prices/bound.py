@@ -22,12 +22,17 @@ MOST_SINKS = 12  # with more, no region is small enough for a table
 SPARING = 10  # among many nets, a table may be this much smaller at most
 
 
-def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> Prices:
-    """The bound at these prices, rounded so that no sum is."""
+def on_grid(problem: Problem, price: Floats) -> Floats:
+    """The prices, rounded so that no sum is."""
     capacity = np.minimum(problem.graph.capacity, problem.nets)
     largest = max(1.0, problem.ceiling + float((price * capacity).sum())) * max(1, problem.nets)
     steps = min(FINEST, 2.0 ** np.floor(np.log2(2.0**52 / largest)))
-    price = np.floor(price * steps) / steps if steps >= 1 else np.zeros_like(price)
+    return np.floor(price * steps) / steps if steps >= 1 else np.zeros_like(price)
+
+
+def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> Prices:
+    """The exact bound at these prices."""
+    price = on_grid(problem, price)
     cost, moats, sinks = problem.priced(price), {}, sink_counts(problem)
     known = _quick_costs(problem, price, cost, clock, threads) if problem.regional else None
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stprouter.model.box import Box
 from stprouter.model.build import least_step
@@ -42,7 +43,7 @@ def certificate_of(findings: Findings) -> tuple[dict[str, Any], str]:
 def prices_certificate(problem: Problem, prices: Prices) -> dict[str, Any]:
     return {
         "kind": "prices",
-        "denominator": FINEST * problem.unit.denominator,
+        "denominator": denominator(problem),
         "prices": priced_places(problem, prices.price),
         "moats": {
             problem.names[net]: {
@@ -57,9 +58,17 @@ def prices_certificate(problem: Problem, prices: Prices) -> dict[str, Any]:
 def priced_places(problem: Problem, price: Floats) -> list[list[Any]]:
     """For each priced resource its node or its two ends, and then its price."""
     priced = np.flatnonzero(price)
-    nodes = problem.node_of(priced)[:, None] if problem.node_disjoint else problem.ends[priced - problem.nodes]
-    places = zip(*(locate(problem, column) for column in nodes.T), strict=True)
-    return [[*place, _whole(problem, amount)] for place, amount in zip(places, price[priced], strict=True)]
+    places = zip(places_of(problem, priced), price[priced], strict=True)
+    return [[*place, _whole(problem, amount)] for place, amount in places]
+
+
+def places_of(problem: Problem, resources: NDArray[np.integer]) -> list[list[Any]]:
+    nodes = problem.node_of(resources)[:, None] if problem.node_disjoint else problem.ends[resources - problem.nodes]
+    return list(map(list, zip(*(locate(problem, column) for column in nodes.T), strict=True)))
+
+
+def denominator(problem: Problem) -> int:
+    return FINEST * problem.unit.denominator
 
 
 def _whole(problem: Problem, amount: float) -> int:

@@ -69,6 +69,15 @@ class PriceSearch:
     def stalled(self) -> bool:
         return self.factor < MIN_FACTOR
 
+    def charge(self, ticks: int) -> None:
+        self.ticks += ticks
+
+    def restart(self, price: Floats) -> None:
+        """Begin anew from these prices."""
+        self.best = price
+        self.recent.clear()
+        self.value, self.average = self.evaluate(price)
+
     def climb(self, steps: int, goal: float, ticks: float = math.inf) -> None:
         """Take volume steps, until they stall, use up the ticks, or the value passes `goal`."""
         ticks += self.ticks
@@ -109,20 +118,21 @@ class PriceSearch:
         """The value at these prices of the resources, and each one's use less its capacity."""
         problem = self.problem
         self.steps += 1
-        empty, steering = Trees.empty(problem.nets), Steering(TIE_NOISE * problem.scale, TIE_BREAK, SALT * self.steps)
-
-        def route(lane: int) -> Trees:
-            self.routers[lane].ticks = 0
-            self.routers[lane].set_prices(price)
-            return self.routers[lane].reroute(empty, self.shares[lane], steering=steering)[0]
-
-        parts = (self.threads if self.step_ticks > THREADED_TICKS else ONE_THREAD).map(route, range(len(self.routers)))
+        parts = self._route(price, Steering(TIE_NOISE * problem.scale, TIE_BREAK, SALT * self.steps))
         self.step_ticks = sum(router.ticks for router in self.routers) + len(price) // ELEMENTS_A_TICK
-        self.ticks += self.step_ticks + STEP_TICKS
+        self.charge(self.step_ticks + STEP_TICKS)
         self.recent.append(parts)
         items = np.concatenate([part.items for part in parts])
         overuse = problem.use(items) - self.capacity
         return float(problem.weight[items].sum() + (price * overuse).sum()), overuse
+
+    def _route(self, price: Floats, steering: Steering) -> list[Trees]:
+        def route(lane: int) -> Trees:
+            self.routers[lane].ticks = 0
+            self.routers[lane].set_prices(price)
+            return self.routers[lane].reroute(Trees.empty(self.problem.nets), self.shares[lane], steering=steering)[0]
+
+        return (self.threads if self.step_ticks > THREADED_TICKS else ONE_THREAD).map(route, range(len(self.routers)))
 
     def _consider(self, price: Floats, value: float) -> bool:
         better = value > self.value + 1e-9

@@ -22,6 +22,7 @@ from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.solving.method import stages
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Standing
+from stprouter.search.solving.witness import write_out_proof
 
 TURNS = 8  # stages at the counts to be won, for each at the count in hand
 HEAD_START = 1  # such rounds that the plainest model gets when ours first fails to gain, and after each of its gains
@@ -76,6 +77,8 @@ class ChannelSearch:
         if then_cost and (self.built or not self.box.fewest_tracks) and not self._near_enough():
             while self._advance(tracks):
                 pass
+            if tracks in self.attempts:
+                write_out_proof(self.run, self.attempts[tracks][0])
 
     def narrow(self) -> Iterator[bool]:
         """With a pause after each round, which says whether that won a track."""

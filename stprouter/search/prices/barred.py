@@ -1,0 +1,67 @@
+"""Prices where some resources are closed to some nets, as at a node of a tree of branchings."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stprouter.model.graph import Floats, Mask, Problem, Trees
+from stprouter.search.prices.subgradient import BLEND_STEPS, HEAT, PriceSearch
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.threads import ONE_THREAD
+from stprouter.trees.router import MAX_SINKS, make_guides
+from stprouter.trees.workspace import Steering
+
+WALL = 1e5  # the price of what is closed, in costs of the whole box
+STEPS, TRIAL_STEPS = 300, 40  # at a node, and to judge a branching
+NEAR = 0.3  # typical weights below the target, from which a node gets a second and longer turn
+
+
+class BarredPrices(PriceSearch):
+    """Prices and `barred` are over the resources, counted from 0."""
+
+    def __init__(self, problem: Problem, clock: Clock, target: float) -> None:
+        self.barred, self.target = np.zeros((problem.nets, len(problem.use(np.zeros(0, np.int32)))), bool), target
+        super().__init__(problem, make_guides(problem, problem.weight, subsets=MAX_SINKS), clock, ONE_THREAD)
+
+    @property
+    def estimate(self) -> float:
+        """Of the bound at the node that was settled last."""
+        return self.value
+
+    def settle(self, barred: Mask, price: Floats) -> Floats | None:
+        """Leave good prices in `best`. Unless they pass the target, returns [net, resource] of a fractional routing."""
+        self._restart(barred, price)
+        self.anneal(STEPS, self.target, HEAT / 3)
+        if self.target - NEAR * self.problem.scale < self.value <= self.target:
+            self.anneal(2 * STEPS, self.target, HEAT / 10)
+        if self.value > self.target:
+            return None
+        recent, use = list(self.recent)[-BLEND_STEPS:], np.zeros((self.problem.nets, self.problem.size))
+        for part in (part for parts in recent for part in parts):
+            use[part.nets_of_items(), part.items] += 1 / len(recent)
+        return use[:, self.problem.resources]
+
+    def judge(self, barred: Mask, price: Floats) -> tuple[float, Floats]:
+        """A quick guess at the bound of a child, and prices for it to start from."""
+        self._restart(barred, price)
+        self.anneal(TRIAL_STEPS, self.target, HEAT / 6)
+        return self.value, self.best
+
+    def _restart(self, barred: Mask, price: Floats) -> None:
+        self.barred = barred
+        self.restart(price)
+
+    def _route(self, price: Floats, steering: Steering) -> list[Trees]:
+        router, empty, hindered = self.routers[0], Trees.empty(self.problem.nets), self.barred.any(axis=1)
+        router.ticks, parts = 0, []
+        for nets in [np.flatnonzero(~hindered), *np.flatnonzero(hindered)[:, None]]:
+            router.set_prices(price + WALL * (self.problem.ceiling + 1) * self.barred[nets].any(axis=0))
+            parts.append(router.reroute(empty, nets.tolist(), steering=steering)[0])
+        return parts
+
+    def evaluate(self, price: Floats) -> tuple[float, Floats]:
+        value, overuse = super().evaluate(price)
+        for part in self.recent[-1][1:]:
+            if self.barred[np.diff(part.first).argmax(), self.problem.use(part.items) > 0].any():
+                return np.inf, overuse
+        return value, overuse
