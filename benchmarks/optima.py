@@ -11,6 +11,8 @@ from pathlib import Path
 
 from benchmarks.harness import Table, parser, print_table, solve, warm_up
 
+LIMIT = 120
+
 
 def is_right(row, optimum):
     if optimum == "infeasible":
@@ -28,8 +30,9 @@ def main():
     with (args.boxes / "optima.csv").open() as file:
         for case in csv.DictReader(file):
             name, options = Path(case["box"]).stem, case["options"]
-            for method in ["auto"] if options or name == "dense" else ["auto", "branch-and-cut"]:
+            for method in ["auto"] if options else ["auto", "branch-and-cut"]:
                 run = partial(solve, args.boxes.resolve() / case["box"], *options.split(), "--method", method)
+                run = partial(run, limit=LIMIT)
                 row = table.row((name, options, method), run)
                 group = re.sub(r"-\d+$", "-*", name)
                 groups[f"{group} {options}".strip(), method].append((is_right(row, case["optimum"]), row))

@@ -1,11 +1,15 @@
-"""Branch-and-cut on a reduced graph: find or refute a routing of cost at most some target."""
+"""Branch-and-cut on a reduced graph: find or refute a routing of cost at most some target.
+
+An LP's time grows much faster than its size. So a wide node is first branched on by prices, and reduced anew with each
+child's own, until what is left is quick to cut.
+"""
 
 from __future__ import annotations
 
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,9 +18,11 @@ from stprouter.model.graph import Floats, Mask, Trees
 from stprouter.search.exact.rounding import Rounding
 from stprouter.search.exact.subtree import arcs_within, close_subtree
 from stprouter.search.lp.relaxation import Optimum, Relaxation, variables_of
-from stprouter.search.prices.reduction import Arcs
+from stprouter.search.prices.barred import BarredPrices, Child, can_bar
+from stprouter.search.prices.reduction import Arcs, reduce
 from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.ledger import Ledger
+from stprouter.trees.router import EFFORT_A_TICK
 from stprouter.trees.tidy import tidy_tree
 
 TAIL_ROUNDS, TAIL_GAIN = (8, 3), 0.05  # at the root and below: rounds that must close this share of the gap
@@ -26,19 +32,26 @@ HANDOVER_DEPTH = 1  # at which a subtree is first handed over
 HANDOVER_STEP = 3  # levels from a failed handover to the next
 HANDOVER_SIZE, HANDOVER_NODES = 9_000, 400  # flow variables, and nodes of the solver's own search
 HEURISTIC_ROUNDS = 4  # LPs between runs of the primal heuristic
+WIDE = 1_000  # variables from which a node is branched on by prices
 LP_EFFORT, ENTRY_EFFORT = 0.02, 3e-6  # for an LP, and for each of its entries
 FLOW_EFFORT = 6e-4  # for each flow variable that is handed over
 
 
-@dataclass(order=True)
+@dataclass
 class Node:
     bound: float
     number: int
-    allowed: Mask = field(compare=False)
-    ones: list[Row] = field(compare=False)  # the variables that are fixed to 1
-    depth: int = field(compare=False)
-    handover: int = field(compare=False)  # the depth at which it is next tried
-    bounds: list[float] = field(compare=False, default_factory=list)  # after each of its LPs
+    arcs: Sequence[Arcs]
+    allowed: Mask
+    pricing: Child | None  # while it is wide
+    ones: list[Row] = field(default_factory=list)  # the variables that are fixed to 1
+    depth: int = 0  # in branchings on variables
+    handover: int = HANDOVER_DEPTH  # the depth at which it is next tried
+    bounds: list[float] = field(default_factory=list)  # after each of its LPs
+
+    def __lt__(self, other: Node) -> bool:
+        """Among equal whole bounds the newest goes first, so that the LP's rows and basis still suit it."""
+        return (np.ceil(self.bound), -self.number) < (np.ceil(other.bound), -other.number)
 
 
 class BranchAndCut:
@@ -47,17 +60,20 @@ class BranchAndCut:
     def __init__(
         self, ledger: Ledger, relaxation: Relaxation, arcs: Sequence[Arcs], target: float, prices: Prices
     ) -> None:
-        self.problem, self.relaxation, self.arcs, self.target = ledger.problem, relaxation, arcs, target
+        self.problem, self.relaxation, self.target = ledger.problem, relaxation, target
         self.prices, self.rounding = prices, Rounding(ledger.problem)
         allowed = variables_of(self.problem, arcs)
         relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
-        self.open = [Node(0.0, 0, allowed, [], 0, HANDOVER_DEPTH)]
+        price = prices.price[self.problem.resources]
+        pricing = (np.zeros((self.problem.nets, len(price)), bool), price) if can_bar(self.problem) else None
+        self.open = [Node(0.0, 0, arcs, allowed, pricing)]
+        self.price_search: BarredPrices | None = None
         self.made = self.rounds = 0
         self.spent = self.effort = 0.0
 
     def run(self, ledger: Ledger, effort: float) -> float:
         """Search for about this effort, or until no node is open. Returns the effort spent."""
-        self.spent, self.effort = 0.0, effort
+        self.spent, self.effort, self.price_search = 0.0, effort, None
         while self.open and self.spent < effort and not ledger.settled:
             node = self.open[0]  # it stays open until its step is done, as the step may be stopped
             children = self._step(ledger, node) if node.bound <= self._cutoff(ledger) else []
@@ -71,7 +87,35 @@ class BranchAndCut:
         return min(self.target, ledger.goal)
 
     def _step(self, ledger: Ledger, node: Node) -> list[Node]:
-        """One LP of a node. Returns what is left of the node."""
+        """Returns what is left of the node."""
+        if node.pricing and self.relaxation.solves and node.allowed.sum() > WIDE:
+            with ledger.statistics.timing("prices", announce=False):
+                return self._price(ledger, node, *node.pricing)
+        return self._cut(ledger, node)
+
+    def _price(self, ledger: Ledger, node: Node, barred: Mask, price: Floats) -> list[Node]:
+        problem, cutoff = self.problem, self._cutoff(ledger)
+        search = self.price_search = self.price_search or BarredPrices(problem, ledger.clock, cutoff)
+        ledger.statistics.count("priced_nodes")
+        start, use, prices = search.ticks, search.settle(barred, price), search.certify()
+        left = []
+        if prices.bound <= cutoff:
+            arcs = reduce(problem, prices, cutoff, ledger.clock, barred).arcs
+            allowed, bound = node.allowed & variables_of(problem, arcs), max(node.bound, prices.bound)
+            split = search.split(use) if use is not None and allowed.sum() > WIDE else None
+            left = [Node(bound, self._number(), arcs, allowed, child) for child in split[2]] if split else []
+            if not split:
+                self.relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
+                left = [Node(bound, self._number(), arcs, allowed, None)]
+        self.spent += EFFORT_A_TICK * (search.ticks - start)
+        return left
+
+    def _number(self) -> int:
+        self.made += 1
+        return self.made
+
+    def _cut(self, ledger: Ledger, node: Node) -> list[Node]:
+        """One LP."""
         relaxation = self.relaxation
         ledger.statistics.count("nodes", not node.bounds)
         optimum = relaxation.solve(node.allowed, ledger.clock, node.ones)
@@ -113,7 +157,7 @@ class BranchAndCut:
     def _hand_over(self, ledger: Ledger, node: Node, optimum: Optimum) -> bool:
         if node.depth < node.handover:
             return False
-        arcs = arcs_within(self.arcs, node.allowed, self.problem.node_disjoint)
+        arcs = arcs_within(node.arcs, node.allowed, self.problem.node_disjoint)
         size = sum(int(own.leads.sum()) for own in arcs)
         if size > min(HANDOVER_SIZE, self.effort / FLOW_EFFORT):
             return False
@@ -139,9 +183,9 @@ class BranchAndCut:
         net, element = np.unravel_index(score.argmax(), score.shape)
         without = node.allowed.copy()
         without[net, element] = False
-        self.made += 2
-        shared = node.depth + 1, node.handover
+        child = replace(node, depth=node.depth + 1, pricing=None)
+        ones = [*node.ones, net_row(problem, int(net), [element])]
         return [
-            Node(node.bound, -self.made, node.allowed, [*node.ones, net_row(problem, int(net), [element])], *shared),
-            Node(node.bound, 1 - self.made, without, node.ones, *shared),
+            replace(child, number=self._number(), allowed=without, bounds=[]),
+            replace(child, number=self._number(), ones=ones, bounds=[]),
         ]

@@ -16,13 +16,13 @@ from stprouter.search.heuristics.window import region_around
 from stprouter.search.lp.pulp_model import SolverError
 from stprouter.search.prices.reduction import Reduction, all_arcs, reduce
 from stprouter.search.runtime.ledger import Ledger
-from stprouter.trees.router import SECOND, sink_counts
+from stprouter.trees.router import sink_counts
 
 if TYPE_CHECKING:
     from stprouter.search.exact.branch_and_cut import BranchAndCut
 
-EFFORT_A_TICK = 0.6 / SECOND  # *effort* is in CP-SAT's deterministic seconds
 CUT_SIZE = 3_000  # flow variables up to which branch-and-cut raises the target at once
+CUT_GAP = 2  # typical weights within which its second target is the last, whatever the size
 TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
 LP_TURN = 3  # after failures, each such turn tries CP-SAT's LP
 FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is raised at once
@@ -68,7 +68,8 @@ class Prover:
             if self.next_size > min(MAX_SIZE, max(FIRST_SIZE, SIZE_PER_EFFORT * effort)):
                 break
             if self.cuts_only:
-                effort -= self._cut(ledger, self._target(ledger, CUT_SIZE), effort)
+                near = self.tree and ledger.goal < ledger.bound + CUT_GAP * self.problem.scale
+                effort -= self._cut(ledger, ledger.goal if near else self._target(ledger, CUT_SIZE), effort)
             else:
                 effort -= self._satisfy(ledger, self._target(ledger, self.size), effort)
         return effort

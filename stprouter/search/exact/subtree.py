@@ -39,7 +39,7 @@ def close_subtree(
     index = np.concatenate([(base + link)[link != NONE], base + head])
     column = np.concatenate([used[link != NONE], used])
     allowed = np.isin(np.arange(problem.nets * problem.size), index)
-    for row in restricted(rows, allowed):
+    for row in restricted(rows, allowed).values():
         found = np.flatnonzero(np.isin(index, row.index))
         value = row.value[np.searchsorted(row.index, index[found])]
         model.builder.put(model.builder.rows([row.right]), column[found], value)

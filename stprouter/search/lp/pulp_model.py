@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from stprouter.model.errors import InputError
 from stprouter.model.graph import Floats
 from stprouter.model.program import Program
+from stprouter.search.lp.basis import Basis
 
 
 class SolverError(InputError):
@@ -21,6 +22,7 @@ class Solution(NamedTuple):
     status: str  # optimal, infeasible or stopped
     values: Floats  # after a stop they may be anything
     duals: Floats | None
+    basis: Basis | None = None
 
     def bound(self, program: Program) -> float:
         """A lower bound on an LP, which rests on the solver's word only if it gives no duals."""

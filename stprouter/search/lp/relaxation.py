@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from stprouter.cuts.pool import Pool
 from stprouter.cuts.rows import VIOLATED, ZERO, Point, Row
 from stprouter.model.graph import Floats, Mask, Problem
 from stprouter.model.program import ProgramBuilder
-from stprouter.search.lp.capacity import limit_scarce
+from stprouter.search.lp.basis import Basis
+from stprouter.search.lp.capacity import Indices, limit_scarce
 from stprouter.search.lp.pulp_model import SolverError
 from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.reduction import NONE, Arcs, all_arcs
@@ -24,6 +25,15 @@ from stprouter.search.runtime.statistics import Statistics
 PENALTY = 300  # on the artificial variable, in costs of the whole box
 RINGS = 120  # first cuts for a net, from the costs
 FEW = 4  # rows, below which the classes of the next turn run too
+
+
+class Vertex(NamedTuple):
+    """A basis in terms that outlast the LP's rows and variables."""
+
+    basic: Indices  # variables, counted over all nets and elements
+    upper: Indices
+    resources: Indices  # whose rows are tight
+    rows: set[Hashable]  # the keys of the other tight rows
 
 
 class Optimum(NamedTuple):
@@ -53,6 +63,8 @@ class Relaxation:
         self.pool, self.rng = Pool(), np.random.default_rng(seed)
         self.memo: dict[Hashable, Any] = {}
         self.guide: Floats | None = None
+        self.solves = 0
+        self.vertex: Vertex | None = None  # of the last LP
 
     def add(self, name: str, rows: Iterable[Row]) -> int:
         added = sum(map(self.pool.add, rows))
@@ -76,15 +88,20 @@ class Relaxation:
         artificial = builder.variables(np.array([PENALTY * (problem.ceiling / scale + 1)]))
         scarce, limits = limit_scarce(builder, problem, element, element, np.arange(len(element)))
         if rows := restricted([*self.pool.active(), *fixed], allowed):
-            indices, values, rights = zip(*rows, strict=True)
+            indices, values, rights = zip(*rows.values(), strict=True)
             numbers = builder.rows(rights)
             owners = np.repeat(numbers, [len(own) for own in indices])
             builder.put(owners, column[np.concatenate(indices)], np.concatenate(values))
             builder.put(numbers, artificial, np.maximum(rights, 0))
         program = builder.build()
         with self.statistics.timing("LP", announce=False):
-            solution = solve_program(program, self.solver, clock)
+            index = np.append(index, -1)  # the artificial variable
+            solution = solve_program(program, self.solver, clock, start=self._start(index, scarce, rows))
+        if basis := solution.basis:
+            tight = set(compress(rows, basis.tight[len(scarce) :]))
+            self.vertex = Vertex(index[basis.basic], index[basis.upper], scarce[basis.tight[limits]], tight)
         self.statistics.count("lp_solves")
+        self.solves += 1
         if solution.status != "optimal":
             raise SolverError(f"{self.solver} did not solve an LP that has an optimum")
         x, forced, price = np.zeros(allowed.shape), np.zeros(allowed.shape), np.zeros(problem.slots)
@@ -96,6 +113,12 @@ class Relaxation:
             price[scarce] = duals[limits] * scale
         value, bound = float((x @ problem.weight).sum()), solution.bound(program) * scale
         return Optimum(x, bound - 1e-12 * abs(bound), value, forced, price, missing < ZERO, len(program.value))
+
+    def _start(self, index: Indices, scarce: Indices, rows: Iterable[Hashable]) -> Basis | None:
+        if (last := self.vertex) is None:
+            return None
+        tight = np.append(np.isin(scarce, last.resources), [key in last.rows for key in rows]).astype(bool)
+        return Basis(np.isin(index, last.basic), np.isin(index, last.upper), tight)
 
     def separate(self, x: Floats, allowed: Mask, clock: Clock) -> int:
         """Add rows that cut off x. Returns how many."""
@@ -111,12 +134,13 @@ class Relaxation:
         return added
 
 
-def restricted(rows: Iterable[Row], allowed: Mask) -> list[Row]:
-    """The rows on these variables alone, without repeats and without those that say nothing."""
-    distinct, flat = {}, allowed.ravel()
-    for row in rows:
-        kept = flat[row.index]
-        row = Row(row.index[kept], row.value[kept], row.right)
+def restricted(rows: Iterable[Row], allowed: Mask) -> dict[Hashable, Row]:
+    """The rows on these variables alone, without repeats and those that say nothing, by the whole row's key."""
+    distinct: dict[Hashable, tuple[Hashable, Row]] = {}
+    flat = allowed.ravel()
+    for whole in rows:
+        kept = flat[whole.index]
+        row = Row(whole.index[kept], whole.value[kept], whole.right)
         if row.right > 0 or row.value[row.value < 0].sum() < row.right:
-            distinct[row.key()] = row
-    return list(distinct.values())
+            distinct.setdefault(row.key(), (whole.key(), row))
+    return dict(distinct.values())

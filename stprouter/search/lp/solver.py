@@ -18,12 +18,14 @@ import numpy as np
 
 from stprouter.model.options import Options
 from stprouter.model.program import Program
+from stprouter.search.lp.basis import Basis
 from stprouter.search.lp.other_solvers import pulp_name, solve_elsewhere
 from stprouter.search.lp.pulp_model import Solution, SolverError, import_pulp, pulp_problem
 from stprouter.search.runtime.clock import POLL, Clock
 
 CBC = "cbc"
-LP_ARGUMENTS = ["-dualSimplex"]
+LP_ARGUMENTS = ["-dualSimplex", "-basisOut", "out.bas"]
+WARM_ARGUMENTS = ["-presolve", "off", "-basisIn", "in.bas"]
 MIP_ARGUMENTS = ["-preprocess", "off", "-ratio", "0", "-solve"]  # its preprocessing has refuted feasible models
 VERDICTS = {"Optimal": "optimal", "Infeasible": "infeasible", "Integer": "infeasible"}
 
@@ -36,18 +38,26 @@ def check_solver(options: Options) -> None:
         _cbc_path()
 
 
-def solve_program(program: Program, solver: str, clock: Clock, max_nodes: int | None = None) -> Solution:
-    """`max_nodes` stops CBC's own branch-and-bound; other solvers run until the clock stops."""
+def solve_program(
+    program: Program, solver: str, clock: Clock, max_nodes: int | None = None, start: Basis | None = None
+) -> Solution:
+    """Only CBC heeds `max_nodes`, which stops its own branch-and-bound, and `start`."""
     clock.check()
     if solver.lower() != CBC:
         return solve_elsewhere(program, solver, clock)
     problem, _, _ = pulp_problem(import_pulp(), program)
     clock.check()
     limit = [] if max_nodes is None else ["-maxNodes", str(max_nodes)]
-    return _run_cbc(problem, program, limit + MIP_ARGUMENTS if program.integer.any() else LP_ARGUMENTS, clock)
+    if program.integer.any():
+        return _run_cbc(problem, program, limit + MIP_ARGUMENTS, clock)
+    if start and (warm := _run_cbc(problem, program, WARM_ARGUMENTS + LP_ARGUMENTS, clock, start)).status == "optimal":
+        return warm
+    return _run_cbc(problem, program, LP_ARGUMENTS, clock)
 
 
-def _run_cbc(problem: Any, program: Program, arguments: list[str], clock: Clock) -> Solution:
+def _run_cbc(
+    problem: Any, program: Program, arguments: list[str], clock: Clock, start: Basis | None = None
+) -> Solution:
     """It works in a folder of its own, so no path with a space gets into its arguments."""
     command = [_cbc_path(), "in.mps", *arguments, "-printingOptions", "all", "-solution", "out.txt"]
     folder, started = Path(tempfile.mkdtemp(prefix="stprouter-")), list[subprocess.Popen[bytes]]()
@@ -60,6 +70,8 @@ def _run_cbc(problem: Any, program: Program, arguments: list[str], clock: Clock)
 
     with clock.cleaning(clean_up):
         problem.writeMPS(str(folder / "in.mps"))
+        if start:
+            (folder / "in.bas").write_text(start.text())
         clock.check()
         silent: dict[str, Any] = dict.fromkeys(("stdin", "stderr"), subprocess.DEVNULL)
         started.append(subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, start_new_session=True, **silent))
@@ -70,11 +82,11 @@ def _run_cbc(problem: Any, program: Program, arguments: list[str], clock: Clock)
         clock.check()
         if started[0].returncode or not (folder / "out.txt").exists():
             raise SolverError(f"CBC failed, with the exit code {started[0].returncode}")
-        return _read_cbc((folder / "out.txt").read_text(), program)
+        return _read_cbc(folder, program)
 
 
-def _read_cbc(text: str, program: Program) -> Solution:
-    head, *lines = text.splitlines() or [""]
+def _read_cbc(folder: Path, program: Program) -> Solution:
+    head, *lines = (folder / "out.txt").read_text().splitlines() or [""]
     values, duals = np.zeros(len(program.cost)), np.zeros(len(program.right))
     try:
         for *_, name, value, dual in map(str.split, lines):
@@ -82,9 +94,10 @@ def _read_cbc(text: str, program: Program) -> Solution:
                 values[int(name[1:])] = float(value)
             elif name[0] == "r":
                 duals[int(name[1:]) - 1] = float(dual)
+        basis = Basis.read((folder / "out.bas").read_text(), program) if (folder / "out.bas").exists() else None
     except (ValueError, IndexError):
         raise SolverError("CBC wrote a solution that can't be read") from None
-    return Solution(VERDICTS.get(head.partition(" ")[0], "stopped"), values, duals)
+    return Solution(VERDICTS.get(head.partition(" ")[0], "stopped"), values, duals, basis)
 
 
 @cache

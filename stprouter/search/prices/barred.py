@@ -2,25 +2,44 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from stprouter.model.graph import Floats, Mask, Problem, Trees
+from stprouter.search.prices.bound import on_grid
 from stprouter.search.prices.subgradient import BLEND_STEPS, HEAT, PriceSearch
 from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.threads import ONE_THREAD
-from stprouter.trees.router import MAX_SINKS, make_guides
+from stprouter.trees.plans import make_plan
+from stprouter.trees.router import MAX_SINKS, exact_plan, make_guides
+from stprouter.trees.tables import inside_table, tree_cost
 from stprouter.trees.workspace import Steering
 
 WALL = 1e5  # the price of what is closed, in costs of the whole box
 STEPS, TRIAL_STEPS = 300, 40  # at a node, and to judge a branching
 NEAR = 0.3  # typical weights below the target, from which a node gets a second and longer turn
+MOST_LABELS = 2_000_000  # nets x elements
+TRIED = 6  # branchings that are judged at a node
+MARGIN, LEAST_GAIN = 0.01, 0.02  # above the target, for rounding the prices; what a judged branching gains at least
+
+Child = tuple[Mask, Floats]  # [net, resource] of what is closed, and the prices to start from
+
+
+def can_bar(problem: Problem) -> bool:
+    small = problem.nets * problem.size <= MOST_LABELS
+    return small and not problem.shared and all(exact_plan(problem, net) for net in range(problem.nets))
 
 
 class BarredPrices(PriceSearch):
     """Prices and `barred` are over the resources, counted from 0."""
 
     def __init__(self, problem: Problem, clock: Clock, target: float) -> None:
-        self.barred, self.target = np.zeros((problem.nets, len(problem.use(np.zeros(0, np.int32)))), bool), target
+        self.barred, self.target = (
+            np.zeros((problem.nets, len(problem.use(np.zeros(0, np.int32)))), bool),
+            target + MARGIN,
+        )
         super().__init__(problem, make_guides(problem, problem.weight, subsets=MAX_SINKS), clock, ONE_THREAD)
 
     @property
@@ -46,6 +65,34 @@ class BarredPrices(PriceSearch):
         self._restart(barred, price)
         self.anneal(TRIAL_STEPS, self.target, HEAT / 6)
         return self.value, self.best
+
+    def certify(self) -> Prices:
+        """At the node that was settled last. It is exact, as the trees that steer the search need not be."""
+        problem, price, bounds = self.problem, on_grid(self.problem, self.price), []
+        for net in range(problem.nets):
+            plan, cost = exact_plan(problem, net), problem.priced(price)
+            assert plan
+            cost[problem.resources][self.barred[net]] = np.inf
+            bounds.append(tree_cost(problem.graph, net, inside_table(problem.graph, net, make_plan(*plan), cost)))
+        return Prices(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, {})
+
+    def split(self, use: Floats) -> tuple[int, int, list[Child]] | None:
+        """Branch at that node: a resource, and a net. One child closes it to that net, and one to all others."""
+        problem, value, price, barred = self.problem, self.estimate, self.best, self.barred
+        contested = np.minimum(use.max(axis=0), use.sum(axis=0) - use.max(axis=0))
+        contested[problem.graph.capacity[problem.resources] != 1] = 0
+        ranked = np.argsort(-contested * (np.minimum(price, problem.ceiling) + problem.scale), kind="stable")
+        best, most = None, 0.0
+        for resource in ranked[contested[ranked] > 1e-6][:TRIED].tolist():
+            alone, children, gains = np.arange(problem.nets) == (net := int(use[:, resource].argmax())), [], []
+            for nets in (alone, ~alone):
+                (closed := barred.copy())[nets, resource] = True
+                guess, start = self.judge(closed, price)
+                children.append((closed, start))
+                gains.append(max(LEAST_GAIN, min(guess, self.target + problem.scale) - value))
+            if math.prod(gains) > most:
+                best, most = (resource, net, children), math.prod(gains)
+        return best
 
     def _restart(self, barred: Mask, price: Floats) -> None:
         self.barred = barred

@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.graph import Floats, Ints, Problem, joined
+from stprouter.model.graph import Floats, Ints, Mask, Problem, joined
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices
-from stprouter.search.runtime.threads import ONE_THREAD, Threads
 from stprouter.trees.plans import make_plan, states
 from stprouter.trees.router import exact_plan
 from stprouter.trees.tables import inside_table, outside_table
@@ -79,16 +78,19 @@ class Reduction:
         return min(self.horizon, math.ceil(self.prices.bound + np.partition(excess, size)[size]) - 1)
 
 
-def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, threads: Threads = ONE_THREAD) -> Reduction:
-    cost = problem.priced(prices.price)
+def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, barred: Mask | None = None) -> Reduction:
+    """`barred` is [net, resource] of what was closed when the prices were certified."""
+    priced = problem.priced(prices.price)
 
     def one_net(net: int) -> Arcs:
         clock.check()
-        arcs = all_arcs(problem, net)
+        arcs, cost = all_arcs(problem, net), priced
+        if barred is not None:
+            (cost := priced.copy())[problem.resources][barred[net]] = np.inf
         excess = np.maximum(0, _forced_costs(problem, net, arcs, cost) - prices.net_bounds[net])
         return arcs._replace(excess=excess).within(horizon - prices.bound)
 
-    return Reduction(prices, horizon, threads.map(one_net, range(problem.nets)))
+    return Reduction(prices, horizon, [one_net(net) for net in range(problem.nets)])
 
 
 def _forced_costs(problem: Problem, net: int, arcs: Arcs, cost: Floats) -> Floats:

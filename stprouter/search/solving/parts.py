@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from stprouter.model.options import Options
-from stprouter.search.exact.prover import EFFORT_A_TICK, Prover
+from stprouter.search.exact.prover import Prover
 from stprouter.search.heuristics.portfolio import Portfolio
 from stprouter.search.heuristics.turn import Guidance
 from stprouter.search.prices.bound import certify
 from stprouter.search.prices.subgradient import PriceSearch
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.threads import ONE_THREAD
-from stprouter.trees.router import guide_ticks, make_guides
+from stprouter.trees.router import EFFORT_A_TICK, guide_ticks, make_guides
 
 PRICE_STEPS, PRICE_TICKS = 100, 30_000  # whichever ends first
 MOVE_TICKS = 15_000

@@ -11,7 +11,7 @@ import numpy as np
 from stprouter.model.options import Options
 from stprouter.search.exact import sides
 from stprouter.search.exact.crossed import Crossed
-from stprouter.search.exact.prover import EFFORT_A_TICK, Prover
+from stprouter.search.exact.prover import Prover
 from stprouter.search.heuristics.portfolio import LARGE, Portfolio
 from stprouter.search.heuristics.track_annealing import suits
 from stprouter.search.heuristics.turn import Guidance
@@ -22,7 +22,7 @@ from stprouter.search.runtime.ledger import Ledger, credited
 from stprouter.search.runtime.race import Task, race
 from stprouter.search.runtime.threads import ONE_THREAD, Threads
 from stprouter.search.solving.parts import search_part
-from stprouter.trees.router import SECOND, guide_ticks, make_guides
+from stprouter.trees.router import EFFORT_A_TICK, SECOND, guide_ticks, make_guides
 
 TRACK_TRIES, TRY_SIZE = 16, 30_000  # further tries at a channel's tracks before prices: one per nets x nodes
 SIDES_EFFORT = 3.0  # on one layer, for refuting by the sides on which wires pass
@@ -32,6 +32,7 @@ FIRST_ROUND, LONGEST_ROUND = 0.4 * SECOND, 3 * SECOND  # the exact search alone 
 LONGEST_EXACT, LONGEST_OFFER = 1e4 * SECOND, 12 * SECOND  # for the exact search; offered to one that isn't ready
 FIRST_EXACT = 5 * SECOND  # the least for one that may end the search
 FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
+SHORT_SWEEP = 400  # ticks; a shorter one takes about as long as this, in Python, so an exact search would wait for it
 GROWTH = 3  # from round to round; CP-SAT starts afresh in each
 GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
 FIRST_SHARE, GAINING_SHARE, LEAST_SHARE = 0.5, 0.7, 0.1  # of the first lane, for pricing
@@ -112,8 +113,9 @@ class Steps:
     def race_heuristics_and_exact_search(self, ticks: float, exact: Exact | None) -> None:
         """The first lane also refines the prices. The last one proves, and then has the first claim in a tie."""
         self.ledger.statistics.stage = "negotiation"
-        tasks: list[Task] = [partial(own.improve, guidance=self.guidance, ticks=ticks) for own in self.portfolios]
-        tasks[0] = partial(self._price_and_improve, ticks=ticks)
+        moves = self._beside_exact(ticks) if exact else ticks
+        tasks: list[Task] = [partial(own.improve, guidance=self.guidance, ticks=moves) for own in self.portfolios]
+        tasks[0] = partial(self._price_and_improve, ticks=moves)
         if exact:
             tasks = [partial(self._search_and_improve, exact=exact, guidance=self.guidance, ticks=ticks), *tasks[:-1]]
         race(self.ledger, tasks, self.threads)
@@ -150,4 +152,7 @@ class Steps:
 
     def _search_and_improve(self, ledger: Ledger, exact: Exact, guidance: Guidance, ticks: float) -> None:
         left = exact(ledger, guidance, EFFORT_A_TICK * ticks)
-        self.portfolios[-1].improve(ledger, guidance, left / EFFORT_A_TICK)
+        self.portfolios[-1].improve(ledger, guidance, self._beside_exact(left / EFFORT_A_TICK))
+
+    def _beside_exact(self, ticks: float) -> float:
+        return ticks * min(1, self.guidance.sweep_ticks / SHORT_SWEEP)

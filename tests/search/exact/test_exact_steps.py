@@ -33,16 +33,17 @@ def test_cp_sat_alone_finds_the_optimum(style, seed):
     search_to_the_end(seed, lambda ledger, arcs, target, prices: search_sat(ledger, arcs, target, 50, 0, style, prices))
 
 
-@pytest.mark.parametrize("handover", [0, 1000])
+@pytest.mark.parametrize(("handover", "wide"), [(0, 1000), (1000, 1000), (1000, 0), (0, 20)])
 @settings(max_examples=15)
 @given(SEEDS)
-def test_branching_alone_finds_the_optimum(handover, seed):
+def test_branching_alone_finds_the_optimum(handover, wide, seed):
     """With plain cuts and no heuristic, so that it has to branch or to hand over."""
 
     def search(ledger, arcs, target, prices):
         relaxation = Relaxation(ledger.problem, classes_for(ledger.problem, "cut"), "cbc", ledger.statistics)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(branch_and_cut, "HANDOVER_DEPTH", handover)
+            patch.setattr(branch_and_cut, "WIDE", wide)
             tree = BranchAndCut(ledger, relaxation, arcs, target, prices)
             patch.setattr(tree.rounding, "offer", lambda *_: None)
             tree.run(ledger, 4)
