@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -6,7 +5,7 @@ import click
 
 from stprouter.cli import options as shared
 from stprouter.cli.exits import exit_code, interruptible_clock
-from stprouter.model.box import Box
+from stprouter.model.box import Box, Instance
 from stprouter.model.errors import InputError, printable
 from stprouter.model.options import Options
 from stprouter.model.result import Result
@@ -33,7 +32,7 @@ def command(file: Path, output: Path | None, prices: bool, time_limit: float | N
 
     from stprouter.formats.files import check_apart, check_writable, naming, write_text
     from stprouter.formats.result_file import read_box_or_result
-    from stprouter.views.scene import Scene, heat_of
+    from stprouter.views.scene import Scene
     from stprouter.views.svg import svg_text
     from stprouter.views.terminal import fits_terminal, picture_text
 
@@ -59,8 +58,9 @@ def command(file: Path, output: Path | None, prices: bool, time_limit: float | N
     if prices:
         found = ((subject.certificate if isinstance(subject, Result) else None) or {}).get("prices")
         if not found:
-            found, code = _find_prices(scene.box, seconds, quiet)
-        scene = replace(scene, heat=heat_of(found))
+            found, code = _find_prices(subject.box if isinstance(subject, Result) else subject, seconds, quiet)
+        with naming(file):
+            scene = scene.with_prices(found)
         if not scene.heat:
             say("no place has a price, so nothing is shaded")
     if output:
@@ -70,7 +70,7 @@ def command(file: Path, output: Path | None, prices: bool, time_limit: float | N
     return code
 
 
-def _find_prices(box: Box, seconds: float, quiet: bool) -> tuple[list[list[Any]], int]:
+def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[list[list[Any]], int]:
     """The prices, and the exit code."""
     clock = interruptible_clock(seconds)
     from stprouter.search.congestion import congestion

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stprouter.model.box import Box
+from stprouter.model.box import Instance
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.search.prices.certificate import priced_places
@@ -14,7 +14,7 @@ from stprouter.search.solving.standing import Standing
 STEPS, TICKS = 300, 3_000_000  # whichever ends first; the ticks take some seconds
 
 
-def congestion(box: Box, clock: Clock, watch: Watcher | None) -> list[list[Any]]:
+def congestion(box: Instance, clock: Clock, watch: Watcher | None) -> list[list[Any]]:
     """The best prices found before the clock stops, in the form of a certificate; none if a net is cut off."""
     run, searches = Run(Options(), clock), list[Any]()
 

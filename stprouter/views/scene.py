@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import colorsys
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from stprouter.checker.ground import Grid
 from stprouter.checker.wiring import inspect
 from stprouter.model.box import OUTWARD, Box, Instance
-from stprouter.model.errors import InputError
 from stprouter.model.result import Nets, Result
 
 Cell = tuple[int, int]
@@ -38,22 +38,39 @@ class Scene:
     conflict: list[str] = field(default_factory=list)  # nets that can't be routed together
     collisions: set[Cell] = field(default_factory=set)
     heat: dict[Cell, float] = field(default_factory=dict)  # from 0 to 1, where there is a price
+    locate: Callable[[Any], Any] = lambda places: places  # from the subject's own places, in lists, to points
 
     @classmethod
     def of(cls, subject: Result | Instance) -> Scene:
         box = subject.box if isinstance(subject, Result) else subject
-        if not isinstance(box, Box):
-            raise InputError("a QOBLIB graph has no coordinates, so it can't be drawn")
-        if not isinstance(subject, Result):
-            return cls(box, f"{box.name}: {box.width} x {box.height}, {len(box.nets)} nets")
-        if subject.routed:
-            return cls(box, f"{box.name}: {subject.status}, cost {subject.cost}", subject.nets)
-        caption, partial = f"{box.name}: {subject.status}", subject.partial
-        if partial:
-            caption += f"; a partial routing, without {len(partial['left_out'])} of {len(box.nets)} nets"
-        conflict = subject.conflict or {"nets": [], "places": []}
-        places = {(p[0], p[1]) for p in conflict["places"] if isinstance(p, list) and len(p) > 1}
-        return cls(box, caption, partial["nets"] if partial else {}, conflict["nets"], places)
+        if isinstance(box, Box):
+            scene = cls(box, f"{box.name}: {box.width} x {box.height}, {len(box.nets)} nets")
+        else:
+            from stprouter.views.network_grid import NetworkGrid  # loads numpy
+
+            scene = replace(cls.of((grid := NetworkGrid(box)).box), locate=grid.at)
+        return scene._with_result(subject) if isinstance(subject, Result) else scene
+
+    def _with_result(self, result: Result) -> Scene:
+        caption, partial = f"{self.box.name}: {result.status}", result.partial
+        if result.routed:
+            caption += f", cost {result.cost}"
+        elif partial:
+            caption += f"; a partial routing, without {len(partial['left_out'])} of {len(self.box.nets)} nets"
+        routed = result.nets if result.routed else partial["nets"] if partial else {}
+        conflict = result.conflict or {"nets": [], "places": []}
+        places = {(p[0], p[1]) for p in self.locate(conflict["places"]) if isinstance(p, list) and len(p) > 1}
+        nets = {name: self.locate(paths) for name, paths in routed.items()}
+        return replace(self, caption=caption, nets=nets, conflict=conflict["nets"], collisions=places)
+
+    def with_prices(self, prices: list[list[Any]]) -> Scene:
+        """From the entries of a certificate, each of which is a node or an edge's ends, and then its price."""
+        total: dict[Cell, float] = defaultdict(float)
+        for *places, price in prices:
+            for point in self.locate(places):
+                total[point[0], point[1]] += price
+        highest = max(total.values(), default=0)
+        return replace(self, heat={cell: price / highest for cell, price in total.items() if price > 0})
 
     @cached_property
     def colours(self) -> dict[str, str]:
@@ -84,16 +101,6 @@ class Scene:
                     arms[_node(reached)].add(OUTWARD[pin.side])
             found[name] = Wires(dict(arms), vias)
         return found
-
-
-def heat_of(prices: list[list[Any]]) -> dict[Cell, float]:
-    """From the entries of a certificate, each of which is a node or an edge's ends, and then its price."""
-    total: dict[Cell, float] = defaultdict(float)
-    for *points, price in prices:
-        for point in points:
-            total[point[0], point[1]] += price
-    highest = max(total.values(), default=0)
-    return {cell: price / highest for cell, price in total.items() if price > 0}
 
 
 def _node(point: tuple[int, ...]) -> Node:

@@ -16,6 +16,8 @@ from stprouter.model.build import build_problem
 from stprouter.model.lattice import lattice_of
 from stprouter.model.options import Options
 from stprouter.search.exact import detours
+from stprouter.search.exact.counting import Counting
+from stprouter.search.exact.tiny import is_tiny
 from stprouter.search.prices.via_count import _fewest_groups, bound_by_vias, fewest_vias
 from stprouter.search.refusals.checks import refuse
 from stprouter.search.runtime.clock import Clock
@@ -60,6 +62,15 @@ def test_the_detours_give_the_optimum(seed):
     best = optimum_of(box) / ledger.problem.unit
     assert ledger.bound <= best <= ledger.cost
     assert ledger.proved or box.bends  # whose trees may pass a cell twice
+
+
+@settings(max_examples=40)
+@given(SEEDS)
+def test_counting_gives_the_optimum(seed):
+    box, ledger = crossed(seed)
+    assume(is_tiny(ledger.problem))
+    Counting(ledger).search(ledger, 10, 0, ledger.offer)
+    assert ledger.bound == ledger.cost == optimum_of(box) / ledger.problem.unit
 
 
 @settings(max_examples=80)
