@@ -22,7 +22,8 @@ class Crossed:
         self.search: Counting | Detours | None = None
         by_size = float(np.clip(EFFORT_A_LABEL * problem.nets * problem.nodes, *FIRST_EFFORT))
         self.effort = TINY_EFFORT if self.tiny else by_size
-        self.open, self.gaining = self.tiny or detours.applies(problem), True
+        hopeless = problem.shared and problem.sparse  # detours may skip a bend's cost, and a large maze has many
+        self.open, self.gaining = self.tiny or (detours.applies(problem) and not hopeless), True
 
     def takes_turn(self) -> bool:
         """It goes on while it gains, and else alternates with the search by prices."""

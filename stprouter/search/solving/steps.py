@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -66,7 +67,7 @@ class Steps:
     def find_first_routing(self) -> Iterator[None]:
         lanes = self.portfolios if self.labels >= LARGE or self.tries > 1 else self.portfolios[:1]
         for _ in range(self.tries):
-            if self.ledger.trees is None:
+            if self.ledger.trees is None or all(own.tracks.applies(self.ledger) for own in lanes):
                 with self.ledger.statistics.timing("first routing"):
                     race(
                         self.ledger, [partial(own.first_routing, guidance=self.guidance) for own in lanes], self.threads
@@ -136,9 +137,16 @@ class Steps:
             self.guidance = Guidance(price, self.guidance.guides, guides, max(1, search.step_ticks // 2))
 
     def _price_and_improve(self, ledger: Ledger, ticks: float) -> None:
+        """In spells, so that a long round doesn't put the prices off."""
+        spells = math.ceil(ticks / LONGEST_OFFER)
+        for _ in range(spells):
+            if not ledger.settled:
+                self._spell(ledger, ticks / spells)
+
+    def _spell(self, ledger: Ledger, ticks: float) -> None:
         search, portfolio = self.price_search, self.portfolios[0]
         assert search
-        pricing = self.pricing_share * min(ticks, LONGEST_OFFER) if search.value <= ledger.goal else 0
+        pricing = self.pricing_share * ticks if search.value <= ledger.goal else 0
         portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
         if pricing and not ledger.settled:
             before = search.value
