@@ -1,25 +1,15 @@
-"""The baseline: the directed multicommodity flow model in a general solver.
+"""The baseline: the directed multicommodity flow model, as in Hoàng and Koch.
 
 It shares only the file readers with stprouter, so the tests use it as their reference too.
-
-    python -m benchmarks.flow_model BOX --peer highs|cbc|cp-sat [--time-limit S] [--layers h,v] [--via-cost C]
 """
 
-import argparse
-import json
-import math
-import time
 from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 
-from stprouter.formats.instance import read_instance
 from stprouter.model.box import Box
-from stprouter.model.options import ModelOptions
 
-THREADS = 2
 SOURCE = "source"
 
 
@@ -66,102 +56,75 @@ def pin_nodes(box: Box, pin):
     return [(pin.x, pin.y, z) for z, direction in layers if toward in direction and pin.layer in (None, z)]
 
 
-def build(box: Box) -> Model:
-    nodes, edges = grid(box)
-    model, users = Model(), defaultdict(list)
+def graph_of(instance):
+    """The edges, each net's pins as lists of nodes, node -> the nets that keep it, and whether nets share no node."""
     kept = defaultdict(set)
-    for name, pins in box.nets.items():
+    if not isinstance(instance, Box):
+        for name, pins in instance.nets.items():
+            for pin in pins:
+                kept[pin].add(name)
+        edges = {edge: (weight, 1) for edge, weight in instance.edges.items()}
+        return edges, {name: [[pin] for pin in pins] for name, pins in instance.nets.items()}, kept, True
+    (nodes, edges), nets = grid(instance), {}
+    for name, pins in instance.nets.items():
         for pin in pins:
             if pin.layer is not None:
                 kept[pin.x, pin.y, pin.layer].add(name)
+        if len(pins if instance.layers else {pin[:2] for pin in pins}) > 1:
+            nets[name] = [[node for node in pin_nodes(instance, pin) if node in nodes] for pin in pins]
+    return edges, nets, kept, bool(instance.layers)
+
+
+def build(instance, tight=False) -> Model:
+    """`tight` adds what only minimal trees satisfy, which raises the LP."""
+    edges, nets, kept, node_disjoint = graph_of(instance)
+    model, users = Model(), defaultdict(list)
     if any(len(names) > 1 for names in kept.values()):
         model.rows.append(([], "==", 1))
-    for name, pins in box.nets.items():
-        if len(pins if box.layers else {pin[:2] for pin in pins}) < 2:
-            continue
-        free = {node for node in nodes if kept.get(node, {name}) == {name}}
-        root, *sinks = ([node for node in pin_nodes(box, pin) if node in free] for pin in pins)
+    for name, pins in nets.items():
+        closed = {node for node, names in kept.items() if names != {name}}
+        root, *sinks = ([node for node in pin if node not in closed] for pin in pins)
         arcs = {(SOURCE, node): model.variable() for node in root}
         model.rows.append(([(used, 1) for used in arcs.values()], "==", 1))
-        for (u, v), (weight, _) in edges.items():
-            if u in free and v in free:
-                arcs[u, v], arcs[v, u] = model.variable(weight), model.variable(weight)
+        for ends, (weight, _) in edges.items():
+            for u, v in () if closed.intersection(ends) else (ends, ends[::-1]):
+                if not (tight and [v] == root):
+                    arcs[u, v] = model.variable(weight)
         for (u, v), used in arcs.items():
-            if box.layers:
+            if node_disjoint:
                 users[v].append(used)
             elif u != SOURCE:
                 users[min(u, v), max(u, v)].append(used)
         for sink in sinks:
-            balance = defaultdict(list)
-            for (u, v), used in arcs.items():
-                flow = used if len(sinks) == 1 else model.variable(binary=False)
-                if flow != used:
-                    model.rows.append(([(flow, 1), (used, -1)], "<=", 0))
-                balance[u].append((flow, 1))
-                balance[v].append((flow, -1))
-            for node in sink:
-                balance[node].append((model.variable(binary=False), 1))
-            model.rows += [(terms, "==", int(node == SOURCE)) for node, terms in balance.items()]
+            _add_flow(model, {arc: used for arc, used in arcs.items() if not (tight and [arc[0]] == sink)}, sink, sinks)
+        if tight and len(sinks) > 1:
+            _add_degrees(model, arcs, {node for pin in pins for node in pin}, node_disjoint)
     for resource, variables in users.items():
-        model.rows.append(([(used, 1) for used in variables], "<=", 1 if box.layers else edges[resource][1]))
+        model.rows.append(([(used, 1) for used in variables], "<=", 1 if node_disjoint else edges[resource][1]))
     return model
 
 
-def solve_in_cp_sat(model: Model, seconds: float, threads: int = THREADS):
-    """(status, cost), with the statuses of stprouter."""
-    from ortools.sat.python import cp_model
-
-    sat = cp_model.CpModel()
-    x = [sat.new_bool_var("") for _ in model.cost]
-    for terms, sense, right in model.rows:
-        left = cp_model.LinearExpr.weighted_sum([x[i] for i, _ in terms], [a for _, a in terms])
-        sat.add(left == right if sense == "==" else left <= right)
-    scale = math.lcm(*(Fraction(cost).denominator for cost in set(model.cost)))
-    sat.minimize(cp_model.LinearExpr.weighted_sum(x, [int(cost * scale) for cost in model.cost]))
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = threads
-    status = solver.status_name(solver.solve(sat)).lower()
-    return status, round(solver.objective_value) / scale if status in ("optimal", "feasible") else None
+def _add_flow(model, arcs, sink, sinks):
+    balance = defaultdict(list)
+    for (u, v), used in arcs.items():
+        flow = used if len(sinks) == 1 else model.variable(binary=False)
+        if flow != used:
+            model.rows.append(([(flow, 1), (used, -1)], "<=", 0))
+        balance[u].append((flow, 1))
+        balance[v].append((flow, -1))
+    for node in sink:
+        balance[node].append((model.variable(binary=False), 1))
+    model.rows += [(terms, "==", int(node == SOURCE)) for node, terms in balance.items()]
 
 
-def solve_in_pulp(model: Model, seconds: float, peer: str, **settings):
-    import pulp
-
-    problem = pulp.LpProblem("flow")
-    kinds = ["Integer" if binary else "Continuous" for binary in model.binary]
-    x = [problem.add_variable(f"x{i}", 0, 1, kind) for i, kind in enumerate(kinds)]
-    problem += pulp.LpAffineExpression((x[i], float(cost)) for i, cost in enumerate(model.cost) if cost)
-    for terms, sense, right in model.rows:
-        left = pulp.LpAffineExpression((x[i], a) for i, a in terms)
-        problem += left == right if sense == "==" else left <= right
-    solver = pulp.HiGHS if peer == "highs" else pulp.PULP_CBC_CMD
-    start = time.monotonic()
-    problem.solve(solver(msg=False, timeLimit=seconds, threads=THREADS, gapRel=0, **settings))
-    in_time = time.monotonic() - start < seconds  # PuLP reports Optimal after a time-out too
-    if in_time and problem.status == pulp.LpStatusInfeasible:
-        return "infeasible", None
-    if problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-        return "unknown", None
-    proved = in_time and problem.sol_status == pulp.LpSolutionOptimal
-    return "optimal" if proved else "feasible", round(pulp.value(problem.objective) or 0, 4)
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("box", type=Path)
-    parser.add_argument("--peer", choices=["highs", "cbc", "cp-sat"], required=True)
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--layers")
-    parser.add_argument("--via-cost")
-    args = parser.parse_args()
-    model = build(read_instance(args.box, ModelOptions.parse(layers=args.layers, via_cost=args.via_cost)))
-    if args.peer == "cp-sat":
-        status, cost = solve_in_cp_sat(model, args.time_limit)
-    else:
-        status, cost = solve_in_pulp(model, args.time_limit, args.peer)
-    print(json.dumps({"status": status, "cost": cost}))
-
-
-if __name__ == "__main__":
-    main()
+def _add_degrees(model, arcs, terminals, node_disjoint):
+    """A node is entered once at most, and left again unless it is a pin."""
+    entering, leaving = defaultdict(list), defaultdict(list)
+    for (u, v), used in arcs.items():
+        entering[v].append((used, 1))
+        leaving[u].append((used, -1))
+    for node, terms in entering.items():
+        if not node_disjoint:
+            model.rows.append((terms, "<=", 1))
+        if node not in terminals:
+            model.rows.append((terms + leaving[node], "<=", 0))

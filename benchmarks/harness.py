@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import geometric_mean
 
 import psutil
 
@@ -19,6 +20,7 @@ RESULTS = ROOT / "benchmarks" / "results"
 CLASSICS = ["pedagogical", "difficult", "more-difficult", "modified-dense", "dense"]
 STPROUTER = [sys.executable, "-m", "stprouter"]
 GRACE = 3  # seconds past its limit after which a command is killed
+SHIFT = 1.0  # seconds, in the shifted geometric mean
 PROVED = ("optimal", "infeasible")
 
 
@@ -51,7 +53,7 @@ def measure(command, limit, root=ROOT):
                 with contextlib.suppress(psutil.Error, subprocess.TimeoutExpired):
                     peak = max(peak, sum(p.memory_info().rss for p in [watched, *watched.children(True)]))
                     process.wait(0.05)
-            seconds = time.monotonic() - start
+            wall = time.monotonic() - start
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
@@ -59,14 +61,14 @@ def measure(command, limit, root=ROOT):
         out.seek(0)
         text = out.read()
     answer = json.loads(text) if text.rstrip().endswith("}") else {"status": "unknown"}
-    return answer | {"wall": round(seconds, 2), "megabytes": round(peak / 2**20)}
+    return answer | {"wall": round(wall, 2), "megabytes": round(peak / 2**20)}
 
 
 def run_solver(solver, box, options, limit):
     """Solve with stprouter, or with the flow model in a peer."""
     if solver == "stprouter":
         return measure([*STPROUTER, "solve", box, "--json", *options], limit)
-    return measure([sys.executable, "-m", "benchmarks.flow_model", box, "--peer", solver, *options], limit)
+    return measure([sys.executable, "-m", "benchmarks.peers", box, "--peer", solver, *options], limit)
 
 
 def warm_up(root=ROOT):
@@ -104,6 +106,19 @@ class Table:
             writer.writerow(row)
         print(*row.values(), file=sys.stderr, flush=True)
         return row
+
+
+def proved(row):
+    return row["status"] in PROVED and float(row["wall"]) <= float(row["limit"])
+
+
+def seconds(row):
+    """A box that was not proved counts as the limit."""
+    return float(row["wall"]) if proved(row) else float(row["limit"])
+
+
+def mean_seconds(rows):
+    return geometric_mean([seconds(row) + SHIFT for row in rows]) - SHIFT
 
 
 def print_table(header, rows):

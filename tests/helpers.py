@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 from hypothesis import assume, strategies
 
-from benchmarks import flow_model
+from benchmarks import flow_model, peers
 from stprouter.formats.instance import parse_instance
 from stprouter.model.box import SIDES
 from stprouter.model.build import build_problem
@@ -92,7 +92,7 @@ def random_data(seed, largest=5, features=True, nets=4, layers=True):
 
 def optimum(box):
     """By the plain flow model; None if the box is unroutable."""
-    status, cost = flow_model.solve_in_pulp(flow_model.build(box), 100, "cbc", options=["preprocess off"])
+    status, cost = peers.solve_in_cbc(flow_model.build(box), 100, ["preprocess off"])
     assert status in ("optimal", "infeasible")
     return cost
 
