@@ -1,4 +1,4 @@
-"""The flow model in a general solver, on both cores.
+"""The flow model in a general solver, under one of its settings.
 
 python -m benchmarks.peers BOX --peer highs|cp-sat|cbc [--setting NAME] [--time-limit S] [--layers h,v] [--via-cost C]
 """
@@ -16,27 +16,27 @@ from stprouter.model.options import ModelOptions
 
 THREADS = 2
 FULL_LP = "linearization_level: 2 add_lp_constraints_lazily: false root_lp_iterations: 1000000"
+BOTH_CORES = f"num_workers: {THREADS} num_full_subsolvers: 1 subsolvers: 'max_lp'"  # the other runs heuristics
 LIGHT = "cp_model_probing_level: 0 symmetry_level: 0 max_presolve_iterations: 1"
 # Peer -> name -> (whether the model is tight, the solver's options). benchmarks.tuning measures them all.
 SETTINGS = {
     "highs": {
         "plain": (False, {}),
         "tight": (True, {}),
-        "tight, interior point": (True, {"mip_lp_solver": "ipm"}),
+        "plain, no presolve": (False, {"presolve": "off"}),
         "plain, interior point": (False, {"mip_lp_solver": "ipm"}),
     },
     "cp-sat": {
         "plain": (False, f"num_workers: {THREADS}"),
         "tight, 8 workers": (True, "num_workers: 8"),
         "tight, full LP": (True, f"num_workers: 1 {FULL_LP} {LIGHT}"),
-        "tight, full LP and cores": (
-            True,
-            f"num_workers: 2 num_full_subsolvers: 2 subsolvers: ['max_lp', 'core'] {FULL_LP} {LIGHT}",
-        ),
+        "tight, full LP, no presolve": (True, f"num_workers: 1 {FULL_LP} {LIGHT} cp_model_presolve: false"),
+        "plain, full LP, no presolve, 2 workers": (False, f"{BOTH_CORES} {FULL_LP} {LIGHT} cp_model_presolve: false"),
+        "plain, full LP, no presolve": (False, f"num_workers: 1 {FULL_LP} {LIGHT} cp_model_presolve: false"),
     },
     "cbc": {"plain": (False, []), "tight": (True, ["preprocess off"])},
 }
-BEST = {"highs": "tight", "cp-sat": "tight, full LP", "cbc": "tight"}
+BEST = {"highs": "plain", "cp-sat": "plain, full LP, no presolve", "cbc": "tight"}
 
 
 def solve_in_cp_sat(model: Model, seconds: float, options: str):

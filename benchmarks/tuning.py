@@ -9,7 +9,7 @@ from benchmarks.boxes import random_file
 from benchmarks.harness import Table, mean_seconds, parser, print_table, proved, run_solver
 from benchmarks.peers import SETTINGS
 
-BOXES = [(12, 12, ""), (15, 15, ""), (12, 10, "--layers h,v"), (15, 12, "--layers h,v"), (8, 7, "--layers hv,hv")]
+BOXES = [(9, 9, ""), (11, 11, ""), (12, 10, "--layers h,v"), (14, 10, "--layers h,v"), (6, 5, "--layers hv,hv")]
 FIRST_SEED, LIMIT = 100, 30
 
 
