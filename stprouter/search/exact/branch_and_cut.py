@@ -33,6 +33,7 @@ HANDOVER_STEP = 3  # levels from a failed handover to the next
 HANDOVER_SIZE, HANDOVER_NODES = 9_000, 400  # flow variables, and nodes of the solver's own search
 HEURISTIC_ROUNDS = 4  # LPs between runs of the primal heuristic
 WIDE = 1_000  # variables from which a node is branched on by prices
+PRICED_GAP = 4  # typical weights from the prices to the target; over more, children hardly shrink and only cuts help
 LP_EFFORT, ENTRY_EFFORT = 0.02, 3e-6  # for an LP, and for each of its entries
 FLOW_EFFORT = 6e-4  # for each flow variable that is handed over
 
@@ -65,7 +66,8 @@ class BranchAndCut:
         allowed = variables_of(self.problem, arcs)
         relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
         price = prices.price[self.problem.resources]
-        pricing = (np.zeros((self.problem.nets, len(price)), bool), price) if can_bar(self.problem) else None
+        suits = target - prices.bound <= PRICED_GAP * self.problem.scale and can_bar(self.problem)
+        pricing = (np.zeros((self.problem.nets, len(price)), bool), price) if suits else None
         self.open = [Node(0.0, 0, arcs, allowed, pricing)]
         self.price_search: BarredPrices | None = None
         self.made = self.rounds = 0

@@ -5,6 +5,7 @@ import math
 import pytest
 from hypothesis import assume, given, settings
 
+import stprouter
 from stprouter.cuts.classes import classes_for
 from stprouter.search.exact import branch_and_cut
 from stprouter.search.exact.branch_and_cut import BranchAndCut
@@ -14,7 +15,7 @@ from stprouter.search.prices.reduction import reduce
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.statistics import Statistics
-from tests.helpers import SEEDS, optimum, priced
+from tests.helpers import CASES, SEEDS, optimum, priced
 
 
 def search_to_the_end(seed, search):
@@ -44,9 +45,15 @@ def test_branching_alone_finds_the_optimum(handover, wide, seed):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(branch_and_cut, "HANDOVER_DEPTH", handover)
             patch.setattr(branch_and_cut, "WIDE", wide)
+            patch.setattr(branch_and_cut, "PRICED_GAP", math.inf)
             tree = BranchAndCut(ledger, relaxation, arcs, target, prices)
             patch.setattr(tree.rounding, "offer", lambda *_: None)
             tree.run(ledger, 4)
         assume(not tree.open or ledger.settled)
 
     search_to_the_end(seed, search)
+
+
+def test_a_target_far_above_the_prices_is_left_to_the_cuts():
+    result = stprouter.solve(CASES / "far-from-prices.yaml", method="branch-and-cut")
+    assert result.status == "infeasible" and "priced_nodes" not in result.statistics
