@@ -13,6 +13,7 @@ from stprouter.checker.ground import Grid
 from stprouter.checker.wiring import inspect
 from stprouter.model.box import OUTWARD, Box, Instance
 from stprouter.model.result import Nets, Result
+from stprouter.views.network_grid import NetworkGrid
 
 Cell = tuple[int, int]
 Node = tuple[int, int, int]
@@ -46,9 +47,8 @@ class Scene:
         if isinstance(box, Box):
             scene = cls(box, f"{box.name}: {box.width} x {box.height}, {len(box.nets)} nets")
         else:
-            from stprouter.views.network_grid import NetworkGrid  # loads numpy
-
-            scene = replace(cls.of((grid := NetworkGrid(box)).box), locate=grid.at)
+            grid = NetworkGrid(box)
+            scene = replace(cls.of(grid.box), locate=grid.at)
         return scene._with_result(subject) if isinstance(subject, Result) else scene
 
     def _with_result(self, result: Result) -> Scene:

@@ -105,8 +105,9 @@ class BranchAndCut:
             arcs = reduce(problem, prices, cutoff, ledger.clock, barred).arcs
             allowed, bound = node.allowed & variables_of(problem, arcs), max(node.bound, prices.bound)
             split = search.split(use) if use is not None and allowed.sum() > WIDE else None
-            left = [Node(bound, self._number(), arcs, allowed, child) for child in split[2]] if split else []
-            if not split:
+            if split:
+                left = [Node(bound, self._number(), arcs, allowed, child) for child in split[2]]
+            else:
                 self.relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
                 left = [Node(bound, self._number(), arcs, allowed, None)]
         self.spent += EFFORT_A_TICK * (search.ticks - start)

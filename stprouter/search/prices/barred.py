@@ -36,10 +36,8 @@ class BarredPrices(PriceSearch):
     """Prices and `barred` are over the resources, counted from 0."""
 
     def __init__(self, problem: Problem, clock: Clock, target: float) -> None:
-        self.barred, self.target = (
-            np.zeros((problem.nets, len(problem.use(np.zeros(0, np.int32)))), bool),
-            target + MARGIN,
-        )
+        self.barred = np.zeros((problem.nets, problem.resources.stop - problem.resources.start), bool)
+        self.target = target + MARGIN
         super().__init__(problem, make_guides(problem, problem.weight, subsets=MAX_SINKS), clock, ONE_THREAD)
 
     @property
