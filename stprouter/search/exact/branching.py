@@ -19,6 +19,7 @@ from stprouter.trees.router import SECOND
 
 SMALL, BUDGET = 200, 2.5 * SECOND  # the resources of a box that is small, and the ticks that it gets unasked
 TRIAL, HOPELESS = 0.6, 4  # after this share of that, it gives up once the tree looks to take this many budgets
+CROSSED_SHARE = 0.2  # of that budget, to refute crossed layers, whose nodes are slow and whose tree is seldom small
 CROSSED_GAP = 3  # typical weights above the prices, beyond which the tree of crossed layers is never small
 
 
@@ -29,19 +30,16 @@ def branching_proof(findings: Findings, clock: Clock, insist: bool) -> Witness |
     if problem.rounded or not (small or insist) or not can_bar(problem):
         return None
     target = min(problem.ceiling, findings.bound - 1)
-    crossed = problem.lattice and problem.lattice.turning and findings.trees
-    if (
-        crossed
-        and not insist
-        and findings.prices
-        and findings.bound - findings.prices.bound > CROSSED_GAP * problem.scale
-    ):
-        return None
+    budget = BUDGET
+    if problem.lattice and problem.lattice.turning and not insist:
+        if findings.trees and findings.prices and findings.bound - findings.prices.bound > CROSSED_GAP * problem.scale:
+            return None
+        budget *= CROSSED_SHARE if findings.refuted else 1
     search = (ColumnPrices if small else BarredPrices)(problem, clock, target)
     start = findings.prices.price[problem.resources] if findings.prices else search.best
     waiting, steps, done = [((search.barred, start), 1.0)], list[dict[str, Any]](), 0.0
     while waiting:
-        if not insist and search.ticks > BUDGET * max(TRIAL, min(1, HOPELESS * done)):
+        if not insist and search.ticks > budget * max(TRIAL, min(1, HOPELESS * done)):
             return None
         (barred, price), share = waiting.pop()
         if (use := search.settle(barred, price)) is None:
