@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from stprouter.cli import options as shared
+from stprouter.cli.designs import is_design, load_design, refuse_for_designs
 from stprouter.cli.exits import FAULT, exit_code, interruptible_clock
 from stprouter.model.box import Box
 from stprouter.model.errors import InputError
@@ -15,7 +16,8 @@ from stprouter.views.messages import warn
 
 
 @click.command("check")
-@click.argument("result", type=shared.INPUT)
+@click.argument("result", type=shared.INPUT, metavar="RESULT-OR-DESIGN")
+@shared.lef_option
 @click.option("--box", type=shared.INPUT, metavar="BOX", help="RESULT is just a routing of this box.")
 @click.option("--reprove", is_flag=True, help="Prove anew what rests on a search.")
 @shared.time_option
@@ -23,14 +25,22 @@ from stprouter.views.messages import warn
 @shared.json_option
 @shared.model_options
 def command(
-    result: Path, box: Path | None, reprove: bool, time_limit: float, quiet: bool, as_json: bool, **given: Any
+    result: Path,
+    lefs: tuple[Path, ...],
+    box: Path | None,
+    reprove: bool,
+    time_limit: float,
+    quiet: bool,
+    as_json: bool,
+    **given: Any,
 ) -> int:
-    """Check a routing and its proof, independently of the search.
+    """Check a routing and its proof, or a design, independently of the search.
 
     \b
     Example:
       stprouter check result.json
       stprouter check --box box.yaml routing.json
+      stprouter check routed.def --lef tech.lef
     """
     from stprouter.checker.verdict import check_result
     from stprouter.formats.result_file import read_result
@@ -38,6 +48,9 @@ def command(
     from stprouter.views.summary import verdict_text
 
     model = shared.take_model(given)
+    if is_design(result, lefs):
+        refuse_for_designs({"--box": box, "--reprove": reprove, "a model option": model != ModelOptions()})
+        return _check_design(result, lefs, as_json)
     if box is result:
         raise InputError("standard input can hold the box or the routing, but not both")
     if box is None and model != ModelOptions():
@@ -57,6 +70,23 @@ def command(
     text = json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict, undecided)
     click.echo(text, nl=not as_json)
     return exit_code("unknown", clock) if undecided and clock else 0 if verdict.ok else FAULT
+
+
+def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
+    from stprouter.chip.checking.report import inspect
+    from stprouter.chip.checking.verdict import report_data, verdict_of
+    from stprouter.chip.shapes import fixed_shapes
+    from stprouter.formats.result_text import json_text
+    from stprouter.views.design_summary import totals_text
+    from stprouter.views.summary import verdict_text
+
+    report = inspect(design := load_design(file, lefs), fixed_shapes(design))
+    verdict = verdict_of(design, report)
+    if as_json:
+        click.echo(json_text({"ok": verdict.ok, "faults": verdict.faults} | report_data(design, report)), nl=False)
+    else:
+        click.echo(f"{totals_text(report.totals())}\n{verdict_text(verdict)}")
+    return 0 if verdict.ok else FAULT
 
 
 def _reprove(result: Result, options: Options, clock: Clock, quiet: bool) -> Verdict:

@@ -4,10 +4,11 @@ from typing import Any
 import click
 
 from stprouter.cli import options as shared
+from stprouter.cli.designs import is_design, load_design, refuse_for_designs
 from stprouter.cli.exits import exit_code, interruptible_clock
 from stprouter.model.box import Box, Instance
 from stprouter.model.errors import InputError, printable
-from stprouter.model.options import Options
+from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
 
@@ -15,37 +16,53 @@ PRICE_SECONDS = 20.0
 
 
 @click.command("draw")
-@click.argument("file", type=shared.INPUT, metavar="BOX-OR-RESULT")
+@click.argument("file", type=shared.INPUT, metavar="BOX-RESULT-OR-DESIGN")
+@shared.lef_option
+@click.option("--window", metavar="X1,Y1,X2,Y2", help="Only this rectangle of a design, in microns.")
 @click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE.svg", help="Write an SVG, and print nothing.")
 @click.option("--prices", is_flag=True, help="Shade the congested places.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help=f"For finding prices.  [default: {PRICE_SECONDS:g}]")
 @shared.model_options
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
-def command(file: Path, output: Path | None, prices: bool, time_limit: float | None, quiet: bool, **given: Any) -> int:
-    """Draw a box, a routing or a conflict.
+def command(
+    file: Path,
+    lefs: tuple[Path, ...],
+    window: str | None,
+    output: Path | None,
+    prices: bool,
+    time_limit: float | None,
+    quiet: bool,
+    **given: Any,
+) -> int:
+    """Draw a box, a routing, a conflict or a design.
 
     \b
     Example:
       stprouter draw result.json --prices -o routing.svg
+      stprouter draw routed.def --lef tech.lef --window 10,20,42,60 -o window.svg
     """
     from rich.console import Console
 
-    from stprouter.formats.files import check_apart, check_writable, naming, write_text
+    from stprouter.formats.files import naming, write_text
     from stprouter.formats.result_file import read_box_or_result
+    from stprouter.views.pictures import check_picture
     from stprouter.views.scene import Scene
     from stprouter.views.svg import svg_text
     from stprouter.views.terminal import fits_terminal, picture_text
 
+    model = shared.take_model(given)
+    if is_design(file, lefs):
+        refuse_for_designs({"--prices": prices, "--time-limit": time_limit, "a model option": model != ModelOptions()})
+        return _draw_design(file, lefs, window, output)
+    if window:
+        raise InputError("--window is for designs, which need --lef")
     seconds = Options(time_limit=PRICE_SECONDS if time_limit is None else time_limit).time_limit
-    subject, code = read_box_or_result(file, shared.take_model(given)), 0
+    subject, code = read_box_or_result(file, model), 0
     warn((subject.box if isinstance(subject, Result) else subject).warnings, file)
     if time_limit is not None and not prices:
         warn(["--time-limit has no effect without --prices"])
     if output:
-        if output.suffix.lower() not in ("", ".svg"):
-            raise InputError("pictures are written as .svg", str(output))
-        check_apart(output, [file])
-        check_writable(output)
+        check_picture(output, [file])
     with naming(file):
         if isinstance(subject, Box) and subject.fewest_tracks:
             from stprouter.search.refusals.tracks import tracks_needed
@@ -68,6 +85,25 @@ def command(file: Path, output: Path | None, prices: bool, time_limit: float | N
     else:
         click.echo(printable(scene.caption) + "\n" + picture_text(scene, Console()), nl=False, color=True)
     return code
+
+
+def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> int:
+    from stprouter.chip.checking.report import inspect
+    from stprouter.chip.request import parse_window
+    from stprouter.chip.shapes import fixed_shapes
+    from stprouter.formats.files import naming
+    from stprouter.views.design_svg import design_picture
+    from stprouter.views.pictures import check_picture, write_picture
+
+    if not output:
+        raise InputError("a design is drawn to a file: give -o FILE.svg")
+    frame = None if window is None else parse_window(window)
+    check_picture(output, [file, *lefs])
+    fixed = fixed_shapes(design := load_design(file, lefs))
+    with naming(file):
+        picture = design_picture(design, fixed, inspect(design, fixed), frame)
+    write_picture(output, picture)
+    return 0
 
 
 def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[list[list[Any]], int]:

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from stprouter import __version__
-from stprouter.cli import batch, bound, check, completion, draw, export, generate, schema, solve
+from stprouter.cli import batch, bound, check, completion, draw, export, generate, route, schema, solve
 from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
 from stprouter.model.errors import InputError, lacks_memory, printable
 from stprouter.model.limits import check_room
@@ -41,7 +41,7 @@ def stprouter() -> None:
     """
 
 
-for module in (solve, bound, check, draw, export, batch, generate, schema, completion):
+for module in (solve, bound, route, check, draw, export, batch, generate, schema, completion):
     stprouter.add_command(module.command)
 
 

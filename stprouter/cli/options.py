@@ -45,16 +45,22 @@ verbose_option = click.option("-v", "--verbose", is_flag=True, help="Show where 
 time_option = click.option(
     "--time-limit", default=Options.time_limit, metavar="SECONDS", show_default=True, help="0 is none."
 )
+threads_option = click.option("--threads", type=int, metavar="N", help="Threads for one search.  [default: all cores]")
+gap_option = click.option("--gap", default=Options.gap, metavar="FRACTION", help="Stop at this gap; 0.01 is 1 %.")
+seed_option = click.option("--seed", default=Options.seed, metavar="N", help="The same seed gives the same routing.")
+lef_option = click.option(
+    "--lef", "lefs", type=PATH, multiple=True, metavar="FILE", help="A design's technology or cells; give each file."
+)
 limit_options = _together(
     click.option("--solver", default=Options.solver, help="The LP solver: cbc, or another that PuLP finds."),
     time_option,
-    click.option("--threads", type=int, metavar="N", help="Threads for one box.  [default: all cores]"),
+    threads_option,
 )
 search_options = _together(
     click.option("--method", type=choice(METHODS), default=Options.method, show_default=True),
     limit_options,
-    click.option("--gap", default=Options.gap, metavar="FRACTION", help="Stop at this gap; 0.01 is 1 %."),
-    click.option("--seed", default=Options.seed, metavar="N", help="The same seed gives the same routing."),
+    gap_option,
+    seed_option,
     click.option("--certify", is_flag=True, help="Spend the time that is left on a proof that `check` confirms."),
 )
 model_options = _together(

@@ -22,6 +22,7 @@ from stprouter.model.compass import Compass, no_compass
 from stprouter.model.lattice import Lattice
 from stprouter.model.needs import NO_NEEDS, Needs, entries
 from stprouter.model.needs import offsets as offsets
+from stprouter.model.rivals import NO_RIVALS, Rivals
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -87,6 +88,7 @@ class Problem:
     rounded: bool = False  # some weight was rounded down to a whole unit
     source: Instance | None = None
     needs: Needs = NO_NEEDS
+    rivals: Rivals = NO_RIVALS  # only where the nodes are the resources
     bearings: Compass | None = None
     lattice: Lattice | None = None
     detour: float = (
@@ -200,11 +202,21 @@ class Problem:
     def open_nodes(self, net: int) -> NDArray[np.bool_]:
         return (self.graph.owner == ANYONE) | (self.graph.owner == net)
 
-    def alone(self, net: int) -> Problem:
-        """The problem of one net, which still may not touch the nodes of the others."""
-        owner = np.where(self.graph.owner == net, 0, np.where(self.graph.owner == ANYONE, ANYONE, NOBODY))
-        graph = make_graph(self.ends, self.graph.capacity, owner, [self.pins(net)])
-        return replace(self, graph=graph, names=[self.names[net]], planar=[self.planar[net]], bearings=None)
+    def only(self, nets: Sequence[int]) -> Problem:
+        """The problem of these nets, which still may not touch the nodes of the others."""
+        renamed = np.full(self.nets + 2, NOBODY)
+        renamed[list(nets)], renamed[ANYONE] = np.arange(len(nets)), ANYONE
+        graph = make_graph(self.ends, self.graph.capacity, renamed[self.graph.owner], list(map(self.pins, nets)))
+        pins = entries(self.graph.net_first, joined([nets]))[1]
+        bearings = self.bearings and self.bearings._replace(pin_box=self.bearings.pin_box[pins])
+        names, planar = [self.names[net] for net in nets], [self.planar[net] for net in nets]
+        return replace(self, graph=graph, names=names, planar=planar, bearings=bearings)
+
+    def without(self, edges: Sequence[int]) -> Problem:
+        """No arc leads along these, though all elements keep their numbers."""
+        graph, kept = self.graph, ~np.isin(self.graph.link, edges)
+        first = offsets(kept.astype(int))[graph.first]
+        return replace(self, graph=graph._replace(first=first, head=graph.head[kept], link=graph.link[kept]))
 
     def reweighed(self, via: float, wire: float = 1.0) -> Problem:
         """With vias of this weight, and all other weights times `wire`."""
@@ -241,6 +253,8 @@ class Problem:
         """Slot -> whether the trees take too much of it."""
         over = np.zeros(self.slots, bool)
         over[self.resources] = self.use(trees.items) > self.graph.capacity[self.resources]
+        if len(self.rivals.first):
+            over[trees.items[self.rivals.contested(trees.items, trees.nets_of_items())]] = True
         return over
 
     def clashes(self, trees: Trees) -> NDArray[np.integer]:
@@ -261,7 +275,9 @@ class Problem:
         for net in np.argsort(self.clashes(trees), kind="stable"):
             _, resource, sign = self.needs.of(parts[net])
             np.subtract.at(room, resource, sign)
-            if (room[resource] < 0).any():
+            _, rival, strict = self.rivals.of(parts[net])
+            taken = room[rival] < self.graph.capacity[rival]
+            if (room[resource] < 0).any() or (taken.any() and (strict | ~np.isin(rival, parts[net]))[taken].any()):
                 np.add.at(room, resource, sign)
                 parts[net] = parts[net][:0]
         return Trees.of(parts)

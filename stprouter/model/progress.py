@@ -10,6 +10,7 @@ class Progress(NamedTuple):
     cost: float | None = None
     lower_bound: float | None = None
     tracks: int | None = None
+    overlaps: int | None = None  # while a design has no routing
 
 
 Watcher = Callable[[Progress], None]

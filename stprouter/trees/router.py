@@ -92,11 +92,11 @@ class Router:
         self.problem, self.guides, self.check = problem, guides, check
         self.space = new_workspace(int(guides.states.max(initial=1)) * problem.nodes, problem.size)
         self.ticks = 0
-        self.tolls = new_tolls(problem.weight, self.space.cost, problem.graph.capacity)
+        self.tolls = new_tolls(problem, problem.weight, self.space.cost)
 
     def set_weights(self, weight: Floats) -> None:
         """In place of the problem's, and with no prices."""
-        self.tolls = new_tolls(weight, self.space.cost, self.problem.graph.capacity)
+        self.tolls = new_tolls(self.problem, weight, self.space.cost)
 
     def set_prices(self, price: Floats | None) -> None:
         """Of the resources alone. They stay until a sweep moves them."""

@@ -13,9 +13,8 @@ from stprouter.trees.jit import helper, kernel, wide
 from stprouter.trees.tolls import Tolls, count_clashes, drift_prices, occupy
 from stprouter.trees.workspace import FOUND, STEPS, Steering, Workspace
 
-CALL_STEPS = (
-    60_000  # after which a call returns, as it sees neither the clock nor Ctrl-C; more where the trees are many
-)
+CALL_STEPS = 60_000  # after which a call returns, as it sees neither the clock nor Ctrl-C; more with many trees
+RETRIES = 4  # for a tree that holds both of a strict pair of rivals
 
 
 class Pressure(NamedTuple):
@@ -49,7 +48,7 @@ def sweep(
     for net in range(nets):
         start[net], end[net] = first[net], first[net + 1]
     filled, scratch = len(items), np.empty(FEW_PINS + 4 * len(compass.turns))
-    pool = np.empty(2 * filled + 64, np.int32)
+    pool, shunned, costs = np.empty(2 * filled + 64, np.int32), np.empty(RETRIES, np.int32), np.empty(RETRIES)
     _copy(pool, items)
     occupy(tolls, needs, items, wide(1), penalty)
     for net in order:
@@ -59,7 +58,17 @@ def sweep(
     while done < len(order) and space.tally[STEPS] < CALL_STEPS + len(items):
         net, done = order[done], done + 1
         occupy(tolls, needs, pool[start[net] : end[net]], wide(-1), penalty)
-        tree = space.found[: _find(graph, compass, guides, space, scratch, net, steering)]
+        retries = 0
+        while True:
+            tree = space.found[: _find(graph, compass, guides, space, scratch, net, steering)]
+            culprit = _own_rival(tolls, space, tree, steering.salt) if penalty > 0 and retries < RETRIES else -1
+            if culprit < 0:
+                break
+            shunned[retries], costs[retries] = culprit, space.cost[culprit]
+            space.cost[culprit] += RETRIES * penalty
+            retries += 1
+        for at in range(retries - 1, -1, -1):
+            space.cost[shunned[at]] = costs[at]
         if filled + len(tree) > len(pool):
             larger = np.empty(2 * (filled + len(tree)), np.int32)
             _copy(larger, pool[:filled])
@@ -75,7 +84,7 @@ def sweep(
         tree = pool[start[net] : end[net]]
         _copy(new_items[new_first[net] :], tree)
         new_first[net + 1] = new_first[net] + len(tree)
-        clashes[net] = count_clashes(tolls, needs, tree)
+        clashes[net] = count_clashes(tolls, needs, tree, space.in_tree)
     new_items = new_items[: new_first[nets]]
     if done == len(order) and pressure.up > 0:
         drift_prices(tolls, needs, new_items, pressure.up, pressure.down)
@@ -88,6 +97,21 @@ def _copy(target: Ints, source: Ints) -> None:
     """Slice assignment, which numba takes seconds to compile."""
     for at in range(len(source)):
         target[at] = source[at]
+
+
+@helper
+def _own_rival(tolls: Tolls, space: Workspace, tree: Ints, salt: int) -> int:
+    """One of a strict pair within the tree, or -1. A search can't see such a pair coming."""
+    rivals, found = tolls.rivals, -1
+    if len(rivals.first):
+        for element in tree:
+            for at in range(rivals.first[element], rivals.first[element + 1]):
+                if rivals.strict[at] and space.in_tree[rivals.other[at]]:
+                    found = element if salt & 1 else rivals.other[at]
+            space.in_tree[element] = 1
+        for element in tree:
+            space.in_tree[element] = 0
+    return wide(found)
 
 
 @helper

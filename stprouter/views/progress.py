@@ -39,9 +39,9 @@ def showing_progress(quiet: bool) -> Iterator[Watcher | None]:
 
 
 def _line(progress: Progress) -> str:
-    stage, seconds, cost, bound, tracks = progress
+    stage, seconds, cost, bound, tracks, overlaps = progress
     gap = f"{(cost - bound) / cost:.2%}" if cost and bound is not None else None
-    known = {"tracks": tracks, "best": cost, "bound": bound, "gap": gap}
+    known = {"tracks": tracks, "overlaps": overlaps, "best": cost, "bound": bound, "gap": gap}
     return f"{seconds:6.1f} s  {stage:<14}" + "".join(f"  {k} {v}" for k, v in known.items() if v is not None)
 
 

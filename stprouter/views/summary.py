@@ -26,7 +26,7 @@ def describe(instance: Instance) -> str:
 
 
 def result_text(result: Result) -> str:
-    return _table(f"{result.box.name}: {describe(result.box)}", list(_result_rows(result)))
+    return table(f"{result.box.name}: {describe(result.box)}", list(_result_rows(result)))
 
 
 def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
@@ -46,10 +46,10 @@ def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
         claim += f" in {result.tracks} tracks" * (result.tracks is not None)
         yield "proof", f"{claim}, {PROOFS[result.proof or 'search']}"
     if result.conflict:
-        yield "conflict", f"nets {_listed(result.conflict['nets'])}"
-        yield "colliding at", _listed(result.conflict["places"]) or None
+        yield "conflict", f"nets {listed(result.conflict['nets'])}"
+        yield "colliding at", listed(result.conflict["places"]) or None
     if result.partial:
-        routed, left_out = len(result.partial["nets"]), _listed(result.partial["left_out"])
+        routed, left_out = len(result.partial["nets"]), listed(result.partial["left_out"])
         most = result.partial.get("upper_bound")
         limit = "" if most is None else ", and no more fit" if most == routed else f", and at most {most} fit"
         yield "partial", f"{routed} of {len(result.box.nets)} nets are routed{limit}; left out: {left_out}"
@@ -66,13 +66,13 @@ def bound_text(name: str, bound: Bound) -> str:
         ("converged", "yes" if bound.converged else f"no ({STOPS.get(bound.stop, bound.stop)})"),
         ("time", f"{bound.seconds:.2f} s"),
     ]
-    return _table(f"{name}: the {bound.relaxation} relaxation", rows)
+    return table(f"{name}: the {bound.relaxation} relaxation", rows)
 
 
 def statistics_text(statistics: dict[str, Any]) -> str:
     counts = {key: value for key, value in statistics.items() if not isinstance(value, dict)}
     parts = {"seconds, over all threads": statistics["seconds"], "counts": counts, "cuts": statistics["cuts"]}
-    return "\n".join(_table(title, list(part.items())) for title, part in parts.items())
+    return "\n".join(table(title, list(part.items())) for title, part in parts.items())
 
 
 def verdict_text(verdict: Verdict, undecided: bool = False) -> str:
@@ -85,12 +85,12 @@ def verdict_text(verdict: Verdict, undecided: bool = False) -> str:
     return "\n".join(map(printable, [*lines, outcome if verdict.ok else "check failed"]))
 
 
-def _listed(items: Sequence[Any]) -> str:
+def listed(items: Sequence[Any]) -> str:
     more = f" and {len(items) - LISTED} more" if len(items) > LISTED else ""
     return ", ".join(map(str, items[:LISTED])) + more
 
 
-def _table(title: str, rows: Sequence[tuple[str, Any]]) -> str:
+def table(title: str, rows: Sequence[tuple[str, Any]]) -> str:
     rows = [row for row in rows if row[1] is not None]
     width = max((len(key) for key, _ in rows), default=0)
     return "\n".join(map(printable, [title, *(f"  {key:<{width}}  {value}" for key, value in rows)]))

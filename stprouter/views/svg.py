@@ -9,45 +9,42 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import count
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
-
-from rich.cells import cell_len
+from xml.etree.ElementTree import Element
 
 from stprouter.model.box import OUTWARD, Pin, plain
-from stprouter.model.errors import printable
+from stprouter.views.paper import (
+    CHARACTER,
+    FONT,
+    GREY,
+    INK,
+    LINE,
+    MARGIN,
+    RED,
+    Legend,
+    add,
+    document,
+    set_frame,
+    text_length,
+)
 from stprouter.views.scene import Cell, Scene
 
 CELL = 28  # pixels from node to node
-FONT, CHARACTER = 12, 7.6  # the font's size, and a generous width of one character
 BEND = 0.42  # cells before a node at which a bend starts
 STUB = 0.6  # cells from a boundary node to its side pin
 SPREAD = 0.44  # cells over which the wires on one edge are spread
-MARGIN, LINE = 14, 20
 WIDTHS = (3.0, 5.5, 1.6)  # of the wires on layers 0, 1, 2; further layers repeat them, dashed
 OPACITIES = (1.0, 0.5, 1.0)
-INK, GREY, RED, HEAT = "#222222", "#c4c4c4", "#d40000", "#ff8c00"
+HEAT = "#ff8c00"
 
 
 def svg_text(scene: Scene) -> str:
     canvas = _Canvas(scene)
     canvas.draw()
-    indent(canvas.root, "")
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(canvas.root, "unicode") + "\n"
-
-
-def _add(parent: Element, tag: str, text: str | None = None, /, **attributes: Any) -> Element:
-    written = {k.replace("_", "-"): v if isinstance(v, str) else f"{round(v, 2):.9g}" for k, v in attributes.items()}
-    element = SubElement(parent, tag, written)
-    element.text = text and printable(text)
-    return element
+    return document(canvas.root)
 
 
 def _xy(x: float, y: float) -> str:
     return f"{round(x * CELL, 1):.9g} {round(y * CELL, 1):.9g}"
-
-
-def _length(text: str | None) -> float:
-    return CHARACTER * cell_len(printable(text or ""))
 
 
 def _stroke(layer: int) -> dict[str, Any]:
@@ -70,21 +67,21 @@ class _Canvas:
     def __init__(self, scene: Scene) -> None:
         self.scene, self.box = scene, scene.box
         self.root = Element("svg", xmlns="http://www.w3.org/2000/svg")
-        self.room = {side: max(map(_length, self.box.side(side))) for side in OUTWARD}
+        self.room = {side: max(map(text_length, self.box.side(side))) for side in OUTWARD}
         self.lanes = self._lanes()
         self.lane_count = max(self.lanes.values(), default=0) + 1
 
     def draw(self) -> None:
         scene, box, root = self.scene, self.box, self.root
-        _add(root, "title", scene.caption)
-        paper = _add(root, "rect", fill="white")
-        self._ground(_add(root, "g"))
+        add(root, "title", scene.caption)
+        paper = add(root, "rect", fill="white")
+        self._ground(add(root, "g"))
         for layer in sorted(range(box.depth), key=lambda layer: -WIDTHS[layer % len(WIDTHS)]):
             for name in box.nets:
                 self._wire(name, layer)
         for name, pins in box.nets.items():
-            group = _add(root, "g", fill=scene.colours[name])
-            _add(group, "title", name)
+            group = add(root, "g", fill=scene.colours[name])
+            add(group, "title", name)
             for x, y, layer in scene.wires[name].vias:
                 shift = (self._shift(name, layer) + self._shift(name, layer + 1)) / 2
                 self._via(group, (x + shift) * CELL, (y + shift) * CELL)
@@ -93,20 +90,12 @@ class _Canvas:
         for x, y in sorted(scene.collisions):
             self._collision(root, x * CELL, y * CELL)
         reach = {side: (FONT if self._upright(side) else self.room[side]) + CELL for side in OUTWARD}
-        inner = [p.x * CELL + _length(n) + CELL / 3 for n, pins in box.nets.items() for p in pins if not p.side]
+        inner = [p.x * CELL + text_length(n) + CELL / 3 for n, pins in box.nets.items() for p in pins if not p.side]
         left, top = -reach["left"] - MARGIN / 2, -reach["top"] - MARGIN / 2
-        right = max((box.width - 1) * CELL + reach["right"], left + MARGIN + _length(scene.caption), *inner)
+        right = max((box.width - 1) * CELL + reach["right"], left + MARGIN + text_length(scene.caption), *inner)
         right = max(right, left + 2 * MARGIN + CELL + 24 * CHARACTER)
         bottom = self._legend(left + MARGIN, (box.height - 1) * CELL + reach["bottom"] + LINE, right)
-        frame = {"x": left, "y": top, "width": right + MARGIN - left, "height": bottom + MARGIN - top}
-        paper.attrib |= {key: f"{value:.0f}" for key, value in frame.items()}
-        root.attrib |= {
-            "width": paper.attrib["width"],
-            "height": paper.attrib["height"],
-            "viewBox": " ".join(paper.attrib[key] for key in frame),
-            "font-family": "Helvetica, Arial, sans-serif",
-            "font-size": str(FONT),
-        }
+        set_frame(root, paper, left, top, right + MARGIN, bottom + MARGIN)
 
     def _lanes(self) -> dict[tuple[str, int], int]:
         """(net, layer) -> its lane: wires that would hide each other get different ones."""
@@ -135,23 +124,23 @@ class _Canvas:
 
         def region(x0: float, y0: float, x1: float, y1: float, **style: Any) -> None:
             size = {"width": (x1 - x0 + 1) * CELL, "height": (y1 - y0 + 1) * CELL}
-            _add(group, "rect", x=(x0 - 0.5) * CELL, y=(y0 - 0.5) * CELL, **size, **style)
+            add(group, "rect", x=(x0 - 0.5) * CELL, y=(y0 - 0.5) * CELL, **size, **style)
 
         for (x, y), heat in sorted(self.scene.heat.items()):
             region(x, y, x, y, fill=HEAT, fill_opacity=0.7 * heat)
         for run in box.edges:
             line = f"M{_xy(run.x0, run.y0)}L{_xy(run.x1, run.y1)}"
-            path = _add(group, "path", d=line, stroke=GREY, stroke_width=12, stroke_opacity=0.4)
+            path = add(group, "path", d=line, stroke=GREY, stroke_width=12, stroke_opacity=0.4)
             given = {"weight": run.weight, "capacity": run.capacity}
-            _add(path, "title", ", ".join(f"{k} {plain(v)}" for k, v in given.items() if v is not None))
+            add(path, "title", ", ".join(f"{k} {plain(v)}" for k, v in given.items() if v is not None))
         rows = "".join(f"M{_xy(0, y)}H{(box.width - 1) * CELL}" for y in range(box.height))
         columns = "".join(f"M{_xy(x, 0)}V{(box.height - 1) * CELL}" for x in range(box.width))
-        _add(group, "path", d=rows + columns, stroke="#e4e4e4", stroke_width=0.7, fill="none")
+        add(group, "path", d=rows + columns, stroke="#e4e4e4", stroke_width=0.7, fill="none")
         for block in box.blocked:
             region(block.x0, block.y0, block.x1, block.y1, **_blocked(block.layer is None))
             if block.layer is not None:
                 corner = {"x": (block.x0 - 0.45) * CELL, "y": (block.y0 - 0.2) * CELL}
-                _add(group, "text", f"L{block.layer}", font_size=8, fill=INK, **corner)
+                add(group, "text", f"L{block.layer}", font_size=8, fill=INK, **corner)
         region(-0.1, -0.1, box.width - 0.9, box.height - 0.9, fill="none", stroke="#888888")
 
     def _wire(self, name: str, layer: int) -> None:
@@ -161,16 +150,16 @@ class _Canvas:
             return
         bend = 0 if self.box.layers else BEND  # with layers no two nets meet, and a via must sit on its corner
         parts = (_joint(x, y, arms, bend) for x, y, arms in own)
-        _add(_add(self.root, "path", d="".join(parts), stroke=colour, **_stroke(layer)), "title", name)
+        add(add(self.root, "path", d="".join(parts), stroke=colour, **_stroke(layer)), "title", name)
         for x, y, arms in own:
             if len(arms) > 2:
-                _add(self.root, "circle", cx=x * CELL, cy=y * CELL, r=4, fill=colour)
+                add(self.root, "circle", cx=x * CELL, cy=y * CELL, r=4, fill=colour)
 
     def _via(self, parent: Element, x: float, y: float, **style: Any) -> None:
-        _add(parent, "rect", x=x - 4.5, y=y - 4.5, width=9, height=9, stroke=INK, **style)
+        add(parent, "rect", x=x - 4.5, y=y - 4.5, width=9, height=9, stroke=INK, **style)
 
     def _collision(self, parent: Element, x: float, y: float) -> None:
-        _add(parent, "circle", cx=x, cy=y, r=9, fill=RED, fill_opacity=0.15, stroke=RED, stroke_width=2)
+        add(parent, "circle", cx=x, cy=y, r=9, fill=RED, fill_opacity=0.15, stroke=RED, stroke_width=2)
 
     def _pin(self, group: Element, name: str, pin: Pin) -> None:
         dx, dy = OUTWARD.get(pin.side or "", (0, 0))
@@ -179,15 +168,15 @@ class _Canvas:
         shift = next(across, 0.0) * CELL
         x, y = x + shift * (not dx), y + shift * (not dy)
         ring = {"stroke": RED, "stroke_width": 2.5} if name in self.scene.conflict else {"stroke": "white"}
-        _add(group, "circle", cx=x, cy=y, r=5.5, **ring)
+        add(group, "circle", cx=x, cy=y, r=5.5, **ring)
         if not pin.side:
-            _add(group, "text", name, x=x + 7, y=y - 6, font_weight="bold")
+            add(group, "text", name, x=x + 7, y=y - 6, font_weight="bold")
         elif self._upright(pin.side):
-            _add(group, "text", name, x=x, y=y + (-9 if dy < 0 else 18), text_anchor="middle")
+            add(group, "text", name, x=x, y=y + (-9 if dy < 0 else 18), text_anchor="middle")
         else:
             turn = {"transform": f"rotate(90 {x:.1f} {y:.1f})"} if dy else {}
             anchor = "end" if dx + dy < 0 else "start"
-            _add(group, "text", name, x=x + 9 * (dx + dy), y=y + 4, text_anchor=anchor, **turn)
+            add(group, "text", name, x=x + 9 * (dx + dy), y=y + 4, text_anchor=anchor, **turn)
 
     def _reaches(self, name: str, pin: Pin, layer: int) -> bool:
         arms = self.scene.wires[name].arms.get((pin.x, pin.y, layer))
@@ -195,30 +184,16 @@ class _Canvas:
 
     def _legend(self, left: float, y: float, right: float) -> float:
         """The caption, and a key to what the picture holds. Returns where it ends."""
-        scene, box, group = self.scene, self.box, _add(self.root, "g", fill=INK)
-        _add(group, "text", scene.caption, x=left, y=y, font_weight="bold")
-        x = right
-
-        def entry(meaning: str) -> Element:
-            nonlocal x, y
-            width = CELL + _length(meaning) + MARGIN / 2
-            if x + width > right + MARGIN:
-                x, y = left, y + LINE
-            _add(group, "text", meaning, x=x + CELL, y=y)
-            x += width
-            return _add(group, "g", transform=f"translate({x - width + 11:.1f} {y - 4:.1f})")
-
-        def swatch(meaning: str, **style: Any) -> None:
-            _add(entry(meaning), "rect", x=-7, y=-7, width=14, height=14, **style)
-
+        scene, box, legend = self.scene, self.box, Legend(self.root, self.scene.caption, left, y, right)
+        entry, swatch = legend.entry, legend.swatch
         for layer, way in enumerate(box.layers if scene.nets else ()):
-            _add(entry(f"layer {layer} ({way})"), "path", d="M-11 0H11", stroke=INK, **_stroke(layer))
+            add(entry(f"layer {layer} ({way})"), "path", d="M-11 0H11", stroke=INK, **_stroke(layer))
         if any(wires.vias for wires in scene.wires.values()):
             self._via(entry("via"), 0, 0, fill=GREY)
         if scene.nets and not box.layers:
             marks = {"knock-knee": "M-9 0Q0 0 0 -9M9 0Q0 0 0 9", "crossing": "M-9 0H9M0 -9V9"}
             for meaning, line in marks.items():
-                _add(entry(meaning), "path", d=line, stroke=INK, stroke_width=2, fill="none")
+                add(entry(meaning), "path", d=line, stroke=INK, stroke_width=2, fill="none")
         for everywhere in sorted({block.layer is None for block in box.blocked}):
             swatch("blocked" if everywhere else "blocked on one layer", **_blocked(everywhere))
         if box.edges:
@@ -226,10 +201,10 @@ class _Canvas:
         if scene.heat:
             swatch("price", fill=HEAT, fill_opacity=0.7)
         if scene.conflict:
-            _add(entry("net in the conflict"), "circle", r=5.5, fill=GREY, stroke=RED, stroke_width=2.5)
+            add(entry("net in the conflict"), "circle", r=5.5, fill=GREY, stroke=RED, stroke_width=2.5)
         if scene.collisions:
             self._collision(entry("collision"), 0, 0)
-        return y
+        return legend.y
 
 
 def _blocked(everywhere: bool) -> dict[str, Any]:

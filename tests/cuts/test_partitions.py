@@ -23,7 +23,7 @@ def case(seed, features=False, planar=True):
     """A random point of one net, and the largest violation of a partition with each number of parts."""
     problem = build_problem(box_of(random_data(seed, 3, features, nets=2, layers=False)))
     assume(problem.nets and not any(unwirable(problem)) and (problem.planar[0] or not planar))
-    problem, rng = problem.alone(0), np.random.default_rng(seed)
+    problem, rng = problem.only([0]), np.random.default_rng(seed)
     x = np.zeros((1, problem.size))
     x[0, problem.nodes :] = rng.integers(rng.integers(3), 6, len(problem.ends)) / 8
     cut, parts = steiner_partitions(problem, 0)

@@ -150,7 +150,7 @@ class Bracket:
             return self.closed or bound >= ceiling - NETS_AIM * self.aim / len(nets)
 
         def solve_net(net: int) -> Relaxation:
-            part = replace(problem.alone(net), weight=problem.priced(price))
+            part = replace(problem.only([net]), weight=problem.priced(price), bearings=None)
             own = Relaxation(part, classes_for(part, level), self.solver, ledger.statistics)
             allowed = variables_of(part)
             own.guide = None if whole.guide is None else whole.guide[[net]]

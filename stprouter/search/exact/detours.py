@@ -31,7 +31,8 @@ def applies(problem: Problem) -> bool:
     """Each step must cost something, or derivations would run in circles."""
     steps = problem.weight[problem.nodes :] + problem.weight[problem.ends].min(axis=1)
     turning = problem.lattice is None or problem.lattice.turning
-    return problem.node_disjoint and turning and steps.min(initial=1) > 0 and _first_horizon(problem) <= MOST_HORIZON
+    plain = problem.node_disjoint and not len(problem.rivals.first)
+    return plain and turning and steps.min(initial=1) > 0 and _first_horizon(problem) <= MOST_HORIZON
 
 
 def _first_horizon(problem: Problem) -> int:

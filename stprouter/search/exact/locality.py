@@ -22,13 +22,13 @@ def shrink_outside(problem: Problem, region: NDArray[np.bool_]) -> Problem:
             nets.append(sorted(pins, key=len))
     ends = local[problem.ends[edges]]
     capacity = joined([graph.capacity[kept], [UNLIMITED], graph.capacity[edges + problem.nodes]])
-    needs = NO_NEEDS
+    needs, origin = NO_NEEDS, joined([kept, [ADDED], edges + problem.nodes])
     if problem.shared:  # a resource counts only if all that needs it is here
-        origin = joined([kept, [ADDED], edges + problem.nodes])
         needs, resources = problem.needs.within(origin, whole_only=True)
         capacity = joined([capacity, graph.capacity[resources]])
     return Problem(
         needs=needs,
+        rivals=problem.rivals.within(origin),
         graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
         weight=np.zeros(len(owner) + len(ends)),

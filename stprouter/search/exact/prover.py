@@ -29,6 +29,7 @@ FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is
 MAX_SIZE = 250_000  # beyond it CP-SAT takes gigabytes and gets nowhere
 SIZE_PER_EFFORT = 40_000  # a larger model would use up its time in loading
 MAX_TABLE = 40_000_000  # sinks x arcs in a reduction
+SLOW_TABLE, FAR = 10_000_000, 100  # a larger one takes seconds, which are lost with a gap of so many typical weights
 FIRST_REGION, REGION_GROWTH = 40, 1.5  # nodes around an overlap that are tried for a refutation
 
 
@@ -37,7 +38,8 @@ class Prover:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng([options.seed % 2**64, 0])
         self.size = FIRST_SIZE
-        self.fits = sum(sink_counts(problem)) * len(problem.tail) <= MAX_TABLE
+        self.table = sum(sink_counts(problem)) * len(problem.tail)
+        self.fits = self.table <= MAX_TABLE
         self.cuts_only = options.method == "branch-and-cut"
         self.tree: BranchAndCut | None = None
         self.turns = self.failures = 0
@@ -48,11 +50,15 @@ class Prover:
         """Whether a turn of this effort can be of use."""
         if ledger.trees is None and not self.cuts_only:
             return True
-        return self.fits and self.next_size <= min(MAX_SIZE, SIZE_PER_EFFORT * effort)
+        return self._in_reach(ledger) and self.next_size <= min(MAX_SIZE, SIZE_PER_EFFORT * effort)
 
     def is_near(self, ledger: Ledger) -> bool:
         """Whether a model of modest size holds all that could beat the routing."""
         return bool(ledger.trees) and self.fits and self._reduce(ledger).size(ledger.goal) <= FIRST_SIZE
+
+    def _in_reach(self, ledger: Ledger) -> bool:
+        far = bool(ledger.trees) and ledger.goal - ledger.bound > FAR * self.problem.scale
+        return self.fits and not (far and self.table > SLOW_TABLE)
 
     def prove(self, ledger: Ledger, effort: float) -> float:
         """Search for `effort` deterministic seconds at most. Returns what is left of them."""

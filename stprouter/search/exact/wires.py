@@ -29,6 +29,8 @@ class Wires:
         self.ends: list[tuple[int, int, int, int]] = []  # (net, pin, node, "it is reached there")
         self.flows = [self._join_pins(net) for net in range(problem.nets)]
         self.resources, self.filled = self._limit_capacity()
+        if len(problem.rivals.first):
+            self._part_rivals()
 
     def routing(self, values: Floats) -> Trees | None:
         return routing_of(self.problem, self.arcs, self.used, values)
@@ -89,6 +91,25 @@ class Wires:
             model.add(end)
         model.add_groups(joined(carried), joined(carriers))
         return joined(flows)
+
+    def _part_rivals(self) -> None:
+        """If a net holds an element and a rival of it is held at all, then it is held by that net."""
+        model, rivals = self.model, self.problem.rivals
+        element, held = (joined(own) for own in zip(*self.holding, strict=True))
+        position, rival, _ = rivals.of(element)
+        wanted = np.isin(element, rival[rival > element[position]])
+        taken, anyone = model.any_of(element[wanted], held[wanted])
+        for elements, own in self.holding:
+            position, rival, strict = rivals.of(elements)
+            kept = (rival > elements[position]) & np.isin(rival, taken)
+            position, rival, clause = position[kept], rival[kept], np.arange(kept.sum())
+            excused = np.isin(rival, elements) & ~strict[kept]
+            literals = (
+                ~own[position],
+                ~anyone[np.searchsorted(taken, rival)],
+                own[np.searchsorted(elements, rival[excused])],
+            )
+            model.add_groups(joined([clause, clause, clause[excused]]), joined(literals))
 
     def _limit_capacity(self) -> tuple[Ints, Ints]:
         """The resources within reach, and for each a variable that is true only if it is full."""

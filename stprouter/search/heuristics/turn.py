@@ -74,7 +74,7 @@ class Turn:
         if overlap and finish and (ledger.trees is None or self.problem.cost(trees) < ledger.cost):
             trees, overlap = negotiate(router, stubborn, self.rng, trees, NO_NETS)
         changed = None
-        if start and ledger.trees:
+        if start and (ledger.trees or start is ledger.hint):
             pairs = zip(start.split(), trees.split(), strict=True)
             changed = np.flatnonzero([not np.array_equal(*pair) for pair in pairs]).astype(np.int32)
         self.offer(trees, changed)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Mask, Problem, Trees, joined, make_graph
 from stprouter.model.needs import ADDED, NO_NEEDS, entries
+from stprouter.model.rivals import Indices
 from stprouter.trees.tidy import pieces, tidy_tree
 
 SHAPES = (-1, 1.5)  # the range of a rectangle's height over that of a square, as powers of 2
@@ -105,6 +106,8 @@ def open_window(problem: Problem, trees: Trees, region: Mask) -> Window | None:
         return None
     room = graph.capacity[problem.resources] - problem.use(trees.items[~free])
     usable = _has_room(problem, edges, room)
+    if len(problem.rivals.first):
+        usable &= _yield_to_rivals(problem, trees, free, nets, kept, edges, owner)
     owner, edges = joined([np.where(_has_room(problem, kept, room), owner, NOBODY), piece_owners]), edges[usable]
     pins = [[pin[np.isin(owner[pin], (ANYONE, net))] for pin in own] for net, own in enumerate(pins)]
     if not all(len(pin) for own in pins for pin in own):
@@ -123,10 +126,29 @@ def open_window(problem: Problem, trees: Trees, region: Mask) -> Window | None:
         names=[problem.names[net] for net in nets],
         planar=[False] * len(nets),
         needs=needs,
+        rivals=problem.rivals.within(origin),
         detour=problem.detour,
     )
     current = Trees.of([np.flatnonzero(np.isin(origin, trees.tree(net))).astype(np.int32) for net in nets])
     return Window(problem, trees, part_problem, nets, origin, fixed, current)
+
+
+def _yield_to_rivals(
+    problem: Problem, trees: Trees, free: Mask, nets: list[int], kept: Indices, edges: Ints, owner: Indices
+) -> Mask:
+    """Leave each rival of fixed wire to that wire's net, in `owner`. Returns the edges that stay usable.
+
+    What is in use stays so, or the present wire would be no part of the window.
+    """
+    position, rival, strict = problem.rivals.of(trees.items[~free])
+    renamed = np.full(problem.nets, NOBODY)
+    renamed[nets] = np.arange(len(nets))
+    idle = ~np.isin(rival, trees.items[free])
+    rival, holder = rival[idle], np.where(strict, NOBODY, renamed[trees.nets_of_items()[~free][position]])[idle]
+    at, holder_at = np.searchsorted(kept, rival[near := np.isin(rival, kept)]), holder[near]
+    owner[at] = np.where(owner[at] == ANYONE, holder_at, owner[at])
+    owner[at[owner[at] != holder_at]] = NOBODY
+    return ~np.isin(edges, rival)
 
 
 def _with_sharers(problem: Problem, nodes: Ints, region: Mask) -> Ints:

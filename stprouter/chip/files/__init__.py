@@ -1,0 +1,1 @@
+"""Reading LEF and DEF, and writing a DEF back."""

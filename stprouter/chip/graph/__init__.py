@@ -1,0 +1,1 @@
+"""From a part of a design to a routing problem, and from trees back to wires."""
