@@ -1,6 +1,7 @@
 """An exact switchbox router. The names in `__all__` are the public API; docs/python.md describes them."""
 
-from stprouter.api import bound, check, load, most_violated_partition, save, solve
+from stprouter.api import bound, check, load, most_violated_partition, route, save, solve
+from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Network
 from stprouter.model.errors import InputError
 from stprouter.model.result import Bound, Result, Verdict
@@ -12,11 +13,13 @@ __all__ = [
     "InputError",
     "Network",
     "Result",
+    "RouteResult",
     "Verdict",
     "bound",
     "check",
     "load",
     "most_violated_partition",
+    "route",
     "save",
     "solve",
 ]

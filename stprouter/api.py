@@ -6,7 +6,8 @@ from collections.abc import Hashable, Sequence
 from os import PathLike
 from typing import Any
 
-from stprouter.arguments import flag_of, model_options, path_of, search_options, wrong_type
+from stprouter.arguments import flag_of, model_options, path_of, paths_of, route_request, search_options, wrong_type
+from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.options import Options
 from stprouter.model.result import Bound, Result, Verdict
@@ -85,6 +86,40 @@ def save(result: Result | Bound, path: File) -> None:
     if not isinstance(result, Result | Bound):
         raise wrong_type("result", "a Result or a Bound", result)
     write_result(result, path_of("path", path))
+
+
+def route(
+    design: File,
+    *,
+    lef: File | Sequence[File],
+    output: File,
+    window: Sequence[float] | None = None,
+    nets: str | Sequence[str] | None = None,
+    improve: bool = False,
+    routing_layers: str | Sequence[str] | None = None,
+    via_cost: float | None = None,
+    time_limit: float | None = Options.time_limit,
+    gap: float = Options.gap,
+    seed: int = Options.seed,
+    threads: int | None = None,
+) -> RouteResult:
+    """Make a placed design clean, or reroute a part of it, and write it to `output`. Lengths are in microns."""
+    from stprouter.chip import route as chip
+    from stprouter.chip.files.def_file import read_design
+    from stprouter.chip.files.writing import write_design
+    from stprouter.formats.files import check_apart, check_writable, naming
+    from stprouter.search.runtime.clock import Clock
+
+    source, lefs, target = path_of("design", design), paths_of("lef", lef), path_of("output", output)
+    request = route_request(window, nets, improve, routing_layers, via_cost)
+    options = search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    check_apart(target, lefs)
+    check_writable(target)
+    clock, loaded = Clock(options.time_limit), read_design(source, lefs)
+    with naming(source):
+        job, result = chip.route(loaded, request, options, clock)
+    write_design(job.design, target)
+    return result
 
 
 def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -> tuple[list[set[Hashable]], float]:

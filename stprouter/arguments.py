@@ -1,13 +1,14 @@
 """The arguments of the public functions, as the plain values that the rest expects. An error names the argument."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from stprouter.chip.request import Request
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
 
@@ -24,6 +25,21 @@ def path_of(name: str, value: Any, wanted: str = "a path") -> Path:
     return Path(text)
 
 
+def paths_of(name: str, value: Any) -> list[Path]:
+    several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return [path_of(name, own, "a path or a sequence of paths") for own in (value if several else [value])]
+
+
+def route_request(window: Any, nets: Any, improve: Any, layers: Any, via_cost: Any) -> Request:
+    if window is not None and not isinstance(window, str):
+        if not isinstance(window, Iterable):
+            raise wrong_type("window", "four numbers", window)
+        window = [number_of("window", own) for own in window]
+    names = (None if own is None else _texts(name, own) for name, own in (("nets", nets), ("routing_layers", layers)))
+    cost = None if via_cost is None else number_of("via_cost", via_cost)
+    return Request.parse(window, next(names), flag_of("improve", improve), next(names), cost)
+
+
 def search_options(**given: Any) -> Options:
     """None stands for the default, but for the time limit, where it is none."""
     readers = {"time_limit": number_of, "gap": number_of, "seed": _whole, "threads": _whole, "certify": flag_of}
@@ -37,7 +53,7 @@ def search_options(**given: Any) -> Options:
 
 
 def model_options(**given: Any) -> ModelOptions:
-    readers = {"layers": _layers, "via_cost": _cost, "tracks": _tracks}
+    readers = {"layers": _texts, "via_cost": _cost, "tracks": _tracks}
     values: dict[str, Any] = {}
     for name, value in given.items():
         if value is not None:
@@ -91,7 +107,7 @@ def _tracks(name: str, value: Any) -> int | str:
     return value if isinstance(value, str) else _whole(name, number_of(name, value))
 
 
-def _layers(name: str, value: Any) -> str | list[str]:
+def _texts(name: str, value: Any) -> str | list[str]:
     if isinstance(value, str):
         return value
     if not hasattr(value, "__getitem__") or not all(isinstance(layer, str) for layer in value):

@@ -85,3 +85,13 @@ def meeting(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> t
     first, second = rect[entry[once]], rect[partner[once]] - len(one)
     found = meet(one[first], other[second])
     return first[found], second[found]
+
+
+def joinings(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
+    """The rectangles that two of one group form together, each after the position of one of the two."""
+    one, other = meeting(rects, rects, group % 2**12, group % 2**12)
+    one, other = (own[(one < other) & (group[one] == group[other])] for own in (one, other))
+    both, either = common(rects[one], rects[other]), -common(-rects[one], -rects[other])
+    in_x = np.array([True, False, True, False])
+    found = np.concatenate([np.where(in_x, both, either), np.where(in_x, either, both)])
+    return np.tile(one, 2)[solid := (sides(found) > 0).all(axis=1)], found[solid]

@@ -72,6 +72,11 @@ class Layer:
     def most_spacing(self) -> int:
         return max([self.spacing, *(rule.spacing for rule in self.wide)])
 
+    @property
+    def reach(self) -> int:
+        """Metal further than this from a shape has no say in its spacing or width."""
+        return max([self.spacing, self.width, *(rule.spacing + rule.width for rule in self.wide)])
+
 
 class Via(NamedTuple):
     name: str

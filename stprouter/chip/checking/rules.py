@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.chip.checking.outline import Edges, boundary
-from stprouter.chip.rects import Longs, common, grown, hull, inside, meet, meeting, sides
+from stprouter.chip.rects import Longs, common, grown, hull, inside, joinings, meet, meeting, sides
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 from stprouter.model.graph import Mask, components
@@ -34,9 +34,7 @@ class Marks(NamedTuple):
 def find_marks(layers: Sequence[Layer], shapes: Shapes, suspect: Mask, areas: Sequence[int] | None = None) -> Marks:
     """The faults that the suspect shapes have a part in. `areas` replaces the layers' own."""
     areas = [layer.area or 0 for layer in layers] if areas is None else areas
-    reach = [
-        max(own.most_spacing, own.width) + area // max(1, own.width) for own, area in zip(layers, areas, strict=True)
-    ]
+    reach = [own.reach + area // max(1, own.width) for own, area in zip(layers, areas, strict=True)]
     rest, suspects = np.flatnonzero(~suspect), np.flatnonzero(suspect)
     around = grown(shapes.rect[suspects], np.array(reach)[shapes.level[suspects]])
     rest = rest[meet(shapes.rect, hull(around))[rest]] if len(suspects) else suspects
@@ -102,12 +100,8 @@ class _Metal:
 
     def _blocks(self, level: int) -> Longs:
         """The level's rectangles, and those that two of them form together."""
-        here = (self.shapes.level[self.one] == level) & (self.one < self.other)
-        a, b = self.shapes.rect[self.one[here]], self.shapes.rect[self.other[here]]
-        both, either = common(a, b), -common(-a, -b)
-        in_x = np.array([True, False, True, False])
-        own = self.shapes.rect[self.shapes.level == level]
-        return np.concatenate([own, np.where(in_x, both, either), np.where(in_x, either, both)])
+        rects = self.shapes.rect[self.shapes.level == level]
+        return np.concatenate([rects, joinings(rects, np.zeros(len(rects), np.int64))[1]])
 
     def _on(self, edges: Edges, axis: int, blocks: Longs, level: int) -> Edges:
         """The parts of the edges that belong to these blocks."""

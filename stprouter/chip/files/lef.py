@@ -99,6 +99,10 @@ class _Lef(Reader):
         level: int | None = None
         layered, width = False, 0
         for keyword in words.block(name):
+            if keyword == "RECT" and level is not None and words.peek(4) == ";":  # most of a library
+                figures.append((level, *ordered(words.length(), words.length(), words.length(), words.length())))
+                words.at += 1
+                continue
             if keyword == "LAYER":
                 level, layered = self.level(), True
                 width = 0 if level is None else self.technology.layers[level].width

@@ -61,8 +61,9 @@ class Wiring(Reader):
 
     def _coordinates(self, before: Point | None) -> Point:
         words = self.words
-        x = before[0] if before and words.accept("*") else words.length()
-        return x, before[1] if before and words.accept("*") else words.length()
+        if not before:
+            return words.length(), words.length()
+        return before[0] if words.accept("*") else words.length(), before[1] if words.accept("*") else words.length()
 
     def _path(self, special: bool, widths: dict[int, int]) -> RawPath:
         words, layers, first, oddity = self.words, self.technology.layers, self.words.at, ""

@@ -90,7 +90,10 @@ class Words:
 
     def peek(self, ahead: int = 0) -> str:
         """As a keyword."""
-        return self.all[self.at + ahead].upper() if self.at + ahead < len(self.all) else ""
+        try:
+            return self.all[self.at + ahead].upper()
+        except IndexError:
+            return ""
 
     def take(self) -> str:
         self.at += 1
@@ -128,11 +131,12 @@ class Words:
         return int(number)
 
     def length(self) -> int:
-        if (length := self.lengths.get(word := self.take())) is None:
-            self.at -= 1
+        try:
+            length, self.at = self.lengths[self.all[self.at]], self.at + 1
+        except LookupError:
             if not abs(number := self.number() * self.scale) <= MAX_MICRONS * PER_MICRON:
-                raise self.error(f"{quoted(word)} lies beyond the limit of {MAX_MICRONS:,} microns")
-            length = self.lengths[word] = round(number)
+                raise self.error(f"this lies beyond the limit of {MAX_MICRONS:,} microns") from None
+            length = self.lengths[self.all[self.at - 1]] = round(number)
         return length
 
     def size(self) -> int:
@@ -144,8 +148,11 @@ class Words:
         return bool(NUMBER.fullmatch(self.peek()))
 
     def skip_statement(self) -> None:
-        while self.take() != ";":
-            pass
+        try:
+            self.at = self.all.index(";", self.at) + 1
+        except ValueError:
+            self.at = len(self.all)
+            self.take()
 
     def skip_block(self, name: str) -> None:
         """Up to its END."""
@@ -159,10 +166,12 @@ class Words:
     def block(self, name: str | None) -> Iterator[str]:
         """The first word of each statement, up to END and this name."""
         start = self.at - 1
-        while not self.accept("END"):
-            if self.done:
+        while (keyword := self.peek()) != "END":
+            if not keyword:
                 raise self.error(f"the END of {name or 'this'} is missing; is the file cut short?", start)
-            if (keyword := self.keyword()) != ";":
+            self.at += 1
+            if keyword != ";":
                 yield keyword
+        self.at += 1
         if name and self.keyword() != name.upper():
             raise self.unexpected(f"END {name}")

@@ -13,12 +13,11 @@ from stprouter.chip.graph.cut import Cut
 from stprouter.chip.graph.extras import Extras, Point
 from stprouter.chip.graph.obstacles import Obstacles
 from stprouter.chip.graph.stack import pad_of
-from stprouter.chip.rects import Longs, common, grown, inside, meet, meeting, sides, spread
+from stprouter.chip.rects import Longs, common, grown, inside, joinings, meet, meeting, sides, spread
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Via
 from stprouter.model.graph import ANYONE, Ints, Mask
 
-ENOUGH = 2  # nodes on a pin from which a via goes on; with fewer it gets ways off the crossings
 WAYS = (6, 40)  # the most of those, in a plain graph and in a rich one
 TRIED = 6  # times as many are tested against the obstacles
 JOININGS = 2  # rounds in which the slices of a pin are joined into larger rectangles
@@ -58,7 +57,7 @@ class Access:
             edges = np.arange(block.first, block.first + len(block.low[0]) * len(block.low[1]))
             has_via[self.crossings.ends[edges[self.owner[edges] >= ANYONE] - self.crossings.count]] = True
         wired = np.isin(terminal, self.terminal[self.shapes.part == ROUTED])
-        served = np.bincount(terminal, np.where(wired, ENOUGH, has_via[node] * (not rich)), len(self.net)) >= ENOUGH
+        served = np.bincount(terminal, wired | (has_via[node] & (not rich)), len(self.net)) > 0
         if ways := list(self._off_crossings(~served[self.terminal], rich)):
             found = _best(Ways(*map(np.concatenate, zip(*ways, strict=True))), TRIED * WAYS[rich])
             self._add_ways(_best(found.where(self._allowed(found)), WAYS[rich]))
@@ -195,14 +194,10 @@ def _best(ways: Ways, most: int) -> Ways:
 
 def _joined_slices(terminal: Longs, rects: Longs) -> tuple[Longs, Longs]:
     """The largest rectangles that a few of a terminal's form together."""
-    in_x = np.array([True, False, True, False])
     for _ in range(JOININGS):
-        one, other = meeting(rects, rects, terminal % 2**12, terminal % 2**12)
-        one, other = (own[(one < other) & (terminal[one] == terminal[other])] for own in (one, other))
-        both, either = common(rects[one], rects[other]), -common(-rects[one], -rects[other])
-        rects = np.concatenate([rects, np.where(in_x, both, either), np.where(in_x, either, both)])
-        table = np.column_stack([np.concatenate([terminal, terminal[one], terminal[one]]), rects])
-        table = np.unique(table[(sides(rects) > 0).all(axis=1)], axis=0)
+        origin, joined = joinings(rects, terminal)
+        table = np.column_stack([np.concatenate([terminal, terminal[origin]]), np.concatenate([rects, joined])])
+        table = np.unique(table, axis=0)
         terminal, rects = table[:, 0], table[:, 1:]
         one, other = meeting(rects, rects, terminal % 2**12, terminal % 2**12)
         hidden = one[(one != other) & (terminal[one] == terminal[other]) & inside(rects[one], rects[other])]

@@ -8,7 +8,7 @@ import numpy as np
 
 from stprouter.chip.design import Design
 from stprouter.chip.graph.crossings import CUTS, Crossings
-from stprouter.chip.rects import Longs, gaps, grown, inside, meet, meeting, sides, too_close
+from stprouter.chip.rects import Longs, gaps, grown, inside, joinings, meet, meeting, sides, too_close
 from stprouter.chip.shapes import NO_NET, Shapes
 from stprouter.chip.technology import Layer, Rect
 from stprouter.model.graph import ANYONE, NOBODY, Ints, Mask
@@ -39,8 +39,9 @@ def close_pairs(layers: list[Layer], one: Shapes, other: Shapes) -> tuple[Longs,
 class Obstacles:
     def __init__(self, design: Design, frame: Rect, *tables: Shapes) -> None:
         self.layers, self.frame = design.technology.layers, frame
-        around = grown(frame, MARGIN * max(layer.most_spacing + layer.width for layer in self.layers))
-        self.shapes = Shapes.joined(own.where(meet(own.rect, around)) for own in (*tables, _beyond_the_die(design)))
+        around = grown(frame, max(layer.reach + MARGIN * (layer.spacing + layer.width) for layer in self.layers))
+        shapes = Shapes.joined(own.where(meet(own.rect, around)) for own in (*tables, _beyond_the_die(design)))
+        self.shapes = Shapes.joined([shapes, _wide_together(self.layers, shapes)])
 
     def owners(self, crossings: Crossings) -> Ints:
         """Element -> the one net whose metal is near it, or ANYONE, or NOBODY."""
@@ -63,6 +64,14 @@ class Obstacles:
         cut = np.array([layer.cut for layer in self.layers])[shapes.level[new]]
         allowed[new[cut | (shapes.net[new] != self.shapes.net[old])]] = False
         return allowed
+
+
+def _wide_together(layers: list[Layer], shapes: Shapes) -> Shapes:
+    """Metal that is drawn in slices, and is wide only as a whole."""
+    least = np.array([min((rule.width for rule in layer.wide), default=np.inf) for layer in layers])
+    slices = shapes.where(sides(shapes.rect).max(axis=1) > least[shapes.level])
+    origin, rects = joinings(slices.rect, slices.level)
+    return slices.where(origin)._replace(rect=rects).where(sides(rects).min(axis=1) > least[slices.level[origin]])
 
 
 def _beyond_the_die(design: Design) -> Shapes:
