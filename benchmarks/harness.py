@@ -36,11 +36,17 @@ def classic(name):
 
 
 def measure(command, limit, root=ROOT):
-    """Run a command that prints JSON. Returns that, with the wall time and the peak memory of all its processes."""
+    """Run a command that takes a time limit and prints JSON. Returns that, with what `timed` measures."""
+    text, figures = timed([*command, "--time-limit", limit], limit, root)
+    return (json.loads(text) if text.rstrip().endswith("}") else {"status": "unknown"}) | figures
+
+
+def timed(command, limit, root=ROOT):
+    """What a command prints, and its wall time and the peak memory of all its processes."""
     with tempfile.TemporaryDirectory() as scratch, open(Path(scratch) / "out", "w+") as out:
         start = time.monotonic()
         process = subprocess.Popen(
-            [*map(str, command), "--time-limit", str(limit)],
+            list(map(str, command)),
             stdout=out,
             stderr=subprocess.DEVNULL,
             cwd=root,
@@ -59,9 +65,7 @@ def measure(command, limit, root=ROOT):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
         out.seek(0)
-        text = out.read()
-    answer = json.loads(text) if text.rstrip().endswith("}") else {"status": "unknown"}
-    return answer | {"wall": round(wall, 2), "megabytes": round(peak / 2**20)}
+        return out.read(), {"wall": round(wall, 2), "megabytes": round(peak / 2**20)}
 
 
 def run_solver(solver, box, options, limit):
