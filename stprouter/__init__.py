@@ -1,9 +1,22 @@
 """An exact switchbox router. The names in `__all__` are the public API; docs/python.md describes them."""
 
-from stprouter.api import bound, check, load, most_violated_partition, route, save, solve
+from stprouter.api import (
+    bound,
+    check,
+    draw,
+    export,
+    load,
+    load_result,
+    most_violated_partition,
+    network,
+    route,
+    save,
+    solve,
+)
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Network
 from stprouter.model.errors import InputError
+from stprouter.model.progress import Progress
 from stprouter.model.result import Bound, Result, Verdict
 
 __version__ = "1.0.0"
@@ -12,13 +25,18 @@ __all__ = [
     "Box",
     "InputError",
     "Network",
+    "Progress",
     "Result",
     "RouteResult",
     "Verdict",
     "bound",
     "check",
+    "draw",
+    "export",
     "load",
+    "load_result",
     "most_violated_partition",
+    "network",
     "route",
     "save",
     "solve",

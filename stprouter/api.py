@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
-from stprouter.arguments import flag_of, model_options, path_of, paths_of, route_request, search_options, wrong_type
+from stprouter import arguments
+from stprouter.arguments import flag_of, path_of, search_options, wrong_type
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Instance, Network
-from stprouter.model.options import Options
+from stprouter.model.labels import labelled, numbered
+from stprouter.model.options import ModelOptions, Options
+from stprouter.model.progress import Progress
 from stprouter.model.result import Bound, Result, Verdict
 
 File = str | PathLike[str]
+Source = File | Mapping[str, Any]
 
 
 def load(
-    path: File,
+    path: Source,
     *,
     model: str | None = None,
     layers: str | Sequence[str] | None = None,
@@ -24,15 +29,25 @@ def load(
     tracks: int | str | None = None,
     format: str | None = None,
 ) -> Instance:
-    """Read a box file, a channel, an .sb file or a QOBLIB folder. The options override the file."""
-    from stprouter.formats.instance import read_instance
+    """Read a box from a file in any format, a QOBLIB folder, or a mapping as in a box file. The options override it."""
+    from stprouter.formats.instance import box_from_data, read_instance
 
-    options = model_options(model=model, layers=layers, via_cost=via_cost, tracks=tracks, format=format)
-    return read_instance(path_of("path", path), options)
+    options = arguments.model_options(model=model, layers=layers, via_cost=via_cost, tracks=tracks, format=format)
+    if isinstance(path, Mapping):
+        return box_from_data(path, options)
+    return read_instance(path_of("path", path, "a path or a mapping"), options)
+
+
+def network(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None = "weight") -> Network:
+    """Node-disjoint trees in an undirected networkx graph. An edge without the attribute `weight` weighs 1."""
+    from stprouter.formats.graphs import network_of
+
+    arguments.check_graph(graph, nets)
+    return network_of(graph, nets, weight)
 
 
 def solve(
-    box: Instance | File,
+    box: Instance | Source,
     *,
     method: str = Options.method,
     solver: str = Options.solver,
@@ -41,6 +56,8 @@ def solve(
     seed: int = Options.seed,
     threads: int | None = None,
     certify: bool = False,
+    start: Result | Source | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """The shortest routing with a proof, or the best that the time allows."""
     from stprouter.search import solve as search
@@ -48,11 +65,16 @@ def solve(
     options = search_options(
         method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads, certify=certify
     )
-    return search.solve(_loaded(box), options)
+    instance, watch = _loaded(box), arguments.watcher_of("on_progress", on_progress)
+    routing = None if start is None else arguments.routing_of("start", start, instance)
+    result = search.solve(instance, options, watch=watch, start=routing)
+    if watch:
+        watch(Progress("done", result.seconds, result.cost, result.lower_bound, result.tracks))
+    return labelled(result)
 
 
 def bound(
-    box: Instance | File,
+    box: Instance | Source,
     *,
     relaxation: str | None = None,
     solver: str = Options.solver,
@@ -67,11 +89,8 @@ def bound(
 def check(result: Result | File, *, reprove: bool = False, time_limit: float | None = Options.time_limit) -> Verdict:
     """Confirm a result's routing and certificate, with code that shares nothing with the search."""
     from stprouter.checker.verdict import check_result
-    from stprouter.formats.result_file import read_result
 
-    if not isinstance(result, Result):
-        result = read_result(path_of("result", result, "a Result or a path"))
-    options = search_options(time_limit=time_limit)
+    result, options = _numbered(result), search_options(time_limit=time_limit)
     if flag_of("reprove", reprove):
         from stprouter.search.reprove import reprove_result
 
@@ -85,7 +104,61 @@ def save(result: Result | Bound, path: File) -> None:
 
     if not isinstance(result, Result | Bound):
         raise wrong_type("result", "a Result or a Bound", result)
-    write_result(result, path_of("path", path))
+    write_result(numbered(result) if isinstance(result, Result) else result, path_of("path", path))
+
+
+def load_result(path: File) -> Result:
+    """Read a result that `save` or `stprouter solve -o` wrote. It is not checked."""
+    from stprouter.formats.files import naming
+    from stprouter.formats.result_file import read_result
+
+    with naming(file := path_of("path", path)):
+        return labelled(read_result(file))
+
+
+def draw(subject: Result | Instance | Source, path: File | None = None) -> str:
+    """A box, a network or a result as SVG. With `path`, that is also written as .svg or .html."""
+    from stprouter.formats.result_file import read_box_or_result
+    from stprouter.search.refusals.tracks import with_least_tracks
+    from stprouter.views.paper import document
+    from stprouter.views.pictures import check_picture, picture_of, write_picture
+    from stprouter.views.story import Story
+
+    if isinstance(subject, Result):
+        subject = numbered(subject)
+    elif isinstance(subject, Box | Network | Mapping):
+        subject = _loaded(subject)
+    else:
+        subject = read_box_or_result(
+            path_of("subject", subject, "a Box, a Network, a Result or a path"), ModelOptions()
+        )
+    picture = picture_of(story := Story.of(subject if isinstance(subject, Result) else with_least_tracks(subject)))
+    if path is not None:
+        check_picture(file := path_of("path", path), story.instance.files)
+        write_picture(file, picture)
+    return document(picture.root)
+
+
+def export(
+    result: Result | File,
+    path: File,
+    *,
+    pitch: float | Sequence[float] = 1,
+    width: float | Sequence[float] | None = None,
+    layer_names: str | Sequence[str] | None = None,
+    cut_names: str | Sequence[str] | None = None,
+    via_names: str | Sequence[str] | None = None,
+    gds_layers: str | Sequence[int | str | tuple[int, int]] | None = None,
+) -> list[Path]:
+    """Write a layered routing as .def with its LEF, or as .gds. Lengths are in microns. Returns the files written."""
+    from stprouter.layout.export import used_style, write_layout
+    from stprouter.layout.geometry import lay_out
+    from stprouter.layout.process import Style
+
+    given = {"pitch": pitch, "width": width, "gds_layers": gds_layers}
+    given |= {"layer_names": layer_names, "cut_names": cut_names, "via_names": via_names}
+    style = Style(**{name: arguments.items_of(name, value) for name, value in given.items()})
+    return write_layout(lay_out(_numbered(result), used_style(style, file := path_of("path", path))[0]), file)
 
 
 def route(
@@ -102,6 +175,7 @@ def route(
     gap: float = Options.gap,
     seed: int = Options.seed,
     threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
 ) -> RouteResult:
     """Make a placed design clean, or reroute a part of it, and write it to `output`. Lengths are in microns."""
     from stprouter.chip import route as chip
@@ -110,14 +184,14 @@ def route(
     from stprouter.formats.files import check_apart, check_writable, naming
     from stprouter.search.runtime.clock import Clock
 
-    source, lefs, target = path_of("design", design), paths_of("lef", lef), path_of("output", output)
-    request = route_request(window, nets, improve, routing_layers, via_cost)
+    source, lefs, target = path_of("design", design), arguments.paths_of("lef", lef), path_of("output", output)
+    request = arguments.route_request(window, nets, improve, routing_layers, via_cost)
     options = search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
     check_apart(target, lefs)
     check_writable(target)
     clock, loaded = Clock(options.time_limit), read_design(source, lefs)
     with naming(source):
-        job, result = chip.route(loaded, request, options, clock)
+        job, result = chip.route(loaded, request, options, clock, arguments.watcher_of("on_progress", on_progress))
     write_design(job.design, target)
     return result
 
@@ -134,5 +208,15 @@ def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -
     return graph_partition.most_violated_partition(graph, b, weight)
 
 
-def _loaded(box: Instance | File) -> Instance:
-    return box if isinstance(box, Box | Network) else load(path_of("box", box, "a Box, a Network or a path"))
+def _loaded(box: Instance | Source) -> Instance:
+    if isinstance(box, Box | Network):
+        return box
+    return load(box if isinstance(box, Mapping) else path_of("box", box, "a Box, a Network, a mapping or a path"))
+
+
+def _numbered(result: Result | File) -> Result:
+    from stprouter.formats.result_file import read_result
+
+    if isinstance(result, Result):
+        return numbered(result)
+    return read_result(path_of("result", result, "a Result or a path"))

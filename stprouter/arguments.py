@@ -1,7 +1,7 @@
 """The arguments of the public functions, as the plain values that the rest expects. An error names the argument."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Real
@@ -9,8 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from stprouter.chip.request import Request
+from stprouter.model.box import Instance
 from stprouter.model.errors import InputError
+from stprouter.model.labels import labels_of, numbered_nets
 from stprouter.model.options import ModelOptions, Options
+from stprouter.model.progress import Progress, Watcher
+from stprouter.model.result import Result, Routing
+
+PULSE = 1.0  # seconds after which `on_progress` is called even without news
 
 
 def wrong_type(name: str, wanted: str, value: object) -> TypeError:
@@ -38,6 +44,74 @@ def route_request(window: Any, nets: Any, improve: Any, layers: Any, via_cost: A
     names = (None if own is None else _texts(name, own) for name, own in (("nets", nets), ("routing_layers", layers)))
     cost = None if via_cost is None else number_of("via_cost", via_cost)
     return Request.parse(window, next(names), flag_of("improve", improve), next(names), cost)
+
+
+def items_of(name: str, value: Any) -> str | list[Any] | None:
+    """An option of `export`: one value or several. A pair among them is a GDSII layer and its datatype."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, Real | Decimal):
+        return [value]
+    if not isinstance(value, Iterable):
+        raise wrong_type(name, "a number, a str or a sequence of them", value)
+    return ["/".join(map(str, own)) if isinstance(own, tuple | list) else own for own in value]
+
+
+def check_graph(graph: Any, nets: Any) -> None:
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise wrong_type("graph", "a networkx graph", graph)
+    if graph.is_directed():
+        raise InputError("graph is directed, and a wire has no direction; give graph.to_undirected()")
+    if not isinstance(nets, Mapping):
+        raise wrong_type("nets", "a mapping from names to lists of nodes", nets)
+    for name, nodes in nets.items():
+        if not isinstance(nodes, Iterable) or isinstance(nodes, str):
+            raise wrong_type(f"nets[{name!r}]", "a list of nodes", nodes)
+
+
+def routing_of(name: str, value: Any, instance: Instance) -> Routing:
+    """From a result, a file, a mapping as in a file, or the nets alone."""
+    from stprouter.formats.files import naming
+    from stprouter.formats.node import from_data
+    from stprouter.formats.result_file import parse_routing, read_routing
+
+    if isinstance(value, Result):
+        value = {
+            "nets": value.nets if value.routed else (value.partial or {"nets": {}})["nets"],
+            "tracks": value.tracks,
+        }
+    if not isinstance(value, Mapping):
+        return read_routing(path_of(name, value, "a Result, a mapping or a path"))
+    data = value if isinstance(value.get("nets"), Mapping) else {"nets": value}
+    with naming(name):
+        if not labels_of(instance):
+            return parse_routing(from_data({"nets": data["nets"], "tracks": data.get("tracks")}, name))
+        try:
+            return Routing(numbered_nets(instance, {str(net): paths for net, paths in data["nets"].items()}))
+        except TypeError:
+            raise InputError("each net needs a list of paths, and each path is a list of nodes") from None
+
+
+def watcher_of(name: str, callback: Any) -> Watcher | None:
+    """It passes on only what is news."""
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise wrong_type(name, "a function", callback)
+    last: list[Progress] = []
+
+    def watch(progress: Progress) -> None:
+        if (
+            not last
+            or last[0]._replace(seconds=progress.seconds) != progress
+            or progress.seconds > last[0].seconds + PULSE
+        ):
+            last[:] = [progress]
+            callback(progress)
+
+    return watch
 
 
 def search_options(**given: Any) -> Options:

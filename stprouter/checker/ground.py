@@ -11,17 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.box import Box, Instance, Network, Pin
+from stprouter.model.box import Box, Instance, Network, Pin, point_text
 
 Point = Any
 Weight = Fraction | int
 Numbers = NDArray[np.integer]
 
 NO_EDGE = -1  # in place of a weight's index
-
-
-def show(point: Point) -> str:
-    return str(list(point)) if isinstance(point, tuple) else f"node {point}"
 
 
 def as_point(written: Any) -> Point:
@@ -236,7 +232,7 @@ class Web(Ground):
         return int(start != end)
 
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
-        return [(f"pin at node {node}", [node]) for node in self.instance.nets[net]]
+        return [(f"pin at {point_text(self.instance, node)}", [node]) for node in self.instance.nets[net]]
 
     def kept(self, net: str) -> list[Point]:
         return list(self.instance.nets[net])

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers, Point, Weight, as_point, show
+from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers, Point, Weight, as_point
+from stprouter.model.box import point_text
 from stprouter.model.errors import quoted
 from stprouter.model.result import Nets
 
@@ -29,7 +30,7 @@ class Wiring:
 
     def __init__(self, ground: Ground, nets: Nets, left_out: set[str]) -> None:
         self.ground, self.names = ground, list(ground.instance.nets)
-        self.net_faults: dict[int, dict[str, None]] = defaultdict(dict)
+        self.net_faults: dict[int, dict[str, list[Point]]] = defaultdict(dict)
         runs = [run for net, name in enumerate(self.names) for run in self._runs(net, nets.get(name, []))]
         net, start, end, steps = self._laid(np.array(runs, np.int64).reshape(-1, 4)).T
         run = np.repeat(np.arange(len(steps)), steps + 1)
@@ -47,11 +48,19 @@ class Wiring:
         fresh = order[(np.diff(low[order], prepend=-1) != 0) | (np.diff(high[order], prepend=-1) != 0)]
         self.low, self.high = low[fresh], high[fresh]  # the keys at the ends of each edge
 
-        self.faults = [f"the box has no net {quoted(name)}" for name in nets if name not in ground.instance.nets]
+        # Each fault, with the points that it is about.
+        self.places = {
+            f"the box has no net {quoted(name)}": list[Point]() for name in nets if name not in ground.instance.nets
+        }
         for number, faults in sorted(self.net_faults.items()):
-            self.faults += [f"net {quoted(self.names[number])}: {fault}" for fault in faults]
-        self.faults += self._shared_nodes(left_out) if ground.node_disjoint else self._overused_edges()
-        self.cost, self.length, self.vias = self._figures()
+            self.places |= {f"net {quoted(self.names[number])}: {fault}": own for fault, own in faults.items()}
+        self.places |= self._shared_nodes(left_out) if ground.node_disjoint else self._overused_edges()
+        self.faults = list(self.places)
+        self.costs, self.length, self.vias = self._figures()
+        self.cost = Fraction(sum(self.costs.values()))
+
+    def show(self, point: Point) -> str:
+        return point_text(self.ground.instance, point)
 
     @cached_property
     def nodes(self) -> dict[str, set[Point]]:
@@ -76,14 +85,17 @@ class Wiring:
             for (start, end), (one, other) in zip(pairwise(points), pairwise(numbers), strict=True):
                 if one is not None and other is not None:
                     if (steps := ground.steps(start, end)) is None:
-                        self.net_faults[net][f"{show(start)} to {show(end)} is no straight run"] = None
+                        self.net_faults[net][f"{self.show(start)} to {self.show(end)} is no straight run"] = [
+                            start,
+                            end,
+                        ]
                     elif steps:
                         runs.append((net, min(one, other), max(one, other), steps))
         return runs
 
     def _is_faulty(self, net: int, point: Point) -> bool:
         if fault := self.ground.node_fault(point):
-            self.net_faults[net][f"its wire touches {show(point)}, which {fault}"] = None
+            self.net_faults[net][f"its wire touches {self.show(point)}, which {fault}"] = [point]
         return bool(fault)
 
     def _laid(self, runs: Numbers) -> Numbers:
@@ -92,8 +104,8 @@ class Wiring:
         _, start, end, steps = runs[wires].T
         missing = wires[self.ground.between(start, start + (end - start) // steps).weight == NO_EDGE]
         for net, *ends, _ in runs[missing].tolist():
-            one, other = map(show, self.ground.points(np.array(ends)))
-            self.net_faults[net][f"no wire can run from {one} to {other}: there is no such edge"] = None
+            one, other = map(self.show, points := self.ground.points(np.array(ends)))
+            self.net_faults[net][f"no wire can run from {one} to {other}: there is no such edge"] = points
         return np.delete(runs, missing, axis=0)
 
     def _check_free(self, keys: Numbers) -> None:
@@ -110,7 +122,7 @@ class Wiring:
                 for pin, points in ground.pins(name):
                     numbers = list(map(ground.number, points))
                     if not (own.searchsorted(numbers) < own.searchsorted(numbers, "right")).any():
-                        self.net_faults[net][f"its {pin} is missed"] = None
+                        self.net_faults[net][f"its {pin} is missed"] = points[:1]
 
     def _check_joined(self, net: Numbers, start: Numbers, one: Numbers, other: Numbers) -> None:
         """The runs `one` and `other` meet."""
@@ -129,11 +141,11 @@ class Wiring:
             least[own][piece] = min(least[own].get(piece, number), number)
         for own, pieces in least.items():
             if len(pieces) > 1:
-                first, second = map(show, self.ground.points(np.sort(list(pieces.values()))[:2]))
-                self.net_faults[own][f"it is in {len(pieces)} pieces: {first} is not joined to {second}"] = None
+                first, second = map(self.show, points := self.ground.points(np.sort(list(pieces.values()))[:2]))
+                self.net_faults[own][f"it is in {len(pieces)} pieces: {first} is not joined to {second}"] = points
 
-    def _shared_nodes(self, left_out: set[str]) -> list[str]:
-        ground, faults = self.ground, []
+    def _shared_nodes(self, left_out: set[str]) -> dict[str, list[Point]]:
+        ground, faults = self.ground, {}
         kept = [
             net * ground.size + ground.number(own) for net, name in enumerate(self.names) for own in ground.kept(name)
         ]
@@ -145,13 +157,12 @@ class Wiring:
         for number, own in sorted(holders.items()):
             names = [self.names[net] for net, _ in sorted(own)]
             if not left_out.issuperset(names) or any(wired for _, wired in own):
-                faults.append(
-                    f"{show(*ground.points(np.array([number])))} is shared by {_listed(names)}; a node holds one net"
-                )
+                points = ground.points(np.array([number]))
+                faults[f"{self.show(*points)} is shared by {_listed(names)}; a node holds one net"] = points
         return faults
 
-    def _overused_edges(self) -> list[str]:
-        ground, faults = self.ground, []
+    def _overused_edges(self) -> dict[str, list[Point]]:
+        ground, faults = self.ground, {}
         (nets, low), high = np.divmod(self.low, ground.size), self.high % ground.size
         _, place, counts = np.unique(low * ground.size + high, return_inverse=True, return_counts=True)
         capacity = ground.between(low, high).capacity
@@ -159,31 +170,29 @@ class Wiring:
         for at in np.flatnonzero(counts[place] > capacity).tolist():
             carried[place[at]].append(at)
         for at, *rest in carried.values():
-            one, other = map(show, ground.points(np.array([low[at], high[at]])))
+            one, other = map(self.show, points := ground.points(np.array([low[at], high[at]])))
             names = _listed([self.names[nets[own]] for own in (at, *rest)])
-            faults.append(
-                f"the edge from {one} to {other} is overused: it carries {names}, but its capacity is {capacity[at]}"
-            )
+            load = f"it carries {names}, but its capacity is {capacity[at]}"
+            faults[f"the edge from {one} to {other} is overused: {load}"] = points
         return faults
 
-    def _figures(self) -> tuple[Weight, int, int]:
-        """The cost, the length and the vias."""
-        ground = self.ground
+    def _figures(self) -> tuple[dict[str, Weight], int, int]:
+        """Each net's cost, and the length and the vias of all."""
+        ground, weights = self.ground, [*self.ground.weights, self.ground.bend_cost]
         low, high = self.low % ground.size, self.high % ground.size
-        paid = np.bincount(
-            np.concatenate([ground.between(low, high).weight, ground.cell_weight[self.keys % ground.size]])
-        )
-        cost = sum(
-            (Fraction(weight) * count for weight, count in zip(ground.weights, paid.tolist(), strict=False)),
-            Fraction(0),
-        )
-        if not isinstance(ground, Grid):
-            return cost, len(low), 0
-        axes = ground.axes(low, high)
+        axes = ground.axes(low, high) if isinstance(ground, Grid) else np.zeros(len(low), int)
+        bends = self.keys[:0]
         if ground.bend_cost:
             across, down = (np.union1d(self.low[axes == axis], self.high[axes == axis]) for axis in (0, 1))
-            cost += ground.bend_cost * len(np.intersect1d(across, down, assume_unique=True))
-        return cost, int((axes < 2).sum()), int((axes == 2).sum())
+            bends = np.intersect1d(across, down, assume_unique=True)
+        payer = np.concatenate([self.low, self.keys, bends]) // ground.size
+        paid = ground.between(low, high).weight, ground.cell_weight[self.keys % ground.size]
+        pairs = payer * len(weights) + np.concatenate([*paid, np.full(len(bends), len(weights) - 1)])
+        costs: dict[str, Weight] = dict.fromkeys(self.names, 0)
+        for pair, count in zip(*(own.tolist() for own in np.unique(pairs, return_counts=True)), strict=True):
+            if weight := weights[pair % len(weights)]:
+                costs[self.names[pair // len(weights)]] += weight * count
+        return costs, int((axes < 2).sum()), int((axes == 2).sum())
 
 
 def _listed(names: list[str]) -> str:

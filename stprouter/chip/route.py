@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from stprouter.chip.design import Design
-from stprouter.chip.files.reader import listed
 from stprouter.chip.graph.crossings import node_count
 from stprouter.chip.graph.cut import nets_in
 from stprouter.chip.graph.part import Freedom
@@ -25,7 +24,7 @@ from stprouter.chip.routing.least_cost import as_it_is, least_cost, violations_i
 from stprouter.chip.routing.mending import GROWTH, MARGIN, Mending, fits, too_large
 from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.technology import Rect, microns
-from stprouter.model.errors import InputError
+from stprouter.model.errors import InputError, listed
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.search.runtime.clock import Clock

@@ -7,7 +7,6 @@ import click
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, refuse_for_designs
 from stprouter.cli.exits import FAULT, exit_code, interruptible_clock
-from stprouter.model.box import Box
 from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result, Verdict
@@ -18,7 +17,7 @@ from stprouter.views.messages import warn
 @click.command("check")
 @click.argument("result", type=shared.INPUT, metavar="RESULT-OR-DESIGN")
 @shared.lef_option
-@click.option("--box", type=shared.INPUT, metavar="BOX", help="RESULT is just a routing of this box.")
+@shared.box_option
 @click.option("--reprove", is_flag=True, help="Prove anew what rests on a search.")
 @shared.time_option
 @shared.quiet_option
@@ -51,8 +50,7 @@ def command(
     if is_design(result, lefs):
         refuse_for_designs({"--box": box, "--reprove": reprove, "a model option": model != ModelOptions()})
         return _check_design(result, lefs, as_json)
-    if box is result:
-        raise InputError("standard input can hold the box or the routing, but not both")
+    shared.one_stream(box, result)
     if box is None and model != ModelOptions():
         raise InputError("the model options need --box, as a result holds its own box")
     if box and reprove:
@@ -102,11 +100,6 @@ def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_file import read_routing
 
-    instance, (nets, claims) = read_instance(box, model), read_routing(routing)
+    instance, given = read_instance(box, model), read_routing(routing)
     warn(instance.warnings, box)
-    tracks = claims.pop("tracks", None)
-    if isinstance(instance, Box) and instance.fewest_tracks:  # the routing says how many it took
-        points = (point for paths in nets.values() for path in paths for point in path)
-        rows = [point[1] for point in points if isinstance(point, list) and len(point) > 1]
-        instance = instance.with_tracks(max(1, tracks or max(rows, default=0) + 1 - sum(instance.extra_rows)))
-    return check_routing(instance, nets, **claims)
+    return check_routing(given.sized(instance), given.nets, **given.claims)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,7 @@ def is_design(file: Path, lefs: tuple[Path, ...]) -> bool:
     return bool(lefs) or file.name.lower().endswith((".def", ".def.gz"))
 
 
-def refuse_for_designs(given: dict[str, object]) -> None:
+def refuse_for_designs(given: Mapping[str, object]) -> None:
     if used := [name for name, value in given.items() if value]:
         raise InputError(f"{used[0]} is for boxes, and has no meaning for a design")
 

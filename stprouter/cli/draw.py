@@ -1,16 +1,22 @@
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, refuse_for_designs
 from stprouter.cli.exits import exit_code, interruptible_clock
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import Instance
 from stprouter.model.errors import InputError, printable
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
+
+if TYPE_CHECKING:
+    from stprouter.views.scene import Scene
+    from stprouter.views.story import Story
 
 PRICE_SECONDS = 20.0
 
@@ -19,7 +25,8 @@ PRICE_SECONDS = 20.0
 @click.argument("file", type=shared.INPUT, metavar="BOX-RESULT-OR-DESIGN")
 @shared.lef_option
 @click.option("--window", metavar="X1,Y1,X2,Y2", help="Only this rectangle of a design, in microns.")
-@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE.svg", help="Write an SVG, and print nothing.")
+@shared.box_option
+@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE", help="Write .svg or .html, and print nothing.")
 @click.option("--prices", is_flag=True, help="Shade the congested places.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help=f"For finding prices.  [default: {PRICE_SECONDS:g}]")
 @shared.model_options
@@ -28,6 +35,7 @@ def command(
     file: Path,
     lefs: tuple[Path, ...],
     window: str | None,
+    box: Path | None,
     output: Path | None,
     prices: bool,
     time_limit: float | None,
@@ -39,52 +47,75 @@ def command(
     \b
     Example:
       stprouter draw result.json --prices -o routing.svg
+      stprouter draw --box box.yaml routing.json -o routing.html
       stprouter draw routed.def --lef tech.lef --window 10,20,42,60 -o window.svg
     """
-    from rich.console import Console
-
-    from stprouter.formats.files import naming, write_text
-    from stprouter.formats.result_file import read_box_or_result
-    from stprouter.views.pictures import check_picture
+    from stprouter.formats.files import naming
+    from stprouter.views.pictures import check_picture, picture_of, write_picture
     from stprouter.views.scene import Scene
-    from stprouter.views.svg import svg_text
-    from stprouter.views.terminal import fits_terminal, picture_text
+    from stprouter.views.svg import box_picture
+    from stprouter.views.terminal import fits_terminal
 
     model = shared.take_model(given)
     if is_design(file, lefs):
-        refuse_for_designs({"--prices": prices, "--time-limit": time_limit, "a model option": model != ModelOptions()})
+        options = {
+            "--box": box,
+            "--prices": prices,
+            "--time-limit": time_limit,
+            "a model option": model != ModelOptions(),
+        }
+        refuse_for_designs(options)
         return _draw_design(file, lefs, window, output)
     if window:
         raise InputError("--window is for designs, which need --lef")
     seconds = Options(time_limit=PRICE_SECONDS if time_limit is None else time_limit).time_limit
-    subject, code = read_box_or_result(file, model), 0
-    warn((subject.box if isinstance(subject, Result) else subject).warnings, file)
+    story, certificate = _read(file, box, model)
     if time_limit is not None and not prices:
         warn(["--time-limit has no effect without --prices"])
     if output:
-        check_picture(output, [file])
-    with naming(file):
-        if isinstance(subject, Box) and subject.fewest_tracks:
-            from stprouter.search.refusals.tracks import tracks_needed
-
-            subject = subject.with_tracks(tracks_needed(subject))
-        scene = Scene.of(subject)
-    if not output and not fits_terminal(scene.box):
-        click.echo(printable(scene.caption) + "\nToo large to show here: write it as SVG, with -o FILE.svg.")
-        return code
-    if prices:
-        found = ((subject.certificate if isinstance(subject, Result) else None) or {}).get("prices")
-        if not found:
-            found, code = _find_prices(subject.box if isinstance(subject, Result) else subject, seconds, quiet)
-        with naming(file):
-            scene = scene.with_prices(found)
-        if not scene.heat:
-            say("no place has a price, so nothing is shaded")
-    if output:
-        write_text(output, svg_text(scene))
-    else:
-        click.echo(printable(scene.caption) + "\n" + picture_text(scene, Console()), nl=False, color=True)
+        check_picture(output, [file, *story.instance.files])
+    with naming(box or file):
+        if output and not prices:
+            write_picture(output, picture_of(story))
+            return 0
+        scene, code = Scene(story), 0
+        if prices and (output or fits_terminal(scene.box)):
+            if not certificate.get("prices"):
+                certificate, code = _find_prices(story.instance, seconds, quiet)
+            scene.shade(certificate)
+            if not scene.heat:
+                say("no place has a price, so nothing is shaded")
+    write_picture(output, box_picture(scene)) if output else _print(scene)
     return code
+
+
+def _read(file: Path, box: Path | None, model: ModelOptions) -> tuple[Story, dict[str, Any]]:
+    """With the result's certificate."""
+    from stprouter.formats.instance import read_instance
+    from stprouter.formats.result_file import read_box_or_result, read_routing
+    from stprouter.search.refusals.tracks import with_least_tracks
+    from stprouter.views.story import Story
+
+    shared.one_stream(box, file)
+    subject = read_instance(box, model) if box else read_box_or_result(file, model)
+    warn((subject.box if isinstance(subject, Result) else subject).warnings, box or file)
+    if isinstance(subject, Result):
+        return Story.of(subject), subject.certificate or {}
+    return Story.of_routing(subject, read_routing(file)) if box else Story.of(with_least_tracks(subject)), {}
+
+
+def _print(scene: Scene) -> None:
+    from rich.console import Console
+
+    from stprouter.views.terminal import fits_terminal, picture_text
+
+    click.echo(printable(scene.story.caption))
+    if fits_terminal(scene.box):
+        click.echo(picture_text(scene, Console()), nl=False, color=True)
+    else:
+        click.echo("Too large to show here: write it with -o FILE.svg, or -o FILE.html.")
+    for note in scene.story.notes:
+        click.echo(printable(note))
 
 
 def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> int:
@@ -96,7 +127,7 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
     from stprouter.views.pictures import check_picture, write_picture
 
     if not output:
-        raise InputError("a design is drawn to a file: give -o FILE.svg")
+        raise InputError("a design is drawn to a file: give -o FILE.svg, or -o FILE.html")
     frame = None if window is None else parse_window(window)
     check_picture(output, [file, *lefs])
     fixed = fixed_shapes(design := load_design(file, lefs))
@@ -106,7 +137,7 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
     return 0
 
 
-def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[list[list[Any]], int]:
+def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[dict[str, Any], int]:
     """The prices, and the exit code."""
     clock = interruptible_clock(seconds)
     from stprouter.search.congestion import congestion

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from stprouter.formats.files import STDIN, STDOUT
+from stprouter.model.errors import InputError
 from stprouter.model.options import FORMATS, METHODS, MODELS, ModelOptions, Options
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -51,6 +52,7 @@ seed_option = click.option("--seed", default=Options.seed, metavar="N", help="Th
 lef_option = click.option(
     "--lef", "lefs", type=PATH, multiple=True, metavar="FILE", help="A design's technology or cells; give each file."
 )
+box_option = click.option("--box", type=INPUT, metavar="BOX", help="The file is just a routing of this box.")
 limit_options = _together(
     click.option("--solver", default=Options.solver, help="The LP solver: cbc, or another that PuLP finds."),
     time_option,
@@ -72,6 +74,11 @@ model_options = _together(
         "--format", type=choice(FORMATS), help="The box's format, where its suffix and content leave a doubt."
     ),
 )
+
+
+def one_stream(box: Path | None, routing: Path | None) -> None:
+    if box is routing is STDIN:
+        raise InputError("standard input can hold the box or the routing, but not both")
 
 
 def take_model(given: dict[str, Any]) -> ModelOptions:

@@ -23,7 +23,7 @@ VIEW = 8  # pitches that a picture shows around a window or a conflict
 @click.option("--improve", is_flag=True, help="Once it is clean, lower its cost until the time limit.")
 @click.option("--routing-layers", metavar="FIRST,LAST", help="The layers for new wire.")
 @click.option("--via-cost", type=float, metavar="MICRONS", help="[default: twice the finest track pitch]")
-@click.option("--draw", "picture", type=shared.OUTPUT, metavar="FILE.svg", help="Draw the outcome, and any conflict.")
+@click.option("--draw", "picture", type=shared.OUTPUT, metavar="FILE", help="Draw the outcome, as .svg or .html.")
 @shared.json_option
 @shared.time_option
 @shared.gap_option
@@ -90,7 +90,12 @@ def command(
         from stprouter.views.pictures import write_picture
 
         frame = view_of(request.window, result.conflict, VIEW * job.stack.pitch)
-        write_picture(picture, design_picture(job.design, job.fixed, job.report, frame, result.conflict, result.reason))
+        write_picture(
+            picture,
+            design_picture(
+                job.design, job.fixed, job.report, frame, result.conflict, result.reason, job.stack.via_cost
+            ),
+        )
     elif result.conflict and not (quiet or as_json):
         say("Add `--draw FILE.svg` for a picture of the conflict.")
     if verbose:

@@ -2,8 +2,10 @@
 
 import contextlib
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from stprouter.formats.boxfile import KEYS, parse_box
 from stprouter.formats.channel import is_labelled, parse_labelled, parse_two_rows
@@ -12,6 +14,7 @@ from stprouter.formats.document import parse_document
 from stprouter.formats.doubts import check_titles, split_titles
 from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.formats.maze import INFILE, parse_infile, read_grid
+from stprouter.formats.node import from_data
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.qoblib import read_network
 from stprouter.formats.rows import read_sheet
@@ -44,6 +47,13 @@ def parse_instance(text: str, path: Path, options: ModelOptions, warnings: list[
     warnings = list(warnings or ())
     box = _parse(text, path, options, warnings)
     return replace(box, warnings=(*warnings, *box.warnings, *slips(box)), files=(path.absolute(), *box.files))
+
+
+def box_from_data(data: Mapping[str, Any], options: ModelOptions) -> Box:
+    if options.format:
+        raise InputError("format is for files, and this box is a mapping")
+    box = parse_box(from_data(data, "box"), "box", options)
+    return replace(box, warnings=(*box.warnings, *slips(box)))
 
 
 def is_document(text: str, path: Path, kind: str | None = None) -> bool:

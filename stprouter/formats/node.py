@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from difflib import get_close_matches
+from fractions import Fraction
+from numbers import Real
 from typing import Any, NamedTuple
 
 from stprouter.model.errors import InputError, quoted
@@ -65,13 +69,35 @@ def spelling(key: str) -> str:
     return re.sub("[- ]", "_", key.strip().lower())
 
 
-def from_data(data: Any) -> Node:
-    """Plain Python data as a tree, which has no lines."""
-    if isinstance(data, dict):
-        return Node({str(key): from_data(value) for key, value in data.items()}, None)
-    if isinstance(data, list | tuple):
-        return Node([from_data(value) for value in data], None)
-    return Node(None if data is None else str(data), None)
+def from_data(data: Any, what: str, depth: int = 0) -> Node:
+    """Python data as a tree, which has no lines. `what` is how a message names it."""
+    if depth > MAX_NESTING:
+        raise too_deep(None)
+    if hasattr(data, "tolist") and not isinstance(data, Real):  # an array of numpy or pandas
+        data = data.tolist()
+    if isinstance(data, Mapping):
+        entries: dict[str, Node] = {}
+        for key, value in data.items():
+            if (text := _scalar(key, f"a key of {what}")) in entries:
+                raise repeated(text, None, None)
+            entries[text] = from_data(value, f"{what}[{key!r}]", depth + 1)
+        return Node(entries, None)
+    if isinstance(data, Sequence) and not isinstance(data, str | bytes):
+        return Node([from_data(value, f"{what}[{at}]", depth + 1) for at, value in enumerate(data)], None)
+    return Node(None if data is None else _scalar(data, what), None)
+
+
+def _scalar(value: Any, what: str) -> str:
+    """As it would be typed: 0.0 from an array of floats is 0, and so no pin."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{what} must be text, a number, a list or a mapping, not {type(value).__name__}")
+    if value != value or value in (math.inf, -math.inf):
+        raise InputError(f"{what} is {value}, which is neither a name nor a usable number")
+    if value == math.floor(value):
+        return str(math.floor(value))
+    return str(float(value) if isinstance(value, Fraction) else value)
 
 
 def repeated(key: str, first: int | None, line: int | None) -> InputError:
@@ -79,7 +105,7 @@ def repeated(key: str, first: int | None, line: int | None) -> InputError:
     return InputError(f"the key {quoted(key)} is repeated{earlier}; keep one, or merge them", line=line)
 
 
-def too_deep(line: int) -> InputError:
+def too_deep(line: int | None) -> InputError:
     return InputError(f"lists and mappings nest deeper than the limit of {MAX_NESTING}", line=line)
 
 

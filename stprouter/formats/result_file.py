@@ -9,6 +9,7 @@ from typing import Any
 from stprouter.formats.boxfile import known_part, parse_box
 from stprouter.formats.document import parse_document
 from stprouter.formats.files import STDIN, naming, read_text
+from stprouter.formats.graphs import is_graph, parse_network
 from stprouter.formats.instance import is_document, parse_instance, read_instance
 from stprouter.formats.node import Node
 from stprouter.formats.qoblib import parse_sol, read_network
@@ -17,11 +18,12 @@ from stprouter.model.box import Box, Instance
 from stprouter.model.errors import InputError, quoted
 from stprouter.model.limits import MAX_RESULT_VALUES
 from stprouter.model.options import ModelOptions
-from stprouter.model.result import STATUSES, Nets, Result
+from stprouter.model.result import STATUSES, Nets, Result, Routing
 
 TEXTS = ("stop", "reason", "proof")
 NUMBERS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
 COUNTS = ("tracks", "tracks_lower_bound")
+START_NUMBERS = ("cost", "length", "vias", "tracks", "gain", "gap")
 NAMING_KEYS = ("kind", "axis", "net", "nets")  # in a certificate; all else there is whole numbers
 
 
@@ -48,23 +50,22 @@ def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
         return parse_instance(text, path, options, warnings)
 
 
-def read_routing(path: Path) -> tuple[Nets, dict[str, Any]]:
-    """The nets, and what the file claims of their cost, length, vias and tracks."""
+def read_routing(path: Path) -> Routing:
     with naming(path):
         text = read_text(path)
         if path.suffix.lower() == ".sol" or not (is_document(text, path) or "nets:" in text):
             nets, cost = parse_sol(text)
-            return nets, {"cost": cost}
-        document = parse_document(text, MAX_RESULT_VALUES)
-        entries = _entries(document)
-        if "nets" not in entries:
-            raise document.error("a routing needs the key `nets`, which maps each name to its paths")
-        claims: dict[str, Any] = {
-            key: _number(entries[key], key) for key in ("cost", "length", "vias") if key in entries
-        }
-        if "tracks" in entries:
-            claims["tracks"] = entries["tracks"].whole("tracks")
-        return _nets(entries["nets"]), claims
+            return Routing(nets, claims={"cost": cost})
+        return parse_routing(parse_document(text, MAX_RESULT_VALUES))
+
+
+def parse_routing(document: Node) -> Routing:
+    entries = _entries(document)
+    if "nets" not in entries:
+        raise document.error("a routing needs the key `nets`, which maps each name to its paths")
+    tracks = entries["tracks"].whole("tracks") if "tracks" in entries else None
+    claims = (key for key in ("cost", "length", "vias") if key in entries)
+    return Routing(_nets(entries["nets"]), tracks, {key: _number(entries[key], key) for key in claims})
 
 
 def _entries(node: Node, what: str = "the file") -> dict[str, Node]:
@@ -96,6 +97,7 @@ def _result(document: Node, path: Path) -> Result:
         "nets": _nets,
         "conflict": _conflict,
         "partial": _partial,
+        "start": _start,
         "certificate": _certificate,
         "statistics": _statistics,
     }
@@ -113,6 +115,8 @@ def _extra_rows(node: Node) -> list[int]:
 
 
 def _box(node: Node, path: Path, channel: bool) -> Instance:
+    if is_graph(node):
+        return parse_network(node)
     if not isinstance(node.value, str):
         unknown: list[str] = []
         box = parse_box(known_part(node, unknown), path.stem, ModelOptions())
@@ -130,7 +134,7 @@ def _number(node: Node, what: str) -> int | float:
     text = node.text(what)
     try:
         if math.isfinite(float(text)):
-            return int(text) if text.isdigit() else float(text)
+            return int(text) if text.removeprefix("-").isdigit() else float(text)
     except ValueError:
         pass
     raise node.error(f"{what} must be a number, not {quoted(text)}")
@@ -165,7 +169,17 @@ def _pair(node: Node, what: str, keys: tuple[str, str]) -> list[Node]:
 
 def _conflict(node: Node) -> dict[str, Any]:
     nets, places = _pair(node, "the conflict", ("nets", "places"))
-    return {"nets": _names(nets), "places": [_point(place) for place in places.items("places")]}
+    conflict: dict[str, Any] = {"nets": _names(nets), "places": [_point(place) for place in places.items("places")]}
+    entries = _entries(node)
+    if "minimal" in entries:
+        conflict["minimal"] = entries["minimal"].text("minimal").lower() == "true"
+    if "cut" in entries:
+        axis, lines = _pair(entries["cut"], "the cut", ("axis", "lines"))
+        count, tracks = (own.whole("a count") for own in _pair(entries["cut"], "the cut", ("nets", "tracks")))
+        if len(ends := [own.whole("a line") for own in lines.items("lines")]) != 2:
+            raise lines.error("a cut lies between two lines")
+        conflict["cut"] = {"axis": axis.text("an axis"), "lines": ends, "nets": count, "tracks": tracks}
+    return conflict
 
 
 def _partial(node: Node) -> dict[str, Any]:
@@ -173,6 +187,16 @@ def _partial(node: Node) -> dict[str, Any]:
     most = _entries(node).get("upper_bound")
     partial: dict[str, Any] = {"nets": _nets(nets), "left_out": _names(left_out)}
     return partial | ({"upper_bound": most.whole("upper_bound")} if most else {})
+
+
+def _start(node: Node) -> dict[str, Any]:
+    entries = _entries(node, "the start")
+    start: dict[str, Any] = {key: _number(entries[key], key) if key in entries else None for key in START_NUMBERS}
+    start["faults"] = [own.text("a fault") for own in entries["faults"].items("faults")] if "faults" in entries else []
+    for key in ("shorter", "longer"):
+        nets = entries[key].entries(key) if key in entries else {}
+        start[key] = {name: [_number(cost, "a cost") for cost in own.items("costs")] for name, own in nets.items()}
+    return start
 
 
 def _certificate(node: Node) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import yaml
 
 from stprouter.formats.boxfile import box_data
 from stprouter.formats.files import check_apart, check_writable, write_text
+from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.errors import InputError
@@ -21,7 +22,8 @@ DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 def result_data(result: Result | Bound) -> dict[str, Any]:
     data = {"format": FORMAT} | {field.name: getattr(result, field.name) for field in fields(result) if field.compare}
     if isinstance(result, Result):
-        data["box"] = box_data(result.box) if isinstance(result.box, Box) else result.box.path
+        box = result.box
+        data["box"] = box_data(box) if isinstance(box, Box) else box.path or network_data(box)
     return data
 
 
@@ -46,7 +48,7 @@ def check_destination(path: Path, subject: Instance | Bound) -> None:
     suffix = path.suffix.lower()
     if suffix not in ("", ".json", ".yaml", ".yml", ".sol"):
         raise InputError("a result is written as .json, .yaml or .sol; for pictures see `draw`", str(path))
-    if suffix == ".sol" and not isinstance(subject, Network):
+    if suffix == ".sol" and not (isinstance(subject, Network) and subject.path):
         raise InputError(".sol is for QOBLIB routings; write this result as .json or .yaml", str(path))
 
 

@@ -6,22 +6,21 @@ can stay clear of the grid.
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from stprouter.checker.ground import Grid
 from stprouter.checker.wiring import inspect
+from stprouter.layout.process import Process, Style, process_of
 from stprouter.model.box import OUTWARD, Box, Pin
 from stprouter.model.errors import InputError
 from stprouter.model.result import Result
 
-PER_MICRON = 1000
-LARGEST = 2**31 - 1  # coordinates have 32 bits in both formats
-PLAIN_NAME = re.compile(r"(?!MUSTJOIN$)\w[\w.$-]*(\[[0-9]+\])?", re.ASCII)
+# What a reader of DEF would take for syntax: a word of its own, the start of a comment or a string, a pattern, a
+# separator, an escape of nothing, or our own encoding.
+SYNTAX = re.compile(r"""^(?:[-+()]|MUSTJOIN|)$|^[#']|[^!-~]|[";*]|\\(?![\[\]/<>])|%[0-9A-Fa-f]{2}""")
 
 Spot = tuple[int, int]
 
@@ -44,47 +43,48 @@ class NetLayout:
 @dataclass(frozen=True)
 class Layout:
     box: Box
-    pitch: int
-    width: int
-    layer_names: Sequence[str]
+    process: Process
     nets: dict[str, NetLayout]
 
     def spot(self, x: int, y: int) -> Spot:
         """Layouts count y upward."""
-        return (x + 1) * self.pitch + self.width // 2, (self.box.height - y) * self.pitch + self.width // 2
+        (across, down), rim = self.process.steps, max(self.process.widths) // 2
+        return (x + 1) * across + rim, (self.box.height - y) * down + rim
 
-    def corners(self, start: Spot, end: Spot) -> tuple[Spot, Spot]:
+    def corners(self, start: Spot, end: Spot, level: int) -> tuple[Spot, Spot]:
+        """Levels count metal, via, metal and so on."""
         (x0, x1), (y0, y1) = (sorted(pair) for pair in zip(start, end, strict=True))
-        half = self.width // 2
+        half = (self.process.cut_width(level // 2) if level % 2 else self.process.widths[level // 2]) // 2
         return (x0 - half, y0 - half), (x1 + half, y1 + half)
 
     @property
     def die(self) -> Spot:
-        return self.corners(self.spot(-1, self.box.height), self.spot(self.box.width, -1))[1]
+        (x, y), rim = self.spot(self.box.width, -1), max(self.process.widths) // 2
+        return x + rim, y + rim
 
 
 def plain_name(name: str) -> str:
     """The name with what layout tools would read as syntax written as %XX. Distinct names stay distinct."""
-    if PLAIN_NAME.fullmatch(name):
+    if not SYNTAX.search(name):
         return name
     kept = "[A-Za-z0-9_]" if name != "MUSTJOIN" else "[^M]"
-    return "".join(chr(b) if re.match(kept, chr(b)) else f"%{b:02X}" for b in name.encode(errors="replace")) or "%"
+    return "".join(chr(b) if re.match(kept, chr(b)) else f"%{b:02X}" for b in name.encode(errors="replace")) or "%00"
 
 
-def lay_out(result: Result, pitch: float, width: float | None, layer_names: Sequence[str] | None) -> Layout:
-    """`pitch` and `width` are in microns."""
+def lay_out(result: Result, style: Style) -> Layout:
     box = result.box
     if not isinstance(box, Box):
-        raise InputError("a QOBLIB graph has no geometry to export; write it with `solve -o FILE.sol`")
+        raise InputError("a graph has no geometry to export; a QOBLIB routing is written with `solve -o FILE.sol`")
     if not box.layers:
-        raise InputError("a knock-knee routing has no layers to export; solve the box with --model manhattan")
+        advice = "solve the box with --model manhattan, or with --layers h,v,h if two layers are too few"
+        raise InputError(f"a knock-knee routing has no layers to export; {advice}")
     if not result.routed:
         raise InputError(f"there is no routing to export: the status is {result.status}")
     grid = Grid(box)
     wiring = inspect(grid, result.nets)
     if wiring.faults:
         raise InputError(f"the routing is faulty: {wiring.faults[0]}")
-    layout = Layout(box, *_sizes(box, pitch, width), _layer_names(box, layer_names), {})
+    layout = Layout(box, process_of(box, style), {})
     taken = set().union(*wiring.nodes.values(), *map(grid.kept, box.nets))
     for name, pins in box.nets.items():
         runs = [run for path in result.nets.get(name, []) for run in pairwise(path)]
@@ -111,26 +111,3 @@ def _pin_shape(layout: Layout, pin: Pin, points: list[tuple], own: set[tuple], t
         taken.add(point)
         return Shape(point[2], node, node)
     return None
-
-
-def _sizes(box: Box, pitch: float, width: float | None) -> tuple[int, int]:
-    if not 0 < pitch * PER_MICRON * (max(box.width, box.height) + 2) <= LARGEST:
-        raise InputError(f"--pitch must be above 0, and keep the box within {LARGEST // PER_MICRON:,} microns")
-    if width is None:
-        width = 2 * max(1, round(pitch * PER_MICRON / 4)) / PER_MICRON
-    if not 0 < width < pitch:
-        raise InputError(f"--width must be above 0 and below the pitch of {pitch}, or wires would touch")
-    for option, size, step in (("--pitch", pitch, 1), ("--width", width, 2)):
-        if not math.isclose(size * PER_MICRON / step, round(size * PER_MICRON / step)):
-            raise InputError(f"{option} must be a multiple of {step / PER_MICRON} microns, not {size}")
-    return round(pitch * PER_MICRON), round(width * PER_MICRON)
-
-
-def _layer_names(box: Box, names: Sequence[str] | None) -> Sequence[str]:
-    if names is None:
-        return [f"metal{layer + 1}" for layer in range(box.depth)]
-    if len(set(names)) != box.depth or len(names) != box.depth:
-        raise InputError(f"--layer-names needs {box.depth} different names, one for each layer")
-    if not all(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) for name in names):
-        raise InputError("--layer-names takes names of letters, digits and _ that start with a letter")
-    return names

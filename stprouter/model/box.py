@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from stprouter.model.notebook import Pictured
 
 SIDES = ("top", "bottom", "left", "right")
 OUTWARD = {"top": (0, -1), "bottom": (0, 1), "left": (-1, 0), "right": (1, 0)}  # the step out of each side
@@ -69,7 +71,7 @@ class Shore(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Box:
+class Box(Pictured):
     """A grid with nets. Without layers, the model is knock-knee."""
 
     name: str
@@ -135,14 +137,15 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Network:
+class Network(Pictured):
     """Node-disjoint trees in any graph, as in QOBLIB. Nodes count from 1."""
 
     name: str
-    path: str
+    path: str  # of its folder; empty if it has none
     nodes: int
     edges: Mapping[tuple[int, int], Fraction | int] = field(repr=False)  # the smaller node first
     nets: Mapping[str, tuple[int, ...]]
+    labels: tuple[Hashable, ...] = field(default=(), repr=False)  # what its nodes are called in the user's graph
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
 
@@ -184,6 +187,13 @@ def side_nets(width: int, height: int, sides: Mapping[str, Sequence[str | None]]
                 y = {"top": 0, "bottom": height - 1}.get(side, place)
                 nets.setdefault(name, []).append(Pin(x, y, side=side))
     return nets
+
+
+def point_text(instance: Instance | None, point: Any) -> str:
+    if isinstance(point, list | tuple):
+        return str(list(point))
+    named = isinstance(instance, Network) and isinstance(point, int) and instance.labels[max(0, point - 1) : point]
+    return f"node {named[0]!r}" if named else f"node {point}"
 
 
 def plain(number: Fraction | float) -> int | float:

@@ -1,5 +1,8 @@
 """The exception that a user's mistake raises."""
 
+from collections.abc import Sequence
+
+LISTED = 12  # the most names in one message
 MEMORY_SIGNS = ("allocate memory", "failed to map segment", "cannot map", "start new thread", "bad_alloc")
 
 
@@ -30,6 +33,10 @@ def lacks_memory(error: BaseException | None) -> bool:
 def quoted(text: str, longest: int = 40) -> str:
     """A user's text, safe and short enough for a message."""
     return repr(text if len(text) <= longest else text[:longest] + "...")
+
+
+def listed(items: Sequence[object], most: int = LISTED) -> str:
+    return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
 
 
 def printable(text: str) -> str:

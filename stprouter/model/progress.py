@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Progress(NamedTuple):
+    """docs/python.md describes the public fields."""
+
     stage: str
     seconds: float
     cost: float | None = None

@@ -6,15 +6,35 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stprouter.model.box import Instance
+from stprouter.model.box import Box, Instance
+from stprouter.model.limits import MAX_NODES
+from stprouter.model.notebook import Pictured
 
 Nets = dict[str, list[list[Any]]]  # name -> paths; a point is [x, y], [x, y, layer] or a node number
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
 
+@dataclass(frozen=True)
+class Routing:
+    """One that was made elsewhere, and may have any fault."""
+
+    nets: Nets
+    tracks: int | None = None
+    claims: dict[str, float | None] = field(default_factory=dict)  # of its cost, length and vias
+
+    def sized(self, instance: Instance) -> Instance:
+        """A channel whose tracks are free has those that the routing says, or else reaches."""
+        if not (isinstance(instance, Box) and instance.fewest_tracks):
+            return instance
+        points = (point for paths in self.nets.values() for path in paths for point in path)
+        rows = [point[1] + 1 for point in points if isinstance(point, list) and len(point) > 1]
+        extra, most = sum(instance.extra_rows), MAX_NODES // (instance.width * instance.depth)
+        return instance.with_tracks(max(1, min(most - extra, self.tracks or max(rows, default=1) - extra)))
+
+
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Pictured):
     """The best routing found, and what is proved about it."""
 
     status: str
@@ -35,6 +55,7 @@ class Result:
     box: Instance = field(repr=False)
     conflict: dict[str, Any] | None = field(default=None, repr=False)
     partial: dict[str, Any] | None = field(default=None, repr=False)
+    start: dict[str, Any] | None = field(default=None, repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -42,6 +63,15 @@ class Result:
     @property
     def routed(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+
+def cut_text(cut: dict[str, Any]) -> str:
+    """The cut of a conflict."""
+    (first, last), line, tracks = cut["lines"], "column" if cut["axis"] == "x" else "row", cut["tracks"]
+    where = (
+        f"or end in {line} {first}, which has" if first == last else f"between {line}s {first} and {last}, which have"
+    )
+    return f"{cut['nets']} nets must cross {where} {tracks} track{'s' * (tracks != 1)}"
 
 
 @dataclass(frozen=True, kw_only=True)

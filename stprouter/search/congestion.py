@@ -5,7 +5,7 @@ from typing import Any
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
-from stprouter.search.prices.certificate import priced_places
+from stprouter.search.prices.certificate import denominator, priced_places
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solving.run import Run
@@ -14,7 +14,7 @@ from stprouter.search.solving.standing import Standing
 STEPS, TICKS = 300, 3_000_000  # whichever ends first; the ticks take some seconds
 
 
-def congestion(box: Instance, clock: Clock, watch: Watcher | None) -> list[list[Any]]:
+def congestion(box: Instance, clock: Clock, watch: Watcher | None) -> dict[str, Any]:
     """The best prices found before the clock stops, in the form of a certificate; none if a net is cut off."""
     run, searches = Run(Options(), clock), list[Any]()
 
@@ -30,4 +30,9 @@ def congestion(box: Instance, clock: Clock, watch: Watcher | None) -> list[list[
                 searches[0].climb(STEPS, problem.ceiling, TICKS)
 
     run.supervise(find, lambda: Standing(box, None), watch)
-    return priced_places(searches[0].problem, searches[0].price) if searches else []
+    if not searches:
+        return {"prices": []}
+    return {
+        "denominator": denominator(searches[0].problem),
+        "prices": priced_places(searches[0].problem, searches[0].price),
+    }

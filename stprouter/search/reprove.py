@@ -12,7 +12,7 @@ from stprouter.checker.wiring import inspect
 from stprouter.model.box import Box, Instance, Shore, plain
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
-from stprouter.model.result import Result, Verdict
+from stprouter.model.result import Result, Routing, Verdict
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solve import solve
 
@@ -50,7 +50,7 @@ def _decide(result: Result, claim: Claim, options: Options, clock: Clock, watch:
         if (progress.cost is not None and progress.cost < least) or (progress.lower_bound or 0) >= least:
             clock.halt("proved")
 
-    start = result.nets if result.routed and claim.about == "cost" else None
+    start = Routing(result.nets) if result.routed and claim.about == "cost" else None
     found = solve(box, options, clock, look, start=start, diagnose=claim.about == "nets")
     if claim.about == "nets":
         fit = len(box.nets if found.routed else found.partial["nets"] if found.partial else ())

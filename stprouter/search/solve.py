@@ -7,7 +7,7 @@ from dataclasses import replace
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
-from stprouter.model.result import Nets, Result
+from stprouter.model.result import Result, Routing
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solving.answer import answer
 from stprouter.search.solving.box_search import BoxSearch
@@ -15,18 +15,20 @@ from stprouter.search.solving.channels import ChannelSearch
 from stprouter.search.solving.diagnosis import Diagnosis
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Search
+from stprouter.search.solving.start import Start
 
 
 class Solving:
     def __init__(
-        self, instance: Instance, options: Options, clock: Clock | None = None, start: Nets | None = None
+        self, instance: Instance, options: Options, clock: Clock | None = None, start: Routing | None = None
     ) -> None:
+        self.start = Start(instance, start) if start else None
         self.run, self.diagnosis = Run(options, clock), Diagnosis()
         self.search: Search
         if isinstance(instance, Box) and instance.channel:
-            self.search = ChannelSearch(instance, self.run, self.run.clock)
+            self.search = ChannelSearch(instance, self.run, self.run.clock, self.start)
         else:
-            self.search = BoxSearch(instance, self.run, start)
+            self.search = BoxSearch(instance, self.run, self.start)
 
     def proceed(self) -> None:
         self.search.solve()
@@ -36,7 +38,7 @@ class Solving:
 
     def result(self, stop: str) -> Result:
         """True at any moment, even while `proceed` goes on."""
-        result = answer(self.search.read(), self.diagnosis, stop, self.run.options.gap)
+        result = answer(self.search.read(), self.diagnosis, stop, self.run.options.gap, self.start)
         warnings, seconds = [*result.box.warnings, *self.run.warnings], round(self.run.clock.elapsed(), 3)
         return replace(result, warnings=warnings, seconds=seconds, statistics=self.run.statistics.data())
 
@@ -46,7 +48,7 @@ def solve(
     options: Options,
     clock: Clock | None = None,
     watch: Watcher | None = None,
-    start: Nets | None = None,
+    start: Routing | None = None,
     diagnose: bool = True,
 ) -> Result:
     solving = Solving(instance, options, clock, start)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from stprouter.chip.result import RouteResult
-from stprouter.views.summary import STOPS, listed, table
+from stprouter.model.errors import listed
+from stprouter.views.summary import STOPS, table
 
 
 def route_text(name: str, result: RouteResult) -> str:

@@ -9,25 +9,30 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from stprouter.chip.checking.report import Report
-from stprouter.chip.design import Design
+from stprouter.chip.design import Design, Net
+from stprouter.chip.graph.stack import default_via_cost
 from stprouter.chip.rects import Longs, common, grown, hull, meet, sides
 from stprouter.chip.shapes import NO_NET, ROUTED, Shapes, outline_of, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
 from stprouter.model.errors import InputError
 from stprouter.views.design_summary import totals_text
 from stprouter.views.paper import (
+    FAINT,
     INK,
     LINE,
     MARGIN,
     RED,
     Legend,
+    Picture,
+    Sheet,
     add,
+    ring,
     round_values,
-    set_frame,
     text_length,
 )
 
 SIDE, LEAST_WIDTH = 1000, 560  # pixels: of the picture's longer side, and of the paper
+DECIMALS = 3  # of a pixel, for zooming in, and of a micron
 TICKS = 70  # pixels from one coordinate to the next, at least
 COLOURS = ("#2f6fde", "#e0a100", "#1a9850", "#8e44ad", "#00a3b4", "#c2569b", "#8c6d31", "#5c6b7a")
 OPACITY = {"wire": 0.7, "pin": 0.4, "fixed": 0.16}
@@ -42,7 +47,8 @@ def design_picture(
     window: Rect | None = None,
     conflict: dict[str, Any] | None = None,
     reason: str | None = None,
-) -> Element:
+    via_cost: int | None = None,
+) -> Picture:
     shapes = Shapes.joined([fixed, wire_shapes(design)])
     everything = hull(
         np.concatenate([np.array(design.die, np.int64).reshape(-1, 4), shapes.rect])
@@ -51,10 +57,18 @@ def design_picture(
     )
     if window and not meet(window, everything):
         raise InputError(f"the window lies outside the design, which is {_corners(everything)} in microns")
-    canvas = _Canvas(design, shapes, window or everything, conflict or {})
-    caption = f"{design.name or 'the design'}: {totals_text(report.totals())}" + f"; {reason}" * bool(reason)
-    canvas.draw(report, caption)
-    return canvas.root
+    caption = f"{design.name or 'the design'}: {totals_text(report.totals())}"
+    canvas = _Canvas(design, shapes, window or everything, conflict or {}, Sheet(caption))
+    canvas.draw(report, [reason] if reason else [])
+    via_cost = default_via_cost(design, fixed) if via_cost is None else via_cost
+    nets = [(net.name, _fact(net, via_cost) + ", open" * (at in report.opens)) for at, net in enumerate(design.nets)]
+    layers, unit = [design.technology.layers[level].name for level in canvas.levels], canvas.scale * PER_MICRON
+    return Picture(canvas.root, caption, nets, layers, (*canvas.at(0, 0), unit, -unit, DECIMALS))
+
+
+def _fact(net: Net, via_cost: int) -> str:
+    length, vias = net.totals
+    return f"cost {microns(net.cost(via_cost)):.10g}: {microns(length):.10g} um of wire, {vias} vias"
 
 
 def _corners(rect: Rect) -> str:
@@ -62,62 +76,52 @@ def _corners(rect: Rect) -> str:
 
 
 class _Canvas:
-    def __init__(self, design: Design, shapes: Shapes, frame: Rect, conflict: dict[str, Any]) -> None:
+    def __init__(self, design: Design, shapes: Shapes, frame: Rect, conflict: dict[str, Any], sheet: Sheet) -> None:
         self.design, self.frame, self.conflict, self.all = design, frame, conflict, shapes
         self.shapes = shapes.where((sides(common(shapes.rect, frame)) > 0).all(axis=1))
         self.scale = SIDE / max(1, *sides(np.array(frame)))
         self.width, self.height = sides(np.array(frame)) * self.scale
-        self.root = Element("svg", xmlns="http://www.w3.org/2000/svg")
+        self.sheet, self.root, self.levels = sheet, sheet.root, np.unique(self.shapes.level).tolist()
         metals = design.technology.metals
         self.colours = {level: COLOURS[at % len(COLOURS)] for at, level in enumerate(metals)}
         self.close = min(design.technology.layers[level].width for level in metals) * self.scale >= LABELLED
         self.labels: list[tuple[float, float, float]] = []  # that are placed: the left, the right and the line
 
-    def draw(self, report: Report, caption: str) -> None:
-        root, right = self.root, max(self.width, LEAST_WIDTH)
-        add(root, "title", caption)
-        paper = add(root, "rect", fill="white")
-        outlines = [outline_of(cell) for cell in self.design.fixed.cells if cell.place]
-        add(
-            root,
-            "path",
-            d=self._outline(np.array([*outlines, *self.design.die])),
-            fill="none",
-            stroke="#dddddd",
-            stroke_width=0.5,
-        )
-        for level in np.unique(self.shapes.level).tolist():
+    def draw(self, report: Report, notes: list[str]) -> None:
+        root, cells = self.root, [outline_of(cell) for cell in self.design.fixed.cells if cell.place]
+        outlines = self._outline(np.array([*cells, *self.design.die]))
+        add(root, "path", d=outlines, fill="none", stroke="#dddddd", stroke_width=0.5, class_="thin")
+        for level in self.levels:
             self._layer(level)
         add(root, "rect", width=self.width, height=self.height, fill="none", stroke="#888888")
-        marks = add(root, "g", fill="none", stroke=RED, stroke_width=1.5, class_="faults")
+        marks = add(root, "g", fill="none", stroke=RED, stroke_width=1.5, class_="thin")
         names = add(root, "g", fill=INK, font_size=SMALL, stroke="white", stroke_width=2, paint_order="stroke")
         self._conflict(marks, names)
         opens, violations = self._opens(marks, report), self._violations(marks, report)
         self._name_pins(names)
-        left = self._coordinates(add(root, "g", fill="#666666", font_size=10))
-        legend = Legend(root, caption, 0, self.height + 2 * LINE + 4, right)
+        left = self._coordinates(add(root, "g", fill=FAINT, font_size=10))
+        legend = self.sheet.legend(0, self.height + 2 * LINE + 4, max(self.width, LEAST_WIDTH), notes)
         self._key(legend, opens, violations)
-        set_frame(root, paper, left - MARGIN, -MARGIN, right + 2 * MARGIN, legend.y + MARGIN)
+        self.sheet.close(left - MARGIN, -MARGIN, legend)
 
-    def _at(self, x: float, y: float) -> tuple[float, float]:
+    def at(self, x: float, y: float) -> tuple[float, float]:
         return (x - self.frame[0]) * self.scale, (self.frame[3] - y) * self.scale
 
     def _middle(self, rect: Rect | Longs) -> tuple[float, float]:
-        return self._at((rect[0] + rect[2]) / 2, (rect[1] + rect[3]) / 2)
+        return self.at((rect[0] + rect[2]) / 2, (rect[1] + rect[3]) / 2)
 
     def _outline(self, rects: Longs) -> str:
         rects = common(rects.reshape(-1, 4), self.frame)
         rects = rects[(sides(rects) > 0).all(axis=1)]
         rows = np.column_stack([rects[:, 0] - self.frame[0], self.frame[3] - rects[:, 3], sides(rects)]) * self.scale
-        return "".join(f"M{x:g} {y:g}h{wide:g}v{high:g}h-{wide:g}z" for x, y, wide, high in rows.round(2).tolist())
+        return "".join(
+            f"M{x:g} {y:g}h{wide:g}v{high:g}h-{wide:g}z" for x, y, wide, high in rows.round(DECIMALS).tolist()
+        )
 
     def _layer(self, level: int) -> None:
-        design, layer, shapes = (
-            self.design,
-            self.design.technology.layers[level],
-            self.shapes.where(self.shapes.level == level),
-        )
-        group = add(self.root, "g", fill=self.colours.get(level, INK), data_layer=layer.name)
+        design, layer, colour = self.design, self.design.technology.layers[level], self.colours.get(level, INK)
+        shapes = self.shapes.where(self.shapes.level == level)
+        group = add(self.root, "g", fill=colour, color=colour, class_="thin-layer", data_layer=self.levels.index(level))
         members, lit = defaultdict(list), self.conflict.get("nets")
         for shape, (net, part) in enumerate(zip(shapes.net.tolist(), shapes.part.tolist(), strict=True)):
             members[net, "fixed" if net == NO_NET else "wire" if part == ROUTED else "pin"].append(shape)
@@ -131,47 +135,38 @@ class _Canvas:
 
     def _conflict(self, marks: Element, names: Element) -> None:
         def spot(place: dict[str, Any]) -> tuple[float, float]:
-            return self._at(place["x"] * PER_MICRON, place["y"] * PER_MICRON)
+            return self.at(place["x"] * PER_MICRON, place["y"] * PER_MICRON)
 
         for obstacle in self.conflict.get("obstacles", []):
             line = self._outline((np.array(obstacle["rect"]) * PER_MICRON).astype(np.int64))
             add(add(marks, "path", d=line, stroke_dasharray="4 2"), "title", "{name} on {layer}".format_map(obstacle))
         for place in self.conflict.get("places", []):
-            self._ring(marks, *spot(place), "they collide on {layer}".format_map(place))
+            ring(marks, *spot(place), "they collide on {layer}".format_map(place))
         for pin in self.conflict.get("pins", []):
             x, y = spot(pin)
             if 0 <= x <= self.width and 0 <= y <= self.height:
                 add(add(marks, "circle", cx=x, cy=y, r=4, fill=RED), "title", text := "{net}: {name}".format_map(pin))
                 self._label(names, text, x, y - 6, fill=RED, font_weight="bold")
 
-    def _ring(self, marks: Element, x: float, y: float, title: str) -> None:
-        add(add(marks, "circle", cx=x, cy=y, r=9, fill=RED, fill_opacity=0.15), "title", title)
-
     def _violations(self, marks: Element, report: Report) -> bool:
         shown = [own for own in report.violations if meet(own.rect, self.frame)]
         for violation in shown:
-            self._ring(marks, *self._middle(common(violation.rect, self.frame)), str(violation))
+            ring(marks, *self._middle(common(violation.rect, self.frame)), str(violation))
         return bool(shown)
 
     def _opens(self, marks: Element, report: Report) -> bool:
         """A line from each loose group of pins to the nearest pin of the groups before it."""
         pins = self.all.where((self.all.part != ROUTED) & np.isin(self.all.net, list(report.opens)))
         spots, shown = dict(zip(pins.part.tolist(), map(self._middle, pins.rect), strict=True)), False
-        view = add(marks, "svg", width=self.width, height=self.height)  # which clips the lines
+        view = add(marks, "svg", width=self.width, height=self.height, stroke=RED, class_="thin")  # which clips them
         for net, groups in report.opens.items():
             joined: list[tuple[float, float]] = []
             for group in ([spots[pin] for pin in group if pin in spots] for group in groups):
                 if joined and group:
                     a, b = min(((a, b) for a in joined for b in group), key=lambda pair: np.hypot(*np.subtract(*pair)))
                     if meet((*np.minimum(a, b), *np.maximum(a, b)), (0, 0, self.width, self.height)):
-                        line = add(
-                            view,
-                            "path",
-                            d="M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*a, *b),
-                            stroke_dasharray="2 3",
-                            stroke_width=1,
-                            data_net=str(net),
-                        )
+                        ends = "M{:.2f} {:.2f}L{:.2f} {:.2f}".format(*a, *b)
+                        line = add(view, "path", d=ends, stroke_dasharray="2 3", stroke_width=1, data_net=net)
                         add(line, "title", f"{self.design.nets[net].name} is open")
                         shown = True
                 joined += group
@@ -203,25 +198,18 @@ class _Canvas:
         )
         ticks = ""
         for value in xs:
-            add(
-                group,
-                "text",
-                f"{value:.10g}",
-                x=(x := self._at(value * PER_MICRON, 0)[0]),
-                y=self.height + 16,
-                text_anchor="middle",
-            )
+            x = self.at(value * PER_MICRON, 0)[0]
+            add(group, "text", f"{value:.10g}", x=x, y=self.height + 16, text_anchor="middle")
             ticks += f"M{x:.1f} {self.height:.1f}v4"
         for value in ys:
-            add(
-                group, "text", f"{value:.10g}", x=-7, y=(y := self._at(0, value * PER_MICRON)[1]) + 3, text_anchor="end"
-            )
+            y = self.at(0, value * PER_MICRON)[1]
+            add(group, "text", f"{value:.10g}", x=-7, y=y + 3, text_anchor="end")
             ticks += f"M0 {y:.1f}h-4"
         add(group, "path", d=ticks, stroke="#888888")
         return -max((text_length(f"{value:.10g}") for value in ys), default=0)
 
     def _key(self, legend: Legend, opens: bool, violations: bool) -> None:
-        layers, levels = self.design.technology.layers, np.unique(self.shapes.level).tolist()
+        layers, levels = self.design.technology.layers, self.levels
         for level in (level for level in levels if level in self.colours):
             legend.swatch(layers[level].name, fill=self.colours[level], fill_opacity=OPACITY["wire"])
         if set(levels) - set(self.colours):
@@ -231,7 +219,7 @@ class _Canvas:
         if opens:
             add(legend.entry("open"), "path", d="M-11 0H11", stroke=RED, stroke_dasharray="2 3")
         if violations or self.conflict.get("places"):
-            add(legend.entry("violation or collision"), "circle", r=8, fill=RED, fill_opacity=0.15, stroke=RED)
+            ring(legend.entry("violation or collision"), 0, 0)
         if self.conflict.get("pins"):
             add(legend.entry("pin in the conflict"), "circle", r=4, fill=RED)
         if self.conflict.get("obstacles"):

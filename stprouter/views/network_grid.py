@@ -8,26 +8,27 @@ from typing import Any
 import numpy as np
 
 from stprouter.model.box import Block, Box, Network, Pin
-from stprouter.model.errors import InputError, quoted
+from stprouter.model.errors import InputError
 from stprouter.model.lattice import lattice_of
 
 
 class NetworkGrid:
     def __init__(self, network: Network) -> None:
         if not (lattice := lattice_of(network)):
-            raise InputError("this graph is no grid, so its nodes have no coordinates and it can't be drawn")
+            raise InputError("this graph is no grid, so it has no picture in a terminal, and none of its prices")
         self.points: list[list[int]] = lattice.points(np.arange(network.nodes)).tolist()
-        nets = {name: tuple(Pin(x, y, z) for x, y, z in self.at(pins)) for name, pins in network.nets.items()}
+        nets = {
+            name: tuple(Pin(x, y, z) for x, y, z in (self.points[pin - 1] for pin in pins))
+            for name, pins in network.nets.items()
+        }
         holes = self._holes(network, lattice.depth)
         self.box = Box(network.name, lattice.width, lattice.height, nets, ("hv",) * lattice.depth, blocked=holes)
 
-    def at(self, nodes: Any) -> Any:
-        """Node numbers as points, in lists of any depth."""
-        if isinstance(nodes, list | tuple):
-            return [self.at(own) for own in nodes]
-        if not (isinstance(nodes, int) and 0 < nodes <= len(self.points)):
-            raise InputError(f"the graph has no node {quoted(str(nodes))}")
-        return self.points[nodes - 1]
+    def node(self, number: Any) -> tuple[int, int, int] | None:
+        if not (isinstance(number, int) and 0 < number <= len(self.points)):
+            return None
+        x, y, layer = self.points[number - 1]
+        return x, y, layer
 
     def _holes(self, network: Network, depth: int) -> tuple[Block, ...]:
         """The nodes with no edge, in runs along the rows."""

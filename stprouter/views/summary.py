@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stprouter.model.box import Box, Instance
-from stprouter.model.errors import printable
-from stprouter.model.result import Bound, Result, Verdict
+from stprouter.model.errors import LISTED, listed, printable
+from stprouter.model.result import Bound, Result, Verdict, cut_text
 
-LISTED = 12  # the most nets or places in one line
-SHOWN_FAULTS = 100
+NAMED, SHOWN_FAULTS = 60, 100  # the most nets of a conflict, and faults of a check
 STOPS = {
     "gap": "the gap asked for was reached",
     "time-limit": "the time limit was reached",
@@ -46,14 +45,48 @@ def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
         claim += f" in {result.tracks} tracks" * (result.tracks is not None)
         yield "proof", f"{claim}, {PROOFS[result.proof or 'search']}"
     if result.conflict:
-        yield "conflict", f"nets {listed(result.conflict['nets'])}"
+        yield "conflict", f"nets {conflict_text(result.conflict)}"
+        yield "tightest cut", other_cut(result.conflict, result.reason)
         yield "colliding at", listed(result.conflict["places"]) or None
     if result.partial:
         routed, left_out = len(result.partial["nets"]), listed(result.partial["left_out"])
         most = result.partial.get("upper_bound")
         limit = "" if most is None else ", and no more fit" if most == routed else f", and at most {most} fit"
         yield "partial", f"{routed} of {len(result.box.nets)} nets are routed{limit}; left out: {left_out}"
+    if result.start:
+        yield from _start_rows(result, result.start)
     yield "time", f"{result.seconds:.2f} s"
+
+
+def _start_rows(result: Result, start: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    if faults := start["faults"]:
+        yield "start", "no valid routing, so it served as a hint"
+        yield from (("fault", fault) for fault in faults[:LISTED])
+        yield "fault", f"and {len(faults) - LISTED} more" if faults[LISTED:] else None
+        return
+    cost, gain = start["cost"], start["gain"]
+    if start["gap"] is None:
+        verdict = f" in {start['tracks']} tracks, where {result.tracks} are enough"
+    elif result.cost != result.lower_bound:
+        verdict = f", from {gain} to {cost - result.lower_bound:.10g} above the optimum"
+    else:
+        share = f" ({gain / result.cost:.2%})" if result.cost else ""
+        verdict = f", {gain} above the optimum{share}" if gain else ", which is optimal"
+    yield "start", f"cost {cost}{verdict}"
+    for key in ("shorter", "longer"):
+        yield key, listed([f"{name} ({old} to {new})" for name, (old, new) in start[key].items()]) or None
+
+
+def conflict_text(conflict: dict[str, Any]) -> str:
+    return listed(conflict["nets"], NAMED) + "; without any one of them, the others fit" * conflict.get(
+        "minimal", False
+    )
+
+
+def other_cut(conflict: dict[str, Any], reason: str | None) -> str | None:
+    """Unless the reason has said it."""
+    text = cut_text(conflict["cut"]) if "cut" in conflict else ""
+    return None if text in (reason or "") else text
 
 
 def bound_text(name: str, bound: Bound) -> str:
@@ -83,11 +116,6 @@ def verdict_text(verdict: Verdict, undecided: bool = False) -> str:
     lines += [f"rests on the search: {claim}" for claim in verdict.unconfirmed]
     outcome = "no fault was found, but not all was proved anew" if undecided else "check passed"
     return "\n".join(map(printable, [*lines, outcome if verdict.ok else "check failed"]))
-
-
-def listed(items: Sequence[Any]) -> str:
-    more = f" and {len(items) - LISTED} more" if len(items) > LISTED else ""
-    return ", ".join(map(str, items[:LISTED])) + more
 
 
 def table(title: str, rows: Sequence[tuple[str, Any]]) -> str:

@@ -1,19 +1,19 @@
-"""The picture as a self-contained SVG.
+"""A scene as a self-contained SVG.
 
 Bends are rounded, so the two nets of a knock-knee pass each other without touching, while a crossing is two
-straight lines. A layer has its own stroke, and layers that run in one direction lie side by side.
+straight lines. A layer has its own stroke, and a wire breaks off where it passes another net's pin.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import count
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from stprouter.model.box import OUTWARD, Pin, plain
+from stprouter.views.lanes import Lanes, Spot
 from stprouter.views.paper import (
-    CHARACTER,
+    FAINT,
     FONT,
     GREY,
     INK,
@@ -21,26 +21,31 @@ from stprouter.views.paper import (
     MARGIN,
     RED,
     Legend,
+    Picture,
+    Sheet,
     add,
-    document,
-    set_frame,
+    ring,
     text_length,
 )
-from stprouter.views.scene import Cell, Scene
+from stprouter.views.scene import Cell, Node, Scene
+from stprouter.views.symbols import ASIDE, Symbols
 
 CELL = 28  # pixels from node to node
 BEND = 0.42  # cells before a node at which a bend starts
 STUB = 0.6  # cells from a boundary node to its side pin
-SPREAD = 0.44  # cells over which the wires on one edge are spread
 WIDTHS = (3.0, 5.5, 1.6)  # of the wires on layers 0, 1, 2; further layers repeat them, dashed
 OPACITIES = (1.0, 0.5, 1.0)
-HEAT = "#ff8c00"
+HEAT, HOTTEST = "#ff8c00", 0.7  # the colour of prices, and the opacity of the highest
+SCALE = (0.25, 0.5, 0.75, 1)  # the shares of that price in the legend
+VIA, HALO = 8, 10  # pixels: the side of a via, and the radius within which no other wire shows at a pin
+CUT = {"stroke": RED, "stroke_width": 2.5, "stroke_dasharray": "7 4"}
 
 
-def svg_text(scene: Scene) -> str:
+def box_picture(scene: Scene) -> Picture:
     canvas = _Canvas(scene)
     canvas.draw()
-    return document(canvas.root)
+    layers = [f"layer {layer} ({way})" for layer, way in enumerate(scene.box.layers)]
+    return Picture(canvas.root, scene.story.caption, list(scene.story.facts.items()), layers, (0, 0, CELL, CELL, 0))
 
 
 def _xy(x: float, y: float) -> str:
@@ -53,67 +58,63 @@ def _stroke(layer: int) -> dict[str, Any]:
     return {"stroke_width": WIDTHS[style], "stroke_opacity": OPACITIES[style], "fill": "none", **dashes}
 
 
-def _joint(x: float, y: float, arms: set[Cell], bend: float) -> str:
-    """The wire in one cell. It starts to turn `bend` cells before the node."""
-    ends = sorted(arms)
-    if len(ends) != 2:
-        return "".join(f"M{_xy(x, y)}L{_xy(x + dx / 2, y + dy / 2)}" for dx, dy in ends)
-    (ax, ay), (bx, by) = ends
-    turn = f"L{_xy(x + ax * bend, y + ay * bend)}Q{_xy(x, y)} {_xy(x + bx * bend, y + by * bend)}"
-    return f"M{_xy(x + ax / 2, y + ay / 2)}{'' if ax == -bx else turn}L{_xy(x + bx / 2, y + by / 2)}"
+def _blocked(everywhere: bool) -> dict[str, Any]:
+    if everywhere:
+        return {"fill": "#8a8a8a"}
+    return {"fill": "#8a8a8a", "fill_opacity": 0.25, "stroke": "#8a8a8a", "stroke_dasharray": "3 2"}
+
+
+def _via(parent: Element, x: float, y: float, **style: Any) -> None:
+    add(parent, "rect", x=x - VIA / 2, y=y - VIA / 2, width=VIA, height=VIA, stroke=INK, **style)
 
 
 class _Canvas:
     def __init__(self, scene: Scene) -> None:
-        self.scene, self.box = scene, scene.box
-        self.root = Element("svg", xmlns="http://www.w3.org/2000/svg")
+        self.scene, self.story, self.box, self.lanes = scene, scene.story, scene.box, Lanes(scene)
+        self.sheet, self.symbols = Sheet(scene.story.caption), Symbols(scene.story)
+        self.root = self.sheet.root
         self.room = {side: max(map(text_length, self.box.side(side))) for side in OUTWARD}
-        self.lanes = self._lanes()
-        self.lane_count = max(self.lanes.values(), default=0) + 1
+        self.users: dict[Cell, set[str]] = defaultdict(set)
+        for name, wires in scene.wires.items():
+            for node in (*wires.arms, *wires.vias):
+                self.users[node[:2]].add(name)
+        self.passed = [
+            (name, pin) for name, pins in self.box.nets.items() for pin in pins if self._is_passed(name, pin)
+        ]
 
     def draw(self) -> None:
-        scene, box, root = self.scene, self.box, self.root
-        add(root, "title", scene.caption)
-        paper = add(root, "rect", fill="white")
-        self._ground(add(root, "g"))
-        for layer in sorted(range(box.depth), key=lambda layer: -WIDTHS[layer % len(WIDTHS)]):
+        box, wires = self.box, self.scene.wires
+        self._ground(add(self.root, "g"))
+        layers = sorted(range(box.depth), key=lambda layer: -WIDTHS[layer % len(WIDTHS)])
+        for layer in layers:
             for name in box.nets:
-                self._wire(name, layer)
+                self._wire(name, [node for node in wires[name].arms if node[2] == layer])
+        for name, pin in self.passed:
+            x, y = self._pin_spot(name, pin, wires[name].pins[box.nets[name].index(pin)])
+            add(self.root, "circle", cx=x * CELL, cy=y * CELL, r=HALO, fill="white")
+            for node in ((pin.x, pin.y, layer) for layer in layers):
+                self._wire(name, [node] * (node in wires[name].arms))
         for name, pins in box.nets.items():
-            group = add(root, "g", fill=scene.colours[name])
-            add(group, "title", name)
-            for x, y, layer in scene.wires[name].vias:
-                shift = (self._shift(name, layer) + self._shift(name, layer + 1)) / 2
-                self._via(group, (x + shift) * CELL, (y + shift) * CELL)
-            for pin in pins:
-                self._pin(group, name, pin)
-        for x, y in sorted(scene.collisions):
-            self._collision(root, x * CELL, y * CELL)
-        reach = {side: (FONT if self._upright(side) else self.room[side]) + CELL for side in OUTWARD}
-        inner = [p.x * CELL + text_length(n) + CELL / 3 for n, pins in box.nets.items() for p in pins if not p.side]
-        left, top = -reach["left"] - MARGIN / 2, -reach["top"] - MARGIN / 2
-        right = max((box.width - 1) * CELL + reach["right"], left + MARGIN + text_length(scene.caption), *inner)
-        right = max(right, left + 2 * MARGIN + CELL + 24 * CHARACTER)
-        bottom = self._legend(left + MARGIN, (box.height - 1) * CELL + reach["bottom"] + LINE, right)
-        set_frame(root, paper, left, top, right + MARGIN, bottom + MARGIN)
+            group = self.symbols.group(self.root, name)
+            for node in wires[name].vias:
+                x, y = self.lanes.via(node)
+                _via(
+                    group,
+                    x * CELL,
+                    y * CELL,
+                    data_layer=f"{node[2]} {node[2] + 1}",
+                    fill_opacity=self.symbols.opacity(name),
+                )
+            for pin, reached in zip(pins, wires[name].pins, strict=True):
+                self._pin(group, name, pin, reached)
+        self._marks()
+        self._frame()
 
-    def _lanes(self) -> dict[tuple[str, int], int]:
-        """(net, layer) -> its lane: wires that would hide each other get different ones."""
-        if self.box.layers:
-            ways = self.box.layers
-            lanes = [sum(bool(set(low) & set(way)) for low in ways[:layer]) for layer, way in enumerate(ways)]
-            return {(name, layer): lane for name in self.box.nets for layer, lane in enumerate(lanes)}
-        held: dict[Any, set[int]] = defaultdict(set)
-        found = {}
-        for name, wires in self.scene.wires.items():
-            edges = [held[node, arm] for node, arms in wires.arms.items() for arm in arms]
-            found[name, 0] = next(lane for lane in count() if not any(lane in edge for edge in edges))
-            for edge in edges:
-                edge.add(found[name, 0])
-        return found
-
-    def _shift(self, name: str, layer: int) -> float:
-        return SPREAD * ((self.lanes[name, layer] + 0.5) / self.lane_count - 0.5)
+    def _is_passed(self, name: str, pin: Pin) -> bool:
+        """By another net on another layer. Where it is a fault, the wire is drawn as touching."""
+        cell = pin.x, pin.y
+        faulty = self.story.faults and cell in self.scene.marks
+        return bool(self.box.layers and not pin.side and self.users.get(cell, set()) - {name} and not faulty)
 
     def _upright(self, side: str) -> bool:
         """Whether the labels of the top or the bottom fit side by side."""
@@ -127,7 +128,7 @@ class _Canvas:
             add(group, "rect", x=(x0 - 0.5) * CELL, y=(y0 - 0.5) * CELL, **size, **style)
 
         for (x, y), heat in sorted(self.scene.heat.items()):
-            region(x, y, x, y, fill=HEAT, fill_opacity=0.7 * heat)
+            region(x, y, x, y, fill=HEAT, fill_opacity=HOTTEST * heat)
         for run in box.edges:
             line = f"M{_xy(run.x0, run.y0)}L{_xy(run.x1, run.y1)}"
             path = add(group, "path", d=line, stroke=GREY, stroke_width=12, stroke_opacity=0.4)
@@ -137,40 +138,53 @@ class _Canvas:
         columns = "".join(f"M{_xy(x, 0)}V{(box.height - 1) * CELL}" for x in range(box.width))
         add(group, "path", d=rows + columns, stroke="#e4e4e4", stroke_width=0.7, fill="none")
         for block in box.blocked:
-            region(block.x0, block.y0, block.x1, block.y1, **_blocked(block.layer is None))
+            layer = {} if block.layer is None else {"data_layer": block.layer}
+            region(block.x0, block.y0, block.x1, block.y1, **_blocked(block.layer is None), **layer)
             if block.layer is not None:
                 corner = {"x": (block.x0 - 0.45) * CELL, "y": (block.y0 - 0.2) * CELL}
-                add(group, "text", f"L{block.layer}", font_size=8, fill=INK, **corner)
+                add(group, "text", f"L{block.layer}", font_size=8, fill=INK, **corner, **layer)
         region(-0.1, -0.1, box.width - 0.9, box.height - 0.9, fill="none", stroke="#888888")
 
-    def _wire(self, name: str, layer: int) -> None:
-        shift, colour = self._shift(name, layer), self.scene.colours[name]
-        own = [(x + shift, y + shift, arms) for (x, y, z), arms in self.scene.wires[name].arms.items() if z == layer]
-        if not own:
+    def _wire(self, name: str, nodes: list[Node]) -> None:
+        """The nodes are on one layer."""
+        if not nodes:
             return
-        bend = 0 if self.box.layers else BEND  # with layers no two nets meet, and a via must sit on its corner
-        parts = (_joint(x, y, arms, bend) for x, y, arms in own)
-        add(add(self.root, "path", d="".join(parts), stroke=colour, **_stroke(layer)), "title", name)
-        for x, y, arms in own:
-            if len(arms) > 2:
-                add(self.root, "circle", cx=x * CELL, cy=y * CELL, r=4, fill=colour)
+        layer, colour, arms = nodes[0][2], self.scene.colours[name], self.scene.wires[name].arms
+        group = self.symbols.group(self.root, name, **({"data_layer": layer} if self.box.layers else {}))
+        if self.symbols.opacity(name) == ASIDE:
+            group.attrib["opacity"] = str(ASIDE)
+        add(group, "path", d="".join(self._joint(name, node) for node in nodes), stroke=colour, **_stroke(layer))
+        for x, y in (self.lanes.centre(name, node) for node in nodes if len(arms[node]) > 2):
+            add(group, "circle", cx=x * CELL, cy=y * CELL, r=4)
 
-    def _via(self, parent: Element, x: float, y: float, **style: Any) -> None:
-        add(parent, "rect", x=x - 4.5, y=y - 4.5, width=9, height=9, stroke=INK, **style)
+    def _joint(self, name: str, node: Node) -> str:
+        """The wire in one cell: from its lane at each border to the centre, and on to a second via."""
+        (x, y, layer), arms = node, sorted(self.scene.wires[name].arms[node])
+        (sx, sy), (cx, cy) = self.lanes.shift(name, layer), self.lanes.centre(name, node)
+        ends, centre = [_xy(x + (dx / 2 or sx), y + (dy / 2 or sy)) for dx, dy in arms], _xy(cx, cy)
+        links = "".join(f"M{centre}L{_xy(*via)}" for via in self.lanes.via_spots.get((name, node), [])[1:])
+        if len(arms) != 2:
+            return "".join(f"M{centre}L{end}" for end in ends) + links
+        (ax, ay), (bx, by) = arms
+        if ax == -bx and (cx, cy) == (x + sx, y + sy):
+            return f"M{ends[0]}L{ends[1]}{links}"
+        if self.box.layers:  # no two nets meet, and a via must sit on its corner
+            return f"M{ends[0]}L{centre}L{ends[1]}{links}"
+        before, after = (_xy(x + (dx * BEND or sx), y + (dy * BEND or sy)) for dx, dy in arms)
+        return f"M{ends[0]}L{before}Q{centre} {after}L{ends[1]}"
 
-    def _collision(self, parent: Element, x: float, y: float) -> None:
-        add(parent, "circle", cx=x, cy=y, r=9, fill=RED, fill_opacity=0.15, stroke=RED, stroke_width=2)
-
-    def _pin(self, group: Element, name: str, pin: Pin) -> None:
-        dx, dy = OUTWARD.get(pin.side or "", (0, 0))
-        x, y = (pin.x + dx * STUB) * CELL, (pin.y + dy * STUB) * CELL
-        across = (self._shift(name, z) for z in range(self.box.depth) if self._reaches(name, pin, z))
-        shift = next(across, 0.0) * CELL
-        x, y = x + shift * (not dx), y + shift * (not dy)
-        ring = {"stroke": RED, "stroke_width": 2.5} if name in self.scene.conflict else {"stroke": "white"}
-        add(group, "circle", cx=x, cy=y, r=5.5, **ring)
+    def _pin_spot(self, name: str, pin: Pin, reached: Node | None) -> Spot:
         if not pin.side:
-            add(group, "text", name, x=x + 7, y=y - 6, font_weight="bold")
+            return self.lanes.centre(name, reached) if reached else (pin.x, pin.y)
+        (dx, dy), (sx, sy) = OUTWARD[pin.side], self.lanes.shift(name, reached[2]) if reached else (0, 0)
+        return pin.x + (dx * STUB or sx), pin.y + (dy * STUB or sy)
+
+    def _pin(self, group: Element, name: str, pin: Pin, reached: Node | None) -> None:
+        dx, dy = OUTWARD.get(pin.side or "", (0, 0))
+        x, y = (own * CELL for own in self._pin_spot(name, pin, reached))
+        self.symbols.pin(group, name, x, y)
+        if not pin.side:
+            add(group, "text", name, x=x + 8, y=y - 7, font_weight="bold")
         elif self._upright(pin.side):
             add(group, "text", name, x=x, y=y + (-9 if dy < 0 else 18), text_anchor="middle")
         else:
@@ -178,19 +192,47 @@ class _Canvas:
             anchor = "end" if dx + dy < 0 else "start"
             add(group, "text", name, x=x + 9 * (dx + dy), y=y + 4, text_anchor=anchor, **turn)
 
-    def _reaches(self, name: str, pin: Pin, layer: int) -> bool:
-        arms = self.scene.wires[name].arms.get((pin.x, pin.y, layer))
-        return bool(arms and (not pin.side or OUTWARD[pin.side] in arms))
+    def _marks(self) -> None:
+        if cut := self.story.conflict.get("cut"):
+            at, far = sum(cut["lines"]) / 2, (self.box.height if cut["axis"] == "x" else self.box.width) - 0.5
+            ends = [(at, own) if cut["axis"] == "x" else (own, at) for own in (-0.5, far)]
+            add(self.root, "path", d=f"M{_xy(*ends[0])}L{_xy(*ends[1])}", **CUT)
+        for (x, y), meanings in sorted(self.scene.marks.items()):
+            ring(self.root, x * CELL, y * CELL, "; ".join(dict.fromkeys(meanings)))
 
-    def _legend(self, left: float, y: float, right: float) -> float:
-        """The caption, and a key to what the picture holds. Returns where it ends."""
-        scene, box, legend = self.scene, self.box, Legend(self.root, self.scene.caption, left, y, right)
-        entry, swatch = legend.entry, legend.swatch
-        for layer, way in enumerate(box.layers if scene.nets else ()):
+    def _frame(self) -> None:
+        """The coordinates lie outside the names, on all four sides."""
+        box, group = self.box, add(self.root, "g", fill=FAINT, font_size=9, text_anchor="middle")
+        reach = {
+            side: (FONT * bool(room) if self._upright(side) else room) + CELL + MARGIN / 2
+            for side, room in self.room.items()
+        }
+        left, top = -reach["left"], -reach["top"]
+        right, bottom = (box.width - 1) * CELL + reach["right"], (box.height - 1) * CELL + reach["bottom"]
+        for x in range(0, box.width, 1 + (box.width > 10_000)):
+            for y in (top + 4, bottom + 3):
+                add(group, "text", str(x), x=x * CELL, y=y)
+        for row in range(box.height):
+            for side in (left - len(str(box.height)), right + len(str(box.height))):
+                add(group, "text", str(row), x=side, y=row * CELL + 3)
+        add(group, "text", "y\\x", x=left, y=top + 4)
+        inner = [p.x * CELL + text_length(n) + CELL / 3 for n, pins in box.nets.items() for p in pins if not p.side]
+        legend = self.sheet.legend(
+            left - MARGIN / 2, bottom + LINE + MARGIN / 2, max([right, *inner]), self.story.notes
+        )
+        self._key(legend)
+        self.sheet.close(left - 2 * MARGIN, top - MARGIN, legend)
+
+    def _key(self, legend: Legend) -> None:
+        scene, box, entry, swatch = self.scene, self.box, legend.entry, legend.swatch
+        for layer, way in enumerate(box.layers if self.story.nets else ()):
             add(entry(f"layer {layer} ({way})"), "path", d="M-11 0H11", stroke=INK, **_stroke(layer))
         if any(wires.vias for wires in scene.wires.values()):
-            self._via(entry("via"), 0, 0, fill=GREY)
-        if scene.nets and not box.layers:
+            _via(entry("via"), 0, 0, fill=GREY)
+        if self.passed:
+            add(symbol := entry("passes on another layer"), "path", d="M-12 0H-7M7 0H12", stroke=INK, stroke_width=2)
+            add(symbol, "circle", r=4, fill=GREY)
+        if self.story.nets and not box.layers:
             marks = {"knock-knee": "M-9 0Q0 0 0 -9M9 0Q0 0 0 9", "crossing": "M-9 0H9M0 -9V9"}
             for meaning, line in marks.items():
                 add(entry(meaning), "path", d=line, stroke=INK, stroke_width=2, fill="none")
@@ -198,16 +240,10 @@ class _Canvas:
             swatch("blocked" if everywhere else "blocked on one layer", **_blocked(everywhere))
         if box.edges:
             swatch("other weight or capacity", fill=GREY, fill_opacity=0.4)
+        if "cut" in self.story.conflict:
+            add(entry("the cut"), "path", d="M-11 0H11", **CUT)
+        self.symbols.key(legend, bool(scene.marks))
         if scene.heat:
-            swatch("price", fill=HEAT, fill_opacity=0.7)
-        if scene.conflict:
-            add(entry("net in the conflict"), "circle", r=5.5, fill=GREY, stroke=RED, stroke_width=2.5)
-        if scene.collisions:
-            self._collision(entry("collision"), 0, 0)
-        return legend.y
-
-
-def _blocked(everywhere: bool) -> dict[str, Any]:
-    if everywhere:
-        return {"fill": "#8a8a8a"}
-    return {"fill": "#8a8a8a", "fill_opacity": 0.25, "stroke": "#8a8a8a", "stroke_dasharray": "3 2"}
+            legend.line(f"{scene.price_meaning}:")
+            for share in SCALE:
+                swatch(f"{share * scene.highest_price:.3g}", fill=HEAT, fill_opacity=HOTTEST * share)

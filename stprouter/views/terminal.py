@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
 from stprouter.model.box import OUTWARD, Box
 from stprouter.model.errors import printable
 from stprouter.views.scene import Cell, Scene
+from stprouter.views.short_names import short_names
 
 STEP = 3  # characters from column to column
 LONGEST_LABEL = 10
@@ -20,16 +21,19 @@ LARGEST = 10_000  # nodes; a larger picture is pages of characters
 UP, DOWN, LEFT, RIGHT = OUTWARD.values()
 JOINTS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the bits up, down, left, right
 VIA, PIN, BLOCKED, FREE, COLLISION, SHARED = "●■░·×═"
+CUT_DOWN, CUT_ACROSS = "┊┈"
 KEY = {
     "╱╲": "knock-knee",
     VIA: "via",
     PIN: "pin",
     BLOCKED: "blocked",
-    COLLISION: "collision",
     SHARED + "║╬": "several nets",
+    CUT_DOWN + CUT_ACROSS: "the cut",
 }
-ASCII = str.maketrans("╵╷│╴┘┐┤╶└┌├─┴┬┼╱╲●■░·×═║╬", "|||-+++-+++-+++/\\o@#.X=H*")
+ASCII = str.maketrans("╵╷│╴┘┐┤╶└┌├─┴┬┼╱╲●■░·×═║╬┊┈", "|||-+++-+++-+++/\\o@#.X=H*:~")
 SHADES = "123456789"  # prices, where there is no colour
+SCALE = (0.25, 0.5, 0.75, 1)  # the shares of the highest price in the key
+CORNER = "y\\x"
 
 Glyph = tuple[str, str]  # characters and their style
 
@@ -43,19 +47,23 @@ def picture_text(scene: Scene, console: Console) -> str:
     box, lines = scene.box, list[Text]()
     together = len("".join(box.layers)) == len(set("".join(box.layers)))
     coloured = console.color_system is not None and not console.no_color
-    drawn = ""
+    drawn, labels = "", _Labels(box, plain := console.options.ascii_only)
     for layers in [range(box.depth)] if together else [[layer] for layer in range(box.depth)]:
-        panel = _Panel(scene, layers, coloured, console.options.ascii_only)
+        panel = _Panel(scene, layers, labels, coloured, plain)
         if not together:
             lines.append(Text(f"layer {layers[0]} ({box.layers[layers[0]]})", "dim"))
         lines += panel.lines(console.width)
         drawn += "".join(panel.used)
-    key = [f"{marks[0]} {meaning}" for marks, meaning in KEY.items() if any(mark in drawn for mark in marks)]
-    if scene.heat:
-        key.append("shaded by price" if coloured else "1-9 price")
+    marked = "fault" if scene.story.faults else "collision"
+    shown = {
+        meaning: [mark for mark in marks if mark in drawn] for marks, meaning in (KEY | {COLLISION: marked}).items()
+    }
+    key = [f"{marks[0]} {meaning}" for meaning, marks in shown.items() if marks]
     if key:
-        legend = "   ".join(key)
-        lines.append(Text(legend.translate(ASCII) if console.options.ascii_only else legend, "dim"))
+        lines.append(Text("   ".join(key).translate(ASCII if plain else {}), "dim"))
+    if scene.heat:
+        lines.append(_price_scale(scene, coloured))
+    lines += [Text(line, "dim") for line in labels.explained()]
     for line in lines:
         line.rstrip()
     with console.capture() as captured:
@@ -63,13 +71,65 @@ def picture_text(scene: Scene, console: Console) -> str:
     return captured.get()
 
 
+def _shade(heat: float) -> str:
+    return f" on #ff{(pale := 255 - round(150 * heat)):02x}{pale // 2 + 60:02x}" if heat else ""
+
+
+def _digit(heat: float) -> str:
+    return SHADES[int(heat * (len(SHADES) - 1))]
+
+
+def _price_scale(scene: Scene, coloured: bool) -> Text:
+    text = Text(f"{scene.price_meaning}:")
+    for share in SCALE:
+        text.append("   ").append(" " if coloured else f"{_digit(share)} =", _shade(share) * coloured)
+        text.append(f" {share * scene.highest_price:.3g}")
+    return text
+
+
+class _Labels:
+    """Of the pins on the sides, and of those inside, which have far less room."""
+
+    def __init__(self, box: Box, plain: bool) -> None:
+        self.plain = plain
+        self.side = short_names(
+            [name for name, pins in box.nets.items() if any(pin.side for pin in pins)], LONGEST_LABEL, plain
+        )
+        inner = [name for name, pins in box.nets.items() if not all(pin.side for pin in pins)]
+        self.inner = short_names(
+            dict.fromkeys([*inner, *(own for own in self.side if len(own) < STEP)]), STEP - 1, plain
+        )
+
+    def explained(self) -> list[str]:
+        pairs = [
+            f"{label} = {printable(name)}"
+            for own in (self.side, self.inner)
+            for name, label in own.items()
+            if label != name
+        ]
+        return [
+            own.encode("ascii", "backslashreplace").decode() if self.plain else own
+            for own in ["   ".join(dict.fromkeys(pairs))]
+            if own
+        ]
+
+
 def _joint(arms: set[Cell]) -> str:
     return JOINTS[sum(1 << bit for bit, step in enumerate((UP, DOWN, LEFT, RIGHT)) if step in arms)]
 
 
+def _column_numbers(columns: range) -> str:
+    """Each starts at its column. Those of three digits or more leave out some."""
+    every = len(str(columns[-1])) // STEP + 1
+    return "".join(str(x).ljust(every * STEP) for x in columns[: max(1, len(columns) - every + 1) : every])
+
+
 class _Panel:
-    def __init__(self, scene: Scene, layers: Sequence[int], coloured: bool, plain: bool) -> None:
+    def __init__(self, scene: Scene, layers: Sequence[int], labels: _Labels, coloured: bool, plain: bool) -> None:
+        self.labels, self.colliding = labels, set(scene.story.conflict["nets"])
         self.scene, self.box, self.coloured, self.plain = scene, scene.box, coloured, plain
+        cut = scene.story.conflict.get("cut")
+        self.cut = {cut["axis"]: cut["lines"][0]} if cut else {}  # it is drawn just after that column or row
         self.used: set[str] = set()
         self.arms: dict[Cell, dict[str, set[Cell]]] = defaultdict(lambda: defaultdict(set))
         self.marks: dict[Cell, Glyph] = {}
@@ -90,31 +150,31 @@ class _Panel:
             for pin in self.box.nets[name]:
                 if not pin.side and (pin.layer is None or pin.layer in layers):
                     self.marks[pin.x, pin.y], self.inner[pin.x, pin.y] = (PIN, scene.colours[name]), name
-        self.marks |= dict.fromkeys(scene.collisions, (COLLISION, "bold red"))
+        self.marks |= dict.fromkeys(scene.marks, (COLLISION, "bold red"))
         self.sides = {side: self.box.side(side) for side in OUTWARD}
 
     def lines(self, window: int) -> Iterator[Text]:
         """A box wider than the window comes in bands of columns."""
         left, right = (max(cell_len(self._label(name)) for name in self.sides[s]) for s in ("left", "right"))
-        band = max(1, (window - left - right - 2 * STEP) // STEP)
+        digits = max(len(CORNER), len(str(self.box.height - 1)))
+        band = max(1, (window - digits - 1 - left - right - 2 * STEP) // STEP)
         for start in range(0, self.box.width, band):
             columns = range(start, min(start + band, self.box.width))
-            if band < self.box.width:
-                yield Text(f"columns {columns[0]} to {columns[-1]}", "dim")
-            margin = Text(" " * (left + STEP))
+            margin = Text(" " * (digits + 1 + left + STEP))
+            yield Text(CORNER.rjust(digits).ljust(len(margin)) + _column_numbers(columns), "dim")
             yield from (margin + line for line in self._pin_rows("top", columns))
             for y in range(self.box.height):
-                yield self._row(y, columns, left)
+                yield Text().append(f"{y:>{digits}} ", "dim") + self._row(y, columns, left)
+                if y == self.cut.get("y"):
+                    self._add(line := margin.copy(), (CUT_ACROSS * (STEP * len(columns) - 2), "bold red"))
+                    yield line
             yield from (margin + line for line in self._pin_rows("bottom", columns))
 
     def _label(self, name: str | None) -> str:
-        label = printable(name or "")
-        if self.plain:
-            label = label.encode("ascii", "replace").decode()
-        return label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "~"
+        return self.labels.side[name] if name else ""
 
     def _style(self, name: str | None) -> str:
-        return self.scene.colours.get(name or "", "") + (" reverse" if name in self.scene.conflict else "")
+        return self.scene.colours.get(name or "", "") + (" reverse" if name in self.colliding else "")
 
     def _pin_rows(self, side: str, columns: range) -> Iterator[Text]:
         """Names that are too long for a column run downward."""
@@ -137,19 +197,16 @@ class _Panel:
         self._add(text, self._edge((columns[0], y), LEFT))
         for x in columns:
             heat = self.scene.heat.get((x, y), 0)
-            shade = f" on #ff{(pale := 255 - round(150 * heat)):02x}{pale // 2 + 60:02x}" if heat else ""
-            self._add(text, self._node((x, y)), shade)
+            self._add(text, self._node((x, y)), _shade(heat))
             edge = self._edge((x, y), RIGHT)
             if (x, y) in self.inner:
-                label = self._label(self.inner[x, y])
-                if cell_len(label) < STEP:
-                    text.append(label, self._style(self.inner[x, y]))
-                    edge = edge[0][cell_len(label) :], edge[1]
-                else:
-                    text.append(set_cell_size(label, STEP - 1), self._style(self.inner[x, y]))
-                    edge = "", ""
+                text.append(label := self.labels.inner[self.inner[x, y]], self._style(self.inner[x, y]))
+                edge = edge[0][cell_len(label) :], edge[1]
             elif heat and not self.coloured:
-                edge = SHADES[int(heat * (len(SHADES) - 1))] + edge[0][1:], edge[1]
+                edge = _digit(heat) + edge[0][1:], edge[1]
+            if x == self.cut.get("x") and edge[0]:
+                self._add(text, (edge[0][:-1], edge[1]))
+                edge = CUT_DOWN, "bold red"
             self._add(text, edge)
         if columns[-1] == self.box.width - 1:
             name = self.sides["right"][y]

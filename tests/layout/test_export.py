@@ -4,12 +4,32 @@ from urllib.parse import unquote
 
 import klayout.db as db
 import pytest
+from hypothesis import assume, given
 
 import stprouter
-from stprouter.layout.gds import write_gds
-from stprouter.layout.geometry import lay_out, plain_name
-from stprouter.layout.lefdef import write_def
-from tests.helpers import INSTANCES, ODD_NAMES, box_of, odd_box, run
+from stprouter.chip.checking.report import inspect
+from stprouter.chip.files.def_file import read_design
+from stprouter.chip.shapes import fixed_shapes
+from stprouter.layout.geometry import plain_name
+from tests.helpers import INSTANCES, ODD_NAMES, SEEDS, box_of, odd_box, random_data, run
+
+ALLOWED = [
+    "a/b",
+    "bus[3]",
+    "vdd!",
+    "u1/q[2][0]",
+    "n$1",
+    "d<4>",
+    "a.b",
+    "x-1",
+    "net#2",
+    "f(1)",
+    "a\\[1\\]",
+    "50%",
+    "NEW",
+    "1",
+]
+SYNTAX = ["+", "(", ")", "#a", "a*", '"a"', "'a", "a\\", "é", "MUSTJOIN", "a%20", "a;b"]
 
 LONE_PINS = {
     "layers": "h,v",
@@ -62,15 +82,61 @@ def extracted(path, depth):
     ],
 )
 def test_the_geometry_has_no_opens_and_no_shorts(tmp_path, box):
-    layout = lay_out(stprouter.solve(box, gap=1), 0.46, 0.14, None)
-    for write, name in ((write_def, "box.def"), (write_gds, "box.gds")):
-        write(layout, tmp_path / name)
+    result = stprouter.solve(box, gap=1)
+    for name in ("box.def", "box.gds"):
+        stprouter.export(
+            result, tmp_path / name, pitch=[0.34, 0.46, 0.68][: box.depth], width=[0.14, 0.16, 0.3][: box.depth]
+        )
         assert extracted(tmp_path / name, box.depth) == sorted([net] * len(pins) for net, pins in box.nets.items())
 
 
 def test_names_that_are_syntax_are_encoded_and_others_kept():
     assert [plain_name(name) for name in ["clk_1", "d[3]", "a b;", "a%20"]] == ["clk_1", "d[3]", "a%20b%3B", "a%2520"]
     assert [unquote(plain_name(name)) for name in ODD_NAMES] == ODD_NAMES
+
+
+def test_the_names_that_def_allows_are_read_back_as_they_are(tmp_path):
+    names = ALLOWED + SYNTAX
+    stprouter.export(stprouter.solve({"layers": "h,v", "top": names, "bottom": names, "height": 2}), tmp_path / "n.def")
+    read = [net.name for net in read_design(tmp_path / "n.def", [tmp_path / "n.lef"]).nets]
+    assert read[: len(ALLOWED)] == ALLOWED and list(map(unquote, read)) == names and not set(read) & set(SYNTAX)
+    assert extracted(tmp_path / "n.def", 2) == sorted([name.replace("\\[1\\]", "[1]")] * 2 for name in names)
+
+
+@given(SEEDS)
+def test_check_finds_an_export_clean(tmp_path, seed):
+    box = box_of(random_data(seed))
+    assume(box.layers and (result := stprouter.solve(box, gap=1)).routed)
+    files = stprouter.export(
+        result, tmp_path / "r.def", pitch=[0.34, 0.46, 0.68][: box.depth], width=[0.14, 0.2, 0.3][: box.depth]
+    )
+    report = inspect(design := read_design(files[0], files[1:]), fixed_shapes(design))
+    assert (report.faults, design.warnings, report.vias) == (0, [], result.vias)
+
+
+def test_the_def_opens_alone_with_the_vias_as_named(tmp_path):
+    result = stprouter.solve(INSTANCES / "layers.yaml")
+    stprouter.export(result, tmp_path / "r.def", via_names="M1M2_PR", cut_names="via")[1].unlink()
+    (layout := db.Layout()).read(str(tmp_path / "r.def"))
+    assert [own.cell.name for own in layout.top_cell().each_inst()] == ["VIA_M1M2_PR"] * result.vias
+    assert "via" in {info.name.split(".")[0] for info in layout.layer_infos()}
+
+
+def test_gds_layers_may_have_datatypes(tmp_path):
+    stprouter.export(stprouter.solve(INSTANCES / "layers.yaml"), tmp_path / "r.gds", gds_layers=["68/20", (68, 44), 69])
+    (layout := db.Layout()).read(str(tmp_path / "r.gds"))
+    assert sorted((info.layer, info.datatype) for info in layout.layer_infos()) == [(68, 20), (68, 44), (69, 0)]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"pitch": "1,2,3"}, {"pitch": "x"}, {"width": [0.5, 1]}, {"via_names": "a,b"}, {"cut_names": "metal1"}],
+    ids=str,
+)
+def test_a_wrong_option_is_refused_by_its_name(tmp_path, given):
+    with pytest.raises(stprouter.InputError, match=next(iter(given)).replace("_", "-")):
+        stprouter.export(stprouter.solve(INSTANCES / "layers.yaml"), tmp_path / "r.def", **given)
+    assert not list(tmp_path.iterdir())
 
 
 def test_export_takes_the_sizes_and_the_layer_names(tmp_path):
@@ -81,6 +147,7 @@ def test_export_takes_the_sizes_and_the_layer_names(tmp_path):
     assert run("export", "r.json", "-o", "out.gds", "--width", "1", cwd=tmp_path).returncode == 2
 
 
-def test_a_knock_knee_routing_points_to_manhattan():
+def test_a_knock_knee_routing_points_to_manhattan_which_routes_the_first_box(tmp_path):
+    assert stprouter.solve(stprouter.load(INSTANCES / "first.yaml", model="manhattan")).cost == 57
     with pytest.raises(stprouter.InputError, match="--model manhattan"):
-        lay_out(stprouter.solve(INSTANCES / "first.yaml"), 1, None, None)
+        stprouter.export(stprouter.solve(INSTANCES / "first.yaml"), tmp_path / "r.def")

@@ -6,9 +6,9 @@ from typing import Any
 
 from stprouter.chip.checking.report import Report, centre
 from stprouter.chip.design import Design
-from stprouter.chip.files.reader import listed
 from stprouter.chip.result import RULES
 from stprouter.chip.technology import microns
+from stprouter.model.errors import listed
 from stprouter.model.result import Verdict
 
 

@@ -8,12 +8,11 @@ from pathlib import Path
 from stprouter.chip.design import Cell, Design, Source
 from stprouter.chip.files.def_nets import Netlist, RawNet, read_net
 from stprouter.chip.files.lef import read_lefs
-from stprouter.chip.files.reader import listed
 from stprouter.chip.files.wiring import Wiring
 from stprouter.chip.files.words import Words, read_source
 from stprouter.chip.technology import PER_MICRON, Figure, Via, ordered, placed
 from stprouter.formats.files import naming
-from stprouter.model.errors import InputError, quoted
+from stprouter.model.errors import InputError, listed, quoted
 from stprouter.model.limits import MAX_COPIES
 
 STATEMENTS = {

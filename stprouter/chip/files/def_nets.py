@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from stprouter.chip.design import Design, Entry, Net, Patch, Path, Piece, Span, ViaAt
-from stprouter.chip.files.reader import listed
 from stprouter.chip.files.wiring import STATUSES, RawPath, Wiring
 from stprouter.chip.technology import ORIENTATIONS
-from stprouter.model.errors import quoted
+from stprouter.model.errors import listed, quoted
 
 OPTIONS = {
     *("SOURCE", "FIXEDBUMP", "FREQUENCY", "ORIGINAL", "PATTERN", "ESTCAP", "WEIGHT", "PROPERTY", "XTALK", "VOLTAGE"),

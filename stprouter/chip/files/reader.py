@@ -7,17 +7,12 @@ from itertools import pairwise, product
 
 from stprouter.chip.files.words import Words
 from stprouter.chip.technology import Figure, Rect, Technology, Via, placed
-from stprouter.model.errors import quoted
+from stprouter.model.errors import listed, quoted
 from stprouter.model.limits import MAX_COPIES
 
 Point = tuple[int, int]
 
 VIA_SIZES = {"CUTSIZE": 2, "CUTSPACING": 2, "ENCLOSURE": 4, "ORIGIN": 2, "OFFSET": 4}
-NAMED = 6  # in a warning
-
-
-def listed(names: list[str], most: int = NAMED) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 class Reader:

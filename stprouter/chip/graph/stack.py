@@ -56,6 +56,14 @@ def stack_of(design: Design, fixed: Shapes, layers: tuple[str, str] | None, via_
     return Stack(levels, tracks, vias, pitch, cost, die, _areas(design, vias, pitch), warnings)
 
 
+def default_via_cost(design: Design, fixed: Shapes) -> int:
+    """0 for a design that has no tracks to route on."""
+    try:
+        return stack_of(design, fixed, None, None).via_cost
+    except InputError:
+        return 0
+
+
 def _levels(design: Design, names: tuple[str, str] | None) -> list[int]:
     layers, metals = design.technology.layers, design.technology.metals
     if names is None:

@@ -11,7 +11,6 @@ import numpy as np
 
 from stprouter.chip.checking.report import Violation, centre, point_text
 from stprouter.chip.design import Design
-from stprouter.chip.files.reader import listed
 from stprouter.chip.graph.cut import Cut
 from stprouter.chip.graph.extras import HUB
 from stprouter.chip.graph.obstacles import BEYOND_THE_DIE
@@ -19,6 +18,7 @@ from stprouter.chip.graph.part import Part
 from stprouter.chip.rects import Longs, gaps, grown, hull, meet, meeting
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Rect, microns
+from stprouter.model.errors import listed
 from stprouter.model.graph import ANYONE, Problem, components
 from stprouter.search.runtime.clock import Stopped
 from stprouter.search.runtime.findings import Findings

@@ -5,7 +5,6 @@ from __future__ import annotations
 from itertools import count
 
 from stprouter.chip.checking.report import Violation
-from stprouter.chip.files.reader import listed
 from stprouter.chip.graph.crossings import node_count
 from stprouter.chip.graph.cut import nets_in
 from stprouter.chip.graph.part import Freedom
@@ -17,7 +16,7 @@ from stprouter.chip.routing.job import Job
 from stprouter.chip.routing.least_cost import as_it_is, least_cost, violations_in
 from stprouter.chip.routing.troubles import Trouble, merged, troubles
 from stprouter.chip.technology import Rect
-from stprouter.model.errors import InputError
+from stprouter.model.errors import InputError, listed
 from stprouter.model.limits import MAX_CROSSINGS
 
 MARGIN, GROWTH = 10, 3  # pitches around a fault, and the factor from pass to pass

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Any
 
 import numpy as np
 
-from stprouter.model.box import Box, Pin
+from stprouter.model.box import Box, Pin, point_text
 from stprouter.model.build import cell_count, kept_nodes, node_at, pin_layers, wired_pins
 from stprouter.model.errors import quoted
-from stprouter.model.graph import ANYONE, Ints, Problem, components, joined
+from stprouter.model.graph import ANYONE, Problem, components, joined
 from stprouter.model.paths import locate
+from stprouter.model.result import cut_text
 from stprouter.search.refusals.crossing import crossing
+from stprouter.search.refusals.lines import overfull_line
 from stprouter.search.runtime.findings import Refusal
-
-LINES = ("column", "row")
 
 
 def refuse(problem: Problem, left_out: Collection[str] = ()) -> Refusal | None:
@@ -26,7 +25,9 @@ def refuse(problem: Problem, left_out: Collection[str] = ()) -> Refusal | None:
     if found or not isinstance(box, Box):
         return found
     wired = box.only(problem.names)
-    return _overfull_line(problem, wired) or crossing(wired)
+    return min(
+        filter(None, [_overfull_line(problem, wired), crossing(wired)]), key=lambda own: len(own.nets), default=None
+    )
 
 
 def unwirable(problem: Problem) -> Iterator[Refusal]:
@@ -36,7 +37,8 @@ def unwirable(problem: Problem) -> Iterator[Refusal]:
     for node, name in kept_nodes(problem.source):
         if holder.setdefault(node, name) != name:
             place = locate(problem, joined([[node]]))
-            reason = f"nets {quoted(holder[node])} and {quoted(name)} both have a pin at {_show(place[0])}"
+            where = point_text(problem.source, place[0])
+            reason = f"nets {quoted(holder[node])} and {quoted(name)} both have a pin at {where}"
             for nets in ([name, holder[node]], [holder[node], name]):
                 yield Refusal(reason, nets, place, {"kind": "net", "net": name})
     owner, ends = problem.graph.owner, problem.ends
@@ -57,24 +59,6 @@ def unwirable(problem: Problem) -> Iterator[Refusal]:
             reached = [set(piece[np.searchsorted(labels, own)].tolist()) for own in pins]
             if not set.intersection(*reached):
                 yield _walled_in(problem, net, holder)
-
-
-def density(box: Box, axis: int, reach: int) -> Ints:
-    """For each line, the nets that span it and, if `reach` is 1, the next one too."""
-    change = np.zeros((box.width, box.height)[axis] + 1, np.int32)
-    for low, high in _spans(box, axis).values():
-        change[low] += 1
-        change[high + 1 - reach] -= 1
-    return np.cumsum(change[:-1], dtype=np.int32)
-
-
-def _spans(box: Box, axis: int) -> dict[str, tuple[int, int]]:
-    lines = {name: {pin[:2][axis] for pin in pins} for name, pins in box.nets.items()}
-    return {name: (min(own), max(own)) for name, own in lines.items() if len(own) > 1}
-
-
-def _show(point: Any) -> str:
-    return str(point) if isinstance(point, list) else f"node {point}"
 
 
 def _no_node(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
@@ -109,36 +93,14 @@ def _walled_in(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:
         column = range(tightest[0] % (box.width * box.height), cell_count(box), box.width * box.height)
         walls += [holder[node] for node in column if holder.get(node, name) != name]
     place = locate(problem, tightest[:1])
-    reason = f"the pin of net {quoted(name)} at {_show(place[0])} is walled in: no wire joins it to all its others"
+    where = point_text(box, place[0])
+    reason = f"the pin of net {quoted(name)} at {where} is walled in: no wire joins it to all its others"
     return Refusal(reason, list(dict.fromkeys([name, *walls])), place, {"kind": "net", "net": name})
 
 
 def _overfull_line(problem: Problem, box: Box) -> Refusal | None:
-    """The line with the fewest tracks that more nets must cross. With layers it may run through nodes."""
-    found = []
-    ends = problem.ends % cell_count(box) if box.bends else problem.ends
-    spread = ends[:, 1] - ends[:, 0]
-    for axis, stride, size in ((0, 1, box.width), (1, box.width, box.height)):
-        edges = np.flatnonzero(spread == stride) if size > 1 else spread[:0]
-        on_line = np.zeros(problem.nodes, bool)
-        on_line[ends[edges]] = True
-        tracks = 1 if box.layers else problem.graph.capacity[problem.nodes + edges]
-        kinds = [(1, ends[edges, 0], tracks)] + [(0, np.flatnonzero(on_line), 1)] * bool(box.layers)
-        for reach, nodes, each in kinds:
-            line = nodes // stride % size
-            supply = np.bincount(line, np.broadcast_to(each, line.shape), size).astype(int)
-            demand = density(box, axis, reach)
-            if len(over := np.flatnonzero(demand > supply)):
-                at = int(over[np.lexsort((-demand[over], supply[over]))[0]])
-                found.append((int(supply[at]), 1 - reach, axis, at, nodes[line == at]))
-    if not found:
+    if not (line := overfull_line(problem, box)):
         return None
-    room, through_nodes, axis, first, nodes = min(found, key=lambda entry: entry[:4])
-    last = first + 1 - through_nodes
-    nets = [name for name, (low, high) in _spans(box, axis).items() if low <= first and last <= high]
-    where = f"between {LINES[axis]}s {first} and {last}, which have"
-    if through_nodes:
-        where = f"or end in {LINES[axis]} {first}, which has"
-    reason = f"{len(nets)} nets must cross {where} {room} track{'s' * (room != 1)}"
-    certificate = {"kind": "line", "axis": "xy"[axis], "lines": [first, last]}
-    return Refusal(reason, nets[: room + 1], locate(problem, nodes), certificate, crowd=(nets, room))
+    certificate, places = {"kind": "line", "axis": line.axis, "lines": line.lines}, locate(problem, line.nodes)
+    nets, room = line.nets, line.tracks
+    return Refusal(cut_text(line.data()), nets[: room + 1], places, certificate, crowd=(nets, room))

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stprouter.model.box import Box
-from stprouter.search.refusals.checks import density
+from stprouter.model.box import Box, Instance
+from stprouter.search.refusals.lines import density
 from stprouter.search.runtime.findings import Refusal
 
 ROOMY = 3  # tracks from which the pins can't wall each other in
@@ -29,3 +29,10 @@ def refuse_all_tracks(box: Box, refusal: Refusal | None) -> Refusal | None:
         reason = "each column carries a net from top to bottom, so none is free for nets to change places in"
         refusal = Refusal(reason, list(box.nets), [], {"kind": "columns"})
     return refusal and replace(refusal, reason=f"with any number of tracks, {refusal.reason}", any_tracks=True)
+
+
+def with_least_tracks(instance: Instance) -> Instance:
+    """A channel whose tracks are free gets as many as it surely needs."""
+    if isinstance(instance, Box) and instance.fewest_tracks:
+        return instance.with_tracks(tracks_needed(instance))
+    return instance

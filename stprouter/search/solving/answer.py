@@ -20,25 +20,47 @@ from stprouter.search.runtime.findings import Findings
 from stprouter.search.solving.diagnosis import Diagnosis
 from stprouter.search.solving.most_nets import partial_routing
 from stprouter.search.solving.standing import Standing
+from stprouter.search.solving.start import Start
 
 NAMED = 8  # the most nets that a reason lists
 
 
-def answer(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
-    findings, box = standing.findings, standing.instance
-    if standing.built and not (findings and findings.trees):
-        result = _built(standing.built, stop, wanted_gap)
-    elif findings is None:
-        result = Result(status="unknown", stop=stop, lower_bound=0, box=box)
-    elif findings.trees:
-        result = _routed(findings, stop, wanted_gap)
-    elif findings.refuted or not standing.fewest_tracks:
-        result = _unrouted(findings, diagnosis, stop)
-    else:  # no count is reported, so the bound must hold for all: the spans only grow with the tracks
-        result = _unrouted(
-            replace(findings, bound=span_bound(findings.problem), prices=None, witness=None), diagnosis, stop
-        )
-    if not (isinstance(box, Box) and box.channel):
+def answer(
+    standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: float, start: Start | None = None
+) -> Result:
+    """It is never worse than a valid start."""
+    result = _about_tracks(_found(standing, diagnosis, stop, wanted_gap), standing, stop)
+    if not start:
+        return result
+    if start.beats(result):
+        if result.status == "infeasible":
+            raise RuntimeError("the search refuted a box that has a routing, which is a bug")
+        if standing.findings and standing.findings.trees and standing.instance == start.instance:
+            kept = _with_routing(
+                start.nets, start.wiring, standing.findings.lower_bound, _grounds(standing.findings), stop, wanted_gap
+            )
+        else:
+            kept = _unsearched(start.instance, start.nets, start.wiring, stop, wanted_gap)
+        result = _about_tracks(kept, replace(standing, instance=start.instance), stop)
+    return replace(result, start=start.grade(result))
+
+
+def _found(standing: Standing, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
+    findings, built = standing.findings, standing.built
+    if built and not (findings and findings.trees):
+        return _unsearched(built.box, built.nets, built, stop, wanted_gap)
+    if findings is None:
+        return Result(status="unknown", stop=stop, lower_bound=0, box=standing.instance)
+    if findings.trees:
+        return _routed(findings, stop, wanted_gap)
+    if standing.fewest_tracks and not findings.refuted:
+        # No count is reported, so the bound must hold for all: the spans only grow with the tracks.
+        findings = replace(findings, bound=span_bound(findings.problem), prices=None, witness=None)
+    return _unrouted(findings, diagnosis, stop)
+
+
+def _about_tracks(result: Result, standing: Standing, stop: str) -> Result:
+    if not (isinstance(box := standing.instance, Box) and box.channel):
         return result
     tracks = box.tracks if result.routed or not standing.fewest_tracks else None
     if standing.fewest_tracks and result.routed and tracks != standing.tracks_lower_bound:
@@ -56,10 +78,12 @@ def _routed(findings: Findings, stop: str, wanted_gap: float) -> Result:
     return _with_routing(nets, wiring, findings.lower_bound, _grounds(findings), stop, wanted_gap)
 
 
-def _built(built: Built, stop: str, wanted_gap: float) -> Result:
-    unit = unit_of(built.box)[0]
-    grounds = {"box": built.box, "certificate": {"kind": "spans"}, "proof": "certificate"}
-    return _with_routing(built.nets, built, box_span(built.box, unit, built.nets) * unit, grounds, stop, wanted_gap)
+def _unsearched(box: Instance, nets: Nets, wiring: Wiring | Built, stop: str, wanted_gap: float) -> Result:
+    """With the bound that needs no graph."""
+    if not isinstance(box, Box):
+        return _with_routing(nets, wiring, Fraction(0), {"box": box, "proof": "certificate"}, stop, wanted_gap)
+    unit, grounds = unit_of(box)[0], {"box": box, "certificate": {"kind": "spans"}, "proof": "certificate"}
+    return _with_routing(nets, wiring, box_span(box, unit, box.nets) * unit, grounds, stop, wanted_gap)
 
 
 def _with_routing(

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from stprouter.model.box import Instance
-from stprouter.model.result import Nets
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.solving.method import stages
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Standing
-from stprouter.search.solving.start import begin_from
+from stprouter.search.solving.start import Start
 from stprouter.search.solving.witness import write_out_proof
 
 
 class BoxSearch:
-    def __init__(self, instance: Instance, run: Run, start: Nets | None = None) -> None:
+    def __init__(self, instance: Instance, run: Run, start: Start | None = None) -> None:
         self.instance, self.run, self.start = instance, run, start
         self.ledger: Ledger | None = None
 
     def solve(self) -> None:
         self.ledger = self.run.open(self.instance)
-        if self.start and not self.ledger.refusal:
-            begin_from(self.ledger, self.start)
+        if self.start:
+            self.start.suggest_to(self.ledger)
         for _ in stages(self.ledger, self.run.options, self.run.threads):
             pass
         write_out_proof(self.run, self.ledger)

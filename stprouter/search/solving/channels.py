@@ -22,6 +22,7 @@ from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.solving.method import stages
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Standing
+from stprouter.search.solving.start import Start
 from stprouter.search.solving.witness import write_out_proof
 
 TURNS = 8  # stages at the counts to be won, for each at the count in hand
@@ -32,8 +33,8 @@ TRACKS_A_STEP = 40  # of the density, for each track more that is added while no
 class ChannelSearch:
     """A ledger for each count of tracks. What one of them says is never taken for the channel; see `read`."""
 
-    def __init__(self, box: Box, run: Run, clock: Clock) -> None:
-        self.box, self.run, self.clock = box, run, clock
+    def __init__(self, box: Box, run: Run, clock: Clock, start: Start | None = None) -> None:
+        self.box, self.run, self.clock, self.start = box, run, clock, start
         self.lock = threading.Lock()
         self.fewest = tracks_needed(box)  # a lower bound
         self.built: Built | None = None  # the first routing with the fewest tracks so far
@@ -82,6 +83,7 @@ class ChannelSearch:
 
     def narrow(self) -> Iterator[bool]:
         """With a pause after each round, which says whether that won a track."""
+        self._begin_from_start()
         self._build()
         if self.box.fewest_tracks and not self.built and self._hopeless():
             return
@@ -117,6 +119,14 @@ class ChannelSearch:
                 yield from (max(least, most + 1 - step), most, most, least if most - least < TURNS else most)
         while True:
             yield self.least
+
+    def _begin_from_start(self) -> None:
+        if self.start and self.start.tracks and self.start.tracks >= self.least:
+            self.start.suggest_to(ledger := self._attempt(self.start.tracks)[0])
+            if ledger.trees:
+                self._take(
+                    Built.of(self.box.with_tracks(self.start.tracks), routing_paths(ledger.problem, ledger.trees))
+                )
 
     def _build(self) -> None:
         with self.run.statistics.timing("first routing"):

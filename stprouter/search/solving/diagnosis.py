@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from stprouter.model.box import Box
 from stprouter.model.graph import Trees
 from stprouter.model.paths import locate
+from stprouter.search.refusals.lines import fullest_line, overfull_line
 from stprouter.search.runtime.clock import Stopped
 from stprouter.search.runtime.findings import Findings
 from stprouter.search.solving.most_nets import MostNets, least_involved
@@ -17,6 +19,8 @@ from stprouter.search.solving.trials import smaller_conflicts, trial
 
 LEAST_SECONDS = 1.5  # for shrinking the conflict; it also gets a share of the time that the proof took
 PROOF_SHARE = 0.25
+FEW_NETS, SMALL, REFUSED_SECONDS = 3, 100_000, 1.0  # a refusal of more nets is shrunk, up to these nets x nodes
+TIGHT = 0.75  # of its tracks: what the nets must fill for a line to count as their cut
 
 
 class Diagnosis:
@@ -37,26 +41,40 @@ class Diagnosis:
         with run.statistics.timing("diagnosis"):
             with contextlib.suppress(Stopped):
                 self.most_nets.search(run)
-            if not findings.refusal:
-                self._shrink(run, findings, seconds)
+            problem, refusal = findings.problem, findings.refusal
+            if not refusal:
+                unwired = [net for net in findings.instance.nets if net not in problem.names]
+                self._shrink(run, findings, unwired + least_involved(findings), seconds)
+            elif refusal.crowd and len(refusal.nets) > FEW_NETS and problem.nets * problem.nodes <= SMALL:
+                self._shrink(run, findings, refusal.nets, REFUSED_SECONDS)
 
-    def _shrink(self, run: Run, findings: Findings, seconds: float) -> None:
-        instance, clock = findings.instance, run.clock.child(seconds)
+    def _shrink(self, run: Run, findings: Findings, doubtful: list[str], seconds: float) -> None:
+        """The cut of a refusal stays, as it is the reason that the user is given."""
+        instance, clock, decided = findings.instance, run.clock.child(seconds), []
+        assert self.conflict
+        kept = {"cut": self.conflict["cut"]} if findings.refusal else {}
 
         def try_nets(chosen: set[str]) -> Findings:
-            return trial(run, instance.only([net for net in instance.nets if net in chosen]), clock)
+            found = trial(run, instance.only([net for net in instance.nets if net in chosen]), clock)
+            decided.append(bool(found.refuted or found.trees))
+            return found
 
-        unwired = [net for net in instance.nets if net not in findings.problem.names]
-        for found in smaller_conflicts(unwired + least_involved(findings), try_nets):
-            self.conflict = _conflict(found)
-            if found.refusal:
-                return
+        for found in smaller_conflicts(doubtful, try_nets):
+            self.conflict = _conflict(found) | kept
+        self.conflict = self.conflict | {"minimal": all(decided)}
 
 
 def _conflict(findings: Findings) -> dict[str, Any]:
-    problem = findings.problem
-    if findings.refusal:
-        return {"nets": findings.refusal.nets, "places": findings.refusal.places}
-    clashes = np.flatnonzero(problem.overused(findings.closest or Trees.empty(0)))
-    nodes = problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
-    return {"nets": list(findings.instance.nets), "places": locate(problem, nodes.astype(np.int32))}
+    problem, box, refusal = findings.problem, findings.instance, findings.refusal
+    if refusal:
+        nets, places = refusal.nets, refusal.places
+    else:
+        clashes = np.flatnonzero(problem.overused(findings.closest or Trees.empty(0)))
+        nodes = problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
+        nets, places = list(box.nets), locate(problem, nodes.astype(np.int32))
+    conflict: dict[str, Any] = {"nets": nets, "places": places, "minimal": False}
+    if isinstance(box, Box) and (not refusal or refusal.crowd):
+        line = overfull_line(problem, wired := box.only(problem.names)) or fullest_line(problem, wired)
+        if len(line.nets) >= max(2, TIGHT * line.tracks):
+            conflict["cut"] = line.data()
+    return conflict
