@@ -113,6 +113,7 @@ def whole(chip):
     yield "--improve", lambda: chip.route(chip.placed(), "--improve")
     if (chip.folder / "stuck.cfg").exists():
         yield "qrouter, 3 layers", lambda: chip.qrouter("stuck.cfg", "restuck.def")
+        yield "its result, mended", lambda: chip.route(with_margins(chip.text("restuck.def"), chip.text("stuck.cfg")))
         yield "3 layers", lambda: chip.route(chip.placed(), "--routing-layers", "metal1,metal3")
 
 
@@ -161,7 +162,15 @@ def report(name, rows):
         proved = sum(row["status"] == "optimal" and float(row["wall"]) <= WINDOW_LIMIT for row in own)
         times = [float(row["wall"]) for row in own]
         lines.append(
-            [design, len(own), clean, proved, median(times), max(times), max(int(row["changed"]) for row in own)]
+            [
+                design,
+                len(own),
+                clean,
+                proved,
+                round(median(times), 2),
+                max(times),
+                max(int(row["changed"]) for row in own),
+            ]
         )
     print_table(
         [name, "runs", "clean", f"proved in {WINDOW_LIMIT} s", "median s", "most s", "most nets changed"], lines

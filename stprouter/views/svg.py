@@ -37,7 +37,7 @@ WIDTHS = (3.0, 5.5, 1.6)  # of the wires on layers 0, 1, 2; further layers repea
 OPACITIES = (1.0, 0.5, 1.0)
 HEAT, HOTTEST = "#ff8c00", 0.7  # the colour of prices, and the opacity of the highest
 SCALE = (0.25, 0.5, 0.75, 1)  # the shares of that price in the legend
-VIA, HALO = 8, 10  # pixels: the side of a via, and the radius within which no other wire shows at a pin
+VIA, HALO = 8, 11  # pixels: the side of a via, and the radius within which no other wire shows at a pin
 CUT = {"stroke": RED, "stroke_width": 2.5, "stroke_dasharray": "7 4"}
 
 
@@ -86,27 +86,28 @@ class _Canvas:
         box, wires = self.box, self.scene.wires
         self._ground(add(self.root, "g"))
         layers = sorted(range(box.depth), key=lambda layer: -WIDTHS[layer % len(WIDTHS)])
+        later = {(name, pin.x, pin.y) for name, pin in self.passed}
         for layer in layers:
             for name in box.nets:
-                self._wire(name, [node for node in wires[name].arms if node[2] == layer])
-        for name, pin in self.passed:
-            x, y = self._pin_spot(name, pin, wires[name].pins[box.nets[name].index(pin)])
+                self._wire(name, [own for own in wires[name].arms if own[2] == layer and (name, *own[:2]) not in later])
+        for x, y in sorted({own[1:] for own in later}):
             add(self.root, "circle", cx=x * CELL, cy=y * CELL, r=HALO, fill="white")
-            for node in ((pin.x, pin.y, layer) for layer in layers):
+        for name, x, y in sorted(later):
+            for node in ((x, y, layer) for layer in layers):
                 self._wire(name, [node] * (node in wires[name].arms))
         for name, pins in box.nets.items():
             group = self.symbols.group(self.root, name)
+            for pin, reached in zip(pins, wires[name].pins, strict=True):
+                self._pin(group, name, pin, reached)
             for node in wires[name].vias:
-                x, y = self.lanes.via(node)
+                across, down = self.lanes.via(node)
                 _via(
                     group,
-                    x * CELL,
-                    y * CELL,
+                    across * CELL,
+                    down * CELL,
                     data_layer=f"{node[2]} {node[2] + 1}",
                     fill_opacity=self.symbols.opacity(name),
                 )
-            for pin, reached in zip(pins, wires[name].pins, strict=True):
-                self._pin(group, name, pin, reached)
         self._marks()
         self._frame()
 
@@ -184,7 +185,17 @@ class _Canvas:
         x, y = (own * CELL for own in self._pin_spot(name, pin, reached))
         self.symbols.pin(group, name, x, y)
         if not pin.side:
-            add(group, "text", name, x=x + 8, y=y - 7, font_weight="bold")
+            add(
+                group,
+                "text",
+                name,
+                x=x + 8,
+                y=y - 7,
+                font_weight="bold",
+                stroke="white",
+                stroke_width=2.5,
+                paint_order="stroke",
+            )
         elif self._upright(pin.side):
             add(group, "text", name, x=x, y=y + (-9 if dy < 0 else 18), text_anchor="middle")
         else:

@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, settings, strategies
 
 from stprouter.model.build import build_problem
 from stprouter.model.graph import Trees
 from stprouter.model.options import Options
 from stprouter.model.rivals import make_rivals
+from stprouter.search.exact.sat import search_sat
 from stprouter.search.heuristics.window import open_window
+from stprouter.search.prices.reduction import all_arcs
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
@@ -56,6 +58,14 @@ def test_the_search_finds_the_optimum_or_that_there_is_none(seed):
     list(stages(ledger := Ledger(problem, Clock(20), Statistics()), Options(), ONE_THREAD))
     assert ledger.read().bound == ledger.cost == (routings[legal].sum(axis=1) @ problem.weight).min(initial=np.inf)
     assert not (ledger.trees and problem.overused(ledger.trees).any())
+
+
+@given(SEEDS, strategies.sampled_from(["lp", "clauses"]))
+def test_each_model_alone_has_just_the_legal_routings(seed, style):
+    problem, routings, legal = case(seed)
+    ledger, arcs = Ledger(problem, Clock(20), Statistics()), [all_arcs(problem, net) for net in range(2)]
+    search_sat(ledger, arcs, problem.ceiling, 10, 0, style)
+    assert ledger.read().bound == ledger.cost == (routings[legal].sum(axis=1) @ problem.weight).min(initial=np.inf)
 
 
 @given(SEEDS)

@@ -115,7 +115,7 @@ def test_a_routing_made_elsewhere_has_its_faults_marked(write, tmp_path):
 def test_a_wire_breaks_off_where_it_passes_a_pin_on_another_layer():
     box = {"layers": "h,v", "top": "0 a 0", "bottom": "0 a 0", "left": "0 b 0", "nets": {"b": [[1, 1, 0]]}}
     assert "passes on another layer" in texts(svg := stprouter.draw(stprouter.solve(box)))
-    assert '<circle cx="28" cy="28" r="10" fill="white"' in svg
+    assert '<circle cx="28" cy="28" r="11" fill="white"' in svg
 
 
 @pytest.mark.parametrize("layers", ["h,v,h", "v,h,v", "h,v,h,v"])

@@ -22,7 +22,8 @@ from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.tidy import tidy_tree
 
 QUICK = 3  # stages of a search that has a better one to follow it
-JOG, STRANGE = 3.0, 2.0  # steer a first routing: factors on a wrong-way step, and on what is not a net's present wire
+CROWDED = 150_000  # nets x nodes from which those may take a minute where the nets don't fit, so it gets one
+JOG = 3.0  # the factor on a wrong-way step, in a first routing
 BANS = 12  # rounds of banning what no patch mends
 RESERVE = 1.0  # of the time that the graph took: what is kept back for turning trees into a checked design
 GRACE = 2.0  # seconds for that after the clock has stopped, beyond the reserve
@@ -55,14 +56,16 @@ class Attempt:
     def banned(self) -> bool:
         return self.problem is not self.part.problem
 
+    @property
+    def quick(self) -> int:
+        return QUICK if self.problem.nets * self.problem.nodes < CROWDED else 1
+
     def find(self, stages: int | None, sparing: bool, clock: Clock | None = None) -> bool:
         """Any routing. Without one, `trees` are those that overlap least."""
         if not self.routed:
             weight = self.problem.weight * np.where(self.part.jogs(), JOG, 1)
-            if sparing and len(self.broken) < self.problem.nets:
-                weight *= STRANGE
-                weight[self.trees.items] = self.problem.weight[self.trees.items]
-            self._search(replace(self.problem, weight=weight), 1.0, stages, clock)
+            sparing &= len(self.broken) < self.problem.nets
+            self._search(replace(self.problem, weight=weight), 1.0, stages, clock, sparing=sparing)
         return self.routed
 
     def shorten(self, stages: int | None) -> None:
@@ -112,13 +115,19 @@ class Attempt:
         return None
 
     def _search(
-        self, problem: Problem, gap: float, stages: int | None, clock: Clock | None = None, bound: float = 0
+        self,
+        problem: Problem,
+        gap: float,
+        stages: int | None,
+        clock: Clock | None = None,
+        bound: float = 0,
+        sparing: bool = False,
     ) -> Ledger:
         job = self.job
         if not clock:
             left = job.clock.left() - self.reserve
             clock = job.clock.child(max(left, 1e-9) if left < math.inf else 0)
-        ledger = job.search(problem, clock, gap, stages, (self.trees, self.broken), bound)
+        ledger = job.search(problem, clock, gap, stages, (self.trees, self.broken), bound, sparing)
         if (findings := ledger.read()).refuted and not self.banned:
             self.refutation = ledger
         if trees := findings.trees or findings.closest:

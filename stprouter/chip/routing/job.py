@@ -63,6 +63,7 @@ class Job:
         count: int | None,
         start: tuple[Trees, Collection[int]] | None = None,
         bound: float = 0,
+        sparing: bool = False,
     ) -> Ledger:
         """The engine, for so many stages. `start` is trees, and the nets among them that are broken."""
         ledger = Ledger(problem, clock, self.statistics, gap)
@@ -79,6 +80,10 @@ class Job:
                 self.watch(Progress(stage, self.clock.elapsed(), cost, least, overlaps=overlaps))
 
         def work() -> None:
+            if sparing:
+                from stprouter.search.heuristics.sparing import complete_sparingly  # loads numba
+
+                complete_sparingly(ledger, self.run.options.seed)
             for _ in islice(stages(ledger, self.run.options, self.run.threads), count):
                 pass
 

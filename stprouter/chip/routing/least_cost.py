@@ -30,10 +30,10 @@ def least_cost(
     sound, rich = _is_sound(attempt), False
     if sound and not attempt.find(QUICK, True):  # what the graph can't hold of a clean part stays as it is
         attempt = _without_misfits(Attempt(job, frame, nets, freedom))
-    elif not sound and (attempt.cut_off or not attempt.find(QUICK, False)) and not job.clock.why():
+    elif not sound and (attempt.cut_off or not attempt.find(attempt.quick, False)) and not job.clock.why():
         attempt, rich = Attempt(job, frame, nets, Freedom.ALL), True
         if last or not attempt.cut_off:
-            attempt.find(None if last else QUICK, False)
+            attempt.find(None if last else attempt.quick, False)
     part, total = attempt.part, _total(job)
     conflicts = [own for net, own in attempt.cut_off.items() if rich and _is_faulty(job, frame, net)]
     whole, done = not any(_is_faulty(job, frame, net) for net in attempt.cut_off), False

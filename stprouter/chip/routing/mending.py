@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import count
 
 from stprouter.chip.checking.report import Violation
@@ -22,7 +23,7 @@ from stprouter.model.limits import MAX_CROSSINGS
 MARGIN, GROWTH = 10, 3  # pitches around a fault, and the factor from pass to pass
 CLEAR = 6  # pitches from a frame's edge, beyond which what lies outside it can't be to blame
 FEW_NETS = 16  # a part of up to so many is then shortened
-PROOF_STAGES = {30_000: 5, 150_000: 3, MAX_CROSSINGS: 2}  # for so many stages, by its crossings
+PROOF_STAGES = {100_000: 5, 300_000: 3, math.inf: 2}  # for so many stages, by its nets x crossings
 
 
 class Mending:
@@ -48,8 +49,8 @@ class Mending:
         job, found = self.job, []
         for frame, nets in merged(self.moved):
             if len(nets) <= FEW_NETS and not job.clock.why() and fits(job, frame):
-                nodes = node_count(job.design.technology, job.stack, frame)
-                stages = next(own for most, own in PROOF_STAGES.items() if nodes <= most)
+                labels = len(nets) * node_count(job.design.technology, job.stack, frame)
+                stages = next(own for most, own in PROOF_STAGES.items() if labels <= most)
                 found += least_cost(job, frame, nets, stages).claims
             else:
                 found.append(as_it_is(job, frame, nets))
@@ -85,17 +86,20 @@ class Mending:
                 raise too_large(job, frame)
             self.stalled = True
             return
-        others = {net for net in nets_in(before, job.fixed, frame) if net not in self.hopeless} if number else set()
-        attempt, last = (
-            Attempt(job, frame, faulty | others, Freedom.ALL if number else Freedom.TRACKS),
+        others = {net for net in nets_in(before, job.fixed, frame) if net not in self.hopeless} - faulty
+        attempt = (
+            Attempt(job, frame, faulty | others, Freedom.ALL) if number else Attempt(job, frame, faulty, Freedom.TRACKS)
+        )
+        last, stages = (
             whole and number > 0,
+            attempt.quick if number or any(before.nets[net].paths for net in others) else QUICK,
         )
         x0, y0, x1, y1 = grown(frame, -CLEAR * job.stack.pitch).tolist()
         core, known = (x0, y0, x1, y1), len(self.hopeless)
         for net, conflict in attempt.cut_off.items():
             if net in faulty and number and (whole or inside(conflict.extent or frame, core)):
                 self._give_up(net, conflict)
-        found = attempt.find(QUICK, True) or (last and not attempt.refutation and attempt.find(None, False))
+        found = attempt.find(stages, True) or (last and not attempt.refutation and attempt.find(None, False))
         if found and attempt.finish(True):
             for violation in violations_in(job, frame if whole else core, attempt.part.cut.nets):
                 if number and violation not in self.hopeless and self.hopeless.isdisjoint(violation.nets):

@@ -114,7 +114,10 @@ class Prover:
 
     def _satisfy(self, ledger: Ledger, target: float, effort: float) -> float:
         reduction = self._reduce(ledger)
-        style = "lp" if self.failures % LP_TURN == LP_TURN - 1 else "clauses"
+        if len(self.problem.rivals.first):  # which the LP sees, and the prices don't
+            style = "clauses" if self.failures % 2 else "lp"
+        else:
+            style = "lp" if self.failures % LP_TURN == LP_TURN - 1 else "clauses"
         with ledger.statistics.timing("CP-SAT"):
             spent = search_sat(ledger, reduction.at(target), target, effort, self._seed(), style, reduction.prices)
         if ledger.bound > target:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stprouter.model.graph import Floats, Ints, Problem, Trees, joined
+from stprouter.model.needs import entries, offsets
 from stprouter.model.program import ProgramBuilder
 from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.prices.reduction import NONE, Arcs
@@ -27,11 +28,32 @@ class FlowModel:
         resource = joined(own for _, own in taken)
         users = joined(used[arc] for used, (arc, _) in zip(self.used, taken, strict=True))
         limit_capacity(builder, problem, np.unique(resource), resource, users)
+        if len(problem.rivals.first):
+            self._part_rivals()
         if target < problem.ceiling:
             builder.put(builder.rows([-target]), joined(self.used), -np.concatenate(costs))
 
     def routing(self, values: Floats) -> Trees | None:
         return routing_of(self.problem, self.arcs, self.used, values)
+
+    def _part_rivals(self) -> None:
+        """A row for each net's use of an element and each rival: that use, and the other nets' use of the rival."""
+        problem, builder = self.problem, self.builder
+        element = joined(joined([own.head, own.link]) for own in self.arcs)
+        variable = joined(np.tile(used, 2) for used in self.used)
+        net = np.repeat(np.arange(problem.nets), [2 * len(used) for used in self.used])
+        order = (real := np.flatnonzero(element != NONE))[np.argsort(element[real], kind="stable")]
+        element, variable, net = element[order], variable[order], net[order]
+        first = offsets(np.bincount(element, minlength=problem.size))
+        uses = np.flatnonzero((np.diff(element, prepend=NONE) != 0) | (np.diff(net, prepend=NONE) != 0))
+        use, rival, strict = problem.rivals.of(element[uses])
+        pair, theirs = entries(first, rival)
+        kept = strict[pair] | (net[theirs] != net[uses[use[pair]]])
+        pairs, row = np.unique(pair[kept], return_inverse=True)
+        rows = builder.rows(np.full(len(pairs), -1))
+        builder.put(rows[row], variable[theirs[kept]], -1)
+        own_row, mine = entries(joined([uses, [len(element)]]), use[pairs])
+        builder.put(rows[own_row], variable[mine], -1)
 
     def _join_pins(self, net: int, arcs: Arcs, used: Ints) -> None:
         builder, sinks = self.builder, self.problem.pins(net)[1:]

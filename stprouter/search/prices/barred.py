@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from stprouter.model.graph import Floats, Mask, Problem, Trees
-from stprouter.search.prices.bound import on_grid
+from stprouter.search.prices.bound import closed_at, on_grid
 from stprouter.search.prices.subgradient import BLEND_STEPS, HEAT, PriceSearch
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices
@@ -68,9 +68,8 @@ class BarredPrices(PriceSearch):
         """At the node that was settled last. It is exact, as the trees that steer the search need not be."""
         problem, price, bounds = self.problem, on_grid(self.problem, self.price), []
         for net in range(problem.nets):
-            plan, cost = exact_plan(problem, net), problem.priced(price)
+            plan, cost = exact_plan(problem, net), closed_at(problem, problem.priced(price), self.barred[net])
             assert plan
-            cost[problem.resources][self.barred[net]] = np.inf
             bounds.append(tree_cost(problem.graph, net, inside_table(problem.graph, net, make_plan(*plan), cost)))
         return Prices(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, {})
 

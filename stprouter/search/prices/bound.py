@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from stprouter.model.graph import FINEST, Floats, Problem, Trees
+from stprouter.model.graph import FINEST, Floats, Mask, Problem, Trees
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.threads import Threads
@@ -28,6 +28,12 @@ def on_grid(problem: Problem, price: Floats) -> Floats:
     largest = max(1.0, problem.ceiling + float((price * capacity).sum())) * max(1, problem.nets)
     steps = min(FINEST, 2.0 ** np.floor(np.log2(2.0**52 / largest)))
     return np.floor(price * steps) / steps if steps >= 1 else np.zeros_like(price)
+
+
+def closed_at(problem: Problem, cost: Floats, barred: Mask) -> Floats:
+    """These costs for a net that may not use some resources."""
+    (cost := cost.copy())[problem.resources][barred] = np.inf
+    return cost
 
 
 def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> Prices:

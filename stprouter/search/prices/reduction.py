@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stprouter.model.graph import Floats, Ints, Mask, Problem, joined
+from stprouter.search.prices.bound import closed_at
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices
 from stprouter.trees.plans import make_plan, states
@@ -84,9 +85,7 @@ def reduce(problem: Problem, prices: Prices, horizon: float, clock: Clock, barre
 
     def one_net(net: int) -> Arcs:
         clock.check()
-        arcs, cost = all_arcs(problem, net), priced
-        if barred is not None:
-            (cost := priced.copy())[problem.resources][barred[net]] = np.inf
+        arcs, cost = all_arcs(problem, net), priced if barred is None else closed_at(problem, priced, barred[net])
         excess = np.maximum(0, _forced_costs(problem, net, arcs, cost) - prices.net_bounds[net])
         return arcs._replace(excess=excess).within(horizon - prices.bound)
 

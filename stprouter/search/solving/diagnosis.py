@@ -19,6 +19,7 @@ from stprouter.search.solving.trials import smaller_conflicts, trial
 
 LEAST_SECONDS = 1.5  # for shrinking the conflict; it also gets a share of the time that the proof took
 PROOF_SHARE = 0.25
+MORE_SECONDS, LABELS_A_SECOND = 3.0, 3000  # and up to this much more, by the nets x nodes
 FEW_NETS, SMALL, REFUSED_SECONDS = 3, 100_000, 1.0  # a refusal of more nets is shrunk, up to these nets x nodes
 TIGHT = 0.75  # of its tracks: what the nets must fill for a line to count as their cut
 
@@ -37,7 +38,8 @@ class Diagnosis:
     def investigate(self, run: Run, findings: Findings) -> None:
         """Explain findings that are refuted."""
         self.conflict, self.most_nets = _conflict(findings), MostNets(findings)
-        seconds = LEAST_SECONDS + PROOF_SHARE * run.clock.elapsed()
+        labels = findings.problem.nets * findings.problem.nodes
+        seconds = LEAST_SECONDS + PROOF_SHARE * run.clock.elapsed() + min(MORE_SECONDS, labels / LABELS_A_SECOND)
         with run.statistics.timing("diagnosis"):
             with contextlib.suppress(Stopped):
                 self.most_nets.search(run)
@@ -45,7 +47,7 @@ class Diagnosis:
             if not refusal:
                 unwired = [net for net in findings.instance.nets if net not in problem.names]
                 self._shrink(run, findings, unwired + least_involved(findings), seconds)
-            elif refusal.crowd and len(refusal.nets) > FEW_NETS and problem.nets * problem.nodes <= SMALL:
+            elif refusal.crowd and len(refusal.nets) > FEW_NETS and labels <= SMALL:
                 self._shrink(run, findings, refusal.nets, REFUSED_SECONDS)
 
     def _shrink(self, run: Run, findings: Findings, doubtful: list[str], seconds: float) -> None:
