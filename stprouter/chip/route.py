@@ -24,7 +24,7 @@ from stprouter.chip.routing.least_cost import as_it_is, least_cost, violations_i
 from stprouter.chip.routing.mending import GROWTH, MARGIN, Mending, fits, too_large
 from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.technology import Rect, microns
-from stprouter.model.errors import InputError, listed
+from stprouter.model.errors import InputError, counted, listed
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.search.runtime.clock import Clock
@@ -112,11 +112,11 @@ def _improve(job: Job) -> Outcome:
 
 def _summary(covers: dict[str, Any]) -> str:
     windows = listed([",".join(f"{own:.10g}" for own in window) for window in covers["windows"]], 2)
-    nets = f"{len(covers['nets'])} nets" if covers["nets"] else "the signal nets"
+    nets = counted(len(covers["nets"]), "net") if covers["nets"] else "the signal nets"
     layers = " to ".join(dict.fromkeys([covers["layers"][0], covers["layers"][-1]]))
     way = "in either direction" if covers["jogs"] else "in each layer's direction"
     place = f" within {windows}" if windows else ""
-    return f"{nets}{place}, on their present wires or on the tracks of {layers} {way}, with all other shapes fixed"
+    return f"{nets}{place}, on the present wires or on the tracks of {layers} {way}, with all other shapes fixed"
 
 
 def _result(job: Job, outcome: Outcome) -> RouteResult:

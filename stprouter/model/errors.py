@@ -35,6 +35,10 @@ def quoted(text: str, longest: int = 40) -> str:
     return repr(text if len(text) <= longest else text[:longest] + "...")
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
 def listed(items: Sequence[object], most: int = LISTED) -> str:
     return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stprouter.model.box import Box, Instance
+from stprouter.model.errors import counted
 from stprouter.model.limits import MAX_NODES
 from stprouter.model.notebook import Pictured
 
@@ -71,7 +72,7 @@ def cut_text(cut: dict[str, Any]) -> str:
     where = (
         f"or end in {line} {first}, which has" if first == last else f"between {line}s {first} and {last}, which have"
     )
-    return f"{cut['nets']} nets must cross {where} {tracks} track{'s' * (tracks != 1)}"
+    return f"{cut['nets']} nets must cross {where} {counted(tracks, 'track')}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from stprouter.chip.result import RouteResult
-from stprouter.model.errors import listed
+from stprouter.model.errors import counted, listed
 from stprouter.views.summary import STOPS, table
 
 
@@ -13,7 +13,11 @@ def route_text(name: str, result: RouteResult) -> str:
 
 
 def totals_text(totals: dict[str, Any]) -> str:
-    return "{wire_um:,.2f} um of wire, {vias:,} vias, {opens:,} open nets, {violations:,} violations".format_map(totals)
+    counts = (
+        counted(totals[key], thing)
+        for key, thing in (("vias", "via"), ("opens", "open net"), ("violations", "violation"))
+    )
+    return f"{totals['wire_um']:,.2f} um of wire, {', '.join(counts)}"
 
 
 def _rows(result: RouteResult) -> Iterator[tuple[str, Any]]:
@@ -30,7 +34,7 @@ def _rows(result: RouteResult) -> Iterator[tuple[str, Any]]:
         yield "gap", f"{result.gap:.2%}" if result.gap else None
     if result.covers["nets"] or result.conflict:
         yield "holds for", result.covers["summary"]
-    yield "changed", f"{len(result.changed)} nets: {listed(result.changed)}" if result.changed else "nothing"
+    yield "changed", f"{counted(len(result.changed), 'net')}: {listed(result.changed)}" if result.changed else "nothing"
     yield "before", totals_text(result.before)
     yield "after", totals_text(result.after)
     yield "time", f"{result.seconds:.2f} s"

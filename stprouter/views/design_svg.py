@@ -14,7 +14,7 @@ from stprouter.chip.graph.stack import default_via_cost
 from stprouter.chip.rects import Longs, common, grown, hull, meet, sides
 from stprouter.chip.shapes import NO_NET, ROUTED, Shapes, outline_of, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
-from stprouter.model.errors import InputError
+from stprouter.model.errors import InputError, counted
 from stprouter.views.design_summary import totals_text
 from stprouter.views.paper import (
     FAINT,
@@ -68,7 +68,7 @@ def design_picture(
 
 def _fact(net: Net, via_cost: int) -> str:
     length, vias = net.totals
-    return f"cost {microns(net.cost(via_cost)):.10g}: {microns(length):.10g} um of wire, {vias} vias"
+    return f"cost {microns(net.cost(via_cost)):.10g}: {microns(length):.10g} um of wire, {counted(vias, 'via')}"
 
 
 def _corners(rect: Rect) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from stprouter.checker.ground import as_point, ground_of
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
-from stprouter.model.errors import LISTED, listed
+from stprouter.model.errors import LISTED, counted, listed
 from stprouter.model.result import Nets, Result, Routing
 from stprouter.views.summary import NAMED, conflict_text, other_cut
 
@@ -32,7 +32,7 @@ class Story:
     def of(cls, subject: Result | Instance) -> Story:
         if not isinstance(subject, Result):
             size = f"{subject.width} x {subject.height}" if isinstance(subject, Box) else f"{subject.nodes} nodes"
-            return cls(subject, f"{subject.name}: {size}, {len(subject.nets)} nets")
+            return cls(subject, f"{subject.name}: {size}, {counted(len(subject.nets), 'net')}")
         box, caption = subject.box, f"{subject.box.name}: {subject.status}"
         if subject.routed:
             return cls(box, f"{caption}, cost {subject.cost}", subject.nets)
@@ -43,8 +43,9 @@ class Story:
     @classmethod
     def of_routing(cls, instance: Instance, routing: Routing) -> Story:
         wiring = inspect(ground_of(instance := routing.sized(instance)), routing.nets)
-        count = len(wiring.faults)
-        verdict = f"{count} fault{'s' * (count > 1)}" if count else f"a valid routing, cost {plain(wiring.cost)}"
+        verdict = (
+            counted(len(wiring.faults), "fault") if wiring.faults else f"a valid routing, cost {plain(wiring.cost)}"
+        )
         return cls(instance, f"{instance.name}: {verdict}", routing.nets)
 
     @cached_property
@@ -83,7 +84,7 @@ class Story:
         return {
             name: "left out"
             if name in self.left_out
-            else f"{len(pins)} pins"
+            else counted(len(pins), "pin")
             if self.nets is None
             else f"cost {plain(self.wiring.costs[name])}"
             for name, pins in self.instance.nets.items()

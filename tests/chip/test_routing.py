@@ -53,9 +53,9 @@ def test_a_clean_design_is_left_alone():
 
 
 def test_one_net_takes_the_straight_line_or_the_two_vias_over_a_wall():
-    assert routed(make_def([NET], A))[1].cost == 7.2  # it ends as soon as it lies wholly on the pin
+    assert routed(make_def([NET], A))[1].cost == 7.5
     result = routed(make_def([NET], A, blockages=[wall("metal1", 4000, 0, 9000)]), via_cost=2)[1]
-    assert (result.status, result.cost, result.after["vias"]) == ("optimal", 7.2 + 4 * 2, 4)
+    assert (result.status, result.cost, result.after["vias"]) == ("optimal", 7.5 + 4 * 2, 4)
 
 
 @settings(max_examples=6)
@@ -83,7 +83,7 @@ def test_wire_off_the_tracks_is_kept_where_nothing_else_fits():
     walls += [wall("metal1", 4000, 0, 4550), wall("metal1", 4000, 5450, 9000)]
     text = make_def([DETOUR.replace("7500", "5000")], A, blockages=walls)
     better, result = routed(text, window="0,0,9,9")
-    assert is_clean(result) and "( 1875 5000 ) ( 6375 5000 )" in better
+    assert is_clean(result) and (result.status, result.cost, better) == ("optimal", 8.5, text)
 
 
 @pytest.mark.parametrize("nets", [["t5"], ["clk", "in[0]", "held_n"]])

@@ -99,7 +99,7 @@ def test_a_kernel_cache_that_cannot_be_written_is_no_fault(tmp_path):
 def test_a_large_box_points_to_svg_and_its_prices_keep_to_the_limit(tmp_path):
     run("generate", "--width", "150", "--height", "150", "--nets", "150", "-o", "b.yaml", cwd=tmp_path)
     assert run("draw", "b.yaml", "--prices", cwd=tmp_path).stdout.splitlines()[1:] == [
-        "Too large to show here: write it as SVG, with -o FILE.svg."
+        "Too large to show here: write it with -o FILE.svg, or -o FILE.html."
     ]
     done = run("draw", "b.yaml", "--prices", "--time-limit", "0.5", "-o", "b.svg", cwd=tmp_path)
     assert "before the time limit" in done.stderr and (tmp_path / "b.svg").exists()

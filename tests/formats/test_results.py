@@ -26,8 +26,8 @@ def test_stored_results_of_every_format_still_open(path):
 
 def test_a_sol_file_holds_the_arcs_and_the_cost(ring, tmp_path):
     stprouter.save(stprouter.solve(ring), tmp_path / "ring.sol")
-    nets, claims = read_routing(tmp_path / "ring.sol")
-    assert (nets, claims) == ({"1": [[1, 2], [2, 3]], "2": [[4, 5], [5, 6]]}, {"cost": 4})
+    routing = read_routing(tmp_path / "ring.sol")
+    assert (routing.nets, routing.claims) == ({"1": [[1, 2], [2, 3]], "2": [[4, 5], [5, 6]]}, {"cost": 4})
 
 
 @pytest.mark.parametrize(
