@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stprouter.chip.technology import Rect
-from stprouter.model.graph import Mask
+from stprouter.model.arrays import Mask
 
 Longs = NDArray[np.int64]
 

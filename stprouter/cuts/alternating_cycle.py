@@ -18,7 +18,7 @@ import numpy as np
 from stprouter.cuts.contraction import Contraction, Pair, around, clique, conflicts, contractions, equal_sizes
 from stprouter.cuts.dual import Dual, has_dual, rim_places
 from stprouter.cuts.rows import Point, Row
-from stprouter.model.graph import Floats, Ints, components
+from stprouter.model.arrays import Floats, Ints, components
 
 MAX_GAPS = 14  # the program takes O(gaps^4) passes over the faces
 PRIZE = 0.5  # for each gap, as the right-hand side is gaps / 2 - 1

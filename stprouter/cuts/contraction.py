@@ -13,7 +13,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from stprouter.cuts.rows import VIOLATED, Point, Row
-from stprouter.model.graph import Floats, Ints, Problem, offsets
+from stprouter.model.arrays import Floats, Ints, offsets
+from stprouter.model.graph import Problem
 
 Pair = tuple[int, int]
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from stprouter.cuts.rows import Point, Row
+from stprouter.model.arrays import joined
 from stprouter.model.box import Box
 from stprouter.model.build import points
-from stprouter.model.graph import Problem, joined
+from stprouter.model.graph import Problem
 
 MAX_RECTANGLES = 300_000  # in a larger grid, only the straight lines are tried
 MOST = 2_000  # rows kept

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from stprouter.cuts.rows import VIOLATED, Point, Row
-from stprouter.model.graph import joined
+from stprouter.model.arrays import joined
 
 
 def separate(point: Point) -> Iterator[Row]:

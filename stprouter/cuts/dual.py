@@ -8,9 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from stprouter.cuts.rows import Point
+from stprouter.model.arrays import Floats, Ints
 from stprouter.model.box import Box
 from stprouter.model.build import points, rim_position
-from stprouter.model.graph import ANYONE, Floats, Ints, Problem, make_graph
+from stprouter.model.graph import ANYONE, Problem, make_graph
 from stprouter.trees.tables import distances
 
 ABSENT = NO_GAP = -1

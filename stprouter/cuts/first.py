@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from stprouter.cuts.rows import Row, net_row
+from stprouter.model.arrays import Floats, Mask, joined
 from stprouter.model.box import Box
 from stprouter.model.build import points
-from stprouter.model.graph import Floats, Mask, Problem, joined
+from stprouter.model.graph import Problem
 from stprouter.trees.tables import distances
 
 

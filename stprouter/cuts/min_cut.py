@@ -10,7 +10,8 @@ import numpy as np
 
 from stprouter.cuts.dual import has_dual
 from stprouter.cuts.rows import Point, Row, net_row
-from stprouter.model.graph import Floats, Problem
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import Problem
 
 SCALE = 2**26  # a maximum flow takes whole numbers
 HUGE = 2**40

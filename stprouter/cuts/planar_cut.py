@@ -9,7 +9,8 @@ from functools import partial
 
 from stprouter.cuts.dual import Dual, has_dual, net_dual
 from stprouter.cuts.rows import Point, Row, net_row
-from stprouter.model.graph import Floats, Problem
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import Problem
 
 PARTNERS = 3  # the nearest gaps that are tried from each gap
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from stprouter.cuts.dual import Dual, has_dual, net_dual
 from stprouter.cuts.rows import ENOUGH, Point, Row, net_row
-from stprouter.model.graph import Floats, Problem
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import Problem
 from stprouter.trees.plans import make_plan, states
 from stprouter.trees.router import exact_plan
 from stprouter.trees.tables import completed

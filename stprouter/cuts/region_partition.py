@@ -12,7 +12,8 @@ import numpy as np
 
 from stprouter.cuts.planar_partition import is_exact
 from stprouter.cuts.rows import Point, Row, net_row
-from stprouter.model.graph import Floats, Problem
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import Problem
 
 MAX_PINS = 60  # beyond it, the regions themselves are the only partition tried
 DIGITS = 7

@@ -7,7 +7,8 @@ import numpy as np
 from networkx.utils import UnionFind
 
 from stprouter.cuts.rows import ZERO
-from stprouter.model.graph import Floats, Ints, Problem
+from stprouter.model.arrays import Floats, Ints
+from stprouter.model.graph import Problem
 
 NOWHERE = -1
 

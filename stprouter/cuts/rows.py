@@ -14,7 +14,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from stprouter.model.graph import Floats, Mask, Problem
+from stprouter.model.arrays import Floats, Mask
+from stprouter.model.graph import Problem
 
 T = TypeVar("T")
 

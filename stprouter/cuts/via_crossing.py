@@ -11,9 +11,9 @@ import numpy as np
 
 from stprouter.cuts.contraction import conflicts
 from stprouter.cuts.rows import Point, Row
+from stprouter.model.arrays import joined
 from stprouter.model.box import Box
 from stprouter.model.build import points, rim_position
-from stprouter.model.graph import joined
 
 
 def separate(point: Point) -> Iterator[Row]:

@@ -10,22 +10,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from stprouter.model.arrays import Floats, Ints, Mask, joined
 from stprouter.model.box import Box, Instance, Network, Pin
 from stprouter.model.compass import ACROSS, DOWN, Compass, Move, turn_table
-from stprouter.model.graph import (
-    ANYONE,
-    NOBODY,
-    UNLIMITED,
-    Floats,
-    Ints,
-    Mask,
-    Problem,
-    common_unit,
-    joined,
-    make_graph,
-)
+from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
 from stprouter.model.lattice import Lattice, lattice_of
 from stprouter.model.needs import NO_NEEDS, Needs, make_needs
+from stprouter.model.units import common_unit
 
 TOWARD = {None: "", "top": "v", "bottom": "v", "left": "h", "right": "h"}
 

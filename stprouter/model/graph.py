@@ -8,7 +8,7 @@ with layers, or else further *slots* after the elements (needs.py). Capacities a
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -17,21 +17,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stprouter.model.arrays import Floats, Ints, Mask, entries, joined, offsets
 from stprouter.model.box import Box, Instance
 from stprouter.model.compass import Compass, no_compass
 from stprouter.model.lattice import Lattice
-from stprouter.model.needs import NO_NEEDS, Needs, entries
-from stprouter.model.needs import offsets as offsets
+from stprouter.model.needs import NO_NEEDS, Needs
 from stprouter.model.rivals import NO_RIVALS, Rivals
-
-Ints = NDArray[np.int32]
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 ANYONE = -1  # the owner of a node that is open to all nets
 NOBODY = -2  # the owner of a node that no wired net may touch
 UNLIMITED = 2**30  # the capacity of an element that is no resource
-MAX_UNITS, MAX_SUM = 2**31, 2**46  # in one weight, and in all together; within either, sums stay exact in a float
 LARGE = 1_000_000  # nets x nodes from which each net keeps to its region
 SPARSE, MARGIN = 0.2, 0.05  # the share of the area that a typical net spans, with this share of the sides around it
 FINEST = 2**16  # prices are rounded to multiples of 1 / this, so that sums of them are exact
@@ -288,10 +283,6 @@ def pins_of(graph: Graph, net: int) -> list[Ints]:
     return [graph.pin_node[graph.pin_first[pin] : graph.pin_first[pin + 1]] for pin in own]
 
 
-def joined(arrays: Iterable[Sequence[int] | NDArray[np.integer]]) -> Ints:
-    return np.concatenate([np.zeros(0, np.int32), *arrays]).astype(np.int32)
-
-
 def make_graph(ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[Sequence[int] | Ints]]) -> Graph:
     """Index the edges by node. `nets` holds, for each pin of each net, its nodes."""
     nodes = len(owner)
@@ -308,27 +299,3 @@ def make_graph(ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[
         pin_first=offsets([len(pin) for pin in pins]),
         pin_node=joined(pins),
     )
-
-
-def common_unit(weights: Iterable[Fraction | int], terms: int) -> tuple[Fraction, bool]:
-    """The largest unit that divides all weights, or a coarser one and True if sums of `terms` need that."""
-    most = max(MAX_UNITS, MAX_SUM // max(1, terms))
-    distinct = {Fraction(weight) for weight in weights if weight} or {Fraction(1)}
-    denominator = math.lcm(*(weight.denominator for weight in distinct))
-    unit = Fraction(math.gcd(*(int(weight * denominator) for weight in distinct)), denominator)
-    if max(distinct) <= unit * most:
-        return unit, False
-    return Fraction(10) ** math.ceil(math.log10(max(distinct) / most)), True
-
-
-def components(nodes: int, ends: NDArray[np.integer]) -> Ints:
-    """Node -> the least node of its connected component, by hooking and pointer jumping."""
-    label = np.arange(nodes, dtype=np.int32)
-    one, other = ends.T
-    while len(one):
-        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
-        while ((above := label[label]) != label).any():
-            label = above
-        one, other = label[one], label[other]
-        one, other = one[one != other], other[one != other]
-    return label

@@ -6,13 +6,12 @@ a wire that runs on through it takes it once. Thus an edge and the node that it 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int32]
+from stprouter.model.arrays import Ints, entries, offsets
 
 ADDED = -1  # the origin of an element that a part has, and the whole hasn't
 
@@ -60,14 +59,3 @@ def make_needs(
         offsets(np.bincount(resource, minlength=count)),
         element[by_resource].astype(np.int32),
     )
-
-
-def offsets(sizes: Sequence[int] | NDArray[np.integer]) -> Ints:
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
-
-
-def entries(first: Ints, owners: NDArray[np.integer]) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
-    """All entries of these owners in a table of ranges, and before that each one's position among the owners."""
-    counts = first[owners + 1] - first[owners]
-    position = np.repeat(np.arange(len(owners)), counts)
-    return position, (first[owners + 1] - np.cumsum(counts))[position] + np.arange(len(position))

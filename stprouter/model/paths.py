@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from stprouter.model.arrays import Ints, entries, joined, offsets
 from stprouter.model.box import Box
 from stprouter.model.build import cell_count, node_at, points
-from stprouter.model.graph import Ints, Problem, Trees, joined
-from stprouter.model.needs import entries, offsets
+from stprouter.model.graph import Problem, Trees
 from stprouter.model.result import Nets
 
 LONG = 200  # edges from which a tree is walked by its straight runs

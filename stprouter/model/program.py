@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stprouter.model.graph import Floats, Ints, joined, offsets
+from stprouter.model.arrays import Floats, Ints, joined, offsets
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stprouter.model.needs import ADDED, Ints, entries, offsets
-
-Indices = NDArray[np.integer]
-Mask = NDArray[np.bool_]
+from stprouter.model.arrays import Indices, Ints, Mask, entries, offsets
+from stprouter.model.needs import ADDED
 
 
 class Rivals(NamedTuple):

@@ -9,7 +9,8 @@ import heapq
 
 import numpy as np
 
-from stprouter.model.graph import ANYONE, Floats, Graph, Ints, Problem
+from stprouter.model.arrays import Floats, Ints
+from stprouter.model.graph import ANYONE, Graph, Problem
 from stprouter.trees.heap import SETTLED, pop
 from stprouter.trees.jit import kernel, wide
 from stprouter.trees.workspace import SEEN, Workspace, forget, new_workspace, offer

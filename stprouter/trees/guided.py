@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.graph import ANYONE, Graph, Ints
+from stprouter.model.arrays import Ints
+from stprouter.model.graph import ANYONE, Graph
 from stprouter.trees.heap import SETTLED, pop
 from stprouter.trees.jit import helper, inlined, wide
 from stprouter.trees.workspace import Steering, Workspace, arc_tail, barred, forget, keep, noise, offer

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Ints, offsets
+from stprouter.model.arrays import Ints, offsets
 
 
 class Plan(NamedTuple):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stprouter.model.arrays import Ints, joined
 from stprouter.model.compass import span
-from stprouter.model.graph import ANYONE, Graph, Ints, Problem, joined
+from stprouter.model.graph import ANYONE, Graph, Problem
 from stprouter.trees.jit import kernel
 
 

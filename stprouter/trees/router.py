@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Problem, Trees, joined, offsets
+from stprouter.model.arrays import Floats, Ints, joined, offsets
+from stprouter.model.graph import Problem, Trees
 from stprouter.trees.guided import Guides
 from stprouter.trees.plans import Plan, join_count, make_plan, state_count
 from stprouter.trees.sweep import Pressure, sweep

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stprouter.model.arrays import Ints
 from stprouter.model.compass import Compass
-from stprouter.model.graph import Graph, Ints
+from stprouter.model.graph import Graph
 from stprouter.model.needs import Needs
 from stprouter.trees.grow import FEW_PINS, grown_tree
 from stprouter.trees.guided import Guides, guided_tree

@@ -7,7 +7,8 @@ takes one Dijkstra run a state and one pass over the nodes a join. Sources: see 
 
 import numpy as np
 
-from stprouter.model.graph import ANYONE, Floats, Graph, pins_of
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import ANYONE, Graph, pins_of
 from stprouter.trees.heap import Heap, new_heap, pop, push
 from stprouter.trees.jit import helper, inlined, kernel
 from stprouter.trees.plans import Plan, make_plan

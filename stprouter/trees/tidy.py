@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from stprouter.model.graph import Ints, Problem
+from stprouter.model.arrays import Ints
+from stprouter.model.graph import Problem
 
 Neighbours = dict[int, list[tuple[int, int]]]  # node -> (node, edge)
 

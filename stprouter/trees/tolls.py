@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Mask, Problem
+from stprouter.model.arrays import Floats, Ints, Mask
+from stprouter.model.graph import Problem
 from stprouter.model.needs import Needs
 from stprouter.model.rivals import Rivals
 from stprouter.trees.jit import helper, inlined, kernel, wide

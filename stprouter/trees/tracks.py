@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints
+from stprouter.model.arrays import Floats, Ints
 from stprouter.trees.jit import helper, kernel, wide
 
 EMPTY = -1

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Graph, Ints
+from stprouter.model.arrays import Floats, Ints
+from stprouter.model.graph import Graph
 from stprouter.trees.heap import UNSEEN, Heap, new_heap, push
 from stprouter.trees.jit import helper, inlined
 

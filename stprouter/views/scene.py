@@ -16,6 +16,8 @@ from stprouter.views.story import Story
 Cell = tuple[int, int]
 Node = tuple[int, int, int]
 
+SCALE = (0.25, 0.5, 0.75, 1)  # the shares of the highest price that a key shows
+
 
 @dataclass(frozen=True)
 class Wires:
@@ -55,6 +57,11 @@ class Scene:
             raise InputError("the certificate's prices don't fit the box") from None
         self.highest_price = max(total.values(), default=0)
         self.heat = {cell: price / self.highest_price for cell, price in total.items() if price > 0}
+
+    @property
+    def price_scale(self) -> list[tuple[float, str]]:
+        """Some heats, each with its price."""
+        return [(heat, f"{heat * self.highest_price:.3g}") for heat in SCALE]
 
     @property
     def price_meaning(self) -> str:

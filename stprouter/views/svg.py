@@ -36,7 +36,6 @@ STUB = 0.6  # cells from a boundary node to its side pin
 WIDTHS = (3.0, 5.5, 1.6)  # of the wires on layers 0, 1, 2; further layers repeat them, dashed
 OPACITIES = (1.0, 0.5, 1.0)
 HEAT, HOTTEST = "#ff8c00", 0.7  # the colour of prices, and the opacity of the highest
-SCALE = (0.25, 0.5, 0.75, 1)  # the shares of that price in the legend
 VIA, HALO = 8, 11  # pixels: the side of a via, and the radius within which no other wire shows at a pin
 CUT = {"stroke": RED, "stroke_width": 2.5, "stroke_dasharray": "7 4"}
 
@@ -166,8 +165,7 @@ class _Canvas:
         links = "".join(f"M{centre}L{_xy(*via)}" for via in self.lanes.via_spots.get((name, node), [])[1:])
         if len(arms) != 2:
             return "".join(f"M{centre}L{end}" for end in ends) + links
-        (ax, ay), (bx, by) = arms
-        if ax == -bx and (cx, cy) == (x + sx, y + sy):
+        if arms[0][0] == -arms[1][0] and (cx, cy) == (x + sx, y + sy):
             return f"M{ends[0]}L{ends[1]}{links}"
         if self.box.layers:  # no two nets meet, and a via must sit on its corner
             return f"M{ends[0]}L{centre}L{ends[1]}{links}"
@@ -220,7 +218,7 @@ class _Canvas:
         }
         left, top = -reach["left"], -reach["top"]
         right, bottom = (box.width - 1) * CELL + reach["right"], (box.height - 1) * CELL + reach["bottom"]
-        for x in range(0, box.width, 1 + (box.width > 10_000)):
+        for x in range(box.width):
             for y in (top + 4, bottom + 3):
                 add(group, "text", str(x), x=x * CELL, y=y)
         for row in range(box.height):
@@ -256,5 +254,5 @@ class _Canvas:
         self.symbols.key(legend, bool(scene.marks))
         if scene.heat:
             legend.line(f"{scene.price_meaning}:")
-            for share in SCALE:
-                swatch(f"{share * scene.highest_price:.3g}", fill=HEAT, fill_opacity=HOTTEST * share)
+            for heat, price in scene.price_scale:
+                swatch(price, fill=HEAT, fill_opacity=HOTTEST * heat)

@@ -32,7 +32,6 @@ KEY = {
 }
 ASCII = str.maketrans("╵╷│╴┘┐┤╶└┌├─┴┬┼╱╲●■░·×═║╬┊┈", "|||-+++-+++-+++/\\o@#.X=H*:~")
 SHADES = "123456789"  # prices, where there is no colour
-SCALE = (0.25, 0.5, 0.75, 1)  # the shares of the highest price in the key
 CORNER = "y\\x"
 
 Glyph = tuple[str, str]  # characters and their style
@@ -81,9 +80,8 @@ def _digit(heat: float) -> str:
 
 def _price_scale(scene: Scene, coloured: bool) -> Text:
     text = Text(f"{scene.price_meaning}:")
-    for share in SCALE:
-        text.append("   ").append(" " if coloured else f"{_digit(share)} =", _shade(share) * coloured)
-        text.append(f" {share * scene.highest_price:.3g}")
+    for heat, price in scene.price_scale:
+        text.append("   ").append(" " if coloured else f"{_digit(heat)} =", _shade(heat) * coloured).append(f" {price}")
     return text
 
 

@@ -5,9 +5,9 @@ from hypothesis import given
 
 from stprouter import InputError
 from stprouter.checker.ground import Grid
+from stprouter.model.arrays import components
 from stprouter.model.build import build_problem
 from stprouter.model.generate import random_box
-from stprouter.model.graph import components
 from stprouter.model.paths import locate
 from stprouter.model.program import ProgramBuilder
 from tests.enumeration import edges_of

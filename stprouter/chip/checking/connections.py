@@ -9,7 +9,7 @@ import numpy as np
 from stprouter.chip.rects import common, meeting, sides
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer
-from stprouter.model.graph import Ints, components
+from stprouter.model.arrays import Ints, components
 
 
 def conductors(layers: Sequence[Layer], shapes: Shapes) -> Ints:

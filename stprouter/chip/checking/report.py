@@ -15,7 +15,7 @@ from stprouter.chip.design import Design
 from stprouter.chip.rects import grown, hull, meeting
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
-from stprouter.model.graph import components
+from stprouter.model.arrays import components
 
 TOUCHING = PER_MICRON // 2000  # marks that come within twice this are one place
 

@@ -14,7 +14,7 @@ from stprouter.chip.checking.outline import Edges, boundary
 from stprouter.chip.rects import Longs, common, grown, hull, inside, joinings, meet, meeting, sides
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
-from stprouter.model.graph import Mask, components
+from stprouter.model.arrays import Mask, components
 
 KINDS = SHORT, SPACING, WIDTH, AREA = range(4)
 KIND_NAMES = ("short", "spacing", "width", "area")

@@ -16,7 +16,8 @@ from stprouter.chip.graph.stack import pad_of
 from stprouter.chip.rects import Longs, common, grown, inside, joinings, meet, meeting, sides, spread
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Via
-from stprouter.model.graph import ANYONE, Ints, Mask
+from stprouter.model.arrays import Ints, Mask
+from stprouter.model.graph import ANYONE
 
 WAYS = (6, 40)  # the most of those, in a plain graph and in a rich one
 TRIED = 6  # times as many are tested against the obstacles

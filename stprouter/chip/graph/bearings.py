@@ -6,9 +6,9 @@ import numpy as np
 
 from stprouter.chip.graph.extras import HUB
 from stprouter.chip.rects import Longs
+from stprouter.model.arrays import entries
 from stprouter.model.compass import ACROSS, DOWN, Compass, Move, turn_table
 from stprouter.model.graph import Problem
-from stprouter.model.needs import entries
 
 
 def compass_of(problem: Problem, place: Longs, unit: int, levels: list[int | None]) -> Compass:

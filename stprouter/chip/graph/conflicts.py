@@ -15,7 +15,7 @@ from stprouter.chip.graph.obstacles import close_pairs, spacing_of
 from stprouter.chip.rects import Longs, spread
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer, Rect
-from stprouter.model.graph import Ints, Mask
+from stprouter.model.arrays import Ints, Mask
 
 Pairs = tuple[Longs, Longs, bool]  # and whether they are too close for one net
 

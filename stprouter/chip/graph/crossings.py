@@ -13,7 +13,7 @@ import numpy as np
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.rects import Longs, gaps, spread, too_close
 from stprouter.chip.technology import Rect, Technology
-from stprouter.model.graph import Ints, joined
+from stprouter.model.arrays import Ints, joined
 
 NODES, WIRES, PADS, CUTS = range(4)
 

@@ -11,7 +11,8 @@ from stprouter.chip.graph.crossings import CUTS, Crossings
 from stprouter.chip.rects import Longs, gaps, grown, inside, joinings, meet, meeting, sides, too_close
 from stprouter.chip.shapes import NO_NET, Shapes
 from stprouter.chip.technology import Layer, Rect
-from stprouter.model.graph import ANYONE, NOBODY, Ints, Mask
+from stprouter.model.arrays import Ints, Mask
+from stprouter.model.graph import ANYONE, NOBODY
 
 BEYOND_THE_DIE = -2  # as a part
 MARGIN = 3  # pitches around the frame whose metal is looked at

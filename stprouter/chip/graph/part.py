@@ -20,7 +20,8 @@ from stprouter.chip.graph.obstacles import Obstacles
 from stprouter.chip.rects import Longs
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import PER_MICRON
-from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Mask, Problem, joined, make_graph
+from stprouter.model.arrays import Ints, Mask, joined
+from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
 from stprouter.model.rivals import make_rivals
 
 GONE = -1

@@ -14,7 +14,7 @@ from stprouter.chip.graph.stack import Stack
 from stprouter.chip.rects import Longs, common, grown, inside, meeting, sides
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Rect
-from stprouter.model.graph import Mask
+from stprouter.model.arrays import Mask
 
 ROUNDS = 5  # a patch may leave a notch of its own
 SHARES = (0.5, 0.0, 1.0)  # of a patch's growth that lie on the low side

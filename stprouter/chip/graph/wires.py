@@ -20,7 +20,8 @@ from stprouter.chip.graph.part import Part
 from stprouter.chip.graph.patches import patch
 from stprouter.chip.rects import meet, meeting
 from stprouter.chip.shapes import ROUTED, Shapes
-from stprouter.model.graph import Ints, Trees
+from stprouter.model.arrays import Ints
+from stprouter.model.graph import Trees
 
 
 class Rewired(NamedTuple):

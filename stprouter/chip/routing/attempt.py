@@ -16,7 +16,8 @@ from stprouter.chip.graph.wires import rewire
 from stprouter.chip.routing.conflict import Conflict, unreachable
 from stprouter.chip.routing.job import Job
 from stprouter.chip.technology import Rect
-from stprouter.model.graph import Problem, Trees, joined
+from stprouter.model.arrays import joined
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.runtime.clock import Clock, Stopped
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.tidy import tidy_tree

@@ -18,8 +18,9 @@ from stprouter.chip.graph.part import Part
 from stprouter.chip.rects import Longs, gaps, grown, hull, meet, meeting
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Rect, microns
+from stprouter.model.arrays import components
 from stprouter.model.errors import listed
-from stprouter.model.graph import ANYONE, Problem, components
+from stprouter.model.graph import ANYONE, Problem
 from stprouter.search.runtime.clock import Stopped
 from stprouter.search.runtime.findings import Findings
 from stprouter.search.solving.most_nets import least_involved

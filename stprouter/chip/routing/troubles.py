@@ -13,7 +13,7 @@ from stprouter.chip.rects import Longs, common, gaps, grown, hull, meeting
 from stprouter.chip.routing.job import Job
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import Rect
-from stprouter.model.graph import Ints, Mask, components
+from stprouter.model.arrays import Ints, Mask, components
 
 
 class Trouble(NamedTuple):

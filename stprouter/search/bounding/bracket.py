@@ -17,7 +17,7 @@ import numpy as np
 from stprouter.cuts.classes import classes_for
 from stprouter.cuts.partition_program import PartitionProgram
 from stprouter.cuts.region_partition import open_nets
-from stprouter.model.graph import Floats, Mask
+from stprouter.model.arrays import Floats, Mask
 from stprouter.search.bounding.compact import solve_compact
 from stprouter.search.bounding.tree_mix import TreeMix
 from stprouter.search.exact.rounding import Rounding

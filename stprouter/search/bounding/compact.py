@@ -12,7 +12,8 @@ import numpy as np
 from stprouter.cuts.dual import ABSENT, dual_of
 from stprouter.cuts.planar_partition import is_exact
 from stprouter.cuts.region_partition import open_nets
-from stprouter.model.graph import Floats, Ints, Problem
+from stprouter.model.arrays import Floats, Ints
+from stprouter.model.graph import Problem
 from stprouter.model.program import Program, ProgramBuilder
 from stprouter.search.lp.capacity import limit_scarce
 from stprouter.search.lp.flows import conserve

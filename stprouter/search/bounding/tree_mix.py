@@ -13,7 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stprouter.cuts.rows import ZERO
-from stprouter.model.graph import Floats, Ints, Trees
+from stprouter.model.arrays import Floats, Ints
+from stprouter.model.graph import Trees
 from stprouter.model.program import ProgramBuilder
 from stprouter.search.lp.capacity import limit_scarce
 from stprouter.search.lp.solver import solve_program

@@ -14,7 +14,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stprouter.cuts.rows import VIOLATED, Row, net_row
-from stprouter.model.graph import Floats, Mask, Trees
+from stprouter.model.arrays import Floats, Mask
+from stprouter.model.graph import Trees
 from stprouter.search.exact.rounding import Rounding
 from stprouter.search.exact.subtree import arcs_within, close_subtree
 from stprouter.search.lp.relaxation import Optimum, Relaxation, variables_of

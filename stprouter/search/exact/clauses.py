@@ -8,7 +8,7 @@ from itertools import pairwise, repeat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stprouter.model.graph import Ints, joined
+from stprouter.model.arrays import Ints, joined
 from stprouter.search.exact.cp_sat import BOOLEAN
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stprouter.model.graph import Mask
+from stprouter.model.arrays import Mask
 from stprouter.search.exact.clauses import Clauses
 from stprouter.search.exact.cp_sat import CLAUSES, LOADING, solve_text
 from stprouter.search.runtime.ledger import Ledger

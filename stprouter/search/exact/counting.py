@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stprouter.model.graph import Ints, Trees
+from stprouter.model.arrays import Ints
+from stprouter.model.graph import Trees
 from stprouter.search.exact.cores import minimise_by_cores
 from stprouter.search.exact.derivations import Tables
 from stprouter.search.exact.rim_groups import count_vias

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.model.graph import Floats
+from stprouter.model.arrays import Floats
 from stprouter.model.program import Program
 from stprouter.search.runtime.clock import Clock, interrupting
 

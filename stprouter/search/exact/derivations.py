@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from stprouter.model.graph import Graph, Ints, Problem, joined, offsets, pins_of
-from stprouter.model.needs import entries
+from stprouter.model.arrays import Ints, entries, joined, offsets
+from stprouter.model.graph import Graph, Problem, pins_of
 from stprouter.search.prices.reduction import NONE
 from stprouter.trees.plans import make_plan, states
 from stprouter.trees.region import region_of

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Ints, Mask, Problem, Trees, joined
+from stprouter.model.arrays import Ints, Mask, joined
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.exact.clauses import Clauses
 from stprouter.search.exact.cores import minimise_by_cores
 from stprouter.search.exact.derivations import Derivations, Tables, is_derivable

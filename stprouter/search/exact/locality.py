@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Problem, joined, make_graph
+from stprouter.model.arrays import joined
+from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
 from stprouter.model.needs import ADDED, NO_NEEDS
 
 

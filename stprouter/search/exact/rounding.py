@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from stprouter.model.graph import Floats, Problem, Trees
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.heuristics.negotiation import NO_NETS, Schedule, negotiate, polish, steering
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.trees.router import Router, make_guides

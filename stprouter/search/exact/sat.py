@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from stprouter.model.graph import Floats
+from stprouter.model.arrays import Floats
 from stprouter.search.exact.cp_sat import CLAUSES, LOADING, program_text, solve_text
 from stprouter.search.exact.wires import Wires
 from stprouter.search.lp.flows import FlowModel

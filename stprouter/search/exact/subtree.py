@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stprouter.cuts.rows import Row
-from stprouter.model.graph import Mask, joined
+from stprouter.model.arrays import Mask, joined
 from stprouter.search.lp.flows import FlowModel
 from stprouter.search.lp.relaxation import restricted
 from stprouter.search.lp.solver import solve_program

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Problem, Trees, joined
-from stprouter.model.needs import entries, offsets
+from stprouter.model.arrays import Floats, Ints, entries, joined, offsets
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.exact.clauses import Clauses
 from stprouter.search.lp.flows import routing_of, taking
 from stprouter.search.prices.reduction import NONE, Arcs

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from stprouter.model.graph import Ints, Problem, Trees
+from stprouter.model.arrays import Ints
+from stprouter.model.graph import Problem, Trees
 from stprouter.trees.router import Router
 from stprouter.trees.sweep import Pressure
 from stprouter.trees.workspace import Steering

@@ -7,8 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 from numpy.random import Generator
 
+from stprouter.model.arrays import Ints, joined
 from stprouter.model.box import MANHATTAN, Box
-from stprouter.model.graph import Ints, Problem, Trees, joined
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.runtime.clock import Clock
 from stprouter.trees.tracks import EMPTY, Channel, anneal_tracks
 

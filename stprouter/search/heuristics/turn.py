@@ -9,7 +9,8 @@ from typing import Protocol
 import numpy as np
 from numpy.random import Generator
 
-from stprouter.model.graph import Floats, Ints, Trees
+from stprouter.model.arrays import Floats, Ints
+from stprouter.model.graph import Trees
 from stprouter.search.heuristics.negotiation import NO_NETS, STUBBORN, Schedule, negotiate, polish
 from stprouter.search.heuristics.track_annealing import suits
 from stprouter.search.runtime.ledger import Ledger

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Ints, Mask, Problem, Trees, joined, make_graph
-from stprouter.model.needs import ADDED, NO_NEEDS, entries
-from stprouter.model.rivals import Indices
+from stprouter.model.arrays import Indices, Ints, Mask, entries, joined
+from stprouter.model.graph import ANYONE, NOBODY, UNLIMITED, Problem, Trees, make_graph
+from stprouter.model.needs import ADDED, NO_NEEDS
 from stprouter.trees.tidy import pieces, tidy_tree
 
 SHAPES = (-1, 1.5)  # the range of a rectangle's height over that of a square, as powers of 2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Mask
+from stprouter.model.arrays import Mask
 from stprouter.model.program import Program
 
 

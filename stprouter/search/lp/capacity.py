@@ -1,12 +1,11 @@
 """The rows that keep the nets within the resources' capacity, for every program."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from stprouter.model.graph import Ints, Problem
+from stprouter.model.arrays import Indices, Ints
+from stprouter.model.graph import Problem
 from stprouter.model.program import ProgramBuilder
-
-Indices = NDArray[np.integer]
 
 
 def limit_capacity(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Mask, Problem
+from stprouter.model.arrays import Floats, Ints, Mask
+from stprouter.model.graph import Problem
 from stprouter.search.lp.tree_master import TreeMaster
 from stprouter.search.prices.barred import BarredPrices
 from stprouter.search.runtime.clock import Clock

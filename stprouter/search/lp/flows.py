@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Problem, Trees, joined
-from stprouter.model.needs import entries, offsets
+from stprouter.model.arrays import Floats, Ints, entries, joined, offsets
+from stprouter.model.graph import Problem, Trees
 from stprouter.model.program import ProgramBuilder
 from stprouter.search.lp.capacity import limit_capacity
 from stprouter.search.prices.reduction import NONE, Arcs

@@ -8,8 +8,8 @@ import math
 import sys
 from typing import Any, NamedTuple
 
+from stprouter.model.arrays import Floats
 from stprouter.model.errors import InputError
-from stprouter.model.graph import Floats
 from stprouter.model.program import Program
 from stprouter.search.lp.basis import Basis
 

@@ -12,10 +12,11 @@ from stprouter.cuts.classes import CutClass
 from stprouter.cuts.first import ring_cuts, straight_cuts
 from stprouter.cuts.pool import Pool
 from stprouter.cuts.rows import VIOLATED, ZERO, Point, Row
-from stprouter.model.graph import Floats, Mask, Problem
+from stprouter.model.arrays import Floats, Indices, Mask
+from stprouter.model.graph import Problem
 from stprouter.model.program import ProgramBuilder
 from stprouter.search.lp.basis import Basis
-from stprouter.search.lp.capacity import Indices, limit_scarce
+from stprouter.search.lp.capacity import limit_scarce
 from stprouter.search.lp.pulp_model import SolverError
 from stprouter.search.lp.solver import solve_program
 from stprouter.search.prices.reduction import NONE, Arcs, all_arcs

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Ints, Mask, Problem
+from stprouter.model.arrays import Floats, Ints, Mask
+from stprouter.model.graph import Problem
 
 SETTINGS = "use_preprocessing: false use_scaling: false"  # which would lose the warm start
 FINE = 10  # for a unit of overuse, or a net with no tree: in costs of the whole box

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Mask, Problem, Trees
+from stprouter.model.arrays import Floats, Mask
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.prices.bound import closed_at, on_grid
 from stprouter.search.prices.subgradient import BLEND_STEPS, HEAT, PriceSearch
 from stprouter.search.runtime.clock import Clock

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from stprouter.model.graph import FINEST, Floats, Mask, Problem, Trees
+from stprouter.model.arrays import Floats, Mask
+from stprouter.model.graph import FINEST, Problem, Trees
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices
 from stprouter.search.runtime.threads import Threads

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from stprouter.model.arrays import Floats
 from stprouter.model.box import Box
 from stprouter.model.build import least_step
-from stprouter.model.graph import FINEST, Floats, Problem
+from stprouter.model.graph import FINEST, Problem
 from stprouter.model.paths import locate
 from stprouter.search.runtime.findings import Findings, Prices, Witness
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.graph import Floats, Ints, Mask, Problem, joined
+from stprouter.model.arrays import Floats, Ints, Mask, joined
+from stprouter.model.graph import Problem
 from stprouter.search.prices.bound import closed_at
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Prices

@@ -12,7 +12,8 @@ from collections import deque
 
 import numpy as np
 
-from stprouter.model.graph import Floats, Problem, Trees
+from stprouter.model.arrays import Floats
+from stprouter.model.graph import Problem, Trees
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.threads import ONE_THREAD, Threads
 from stprouter.trees.guided import Guides

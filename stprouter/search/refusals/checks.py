@@ -7,10 +7,11 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from stprouter.model.arrays import components, joined
 from stprouter.model.box import Box, Pin, point_text
 from stprouter.model.build import cell_count, kept_nodes, node_at, pin_layers, wired_pins
 from stprouter.model.errors import quoted
-from stprouter.model.graph import ANYONE, Problem, components, joined
+from stprouter.model.graph import ANYONE, Problem
 from stprouter.model.paths import locate
 from stprouter.model.result import cut_text
 from stprouter.search.refusals.crossing import crossing

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stprouter.model.arrays import Ints
 from stprouter.model.box import Box
 from stprouter.model.build import cell_count
-from stprouter.model.graph import Ints, Problem
+from stprouter.model.graph import Problem
 
 
 class Line(NamedTuple):

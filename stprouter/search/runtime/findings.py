@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from stprouter.model.arrays import Floats
 from stprouter.model.box import Instance
-from stprouter.model.graph import Floats, Problem, Trees
+from stprouter.model.graph import Problem, Trees
 
 
 @dataclass(frozen=True)
