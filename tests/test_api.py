@@ -26,7 +26,7 @@ def test_a_mapping_is_read_as_a_box_file():
     assert box == box_of("top: 1 0 2\nbottom: 2 0 1\nheight: 3\nlayers: h,v")
 
 
-@pytest.mark.parametrize("top", [{"a", "b"}, ["a", float("nan")], ["a", False], [b"a", "b"]], ids=repr)
+@pytest.mark.parametrize("top", [{"a", "b"}, ["a", float("nan")], ["a", False], [b"a", "b"]])
 def test_what_a_file_could_not_say_is_refused_with_its_place(top):
     with pytest.raises(stprouter.InputError, match=r"box\['top'\]"):
         stprouter.load({"top": top, "height": 2})
