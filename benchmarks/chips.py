@@ -95,11 +95,11 @@ def middle(runs):
 
 
 def start_up():
-    """The least that routing takes: a design of 16 nets."""
+    """The least that routing takes: one short net of a tiny design."""
     folder = ROOT / "instances" / "chip"
     with tempfile.TemporaryDirectory() as scratch:
         command = [*STPROUTER, "route", folder / "placed.def", "--lef", folder / "tech.lef", "-o", f"{scratch}/out.def"]
-        return middle(measure([*command, "--json"], LIMIT) for _ in range(REPEATS)) | {"changed": None}
+        return middle(measure([*command, "--json", "--nets", "t3"], LIMIT) for _ in range(REPEATS)) | {"changed": None}
 
 
 def whole(chip):
