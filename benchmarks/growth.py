@@ -17,6 +17,7 @@ from stprouter.model.generate import random_box
 
 SEED = 9000
 FIRST_LIMIT, SHORT_LIMIT = 120, 5
+REPEATS = 5  # the small sizes differ by less than the noise of one run
 CELLS_A_NET, REACH = 100, 10  # of a maze; how far a net's further pins lie from its first
 
 
@@ -40,6 +41,12 @@ def maze(nets):
 SERIES = {switchbox: (15, 50, 150), maze: (2, 300, 3_000, 30_000)}  # the smallest maze measures the start-up
 
 
+def first_routing(run):
+    """The run of median time."""
+    rows = [run("--gap", "1", limit=FIRST_LIMIT) for _ in range(REPEATS)]
+    return sorted(rows, key=lambda row: row["wall"])[REPEATS // 2]
+
+
 def main():
     out = parser(__doc__).parse_args().out
     table = Table(out / "growth.csv", ["kind", "nets", "run"], ["status", "cost", "lower_bound"])
@@ -52,7 +59,7 @@ def main():
                 (text, options), path = make(nets), Path(folder) / "box.yaml"
                 path.write_text(text)
                 run, key = partial(solve, path, *options), (make.__name__, nets)
-                firsts.append(table.row((*key, "first routing"), partial(run, "--gap", "1", limit=FIRST_LIMIT)))
+                firsts.append(table.row((*key, "first routing"), first_routing, run))
                 short = table.row((*key, f"limit {SHORT_LIMIT}"), partial(run, limit=SHORT_LIMIT))
                 found = [firsts[-1][name] for name in ("cost", "lower_bound", "wall", "megabytes")]
                 lines.append([*key, *found, *(_growth(firsts, name) for name in ("wall", "megabytes")), short["wall"]])
