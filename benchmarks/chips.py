@@ -20,7 +20,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.designs import shorted, stripped, tiled, with_margins
-from benchmarks.harness import ROOT, STPROUTER, Table, measure, parser, print_table, timed, warm_up
+from benchmarks.harness import ROOT, STPROUTER, Table, measure, middle, parser, print_table, timed, warm_up
 from stprouter.chip.design import ViaAt
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.graph.stack import stack_of
@@ -87,11 +87,6 @@ class Chip:
         for via in random.Random(SEED).sample(vias, WINDOWS):
             corners = via.x - half[True], via.y - half[False], via.x + half[True], via.y + half[False]
             yield ",".join(f"{microns(own):.2f}" for own in corners)
-
-
-def middle(runs):
-    runs = sorted(runs, key=lambda run: run["wall"])
-    return runs[len(runs) // 2]
 
 
 def start_up():

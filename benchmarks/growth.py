@@ -11,7 +11,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Table, parser, print_table, solve, warm_up
+from benchmarks.harness import Table, middle, parser, print_table, solve, warm_up
 from stprouter.formats.boxfile import box_text
 from stprouter.model.generate import random_box
 
@@ -42,9 +42,7 @@ SERIES = {switchbox: (15, 50, 150), maze: (2, 300, 3_000, 30_000)}  # the smalle
 
 
 def first_routing(run):
-    """The run of median time."""
-    rows = [run("--gap", "1", limit=FIRST_LIMIT) for _ in range(REPEATS)]
-    return sorted(rows, key=lambda row: row["wall"])[REPEATS // 2]
+    return middle(run("--gap", "1", limit=FIRST_LIMIT) for _ in range(REPEATS))
 
 
 def main():

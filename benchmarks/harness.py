@@ -68,6 +68,11 @@ def timed(command, limit, root=ROOT):
         return out.read(), {"wall": round(wall, 2), "megabytes": round(peak / 2**20)}
 
 
+def middle(runs):
+    runs = sorted(runs, key=lambda run: run["wall"])
+    return runs[len(runs) // 2]
+
+
 def run_solver(solver, box, options, limit):
     """Solve with stprouter, or with the flow model in a peer."""
     if solver == "stprouter":
