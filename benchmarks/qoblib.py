@@ -28,13 +28,15 @@ def main():
     routed = [(row, case) for row, case in zip(rows, cases, strict=True) if row["cost"]]
     shipped = [float(row["cost"]) < float(case["cost"]) for row, case in routed if case["kind"] == "shipped"]
     listed = [row["status"] == "optimal" for row, case in routed if case["kind"] == "optimal"]
+    gaps = [float(row["gap"] or 1) for row in rows]
     figures = {
         "routed": f"{len(routed)} of {len(cases)}",
         "proved optimal": sum(row["status"] == "optimal" for row in rows),
         "listed optima proved": f"{sum(listed)} of {sum(case['kind'] == 'optimal' for case in cases)}",
         "above the reference": sum(float(row["cost"]) > float(case["cost"]) for row, case in routed),
         "shipped costs beaten": f"{sum(shipped)} of {sum(case['kind'] == 'shipped' for case in cases)}",
-        "median gap": f"{median(float(row['gap'] or 1) for row in rows):.2%}",
+        "median gap": f"{median(gaps):.2%}",
+        "largest gap": f"{max(gaps):.2%}",
         "peak memory": f"{max(int(row['megabytes']) for row in rows)} MB",
     }
     print_table(figures, [figures.values()])
