@@ -110,6 +110,30 @@ def _improve(job: Job) -> Outcome:
     return Outcome(True, [as_it_is(job, job.everything, nets)])
 
 
+def _covered_nets(design: Design, outcome: Outcome) -> set[int]:
+    """Return the nets for which the status and the lower bound hold.
+
+    A successful run leaves out a net that had no wire free to change, such as one whose wire is all FIXED.
+    Its cost of 0 is trivially optimal, which says nothing about its wiring.
+    """
+    covered = set()
+    for claim in outcome.claims:
+        for net in claim.nets:
+            paths = design.nets[net].paths
+            has_changed = paths != design.source.nets[net].paths
+            has_free_wire = claim.cost > 0 and not all(path.fixed for path in paths)
+            if has_changed or has_free_wire or not outcome.clean:
+                covered.add(net)
+    return covered
+
+
+def _summary_without_claims(job: Job, changed: list[str]) -> str:
+    """Return `covers.summary` for a run that succeeded, but that bounds the cost of no net."""
+    state = "the design still has faults" if job.report.faults else "the design is clean"
+    work = "the repaired nets were not shortened" if changed else "nothing was free to change"
+    return f"no net: {state} and {work}, so nothing is claimed about the cost of its wiring"
+
+
 def _summary(covers: dict[str, Any]) -> str:
     windows = listed([",".join(f"{own:.10g}" for own in window) for window in covers["windows"]], 2)
     nets = counted(len(covers["nets"]), "net") if covers["nets"] else "the signal nets"
@@ -134,12 +158,16 @@ def _result(job: Job, outcome: Outcome) -> RouteResult:
     frames = [own.frame for own in outcome.claims if not inside(stack.die, own.frame)]
     covers = {
         "windows": [list(map(microns, frame)) for frame in frames],
-        "nets": [design.nets[net].name for net in sorted({net for own in outcome.claims for net in own.nets})],
+        "nets": [design.nets[net].name for net in sorted(_covered_nets(design, outcome))],
         "layers": [design.technology.layers[level].name for level in stack.levels],
         "jogs": all(own.jogs for own in outcome.claims),
         "rules": list(RULES),
     }
-    covers["summary"] = _summary(covers)
+    changed = [net.name for net, old in zip(design.nets, design.source.nets, strict=True) if net.paths != old.paths]
+    if outcome.clean and not covers["nets"]:
+        covers["summary"] = _summary_without_claims(job, changed)
+    else:
+        covers["summary"] = _summary(covers)
     return RouteResult(
         status=status,
         stop=stop,
@@ -149,7 +177,7 @@ def _result(job: Job, outcome: Outcome) -> RouteResult:
         reason=conflicts[0].reason + f" (and {len(conflicts) - 1} more like it)" * (len(conflicts) > 1)
         if conflicts
         else None,
-        changed=[net.name for net, old in zip(design.nets, design.source.nets, strict=True) if net.paths != old.paths],
+        changed=changed,
         before=job.before.totals(),
         after=job.report.totals(),
         via_cost=microns(stack.via_cost),

@@ -75,15 +75,15 @@ def command(
     from stprouter.views.progress import showing_progress
     from stprouter.views.summary import statistics_text
 
+    loaded = load_design(design, lefs)  # Reading may wait for a pipe, so a signal must still end it at once.
     clock = interruptible_clock(options.time_limit)
-    loaded = load_design(design, lefs)
     from stprouter.chip.route import route
 
     with showing_progress(quiet) as watch, naming(design):
         job, result = route(loaded, request, options, clock, watch)
     warn(result.warnings[len(loaded.warnings) :])
     write_design(job.design, output)
-    text = json_text(asdict(result)) if as_json else route_text(loaded.name or design.name, result)
+    text = json_text(asdict(result)) if as_json else route_text(loaded.name or design.name, result, request)
     say(text) if piped else click.echo(text, nl=not as_json)
     if picture:
         from stprouter.views.design_svg import design_picture, view_of
