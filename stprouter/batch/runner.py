@@ -35,7 +35,10 @@ class Batch:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[BatchRow]:
         """A row for each job as it ends. Once the clock stops, the running ones end early and the rest are skipped."""
-        pending, done, left = iter(jobs), queue.SimpleQueue[BatchRow](), {job.label: job for job in jobs}
+        pending = iter(jobs)
+        left = {job.label: job for job in jobs}
+        # On a busy machine, SimpleQueue.get in Python 3.11 can miss its timeout and wait for ever. Queue.get can't.
+        done = queue.Queue[BatchRow]()
 
         def take_jobs() -> None:
             for job in pending:

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import contextlib
-import multiprocessing
-import os
+import pickle
 import signal
+import subprocess
 import threading
 import time
 import uuid
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from concurrent.futures import CancelledError
 from typing import Any, Protocol
 
 from stprouter.formats.result_text import result_data
 from stprouter.model.box import Instance
 from stprouter.model.errors import InputError
 from stprouter.model.options import Options
+from stprouter.search.lp.python_process import start_python
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.solve import solve
 
 CONNECT_SECONDS = 10
+CLOSE_SECONDS = 2
 WORKER_SECONDS = 60  # that a cluster may have no worker before the batch is refused
 ORPHAN_SECONDS = 15  # that it may have none once the batch has begun
 LOOK_SECONDS = 0.5  # between looks at the cluster
@@ -42,13 +44,6 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-_life: Clock | None = None  # in a local worker: the parent of its searches, by which they are cleaned up
-
-
-def _solve(instance: Instance, options: Options) -> dict[str, Any]:
-    return result_data(solve(instance, options, Clock(options.time_limit, _life)))
-
-
 def _solve_on_cluster(instance: Instance, options: Options, event: str) -> dict[str, Any]:
     from distributed import Event, get_client
 
@@ -66,51 +61,45 @@ def _solve_on_cluster(instance: Instance, options: Options, event: str) -> dict[
         clock.halt("finished")
 
 
-def _start_worker() -> None:
-    """A signal stops the search, whose result is still returned. End with the parent, however it ends."""
-    global _life
-    _life = life = Clock()
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            life.halt("interrupted")
-            life.clean_up()
-            os._exit(1)
-
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGTERM:
-            signal.signal(number, lambda *_: life.halt("interrupted"))
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
 class LocalWorkers:
-    """A pool of one process for each calling thread, so that a death costs only that thread's box."""
+    """One process for each calling thread, so that the death of a process costs only that thread's box.
+
+    We don't use `multiprocessing`, because the processes that it starts import modules from the current folder.
+    """
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self.pools: dict[int, ProcessPoolExecutor] = {}
+        self.processes: dict[int, subprocess.Popen[bytes]] = {}  # by the identifier of the calling thread
 
     def solve(self, instance: Instance, options: Options) -> dict[str, Any]:
-        lane = threading.get_ident()
-        if lane not in self.pools:
-            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # inherited, so Ctrl-C is the parent's alone
-            self.pools[lane] = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+        thread = threading.get_ident()
+        if thread not in self.processes:
+            # The worker inherits this mask, so Ctrl-C reaches only the batch, which then calls `interrupt`.
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            self.processes[thread] = start_python("stprouter.batch.worker_process")
+        process = self.processes[thread]
+        assert process.stdin and process.stdout
         try:
-            return self.pools[lane].submit(_solve, instance, options).result()
-        except BrokenExecutor:
-            del self.pools[lane]
+            process.stdin.write(pickle.dumps((instance, options)))
+            process.stdin.flush()
+            answer: dict[str, Any] | Exception = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            del self.processes[thread]
+            process.kill()
+            process.communicate()  # This closes the pipes and collects the exit code.
             raise WorkerDied(DIED) from None
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
 
     def interrupt(self) -> None:
-        for process in multiprocessing.active_children():
+        for process in list(self.processes.values()):
             process.terminate()
 
     def close(self) -> None:
-        for process in multiprocessing.active_children():
+        for process in list(self.processes.values()):
             process.kill()
-        for pool in list(self.pools.values()):
-            pool.shutdown(cancel_futures=True)
+            process.wait()
 
 
 class ClusterWorkers:
@@ -162,9 +151,15 @@ class ClusterWorkers:
     def interrupt(self) -> None:
         from distributed import Event
 
+        def set_event() -> None:
+            with contextlib.suppress(OSError, RuntimeError, CancelledError):  # The scheduler is gone.
+                Event(self.event, self.client).set()
+
         if not self.interrupted and self.client.status == "running":
             self.interrupted = True
-            Event(self.event, self.client).set()
+            # A scheduler that hangs must not keep the batch from ending, so another thread waits for it.
+            threading.Thread(target=set_event, daemon=True).start()
 
     def close(self) -> None:
-        self.client.close()
+        with contextlib.suppress(TimeoutError):  # The scheduler hangs, and the summary is still to be written.
+            self.client.close(CLOSE_SECONDS)

@@ -3,7 +3,6 @@
 import contextlib
 import gc
 import os
-import signal
 import sys
 from typing import Any, NoReturn
 
@@ -12,8 +11,10 @@ import click
 from stprouter import __version__
 from stprouter.cli import batch, bound, check, completion, draw, export, generate, route, schema, solve
 from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
+from stprouter.cli.signals import INTERRUPTS
 from stprouter.model.errors import InputError, lacks_memory, printable
 from stprouter.model.limits import check_room
+from stprouter.search.lp.python_process import safe_import_path
 from stprouter.views.messages import say
 
 SWITCH_SECONDS = 0.0005  # a thread that returns from a kernel waits this long for the GIL
@@ -49,7 +50,7 @@ def main() -> NoReturn:
     sys.setswitchinterval(SWITCH_SECONDS)
     gc.set_threshold(GC_OBJECTS)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.path[:] = safe_import_path()  # `python -m stprouter` has put the current folder on it.
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -57,14 +58,25 @@ def main() -> NoReturn:
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with contextlib.suppress(OSError):
             stream.flush()
+    INTERRUPTS.die_if_ctrl_c_was_pressed()
     # A stopped search may still be in a kernel, and unloading the libraries takes a quarter of a second.
     os._exit(code)
 
 
-def _run() -> int:
+def _invoke() -> int:
+    """Run the command and return its exit code. Only in here can a signal raise KeyboardInterrupt."""
     try:
+        INTERRUPTS.install()
         check_room(NUMPY_MEGABYTES)
         return int(stprouter.main(prog_name="stprouter", standalone_mode=False) or 0)
+    finally:
+        INTERRUPTS.redirect(lambda: None)
+
+
+def _run() -> int:
+    """Run the command and return its exit code. An expected error becomes a message."""
+    try:
+        return _invoke()
     except click.ClickException as error:
         with contextlib.suppress(OSError):
             error.show()

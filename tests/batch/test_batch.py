@@ -16,6 +16,7 @@ from stprouter.formats.boxfile import box_text
 from stprouter.model.generate import random_box
 from tests.helpers import INSTANCES, ROOT, odd_box, run, start
 
+WORKER_MODULE = "stprouter.batch.worker_process"
 EASY = "top: a 0 a\nheight: 2\n"
 HARD = box_text(random_box(60, 60, 40, 1)) + "layers: hv,hv\n"  # routed at once, and never proved
 SLOW = ["--method", "heuristic", "--time-limit", "4"]  # it can't refute crossing.yaml, so it takes its time
@@ -35,7 +36,7 @@ def wait_for(condition):
 
 
 def workers_of(process):
-    return [child for child in psutil.Process(process.pid).children() if "spawn_main" in " ".join(child.cmdline())]
+    return [child for child in psutil.Process(process.pid).children() if WORKER_MODULE in child.cmdline()]
 
 
 def test_each_box_gets_a_row_and_a_second_run_redoes_only_what_changed(write, tmp_path):

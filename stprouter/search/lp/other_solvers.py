@@ -23,6 +23,7 @@ import numpy as np
 from stprouter.model.errors import quoted
 from stprouter.model.program import Program
 from stprouter.search.lp.pulp_model import Solution, SolverError, pulp_problem
+from stprouter.search.lp.python_process import start_python
 from stprouter.search.runtime.clock import POLL, Clock
 
 PACKAGES = {
@@ -58,9 +59,7 @@ def _ask(question: tuple[str, Program] | None, who: str, clock: Clock) -> Any:
     try:
         process = _idle.pop()
     except IndexError:
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-        process = subprocess.Popen([sys.executable, "-m", __name__], env=environment, start_new_session=True, **pipes)
+        process = start_python(__name__, stderr=subprocess.DEVNULL, start_new_session=True)
     assert process.stdin and process.stdout
     folder, answers = tempfile.mkdtemp(prefix="stprouter-"), list[Any]()
 

@@ -104,7 +104,10 @@ def _read_cbc(folder: Path, program: Program) -> Solution:
 def _cbc_path() -> str:
     for path in filter(None, (getattr(import_pulp().PULP_CBC_CMD, "pulp_cbc_path", None), shutil.which(CBC))):
         with contextlib.suppress(OSError, subprocess.SubprocessError):
-            subprocess.run([path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, check=True, timeout=20)
+            # It gets a session of its own. Otherwise Ctrl-C could kill it, and a working CBC would seem broken.
+            subprocess.run(
+                [path, "-quit"], input=b"", capture_output=True, check=True, timeout=20, start_new_session=True
+            )
             return str(Path(path).absolute())
     raise SolverError(
         "the CBC that comes with PuLP doesn't run here, and there is no `cbc` on the PATH; "

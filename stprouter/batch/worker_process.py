@@ -1,0 +1,59 @@
+"""The program that a local worker of a batch runs.
+
+It reads pickled pairs of a box and its options from standard input. For each pair it writes one pickle to standard
+output: the data of the result, or the exception that the search raised.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from typing import Any
+
+from stprouter.formats.result_text import result_data
+from stprouter.model.box import Instance
+from stprouter.model.options import Options
+from stprouter.search.runtime.clock import Clock
+from stprouter.search.solve import solve
+
+
+def main() -> None:
+    """Solve one box after another. SIGTERM stops the search, and its incumbent is still returned."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints must not mix with the answers.
+    lifetime = Clock()
+    signal.signal(signal.SIGTERM, lambda *_: lifetime.halt("interrupted"))
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup has us ignore it.
+        signal.signal(signal.SIGHUP, lambda *_: lifetime.halt("interrupted"))
+    requests = queue.Queue[tuple[Instance, Options]]()
+    threading.Thread(target=_read_requests, args=(requests, lifetime), daemon=True).start()
+    while True:
+        instance, options = requests.get()
+        answer: dict[str, Any] | Exception
+        try:
+            answer = result_data(solve(instance, options, lifetime.child(options.time_limit)))
+        except Exception as error:
+            answer = error
+        try:
+            pickle.dump(answer, answers)
+            answers.flush()
+        except BrokenPipeError:  # The batch has ended.
+            os._exit(1)
+
+
+def _read_requests(requests: queue.Queue[tuple[Instance, Options]], lifetime: Clock) -> None:
+    """Queue the requests until standard input ends, which means that the batch has ended. Then end this process."""
+    try:
+        with open(sys.stdin.fileno(), "rb", closefd=False) as stream:
+            while True:
+                requests.put(pickle.load(stream))
+    finally:
+        lifetime.halt("interrupted")
+        lifetime.clean_up()
+        os._exit(1)
+
+
+if __name__ == "__main__":
+    main()
