@@ -49,6 +49,8 @@ def parse_labelled(sheet: Sheet, titles: list[Row], data: list[Row], name: str) 
     count = data.pop(0) if data[0].number() is not None else None
     rows: dict[str, Row] = {}
     for row in data:
+        if not row.label and {"top", "bottom"} < {word.lower() for word in data[0].words}:
+            raise misfit(data[0], "this header has other columns than `top`, `bottom` and `column`; remove them")
         if not row.label:
             raise misfit(row, "this row has no label, though another has")
         if row.label in rows:

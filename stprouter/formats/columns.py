@@ -54,6 +54,8 @@ def parse_columns(sheet: Sheet, titles: list[Row], data: list[Row], name: str, t
             rows = rows[1:]
     if count and count.number() != len(rows):
         raise misfit(count, f"this line says {count.number()} columns, but {len(rows)} follow")
+    if not any(rows[-1].words):
+        warnings.append(f"line {rows[-1].line} has only empty cells, and is read as a last column without pins")
     cells = [_cells(row, order) for row in rows]
     if "column" in order:
         first = 0 if cells[0]["column"] == "0" and any(map(heading, titles)) else 1

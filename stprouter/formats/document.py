@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import yaml
 
@@ -21,23 +21,52 @@ from stprouter.model.limits import MAX_ALIASES, MAX_NESTING, MAX_NETS, MAX_VALUE
 NULLS = ("", "~", "null", "Null", "NULL")
 SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|$)')
+
+Content = TypeVar("Content")
 
 
-def parse_document(text: str, max_values: int = MAX_VALUES, warnings: list[str] | None = None) -> Node:
-    """What is no JSON is read as YAML. Give `warnings` for a file that claims to be JSON."""
+def parse_document(text: str, max_values: int = MAX_VALUES) -> Node:
+    """Return the tree of a JSON or YAML text. If it is neither, report the fault in the syntax that it starts with."""
     try:
         return parse_json(text, max_values)
     except json.JSONDecodeError as error:
-        fault = InputError(f"not valid JSON: {error.msg.lower()} at column {error.colno}", line=error.lineno)
+        fault = _json_fault(error)
     try:
-        document = _parse_yaml(text, max_values)
+        return _parse_yaml(text, max_values)
     except InputError as error:
-        if "not valid YAML" in error.cause and re.match(r'\s*\{\s*"', text):
+        if "not valid YAML" in error.cause and JSON_START.match(text):
             raise fault from None
         raise
-    if warnings is not None:
-        warnings.append(f"{fault}; the file is read as YAML")
-    return document
+
+
+def parse_json_file(text: str, read: Callable[[Node], Content], warnings: list[str]) -> Content:
+    """Return what `read` makes of a file that claims to be JSON.
+
+    Invalid JSON is accepted with a warning if it can be read as YAML, which allows a trailing comma, for example.
+    If that fails too, the error is the one in the JSON syntax, because any later error may only follow from it.
+    """
+    try:
+        document = parse_json(text, MAX_VALUES)
+    except json.JSONDecodeError as error:
+        fault = _json_fault(error)
+    else:
+        return read(document)
+    try:
+        content = read(_parse_yaml(text, MAX_VALUES))
+    except InputError as error:
+        if not text.strip():
+            raise
+        # The class is kept, so that `batch` still passes over a file that is plainly no box.
+        raise type(error)(fault.cause, line=fault.line) from None
+    warnings.append(f"{fault}; the file is read as YAML")
+    return content
+
+
+def _json_fault(error: json.JSONDecodeError) -> InputError:
+    """Return the error that tells the user where the JSON syntax is broken."""
+    cause = error.msg.lower().removesuffix(" at")
+    return InputError(f"not valid JSON: {cause} at column {error.colno}", line=error.lineno)
 
 
 def _parse_yaml(text: str, max_values: int) -> Node:

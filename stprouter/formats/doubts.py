@@ -25,7 +25,12 @@ ALL_BUT_ONE = 0.999
 
 def misfit(row: Row, cause: str, plainly: bool = False) -> InputError:
     """The error for the first line that fits no format. `plainly` if nothing in the file looks like pins."""
-    return (NotABox if plainly else InputError)(f"{cause}; {FORMATS}", line=row.line)
+    return misfit_at(row.line, cause, plainly)
+
+
+def misfit_at(line: int, cause: str, plainly: bool = False) -> InputError:
+    """Return the error for a line that fits no format. It is a NotABox if the file is `plainly` something else."""
+    return (NotABox if plainly else InputError)(f"{cause}; {FORMATS}", line=line)
 
 
 def like_pins(row: Row) -> bool:

@@ -10,10 +10,12 @@ from typing import Any
 from stprouter.formats.boxfile import KEYS, parse_box
 from stprouter.formats.channel import is_labelled, parse_labelled, parse_two_rows
 from stprouter.formats.columns import is_columns, parse_columns
-from stprouter.formats.document import parse_document
+from stprouter.formats.document import parse_document, parse_json_file
 from stprouter.formats.doubts import check_titles, split_titles
 from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.formats.maze import INFILE, parse_infile, read_grid
+from stprouter.formats.maze_pictures import refuse_maze_picture
+from stprouter.formats.net_lists import refuse_net_list
 from stprouter.formats.node import from_data
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.qoblib import read_network
@@ -71,14 +73,21 @@ def _parse(text: str, path: Path, options: ModelOptions, warnings: list[str]) ->
     if kind == "grid":
         return apply_options(read_grid(text, path, name), options)
     if kind == "infile" or (not kind and INFILE.match(text) and text.strip().count("\n") > 2):
-        return apply_options(parse_infile(text, name), options)
+        try:
+            return apply_options(parse_infile(text, name), options)
+        except InputError:
+            if not kind:  # A picture below its size and a count starts just like an .infile.
+                refuse_maze_picture(text)
+            raise
+    if kind == "json":
+        return parse_json_file(text, lambda document: parse_box(document, name, options), warnings)
     if not is_document(text, path, options.format):
         return apply_options(_parse_rows(text, name, kind, by_suffix, options.format is not None), options)
     keys = {found[2].lower() for found in BOX_KEY.finditer(text[:10_000]) if found[2]}
     try:
-        return parse_box(parse_document(text, warnings=warnings if kind == "json" else None), name, options)
+        box = parse_box(parse_document(text), name, options)
     except InputError:
-        if kind in ("yaml", "json"):
+        if kind == "yaml":
             raise
         # `top: 1 2 0` is a labelled row too, and `{1, 2, 0}` a list.
         if keys and keys <= set(SIDES):
@@ -87,11 +96,19 @@ def _parse(text: str, path: Path, options: ModelOptions, warnings: list[str]) ->
             if not keys and ":" not in text:
                 return apply_options(_parse_rows(text, name, kind, by_suffix, False), options)
         raise
+    if not kind and not box.nets:  # A picture below `width: 5` and `height: 3` is all comments to YAML.
+        refuse_maze_picture(text)
+    return box
 
 
 def _parse_rows(text: str, name: str, kind: str, by_suffix: str, told: bool) -> Box:
+    """Read a channel or a switchbox from rows of words. `told` says that the user gave the format."""
+    if not told and kind != "sb":
+        refuse_maze_picture(text)
     sheet = read_sheet(text, SEPARATORS.get(kind) or SEPARATORS.get(by_suffix))
     titles, data = split_titles(sheet.rows)
+    if not told and kind != "sb" and not (is_sb(data) or is_stepped(data) or is_labelled(data)):
+        refuse_net_list(titles, data, suffix_says_channel=kind == "channel")
     check_titles(titles, None)
     trust = 2 if told else int(kind == "channel")
     if (kind == "sb" and not is_labelled(data)) or (kind in ("", "sb", *SEPARATORS) and is_sb(data)):

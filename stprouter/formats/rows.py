@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 from stprouter.formats.pins import NO_PIN_WORDS, check_row, split_words, trimmed
@@ -21,6 +22,10 @@ FORMATS = (
     "the formats are a box file (YAML or JSON), a channel (two rows, or a column a line; also as CSV or TSV), "
     "a stepped channel, a switchbox (.sb, or four labelled rows), a maze (.infile, .grid) and a QOBLIB folder"
 )
+SPREADSHEET_ERROR = re.compile(
+    r"(?:^|[,;\t])(#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL)!))(?![^,;\t\n])", re.MULTILINE
+)
+DECIMAL = re.compile(r"[0-9]{1,9}\.[0-9]{1,20}(?:[eE]\+0[0-9])?")
 MOST_WIDE_ROWS = 100  # no format has more rows of over three words, so reading stops there
 
 
@@ -60,6 +65,7 @@ def read_sheet(text: str, separator: str | None = None) -> Sheet:
     """`separator` is that of a file known as CSV or TSV, in which nothing else parts cells."""
     if declared := re.match(r"(?i)sep=([^\w\n\"])\n", text):
         text, separator = text[declared.end() - 1 :], declared[1]
+    _refuse_spreadsheet_errors(text)
     lines = list(_lines(text, tabular=separator is not None))
     if not any(content.strip(" \t,;") for _, content in lines):
         raise NotABox("the file is empty", line=1)
@@ -67,6 +73,7 @@ def read_sheet(text: str, separator: str | None = None) -> Sheet:
     rows = [_row(line, content, parting) for line, content in lines]
     if parting and not separator and not _are_cells(rows, parting):
         rows, parting = [_row(line, content, None) for line, content in lines], None
+    rows = _with_whole_numbers(rows)
     full = [row for row in rows if any(row.words)]
     if not full:
         raise NotABox("the file is empty", line=1)
@@ -74,6 +81,38 @@ def read_sheet(text: str, separator: str | None = None) -> Sheet:
     gaps, zeros = any("" in trimmed(words) for words in data), any("0" in words for words in data)
     padded = not parting or not (gaps or (separator is not None and not zeros))
     return Sheet(full, [row for row in rows if parting and not any(row.words)], padded)
+
+
+def _refuse_spreadsheet_errors(text: str) -> None:
+    """Raise an InputError for a cell like `#N/A`, which would otherwise be read as a comment or as a net."""
+    for found in SPREADSHEET_ERROR.finditer(text) if "#" in text else ():
+        before = text[text.rfind("\n", 0, found.start(1)) + 1 : found.start(1)]
+        if not re.search(r"^\s*(#|//|%)|\s(#|//)\s", before):
+            cause = f"a cell holds the spreadsheet error {found[1]}; write a net's name, or 0 where there is no pin"
+            raise InputError(cause, line=text.count("\n", 0, found.start(1)) + 1)
+
+
+def _with_whole_numbers(rows: list[Row]) -> list[Row]:
+    """Return the rows with `1.0` and `0.0` as `1` and `0`, if they are a channel saved as floating-point numbers.
+
+    NumPy and pandas save a table that way. Without this step, `0.0` would be a net that joins all empty positions.
+    The names stay as typed if there is no such zero, or if the last two rows hold anything but such numbers.
+    """
+    last_pins = [word for row in rows[-2:] for word in row.pins if word]
+    if not last_pins or not all(map(DECIMAL.fullmatch, last_pins)):
+        return rows
+    decimals = [word for row in rows for word in row.pins if DECIMAL.fullmatch(word)]
+    values = {word: Decimal(word) for word in set(decimals)}
+    whole = {word: str(int(value)) for word, value in values.items() if value == int(value)}
+    if len(set(whole.values())) < len(values) or "0" not in whole.values():
+        return rows
+    if lone_share([whole[word] for word in decimals]) > 0.5:
+        return rows  # Most nets would have one pin, so this is some other table of numbers.
+
+    def respelled(words: list[str]) -> list[str]:
+        return [whole.get(word, word) for word in words]
+
+    return [row._replace(words=respelled(row.words), pins=respelled(row.pins)) for row in rows]
 
 
 def _lines(text: str, tabular: bool) -> Iterator[tuple[int, str]]:
