@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
+from operator import lt, sub
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,6 +74,10 @@ class Ground:
         """Each pin in words, with the points at which it may be reached."""
         raise NotImplementedError
 
+    def pin_points(self, net: str) -> list[list[Point]]:
+        """Return, for each pin, the points at which it may be reached. This is `pins` without the words."""
+        return [points for _, points in self.pins(net)]
+
     def kept(self, net: str) -> list[Point]:
         """The points that are this net's whether it uses them or not."""
         raise NotImplementedError
@@ -82,8 +87,8 @@ class Ground:
         raise NotImplementedError
 
     def needs_wire(self, net: str) -> bool:
-        pins = self.pins(net)
-        return len(pins if self.node_disjoint else {points[0] for _, points in pins}) > 1
+        pins = self.pin_points(net)
+        return len(pins if self.node_disjoint else {points[0] for points in pins}) > 1
 
     @cached_property
     def edges(self) -> Edges:
@@ -147,7 +152,7 @@ class Grid(Ground):
     def node_fault(self, point: Point) -> str | None:
         if not isinstance(point, tuple) or len(point) != len(self.shape):
             return f"is not of the form {'[x, y, layer]' if self.node_disjoint else '[x, y]'}"
-        if not all(0 <= value < size for value, size in zip(point, self.shape, strict=True)):
+        if min(point) < 0 or not all(map(lt, point, self.shape)):
             return "is off the grid"
         return None if self.free[self.number(point)] else "is blocked"
 
@@ -171,11 +176,15 @@ class Grid(Ground):
         return Edges(low, high, weight, capacity)
 
     def steps(self, start: Point, end: Point) -> int | None:
-        lengths = [abs(one - other) for one, other in zip(start, end, strict=True) if one != other]
-        return sum(lengths) if len(lengths) < 2 else None
+        lengths = list(map(abs, map(sub, start, end)))
+        total = sum(lengths)
+        return total if total == max(lengths) else None
 
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
         return [(str(pin), self._reach(pin)) for pin in self.instance.nets[net]]
+
+    def pin_points(self, net: str) -> list[list[Point]]:
+        return [self._reach(pin) for pin in self.instance.nets[net]]
 
     def kept(self, net: str) -> list[Point]:
         return [pin[:3] for pin in self.instance.nets[net] if pin.layer is not None]

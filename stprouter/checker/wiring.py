@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -116,13 +117,23 @@ class Wiring:
     def _check_pins(self, left_out: set[str]) -> None:
         ground = self.ground
         first = np.searchsorted(self.keys, np.arange(len(self.names) + 1) * ground.size).tolist()
+        pins: list[tuple[int, int]] = []  # the net, and the pin's position in it
+        keys: list[int] = []  # of each point at which one of those pins may be reached
+        counts: list[int] = []  # of each pin's points
         for net, name in enumerate(self.names):
-            own = self.keys[first[net] : first[net + 1]] - net * ground.size
-            if len(own) or (name not in left_out and ground.needs_wire(name)):
-                for pin, points in ground.pins(name):
-                    numbers = list(map(ground.number, points))
-                    if not (own.searchsorted(numbers) < own.searchsorted(numbers, "right")).any():
-                        self.net_faults[net][f"its {pin} is missed"] = points[:1]
+            if first[net] < first[net + 1] or (name not in left_out and ground.needs_wire(name)):
+                for position, points in enumerate(ground.pin_points(name)):
+                    pins.append((net, position))
+                    keys += [net * ground.size + ground.number(point) for point in points]
+                    counts.append(len(points))
+        wired = self.keys.searchsorted(keys) < self.keys.searchsorted(keys, "right")
+        reached = np.zeros(len(pins), bool)
+        reached[np.repeat(np.arange(len(pins)), counts)[wired]] = True
+        for net, missed in groupby((pins[at] for at in np.flatnonzero(~reached)), itemgetter(0)):
+            described = ground.pins(self.names[net])
+            for _, position in missed:
+                pin, points = described[position]
+                self.net_faults[net][f"its {pin} is missed"] = points[:1]
 
     def _check_joined(self, net: Numbers, start: Numbers, one: Numbers, other: Numbers) -> None:
         """The runs `one` and `other` meet."""

@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 from stprouter.model.errors import InputError, quoted
 from stprouter.model.limits import MAX_NESTING
 
+WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
+
 
 class Node(NamedTuple):
     """A value with its line. A scalar is the text as typed, or None for null."""
@@ -41,7 +43,7 @@ class Node(NamedTuple):
 
     def whole(self, what: str) -> int:
         text = self.text(what).strip()
-        if not re.fullmatch(r"[-+]?[0-9]{1,18}(\.0*)?", text):
+        if not WHOLE_NUMBER.fullmatch(text):
             raise self.error(f"{what} must be a whole number, not {quoted(text)}")
         return int(text.partition(".")[0])
 

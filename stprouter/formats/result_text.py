@@ -5,18 +5,16 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from stprouter.formats.boxfile import box_data
 from stprouter.formats.files import check_apart, check_writable, write_text
 from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
+from stprouter.formats.yaml_text import yaml_text
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.errors import InputError
 from stprouter.model.result import Bound, Result
 
 FORMAT = 1
-DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def result_data(result: Result | Bound) -> dict[str, Any]:
@@ -61,6 +59,5 @@ def write_result(result: Result | Bound, path: Path) -> None:
         return
     text = json_text(result_data(result))
     if path.suffix.lower() in (".yaml", ".yml"):
-        data = json.loads(text)  # a copy with no shared parts, which YAML would write as aliases
-        text = yaml.dump(data, Dumper=DUMPER, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        text = yaml_text(json.loads(text))
     write_text(path, text)

@@ -5,7 +5,7 @@ They share one resource, and the edge between them costs the bend, less the cell
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -77,7 +77,8 @@ def wired_pins(box: Box, name: str) -> list[Pin]:
         return []
     if all(rim_position(box, pin.x, pin.y) is not None for pin in pins):
         return sorted(pins, key=lambda pin: rim_position(box, pin.x, pin.y) or 0)
-    x, y = np.mean([pin[:2] for pin in pins], axis=0)
+    x = sum(pin.x for pin in pins) / len(pins)
+    y = sum(pin.y for pin in pins) / len(pins)
     return sorted(pins, key=lambda pin: math.atan2(pin.y - y, pin.x - x))
 
 
@@ -109,10 +110,7 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
         ends, weight, capacity = ends[usable], weight[usable], capacity[usable]
 
     pins = {name: found for name in box.nets if name not in left_out and (found := wired_pins(box, name))}
-    nets = [
-        [[node for z in pin_layers(box, pin) if free_node[node := node_at(box, pin.x, pin.y, z)]] for pin in own]
-        for own in pins.values()
-    ]
+    nets = _pin_nodes(box, pins.values(), free_node)
     owner = _owners(np.where(free_node, ANYONE, NOBODY), kept_nodes(box), list(pins))
     if box.layers:
         nets = _settle_pins(nets, owner)
@@ -145,6 +143,21 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
         rounded=rounded,
         source=box,
     )
+
+
+def _pin_nodes(box: Box, nets: Iterable[list[Pin]], free_node: Mask) -> list[list[list[int]]]:
+    """Return, for each pin of each net, the free nodes at which a wire may reach it."""
+    is_free = free_node.tobytes()  # Single entries are read much faster from bytes than from an array.
+    offsets_by_kind: dict[tuple[int | None, str | None], list[int]] = {}
+
+    def nodes_of(pin: Pin) -> list[int]:
+        kind = (pin.layer, pin.side)
+        if kind not in offsets_by_kind:
+            offsets_by_kind[kind] = [node_at(box, 0, 0, layer) for layer in pin_layers(box, pin)]
+        lowest = node_at(box, pin.x, pin.y)
+        return [lowest + offset for offset in offsets_by_kind[kind] if is_free[lowest + offset]]
+
+    return [[nodes_of(pin) for pin in pins] for pins in nets]
 
 
 def _cell_weights(box: Box, unit: Fraction) -> Floats:

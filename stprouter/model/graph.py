@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Trees(NamedTuple):
         return self.items[self.first[net] : self.first[net + 1]]
 
     def split(self) -> list[Ints]:
-        return [self.tree(net) for net in range(len(self.first) - 1)]
+        return [self.items[start:end] for start, end in pairwise(self.first.tolist())]
 
     def nets_of_items(self) -> Ints:
         return np.repeat(np.arange(len(self.first) - 1, dtype=np.int32), np.diff(self.first))
@@ -266,8 +267,16 @@ class Problem:
 
     def disentangled(self, trees: Trees) -> Trees:
         """The trees with some emptied, so that none overlap. Those that overlap least have the first claim."""
-        parts, room = trees.split(), self.graph.capacity.copy()
-        for net in np.argsort(self.clashes(trees), kind="stable"):
+        clashes = self.clashes(trees)
+        if not clashes.any():
+            return trees
+        parts = trees.split()
+        room = self.graph.capacity.copy()
+        # The trees that overlap nothing are all kept, so they claim their resources in one step.
+        _, resource, sign = self.needs.of(trees.items[clashes[trees.nets_of_items()] == 0])
+        np.subtract.at(room, resource, sign.astype(room.dtype))
+        order = np.argsort(clashes, kind="stable")
+        for net in order[clashes[order] > 0]:
             _, resource, sign = self.needs.of(parts[net])
             np.subtract.at(room, resource, sign)
             _, rival, strict = self.rivals.of(parts[net])
@@ -297,5 +306,5 @@ def make_graph(ends: Ints, capacity: Ints, owner: Ints, nets: Sequence[Sequence[
         owner=owner.astype(np.int32),
         net_first=offsets([len(net) for net in nets]),
         pin_first=offsets([len(pin) for pin in pins]),
-        pin_node=joined(pins),
+        pin_node=np.fromiter(chain.from_iterable(pins), np.int32),
     )

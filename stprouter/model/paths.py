@@ -1,7 +1,8 @@
 """From trees of elements to the paths of a result, and back."""
 
 from collections import defaultdict
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import chain, pairwise
 from operator import sub
 from typing import Any
 
@@ -19,10 +20,14 @@ LONG = 200  # edges from which a tree is walked by its straight runs
 def routing_paths(problem: Problem, trees: Trees) -> Nets:
     """Name -> paths, for every net of the box. Each path leads away from the root."""
     assert problem.source is not None
+    names = []
+    walks = []
+    for name, own_walks in zip(problem.names, _walks_of_nets(problem, trees), strict=True):
+        names += [name] * len(own_walks)
+        walks += own_walks
     nets: Nets = {name: [] for name in problem.source.nets}
-    for net, name in enumerate(problem.names):
-        walks = _walks(problem, net, trees.tree(net))
-        nets[name] = [locate(problem, np.array(walk), corners_only=True) for walk in walks]
+    for name, path in zip(names, _paths(problem, walks), strict=True):
+        nets[name].append(path)
     return nets
 
 
@@ -74,18 +79,36 @@ def _onto_twins(box: Box, net: Any, node: Any, owner: Any, low: Any, high: Any) 
     return tuple(map(np.concatenate, zip((net, node, owner, low, high), added, strict=True)))
 
 
-def locate(problem: Problem, nodes: Ints, corners_only: bool = False) -> list[Any]:
+def locate(problem: Problem, nodes: Ints) -> list[Any]:
     """Nodes as the points of a result."""
     box = problem.source
     if not isinstance(box, Box):
         return (nodes + 1).tolist()
-    located = points(box, nodes)
-    if corners_only and box.bends:
-        located = located[np.diff(located, axis=0, prepend=-1).any(axis=1)]
-    if corners_only and len(located) > 2:
-        turns = np.diff(np.sign(np.diff(located, axis=0)), axis=0).any(axis=1)
-        located = located[np.concatenate([[True], turns, [True]])]
-    return located[:, : 3 if box.layers else 2].tolist()
+    return points(box, nodes)[:, : 3 if box.layers else 2].tolist()
+
+
+def _paths(problem: Problem, walks: list[list[int]]) -> list[list[Any]]:
+    """Return each walk as a list of points. In a box, only its two ends and its corners are listed.
+
+    All walks are handled in one array, because a call of numpy for each would take seconds with 50,000 nets.
+    """
+    box = problem.source
+    nodes = np.fromiter(chain.from_iterable(walks), np.int32)
+    walk = np.repeat(np.arange(len(walks)), [len(own) for own in walks])
+    if isinstance(box, Box) and len(nodes):
+        # A cell and its twin are the same point, which is listed once.
+        nodes %= cell_count(box)
+        moves_on = np.append(True, (np.diff(nodes) != 0) | (np.diff(walk) != 0))
+        nodes = nodes[moves_on]
+        walk = walk[moves_on]
+        direction = np.sign(np.diff(points(box, nodes), axis=0))
+        listed = np.ones(len(nodes), bool)
+        listed[1:-1] = np.diff(direction, axis=0).any(axis=1) | (walk[:-2] != walk[2:])
+        nodes = nodes[listed]
+        walk = walk[listed]
+    located = locate(problem, nodes)
+    first = offsets(np.bincount(walk, minlength=len(walks))).tolist()
+    return [located[start:end] for start, end in pairwise(first)]
 
 
 def _straightened(problem: Problem, net: int, edges: Ints) -> Ints:
@@ -100,15 +123,33 @@ def _straightened(problem: Problem, net: int, edges: Ints) -> Ints:
     return np.stack([low[np.append(True, ~goes_on)], high[np.append(~goes_on, True)]], 1)
 
 
-def _walks(problem: Problem, net: int, tree: Ints) -> list[list[int]]:
-    edges = tree[tree >= problem.nodes] - problem.nodes
-    if not len(edges):
-        return [[node] for node in tree.tolist()]
+def _walks_of_nets(problem: Problem, trees: Trees) -> Iterator[list[list[int]]]:
+    """Yield, for each net, walks that cover each edge of its tree once. A walk is a list of nodes."""
+    is_edge = trees.items >= problem.nodes
+    net_of_edge = trees.nets_of_items()[is_edge]
+    edges = trees.items[is_edge] - problem.nodes
+    edges = edges[np.lexsort((edges, net_of_edge))]
+    ends = problem.ends[edges]
+    first_edge = offsets(np.bincount(net_of_edge, minlength=problem.nets)).tolist()
+    root_pin = problem.graph.net_first[:-1]
+    root_start = problem.graph.pin_first[root_pin].tolist()
+    root_end = problem.graph.pin_first[root_pin + 1].tolist()
+    pin_node = problem.graph.pin_node.tolist()
+    for net, (start, end) in enumerate(pairwise(first_edge)):
+        if start == end:
+            yield [[node] for node in trees.tree(net).tolist()]
+        else:
+            steps = _straightened(problem, net, edges[start:end]) if end - start > LONG else ends[start:end]
+            yield _walks(steps.tolist(), pin_node[root_start[net] : root_end[net]])
+
+
+def _walks(edges: list[list[int]], root_nodes: list[int]) -> list[list[int]]:
+    """Split a tree into walks by a depth-first search from the first of `root_nodes` that it touches."""
     neighbours = defaultdict(list)
-    for u, v in (_straightened(problem, net, edges) if len(edges) > LONG else problem.ends[np.sort(edges)]).tolist():
+    for u, v in edges:
         neighbours[u].append(v)
         neighbours[v].append(u)
-    starts = [next(node for node in problem.pins(net)[0].tolist() if node in neighbours)]
+    starts = [next(node for node in root_nodes if node in neighbours)]
     walks = []
     while starts:
         walk = [starts.pop()]
