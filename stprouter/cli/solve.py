@@ -50,8 +50,11 @@ def command(
     from stprouter.search.solve import solve
     from stprouter.views.progress import showing_progress
 
+    formats = ["json"] if as_json else []
+    if output:
+        formats.append("yaml" if output.suffix.lower() in (".yaml", ".yml") else "json")
     with showing_progress(quiet) as watch:
-        result = solve(instance, options, clock, watch, routing)
+        result = solve(instance, options, clock, watch, routing, formats=formats)
     warn(result.warnings[len(instance.warnings) :])
     try:
         if output and (result.routed or output.suffix.lower() != ".sol"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from stprouter.model.box import Box, Instance
@@ -13,6 +14,7 @@ from stprouter.search.solving.answer import answer
 from stprouter.search.solving.box_search import BoxSearch
 from stprouter.search.solving.channels import ChannelSearch
 from stprouter.search.solving.diagnosis import Diagnosis
+from stprouter.search.solving.reserve import Reserve
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.standing import Search
 from stprouter.search.solving.start import Start
@@ -50,7 +52,10 @@ def solve(
     watch: Watcher | None = None,
     start: Routing | None = None,
     diagnose: bool = True,
+    formats: Sequence[str] = ("json",),
 ) -> Result:
+    """Return the checked result. Time is kept back from the limit for the caller to write it in these `formats`."""
     solving = Solving(instance, options, clock, start)
-    solving.run.supervise(solving.proceed if diagnose else solving.search.solve, solving.search.read, watch)
+    search = solving.proceed if diagnose else solving.search.solve
+    solving.run.supervise(search, solving.search.read, watch, Reserve(instance, formats, graded=bool(start)))
     return solving.result(solving.run.clock.why() or "finished")

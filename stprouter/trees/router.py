@@ -93,6 +93,8 @@ class Router:
         self.problem, self.guides, self.check = problem, guides, check
         self.space = new_workspace(int(guides.states.max(initial=1)) * problem.nodes, problem.size)
         self.ticks = 0
+        # It gets the trees and their overlaps after each call of the kernel, so that `check` loses no work.
+        self.on_progress: Callable[[Trees, Ints], None] | None = None
         self.tolls = new_tolls(problem, problem.weight, self.space.cost)
 
     def set_weights(self, weight: Floats) -> None:
@@ -124,5 +126,7 @@ class Router:
             trees, nets = Trees(first, items), nets[done:]
             self.ticks += int(self.space.tally[STEPS]) + len(items) // ITEMS_A_TICK + CALL_TICKS
             self.space.tally[STEPS] = 0
+            if self.on_progress:
+                self.on_progress(trees, clashes)
             if not len(nets):
                 return trees, clashes

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import time
+from collections import deque
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -52,6 +52,7 @@ class Attempt:
         )
         self.bound = float(cut.least_cost() // self.part.unit)  # for the problem before any ban
         self.refutation: Ledger | None = None
+        self.draft: Trees | None = None  # what the last search had in hand when it was stopped
 
     @property
     def banned(self) -> bool:
@@ -92,10 +93,14 @@ class Attempt:
         """Offer as many nets as fit."""
         from stprouter.search.heuristics.salvage import route_most  # loads numba
 
-        trees = self.problem.disentangled(self.trees)
-        if not self.job.clock.why():
-            with contextlib.suppress(Stopped), self.job.statistics.timing("salvage"):
-                trees = route_most(self.problem, None if self.broken else self.trees, self.job.clock)
+        latest: deque[Trees] = deque(maxlen=1)
+        try:
+            self.job.clock.check()
+            with self.job.statistics.timing("salvage"):
+                trees = route_most(self.problem, None if self.broken else self.trees, self.job.clock, latest.append)
+        except Stopped:
+            candidates = map(self.problem.disentangled, filter(None, [self.trees, self.draft, *latest]))
+            trees = max(candidates, key=lambda own: np.count_nonzero(np.diff(own.first)))
         for _ in range(BANS):
             if self._offer(trees, True) is not None:
                 return
@@ -131,6 +136,7 @@ class Attempt:
         ledger = job.search(problem, clock, gap, stages, (self.trees, self.broken), bound, sparing)
         if (findings := ledger.read()).refuted and not self.banned:
             self.refutation = ledger
+        self.draft = findings.draft
         if trees := findings.trees or findings.closest:
             self.trees, self.broken, self.routed = trees, [], bool(findings.trees)
         if clock.why() == "time-limit" and not ledger.settled:

@@ -72,6 +72,7 @@ class Job:
             ledger.suggest(*start)
 
         def look() -> None:
+            self.run.warn_if_compiling(clock)
             if self.watch:
                 stage = "compiling, the first time only" if COMPILING else self.statistics.stage
                 figures = (round(own * float(problem.unit), 3) for own in (ledger.cost, min(ledger.cost, ledger.bound)))

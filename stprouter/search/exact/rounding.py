@@ -33,4 +33,6 @@ class Rounding:
         if problem.overused(trees).any():
             router.set_prices(price[problem.resources])
             trees, _ = negotiate(router, SETTLE, rng, trees, NO_NETS)
-        ledger.offer_overlapping(trees if problem.overused(trees).any() else polish(router, trees, rng))
+        ledger.offer_overlapping(trees)
+        if not problem.overused(trees).any():
+            ledger.offer(polish(router, trees, rng, keep=ledger.offer))

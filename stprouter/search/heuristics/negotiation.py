@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,8 +81,17 @@ def forbidding(problem: Problem, trees: Trees) -> Pressure:
     return Pressure(FORBIDDING * (problem.cost(trees) + problem.scale))
 
 
-def polish(router: Router, trees: Trees, rng: Generator, nets: Ints | None = None) -> Trees:
-    """Shorten these nets of a routing, by default all, one by one until a sweep gains nothing."""
+def polish(
+    router: Router,
+    trees: Trees,
+    rng: Generator,
+    nets: Ints | None = None,
+    keep: Callable[[Trees], None] = lambda _: None,
+) -> Trees:
+    """Shorten these nets of a routing, by default all, one by one until a sweep gains nothing.
+
+    `keep` gets the shorter routing between two sweeps, so that it is not lost if the clock stops the next one.
+    """
     problem = router.problem
     router.set_prices(None)
     cost = problem.cost(trees)
@@ -94,3 +104,4 @@ def polish(router: Router, trees: Trees, rng: Generator, nets: Ints | None = Non
         if problem.regional and cost - problem.cost(shorter) < SMALL_GAIN * cost:
             return shorter
         trees, cost = shorter, problem.cost(shorter)
+        keep(trees)

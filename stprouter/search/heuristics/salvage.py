@@ -1,10 +1,15 @@
 """Routing as many nets as possible, where not all fit."""
 
-import numpy as np
+from collections.abc import Callable
 
+import numpy as np
+from numpy.random import Generator
+
+from stprouter.model.arrays import Ints
 from stprouter.model.graph import Problem, Trees
 from stprouter.search.heuristics.negotiation import HASTY, forbidding, negotiate, steering
 from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.draft import Draft
 from stprouter.trees.router import Router, make_guides
 
 TICKS = 60_000  # for trying again with nets pushed aside
@@ -12,12 +17,20 @@ TRIES = 200  # at most, within those ticks
 NOISE = 0.1  # on an edge, for the nets that are pushed aside
 
 
-def route_most(problem: Problem, start: Trees | None, clock: Clock) -> Trees:
-    """Trees that don't overlap; those of the nets left out are empty."""
-    rng, router = np.random.default_rng(0), Router(problem, make_guides(problem, None), clock.check)
-    trees = start or negotiate(router, HASTY, rng)[0]
+def route_most(problem: Problem, start: Trees | None, clock: Clock, keep: Callable[[Trees], None]) -> Trees:
+    """Return trees that don't overlap, for as many nets as rip-up and reroute can place. The others are empty.
+
+    If the clock stops, this raises `Stopped`. So `keep` gets the best trees whenever they change. Those may still
+    overlap, and `Problem.disentangled` makes a partial routing of them.
+    """
+    rng = np.random.default_rng(0)
+    router = Router(problem, make_guides(problem, None), clock.check)
+    trees = start or _first_trees(router, rng, keep)
     router.set_prices(None)
-    penalty, best, limit = forbidding(problem, trees), problem.disentangled(trees), router.ticks + TICKS
+    penalty = forbidding(problem, trees)
+    best = problem.disentangled(trees)
+    keep(best)
+    limit = router.ticks + TICKS
     for _ in range(TRIES):
         missing = np.flatnonzero(np.diff(best.first) == 0)
         if not len(missing) or router.ticks > limit:
@@ -28,4 +41,20 @@ def route_most(problem: Problem, start: Trees | None, clock: Clock) -> Trees:
         trees = problem.disentangled(router.reroute(trees, order, penalty, steering(rng, NOISE))[0])
         if np.count_nonzero(np.diff(trees.first)) >= np.count_nonzero(np.diff(best.first)):
             best = trees
+            keep(best)
     return best
+
+
+def _first_trees(router: Router, rng: Generator, keep: Callable[[Trees], None]) -> Trees:
+    """Return a tree for each net, with few overlaps, by negotiated congestion. `keep` gets the best on the way."""
+    draft = Draft()
+
+    def on_progress(trees: Trees, clashes: Ints) -> None:
+        draft.offer(trees, clashes)
+        if draft.trees is trees:
+            keep(trees)
+
+    router.on_progress = on_progress
+    trees, _ = negotiate(router, HASTY, rng)
+    router.on_progress = None
+    return trees

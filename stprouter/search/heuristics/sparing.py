@@ -12,6 +12,7 @@ SPARING = Schedule(40, 100.0, 100.0, 0.3, 0.1, calm_share=0, decay=0, greed=1.01
 def complete_sparingly(ledger: Ledger, seed: int) -> None:
     if (hint := ledger.hint) and not ledger.settled:
         router = Router(ledger.problem, make_guides(ledger.problem, None), ledger.clock.check)
+        router.on_progress = ledger.draft.offer
         router.set_prices(None)
         missing = np.flatnonzero(np.diff(hint.first) == 0).astype(np.int32)
         trees, overlap = negotiate(router, SPARING, np.random.default_rng(seed % 2**64), hint, missing)

@@ -47,6 +47,8 @@ class Turn:
     def __init__(self, ledger: Ledger, guidance: Guidance, rng: Generator, current: Trees | None) -> None:
         self.ledger, self.problem, self.guidance, self.rng = ledger, ledger.problem, guidance, rng
         self.router = Router(ledger.problem, guidance.guides, ledger.clock.check)
+        if ledger.trees is None:
+            self.router.on_progress = ledger.draft.offer
         self.current = current  # drifts among routings as good as the best
 
     def start(self) -> Trees:
@@ -93,7 +95,7 @@ class Turn:
         self.ledger.offer_overlapping(trees)
         if not self.problem.overused(trees).any():
             self.router.guides = self.guidance.guides
-            trees = polish(self.router, trees, self.rng, changed)
+            trees = polish(self.router, trees, self.rng, changed, self.ledger.offer)
             self.ledger.offer(trees)
             if self.problem.cost(trees) <= self.ledger.cost:
                 self.current = trees

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from stprouter.model.arrays import components, joined
+from stprouter.model.arrays import Ints, components, joined
 from stprouter.model.box import Box, Pin, point_text
 from stprouter.model.build import cell_count, kept_nodes, node_at, pin_layers, wired_pins
 from stprouter.model.errors import quoted
@@ -50,7 +50,7 @@ def unwirable(problem: Problem) -> Iterator[Refusal]:
         found = (owner[own] >= 0) & (owner[other] == ANYONE)
         for net, *pair in np.stack([owner[own[found]], label[own[found]], label[other[found]]], 1).tolist():
             doors[net].append(pair)
-    for net in range(problem.nets):
+    for net in _doubtful_nets(problem, label):
         pins = [label[nodes] for nodes in problem.pins(net)]
         if not all(map(len, pins)):
             yield _no_node(problem, net, holder)
@@ -60,6 +60,16 @@ def unwirable(problem: Problem) -> Iterator[Refusal]:
             reached = [set(piece[np.searchsorted(labels, own)].tolist()) for own in pins]
             if not set.intersection(*reached):
                 yield _walled_in(problem, net, holder)
+
+
+def _doubtful_nets(problem: Problem, label: Ints) -> list[int]:
+    """Return the nets that have a pin without a node, or whose pins' nodes don't all have the same label."""
+    graph = problem.graph
+    net_of_pin = np.repeat(np.arange(problem.nets), np.diff(graph.net_first))
+    nodes_a_pin = np.diff(graph.pin_first)
+    net_of_node = np.repeat(net_of_pin, nodes_a_pin)
+    differs = (np.diff(label[graph.pin_node]) != 0) & (np.diff(net_of_node) == 0)
+    return list(np.union1d(net_of_pin[nodes_a_pin == 0], net_of_node[1:][differs]).tolist())
 
 
 def _no_node(problem: Problem, net: int, holder: dict[int, str]) -> Refusal:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from stprouter.model.arrays import Floats
 from stprouter.model.box import Instance
@@ -20,6 +23,11 @@ class Prices:
     bound: float
     net_bounds: list[float]
     moats: dict[int, list[tuple[int, float]]]  # the dual ascent of each net that is too large for a table
+
+    @cached_property
+    def count(self) -> int:
+        """The number of prices that are not zero, which a certificate lists."""
+        return int(np.count_nonzero(self.price))
 
 
 class Witness(NamedTuple):
@@ -52,6 +60,7 @@ class Findings:
     refusal: Refusal | None
     closest: Trees | None
     witness: Witness | None
+    draft: Trees | None = None  # from an unfinished rip-up and reroute, if better than `closest`; some may be empty
 
     @property
     def instance(self) -> Instance:

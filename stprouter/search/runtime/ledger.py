@@ -9,6 +9,7 @@ from collections.abc import Collection
 from stprouter.model.graph import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.search.runtime.clock import Clock
+from stprouter.search.runtime.draft import Draft
 from stprouter.search.runtime.findings import Findings, Prices, Refusal, Witness
 from stprouter.search.runtime.statistics import Statistics
 
@@ -37,6 +38,7 @@ class Ledger:
         self.witness: Witness | None = None
         self.closest: Trees | None = None  # until there is a routing: the trees that overlap least
         self.overlap = math.inf
+        self.draft = Draft()  # shared with the forks
         self.hint: Trees | None = None  # to negotiate on from; some may be empty
         self.refusal: Refusal | None = None
         self.rank = self.holder = EARLIER
@@ -62,7 +64,10 @@ class Ledger:
         """All that is established, in one piece, though the search may still be writing."""
         with self.lock:
             bound = min(self.bound, self.cost)
-            return Findings(self.problem, self.trees, bound, self.prices, self.refusal, self.closest, self.witness)
+            draft = None if self.trees else self.draft.if_better_than(self.overlap)
+            return Findings(
+                self.problem, self.trees, bound, self.prices, self.refusal, self.closest, self.witness, draft
+            )
 
     def refuse(self, refusal: Refusal) -> None:
         with self.lock:
@@ -74,6 +79,7 @@ class Ledger:
         fork.trees, fork.cost, fork.bound, fork.prices = self.trees, self.cost, self.bound, self.prices
         fork.closest, fork.overlap, fork.rank, fork.parent = self.closest, self.overlap, rank, self
         fork.hint = self.hint
+        fork.draft = self.draft
         self.forks.append(fork)
         return fork
 

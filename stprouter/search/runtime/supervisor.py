@@ -14,7 +14,10 @@ GRACE = 0.5  # seconds that a stopped search gets to unwind
 
 
 def supervise(search: Callable[[], None], clock: Clock, look: Callable[[], None]) -> None:
-    """Return when the search is done, or soon after the clock stops. `look` is called meanwhile."""
+    """Return when the search is done, or soon after the clock stops.
+
+    `look` is called meanwhile, and once more if the search still runs when the clock has stopped.
+    """
     errors: list[BaseException] = []
 
     def guarded() -> None:
@@ -28,9 +31,12 @@ def supervise(search: Callable[[], None], clock: Clock, look: Callable[[], None]
     worker = threading.Thread(target=guarded, daemon=True)
     worker.start()
     try:
-        while worker.is_alive() and not clock.why():
-            worker.join(WATCH)
+        while worker.is_alive():
+            stopped = clock.why()
+            worker.join(0 if stopped else WATCH)
             look()
+            if stopped:
+                break
     except BaseException:
         clock.halt("interrupted")
         raise

@@ -106,8 +106,9 @@ def _with_routing(
 
 def _unrouted(findings: Findings, diagnosis: Diagnosis, stop: str) -> Result:
     partial, conflict = (diagnosis.partial, diagnosis.conflict) if findings.refuted else (None, None)
-    if not partial and findings.closest:
-        partial = partial_routing(findings.problem, findings.closest)
+    trees = findings.closest if stop == "finished" else findings.draft or findings.closest
+    if not partial and trees:
+        partial = partial_routing(findings.problem, trees)
     if partial:
         _checked(findings.instance, partial["nets"], partial["left_out"])
     known: dict[str, Any] = _grounds(findings) | {"partial": partial}

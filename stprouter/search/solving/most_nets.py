@@ -6,6 +6,9 @@ Each set that is refuted limits the choice. The largest set within all limits is
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,6 +21,7 @@ from stprouter.search.exact.cp_sat import program_text, solve_text
 from stprouter.search.refusals.checks import unwirable
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Findings
+from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.solving.run import Run
 from stprouter.search.solving.trials import smaller_conflicts, trial
 
@@ -26,25 +30,79 @@ LEAST_SECONDS, MORE_SECONDS, NODES_A_SECOND = 1, 5, 200  # for the rest, by the 
 MOST_UNDECIDED = 3  # sets that were neither routed nor refuted
 
 
+@dataclass(frozen=True)
+class Placed:
+    """Trees that may overlap or be empty, and the partial routing in them, which is worked out only on demand."""
+
+    problem: Problem
+    trees: Trees
+    left_out: Collection[str]  # the nets that are not in the problem
+
+    @cached_property
+    def disjoint_trees(self) -> Trees:
+        return self.problem.disentangled(self.trees)
+
+    @cached_property
+    def names(self) -> set[str]:
+        """The nets that are routed. Those that need no wire are among them."""
+        assert self.problem.source is not None
+        without_tree = compress(self.problem.names, np.diff(self.disjoint_trees.first) == 0)
+        return set(self.problem.source.nets).difference(self.left_out, without_tree)
+
+    def data(self) -> dict[str, Any]:
+        """Return the paths of the nets that are routed, and the names of the others."""
+        paths = routing_paths(self.problem, self.disjoint_trees)
+        nets = {name: own for name, own in paths.items() if name in self.names}
+        return {"nets": nets, "left_out": [name for name in paths if name not in self.names]}
+
+
 class MostNets:
     def __init__(self, findings: Findings) -> None:
         self.findings, self.names = findings, list(findings.instance.nets)
         self.limits: list[tuple[Collection[str], int]] = [(self.names, len(self.names) - 1)]  # (nets, how many fit)
-        self.best: dict[str, Any] | None = None
+        self.best: Placed | None = None
+        self.trial: tuple[Ledger, Collection[str]] | None = None  # one that has not ended, and the nets it leaves out
         self.most = len(self.names) - 1
 
     def read(self) -> dict[str, Any] | None:
-        return self.best and self.best | {"upper_bound": self.most}
+        """Return the best partial routing as a result has it. Any thread may call this at any time."""
+        running = self.trial
+        candidates = [self.best] if self.best else []
+        if running:
+            ledger, left_out = running
+            found = ledger.read()
+            if trees := found.trees or found.draft or found.closest:
+                candidates.append(Placed(found.problem, trees, left_out))
+        if not candidates:
+            return None
+        best = max(candidates, key=lambda placed: len(placed.names))
+        return best.data() | {"upper_bound": self.most}
 
     def search(self, run: Run) -> None:
+        """Improve the partial routing and its bound. It raises `Stopped` when its own time or the run's is over."""
+        try:
+            self._search(run)
+        finally:
+            if not run.clock.why():  # How far a trial got depends on the machine, and a finished run must not.
+                self.trial = None
+
+    def _search(self, run: Run) -> None:
         self._route_many(run.clock.child(FIRST_SECONDS))
         clock = run.clock.child(min(MORE_SECONDS, LEAST_SECONDS + self.findings.problem.nodes / NODES_A_SECOND))
         instance, undecided = self.findings.instance, 0
 
         def try_nets(chosen: set[str]) -> Findings:
-            found = trial(run, instance, clock, left_out := set(self.names) - chosen)
+            left_out = set(self.names) - chosen
+
+            def follow(ledger: Ledger) -> None:
+                self.trial = (ledger, left_out)
+
+            found = trial(run, instance, clock, left_out, follow)
             if trees := found.trees or found.closest:
-                self._take(found.problem, trees, left_out)
+                placed = Placed(found.problem, trees, left_out)
+                if len(placed.names) > self._routed():
+                    self.best = placed
+            self.trial = None
             if found.refuted:
                 crowd = found.refusal and found.refusal.crowd
                 core = chosen.intersection(found.refusal.nets) if found.refusal else chosen
@@ -64,25 +122,27 @@ class MostNets:
                 undecided += 1
 
     def _routed(self) -> int:
-        return len(self.best["nets"]) if self.best else -1
-
-    def _take(self, problem: Problem, trees: Trees, left_out: Collection[str]) -> None:
-        if len((found := partial_routing(problem, trees, left_out))["nets"]) > self._routed():
-            self.best = found
+        return len(self.best.names) if self.best else -1
 
     def _route_many(self, clock: Clock) -> None:
-        from stprouter.search.heuristics.salvage import route_most  # loads numba
-
+        """Find a first partial routing. `best` follows the work, so that a stop at any moment loses nothing."""
         problem, left_out = self.findings.problem, set[str]()
         while cut_off := {refusal.nets[0] for refusal in unwirable(problem)} - left_out:
             left_out |= cut_off
             problem = build_problem(self.findings.instance, left_out)
-        trees = route_most(problem, self.findings.closest, clock) if problem.nets else Trees.empty(0)
-        self._take(problem, trees, left_out)
+
+        def keep(trees: Trees) -> None:
+            self.best = Placed(problem, trees, left_out)
+
+        keep(self.findings.closest or Trees.empty(problem.nets))
+        if problem.nets:
+            from stprouter.search.heuristics.salvage import route_most  # loads numba
+
+            route_most(problem, self.findings.closest, clock, keep)
 
     def _largest(self, clock: Clock) -> set[str]:
         """Of the largest sets within the limits, one with as many nets of the best routing as can be."""
-        builder, count, kept = ProgramBuilder(), len(self.names), self.best["nets"] if self.best else {}
+        builder, count, kept = ProgramBuilder(), len(self.names), self.best.names if self.best else set()
         costs = np.array([count + 1 + (name in kept) for name in self.names], float)
         dropped = dict(zip(self.names, builder.variables(costs), strict=True))
         for nets, room in self.limits:
@@ -104,8 +164,4 @@ def least_involved(findings: Findings) -> list[str]:
 
 def partial_routing(problem: Problem, trees: Trees, left_out: Collection[str] = ()) -> dict[str, Any]:
     """The trees without the nets that overlap. The nets `left_out` are not in the problem."""
-    trees = problem.disentangled(trees)
-    dropped = {*left_out, *(name for name, tree in zip(problem.names, trees.split(), strict=True) if not len(tree))}
-    paths = routing_paths(problem, trees)
-    nets = {name: own for name, own in paths.items() if name not in dropped}
-    return {"nets": nets, "left_out": [name for name in paths if name in dropped]}
+    return Placed(problem, trees, left_out).data()

@@ -19,14 +19,20 @@ from stprouter.search.refusals.checks import refuse
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger, credited
 from stprouter.search.runtime.statistics import Statistics
-from stprouter.search.runtime.supervisor import GRACE, supervise
+from stprouter.search.runtime.supervisor import supervise
 from stprouter.search.runtime.threads import Threads
+from stprouter.search.solving.reserve import Reserve
 from stprouter.search.solving.standing import Standing
 from stprouter.trees import COMPILING
 
-CHECKING = 1.5e-6  # seconds an element to check and write a routing; a huge one makes the search stop early
 MAX_THREADS = 64
+MANY_NETS = 5_000  # From here on, building the graph takes too long to begin after the clock has stopped.
 HIGHS_CLASH = "ortools can't load after this version of highspy; import ortools first, or `pip install highspy==1.16.1`"
+# A compilation that is cut short is not cached, so the next run is quick only after one has been left to finish.
+STILL_COMPILING = (
+    "the time limit ran out while the kernels were being compiled, which is needed only once; "
+    "give one run a minute or more to finish that, and the next run will be quick"
+)
 
 
 class Run:
@@ -45,6 +51,8 @@ class Run:
         left_out: Collection[str] = (),
     ) -> Ledger:
         """A ledger for the instance, with what is known of it at a glance."""
+        if len(instance.nets) >= MANY_NETS:
+            self.clock.check()
         problem = build_problem(instance, left_out)
         ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)
         if refusal := refuse(problem, left_out):
@@ -55,16 +63,25 @@ class Run:
                 ledger.offer(Trees.empty(0))
         return ledger
 
-    def supervise(self, search: Callable[[], None], read: Callable[[], Standing], watch: Watcher | None) -> None:
-        """Return when the search is done or the clock has stopped. `read` gives what it has found so far."""
+    def supervise(
+        self,
+        search: Callable[[], None],
+        read: Callable[[], Standing],
+        watch: Watcher | None,
+        reserve: Reserve | None = None,
+    ) -> None:
+        """Return when the search is done or the clock has stopped. `read` gives what it has found so far.
+
+        With a `reserve`, the clock is stopped early enough to build, check and write the result.
+        """
 
         def look() -> None:
-            findings = (standing := read()).findings
+            standing = read()
             if watch:
                 watch(self._progress(standing))
-            trees = findings and (findings.trees or findings.closest)
-            if trees and CHECKING * len(trees.items) > self.clock.left() + GRACE:
+            if reserve and not self.clock.why() and reserve.is_reached(standing, self.clock.left()):
                 self.clock.halt("time-limit")
+            self.warn_if_compiling(self.clock)
 
         with closing(self.threads):
             try:
@@ -77,6 +94,11 @@ class Run:
                 if not (failed and (standing.built or (findings and (findings.trees or findings.refuted)))):
                     raise
                 self.warnings.append(f"the search ended early: {'memory ran out' if lacks_memory(error) else error}")
+
+    def warn_if_compiling(self, clock: Clock) -> None:
+        """Add a warning if this clock's time is over and a kernel is being compiled."""
+        if COMPILING and clock.why() == "time-limit" and STILL_COMPILING not in self.warnings:
+            self.warnings.append(STILL_COMPILING)
 
     def _progress(self, standing: Standing) -> Progress:
         stage = "compiling, the first time only" if COMPILING else self.statistics.stage

@@ -9,6 +9,7 @@ from itertools import islice
 from stprouter.model.box import Instance
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Findings
+from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.statistics import Statistics
 from stprouter.search.solving.method import stages
 from stprouter.search.solving.run import Run
@@ -16,11 +17,18 @@ from stprouter.search.solving.run import Run
 TRIAL_STAGES = 4
 
 
-def trial(run: Run, instance: Instance, clock: Clock, left_out: Collection[str] = ()) -> Findings:
-    """It ends at the first routing."""
+def trial(
+    run: Run,
+    instance: Instance,
+    clock: Clock,
+    left_out: Collection[str] = (),
+    follow: Callable[[Ledger], None] = lambda _: None,
+) -> Findings:
+    """It ends at the first routing. `follow` gets the ledger first, to read it if the search is stopped."""
     clock.check()
     ledger = run.open(instance, clock, Statistics(), left_out)
     ledger.gap = 1.0
+    follow(ledger)
     options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
     list(islice(stages(ledger, options, run.threads), TRIAL_STAGES))
     return ledger.read()

@@ -3,17 +3,27 @@
 import math
 import random
 import threading
+import time
 
 import pytest
+from numpy.random import default_rng
 
 import stprouter
+from stprouter.chip.request import Request
+from stprouter.chip.route import route
 from stprouter.formats.result_text import result_data
 from stprouter.model.box import plain
+from stprouter.model.build import build_problem
 from stprouter.model.options import Options
+from stprouter.model.paths import trees_of
 from stprouter.search.bound import Bounding, bound
-from stprouter.search.runtime.clock import Clock
+from stprouter.search.heuristics import negotiation
+from stprouter.search.runtime.clock import Clock, Stopped
 from stprouter.search.solve import Solving, solve
+from stprouter.search.solving import reserve, run
 from stprouter.search.solving.standing import Standing
+from stprouter.trees.router import Router, make_guides
+from tests.chip.designs import PLACED, design_of, make_def, port
 from tests.enumeration import fewest_tracks_of, optimum_of
 from tests.helpers import CASES, INSTANCES, box_of, random_data
 
@@ -125,3 +135,164 @@ def test_a_partial_routing_keeps_off_the_pins_of_the_nets_left_out():
     result = stprouter.solve(CASES / "kept-pin.yaml")
     assert (result.status, result.partial["left_out"]) == ("infeasible", ["b"])
     assert result.partial["nets"]["a"] == [[[2, 1, 0], [2, 2, 0], [0, 2, 0], [0, 1, 0]]]
+
+
+def reversal(nets, height):
+    """A box in which the nets cross from left to right in reverse order. At most `height` of them fit."""
+    pins = {f"n{k}": [[k // height, k % height], [11 - k // height, height - 1 - k % height]] for k in range(nets)}
+    return box_of({"width": 12, "height": height, "layers": ["h", "v"], "nets": pins})
+
+
+def halting_after(calls, clock, reason, monkeypatch):
+    """Stop the clock as soon as `Router.reroute` has returned this many times."""
+    reroute, results = Router.reroute, []
+
+    def counted(*arguments):
+        results.append(reroute(*arguments))
+        if len(results) == calls:
+            clock.halt(reason)
+        return results[-1]
+
+    monkeypatch.setattr(Router, "reroute", counted)
+
+
+@pytest.mark.parametrize("reason", ["time-limit", "interrupted"])
+@pytest.mark.parametrize("calls", [1, 5, 30])
+def test_a_refuted_box_keeps_the_nets_that_were_placed_before_the_stop(calls, reason, monkeypatch):
+    halting_after(calls, clock := Clock(), reason, monkeypatch)
+    result = solve(reversal(8, 4), OPTIONS, clock)
+    assert (result.status, clock.halted) == ("infeasible", reason)
+    assert result.partial["nets"] and stprouter.check(result).faults == []
+
+
+@pytest.mark.parametrize("reason", ["time-limit", "interrupted"])
+def test_a_first_negotiation_that_is_stopped_gives_a_partial_routing(reason, monkeypatch):
+    halting_after(1, clock := Clock(), reason, monkeypatch)
+    result = solve(reversal(6, 6), OPTIONS, clock)
+    assert (result.status, result.stop) == ("unknown", reason)
+    assert result.partial["nets"] and stprouter.check(result).faults == []
+
+
+def test_a_sweep_that_is_stopped_halfway_gives_a_partial_routing():
+    """The box is so large that one sweep takes several calls of the kernel, with a look at the clock between them."""
+    box = box_of(
+        {
+            "width": 300,
+            "height": 300,
+            "layers": ["h", "v"],
+            "nets": {f"n{k}": [[k, 0], [299 - k, 299], [0, k + 1], [299, 298 - k]] for k in range(120)},
+        }
+    )
+    clock = CountingClock(look=lambda: solving.search.ledger.draft.trees and clock.halt("time-limit"))
+    solving = Solving(box, OPTIONS, clock)
+    solving.run.supervise(solving.proceed, solving.search.read, None)
+    result = solving.result("time-limit")
+    assert solving.search.ledger.draft.defects[0] > 0
+    assert result.partial["nets"] and stprouter.check(result).faults == []
+
+
+def test_polishing_hands_over_each_shorter_routing():
+    box = box_of({"width": 5, "height": 3, "layers": ["hv"], "nets": {"a": [[0, 0], [4, 0]]}})
+    problem = build_problem(box)
+    detour = trees_of(problem, {"a": [[[0, 0, 0], [0, 2, 0], [4, 2, 0], [4, 0, 0]]]})
+    kept = []
+    negotiation.polish(Router(problem, make_guides(problem, None)), detour, default_rng(0), keep=kept.append)
+    assert [problem.cost(trees) for trees in kept] == [4]
+
+
+def standing_of(nets):
+    pins = {f"n{k}": [[0, k], [3, k]] for k in range(nets)}
+    box = box_of({"width": 4, "height": nets, "layers": ["hv"], "nets": pins})
+    return Standing(box, run.Run(OPTIONS).open(box).read())
+
+
+def test_the_reserve_grows_with_the_nets_and_the_output():
+    def seconds(standing, *formats):
+        return reserve.Reserve(standing.instance, formats).seconds(standing)
+
+    few, many = standing_of(10), standing_of(100)
+    assert seconds(many) == pytest.approx(10 * seconds(few), rel=0.05)
+    assert 0 < seconds(many) < seconds(many, "json") < seconds(many, "yaml") < seconds(many, "json", "yaml")
+
+
+@pytest.mark.parametrize(("slowdown", "reached"), [(1, False), (10, True)])
+def test_a_slow_machine_reaches_the_reserve_sooner(slowdown, reached, monkeypatch):
+    monkeypatch.setattr(reserve, "measure_slowdown", lambda: slowdown)
+    monkeypatch.setattr(reserve, "CHECKING_A_NET", 1.0)
+    standing = standing_of(10)
+    assert reserve.Reserve(standing.instance, []).is_reached(standing, seconds_left=50) == reached
+
+
+def blocked_until_stopped(monkeypatch, clock):
+    """Make the search wait in its first rip-up and reroute until the clock stops."""
+
+    def wait(*_):
+        while True:
+            clock.check()
+            time.sleep(0.01)
+
+    monkeypatch.setattr(Router, "reroute", wait)
+
+
+def test_the_search_stops_when_the_result_needs_the_time_that_is_left(monkeypatch):
+    monkeypatch.setattr(reserve, "CHECKING_A_NET", 1e6)
+    blocked_until_stopped(monkeypatch, clock := Clock(60))
+    result = solve(reversal(6, 6), OPTIONS, clock)
+    assert (result.stop, clock.halted) == ("time-limit", "time-limit")
+
+
+@pytest.mark.parametrize("command", [solve, bound])
+@pytest.mark.parametrize(
+    ("compiling", "reason", "warned"),
+    [([True], "time-limit", True), ([], "time-limit", False), ([True], "interrupted", False)],
+)
+def test_a_limit_that_runs_out_in_a_compilation_is_explained(command, compiling, reason, warned, monkeypatch):
+    monkeypatch.setattr(run, "COMPILING", compiling)
+    clock = Clock()
+    returned = threading.Event()
+
+    def compile_for_long(*_):
+        clock.halt(reason)
+        returned.wait()
+        raise Stopped
+
+    monkeypatch.setattr(run.Run, "open", compile_for_long)
+    try:
+        assert command(reversal(6, 6), OPTIONS, clock).warnings == [run.STILL_COMPILING] * warned
+    finally:
+        returned.set()
+
+
+def test_route_explains_a_limit_that_runs_out_in_a_compilation(monkeypatch):
+    monkeypatch.setattr(run, "COMPILING", [True])
+    clock = Clock()
+    returned = threading.Event()
+
+    def compile_for_long(*_):
+        clock.halt("time-limit")
+        returned.wait()
+        raise Stopped
+
+    monkeypatch.setattr(Router, "reroute", compile_for_long)
+    try:
+        _, result = route(small_design(), Request.parse(), OPTIONS, clock)
+    finally:
+        returned.set()
+    assert result.warnings == [run.STILL_COMPILING]
+
+
+def test_route_keeps_the_wires_of_a_negotiation_that_is_stopped(monkeypatch):
+    halting_after(1, clock := Clock(), "time-limit", monkeypatch)
+    _, result = route(design_of(PLACED), Request.parse(), OPTIONS, clock)
+    assert result.status == "unknown" and result.after["opens"] < result.before["opens"]
+
+
+def small_design():
+    return design_of(make_def(["a ( PIN a1 ) ( PIN a2 )"], [port("a1", 375, 4500), port("a2", 7875, 4500)]))
+
+
+def test_the_graph_of_many_nets_is_not_built_after_the_stop(monkeypatch):
+    monkeypatch.setattr(run, "MANY_NETS", 8)
+    clock = Clock()
+    clock.halt("time-limit")
+    assert solve(reversal(8, 4), OPTIONS, clock).status == "unknown"
