@@ -1,12 +1,16 @@
 """The truth about small boxes and channels, by trying every routing."""
 
 import math
+import re
+from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 
 from stprouter.checker.ground import Grid
 from stprouter.formats.boxfile import box_text
+from stprouter.model.box import plain
 from tests.helpers import box_of, optimum
 
 MOST_TRACKS = 5  # a small channel that needs more is taken to have no routing
@@ -21,6 +25,42 @@ def optimum_of(box):
 def fewest_tracks_of(channel):
     counts = (n for n in range(1, MOST_TRACKS + 1) if optimum_of(channel.with_tracks(n)) < math.inf)
     return next(counts, math.inf)
+
+
+def nets_fit(box, names):
+    """Return whether these nets can be routed while the others keep the nodes of their pins."""
+    kept = {pin for net, pins in box.nets.items() if net not in names for pin in pins if pin.layer is not None}
+    nets = {net: box.nets[net] for net in names} | {f"kept {pin}": (pin,) for pin in kept}
+    return optimum_of(replace(box, nets=nets, shores=None)) < math.inf
+
+
+def false_claims(claims, result, channel=None):
+    """Return those sentences of a verdict that enumeration refutes.
+
+    `channel` is the result's channel as it was read, if the result's own box cannot give other numbers of tracks.
+    """
+    return [claim for claim in claims if not _is_true(claim, result, channel or result.box)]
+
+
+def _is_true(claim, result, channel):
+    box = result.box
+    least_cost = optimum_of(box)
+    if found := re.match(r"no routing has fewer than (\d+) tracks", claim):
+        return all(optimum_of(channel.with_tracks(tracks)) == math.inf for tracks in range(1, int(found[1])))
+    if found := re.match(r"no routing costs less than ([^ ,]+)", claim):
+        return float(found[1]) <= float(least_cost)
+    if claim.startswith("no routing exists"):
+        return least_cost == math.inf and ("any number" not in claim or fewest_tracks_of(channel) == math.inf)
+    if claim.startswith("the routing is optimal"):
+        covers_tracks = result.fewest_tracks and "track" not in claim
+        return result.cost == plain(least_cost) and (not covers_tracks or box.tracks == fewest_tracks_of(channel))
+    if found := re.fullmatch(r"the routing is valid and costs (\S+)", claim):
+        return float(found[1]) >= float(least_cost)
+    if found := re.match(r"at most (\d+) of the nets fit together", claim):
+        boxes = map(channel.with_tracks, range(1, MOST_TRACKS + 1)) if "any number" in claim else [box]
+        return not any(nets_fit(each, nets) for each in boxes for nets in combinations(box.nets, int(found[1]) + 1))
+    assert claim.startswith("the partial routing"), claim
+    return nets_fit(box, [net for net in box.nets if net not in result.partial["left_out"]])
 
 
 @cache

@@ -1,31 +1,33 @@
-"""A tree of branchings, whose steps come root first and then child by child. Its bound is that of its weakest leaf.
-
-A resource for one net is free of the nets `closed`, in the first child, or else of all the others, in the second.
-"""
+"""Confirm a branch-and-bound tree. Its lower bound is the least Lagrangian bound of its leaves."""
 
 import math
 from fractions import Fraction
-from typing import Any
 
 from stprouter.checker.ground import Ground
-from stprouter.checker.prices import Barred, Unconfirmed, price_bound, read_prices
+from stprouter.checker.prices import Barred, price_bound, read_prices
+from stprouter.model.certificates import BranchingCertificate, InvalidCertificate, LagrangianCertificate
 
 
-def branching_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
-    waiting: list[Barred] = [{}]
+def branching_bound(ground: Ground, certificate: BranchingCertificate) -> Fraction | float:
+    """Return the lower bound that the tree proves, which is infinite if every leaf is infeasible.
+
+    A resource of capacity 1 serves at most one net. So every routing avoids it either with all nets of a given set or
+    with all other nets, and the two children of a branch together cover every routing.
+    """
+    open_nodes: list[Barred] = [{}]
     least: Fraction | float = math.inf
-    for step in certificate["steps"]:
-        barred = waiting.pop()
-        if "at" not in step:
-            leaf = {"denominator": certificate["denominator"], "prices": step["prices"]}
-            least = min(least, price_bound(ground, leaf, barred))
+    for node in certificate.nodes:
+        if not open_nodes:
+            raise InvalidCertificate("it has steps after the end of its tree")
+        forbidden = open_nodes.pop()
+        if isinstance(node, LagrangianCertificate):
+            least = min(least, price_bound(ground, node, forbidden))
             continue
-        (place,), room = read_prices(ground, [[*step["at"], 1]], 1)
-        if room != 1:
-            raise Unconfirmed(f"it branches on {step['at']}, which has room for several nets")
-        closed = {certificate["nets"][number] for number in step["closed"]}
-        for nets in (ground.instance.nets.keys() - closed, closed):
-            waiting.append(barred | {net: [*barred.get(net, []), place] for net in nets})
-    if waiting:
-        raise Unconfirmed("a branch of it has no end")
+        (resource,), capacity = read_prices(ground, [(node.resource, 1)], 1)
+        if capacity != 1:
+            raise InvalidCertificate(f"it branches on {list(node.resource)}, which has room for several nets")
+        for nets in (ground.instance.nets.keys() - node.nets, node.nets):
+            open_nodes.append(forbidden | {net: [*forbidden.get(net, []), resource] for net in nets})
+    if open_nodes:
+        raise InvalidCertificate("a branch of it has no end")
     return least

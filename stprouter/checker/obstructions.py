@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
 from stprouter.checker.ground import Grid, Ground
 from stprouter.checker.priced_graph import OPEN, PricedGraph
-from stprouter.checker.tracks import channel_ends
+from stprouter.checker.tracks import Channel
+from stprouter.model.certificates import CrossingCertificate, InvalidCertificate, LineCertificate, NetCertificate
+from stprouter.model.errors import quoted
 
 
-def cut_off(ground: Ground, certificate: dict[str, Any]) -> bool:
+def cut_off(ground: Ground, certificate: NetCertificate) -> bool:
     """One net can't be wired, even were the others to use nothing but their pins."""
-    net = certificate["net"]
+    net = certificate.net
+    _check_net(ground, net)
     if not all(ground.open_to(net, point) for point in ground.kept(net)):
         return True
     if not ground.needs_wire(net):
@@ -29,11 +31,13 @@ def cut_off(ground: Ground, certificate: dict[str, Any]) -> bool:
     return True
 
 
-def overfull(ground: Ground, certificate: dict[str, Any]) -> bool:
+def overfull(ground: Ground, certificate: LineCertificate) -> bool:
     """More nets must cross a line than it has tracks."""
     if not isinstance(ground, Grid):
         return False
-    axis, (first, last) = "xy".index(certificate["axis"]), certificate["lines"]
+    axis = 0 if certificate.axis == "x" else 1
+    first = certificate.first
+    last = certificate.last
     spans = _spans(ground, axis)
     demand = sum(low <= first and last <= high for low, high in spans)
     along = ground.axes(ground.edges.low, ground.edges.high) == axis
@@ -46,14 +50,17 @@ def overfull(ground: Ground, certificate: dict[str, Any]) -> bool:
     return last == first and ground.node_disjoint and demand > len(nodes)
 
 
-def crossing(ground: Ground, certificate: dict[str, Any]) -> bool:
+def crossing(ground: Ground, certificate: CrossingCertificate) -> bool:
     """On a single layer, the pins of two nets alternate around the rim, or around the face that a step starts."""
     if not isinstance(ground, Grid) or len(ground.instance.layers) != 1:
         return False
-    one, other = certificate["nets"]
-    pins = {pin[:2]: net for net in (one, other) for pin in ground.instance.nets[net]}
-    if "face" in certificate:
-        met = [pins[cell] for cell in _face(ground, *certificate["face"]) if cell in pins]
+    for net in certificate.nets:
+        _check_net(ground, net)
+    if not all(map(ground.needs_wire, certificate.nets)):
+        return False
+    pins = {pin[:2]: net for net in certificate.nets for pin in ground.instance.nets[net]}
+    if certificate.face:
+        met = [pins[cell] for cell in _face(ground, *certificate.face) if cell in pins]
     else:
         met = [
             pins[cell] for cell in sorted(filter(ground.rim_order, pins), key=lambda own: ground.rim_order(own) or ())
@@ -75,13 +82,26 @@ def _face(ground: Grid, x: int, y: int, dx: int, dy: int) -> Iterator[tuple[int,
             return
 
 
-def full_columns(ground: Ground, certificate: dict[str, Any]) -> bool:
-    """The nets of a channel fill every column on the only layer that runs down, and yet must change places."""
-    if not isinstance(ground, Grid) or not (ends := channel_ends(ground.instance)) or ground.instance.tracks < 2:
+def full_columns(ground: Ground) -> bool:
+    """Return whether the nets of a channel fill every column from top to bottom, and yet must change places.
+
+    The argument needs a single vertical wire in each column, with every pin on its layer. Then each row is full on
+    that layer, so a net that leaves its column finds no other in which to go on.
+    """
+    channel = Channel.of(ground.instance)
+    if channel is None or channel.box.tracks < 2 or not channel.pins_are_on_vertical_layers():
         return False
-    box, (top, bottom) = ground.instance, ([end.net for end in own] for own in ends)
-    down = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
-    return down == 1 and top != bottom and len(set(top).intersection(bottom) - {None}) == box.width
+    box = channel.box
+    wires_per_column = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
+    top = [end.net for end in channel.top]
+    bottom = [end.net for end in channel.bottom]
+    through_nets = set(top).intersection(bottom) - {None}
+    return wires_per_column == 1 and top != bottom and len(through_nets) == box.width
+
+
+def _check_net(ground: Ground, net: str) -> None:
+    if net not in ground.instance.nets:
+        raise InvalidCertificate(f"the box has no net {quoted(net)}")
 
 
 def _spans(ground: Grid, axis: int) -> list[tuple[int, int]]:

@@ -12,17 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers, as_point
+from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers
 from stprouter.checker.priced_graph import OPEN, Aim, PricedGraph, Values
+from stprouter.model.certificates import DualAscent, InvalidCertificate, LagrangianCertificate, Resource
 
 MAX_TABLE = 10**8  # entries in the table of one net; no certificate of ours needs a tenth of it
 FIRST_MARGIN, SMALL = 4, 3_000  # of the window around a net's pins; the points up to which it is the whole box
 
 Barred = dict[str, list[tuple[int, ...]]]  # net -> the resources that it may not use, by the numbers of their points
-
-
-class Unconfirmed(Exception):
-    """The certificate is malformed, or proves nothing."""
 
 
 def span_bound(ground: Ground) -> Fraction:
@@ -33,20 +30,20 @@ def span_bound(ground: Ground) -> Fraction:
     return ground.lightest * sum(max(own) - min(own) for own in lines)
 
 
-def price_bound(ground: Ground, certificate: dict[str, Any], barred: Barred | None = None) -> Fraction | float:
+def price_bound(ground: Ground, certificate: LagrangianCertificate, barred: Barred | None = None) -> Fraction | float:
     """The least cost of a routing; infinite if the prices show that there is none."""
     nets = {net: number for number, net in enumerate(ground.instance.nets) if ground.needs_wire(net)}
-    denominator, edges = _count(certificate["denominator"]), ground.edges
+    denominator, edges = certificate.denominator, ground.edges
     turning = isinstance(ground, Grid) and "hv" in ground.instance.layers
     weights, bend_cost = list(map(Fraction, ground.weights)), Fraction(ground.bend_cost * turning)
     scale = math.lcm(denominator, bend_cost.denominator, *(weight.denominator for weight in weights))
     whole, bend = [int(weight * scale) for weight in weights], int(bend_cost * scale)
-    price, paid = read_prices(ground, certificate["prices"], scale // denominator)
+    price, paid = read_prices(ground, certificate.multipliers, scale // denominator)
 
     graph, bound = PricedGraph(ground, whole, bend, price), -paid
     stride = int(ground.lightest * scale) if isinstance(ground, Grid) else 0
     for net, number in nets.items():
-        own, moats = _Net(graph, net, number, stride), certificate.get("moats", {}).get(net)
+        own, moats = _Net(graph, net, number, stride), certificate.dual_ascents.get(net)
         if not all(own.pins):
             return math.inf
         with graph.without((barred or {}).get(net, [])):
@@ -69,28 +66,25 @@ def _turning_points(ground: Ground) -> int:
     return int(ground.free.reshape(ground.whole)[:, :, [way == "hv" for way in ground.instance.layers]].sum())
 
 
-def _count(value: Any) -> int:
-    if not isinstance(value, int) or value < 0:
-        raise Unconfirmed(f"it holds {value!r} in place of a whole number from 0")
-    return value
-
-
-def read_prices(ground: Ground, entries: list[list[Any]], factor: int) -> tuple[dict[tuple[int, ...], int], int]:
+def read_prices(
+    ground: Ground, entries: list[tuple[Resource, int]], factor: int
+) -> tuple[dict[tuple[int, ...], int], int]:
     """The prices by the numbers of their points, and the price of all capacity."""
     price: dict[tuple[int, ...], int] = {}
-    for *written, amount in entries:
-        points = sorted(map(as_point, written))
+    for resource, amount in entries:
+        points: list[Any] = list(resource)
+        written = [list(point) if isinstance(point, tuple) else point for point in points]
         if len(points) != (1 if ground.node_disjoint else 2) or any(map(ground.node_fault, points)):
-            raise Unconfirmed(f"it has a price on {written}, which is no resource")
-        place = tuple(map(ground.number, points))
+            raise InvalidCertificate(f"it has a price on {written}, which is no resource")
+        place = tuple(sorted(map(ground.number, points)))
         if place in price or (len(points) == 2 and ground.steps(*points) != 1):
-            raise Unconfirmed(f"it has a price on {written}, which is no resource or is priced twice")
-        price[place] = _count(amount) * factor
+            raise InvalidCertificate(f"it has a price on {written}, which is no resource or is priced twice")
+        price[place] = amount * factor
     if ground.node_disjoint or not price:
         return price, sum(price.values())
     edges = ground.between(*np.array(list(price)).T)
     if (edges.weight == NO_EDGE).any() or not edges.capacity.all():
-        raise Unconfirmed("it has a price on an edge that is not there")
+        raise InvalidCertificate("it has a price on an edge that is not there")
     return price, sum(amount * room for amount, room in zip(price.values(), edges.capacity.tolist(), strict=True))
 
 
@@ -139,7 +133,7 @@ class _Net:
         graph, count = self.graph, len(self.pins) - 1
         root, *sinks = (np.searchsorted(nodes, pin) for pin in self.pins)
         if (count**2 // 2 if self.planar else 2**count) * len(nodes) > MAX_TABLE:
-            raise Unconfirmed("it has no moats for a net that is too large to solve exactly")
+            raise InvalidCertificate("it has no moats for a net that is too large to solve exactly")
         toll, allowed = graph.toll[nodes], np.zeros(len(graph.toll), bool)
         allowed[nodes] = self.is_open(nodes)
         runs = [(2**size - 1) << start for size in range(1, count + 1) for start in range(count - size + 1)]
@@ -155,17 +149,17 @@ class _Net:
             table[group], graph.value[nodes] = graph.value[nodes], graph.never
         return int((table[2**count - 1] if count else toll)[root].min())
 
-    def moat_bound(self, moats: dict[str, Any], factor: int) -> int:
+    def moat_bound(self, moats: DualAscent, factor: int) -> int:
         """Direct the tree away from the first pin. Each moat lies between it and another, so an arc enters it."""
         graph = self.graph
-        groups = [set(map(as_point, points)) for points in moats["pins"]]
+        groups = [set(points) for points in moats.pins]
         if not all(group in map(set, self.points) for group in groups):
-            raise Unconfirmed("it has a moat around something that is no pin")
+            raise InvalidCertificate("it has a moat around something that is no pin")
         start = {node: int(graph.toll[node]) for node in graph.nodes(list(groups[0]))}
         unpaid: dict[int, dict[int, int]] = defaultdict(dict)  # node -> the tail of an arc into it -> what is left
         total = 0
-        for pin, written in moats["steps"]:
-            width, depth = _count(written) * factor, dict[int, int]()
+        for pin, written in moats.steps:
+            width, depth = written * factor, dict[int, int]()
             queue = [(0, node) for node in sorted(graph.nodes(list(groups[pin])))]
             while queue and queue[0][0] < width:
                 distance, node = heapq.heappop(queue)

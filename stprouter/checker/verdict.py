@@ -1,30 +1,19 @@
 """Every claim of a result, confirmed, refuted, or left to rest on the search. All comparisons are exact."""
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from stprouter.checker import obstructions, tracks
-from stprouter.checker.branching import branching_bound
+from stprouter.checker.certificates import certified_bound, fewest_tracks_proved
 from stprouter.checker.ground import Ground, ground_of
-from stprouter.checker.prices import Unconfirmed, price_bound, span_bound
-from stprouter.checker.vias import via_bound
+from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
+from stprouter.model.certificates import Certificate, InvalidCertificate, parse_certificate
+from stprouter.model.errors import counted
 from stprouter.model.result import Nets, Result, Verdict
 
-BOUNDS: dict[str, Callable[[Ground, dict[str, Any]], Fraction | float]] = {
-    "prices": price_bound,
-    "vias": via_bound,
-    "branching": branching_bound,
-}
-OBSTRUCTIONS = {
-    "net": obstructions.cut_off,
-    "line": obstructions.overfull,
-    "crossing": obstructions.crossing,
-    "columns": obstructions.full_columns,
-}
 SUMMING_ERROR, LARGEST_ERROR = 1e-12, 1e-6  # relative and absolute, of a cost that another program added up in floats
 GAP_ERROR = 1e-9  # the gap is derived, and proves nothing
 
@@ -52,7 +41,16 @@ def _claim(sentence: str, about: str, value: float) -> Claim:
     return claim
 
 
+@dataclass(frozen=True)
+class Proof:
+    """What a result's certificate proves."""
+
+    bound: Exact = 0  # on the cost in the result's box; infinite if that box has no routing
+    certificate: Certificate | None = None
+
+
 def check_result(result: Result) -> Verdict:
+    """Check the routing and every claim of a result, and return what was confirmed, refuted or left open."""
     ground, verdict, cost = ground_of(result.box), Verdict(), None
     if result.routed:
         wiring = inspect(ground, result.nets)
@@ -61,16 +59,24 @@ def check_result(result: Result) -> Verdict:
     elif result.cost is not None or any(result.nets.values()):
         verdict.faults.append(f"the status is {result.status}, but the result holds a routing")
     verdict.faults.extend(_contradictions(result))
-    proved = _check_bound(ground, result, cost, verdict)
-    fewest = _check_tracks(result, proved, verdict)
-    if result.status == "optimal" and verdict.ok and cost is not None and proved >= cost:
-        if result.tracks is None or (result.fewest_tracks and fewest):
-            verdict.confirmed.append("the routing is optimal")
-        else:
-            verdict.confirmed.append(f"the routing is optimal for {result.tracks} tracks")
+    proof = _check_bound(ground, result, cost, verdict)
+    fewest_tracks = _check_tracks(result, proof, verdict)
+    if result.status == "optimal" and verdict.ok and cost is not None and proof.bound >= cost:
+        verdict.confirmed.append(optimality_claim(result, fewest_tracks))
     if result.partial:
-        _check_partial(ground, result.partial, proved == math.inf, verdict)
+        is_refuted = proof.bound == math.inf and (not result.fewest_tracks or fewest_tracks == math.inf)
+        _check_partial(ground, result, is_refuted, verdict)
     return verdict
+
+
+def optimality_claim(result: Result, fewest_tracks: float) -> str:
+    """Return the sentence for a routing of least cost in its box, given a proved lower bound on a channel's tracks."""
+    box = result.box
+    if not _is_about_tracks(result) or not isinstance(box, Box):
+        return "the routing is optimal"
+    if result.fewest_tracks and fewest_tracks >= box.tracks:
+        return "the routing is optimal"
+    return f"the routing is optimal for {counted(box.tracks, 'track')}"
 
 
 def _routing_verdict(wiring: Wiring, claims: dict[str, float | None]) -> Verdict:
@@ -101,22 +107,20 @@ def _contradictions(result: Result) -> list[str]:
     return []
 
 
-def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Verdict) -> Exact:
-    """Returns the bound that the certificate proves for the result's box."""
+def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Verdict) -> Proof:
+    """Judge the claimed lower bound or infeasibility, and return what the certificate proves."""
     claimed = math.inf if result.status == "infeasible" else result.lower_bound or 0
     try:
-        proved = _certified(ground, result.certificate) if result.certificate else 0
-    except Unconfirmed as error:
+        certificate = parse_certificate(result.certificate) if result.certificate else None
+        proved = certified_bound(ground, certificate) if certificate else 0
+    except InvalidCertificate as error:
         verdict.faults.append(f"the certificate is wrong: {error}")
-        return 0
-    except (LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
-        verdict.faults.append(f"the certificate does not fit the box ({type(error).__name__}: {error})")
-        return 0
+        return Proof()
     # A file holds the nearest float of a fraction, so `optimal` is held against the exact cost.
     enough = proved == math.inf or plain(proved) >= claimed
     if result.status == "optimal" and cost is not None and claimed == result.cost:
         enough = proved >= cost
-    held = f" in {result.box.tracks} tracks" if _is_about_tracks(result) and isinstance(result.box, Box) else ""
+    held = _in_tracks(result)
     if enough:
         verdict.confirmed.append(_in_words(claimed) + held)
     elif result.proof == "search":
@@ -128,69 +132,79 @@ def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Ve
         verdict.faults.append(
             f"the result claims that {claim}, but its certificate proves only a bound of {plain(proved)}"
         )
-    return proved
+    return Proof(proved, certificate)
 
 
 def _is_about_tracks(result: Result) -> bool:
     return result.fewest_tracks or result.tracks is not None or result.tracks_lower_bound is not None
 
 
+def _in_tracks(result: Result) -> str:
+    """Return the words that limit a claim to the tracks of the result's box, if that is a channel."""
+    if _is_about_tracks(result) and isinstance(result.box, Box):
+        return f" in {counted(result.box.tracks, 'track')}"
+    return ""
+
+
 def _in_words(bound: Exact) -> str:
     return "no routing exists" if bound == math.inf else f"no routing costs less than {plain(bound)}"
 
 
-def _certified(ground: Ground, certificate: dict[str, Any]) -> Exact:
-    kind = certificate["kind"]
-    if kind in BOUNDS:
-        return BOUNDS[kind](ground, certificate)
-    if kind == "spans":
-        return span_bound(ground)
-    if not OBSTRUCTIONS[kind](ground, certificate):
-        raise Unconfirmed(f"the {kind} that it names is no obstacle")
-    return math.inf
+def _check_tracks(result: Result, proof: Proof, verdict: Verdict) -> float:
+    """Judge the claims about a channel's tracks, and return the lower bound on them that is proved.
 
-
-def _check_tracks(result: Result, proved: Exact, verdict: Verdict) -> bool:
-    """Returns whether the result's tracks are confirmed to be the fewest."""
-    box, claimed = result.box, result.tracks_lower_bound
+    That bound is infinite if no number of tracks is enough.
+    """
     if not _is_about_tracks(result):
-        return False
-    if not isinstance(box, Box) or not (ends := tracks.channel_ends(box)):
+        return 0
+    channel = Channel.of(result.box)
+    if channel is None:
         verdict.faults.append("the result speaks of tracks, but its box is no channel")
-        return False
-    # A routing still fits when a track is added, so a refuted box refutes all lower ones.
-    fewest = max(tracks.fewest_tracks(box, *ends), box.tracks + 1 if proved == math.inf else 0)
-    if result.tracks not in (None, box.tracks):
-        verdict.faults.append(f"the result says {result.tracks} tracks, but its box has {box.tracks}")
-    if claimed and result.routed and claimed > box.tracks:
+        return 0
+    tracks = channel.box.tracks
+    claimed = result.tracks_lower_bound
+    proved: float = channel.density_bound()
+    if proof.bound == math.inf:
+        proved = fewest_tracks_proved(channel, proof.certificate)
+    if result.tracks not in (None, tracks):
+        verdict.faults.append(f"the result says {result.tracks} tracks, but its box has {tracks}")
+    if claimed and result.routed and claimed > tracks:
         verdict.faults.append(f"the lower bound of {claimed} tracks is above those of the routing")
     elif claimed:
-        (verdict.confirmed if claimed <= fewest else verdict.unconfirmed).append(
-            _claim(f"no routing has fewer than {claimed} tracks", "tracks", claimed)
-        )
-    if result.fewest_tracks and result.status == "optimal" and claimed != box.tracks:
-        verdict.faults.append(f"the status is optimal, but the {box.tracks} tracks are not shown to be the fewest")
+        claim = _claim(f"no routing has fewer than {claimed} tracks", "tracks", claimed)
+        (verdict.confirmed if claimed <= proved else verdict.unconfirmed).append(claim)
+    if result.fewest_tracks and result.status == "optimal" and claimed != tracks:
+        verdict.faults.append(f"the status is optimal, but the {tracks} tracks are not shown to be the fewest")
     if result.fewest_tracks and result.status == "infeasible":
-        if proved == math.inf and result.certificate and tracks.holds_for_more_tracks(box, result.certificate):
-            verdict.confirmed.append("no routing exists with any number of tracks")
+        sentence = "no routing exists with any number of tracks"
+        refutes_more = proof.bound == math.inf and channel.refuted_counts(proof.certificate).last == math.inf
+        if proved == math.inf:
+            verdict.confirmed.append(sentence)
+        elif refutes_more and result.proof == "search":
+            # The certificate covers every count from 2, so what is left is to refute a single track.
+            verdict.unconfirmed.append(_claim(sentence, "tracks", 2))
         else:
             verdict.faults.append(
                 "the result claims that no number of tracks is enough, which its certificate does not show"
             )
-    return fewest >= box.tracks
+    return proved
 
 
-def _check_partial(ground: Ground, partial: dict[str, Any], refuted: bool, verdict: Verdict) -> None:
+def _check_partial(ground: Ground, result: Result, is_refuted: bool, verdict: Verdict) -> None:
+    """Check a partial routing and its bound on the nets. `is_refuted` says that all nets are proved not to fit."""
+    partial: dict[str, Any] = result.partial or {}
     nets = ground.instance.nets
     faults = inspect(ground, partial["nets"], partial["left_out"]).faults
-    routed, most = len(nets.keys() - partial["left_out"]), partial.get("upper_bound")
     verdict.faults.extend(f"in the partial routing, {fault}" for fault in faults)
+    routed = len(nets.keys() - partial["left_out"])
     if not faults:
         verdict.confirmed.append(f"the partial routing of {routed} of {len(nets)} nets is valid")
+    if result.routed:
+        routed = len(nets)
+    most = partial.get("upper_bound")
     if most is not None and most < routed:
-        verdict.faults.append(f"the partial routing has {routed} nets, but the result says that at most {most} fit")
+        verdict.faults.append(f"the result routes {routed} nets, but says that at most {most} fit")
     elif most is not None and most < len(nets):
-        known = refuted and most == len(nets) - 1
-        (verdict.confirmed if known else verdict.unconfirmed).append(
-            _claim(f"at most {most} of the nets fit together", "nets", most)
-        )
+        where = " with any number of tracks" if result.fewest_tracks else _in_tracks(result)
+        claim = _claim(f"at most {most} of the nets fit together{where}", "nets", most)
+        (verdict.confirmed if is_refuted and most == len(nets) - 1 else verdict.unconfirmed).append(claim)

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 
 from stprouter.checker.ground import Grid, Ground, Numbers, rim_order
-from stprouter.checker.prices import Unconfirmed, price_bound
+from stprouter.checker.prices import price_bound
+from stprouter.model.certificates import InvalidCertificate, ViaCertificate
 
 MOST_PINS = 3_000  # around one layer
 
 
-def via_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
-    width, height, depth = ground.whole if isinstance(ground, Grid) else certificate["grid"]
-    if not ground.node_disjoint or min(width, height, depth) < 1:
-        raise Unconfirmed("it counts vias where there are no layers")
+def via_bound(ground: Ground, certificate: ViaCertificate) -> Fraction | float:
+    width, height, depth = _grid_size(ground, certificate)
 
     def places(numbers: Numbers) -> Any:
         if isinstance(ground, Grid):
@@ -27,7 +26,7 @@ def via_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
     edges = ground.edges
     steps = np.abs(places(edges.high) - places(edges.low))
     if (steps.sum(axis=0) != 1).any():
-        raise Unconfirmed("the graph does not lie in its grid")
+        raise InvalidCertificate("the graph does not lie in its grid")
     rims = defaultdict(list)
     for net in filter(ground.needs_wire, ground.instance.nets):
         for points in ground.free_pins(net):
@@ -42,14 +41,27 @@ def via_bound(ground: Ground, certificate: dict[str, Any]) -> Fraction | float:
     weights, free = list(ground.weights), copy.copy(ground)
     free.edges = edges._replace(weight=np.where(steps[2], ground.index(0), edges.weight))
     cheapest = min((weights[index] for index in np.unique(edges.weight[steps[2] > 0]).tolist()), default=0)
-    rest = price_bound(free, certificate)
+    rest = price_bound(free, certificate.lagrangian)
     return rest if rest == math.inf else rest + vias * cheapest
+
+
+def _grid_size(ground: Ground, certificate: ViaCertificate) -> tuple[int, ...]:
+    """Return the width, the height and the number of layers, after checking them against the instance."""
+    if not ground.node_disjoint:
+        raise InvalidCertificate("it counts vias where there are no layers")
+    if isinstance(ground, Grid):
+        if certificate.grid not in (None, ground.whole):
+            raise InvalidCertificate("its grid does not have the size of the box")
+        return ground.whole
+    if certificate.grid is None or math.prod(certificate.grid) != ground.size - 1:
+        raise InvalidCertificate("its grid does not have as many nodes as the graph")
+    return certificate.grid
 
 
 def _least_groups(order: list[str], flat: set[str]) -> int:
     """Over all ways to group each net's pins with no two groups crossing. A whole net of `flat` is a group for free."""
     if (count := len(order)) > MOST_PINS:
-        raise Unconfirmed("it counts the vias of too many pins")
+        raise InvalidCertificate("it counts the vias of too many pins")
     table = np.zeros((count + 1, count + 1), np.int32)  # [end, start]: for the pins from start up to end
     rest = table.copy()  # the same without the group of the last of them
     for last, net in enumerate(order):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from stprouter.checker.ground import ground_of
-from stprouter.checker.tracks import channel_ends
-from stprouter.checker.verdict import Claim, check_result
+from stprouter.checker.tracks import Channel
+from stprouter.checker.verdict import Claim, check_result, optimality_claim
 from stprouter.checker.wiring import inspect
-from stprouter.model.box import Box, Instance, Shore, plain
+from stprouter.model.box import Box, Instance, plain
+from stprouter.model.errors import counted
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing, Verdict
@@ -17,70 +18,124 @@ from stprouter.search.runtime.clock import Clock
 from stprouter.search.solve import solve
 
 
+@dataclass(frozen=True)
+class Decision:
+    """The outcome of a new search for one claim. With neither field set, the claim stays open."""
+
+    holds: bool = False
+    counterexample: str = ""  # in words
+
+
 def reprove_result(
     result: Result, options: Options, clock: Clock | None = None, watch: Watcher | None = None
 ) -> Verdict:
-    """A claim that is neither proved nor refuted when the clock stops stays unconfirmed."""
-    verdict, clock = check_result(result), clock or Clock(options.time_limit)
-    for claim in [own for own in verdict.unconfirmed if isinstance(own, Claim) and verdict.ok]:
-        holds, instead = _decide(result, claim, options, clock.child(), watch)
-        if holds or instead:
+    """Check a result, and then prove or refute by a new search each claim that rests on a search.
+
+    A claim that is neither proved nor refuted when the clock stops stays unconfirmed.
+    """
+    verdict = check_result(result)
+    prover = _Prover(result, options, clock or Clock(options.time_limit), watch)
+    for claim in list(verdict.unconfirmed):
+        if not isinstance(claim, Claim) or not verdict.ok:
+            continue
+        decision = prover.decide(claim)
+        if decision.counterexample:
             verdict.unconfirmed.remove(claim)
-        if instead:
-            verdict.faults.append(f"the result claims that {claim}, but {instead}")
-        elif holds:
+            verdict.faults.append(f"the result claims that {claim}, but {decision.counterexample}")
+        elif decision.holds:
+            verdict.unconfirmed.remove(claim)
             verdict.confirmed.append(f"{claim}, by a new search")
             if claim.about == "cost" and result.status == "optimal":
-                tracks = "" if result.tracks is None else f" for {result.tracks} tracks"
-                verdict.confirmed.append(f"the routing is optimal{tracks}")
+                verdict.confirmed.append(optimality_claim(result, fewest_tracks=0))
     return verdict
 
 
-def _decide(result: Result, claim: Claim, options: Options, clock: Clock, watch: Watcher | None) -> tuple[bool, str]:
-    """Whether it holds, or what was found that refutes it."""
-    box, least = result.box, claim.value if claim.about == "cost" else math.inf
-    if isinstance(box, Box):
-        if not (fixed := _with_tracks(box, int(claim.value) - 1) if claim.about == "tracks" else box):
-            return False, ""
-        box = replace(fixed, channel=False)
+@dataclass(frozen=True)
+class _Prover:
+    """The new searches for the claims of one result."""
 
-    def look(progress: Progress) -> None:
-        if watch:
-            watch(progress)
-        if (progress.cost is not None and progress.cost < least) or (progress.lower_bound or 0) >= least:
-            clock.halt("proved")
+    result: Result
+    options: Options
+    clock: Clock
+    watch: Watcher | None
 
-    start = Routing(result.nets) if result.routed and claim.about == "cost" else None
-    found = solve(box, options, clock, look, start=start, diagnose=claim.about == "nets")
-    if claim.about == "nets":
-        fit = len(box.nets if found.routed else found.partial["nets"] if found.partial else ())
-        most = (found.partial or {}).get("upper_bound", math.inf)
-        return most <= claim.value, f"{fit} do" * (fit > claim.value)
-    if found.routed and _is_cheaper(box, found, result, least):
-        return (
-            False,
-            f"one costs {plain(found.cost or 0)}" if claim.about == "cost" else f"{int(claim.value) - 1} are enough",
-        )
-    exact = found.status == "optimal" or claim.value != result.cost  # a float may hide a difference
-    return found.status == "infeasible" or (exact and (found.lower_bound or 0) >= least), ""
+    def decide(self, claim: Claim) -> Decision:
+        if claim.about == "cost":
+            return self._decide_cost(claim.value)
+        if claim.about == "tracks":
+            return self._decide_tracks(int(claim.value))
+        return self._decide_nets(int(claim.value))
+
+    def _decide_cost(self, bound: float) -> Decision:
+        """Decide whether no routing of the result's box costs less than `bound`."""
+        result = self.result
+        found = self._solve(_fixed(result.box), bound, Routing(result.nets) if result.routed else None)
+        if found.routed and self._is_cheaper(found, bound):
+            return Decision(counterexample=f"one costs {plain(found.cost or 0)}")
+        # A file holds the nearest float of a cost, which may hide a difference from the optimum.
+        is_exact = found.status == "optimal" or bound != result.cost
+        return Decision(found.status == "infeasible" or (is_exact and (found.lower_bound or 0) >= bound))
+
+    def _is_cheaper(self, found: Result, bound: float) -> bool:
+        if self.result.routed and bound == self.result.cost:
+            ground = ground_of(self.result.box)
+            return inspect(ground, found.nets).cost < inspect(ground, self.result.nets).cost
+        return (found.cost or 0) < bound
+
+    def _decide_tracks(self, fewest: int) -> Decision:
+        """Decide whether no routing has fewer than `fewest` tracks."""
+        channel = Channel.of(self.result.box)
+        tracks = fewest - 1
+        while tracks >= 1:
+            box = channel.with_tracks(tracks) if channel else None
+            narrower = Channel.of(box) if box else None
+            if narrower is None:
+                return Decision()
+            found = self._solve(_fixed(narrower.box))
+            if found.routed:
+                return Decision(counterexample=f"there is one with {counted(tracks, 'track')}")
+            if found.status != "infeasible":
+                return Decision()
+            tracks = narrower.refuted_counts(None).first - 1
+        return Decision(holds=True)
+
+    def _decide_nets(self, most: int) -> Decision:
+        """Decide whether at most `most` nets fit together: in the box, or at every count if its tracks were free."""
+        if not self.result.fewest_tracks:
+            return self._count_nets(_fixed(self.result.box), most)
+        channel = Channel.of(self.result.box)
+        roomy = channel.with_tracks(channel.box.tracks + len(channel.box.nets)) if channel else None
+        if roomy is None:
+            return Decision()
+        decision = self._count_nets(replace(roomy, channel=True, fewest_tracks=True), most)
+        if decision.holds or decision.counterexample:
+            return decision
+        # A bound at one count proves nothing about the others, but a routing there may refute the claim.
+        return replace(self._count_nets(_fixed(roomy), most), holds=False)
+
+    def _count_nets(self, instance: Instance, most: int) -> Decision:
+        found = self._solve(instance, diagnose=True)
+        partial = found.partial or {}
+        routed = len(instance.nets if found.routed else partial.get("nets", ()))
+        if routed > most:
+            return Decision(counterexample=f"{routed} do")
+        return Decision(partial.get("upper_bound", math.inf) <= most)
+
+    def _solve(
+        self, instance: Instance, bound: float = math.inf, start: Routing | None = None, diagnose: bool = False
+    ) -> Result:
+        """Search until a routing costs less than `bound`, or until none can."""
+        clock = self.clock.child()
+
+        def stop_when_decided(progress: Progress) -> None:
+            if self.watch:
+                self.watch(progress)
+            if (progress.cost is not None and progress.cost < bound) or (progress.lower_bound or 0) >= bound:
+                clock.halt("proved")
+
+        return solve(instance, self.options, clock, stop_when_decided, start=start, diagnose=diagnose)
 
 
-def _is_cheaper(box: Instance, found: Result, result: Result, least: float) -> bool:
-    if result.routed and least == result.cost:
-        return inspect(ground_of(box), found.nets).cost < inspect(ground_of(box), result.nets).cost
-    return (found.cost or 0) < least
-
-
-def _with_tracks(box: Box, tracks: int) -> Box | None:
-    """A result's box has lost its steps, which the ends of its columns give back."""
-    if (ends := channel_ends(box)) and any(pin.side is None for pins in box.nets.values() for pin in pins):
-        inner = box.extra_rows[0], box.height - 1 - box.extra_rows[1]
-        top, bottom = (
-            Shore(tuple(abs(end.row - row) for end in own), tuple(end.net for end in own))
-            for own, row in zip(ends, inner, strict=True)
-        )
-        stepped = replace(box, shores=(top, bottom))
-        same = stepped.with_tracks(box.tracks)
-        pins = [{name: set(own) for name, own in each.nets.items()} for each in (same, box)]
-        return stepped.with_tracks(tracks) if pins[0] == pins[1] and same.height == box.height else None
-    return None if box.blocked or any(box.extra_rows) else box.with_tracks(tracks)
+def _fixed(instance: Instance) -> Instance:
+    """Return the instance as a box of fixed size, so that no other number of tracks is tried."""
+    return replace(instance, channel=False, fewest_tracks=False) if isinstance(instance, Box) else instance

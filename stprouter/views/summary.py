@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stprouter.model.box import Box, Instance
-from stprouter.model.errors import LISTED, listed, printable
+from stprouter.model.errors import LISTED, counted, listed, printable
 from stprouter.model.result import Bound, Result, Verdict, cut_text
 
 NAMED, SHOWN_FAULTS = 60, 100  # the most nets of a conflict, and faults of a check
@@ -52,6 +52,10 @@ def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
         routed, left_out = len(result.partial["nets"]), listed(result.partial["left_out"])
         most = result.partial.get("upper_bound")
         limit = "" if most is None else ", and no more fit" if most == routed else f", and at most {most} fit"
+        if isinstance(result.box, Box) and result.box.channel:
+            limit = f" in {counted(result.box.tracks, 'track')}{limit}"
+            if result.fewest_tracks and most is not None:
+                limit += " with any number of tracks"
         yield "partial", f"{routed} of {len(result.box.nets)} nets are routed{limit}; left out: {left_out}"
     if result.start:
         yield from _start_rows(result, result.start)

@@ -1,20 +1,17 @@
 """`check` confirms nothing that enumeration finds false."""
 
 import copy
-import math
 import random
-import re
 from dataclasses import replace
-from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
 
 import stprouter
 from stprouter.checker.verdict import check_routing
-from stprouter.model.box import Block, Run, plain
+from stprouter.model.box import Block, Run
 from stprouter.model.result import STATUSES
-from tests.enumeration import fewest_tracks_of, optimum_of
+from tests.enumeration import false_claims
 from tests.helpers import CASES, SEEDS, box_of, random_data
 
 
@@ -51,25 +48,6 @@ def mutated(result, rng):
     return replace(result, **rng.choice(changes))
 
 
-def is_true(claim, result):
-    box, true = result.box, optimum_of(result.box)
-    if found := re.fullmatch(r"no routing has fewer than (\d+) tracks", claim):
-        return all(optimum_of(box.with_tracks(tracks)) == math.inf for tracks in range(1, int(found[1])))
-    if found := re.match(r"no routing costs less than (\S+)", claim):
-        return float(found[1]) <= float(true)
-    if claim.startswith("no routing exists"):
-        return true == math.inf and ("any number" not in claim or fewest_tracks_of(box) == math.inf)
-    if claim.startswith("the routing is optimal"):
-        with_tracks = result.tracks and "tracks" not in claim
-        return result.cost == plain(true) and (not with_tracks or result.tracks == fewest_tracks_of(box))
-    if found := re.fullmatch(r"the routing is valid and costs (\S+)", claim):
-        return float(found[1]) >= float(true)
-    if found := re.match(r"at most (\d+) of the nets fit together", claim):
-        return all(optimum_of(box.only(nets)) == math.inf for nets in combinations(box.nets, int(found[1]) + 1))
-    assert claim.startswith("the partial routing")
-    return optimum_of(box.only(list(box.nets.keys() - result.partial["left_out"]))) < math.inf
-
-
 @pytest.mark.parametrize("channel", [False, True])
 @settings(max_examples=25)
 @given(SEEDS)
@@ -84,7 +62,7 @@ def test_no_mutation_gets_a_false_claim_confirmed(channel, seed):
     assert stprouter.check(result).ok
     for _ in range(40):
         forged = mutated(mutated(result, rng) if rng.random() < 0.6 else result, rng)
-        assert [claim for claim in stprouter.check(forged).confirmed if not is_true(claim, forged)] == []
+        assert false_claims(stprouter.check(forged).confirmed, forged) == []
 
 
 def test_a_routing_two_units_too_long_is_not_optimal():

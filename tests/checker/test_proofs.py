@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 import stprouter
 from stprouter.checker.branching import branching_bound
 from stprouter.checker.ground import ground_of
-from stprouter.checker.prices import Unconfirmed
+from stprouter.model.certificates import InvalidCertificate, parse_certificate
 from stprouter.search.exact import branching
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Findings
@@ -38,7 +38,7 @@ def test_the_branchings_prove_the_optimum_and_no_more(small, seed):
         patch.setattr(branching, "SMALL", small)
         witness = branching.branching_proof(Findings(problem, None, best, None, None, None, None), Clock(), True)
     assume(witness)
-    assert branching_bound(ground_of(problem.source), witness.certificate) == best * problem.unit
+    assert branching_bound(ground_of(problem.source), parse_certificate(witness.certificate)) == best * problem.unit
 
 
 @settings(max_examples=12)
@@ -55,9 +55,10 @@ def test_no_tree_of_branchings_proves_too_much(seed):
         closed = rng.sample(range(problem.nets), rng.randrange(problem.nets))
         return [{"at": rng.choice(places), "closed": closed}, *steps(depth - 1), *steps(rng.randrange(depth))]
 
+    certificate = parse_certificate({"kind": "branching", "denominator": 1, "nets": problem.names, "steps": steps(3)})
     try:
-        bound = branching_bound(ground, {"denominator": 1, "nets": problem.names, "steps": steps(3)})
-    except Unconfirmed:  # an edge with room for two
+        bound = branching_bound(ground, certificate)
+    except InvalidCertificate:  # an edge with room for two
         assume(False)
     assert bound <= optimum_of(problem.source)
 

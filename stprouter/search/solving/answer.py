@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from stprouter.checker.certificates import fewest_tracks_proved
 from stprouter.checker.ground import ground_of
+from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.build import unit_of
+from stprouter.model.certificates import parse_certificate
 from stprouter.model.errors import quoted
 from stprouter.model.paths import routing_paths
 from stprouter.model.result import Nets, Result
@@ -119,6 +123,10 @@ def _unrouted(findings: Findings, diagnosis: Diagnosis, stop: str) -> Result:
 
 def _grounds(findings: Findings) -> dict[str, Any]:
     certificate, proof = certificate_of(findings)
+    if findings.refusal and findings.refusal.any_tracks:
+        channel = Channel.of(findings.instance)
+        if channel is None or fewest_tracks_proved(channel, parse_certificate(certificate)) < math.inf:
+            proof = "search"  # a single track was refuted by a search of its own
     return {"box": findings.instance, "certificate": certificate, "proof": proof}
 
 

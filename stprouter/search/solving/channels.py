@@ -1,7 +1,7 @@
 """The fewest tracks of a channel, and then the least cost.
 
-A routing is built at once, and then narrowed. It still fits when a track is added, so refuting one count refutes all
-below it.
+A routing is built at once, and then narrowed. Refuting one count nearly always refutes all below it; the checker's
+`Channel.refuted_counts` has the argument and its exception.
 """
 
 from __future__ import annotations
@@ -10,13 +10,14 @@ import threading
 from collections.abc import Iterator
 from itertools import islice
 
+from stprouter.checker.tracks import TRACKS_WITH_A_FREE_ROW
 from stprouter.model.box import MANHATTAN, Box
 from stprouter.model.build import unit_of
 from stprouter.model.limits import MAX_NODES, check_nodes
 from stprouter.model.paths import routing_paths, trees_of
 from stprouter.search.channels.building import Built, first_routings, lifted, plainest, squeezed
 from stprouter.search.prices.certificate import box_span
-from stprouter.search.refusals.tracks import ROOMY, refuse_all_tracks, tracks_needed
+from stprouter.search.refusals.tracks import refuse_all_tracks, refuted_counts, tracks_needed
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.solving.method import stages
@@ -40,6 +41,8 @@ class ChannelSearch:
         self.built: Built | None = None  # the first routing with the fewest tracks so far
         self.attempts: dict[int, tuple[Ledger, Iterator[None]]] = {}
         check_nodes(box.width * (self.least + sum(box.extra_rows)) * box.depth)
+        # The lowest count that is refuted along with any greater one.
+        self.lowest_implied = refuted_counts(box.with_tracks(2), None).first
         plain = plainest(box)
         fits = plain and 2 * box.width * (tracks_needed(plain) + sum(box.extra_rows)) <= MAX_NODES
         self.plain = ChannelSearch(plain, run, clock) if plain and fits else None
@@ -62,13 +65,19 @@ class ChannelSearch:
         for findings in found.values():
             if findings.refusal and findings.refusal.any_tracks:
                 return Standing(findings.instance, findings, None, True)
-        fewest = max([fewest, *(tracks + 1 for tracks, findings in found.items() if findings.refuted)])
+        for tracks, findings in sorted(found.items()):
+            if findings.refuted and self._raises_bound(tracks, fewest):
+                fewest = tracks + 1
         routed = [tracks for tracks, findings in found.items() if findings.trees] + (
             [built.box.tracks] if built else []
         )
         tracks = min(routed, default=fewest) if self.box.fewest_tracks else self.box.tracks
         built = built if built and built.box.tracks == tracks else None
         return Standing(self.box.with_tracks(tracks), found.get(tracks), fewest, self.box.fewest_tracks, built)
+
+    def _raises_bound(self, tracks: int, fewest: int) -> bool:
+        """Return whether refuting `tracks` refutes all counts up to it, given that those below `fewest` are."""
+        return tracks == fewest or self.lowest_implied <= fewest < tracks
 
     def solve(self, then_cost: bool = True) -> None:
         for gained in self.narrow():
@@ -85,6 +94,9 @@ class ChannelSearch:
         """With a pause after each round, which says whether that won a track."""
         self._begin_from_start()
         self._build()
+        # Where no greater count says anything about a single track, that one is decided first.
+        while self.box.fewest_tracks and self.fewest < self.lowest_implied and not self.narrowest and self._advance(1):
+            pass
         if self.box.fewest_tracks and not self.built and self._hopeless():
             return
         easier = self._follow_plainest()
@@ -159,9 +171,9 @@ class ChannelSearch:
         return box_span(built.box, unit, built.box.nets) * unit >= built.cost * (1 - self.run.options.gap)
 
     def _hopeless(self) -> bool:
-        tracks = max(ROOMY, self.fewest)
+        tracks = max(TRACKS_WITH_A_FREE_ROW, self.fewest)
         ledger, _ = self._attempt(tracks)
-        if refusal := refuse_all_tracks(self.box.with_tracks(tracks), ledger.refusal):
+        if refusal := refuse_all_tracks(self.box.with_tracks(tracks), ledger.refusal, self.fewest):
             ledger.refuse(refusal)
         return bool(refusal)
 
@@ -205,7 +217,7 @@ class ChannelSearch:
         if findings.trees and (not self.built or tracks < self.built.box.tracks):
             self._take(Built.of(self.box.with_tracks(tracks), routing_paths(ledger.problem, findings.trees)))
             return True
-        if findings.refuted and tracks >= self.fewest:
+        if findings.refuted and self._raises_bound(tracks, self.fewest):
             with self.lock:
                 self.fewest = tracks + 1
                 self.attempts = {count: own for count, own in self.attempts.items() if count >= self.least}

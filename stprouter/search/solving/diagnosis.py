@@ -47,7 +47,7 @@ class Diagnosis:
             if not refusal:
                 unwired = [net for net in findings.instance.nets if net not in problem.names]
                 self._shrink(run, findings, unwired + least_involved(findings), seconds)
-            elif refusal.crowd and len(refusal.nets) > FEW_NETS and labels <= SMALL:
+            elif refusal.crowd and not refusal.any_tracks and len(refusal.nets) > FEW_NETS and labels <= SMALL:
                 self._shrink(run, findings, refusal.nets, REFUSED_SECONDS)
 
     def _shrink(self, run: Run, findings: Findings, doubtful: list[str], seconds: float) -> None:
