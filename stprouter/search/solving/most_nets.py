@@ -19,6 +19,7 @@ from stprouter.model.paths import routing_paths
 from stprouter.model.program import ProgramBuilder
 from stprouter.search.exact.cp_sat import program_text, solve_text
 from stprouter.search.refusals.checks import unwirable
+from stprouter.search.refusals.tracks import holds_for_every_count
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.findings import Findings
 from stprouter.search.runtime.ledger import Ledger
@@ -63,6 +64,8 @@ class MostNets:
         self.best: Placed | None = None
         self.trial: tuple[Ledger, Collection[str]] | None = None  # one that has not ended, and the nets it leaves out
         self.most = len(self.names) - 1
+        self.tracks_are_free = bool(findings.refusal and findings.refusal.any_tracks)
+        self.limits_are_proved = True  # Once one is not, the limits only steer the search, and give no bound.
 
     def read(self) -> dict[str, Any] | None:
         """Return the best partial routing as a result has it. Any thread may call this at any time."""
@@ -107,11 +110,13 @@ class MostNets:
                 crowd = found.refusal and found.refusal.crowd
                 core = chosen.intersection(found.refusal.nets) if found.refusal else chosen
                 self.limits.append(crowd or (core, len(core) - 1))
+                if self.tracks_are_free and not holds_for_every_count(found):
+                    self.limits_are_proved = False
             return found
 
         while self._routed() < self.most and undecided < MOST_UNDECIDED:
             chosen = self._largest(clock)
-            if not undecided:
+            if self.limits_are_proved:
                 self.most = len(chosen)
             if len(chosen) <= self._routed():
                 return
@@ -119,6 +124,7 @@ class MostNets:
                 list(smaller_conflicts(least_involved(found), try_nets))
             elif not (found.refuted or found.trees):
                 self.limits.append((chosen, len(chosen) - 1))
+                self.limits_are_proved = False
                 undecided += 1
 
     def _routed(self) -> int:
