@@ -46,9 +46,9 @@ class Node:
     arcs: Sequence[Arcs]
     allowed: Mask
     pricing: Child | None  # while it is wide
+    handover: int  # the depth from which the node is next solved as a sub-MIP
     ones: list[Row] = field(default_factory=list)  # the variables that are fixed to 1
     depth: int = 0  # in branchings on variables
-    handover: int = HANDOVER_DEPTH  # the depth at which it is next tried
     bounds: list[float] = field(default_factory=list)  # after each of its LPs
 
     def __lt__(self, other: Node) -> bool:
@@ -69,7 +69,7 @@ class BranchAndCut:
         price = prices.price[self.problem.resources]
         suits = target - prices.bound <= PRICED_GAP * self.problem.scale and can_bar(self.problem)
         pricing = (np.zeros((self.problem.nets, len(price)), bool), price) if suits else None
-        self.open = [Node(0.0, 0, arcs, allowed, pricing)]
+        self.open = [Node(0.0, 0, arcs, allowed, pricing, HANDOVER_DEPTH)]
         self.price_search: BarredPrices | None = None
         self.made = self.rounds = 0
         self.spent = self.effort = 0.0
@@ -107,10 +107,10 @@ class BranchAndCut:
             allowed, bound = node.allowed & variables_of(problem, arcs), max(node.bound, prices.bound)
             split = search.split(use) if use is not None and allowed.sum() > WIDE else None
             if split:
-                left = [Node(bound, self._number(), arcs, allowed, child) for child in split[2]]
+                left = [Node(bound, self._number(), arcs, allowed, child, node.handover) for child in split[2]]
             else:
                 self.relaxation.add_first_cuts(allowed, prices.price, ledger.clock)
-                left = [Node(bound, self._number(), arcs, allowed, None)]
+                left = [Node(bound, self._number(), arcs, allowed, None, node.handover)]
         self.spent += EFFORT_A_TICK * (search.ticks - start)
         return left
 

@@ -15,7 +15,7 @@ from stprouter.search.prices.reduction import reduce
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger
 from stprouter.search.runtime.statistics import Statistics
-from tests.helpers import CASES, SEEDS, optimum, priced
+from tests.helpers import CASES, INSTANCES, SEEDS, optimum, priced
 
 
 def search_to_the_end(seed, search):
@@ -57,3 +57,13 @@ def test_branching_alone_finds_the_optimum(handover, wide, seed):
 def test_a_target_far_above_the_prices_is_left_to_the_cuts():
     result = stprouter.solve(CASES / "far-from-prices.yaml", method="branch-and-cut")
     assert result.status == "infeasible" and "priced_nodes" not in result.statistics
+
+
+@pytest.mark.parametrize(("depth", "uses_sub_mips"), [(1, True), (1000, False)])
+def test_sub_mips_start_at_the_configured_depth(depth, uses_sub_mips, monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "HANDOVER_DEPTH", depth)
+    box = stprouter.load(INSTANCES / "channel.ch", model="knock-knee")
+    result = stprouter.solve(box, threads=1)
+    assert result.status == "optimal"
+    assert result.statistics["nodes"] > 1
+    assert ("subtrees" in result.statistics) == uses_sub_mips
