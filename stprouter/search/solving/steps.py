@@ -84,6 +84,7 @@ class Steps:
                 self.guidance = replace(self.guidance, guides=make_guides(problem, problem.weight, self.threads.map))
             self.price_search = PriceSearch(problem, self.guidance.guides, ledger.clock, self.threads)
             self.price_search.climb(FIRST_STEPS, ledger.goal, FIRST_PRICING)
+            ledger.statistics.count("lagrangian_work", int(self.price_search.ticks))
             self._take_prices(ledger, self.price_search, self.threads)
 
     def count_vias(self) -> None:
@@ -114,8 +115,10 @@ class Steps:
     def race_heuristics_and_exact_search(self, ticks: float, exact: Exact | None) -> None:
         """The first lane also refines the prices. The last one proves, and then has the first claim in a tie."""
         self.ledger.statistics.stage = "negotiation"
-        moves = self._beside_exact(ticks) if exact else ticks
-        tasks: list[Task] = [partial(own.improve, guidance=self.guidance, ticks=moves) for own in self.portfolios]
+        moves = _heuristic_work_beside_exact(ticks, self.guidance) if exact else ticks
+        tasks: list[Task] = [
+            partial(_run_heuristics, portfolio, guidance=self.guidance, ticks=moves) for portfolio in self.portfolios
+        ]
         tasks[0] = partial(self._price_and_improve, ticks=moves)
         if exact:
             tasks = [partial(self._search_and_improve, exact=exact, guidance=self.guidance, ticks=ticks), *tasks[:-1]]
@@ -147,20 +150,38 @@ class Steps:
         search, portfolio = self.price_search, self.portfolios[0]
         assert search
         pricing = self.pricing_share * ticks if search.value <= ledger.goal else 0
-        portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
+        _run_heuristics(portfolio, ledger, self.guidance, (ticks - pricing) / 2)
         if pricing and not ledger.settled:
             before = search.value
+            work_before = search.ticks
             with ledger.statistics.timing("prices", announce=False):
                 search.refine(ledger.goal, pricing + guide_ticks(self.guidance.guides), ledger.clock)
+                ledger.statistics.count("lagrangian_work", int(search.ticks - work_before))
                 if search.value > before:
                     self._take_prices(ledger, search, ONE_THREAD)
             gaining = search.value - before > USEFUL * min(ledger.cost - before, max(FAR * before, self.problem.scale))
             self.pricing_share = GAINING_SHARE if gaining else max(LEAST_SHARE, self.pricing_share / 2)
-        portfolio.improve(ledger, self.guidance, (ticks - pricing) / 2)
+        _run_heuristics(portfolio, ledger, self.guidance, (ticks - pricing) / 2)
 
     def _search_and_improve(self, ledger: Ledger, exact: Exact, guidance: Guidance, ticks: float) -> None:
-        left = exact(ledger, guidance, EFFORT_A_TICK * ticks)
-        self.portfolios[-1].improve(ledger, guidance, self._beside_exact(left / EFFORT_A_TICK))
+        """Run the exact method, and give the work that it leaves to the primal heuristics.
 
-    def _beside_exact(self, ticks: float) -> float:
-        return ticks * min(1, self.guidance.sweep_ticks / SHORT_SWEEP)
+        This must not read `self.guidance`, which another thread may replace during the round.
+        """
+        work_left = exact(ledger, guidance, EFFORT_A_TICK * ticks) / EFFORT_A_TICK
+        ledger.statistics.count("exact_work", round(ticks - work_left))
+        _run_heuristics(self.portfolios[-1], ledger, guidance, _heuristic_work_beside_exact(work_left, guidance))
+
+
+def _run_heuristics(portfolio: Portfolio, ledger: Ledger, guidance: Guidance, ticks: float) -> None:
+    """Run the primal heuristics for about `ticks` work units, and add the work that they did to the statistics."""
+    work = portfolio.improve(ledger, guidance, ticks)
+    ledger.statistics.count("heuristic_work", int(work))
+
+
+def _heuristic_work_beside_exact(ticks: float, guidance: Guidance) -> float:
+    """Return the work units that the heuristics get out of `ticks`, in a round with an exact method.
+
+    On a small problem a work unit of the heuristics takes longer, so they get fewer.
+    """
+    return ticks * min(1, guidance.sweep_ticks / SHORT_SWEEP)
