@@ -18,6 +18,7 @@ def stages(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]
 def method(ledger: Ledger, options: Options, threads: Threads) -> Iterator[None]:
     if ledger.settled:  # by a refusal, when the ledger was opened
         return
+    ledger.clock.check()  # Loading numba after the stop would only delay the result.
     from stprouter.search.solving.steps import Steps  # loads numba, which a refusal never needs
 
     steps = Steps(ledger, options, threads)

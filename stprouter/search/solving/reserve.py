@@ -1,13 +1,12 @@
 """The time that `solve` keeps back from its limit to build, check and write the result.
 
 That work is pure Python for the most part, and takes seconds with tens of thousands of nets. It is estimated from
-the size of the result, and scaled by the speed that the machine is measured to have at present.
+the size of the result, and scaled by the measured speed of the machine (search/runtime/speed.py).
 """
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,17 +15,14 @@ from stprouter.model.box import Box, Instance
 from stprouter.model.graph import Problem, Trees
 from stprouter.search.solving.standing import Standing
 
-# These are seconds on a reference machine, which `REFERENCE_SECONDS` describes.
-# They include a margin, since the load of a machine varies.
-CHECKING_A_NET = 20e-6
-CHECKING_A_POINT = 12e-6  # of a path
+# These are seconds on a reference machine, on which `Speed` measures a slowdown of 1.
+# They include a margin of a quarter, since the load of a machine varies.
+CHECKING_A_NET = 15e-6
+CHECKING_A_POINT = 9e-6  # of a path
 CHECKING_AN_ELEMENT = 1.5e-6  # a node or an edge of a tree
-WRITING_AN_ENTRY = {"json": 2e-6, "yaml": 8e-6}  # a name, a pin, a point of a path or a Lagrangian multiplier
-REFERENCE_SECONDS = 0.04  # for the work that `measure_slowdown` times
+WRITING_AN_ENTRY = {"json": 1.5e-6, "yaml": 6e-6}  # a name, a pin, a point of a path or a Lagrangian multiplier
 
-OVERRUN = 1.0  # seconds of the work on the result that may fall after the limit
-WORST_SLOWDOWN = 20  # The speed is measured only once a machine this much slower would have to stop.
-MEASURING_INTERVAL = 1.0  # seconds between two measurements
+OVERRUN = 0.5  # seconds of the work on the result that may fall after the limit
 SAMPLE = 10_000  # elements from which the number of corners in all trees is estimated
 
 
@@ -41,16 +37,10 @@ class Reserve:
         self.checks = 2 if graded else 1
         self.entries_of_box = _entries(instance)
         self.seconds_an_entry = sum(WRITING_AN_ENTRY[name] for name in formats)
-        self.slowdowns: list[float] = []
-        self.measured_at = -math.inf
 
-    def is_reached(self, standing: Standing, seconds_left: float) -> bool:
-        """Return whether the result needs all the time that is left."""
-        if seconds_left == math.inf:
-            return False
-        needed = self.seconds(standing)
-        available = max(seconds_left, 0) + OVERRUN
-        return needed * WORST_SLOWDOWN > available and needed * self._slowdown() > available
+    def is_reached(self, standing: Standing, seconds_left: float, slowdown: float) -> bool:
+        """Return whether the result needs all the time that is left, on a machine that is this many times slower."""
+        return seconds_left < math.inf and slowdown * self.seconds(standing) > seconds_left + OVERRUN
 
     def seconds(self, standing: Standing) -> float:
         """Return the time that the reference machine would take for the result, if the search stopped now.
@@ -62,7 +52,9 @@ class Reserve:
         entries = float(self.entries_of_box)
         if standing.built:
             entries += self.entries_of_box  # Its paths are checked already, and are about as many as the pins.
-        if findings:
+        if findings is None:
+            entries *= 2  # Building the graph can't be stopped, so the writing would get only half of the GIL.
+        else:
             problem = findings.problem
             trees = findings.trees or findings.draft or findings.closest or Trees.empty(0)
             points = len(problem.graph.pin_first) + _corners(problem, trees)
@@ -71,24 +63,6 @@ class Reserve:
             )
             entries += problem.nets + points + (findings.prices.count if findings.prices else 0)
         return self.checks * checking + self.seconds_an_entry * entries
-
-    def _slowdown(self) -> float:
-        """Return the mean of the last three measurements, after a new one if that is due."""
-        if time.monotonic() >= self.measured_at + MEASURING_INTERVAL:
-            self.slowdowns = [*self.slowdowns[-2:], measure_slowdown()]
-            self.measured_at = time.monotonic()
-        return sum(self.slowdowns) / len(self.slowdowns)
-
-
-def measure_slowdown() -> float:
-    """Return how many times longer Python code takes now than on the reference machine.
-
-    The time is that of the wall clock, so that other processes which compete for the cores count too.
-    """
-    started = time.monotonic()
-    # This is one call into C, which keeps the GIL. So the search's own threads don't make the machine seem slow.
-    sum(map(len, map(str, range(400_000))))
-    return (time.monotonic() - started) / REFERENCE_SECONDS
 
 
 def _entries(instance: Instance) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Collection
 from contextlib import closing
 
@@ -18,6 +19,7 @@ from stprouter.search.prices.certificate import span_bound
 from stprouter.search.refusals.checks import refuse
 from stprouter.search.runtime.clock import Clock
 from stprouter.search.runtime.ledger import Ledger, credited
+from stprouter.search.runtime.speed import Speed
 from stprouter.search.runtime.statistics import Statistics
 from stprouter.search.runtime.supervisor import supervise
 from stprouter.search.runtime.threads import Threads
@@ -41,6 +43,7 @@ class Run:
         self.options, self.clock = options, clock or Clock(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
+        self.speed = Speed()
         self.warnings = idle_options(options)
 
     def open(
@@ -53,6 +56,7 @@ class Run:
         """A ledger for the instance, with what is known of it at a glance."""
         if len(instance.nets) >= MANY_NETS:
             self.clock.check()
+        started = time.monotonic()
         problem = build_problem(instance, left_out)
         ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)
         if refusal := refuse(problem, left_out):
@@ -61,6 +65,7 @@ class Run:
             ledger.raise_bound(credited(span_bound(problem), self.options))
             if not problem.nets:
                 ledger.offer(Trees.empty(0))
+        self.speed.record(problem, time.monotonic() - started)
         return ledger
 
     def supervise(
@@ -79,7 +84,11 @@ class Run:
             standing = read()
             if watch:
                 watch(self._progress(standing))
-            if reserve and not self.clock.why() and reserve.is_reached(standing, self.clock.left()):
+            if (
+                reserve
+                and not self.clock.why()
+                and reserve.is_reached(standing, self.clock.left(), self.speed.slowdown())
+            ):
                 self.clock.halt("time-limit")
             self.warn_if_compiling(self.clock)
 

@@ -18,6 +18,7 @@ from stprouter.model.options import Options
 from stprouter.model.paths import trees_of
 from stprouter.search.bound import Bounding, bound
 from stprouter.search.heuristics import negotiation
+from stprouter.search.runtime import speed
 from stprouter.search.runtime.clock import Clock, Stopped
 from stprouter.search.solve import Solving, solve
 from stprouter.search.solving import reserve, run
@@ -217,10 +218,17 @@ def test_the_reserve_grows_with_the_nets_and_the_output():
 
 @pytest.mark.parametrize(("slowdown", "reached"), [(1, False), (10, True)])
 def test_a_slow_machine_reaches_the_reserve_sooner(slowdown, reached, monkeypatch):
-    monkeypatch.setattr(reserve, "measure_slowdown", lambda: slowdown)
     monkeypatch.setattr(reserve, "CHECKING_A_NET", 1.0)
     standing = standing_of(10)
-    assert reserve.Reserve(standing.instance, []).is_reached(standing, seconds_left=50) == reached
+    assert reserve.Reserve(standing.instance, []).is_reached(standing, 50, slowdown) == reached
+
+
+def test_the_speed_is_that_of_building_the_largest_graph(monkeypatch):
+    monkeypatch.setattr(speed, "BUILDING_A_PIN", 1.0)
+    measured = speed.Speed()
+    measured.record(standing_of(50).findings.problem, seconds=300)
+    measured.record(standing_of(2).findings.problem, seconds=1)
+    assert measured.slowdown() == pytest.approx(3, rel=0.02)
 
 
 def blocked_until_stopped(monkeypatch, clock):
