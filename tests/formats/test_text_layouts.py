@@ -225,7 +225,7 @@ PIECES = [
     "sep=",
     "\x00é",
 ]
-SAMPLES = [path.read_bytes() for path in sorted(CASES.iterdir())]
+SAMPLES = [path.read_bytes() for path in sorted(CASES.iterdir()) if path.is_file()]
 
 
 @settings(max_examples=1500)

@@ -13,6 +13,7 @@ from stprouter.checker.ground import ground_of
 from stprouter.checker.vias import _least_groups, via_bound
 from stprouter.model.box import Network
 from stprouter.model.build import build_problem
+from stprouter.model.certificates import parse_certificate
 from stprouter.model.lattice import lattice_of
 from stprouter.model.options import Options
 from stprouter.search.exact import detours
@@ -79,7 +80,11 @@ def test_the_count_of_vias_is_a_bound_that_the_checker_confirms(seed):
     box, ledger = crossed(seed)
     bound_by_vias(ledger, ONE_THREAD, Options())
     if witness := ledger.witness:
-        assert witness.bound * ledger.problem.unit <= via_bound(ground_of(box), witness.certificate) <= optimum_of(box)
+        assert (
+            witness.bound * ledger.problem.unit
+            <= via_bound(ground_of(box), parse_certificate(witness.certificate))
+            <= optimum_of(box)
+        )
 
 
 @given(SEEDS)
@@ -110,7 +115,7 @@ def counted_vias():
 
 def test_a_network_that_is_a_grid_gets_its_vias_counted_and_checked():
     witness = counted_vias()
-    assert witness.bound == via_bound(ground_of(grid_network()), witness.certificate) == 10
+    assert witness.bound == via_bound(ground_of(grid_network()), parse_certificate(witness.certificate)) == 10
 
 
 @pytest.mark.parametrize("edge", [(5, 6), (11, 15), (21, 26)])
@@ -118,7 +123,7 @@ def test_one_edge_off_the_grid_ends_that_argument(edge):
     network, certificate = grid_network([edge]), counted_vias().certificate
     assert lattice_of(network) is None and fewest_vias(build_problem(network)) == 0
     with pytest.raises(Exception, match="does not lie in its grid"):
-        via_bound(ground_of(network), certificate)
+        via_bound(ground_of(network), parse_certificate(certificate))
 
 
 def test_prices_on_a_network_are_checked(ring):
