@@ -13,9 +13,9 @@ from stprouter.api import (
     save,
     solve,
 )
+from stprouter.base.errors import InputError
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Network
-from stprouter.model.errors import InputError
 from stprouter.model.progress import Progress
 from stprouter.model.result import Bound, Result, Verdict
 

@@ -60,7 +60,7 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """The shortest routing with a proof, or the best that the time allows."""
-    from stprouter.search import solve as search
+    from stprouter.solving import solve as search
 
     options = search_options(
         method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads, certify=certify
@@ -81,7 +81,7 @@ def bound(
     time_limit: float | None = Options.time_limit,
 ) -> Bound:
     """A lower bound on the cost of every routing."""
-    from stprouter.search import bound as search
+    from stprouter.solving import bound as search
 
     return search.bound(_loaded(box), search_options(solver=solver, time_limit=time_limit, relaxation=relaxation))
 
@@ -92,7 +92,7 @@ def check(result: Result | File, *, reprove: bool = False, time_limit: float | N
 
     result, options = _numbered(result), search_options(time_limit=time_limit)
     if flag_of("reprove", reprove):
-        from stprouter.search.reprove import reprove_result
+        from stprouter.solving.reprove import reprove_result
 
         return reprove_result(result, options)
     return check_result(result)
@@ -118,8 +118,8 @@ def load_result(path: File) -> Result:
 
 def draw(subject: Result | Instance | Source, path: File | None = None) -> str:
     """A box, a network or a result as SVG. With `path`, that is also written as .svg or .html."""
+    from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.formats.result_file import read_box_or_result
-    from stprouter.search.refusals.tracks import with_least_tracks
     from stprouter.views.paper import document
     from stprouter.views.pictures import check_picture, picture_of, write_picture
     from stprouter.views.story import Story
@@ -178,11 +178,11 @@ def route(
     on_progress: Callable[[Progress], object] | None = None,
 ) -> RouteResult:
     """Make a placed design clean, or reroute a part of it, and write it to `output`. Lengths are in microns."""
+    from stprouter.base.deadline import Clock
     from stprouter.chip import route as chip
     from stprouter.chip.files.def_file import read_design
     from stprouter.chip.files.writing import write_design
     from stprouter.formats.files import check_apart, check_writable, naming
-    from stprouter.search.runtime.clock import Clock
 
     source, lefs, target = path_of("design", design), arguments.paths_of("lef", lef), path_of("output", output)
     request = arguments.route_request(window, nets, improve, routing_layers, via_cost)

@@ -8,9 +8,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from stprouter.base.errors import InputError
 from stprouter.chip.request import Request
 from stprouter.model.box import Instance
-from stprouter.model.errors import InputError
 from stprouter.model.labels import labels_of, numbered_nets
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.progress import Progress, Watcher

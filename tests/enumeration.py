@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from stprouter.checker.ground import Grid
+from stprouter.checker.area import Grid
 from stprouter.formats.boxfile import box_text
 from stprouter.model.box import plain
 from tests.helpers import box_of, optimum

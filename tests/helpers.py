@@ -13,15 +13,15 @@ import numpy as np
 from hypothesis import assume, strategies
 
 from benchmarks import flow_model, peers
+from stprouter.base.deadline import Clock
+from stprouter.base.threads import ONE_THREAD
+from stprouter.engine.lagrangian.bound import certify
+from stprouter.engine.presolve.infeasibility import unwirable
 from stprouter.formats.instance import parse_instance
+from stprouter.graph.build import build_problem
+from stprouter.graph.problem import ANYONE, UNLIMITED, Problem, make_graph
 from stprouter.model.box import SIDES
-from stprouter.model.build import build_problem
-from stprouter.model.graph import ANYONE, UNLIMITED, Problem, make_graph
 from stprouter.model.options import ModelOptions
-from stprouter.search.prices.bound import certify
-from stprouter.search.refusals.checks import unwirable
-from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.threads import ONE_THREAD
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"

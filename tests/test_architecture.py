@@ -1,4 +1,4 @@
-"""The code keeps to the floor plan in docs/architecture.md."""
+"""The imports keep to the order of the packages in docs/architecture.md."""
 
 import ast
 import re
@@ -8,39 +8,36 @@ import pytest
 from tests.helpers import ROOT
 
 SOURCE = ROOT / "stprouter"
-ROWS = re.findall(r"(?m)^\| `([\w/]+)` \|.*\| ?([^|]*)\|$", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
-FLOORS = [name for name, _ in ROWS if name.startswith("search/")]
-PACKAGES = {name: set(re.findall(r"\w+", used)) for name, used in ROWS if "/" not in name}
+PACKAGES = re.findall(r"(?m)^\| `(\w+)` \|.*\| \w+\.py \|$", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
 
 
 def nodes(folder):
     return [(path, node) for path in (SOURCE / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
 
 
-def imports(folder):
-    found = {node.module for _, node in nodes(folder) if isinstance(node, ast.ImportFrom)}
-    return {tuple(name.split(".")[1:]) for name in found if name.startswith("stprouter.")}
+def imported_packages(folder):
+    modules = {node.module for _, node in nodes(folder) if isinstance(node, ast.ImportFrom)}
+    return {name.split(".")[1] for name in modules if name.startswith("stprouter.")}
 
 
 def test_the_page_lists_every_package():
-    folders = {path.parent for pattern in ("*/__init__.py", "search/*/__init__.py") for path in SOURCE.glob(pattern)}
-    assert {folder.relative_to(SOURCE).as_posix() for folder in folders} == {*PACKAGES, *FLOORS}
+    assert {path.parent.name for path in SOURCE.glob("*/__init__.py")} == set(PACKAGES)
 
 
-@pytest.mark.parametrize("package", [name for name, used in PACKAGES.items() if used != {"any"}])
-def test_a_package_imports_only_what_the_page_says(package):
-    assert {name[0] for name in imports(package)} <= PACKAGES[package] | {package}
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_package_imports_only_those_above_it(package):
+    assert imported_packages(package) <= set(PACKAGES[: PACKAGES.index(package) + 1])
 
 
-@pytest.mark.parametrize("floor", FLOORS)
-def test_a_floor_of_the_search_uses_only_those_before_it(floor):
-    used = {"/".join(name[:2]) for name in imports(floor) if name[0] == "search"}
-    assert used <= set(FLOORS[: FLOORS.index(floor) + 1])
+def test_the_views_never_search():
+    assert not {"engine", "solving", "batch"} & imported_packages("views")
 
 
-def test_the_checker_never_sees_the_graph_and_the_views_never_the_search():
-    assert not {("model", "graph"), ("model", "build")} & imports("checker")
-    assert not {"search", "batch"} & PACKAGES["views"]
+def test_the_kernel_cache_notices_a_change_in_any_kernel():
+    from stprouter.base.jit import KERNEL_SOURCES
+
+    covered = {path for pattern in KERNEL_SOURCES for path in SOURCE.glob(pattern)}
+    assert {path for path in SOURCE.rglob("*.py") if "stprouter.base.jit" in path.read_text("utf-8")} <= covered
 
 
 def test_no_attribute_is_born_outside_init():

@@ -6,10 +6,10 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+from stprouter.base.errors import InputError, NotABox
 from stprouter.formats.files import naming
 from stprouter.formats.instance import SUFFIXES, read_instance
 from stprouter.formats.qoblib import is_network
-from stprouter.model.errors import InputError, NotABox
 from stprouter.model.options import ModelOptions
 
 PROSE = ("readme", "license", "licence", "notice")

@@ -12,16 +12,16 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from stprouter.base.deadline import POLL, Clock
+from stprouter.base.errors import InputError
 from stprouter.batch.jobs import Job
 from stprouter.batch.workers import WorkerDied, Workers
 from stprouter.formats.files import naming, write_text
 from stprouter.formats.instance import read_instance
 from stprouter.formats.result_text import json_text
 from stprouter.model.box import Instance
-from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import BatchRow
-from stprouter.search.runtime.clock import POLL, Clock
 
 PARTING_SECONDS = 20  # after an interrupt, for the running boxes to hand in what they have
 FINAL_STOPS = ("proved", "gap", "finished")  # more time would change nothing

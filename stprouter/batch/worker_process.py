@@ -12,11 +12,11 @@ import sys
 import threading
 from typing import Any
 
+from stprouter.base.deadline import Clock
 from stprouter.formats.result_text import result_data
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
-from stprouter.search.runtime.clock import Clock
-from stprouter.search.solve import solve
+from stprouter.solving.solve import solve
 
 
 def main() -> None:

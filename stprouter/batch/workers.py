@@ -12,13 +12,13 @@ import uuid
 from concurrent.futures import CancelledError
 from typing import Any, Protocol
 
+from stprouter.base.deadline import Clock
+from stprouter.base.errors import InputError
+from stprouter.base.python_process import start_python
 from stprouter.formats.result_text import result_data
 from stprouter.model.box import Instance
-from stprouter.model.errors import InputError
 from stprouter.model.options import Options
-from stprouter.search.lp.python_process import start_python
-from stprouter.search.runtime.clock import Clock
-from stprouter.search.solve import solve
+from stprouter.solving.solve import solve
 
 CONNECT_SECONDS = 10
 CLOSE_SECONDS = 2

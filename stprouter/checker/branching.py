@@ -3,8 +3,8 @@
 import math
 from fractions import Fraction
 
-from stprouter.checker.ground import Ground
-from stprouter.checker.prices import Barred, price_bound, read_prices
+from stprouter.checker.area import Ground
+from stprouter.checker.lagrangian import Barred, price_bound, read_prices
 from stprouter.model.certificates import BranchingCertificate, InvalidCertificate, LagrangianCertificate
 
 

@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 
 from stprouter.checker import obstructions
+from stprouter.checker.area import Ground, ground_of
 from stprouter.checker.branching import branching_bound
-from stprouter.checker.ground import Ground, ground_of
-from stprouter.checker.prices import price_bound, span_bound
+from stprouter.checker.lagrangian import price_bound, span_bound
 from stprouter.checker.tracks import Channel
 from stprouter.checker.vias import via_bound
 from stprouter.model.certificates import (

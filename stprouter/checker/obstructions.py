@@ -5,11 +5,11 @@ from itertools import groupby
 
 import numpy as np
 
-from stprouter.checker.ground import Grid, Ground
-from stprouter.checker.priced_graph import OPEN, PricedGraph
+from stprouter.base.errors import quoted
+from stprouter.checker.area import Grid, Ground
 from stprouter.checker.tracks import Channel
+from stprouter.checker.weighted_graph import OPEN, PricedGraph
 from stprouter.model.certificates import CrossingCertificate, InvalidCertificate, LineCertificate, NetCertificate
-from stprouter.model.errors import quoted
 
 
 def cut_off(ground: Ground, certificate: NetCertificate) -> bool:

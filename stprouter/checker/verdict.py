@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from stprouter.base.errors import counted
+from stprouter.checker.area import Ground, ground_of
 from stprouter.checker.certificates import certified_bound, fewest_tracks_proved
-from stprouter.checker.ground import Ground, ground_of
 from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.certificates import Certificate, InvalidCertificate, parse_certificate
-from stprouter.model.errors import counted
 from stprouter.model.result import Nets, Result, Verdict
 
 SUMMING_ERROR, LARGEST_ERROR = 1e-12, 1e-6  # relative and absolute, of a cost that another program added up in floats

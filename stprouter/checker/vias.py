@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.checker.ground import Grid, Ground, Numbers, rim_order
-from stprouter.checker.prices import price_bound
+from stprouter.checker.area import Grid, Ground, Numbers, rim_order
+from stprouter.checker.lagrangian import price_bound
 from stprouter.model.certificates import InvalidCertificate, ViaCertificate
 
 MOST_PINS = 3_000  # around one layer

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.checker.ground import NO_EDGE, Grid, Ground, Numbers, Point, Weight, as_point
+from stprouter.base.errors import quoted
+from stprouter.checker.area import NO_EDGE, Grid, Ground, Numbers, Point, Weight, as_point
 from stprouter.model.box import point_text
-from stprouter.model.errors import quoted
 from stprouter.model.result import Nets
 
 Edge = tuple[Point, Point]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from stprouter.base.arrays import Mask
 from stprouter.chip.technology import Rect
-from stprouter.model.arrays import Mask
 
 Longs = NDArray[np.int64]
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import MAX_MICRONS
 from stprouter.chip.technology import PER_MICRON, Rect, ordered
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import MAX_MICRONS
 
 
 @dataclass(frozen=True)

@@ -10,24 +10,24 @@ from typing import Any
 
 import numpy as np
 
+from stprouter.base.deadline import Clock
+from stprouter.base.errors import InputError, counted, listed
 from stprouter.chip.design import Design
-from stprouter.chip.graph.crossings import node_count
-from stprouter.chip.graph.cut import nets_in
-from stprouter.chip.graph.part import Freedom
+from stprouter.chip.graph.rip_up import nets_in
+from stprouter.chip.graph.track_grid import node_count
+from stprouter.chip.graph.window_graph import Freedom
 from stprouter.chip.rects import common, grown, hull, inside, meet
+from stprouter.chip.repair.claims import Outcome
+from stprouter.chip.repair.conflict import immovable
+from stprouter.chip.repair.job import Job
+from stprouter.chip.repair.least_cost import as_it_is, least_cost, violations_in
+from stprouter.chip.repair.search_and_repair import GROWTH, MARGIN, Mending, fits, too_large
 from stprouter.chip.request import Request, matching
 from stprouter.chip.result import RULES, RouteResult
-from stprouter.chip.routing.claims import Outcome
-from stprouter.chip.routing.conflict import immovable
-from stprouter.chip.routing.job import Job
-from stprouter.chip.routing.least_cost import as_it_is, least_cost, violations_in
-from stprouter.chip.routing.mending import GROWTH, MARGIN, Mending, fits, too_large
 from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.technology import Rect, microns
-from stprouter.model.errors import InputError, counted, listed
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
-from stprouter.search.runtime.clock import Clock
 
 SMALL_DIE = 300_000  # crossings up to which `--nets` looks at all of it
 TILE, TILE_STAGES = 1_000_000, 4  # crossings in a part of a design that is too large to improve at once

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stprouter.model.errors import InputError
+from stprouter.base.errors import InputError
 
 PER_MICRON = 80_000  # half a unit of any database that LEF allows is a whole number of these
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
+from stprouter.base.errors import InputError, printable
 from stprouter.cli import options as shared
 from stprouter.cli.exits import FAULT, INTERRUPTED, interruptible_clock
-from stprouter.model.errors import InputError, printable
 from stprouter.model.options import Options, cores
 from stprouter.views.messages import say, warn
 
@@ -32,13 +32,13 @@ def command(
     Example:
       stprouter batch boxes -o results --time-limit 10
     """
+    from stprouter.backends.lp_solver import check_solver
     from stprouter.batch.jobs import find_jobs
     from stprouter.batch.runner import Batch
     from stprouter.batch.workers import ClusterWorkers, LocalWorkers, Workers
     from stprouter.formats.files import check_writable, write_text
     from stprouter.formats.result_text import json_text
     from stprouter.formats.summary_csv import summary_text
-    from stprouter.search.lp.solver import check_solver
     from stprouter.views.batch_report import counting, rows_text
 
     model, options = shared.take_model(given), Options(**given)

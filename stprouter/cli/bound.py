@@ -32,7 +32,7 @@ def command(box: Path, as_json: bool, quiet: bool, verbose: bool, **given: Any) 
     instance = read_instance(box, model)
     warn(instance.warnings, box)
     clock = interruptible_clock(options.time_limit)
-    from stprouter.search.bound import bound
+    from stprouter.solving.bound import bound
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
+from stprouter.base.deadline import Clock
+from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, refuse_for_designs
 from stprouter.cli.exits import FAULT, exit_code, interruptible_clock
-from stprouter.model.errors import InputError
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result, Verdict
-from stprouter.search.runtime.clock import Clock
 from stprouter.views.messages import warn
 
 
@@ -71,8 +71,8 @@ def command(
 
 
 def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
-    from stprouter.chip.checking.report import inspect
-    from stprouter.chip.checking.verdict import report_data, verdict_of
+    from stprouter.chip.drc.report import inspect
+    from stprouter.chip.drc.verdict import report_data, verdict_of
     from stprouter.chip.shapes import fixed_shapes
     from stprouter.formats.result_text import json_text
     from stprouter.views.design_summary import totals_text
@@ -88,7 +88,7 @@ def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
 
 
 def _reprove(result: Result, options: Options, clock: Clock, quiet: bool) -> Verdict:
-    from stprouter.search.reprove import reprove_result
+    from stprouter.solving.reprove import reprove_result
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stprouter.model.errors import InputError
+from stprouter.base.errors import InputError
 from stprouter.views.messages import warn
 
 if TYPE_CHECKING:

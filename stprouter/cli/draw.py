@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from stprouter.base.errors import InputError, printable
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, refuse_for_designs
 from stprouter.cli.exits import exit_code, interruptible_clock
 from stprouter.model.box import Instance
-from stprouter.model.errors import InputError, printable
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
@@ -91,9 +91,9 @@ def command(
 
 def _read(file: Path, box: Path | None, model: ModelOptions) -> tuple[Story, dict[str, Any]]:
     """With the result's certificate."""
+    from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_file import read_box_or_result, read_routing
-    from stprouter.search.refusals.tracks import with_least_tracks
     from stprouter.views.story import Story
 
     shared.one_stream(box, file)
@@ -119,7 +119,7 @@ def _print(scene: Scene) -> None:
 
 
 def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> int:
-    from stprouter.chip.checking.report import inspect
+    from stprouter.chip.drc.report import inspect
     from stprouter.chip.request import parse_window
     from stprouter.chip.shapes import fixed_shapes
     from stprouter.formats.files import naming
@@ -140,7 +140,7 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
 def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[dict[str, Any], int]:
     """The prices, and the exit code."""
     clock = interruptible_clock(seconds)
-    from stprouter.search.congestion import congestion
+    from stprouter.solving.congestion import congestion
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:

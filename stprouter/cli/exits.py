@@ -2,8 +2,8 @@
 
 import time
 
+from stprouter.base.deadline import Clock
 from stprouter.cli.signals import INTERRUPTS
-from stprouter.search.runtime.clock import Clock
 
 FAULT, BAD_INPUT, UNROUTABLE, NO_ANSWER, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 4, 130, 141
 STARTED = time.monotonic()

@@ -9,12 +9,12 @@ from typing import Any, NoReturn
 import click
 
 from stprouter import __version__
+from stprouter.base.errors import InputError, lacks_memory, printable
+from stprouter.base.limits import check_room
+from stprouter.base.python_process import safe_import_path
 from stprouter.cli import batch, bound, check, completion, draw, export, generate, route, schema, solve
 from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
 from stprouter.cli.signals import INTERRUPTS
-from stprouter.model.errors import InputError, lacks_memory, printable
-from stprouter.model.limits import check_room
-from stprouter.search.lp.python_process import safe_import_path
 from stprouter.views.messages import say
 
 SWITCH_SECONDS = 0.0005  # a thread that returns from a kernel waits this long for the GIL

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
+from stprouter.base.errors import InputError
 from stprouter.formats.files import STDIN, STDOUT
-from stprouter.model.errors import InputError
 from stprouter.model.options import FORMATS, METHODS, MODELS, ModelOptions, Options
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]

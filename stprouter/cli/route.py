@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
+from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
 from stprouter.cli.designs import load_design
 from stprouter.cli.exits import exit_code, interruptible_clock
-from stprouter.model.errors import InputError
 from stprouter.model.options import Options
 from stprouter.views.messages import say, warn
 

@@ -47,7 +47,7 @@ def command(
     if output:
         check_destination(output, instance)
     clock = interruptible_clock(options.time_limit)
-    from stprouter.search.solve import solve
+    from stprouter.solving.solve import solve
     from stprouter.views.progress import showing_progress
 
     formats = ["json"] if as_json else []

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from stprouter.cuts import (
+from stprouter.cuts.contraction import unit_capacity
+from stprouter.cuts.rows import Separator
+from stprouter.cuts.separators import (
     alternating_cycle,
     composition,
     critical,
@@ -18,10 +20,8 @@ from stprouter.cuts import (
     via_crossing,
     zero_half,
 )
-from stprouter.cuts.contraction import unit_capacity
-from stprouter.cuts.rows import Separator
+from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
-from stprouter.model.graph import Problem
 
 LEVELS = ("cut", "partition", "joint")
 

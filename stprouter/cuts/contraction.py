@@ -12,9 +12,9 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from stprouter.base.arrays import Floats, Ints, offsets
 from stprouter.cuts.rows import VIOLATED, Point, Row
-from stprouter.model.arrays import Floats, Ints, offsets
-from stprouter.model.graph import Problem
+from stprouter.graph.problem import Problem
 
 Pair = tuple[int, int]
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import networkx as nx
 
-from stprouter.model.errors import InputError
+from stprouter.base.errors import InputError
 
 Parts = list[frozenset[int]]
 

@@ -6,10 +6,10 @@ Each node takes the label of a pin; a label counts as a part if its own pin has 
 
 import numpy as np
 
+from stprouter.backends.program import ProgramBuilder
+from stprouter.base.arrays import Floats, components, joined
 from stprouter.cuts.rows import VIOLATED, ZERO, Row, net_row
-from stprouter.model.arrays import Floats, components, joined
-from stprouter.model.graph import Problem
-from stprouter.model.program import ProgramBuilder
+from stprouter.graph.problem import Problem
 
 
 class PartitionProgram:

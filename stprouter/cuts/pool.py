@@ -4,8 +4,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from stprouter.base.arrays import Floats, offsets
 from stprouter.cuts.rows import VIOLATED, Row
-from stprouter.model.arrays import Floats, offsets
 
 PATIENCE = 4  # LPs in which a row may be slack; it doubles with each return, so that rounds can't cycle
 MAX_ENTRIES = 6_000_000  # past which the rows outside the LP are forgotten

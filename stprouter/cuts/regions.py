@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from networkx.utils import UnionFind
 
+from stprouter.base.arrays import Floats, Ints
 from stprouter.cuts.rows import ZERO
-from stprouter.model.arrays import Floats, Ints
-from stprouter.model.graph import Problem
+from stprouter.graph.problem import Problem
 
 NOWHERE = -1
 

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from stprouter.model.arrays import Floats, Mask
-from stprouter.model.graph import Problem
+from stprouter.base.arrays import Floats, Mask
+from stprouter.graph.problem import Problem
 
 T = TypeVar("T")
 

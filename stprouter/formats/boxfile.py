@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 import yaml
 
+from stprouter.base.errors import InputError, NotABox, quoted
+from stprouter.base.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.formats.node import Node, spelling
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.pins import NO_PIN, pin_names, split_words, trimmed
 from stprouter.model.box import SIDES, Block, Box, Cells, Pin, Run, plain, side_nets
-from stprouter.model.errors import InputError, NotABox, quoted
-from stprouter.model.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.model.options import ModelOptions, parse_cost, parse_layers
 
 COSTS = {"edge_weight": 1, "bend_cost": 0, "cell_cost": 0}  # and their defaults

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from stprouter.formats.doubts import check_names, check_titles, like_pins, misfit
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import check_nets, check_nodes
+from stprouter.formats.detection import check_names, check_titles, like_pins, misfit
 from stprouter.formats.pins import NO_PIN_WORDS, pin_names, trimmed
 from stprouter.formats.rows import LABEL, Row, Sheet
 from stprouter.model.box import MANHATTAN, SIDES, Box, side_nets
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import check_nets, check_nodes
 
 
 def box_of_sides(name: str, sides: Mapping[str, Sequence[str]], line: int) -> Box:

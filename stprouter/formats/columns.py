@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
+from stprouter.base.errors import quoted
 from stprouter.formats.channel import box_of_sides
-from stprouter.formats.doubts import check_names, check_titles, like_pins, misfit
+from stprouter.formats.detection import check_names, check_titles, like_pins, misfit
 from stprouter.formats.pins import NO_PIN_WORDS, trimmed
 from stprouter.formats.rows import LABEL, SIDE_WORDS, Row, Sheet
 from stprouter.model.box import Box
-from stprouter.model.errors import quoted
 
 INDEX = re.compile(r"(?i)col(umn)?|index|x|no\.?|")
 OTHER_WORDS = dict.fromkeys(("up", "above", "north"), "top") | dict.fromkeys(("down", "below", "south"), "bottom")

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 
 import yaml
 
+from stprouter.base.errors import InputError
+from stprouter.base.limits import MAX_ALIASES, MAX_NESTING, MAX_NETS, MAX_VALUES, check_nets
 from stprouter.formats.json_document import parse_json
 from stprouter.formats.node import Node, repeated, too_deep, too_many
-from stprouter.model.errors import InputError
-from stprouter.model.limits import MAX_ALIASES, MAX_NESTING, MAX_NETS, MAX_VALUES, check_nets
 
 NULLS = ("", "~", "null", "Null", "NULL")
 SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stprouter.model.errors import InputError, NotABox
-from stprouter.model.limits import MAX_FILE_BYTES
+from stprouter.base.errors import InputError, NotABox
+from stprouter.base.limits import MAX_FILE_BYTES
 
 STDIN = Path("standard input")  # told from a file of that name by `is`
 STDOUT = Path("/dev/stdout")

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import check_nets, check_nodes
 from stprouter.formats.node import Node, from_data
 from stprouter.model.box import Network, plain
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import check_nets, check_nodes
 from stprouter.model.options import parse_cost
 
 Edges = dict[tuple[int, int], Fraction | int]

@@ -7,11 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from stprouter.base.errors import InputError
 from stprouter.formats.boxfile import KEYS, parse_box
 from stprouter.formats.channel import is_labelled, parse_labelled, parse_two_rows
 from stprouter.formats.columns import is_columns, parse_columns
+from stprouter.formats.detection import check_titles, split_titles
 from stprouter.formats.document import parse_document, parse_json_file
-from stprouter.formats.doubts import check_titles, split_titles
 from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.formats.maze import INFILE, parse_infile, read_grid
 from stprouter.formats.maze_pictures import refuse_maze_picture
@@ -23,9 +24,8 @@ from stprouter.formats.rows import read_sheet
 from stprouter.formats.sb import is_sb, parse_sb
 from stprouter.formats.stepped import is_stepped, parse_stepped
 from stprouter.model.box import SIDES, Box, Instance
-from stprouter.model.errors import InputError
+from stprouter.model.input_warnings import slips
 from stprouter.model.options import ModelOptions
-from stprouter.model.slips import slips
 
 SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".sb": "sb", ".csv": "csv", ".tsv": "tsv"}
 SUFFIXES |= {".infile": "infile", ".grid": "grid", ".nl": "grid"}

@@ -5,8 +5,8 @@ import re
 from bisect import bisect
 from typing import Any
 
+from stprouter.base.limits import MAX_NESTING, check_nets
 from stprouter.formats.node import Node, repeated, too_deep, too_many
-from stprouter.model.limits import MAX_NESTING, check_nets
 
 SCALARS: Any = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)  # a number stays as typed
 PARTS: Any = json.decoder

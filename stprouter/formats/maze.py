@@ -9,10 +9,10 @@ from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import check_nets, check_nodes
 from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.model.box import Block, Box, Cells, Pin
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import check_nets, check_nodes
 from stprouter.model.options import parse_cost
 
 INFILE = re.compile(r"\s*[0-9]+ +[0-9]+ *\n\s*[0-9]+ *\n")  # how one starts, and no channel does

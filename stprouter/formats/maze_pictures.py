@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from stprouter.formats.doubts import misfit_at
+from stprouter.formats.detection import misfit_at
 
 WALL_CHARACTERS = r"#%*@|=\u2500-\u259f\u25a0\u2b1b"  # The ranges hold the box-drawing and block characters.
 WALL = re.compile(f"[{WALL_CHARACTERS}]{{1,3}}")

@@ -7,7 +7,7 @@ appears once, at the start of its line, whereas a net of a channel appears once 
 import re
 from collections import Counter, defaultdict
 
-from stprouter.formats.doubts import misfit_at
+from stprouter.formats.detection import misfit_at
 from stprouter.formats.pins import NO_PIN_WORDS
 from stprouter.formats.rows import Row, is_numeric
 

@@ -11,8 +11,8 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any, NamedTuple
 
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import MAX_NESTING
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import MAX_NESTING
 
 WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from stprouter.base.errors import InputError
+from stprouter.base.limits import check_nets, check_nodes
 from stprouter.model.box import Block, Box, Cells, Pin
-from stprouter.model.errors import InputError
-from stprouter.model.limits import check_nets, check_nodes
 from stprouter.model.options import ModelOptions
 
 

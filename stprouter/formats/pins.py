@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Iterable
 
-from stprouter.model.errors import InputError
-from stprouter.model.limits import MAX_NETS, MAX_NODES, check_nets
+from stprouter.base.errors import InputError
+from stprouter.base.limits import MAX_NETS, MAX_NODES, check_nets
 
 NO_PIN = ("0", "-", ".", "")
 NO_PIN_WORDS = (*NO_PIN, "null")  # among bare words, null can't be told from a name by quotes

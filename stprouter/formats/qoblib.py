@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import check_nets, check_nodes
 from stprouter.formats.files import naming, read_text
 from stprouter.model.box import Network, plain
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import check_nets, check_nodes
 from stprouter.model.options import parse_cost
 from stprouter.model.result import Nets, Result
 

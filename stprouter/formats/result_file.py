@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import MAX_RESULT_VALUES
 from stprouter.formats.boxfile import known_part, parse_box
 from stprouter.formats.document import parse_document
 from stprouter.formats.files import STDIN, naming, read_text
@@ -15,8 +17,6 @@ from stprouter.formats.node import Node
 from stprouter.formats.qoblib import parse_sol, read_network
 from stprouter.formats.result_text import FORMAT
 from stprouter.model.box import Box, Instance
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import MAX_RESULT_VALUES
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Nets, Result, Routing
 

@@ -5,13 +5,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from stprouter.base.errors import InputError
 from stprouter.formats.boxfile import box_data
 from stprouter.formats.files import check_apart, check_writable, write_text
 from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
 from stprouter.formats.yaml_text import yaml_text
 from stprouter.model.box import Box, Instance, Network
-from stprouter.model.errors import InputError
 from stprouter.model.result import Bound, Result
 
 FORMAT = 1

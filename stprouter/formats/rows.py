@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from stprouter.base.errors import InputError, NotABox
+from stprouter.base.limits import MAX_NODES
 from stprouter.formats.pins import NO_PIN_WORDS, check_row, split_words, trimmed
-from stprouter.model.errors import InputError, NotABox
-from stprouter.model.limits import MAX_NODES
 
 SIDE_WORDS = {"top": "top", "upper": "top", "bottom": "bottom", "bot": "bottom", "lower": "bottom"}
 SIDE_WORDS |= {"left": "left", "right": "right"}

@@ -1,11 +1,11 @@
 """The .sb switchbox: columns; top; bottom; rows; left; right, a line each."""
 
+from stprouter.base.errors import InputError
+from stprouter.base.limits import check_nodes
 from stprouter.formats.channel import box_of_sides, opposite_sides
-from stprouter.formats.doubts import check_titles
+from stprouter.formats.detection import check_titles
 from stprouter.formats.rows import Row, Sheet
 from stprouter.model.box import SIDES, Box
-from stprouter.model.errors import InputError
-from stprouter.model.limits import check_nodes
 
 FORM = "an .sb file has six lines: columns, top, bottom, rows, left, right"
 

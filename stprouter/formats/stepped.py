@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
+from stprouter.base.errors import InputError
+from stprouter.base.limits import check_nodes
 from stprouter.formats.channel import parse_two_rows
 from stprouter.formats.rows import Row, Sheet
 from stprouter.model.box import Box, Shore
-from stprouter.model.errors import InputError
-from stprouter.model.limits import check_nodes
 
 STEP = re.compile(r"(?i)([TB])([0-9]{1,9}) ([0-9]{1,9}) ([0-9]{1,9})")
 

@@ -7,7 +7,7 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from stprouter.model.errors import printable
+from stprouter.base.errors import printable
 from stprouter.model.result import BatchRow
 
 FORMULA_STARTS = tuple("=+-@")

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+from stprouter.base.errors import InputError
 from stprouter.formats.files import check_apart, descriptor
 from stprouter.layout.gds import write_gds
 from stprouter.layout.geometry import Layout
 from stprouter.layout.lefdef import write_def
 from stprouter.layout.process import Style
-from stprouter.model.errors import InputError
 
 DEF_ONLY = ("layer_names", "cut_names", "via_names")
 

@@ -3,10 +3,10 @@
 from datetime import datetime
 from pathlib import Path
 
+from stprouter.base.errors import InputError, printable
 from stprouter.formats.files import check_writable, replacing
 from stprouter.layout.geometry import Layout, Shape, plain_name
 from stprouter.layout.process import PER_MICRON
-from stprouter.model.errors import InputError, printable
 
 TIMESTAMP = datetime(2000, 1, 1)  # fixed, so that the same routing gives the same bytes
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from stprouter.checker.ground import Grid
+from stprouter.base.errors import InputError
+from stprouter.checker.area import Grid
 from stprouter.checker.wiring import inspect
 from stprouter.layout.process import Process, Style, process_of
 from stprouter.model.box import OUTWARD, Box, Pin
-from stprouter.model.errors import InputError
 from stprouter.model.result import Result
 
 # What a reader of DEF would take for syntax: a word of its own, the start of a comment or a string, a pattern, a

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from stprouter.base.errors import InputError, quoted
 from stprouter.model.box import Box
-from stprouter.model.errors import InputError, quoted
 
 PER_MICRON = 1000
 LARGEST = 2**31 - 1  # coordinates have 32 bits in both formats

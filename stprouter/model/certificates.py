@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
-from stprouter.model.errors import quoted
+from stprouter.base.errors import quoted
 
 Point = tuple[int, ...] | int  # coordinates in a box, or the number of a node in a network
 Resource = tuple[Point, ...]  # one node, or the two ends of an edge

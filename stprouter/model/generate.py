@@ -2,9 +2,9 @@
 
 import random
 
+from stprouter.base.errors import InputError
+from stprouter.base.limits import check_nets, check_nodes
 from stprouter.model.box import SIDES, Box, side_nets
-from stprouter.model.errors import InputError
-from stprouter.model.limits import check_nets, check_nodes
 
 PIN_SHARES = {2: 60, 3: 25, 4: 15}  # pins of a net -> percent of the nets, about as in the classic boxes
 

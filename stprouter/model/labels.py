@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from stprouter.base.errors import InputError
 from stprouter.model.box import Instance, Network
-from stprouter.model.errors import InputError
 from stprouter.model.result import Nets, Result
 
 Rename = Callable[[Any], Any]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stprouter.base.limits import MAX_LAYERS
 from stprouter.model.box import Network
-from stprouter.model.limits import MAX_LAYERS
 
 
 class Lattice(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stprouter.model.errors import InputError
+from stprouter.base.errors import InputError
 
 
 class Pictured:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import MAX_LAYERS, MAX_NUMBER
 from stprouter.model.box import DIRECTIONS, MANHATTAN
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import MAX_LAYERS, MAX_NUMBER
 
 MODELS = ("knock-knee", "manhattan")
 METHODS = ("auto", "branch-and-cut", "heuristic")

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from stprouter.base.errors import counted
+from stprouter.base.limits import MAX_NODES
 from stprouter.model.box import Box, Instance
-from stprouter.model.errors import counted
-from stprouter.model.limits import MAX_NODES
 from stprouter.model.notebook import Pictured
 
 Nets = dict[str, list[list[Any]]]  # name -> paths; a point is [x, y], [x, y, layer] or a node number

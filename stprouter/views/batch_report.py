@@ -9,7 +9,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Column, Table
 from rich.text import Text
 
-from stprouter.model.errors import printable
+from stprouter.base.errors import printable
 from stprouter.model.result import BatchRow
 from stprouter.views.messages import say
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from stprouter.base.errors import counted, listed
 from stprouter.chip.request import Request
 from stprouter.chip.result import RouteResult
-from stprouter.model.errors import counted, listed
 from stprouter.views.summary import STOPS, table
 
 

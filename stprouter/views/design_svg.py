@@ -8,13 +8,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from stprouter.chip.checking.report import Report
+from stprouter.base.errors import InputError, counted
 from stprouter.chip.design import Design, Net
+from stprouter.chip.drc.report import Report
 from stprouter.chip.graph.stack import default_via_cost
 from stprouter.chip.rects import Longs, common, grown, hull, meet, sides
 from stprouter.chip.shapes import NO_NET, ROUTED, Shapes, outline_of, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
-from stprouter.model.errors import InputError, counted
 from stprouter.views.design_summary import totals_text
 from stprouter.views.paper import (
     FAINT,

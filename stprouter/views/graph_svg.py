@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import networkx as nx
 
+from stprouter.base.errors import InputError
 from stprouter.model.box import Network
-from stprouter.model.errors import InputError
 from stprouter.views.paper import FAINT, GREY, LINE, MARGIN, Picture, Sheet, add, ring, text_length
 from stprouter.views.story import Story
 from stprouter.views.symbols import Symbols

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from collections.abc import Iterable
 
-from stprouter.model.errors import printable
+from stprouter.base.errors import printable
 
 
 def say(text: str) -> None:

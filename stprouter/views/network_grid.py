@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from stprouter.base.errors import InputError
 from stprouter.model.box import Block, Box, Network, Pin
-from stprouter.model.errors import InputError
 from stprouter.model.lattice import lattice_of
 
 

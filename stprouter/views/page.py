@@ -6,7 +6,7 @@ from importlib.resources import files
 from string import Template
 from xml.etree.ElementTree import tostring
 
-from stprouter.model.errors import printable
+from stprouter.base.errors import printable
 from stprouter.views.paper import Picture
 
 

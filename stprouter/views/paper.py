@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rich.cells import cell_len
 
-from stprouter.model.errors import printable
+from stprouter.base.errors import printable
 
 FONT, CHARACTER = 12, 7.6  # the font's size, and a generous width of one character
 MARGIN, LINE, KEY = 14, 20, 28  # pixels around the picture, from line to line, and for a symbol of the legend

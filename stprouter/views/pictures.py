@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from stprouter.base.errors import InputError
 from stprouter.formats.files import check_apart, check_writable, write_text
 from stprouter.model.box import Network
-from stprouter.model.errors import InputError
 from stprouter.model.lattice import lattice_of
 from stprouter.views.page import page_text
 from stprouter.views.paper import Picture, document

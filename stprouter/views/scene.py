@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from stprouter.checker.ground import Grid, as_point
+from stprouter.base.errors import InputError
+from stprouter.checker.area import Grid, as_point
 from stprouter.model.box import OUTWARD, Box
-from stprouter.model.errors import InputError
 from stprouter.views.network_grid import NetworkGrid
 from stprouter.views.story import Story
 

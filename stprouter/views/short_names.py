@@ -6,7 +6,7 @@ from string import ascii_letters, digits
 
 from rich.cells import cell_len, set_cell_size
 
-from stprouter.model.errors import printable
+from stprouter.base.errors import printable
 
 CODE = digits + ascii_letters + "!#$%&?<>()[]{}^_"  # characters that no wire is drawn with
 UNNAMED = "~~"  # once the codes have run out

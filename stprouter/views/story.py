@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from stprouter.checker.ground import as_point, ground_of
+from stprouter.base.errors import LISTED, counted, listed
+from stprouter.checker.area import as_point, ground_of
 from stprouter.checker.wiring import Wiring, inspect
 from stprouter.model.box import Box, Instance, plain
-from stprouter.model.errors import LISTED, counted, listed
 from stprouter.model.result import Nets, Result, Routing
 from stprouter.views.summary import NAMED, conflict_text, other_cut
 

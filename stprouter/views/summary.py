@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from stprouter.base.errors import LISTED, counted, listed, printable
 from stprouter.model.box import Box, Instance
-from stprouter.model.errors import LISTED, counted, listed, printable
 from stprouter.model.result import Bound, Result, Verdict, cut_text
 
 NAMED, SHOWN_FAULTS = 60, 100  # the most nets of a conflict, and faults of a check

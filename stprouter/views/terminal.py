@@ -10,8 +10,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from stprouter.base.errors import printable
 from stprouter.model.box import OUTWARD, Box
-from stprouter.model.errors import printable
 from stprouter.views.scene import Cell, Scene
 from stprouter.views.short_names import short_names
 

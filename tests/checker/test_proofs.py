@@ -9,12 +9,12 @@ import pytest
 from hypothesis import assume, given, settings
 
 import stprouter
+from stprouter.base.deadline import Clock
+from stprouter.checker.area import ground_of
 from stprouter.checker.branching import branching_bound
-from stprouter.checker.ground import ground_of
+from stprouter.engine.methods import branch_and_price
+from stprouter.engine.snapshot import Findings
 from stprouter.model.certificates import InvalidCertificate, parse_certificate
-from stprouter.search.exact import branching
-from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.findings import Findings
 from tests.enumeration import optimum_of
 from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, priced, run
 
@@ -35,8 +35,8 @@ def test_the_branchings_prove_the_optimum_and_no_more(small, seed):
     problem, _ = priced(seed, 4)
     best = math.inf if (cost := optimum(problem.source)) is None else round(cost / problem.unit)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(branching, "SMALL", small)
-        witness = branching.branching_proof(Findings(problem, None, best, None, None, None, None), Clock(), True)
+        patch.setattr(branch_and_price, "SMALL", small)
+        witness = branch_and_price.branching_proof(Findings(problem, None, best, None, None, None, None), Clock(), True)
     assume(witness)
     assert branching_bound(ground_of(problem.source), parse_certificate(witness.certificate)) == best * problem.unit
 

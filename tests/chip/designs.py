@@ -8,14 +8,14 @@ from pathlib import Path
 
 import klayout.db as db
 
-from stprouter.chip.checking.report import inspect
+from stprouter.base.deadline import Clock
+from stprouter.chip.drc.report import inspect
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.files.writing import design_text
 from stprouter.chip.request import Request
 from stprouter.chip.route import route
 from stprouter.chip.shapes import fixed_shapes
 from stprouter.model.options import Options
-from stprouter.search.runtime.clock import Clock
 from tests.helpers import INSTANCES
 
 LEF_FILE, PLACED_FILE = INSTANCES / "chip" / "tech.lef", INSTANCES / "chip" / "placed.def"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from stprouter.chip.checking.report import inspect, reinspect
+from stprouter.chip.drc.report import inspect, reinspect
 from stprouter.chip.rects import meet, meeting
 from stprouter.chip.shapes import fixed_shapes
 from tests.chip.designs import LEF, adder, design_of, make_def, port, report_of, rule_faults, stripped, with_wire

@@ -5,17 +5,18 @@ import random
 import numpy as np
 from hypothesis import given, settings
 
-from stprouter.chip.graph.cut import Cut, nets_in
-from stprouter.chip.graph.extras import HUB
-from stprouter.chip.graph.part import Freedom, Part
+from stprouter.base.deadline import Clock
+from stprouter.base.threads import ONE_THREAD
+from stprouter.chip.graph.off_grid import HUB
+from stprouter.chip.graph.rip_up import Cut, nets_in
 from stprouter.chip.graph.stack import stack_of
+from stprouter.chip.graph.window_graph import Freedom, Part
 from stprouter.chip.shapes import fixed_shapes
 from stprouter.chip.technology import PER_MICRON
-from stprouter.model.graph import ANYONE, Trees
-from stprouter.search.prices.bound import certify
-from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.threads import ONE_THREAD
-from stprouter.trees.router import Router, make_guides
+from stprouter.engine.lagrangian.bound import certify
+from stprouter.graph.problem import ANYONE, Trees
+from stprouter.pathfinder.router import Router
+from stprouter.steiner.future_costs import make_guides
 from tests.chip.designs import adder, design_of
 from tests.helpers import SEEDS
 

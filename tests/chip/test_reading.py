@@ -4,11 +4,11 @@ import klayout.db as db
 import pytest
 from hypothesis import given, strategies
 
+from stprouter.base.errors import InputError
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.files.writing import design_text, write_design
 from stprouter.chip.shapes import Shapes, fixed_shapes, wire_shapes
 from stprouter.chip.technology import ORIENTATIONS, PER_MICRON
-from stprouter.model.errors import InputError
 from tests.chip.designs import LEF, LEF_FILE, PLACED, STACK, adder, design_of, drawn, make_def, port, report_of
 
 RULE = "VIARULE R GENERATE LAYER metal1 ; ENCLOSURE 0.1 0.2 ; LAYER metal2 ; ENCLOSURE 0.1 0.2 ;"

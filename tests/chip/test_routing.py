@@ -5,7 +5,7 @@ import klayout.db as db
 import pytest
 from hypothesis import given, settings
 
-from stprouter.model.errors import InputError
+from stprouter.base.errors import InputError
 from tests.chip.designs import (
     LEF,
     PLACED,

@@ -90,7 +90,7 @@ def test_a_kernel_cache_that_cannot_be_written_is_no_fault(tmp_path):
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
-    code = "import numpy; from stprouter.trees.jit import kernel\n@kernel\ndef twice(x): return 2 * x\nprint(twice(4))"
+    code = "import numpy; from stprouter.base.jit import kernel\n@kernel\ndef twice(x): return 2 * x\nprint(twice(4))"
     (script := tmp_path / "script.py").write_text(code)
     done = subprocess.run([COMMAND[0], "-B", script], env=ENVIRONMENT, capture_output=True, preexec_fn=no_large_files)
     assert (done.returncode, done.stdout) == (0, b"8\n")

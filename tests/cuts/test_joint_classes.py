@@ -8,18 +8,18 @@ import pytest
 from hypothesis import assume, given, settings
 
 import stprouter
-from stprouter.cuts import alternating_cycle, composition, eared_cycle, matching, matching_tree
-from stprouter.cuts.alternating_cycle import FreeEdgePaths
+from stprouter.backends.lp_solver import solve_program
+from stprouter.backends.program import ProgramBuilder
+from stprouter.base.deadline import Clock
+from stprouter.base.statistics import Statistics
 from stprouter.cuts.classes import classes_for
-from stprouter.cuts.dual import dual_of
+from stprouter.cuts.lp import Relaxation, variables_of
+from stprouter.cuts.planar_dual import dual_of
 from stprouter.cuts.rows import Point
-from stprouter.model.build import build_problem
-from stprouter.model.program import ProgramBuilder
-from stprouter.search.lp.relaxation import Relaxation, variables_of
-from stprouter.search.lp.solver import solve_program
-from stprouter.search.refusals.checks import unwirable
-from stprouter.search.runtime.clock import Clock
-from stprouter.search.runtime.statistics import Statistics
+from stprouter.cuts.separators import alternating_cycle, composition, eared_cycle, matching, matching_tree
+from stprouter.cuts.separators.alternating_cycle import FreeEdgePaths
+from stprouter.engine.presolve.infeasibility import unwirable
+from stprouter.graph.build import build_problem
 from tests.helpers import (
     INSTANCES,
     SEEDS,

@@ -6,16 +6,16 @@ import pytest
 from hypothesis import assume, given, settings
 
 from stprouter import most_violated_partition
-from stprouter.cuts import min_cut, planar_cut, planar_partition, region_partition
-from stprouter.cuts.dual import dual_of
+from stprouter.backends.lp_solver import solve_program
+from stprouter.base.deadline import Clock
+from stprouter.cuts.lp import variables_of
 from stprouter.cuts.partition_program import PartitionProgram
+from stprouter.cuts.planar_dual import dual_of
 from stprouter.cuts.pool import PATIENCE, Pool
 from stprouter.cuts.rows import Point, net_row
-from stprouter.model.build import build_problem
-from stprouter.search.lp.relaxation import variables_of
-from stprouter.search.lp.solver import solve_program
-from stprouter.search.refusals.checks import unwirable
-from stprouter.search.runtime.clock import Clock
+from stprouter.cuts.separators import min_cut, planar_cut, planar_partition, region_partition
+from stprouter.engine.presolve.infeasibility import unwirable
+from stprouter.graph.build import build_problem
 from tests.helpers import SEEDS, box_of, complete_problem, partitions, random_data, steiner_partitions
 
 

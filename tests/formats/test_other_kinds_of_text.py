@@ -6,7 +6,7 @@ import random
 import pytest
 
 from stprouter import InputError
-from stprouter.model.errors import NotABox
+from stprouter.base.errors import NotABox
 from tests.helpers import CASES, box_of, run
 
 PICTURE = "looks like a picture of a maze.*--format channel"

@@ -10,9 +10,9 @@ from hypothesis import given, settings, strategies
 
 import stprouter
 from stprouter import InputError, load
+from stprouter.base.errors import NotABox
 from stprouter.formats.boxfile import box_data, box_text
 from stprouter.model.box import SIDES
-from stprouter.model.errors import NotABox
 from tests.helpers import CASES, INSTANCES, SEEDS, box_of
 
 CHANNEL = "1 2 0 3\n0 1 3 2\n"

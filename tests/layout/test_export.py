@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given
 
 import stprouter
-from stprouter.chip.checking.report import inspect
+from stprouter.chip.drc.report import inspect
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.shapes import fixed_shapes
 from stprouter.layout.geometry import plain_name

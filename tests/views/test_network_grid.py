@@ -2,7 +2,7 @@ import pytest
 
 import stprouter
 from stprouter.model.box import Block, Network
-from tests.search.exact.test_crossed_layers import grid_network
+from tests.engine.methods.test_crossed_layers import grid_network
 from tests.views.test_pictures import scene_of
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from stprouter.base.errors import InputError, listed, quoted
+from stprouter.base.limits import MAX_COPIES
 from stprouter.chip.design import Cell, Design, Source
 from stprouter.chip.files.def_nets import Netlist, RawNet, read_net
 from stprouter.chip.files.lef import read_lefs
@@ -12,8 +14,6 @@ from stprouter.chip.files.wiring import Wiring
 from stprouter.chip.files.words import Words, read_source
 from stprouter.chip.technology import PER_MICRON, Figure, Via, ordered, placed
 from stprouter.formats.files import naming
-from stprouter.model.errors import InputError, listed, quoted
-from stprouter.model.limits import MAX_COPIES
 
 STATEMENTS = {
     *("NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "TECHNOLOGY", "HISTORY", "ROW", "GCELLGRID", "ARRAY"),

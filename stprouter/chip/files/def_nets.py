@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
+from stprouter.base.errors import listed, quoted
 from stprouter.chip.design import Design, Entry, Net, Patch, Path, Piece, Span, ViaAt
 from stprouter.chip.files.wiring import STATUSES, RawPath, Wiring
 from stprouter.chip.technology import ORIENTATIONS
-from stprouter.model.errors import listed, quoted
 
 OPTIONS = {
     *("SOURCE", "FIXEDBUMP", "FREQUENCY", "ORIGINAL", "PATTERN", "ESTCAP", "WEIGHT", "PROPERTY", "XTALK", "VOLTAGE"),

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from stprouter.base.errors import InputError, quoted
 from stprouter.chip.files.lef_layer import read_layer
 from stprouter.chip.files.reader import Point, Reader
 from stprouter.chip.files.words import Words, read_source
 from stprouter.chip.technology import Figure, Macro, Rect, Technology, Via, ViaRule, ordered, placed
 from stprouter.formats.files import naming
-from stprouter.model.errors import InputError, quoted
 
 HAS_LAYERS = re.compile(r"(?i)\bTYPE\s+ROUTING\b")
 NAMELESS_BLOCKS = {"UNITS", "PROPERTYDEFINITIONS", "NOISETABLE", "CORRECTIONTABLE", "IRDROP"}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise, product
 
+from stprouter.base.errors import listed, quoted
+from stprouter.base.limits import MAX_COPIES
 from stprouter.chip.files.words import Words
 from stprouter.chip.technology import Figure, Rect, Technology, Via, placed
-from stprouter.model.errors import listed, quoted
-from stprouter.model.limits import MAX_COPIES
 
 Point = tuple[int, int]
 

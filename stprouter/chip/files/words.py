@@ -10,11 +10,11 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from pathlib import Path
 
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import MAX_DESIGN_BYTES, MAX_MICRONS
 from stprouter.chip.design import Span
 from stprouter.chip.technology import PER_MICRON
 from stprouter.formats.files import CONTROL, STDIN, naming
-from stprouter.model.errors import InputError, quoted
-from stprouter.model.limits import MAX_DESIGN_BYTES, MAX_MICRONS
 
 # What str.split gets wrong: a string, a comment, and a semicolon, which may cling to the word before it.
 BREAK = re.compile(r'"(?<!\S")(?:\\.|[^"\\])*"|#(?<![^\s;]#)[^\r\n]*|;(?<!\\;)(?![^\s#])', re.DOTALL)

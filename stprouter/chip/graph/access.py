@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stprouter.base.arrays import Ints, Mask
 from stprouter.chip.design import Piece, ViaAt, plain_wire
-from stprouter.chip.graph.crossings import cells
-from stprouter.chip.graph.cut import Cut
-from stprouter.chip.graph.extras import Extras, Point
 from stprouter.chip.graph.obstacles import Obstacles
+from stprouter.chip.graph.off_grid import Extras, Point
+from stprouter.chip.graph.rip_up import Cut
 from stprouter.chip.graph.stack import pad_of
+from stprouter.chip.graph.track_grid import cells
 from stprouter.chip.rects import Longs, common, grown, inside, joinings, meet, meeting, sides, spread
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Via
-from stprouter.model.arrays import Ints, Mask
-from stprouter.model.graph import ANYONE
+from stprouter.graph.problem import ANYONE
 
 WAYS = (6, 40)  # the most of those, in a plain graph and in a rich one
 TRIED = 6  # times as many are tested against the obstacles

@@ -10,12 +10,12 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from stprouter.chip.graph.crossings import CUTS, NODES, PADS, WIRES, Block, Crossings
+from stprouter.base.arrays import Ints, Mask
 from stprouter.chip.graph.obstacles import close_pairs, spacing_of
+from stprouter.chip.graph.track_grid import CUTS, NODES, PADS, WIRES, Block, Crossings
 from stprouter.chip.rects import Longs, spread
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer, Rect
-from stprouter.model.arrays import Ints, Mask
 
 Pairs = tuple[Longs, Longs, bool]  # and whether they are too close for one net
 

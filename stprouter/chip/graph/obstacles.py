@@ -6,13 +6,13 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from stprouter.base.arrays import Ints, Mask
 from stprouter.chip.design import Design
-from stprouter.chip.graph.crossings import CUTS, Crossings
+from stprouter.chip.graph.track_grid import CUTS, Crossings
 from stprouter.chip.rects import Longs, gaps, grown, inside, joinings, meet, meeting, sides, too_close
 from stprouter.chip.shapes import NO_NET, Shapes
 from stprouter.chip.technology import Layer, Rect
-from stprouter.model.arrays import Ints, Mask
-from stprouter.model.graph import ANYONE, NOBODY
+from stprouter.graph.problem import ANYONE, NOBODY
 
 BEYOND_THE_DIE = -2  # as a part
 MARGIN = 3  # pitches around the frame whose metal is looked at

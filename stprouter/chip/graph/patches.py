@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stprouter.chip.checking.rules import AREA, SHORT, SPACING, Marks, find_marks
+from stprouter.base.arrays import Mask
 from stprouter.chip.design import Design
+from stprouter.chip.drc.rules import AREA, SHORT, SPACING, Marks, find_marks
 from stprouter.chip.graph.obstacles import close_pairs
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.rects import Longs, common, grown, inside, meeting, sides
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Rect
-from stprouter.model.arrays import Mask
 
 ROUNDS = 5  # a patch may leave a notch of its own
 SHARES = (0.5, 0.0, 1.0)  # of a patch's growth that lie on the low side

@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from stprouter.base.errors import InputError, quoted
 from stprouter.chip.design import Design
 from stprouter.chip.files.reader import generated_via
 from stprouter.chip.rects import Longs, hull, sides
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import PER_MICRON, Rect, Via, ViaRule
-from stprouter.model.errors import InputError, quoted
 
 RESISTIVE = 10  # a lowest layer with this many times the resistance of the next is for the inside of cells
 VIA_KINDS = 3  # that are tried at a pin

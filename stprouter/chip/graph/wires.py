@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.chip.checking.report import Violation
-from stprouter.chip.checking.rules import AREA, Marks
+from stprouter.base.arrays import Ints
 from stprouter.chip.design import Net, Patch, Piece, ViaAt, Wire, cost_of
+from stprouter.chip.drc.report import Violation
+from stprouter.chip.drc.rules import AREA, Marks
 from stprouter.chip.files.writing import new_paths
-from stprouter.chip.graph.cut import shapes_of
-from stprouter.chip.graph.extras import HUB
 from stprouter.chip.graph.obstacles import close_pairs
-from stprouter.chip.graph.part import Part
+from stprouter.chip.graph.off_grid import HUB
 from stprouter.chip.graph.patches import patch
+from stprouter.chip.graph.rip_up import shapes_of
+from stprouter.chip.graph.window_graph import Part
 from stprouter.chip.rects import meet, meeting
 from stprouter.chip.shapes import ROUTED, Shapes
-from stprouter.model.arrays import Ints
-from stprouter.model.graph import Trees
+from stprouter.graph.problem import Trees
 
 
 class Rewired(NamedTuple):

@@ -1,0 +1,1 @@
+"""Run CBC, other PuLP solvers, CP-SAT, GLOP and PDLP."""

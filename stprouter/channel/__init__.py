@@ -1,0 +1,1 @@
+"""Construct routings of a channel, without a search state."""

@@ -1,0 +1,1 @@
+"""Find opens and design rule violations from the shapes alone."""

@@ -1,0 +1,1 @@
+"""Choose which wiring to reroute, and what to claim of the outcome."""

@@ -1,1 +1,0 @@
-"""Which parts of a design are set free, in what order, and what is then claimed."""

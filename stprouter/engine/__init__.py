@@ -1,0 +1,1 @@
+"""The search for a routing of least cost. Start at search.py."""

@@ -1,0 +1,1 @@
+"""Compute the Lagrangian bound, and fix arcs by their reduced costs."""

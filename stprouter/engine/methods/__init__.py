@@ -1,0 +1,1 @@
+"""Close the gap by exact search."""

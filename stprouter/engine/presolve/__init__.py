@@ -1,0 +1,1 @@
+"""Prove infeasibility without a search."""

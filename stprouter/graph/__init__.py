@@ -1,0 +1,1 @@
+"""A routing problem as a graph whose resources have capacities."""

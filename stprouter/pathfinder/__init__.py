@@ -1,0 +1,1 @@
+"""Route many nets by negotiated congestion (PathFinder)."""

@@ -1,1 +1,0 @@
-"""The relaxations of `bound`."""

@@ -1,1 +1,0 @@
-"""Finding or refuting a routing of a target cost: branch-and-cut, and CP-SAT."""

@@ -1,1 +1,0 @@
-"""Finding routings and shortening them. Nothing here proves anything."""

@@ -1,1 +1,0 @@
-"""One move a file. turn.py has their protocol."""

@@ -1,1 +1,0 @@
-"""Linear and integer programs, and the solver that PuLP runs."""

@@ -1,1 +1,0 @@
-"""Reasons that a box has no routing which need no search."""

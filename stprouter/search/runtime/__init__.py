@@ -1,1 +1,0 @@
-"""What every step shares: the clock, the threads, and the best routing and bound so far."""

@@ -1,0 +1,1 @@
+"""Turn an instance into a checked result."""

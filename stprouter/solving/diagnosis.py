@@ -1,0 +1,82 @@
+"""Help where there is no routing: nets that can't be routed together, and a routing of most."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from stprouter.base.deadline import Stopped
+from stprouter.engine.presolve.lines import fullest_line, overfull_line
+from stprouter.engine.run import Run
+from stprouter.engine.snapshot import Findings
+from stprouter.graph.paths import locate
+from stprouter.graph.problem import Trees
+from stprouter.model.box import Box
+from stprouter.solving.most_nets import MostNets, least_involved
+from stprouter.solving.probes import smaller_conflicts, trial
+
+LEAST_SECONDS = 1.5  # for shrinking the conflict; it also gets a share of the time that the proof took
+PROOF_SHARE = 0.25
+MORE_SECONDS, LABELS_A_SECOND = 3.0, 3000  # and up to this much more, by the nets x nodes
+FEW_NETS, SMALL, REFUSED_SECONDS = 3, 100_000, 1.0  # a refusal of more nets is shrunk, up to these nets x nodes
+TIGHT = 0.75  # of its tracks: what the nets must fill for a line to count as their cut
+
+
+class Diagnosis:
+    """Both findings are true at every moment."""
+
+    def __init__(self) -> None:
+        self.conflict: dict[str, Any] | None = None
+        self.most_nets: MostNets | None = None
+
+    @property
+    def partial(self) -> dict[str, Any] | None:
+        return self.most_nets.read() if self.most_nets else None
+
+    def investigate(self, run: Run, findings: Findings) -> None:
+        """Explain findings that are refuted."""
+        self.conflict, self.most_nets = _conflict(findings), MostNets(findings)
+        labels = findings.problem.nets * findings.problem.nodes
+        seconds = LEAST_SECONDS + PROOF_SHARE * run.clock.elapsed() + min(MORE_SECONDS, labels / LABELS_A_SECOND)
+        with run.statistics.timing("diagnosis"):
+            with contextlib.suppress(Stopped):
+                self.most_nets.search(run)
+            problem, refusal = findings.problem, findings.refusal
+            if not refusal:
+                unwired = [net for net in findings.instance.nets if net not in problem.names]
+                self._shrink(run, findings, unwired + least_involved(findings), seconds)
+            elif refusal.crowd and not refusal.any_tracks and len(refusal.nets) > FEW_NETS and labels <= SMALL:
+                self._shrink(run, findings, refusal.nets, REFUSED_SECONDS)
+
+    def _shrink(self, run: Run, findings: Findings, doubtful: list[str], seconds: float) -> None:
+        """The cut of a refusal stays, as it is the reason that the user is given."""
+        instance, clock, decided = findings.instance, run.clock.child(seconds), []
+        assert self.conflict
+        kept = {"cut": self.conflict["cut"]} if findings.refusal else {}
+
+        def try_nets(chosen: set[str]) -> Findings:
+            found = trial(run, instance.only([net for net in instance.nets if net in chosen]), clock)
+            decided.append(bool(found.refuted or found.trees))
+            return found
+
+        for found in smaller_conflicts(doubtful, try_nets):
+            self.conflict = _conflict(found) | kept
+        self.conflict = self.conflict | {"minimal": all(decided)}
+
+
+def _conflict(findings: Findings) -> dict[str, Any]:
+    problem, box, refusal = findings.problem, findings.instance, findings.refusal
+    if refusal:
+        nets, places = refusal.nets, refusal.places
+    else:
+        clashes = np.flatnonzero(problem.overused(findings.closest or Trees.empty(0)))
+        nodes = problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
+        nets, places = list(box.nets), locate(problem, nodes.astype(np.int32))
+    conflict: dict[str, Any] = {"nets": nets, "places": places, "minimal": False}
+    if isinstance(box, Box) and (not refusal or refusal.crowd):
+        line = overfull_line(problem, wired := box.only(problem.names)) or fullest_line(problem, wired)
+        if len(line.nets) >= max(2, TIGHT * line.tracks):
+            conflict["cut"] = line.data()
+    return conflict

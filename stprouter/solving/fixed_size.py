@@ -1,0 +1,28 @@
+"""The search of a box or a network, whose size is fixed."""
+
+from __future__ import annotations
+
+from stprouter.engine.certification import write_out_proof
+from stprouter.engine.run import Run
+from stprouter.engine.search import stages
+from stprouter.engine.state import Ledger
+from stprouter.model.box import Instance
+from stprouter.solving.snapshot import Standing
+from stprouter.solving.start import Start
+
+
+class BoxSearch:
+    def __init__(self, instance: Instance, run: Run, start: Start | None = None) -> None:
+        self.instance, self.run, self.start = instance, run, start
+        self.ledger: Ledger | None = None
+
+    def solve(self) -> None:
+        self.ledger = self.run.open(self.instance)
+        if self.start:
+            self.start.suggest_to(self.ledger)
+        for _ in stages(self.ledger, self.run.options, self.run.threads):
+            pass
+        write_out_proof(self.run, self.ledger)
+
+    def read(self) -> Standing:
+        return Standing(self.instance, self.ledger.read() if self.ledger else None)

@@ -1,0 +1,1 @@
+"""Find or bound the Steiner tree of one net."""

@@ -1,0 +1,17 @@
+from hypothesis import assume, given
+
+from stprouter.base.deadline import Clock
+from stprouter.cuts.lp import variables_of
+from stprouter.engine.lagrangian.fixing import reduce
+from tests.helpers import SEEDS, all_routings, priced
+
+
+@given(SEEDS)
+def test_prices_and_reduction_keep_every_routing_within_the_target(seed):
+    problem, prices = priced(seed, 3, nets=3)
+    assume(len(problem.ends) <= 21 and problem.graph.capacity.min() < 2 and len(routings := all_routings(problem)))
+    costs = routings.sum(axis=1) @ problem.weight
+    assert prices.bound <= costs.min()
+    target = costs.min() + seed % 3
+    allowed = variables_of(problem, reduce(problem, prices, target, Clock()).at(target))
+    assert not (routings[costs <= target].any(axis=0) & ~allowed)[:, problem.nodes :].any()

@@ -1,0 +1,62 @@
+"""The parallel rounds: each thread beyond two adds a worker, and no result depends on which thread is faster."""
+
+from dataclasses import replace
+
+import pytest
+
+import stprouter
+from stprouter.base.deadline import Clock
+from stprouter.base.statistics import Statistics
+from stprouter.base.threads import ONE_THREAD
+from stprouter.engine import schedule
+from stprouter.engine.state import Ledger
+from stprouter.graph.build import build_problem
+from stprouter.model.options import Options
+from tests.helpers import CASES, optimum
+
+BOX = CASES / "gap.yaml"  # Its Lagrangian bound is below the optimum, so an exact method has to run.
+
+
+@pytest.mark.parametrize(("threads", "workers"), [(1, 2), (2, 2), (3, 3), (4, 4)])
+def test_any_number_of_threads_finds_the_optimum_and_repeats_its_routing(threads, workers, monkeypatch):
+    round_sizes = []
+    run_round = schedule.race
+
+    def record_size(state, tasks, pool):
+        round_sizes.append(len(tasks))
+        run_round(state, tasks, pool)
+
+    monkeypatch.setattr(schedule, "race", record_size)
+    result = stprouter.solve(BOX, threads=threads)
+    assert max(round_sizes) == workers
+    assert result.status == "optimal"
+    assert result.cost == optimum(result.box)
+    assert stprouter.solve(BOX, threads=threads).nets == result.nets
+
+
+def test_the_statistics_count_the_work_of_each_kind_of_method():
+    statistics = stprouter.solve(BOX, threads=1).statistics
+    assert statistics["lagrangian_work"] > 0
+    assert statistics["heuristic_work"] > 0
+    assert statistics["exact_work"] > 0
+
+
+def test_the_work_after_an_exact_method_ignores_what_another_worker_found_meanwhile():
+    problem = build_problem(stprouter.load(BOX))
+    state = Ledger(problem, Clock(), Statistics())
+    search = schedule.Steps(state, Options(), ONE_THREAD)
+    inputs = replace(search.guidance, sweep_ticks=schedule.SHORT_SWEEP // 2)
+    budgets = []
+
+    def exact_method(state, guidance, effort):
+        """Use no work, while the worker that improves the multipliers publishes new inputs."""
+        search.guidance = replace(inputs, sweep_ticks=schedule.SHORT_SWEEP)
+        return effort
+
+    def record_budget(state, guidance, ticks):
+        budgets.append(ticks)
+        return 0
+
+    search.portfolios[-1].improve = record_budget
+    search._search_and_improve(state, exact_method, inputs, 1000)
+    assert budgets == [pytest.approx(500)]
