@@ -178,7 +178,7 @@ def route(
     on_progress: Callable[[Progress], object] | None = None,
 ) -> RouteResult:
     """Make a placed design clean, or reroute a part of it, and write it to `output`. Lengths are in microns."""
-    from stprouter.base.deadline import Clock
+    from stprouter.base.deadline import Deadline
     from stprouter.chip import route as chip
     from stprouter.chip.files.def_file import read_design
     from stprouter.chip.files.writing import write_design
@@ -189,9 +189,9 @@ def route(
     options = search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
     check_apart(target, lefs)
     check_writable(target)
-    clock, loaded = Clock(options.time_limit), read_design(source, lefs)
+    deadline, loaded = Deadline(options.time_limit), read_design(source, lefs)
     with naming(source):
-        job, result = chip.route(loaded, request, options, clock, arguments.watcher_of("on_progress", on_progress))
+        job, result = chip.route(loaded, request, options, deadline, arguments.watcher_of("on_progress", on_progress))
     write_design(job.design, target)
     return result
 

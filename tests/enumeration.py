@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from stprouter.checker.area import Grid
+from stprouter.checker.area import GridArea
 from stprouter.formats.boxfile import box_text
 from stprouter.model.box import plain
 from tests.helpers import box_of, optimum
@@ -73,7 +73,7 @@ def edges_of(grid):
 
 def _trees(grid, net):
     """(cost, the resources taken) of each tree that is a union of paths, cheapest first."""
-    others = {point for other in grid.instance.nets if other != net for point in grid.kept(other)}
+    others = {point for other in grid.instance.nets if other != net for point in grid.reserved_points(other)}
     arcs = {}
     for (one, other), (weight, _) in edges_of(grid).items():
         if others.isdisjoint((one, other)):
@@ -116,8 +116,8 @@ def _by_flows(text):
 
 @cache
 def _optimum(text):
-    grid = Grid(box_of(text))
-    kept = [point for net in grid.instance.nets for point in set(grid.kept(net))]
+    grid = GridArea(box_of(text))
+    kept = [point for net in grid.instance.nets for point in set(grid.reserved_points(net))]
     if len(kept) > len(set(kept)):
         return math.inf
     nets = [_trees(grid, net) for net in grid.instance.nets if grid.needs_wire(net)]

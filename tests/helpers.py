@@ -13,10 +13,10 @@ import numpy as np
 from hypothesis import assume, strategies
 
 from benchmarks import flow_model, peers
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.threads import ONE_THREAD
-from stprouter.engine.lagrangian.bound import certify
-from stprouter.engine.presolve.infeasibility import unwirable
+from stprouter.engine.lagrangian.bound import evaluate_bound
+from stprouter.engine.presolve.infeasibility import disconnected_nets
 from stprouter.formats.instance import parse_instance
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import ANYONE, UNLIMITED, Problem, make_graph
@@ -112,7 +112,9 @@ def minimal_trees(problem, net):
     free = problem.open_nodes(net)
     graph = nx.MultiGraph()
     graph.add_nodes_from(np.flatnonzero(free).tolist())
-    usable = [(u, v, edge) for edge, (u, v) in enumerate(problem.ends.tolist(), problem.nodes) if free[u] and free[v]]
+    usable = [
+        (u, v, edge) for edge, (u, v) in enumerate(problem.ends.tolist(), problem.num_nodes) if free[u] and free[v]
+    ]
     graph.add_edges_from(usable)
     root, *sinks = (set(pin.tolist()) for pin in problem.pins(net))
     trees = {frozenset([node]) for node in root}
@@ -128,7 +130,7 @@ def minimal_trees(problem, net):
                     elif other not in path:
                         stack.append((other, path | {other, edge}))
         trees = grown
-    table = np.zeros((len(trees), problem.size), np.int8)
+    table = np.zeros((len(trees), problem.num_elements), np.int8)
     for row, tree in zip(table, sorted(map(sorted, trees)), strict=True):
         row[tree] = 1
     return table
@@ -136,8 +138,8 @@ def minimal_trees(problem, net):
 
 def all_routings(problem):
     """[routing, net, element]"""
-    routings, room = np.zeros((1, 0, problem.size), np.int8), np.minimum(problem.graph.capacity, 100)
-    for net in range(problem.nets):
+    routings, room = np.zeros((1, 0, problem.num_elements), np.int8), np.minimum(problem.graph.capacity, 100)
+    for net in range(problem.num_nets):
         trees = minimal_trees(problem, net)
         full = (routings.sum(axis=1) >= room).astype(np.float32)
         old, new = np.nonzero(full @ trees.T.astype(np.float32) == 0)
@@ -155,7 +157,7 @@ def partitions(items):
 
 def steiner_partitions(problem, net):
     """Which edges each partition cuts, and its number of parts. Each part holds a whole pin."""
-    labels = partitions(problem.nodes)
+    labels = partitions(problem.num_nodes)
     pins = problem.pins(net)
     labels = labels[np.all([(labels[:, pin] == labels[:, pin[:1]]).all(axis=1) for pin in pins], axis=0)]
     parts = labels.max(axis=1) + 1
@@ -172,7 +174,7 @@ def complete_problem(*sizes):
 
 def priced(seed, largest, **settings):
     problem = build_problem(box_of(random_data(seed, largest, **settings)))
-    assume(problem.nets > 1 and not any(unwirable(problem)))
-    price = np.zeros(problem.size)
+    assume(problem.num_nets > 1 and not any(disconnected_nets(problem)))
+    price = np.zeros(problem.num_elements)
     price[problem.resources] = np.random.default_rng(seed).choice([0, 0, 0.3, 1], len(price[problem.resources]))
-    return problem, certify(problem, price, Clock(), ONE_THREAD)
+    return problem, evaluate_bound(problem, price, Deadline(), ONE_THREAD)

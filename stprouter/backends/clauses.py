@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stprouter.backends.cp_sat import BOOLEAN
-from stprouter.base.arrays import Ints, joined
+from stprouter.base.arrays import Ints, concatenate_ints
 
 
 class Clauses:
@@ -38,7 +38,9 @@ class Clauses:
         found, many = variable[first], np.flatnonzero(counts > 1)
         found[many] = self.variables(len(many))
         crowded = counts[place] > 1
-        self.add_groups(joined([place[crowded], many]), joined([variable[crowded], ~found[many]]), "exactly_one")
+        self.add_groups(
+            concatenate_ints([place[crowded], many]), concatenate_ints([variable[crowded], ~found[many]]), "exactly_one"
+        )
         return groups, found
 
     def count(self, variables: Sequence[int] | Ints, most: int) -> list[int]:
@@ -49,7 +51,9 @@ class Clauses:
         above = self.variables(min(most, len(one) + len(other)))
         self.imply([*one, *other, *above[1:]], [*above[: len(one)], *above[: len(other)], *above[:-1]])
         first, second = np.nonzero(np.add.outer(np.arange(len(one)), np.arange(len(other))) + 1 < len(above))
-        literals = np.stack([~joined([one])[first], ~joined([other])[second], above[first + second + 1]], 1)
+        literals = np.stack(
+            [~concatenate_ints([one])[first], ~concatenate_ints([other])[second], above[first + second + 1]], 1
+        )
         self.rows += [f"constraints {{bool_or {{literals: {own}}}}}" for own in literals.tolist()]
         return list(above.tolist())
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from stprouter.backends.program import Program
 from stprouter.base.arrays import Floats
-from stprouter.base.deadline import Clock, interrupting
+from stprouter.base.deadline import Deadline, interrupting
 
 BOOLEAN = "variables {domain: [0, 1]}"
-LOADING = 1e-5  # the effort to build one variable
+LOADING_TIME_PER_VARIABLE = 1e-5  # the effort to build one variable
 LOADED_AT_ONCE = 10_000  # lines; the parser holds the GIL, and so would keep the clock from being watched
-CLAUSES = (  # for a model of clauses; presolve would undo the variables that keep learnt clauses short
+CLAUSE_PARAMETERS = (  # for a model of clauses; presolve would undo the variables that keep learnt clauses short
     "linearization_level: 0 cp_model_presolve: false symmetry_level: 0 "
     "binary_minimization_algorithm: NO_BINARY_MINIMIZATION"
 )
@@ -26,7 +26,7 @@ COMMON = "num_workers: 1 catch_sigint_signal: false"  # one worker, so that a ru
 def solve_text(
     lines: Iterable[str],
     settings: str,
-    clock: Clock,
+    deadline: Deadline,
     take: Callable[[Floats], bool] | None = None,
     rise: Callable[[float], bool] | None = None,
 ) -> Any:
@@ -36,7 +36,7 @@ def solve_text(
 
     model, parameters, solver, parts = sat.CpModelProto(), sat.SatParameters(), sat.SolveWrapper(), iter(lines)
     while text := "\n".join(islice(parts, LOADED_AT_ONCE)):
-        clock.check()
+        deadline.check()
         if not model.merge_text_format(text):
             raise RuntimeError("CP-SAT refused the model")
     parameters.parse_text_format(f"{COMMON} {settings}")
@@ -50,7 +50,7 @@ def solve_text(
     if rise:
         solver.add_best_bound_callback(lambda bound: solver.stop_search() if rise(bound) else None)
     solver.add_solution_callback(collector := Collector())
-    with interrupting(clock, solver.stop_search):
+    with interrupting(deadline, solver.stop_search):
         response = solver.solve(model)
     solver.clear_solution_callback(collector)
     return response

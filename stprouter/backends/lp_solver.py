@@ -20,7 +20,7 @@ from stprouter.backends.basis import Basis
 from stprouter.backends.program import Program
 from stprouter.backends.pulp_model import Solution, SolverError, import_pulp, pulp_problem
 from stprouter.backends.solver_process import pulp_name, solve_elsewhere
-from stprouter.base.deadline import POLL, Clock
+from stprouter.base.deadline import POLL_SECONDS, Deadline
 from stprouter.model.options import Options
 
 CBC = "cbc"
@@ -39,24 +39,27 @@ def check_solver(options: Options) -> None:
 
 
 def solve_program(
-    program: Program, solver: str, clock: Clock, max_nodes: int | None = None, start: Basis | None = None
+    program: Program, solver: str, deadline: Deadline, max_nodes: int | None = None, start: Basis | None = None
 ) -> Solution:
     """Only CBC heeds `max_nodes`, which stops its own branch-and-bound, and `start`."""
-    clock.check()
+    deadline.check()
     if solver.lower() != CBC:
-        return solve_elsewhere(program, solver, clock)
+        return solve_elsewhere(program, solver, deadline)
     problem, _, _ = pulp_problem(import_pulp(), program)
-    clock.check()
+    deadline.check()
     limit = [] if max_nodes is None else ["-maxNodes", str(max_nodes)]
     if program.integer.any():
-        return _run_cbc(problem, program, limit + MIP_ARGUMENTS, clock)
-    if start and (warm := _run_cbc(problem, program, WARM_ARGUMENTS + LP_ARGUMENTS, clock, start)).status == "optimal":
+        return _run_cbc(problem, program, limit + MIP_ARGUMENTS, deadline)
+    if (
+        start
+        and (warm := _run_cbc(problem, program, WARM_ARGUMENTS + LP_ARGUMENTS, deadline, start)).status == "optimal"
+    ):
         return warm
-    return _run_cbc(problem, program, LP_ARGUMENTS, clock)
+    return _run_cbc(problem, program, LP_ARGUMENTS, deadline)
 
 
 def _run_cbc(
-    problem: Any, program: Program, arguments: list[str], clock: Clock, start: Basis | None = None
+    problem: Any, program: Program, arguments: list[str], deadline: Deadline, start: Basis | None = None
 ) -> Solution:
     """It works in a folder of its own, so no path with a space gets into its arguments."""
     command = [_cbc_path(), "in.mps", *arguments, "-printingOptions", "all", "-solution", "out.txt"]
@@ -68,18 +71,18 @@ def _run_cbc(
             process.wait()
         shutil.rmtree(folder, ignore_errors=True)
 
-    with clock.cleaning(clean_up):
+    with deadline.cleaning(clean_up):
         problem.writeMPS(str(folder / "in.mps"))
         if start:
             (folder / "in.bas").write_text(start.text())
-        clock.check()
+        deadline.check()
         silent: dict[str, Any] = dict.fromkeys(("stdin", "stderr"), subprocess.DEVNULL)
         started.append(subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, start_new_session=True, **silent))
         while started[0].returncode is None:
-            clock.check()
+            deadline.check()
             with contextlib.suppress(subprocess.TimeoutExpired):
-                started[0].communicate(timeout=POLL)
-        clock.check()
+                started[0].communicate(timeout=POLL_SECONDS)
+        deadline.check()
         if started[0].returncode or not (folder / "out.txt").exists():
             raise SolverError(f"CBC failed, with the exit code {started[0].returncode}")
         return _read_cbc(folder, program)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stprouter.base.arrays import Floats, Ints, joined, offsets
+from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_offsets
 
 
 @dataclass(frozen=True)
@@ -17,24 +17,26 @@ class Program:
 
     cost: Floats
     integer: NDArray[np.bool_]
-    first: Ints  # row -> its first entry
+    row_start: Ints  # row -> its first entry
     column: Ints
     value: Floats
     right: Floats
     equal: NDArray[np.bool_]
 
     def rows(self) -> Iterator[tuple[list[int], list[float], float, bool]]:
-        first, column, value = self.first.tolist(), self.column.tolist(), self.value.tolist()
+        first, column, value = self.row_start.tolist(), self.column.tolist(), self.value.tolist()
         for start, end, right, equal in zip(first, first[1:], self.right.tolist(), self.equal.tolist(), strict=False):
             yield column[start:end], value[start:end], right, equal
 
     def reduced_costs(self, dual: Floats) -> Floats:
-        return self.cost - np.bincount(self.column, self.value * np.repeat(dual, np.diff(self.first)), len(self.cost))
+        return self.cost - np.bincount(
+            self.column, self.value * np.repeat(dual, np.diff(self.row_start)), len(self.cost)
+        )
 
     def safe_bound(self, dual: Floats) -> float:
         """The bound that any multipliers prove, however inexact: a wrong one only makes it weaker."""
         dual = np.where(self.equal, dual, np.maximum(dual, 0))
-        rounding = 1e-13 * float(np.abs(dual) @ (np.abs(self.right) + np.diff(self.first)))
+        rounding = 1e-13 * float(np.abs(dual) @ (np.abs(self.right) + np.diff(self.row_start)))
         return float(dual @ self.right + np.minimum(self.reduced_costs(dual), 0).sum()) - rounding
 
 
@@ -47,18 +49,18 @@ class ProgramBuilder:
         self.row_blocks: list[tuple[Floats, NDArray[np.bool_]]] = [(np.zeros(0), np.zeros(0, bool))]
         self.entries: list[tuple[NDArray, ...]] = [(np.zeros(0, int),) * 3]
 
-    def variables(self, cost: Floats, integer: bool = False) -> Ints:
+    def add_variables(self, cost: Floats, integer: bool = False) -> Ints:
         self.variable_blocks.append((cost, np.full(len(cost), integer)))
         self.variable_count += len(cost)
         return np.arange(self.variable_count - len(cost), self.variable_count, dtype=np.int32)
 
-    def rows(self, right: ArrayLike, equal: bool = False) -> Ints:
+    def add_rows(self, right: ArrayLike, equal: bool = False) -> Ints:
         right = np.asarray(right, float)
         self.row_blocks.append((right, np.full(len(right), equal)))
         self.row_count += len(right)
         return np.arange(self.row_count - len(right), self.row_count, dtype=np.int32)
 
-    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+    def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Add coefficients; the three broadcast together, and repeats add up."""
         self.entries.append(tuple(np.ravel(part) for part in np.broadcast_arrays(rows, columns, values)))
 
@@ -77,5 +79,7 @@ class ProgramBuilder:
             least = np.bincount(row, np.minimum(value, 0), len(right))
             kept = np.where(equal, (sizes > 0) | (right != 0), least < right)
         entries = kept[row]
-        first = offsets(sizes[kept])
-        return Program(cost, integer, first, joined([column[entries]]), value[entries], right[kept], equal[kept])
+        first = csr_offsets(sizes[kept])
+        return Program(
+            cost, integer, first, concatenate_ints([column[entries]]), value[entries], right[kept], equal[kept]
+        )

@@ -22,7 +22,7 @@ import numpy as np
 
 from stprouter.backends.program import Program
 from stprouter.backends.pulp_model import Solution, SolverError, pulp_problem
-from stprouter.base.deadline import POLL, Clock
+from stprouter.base.deadline import POLL_SECONDS, Deadline
 from stprouter.base.errors import quoted
 from stprouter.base.python_process import start_python
 
@@ -36,14 +36,14 @@ PACKAGES = {
 _idle: list[subprocess.Popen[bytes]] = []
 
 
-def solve_elsewhere(program: Program, solver: str, clock: Clock) -> Solution:
-    solution: Solution = _ask((pulp_name(solver), program), f"the solver {solver}", clock)
+def solve_elsewhere(program: Program, solver: str, deadline: Deadline) -> Solution:
+    solution: Solution = _ask((pulp_name(solver), program), f"the solver {solver}", deadline)
     return solution
 
 
 @cache
 def pulp_name(solver: str) -> str:
-    installed: list[str] = _ask(None, "PuLP", Clock())
+    installed: list[str] = _ask(None, "PuLP", Deadline())
     short = {name.lower().removesuffix("_cmd").removesuffix("_py"): name for name in reversed(installed)}
     names = {name.lower(): name for name in installed} | short
     if solver.lower() not in names:
@@ -54,7 +54,7 @@ def pulp_name(solver: str) -> str:
     return names[solver.lower()]
 
 
-def _ask(question: tuple[str, Program] | None, who: str, clock: Clock) -> Any:
+def _ask(question: tuple[str, Program] | None, who: str, deadline: Deadline) -> Any:
     """None asks for the names of the solvers."""
     try:
         process = _idle.pop()
@@ -70,15 +70,15 @@ def _ask(question: tuple[str, Program] | None, who: str, clock: Clock) -> Any:
             process.wait()
         shutil.rmtree(folder, ignore_errors=True)
 
-    with clock.cleaning(clean_up):
+    with deadline.cleaning(clean_up):
         try:
             pickle.dump((folder, question), process.stdin)
             process.stdin.flush()
-            while not select.select([process.stdout], [], [], POLL)[0]:
-                clock.check()
+            while not select.select([process.stdout], [], [], POLL_SECONDS)[0]:
+                deadline.check()
             answers.append(pickle.load(process.stdout))
         except (OSError, EOFError, pickle.UnpicklingError):
-            clock.check()
+            deadline.check()
             raise SolverError(f"{who} failed: its process died") from None
     _idle.append(process)
     if isinstance(answers[0], str):

@@ -8,36 +8,36 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-POLL = 0.02  # seconds between looks at the clock while another thread or process works
+POLL_SECONDS = 0.02  # seconds between looks at the clock while another thread or process works
 
 
 class Stopped(Exception):
     """Unwinds the search. All that it has established is in the ledger by then."""
 
 
-class Clock:
+class Deadline:
     """A deadline, and a flag that any thread may raise. A child also stops when its parent does."""
 
-    def __init__(self, seconds: float = 0, parent: Clock | None = None, started: float | None = None) -> None:
+    def __init__(self, seconds: float = 0, parent: Deadline | None = None, started: float | None = None) -> None:
         self.started = time.monotonic() if started is None else started
-        self.deadline = self.started + seconds if seconds else math.inf
+        self.expires_at = self.started + seconds if seconds else math.inf
         self.parent = parent
-        self.halted: str | None = None
+        self.requested_stop: str | None = None
         self.cleanups: set[Callable[[], None]] = parent.cleanups if parent else set()
 
-    def child(self, seconds: float = 0) -> Clock:
-        return Clock(seconds, self)
+    def child(self, seconds: float = 0) -> Deadline:
+        return Deadline(seconds, self)
 
-    def halt(self, why: str) -> None:
-        self.halted = self.halted or why
+    def stop(self, why: str) -> None:
+        self.requested_stop = self.requested_stop or why
 
-    def why(self) -> str | None:
+    def stop_reason(self) -> str | None:
         """The reason to stop, if there is one."""
-        inherited = self.parent.why() if self.parent else None
-        return self.halted or inherited or ("time-limit" if time.monotonic() >= self.deadline else None)
+        inherited = self.parent.stop_reason() if self.parent else None
+        return self.requested_stop or inherited or ("time-limit" if time.monotonic() >= self.expires_at else None)
 
     def check(self) -> None:
-        if self.why():
+        if self.stop_reason():
             raise Stopped
 
     @contextmanager
@@ -57,18 +57,18 @@ class Clock:
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
-    def left(self) -> float:
-        return min(self.deadline - time.monotonic(), self.parent.left() if self.parent else math.inf)
+    def seconds_left(self) -> float:
+        return min(self.expires_at - time.monotonic(), self.parent.seconds_left() if self.parent else math.inf)
 
 
 @contextmanager
-def interrupting(clock: Clock, interrupt: Callable[[], object]) -> Iterator[None]:
+def interrupting(deadline: Deadline, interrupt: Callable[[], object]) -> Iterator[None]:
     """For a library's solver, which sees no clock: keep calling `interrupt` once the clock has stopped."""
     done = threading.Event()
 
     def watch() -> None:
-        while not done.wait(POLL):
-            if clock.why():
+        while not done.wait(POLL_SECONDS):
+            if deadline.stop_reason():
                 interrupt()
 
     threading.Thread(target=watch, daemon=True).start()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-LISTED = 12  # the most names in one message
+MAX_LISTED_NAMES = 12  # the most names in one message
 MEMORY_SIGNS = ("allocate memory", "failed to map segment", "cannot map", "start new thread", "bad_alloc")
 
 
@@ -22,12 +22,12 @@ class NotABox(InputError):
     """The file is no faulty box, but plainly something else."""
 
 
-def lacks_memory(error: BaseException | None) -> bool:
+def is_out_of_memory(error: BaseException | None) -> bool:
     """Whether this is how a library says that memory ran out, which is seldom by a MemoryError."""
     if error is None:
         return False
     said = isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in MEMORY_SIGNS)
-    return said or lacks_memory(error.__cause__ or error.__context__)
+    return said or is_out_of_memory(error.__cause__ or error.__context__)
 
 
 def quoted(text: str, longest: int = 40) -> str:
@@ -39,7 +39,7 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def listed(items: Sequence[object], most: int = LISTED) -> str:
+def listed(items: Sequence[object], most: int = MAX_LISTED_NAMES) -> str:
     return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
 
 

@@ -10,9 +10,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from stprouter.base.compiling import COMPILING
-from stprouter.base.limits import check_room
+from stprouter.base.limits import check_free_memory
 
-check_room(330)  # for LLVM
+check_free_memory(330)  # for LLVM
 import numba  # noqa: E402
 from numba.core import event  # noqa: E402
 from numba.core.caching import FunctionCache  # noqa: E402
@@ -28,7 +28,7 @@ CACHE_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 # A helper is compiled once for each width of integer that it is called with, so callers widen theirs.
-wide = cast(Callable[[Any], int], np.int64)
+as_int64 = cast(Callable[[Any], int], np.int64)
 
 
 class _Listener(event.Listener):

@@ -25,7 +25,7 @@ def check_nodes(count: int, line: int | None = None) -> None:
         raise InputError(f"the box has {count:,} nodes; the limit is {MAX_NODES:,}", line=line)
 
 
-def check_room(megabytes: int) -> None:
+def check_free_memory(megabytes: int) -> None:
     """Before loading a library that aborts the process where `ulimit -v` leaves it less than this."""
     limit, usage = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
     if limit != resource.RLIM_INFINITY and usage.exists():

@@ -7,13 +7,13 @@ then answers from what has been found.
 import threading
 from collections.abc import Callable
 
-from stprouter.base.deadline import Clock, Stopped
+from stprouter.base.deadline import Deadline, Stopped
 
 WATCH = 0.05  # seconds between looks at the search
 GRACE = 0.5  # seconds that a stopped search gets to unwind
 
 
-def supervise(search: Callable[[], None], clock: Clock, look: Callable[[], None]) -> None:
+def supervise(search: Callable[[], None], deadline: Deadline, look: Callable[[], None]) -> None:
     """Return when the search is done, or soon after the clock stops.
 
     `look` is called meanwhile, and once more if the search still runs when the clock has stopped.
@@ -32,17 +32,17 @@ def supervise(search: Callable[[], None], clock: Clock, look: Callable[[], None]
     worker.start()
     try:
         while worker.is_alive():
-            stopped = clock.why()
+            stopped = deadline.stop_reason()
             worker.join(0 if stopped else WATCH)
             look()
             if stopped:
                 break
     except BaseException:
-        clock.halt("interrupted")
+        deadline.stop("interrupted")
         raise
     finally:
         worker.join(GRACE)
         raised = errors[:1]  # what the cleanups cause in an abandoned thread is no error
-        clock.clean_up()
+        deadline.clean_up()
     if raised:
         raise raised[0]

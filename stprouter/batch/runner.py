@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stprouter.base.deadline import POLL, Clock
+from stprouter.base.deadline import POLL_SECONDS, Deadline
 from stprouter.base.errors import InputError
 from stprouter.batch.jobs import Job
 from stprouter.batch.workers import WorkerDied, Workers
@@ -28,8 +28,8 @@ FINAL_STOPS = ("proved", "gap", "finished")  # more time would change nothing
 
 
 class Batch:
-    def __init__(self, model: ModelOptions, options: Options, workers: Workers, clock: Clock) -> None:
-        self.model, self.options, self.workers, self.clock = model, options, workers, clock
+    def __init__(self, model: ModelOptions, options: Options, workers: Workers, deadline: Deadline) -> None:
+        self.model, self.options, self.workers, self.deadline = model, options, workers, deadline
         self.writing = threading.Lock()
         self.warnings: dict[str, Sequence[str]] = {}  # by the job's label
 
@@ -48,11 +48,11 @@ class Batch:
             threading.Thread(target=take_jobs, daemon=True).start()
         deadline = math.inf
         while left and (time.monotonic() < deadline or not done.empty()):
-            if self.clock.why():
+            if self.deadline.stop_reason():
                 deadline = min(deadline, time.monotonic() + PARTING_SECONDS)
                 self.workers.interrupt()
             with contextlib.suppress(queue.Empty):
-                row = done.get(timeout=POLL)
+                row = done.get(timeout=POLL_SECONDS)
                 del left[row.file]
                 yield row
         with self.writing:  # let a file that is being written become whole
@@ -64,7 +64,7 @@ class Batch:
         except InputError as error:
             message = str(error)
         except WorkerDied as error:
-            if self.clock.why():
+            if self.deadline.stop_reason():
                 return _skipped(job)
             message = str(error)
         except Exception as error:
@@ -72,14 +72,14 @@ class Batch:
         return BatchRow(job.source.stem, "error", message=message, file=job.label)
 
     def _solve(self, job: Job) -> BatchRow:
-        if self.clock.why() and not job.target.exists():
+        if self.deadline.stop_reason() and not job.target.exists():
             return _skipped(job)
         instance = read_instance(job.source, self.model)
         fingerprint = self._fingerprint(instance)
         earlier = _earlier(job, fingerprint)
         if earlier and self._stands(earlier, fingerprint):
             return BatchRow.of(instance.name, job.label, earlier)
-        if self.clock.why():
+        if self.deadline.stop_reason():
             return _skipped(job)
         data = self.workers.solve(instance, self.options)
         self.warnings[job.label] = data["warnings"]

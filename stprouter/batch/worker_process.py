@@ -12,7 +12,7 @@ import sys
 import threading
 from typing import Any
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.formats.result_text import result_data
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
@@ -23,10 +23,10 @@ def main() -> None:
     """Solve one box after another. SIGTERM stops the search, and its incumbent is still returned."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints must not mix with the answers.
-    lifetime = Clock()
-    signal.signal(signal.SIGTERM, lambda *_: lifetime.halt("interrupted"))
+    lifetime = Deadline()
+    signal.signal(signal.SIGTERM, lambda *_: lifetime.stop("interrupted"))
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup has us ignore it.
-        signal.signal(signal.SIGHUP, lambda *_: lifetime.halt("interrupted"))
+        signal.signal(signal.SIGHUP, lambda *_: lifetime.stop("interrupted"))
     requests = queue.Queue[tuple[Instance, Options]]()
     threading.Thread(target=_read_requests, args=(requests, lifetime), daemon=True).start()
     while True:
@@ -43,14 +43,14 @@ def main() -> None:
             os._exit(1)
 
 
-def _read_requests(requests: queue.Queue[tuple[Instance, Options]], lifetime: Clock) -> None:
+def _read_requests(requests: queue.Queue[tuple[Instance, Options]], lifetime: Deadline) -> None:
     """Queue the requests until standard input ends, which means that the batch has ended. Then end this process."""
     try:
         with open(sys.stdin.fileno(), "rb", closefd=False) as stream:
             while True:
                 requests.put(pickle.load(stream))
     finally:
-        lifetime.halt("interrupted")
+        lifetime.stop("interrupted")
         lifetime.clean_up()
         os._exit(1)
 

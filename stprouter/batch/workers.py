@@ -12,7 +12,7 @@ import uuid
 from concurrent.futures import CancelledError
 from typing import Any, Protocol
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
 from stprouter.base.python_process import start_python
 from stprouter.formats.result_text import result_data
@@ -47,18 +47,18 @@ class Workers(Protocol):
 def _solve_on_cluster(instance: Instance, options: Options, event: str) -> dict[str, Any]:
     from distributed import Event, get_client
 
-    clock, interrupted = Clock(options.time_limit), Event(event, get_client())
+    deadline, interrupted = Deadline(options.time_limit), Event(event, get_client())
 
     def listen() -> None:
-        while not clock.why():
+        while not deadline.stop_reason():
             if interrupted.wait(LOOK_SECONDS):
-                clock.halt("interrupted")
+                deadline.stop("interrupted")
 
     threading.Thread(target=listen, daemon=True).start()
     try:
-        return result_data(solve(instance, options, clock))
+        return result_data(solve(instance, options, deadline))
     finally:
-        clock.halt("finished")
+        deadline.stop("finished")
 
 
 class LocalWorkers:

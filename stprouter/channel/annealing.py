@@ -7,8 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 from numpy.random import Generator
 
-from stprouter.base.arrays import Ints, joined
-from stprouter.base.deadline import Clock
+from stprouter.base.arrays import Ints, concatenate_ints
+from stprouter.base.deadline import Deadline
 from stprouter.channel.annealing_kernel import EMPTY, Channel, anneal_tracks
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import MANHATTAN, Box
@@ -19,7 +19,7 @@ TEMPERATURE = 0.08  # where an overlap costs 1
 FORGET = 0.99  # what is left of a column's extra weight after each batch
 
 
-def suits(problem: Problem) -> bool:
+def can_anneal(problem: Problem) -> bool:
     box = problem.source
     return (
         isinstance(box, Box)
@@ -66,12 +66,12 @@ class TrackAnnealer:
         weight, overlap, jogs = np.ones(width), np.zeros(width), np.zeros(width)
         self.channel = Channel(self._first_tracks(top, bottom), top, bottom, weight, overlap, jogs, spans, trial)
 
-    def run(self, batches: int, rng: Generator, clock: Clock) -> tuple[Trees, int]:
+    def run(self, batches: int, rng: Generator, deadline: Deadline) -> tuple[Trees, int]:
         """The trees with the fewest overlapping columns after any batch, and the batches that ran."""
         best, fewest, done = self.channel.grid, -1, 0
         while fewest and done < batches:
             done += 1
-            clock.check()
+            deadline.check()
             troubled = anneal_tracks(self.channel, rng.random((BATCH, DICE)), TEMPERATURE)
             self.channel.weight[:] = 1 + FORGET * (self.channel.weight - 1)
             if not 0 <= fewest < troubled:
@@ -80,7 +80,7 @@ class TrackAnnealer:
 
     def _first_tracks(self, top: Ints, bottom: Ints) -> Ints:
         """From left to right, each net takes the free track nearest to its rank among the nets over and under it."""
-        nets, tracks = self.problem.nets, self.box.height
+        nets, tracks = self.problem.num_nets, self.box.height
         pairs = [(a, b) for a, b in zip(top.tolist(), bottom.tolist(), strict=True) if EMPTY not in (a, b) and a != b]
         over, under = _chain_lengths(nets, pairs)
         wanted = (over + 0.5) / (over + under + 1) * tracks - 0.5
@@ -97,10 +97,10 @@ class TrackAnnealer:
     def _trees(self, grid: Ints) -> Trees:
         problem, width, tracks = self.problem, self.box.width, self.box.height
         layer = width * tracks
-        keys = problem.ends[:, 0].astype(np.int64) * problem.nodes + problem.ends[:, 1]
+        keys = problem.ends[:, 0].astype(np.int64) * problem.num_nodes + problem.ends[:, 1]
         by_key = np.argsort(keys)
         trees = []
-        for net in range(problem.nets):
+        for net in range(problem.num_nets):
             gap, track = np.nonzero(grid == net)
             lows, highs, pins = [track * width + gap - 1], [track * width + gap], []
             at = dict(zip(gap.tolist(), track.tolist(), strict=True))
@@ -114,7 +114,7 @@ class TrackAnnealer:
                 lows += [vias * width + x, upright[:-1]]
                 highs += [layer + vias * width + x, upright[1:]]
                 pins.append(upright)
-            low, high = joined(lows), joined(highs)
-            edges = by_key[np.searchsorted(keys, low.astype(np.int64) * problem.nodes + high, sorter=by_key)]
-            trees.append(np.unique(joined([low, high, *pins, edges + problem.nodes])))
+            low, high = concatenate_ints(lows), concatenate_ints(highs)
+            edges = by_key[np.searchsorted(keys, low.astype(np.int64) * problem.num_nodes + high, sorter=by_key)]
+            trees.append(np.unique(concatenate_ints([low, high, *pins, edges + problem.num_nodes])))
         return Trees.of(trees)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import helper, kernel, wide
+from stprouter.base.jit import as_int64, helper, kernel
 
 EMPTY = -1
 JOG = 0.12  # the cost of a vertical wire that serves no pin, where an overlap costs 1
@@ -100,7 +100,7 @@ def _range_end(grid: Ints, x: int, step: int, one: int, other: int, roll: float)
     """A random column, from x on, at which a swap of two tracks can end."""
     while 0 < x < len(grid) - 2:
         a, b, next_a, next_b = grid[x, one], grid[x, other], grid[x + 1, one], grid[x + 1, other]
-        if (next_b == EMPTY or a in (EMPTY, wide(next_b))) and (next_a == EMPTY or b in (EMPTY, wide(next_a))):
+        if (next_b == EMPTY or a in (EMPTY, as_int64(next_b))) and (next_a == EMPTY or b in (EMPTY, as_int64(next_a))):
             jogging = (a != EMPTY and a == next_a) or (b != EMPTY and b == next_b)
             chance = STOP_JOGGING if jogging else STOP_CLEAN
             if roll < chance:
@@ -133,7 +133,7 @@ def _evaluate(channel: Channel, left: int, right: int, one: int, other: int) -> 
 def _column_cost(channel: Channel, x: int) -> tuple[float, float]:
     """The cost of the overlaps in a column, and that of its jogs."""
     grid, spans, tracks = channel.grid, channel.spans, channel.grid.shape[1]
-    count = _extend(spans, wide(0), channel.top[x], wide(0))
+    count = _extend(spans, as_int64(0), channel.top[x], as_int64(0))
     count = pins = _extend(spans, count, channel.bottom[x], tracks - 1)
     for track in range(tracks):
         if _turns(channel, x, track):

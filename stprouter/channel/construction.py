@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.limits import MAX_NODES
 from stprouter.channel.doglegs import Doglegs, Urgency
 from stprouter.channel.left_edge import left_edge
-from stprouter.checker.area import Grid
-from stprouter.checker.wiring import inspect
+from stprouter.checker.area import GridArea
+from stprouter.checker.wiring import inspect_wiring
 from stprouter.model.box import MANHATTAN, Box
 from stprouter.model.result import Nets
 
@@ -23,7 +23,7 @@ BASES, CHAINS, CYCLES, NOISE = (1.5, 2, 3, 5), (0.1, 0.3, 1, 3), (0.05, 0.3, 1, 
 
 
 @dataclass(frozen=True)
-class Built:
+class ChannelRouting:
     """A routing that the checker has passed."""
 
     box: Box
@@ -33,25 +33,25 @@ class Built:
     vias: int
 
     @classmethod
-    def of(cls, box: Box, nets: Nets) -> Built:
-        wiring = inspect(Grid(box), nets)
+    def of(cls, box: Box, nets: Nets) -> ChannelRouting:
+        wiring = inspect_wiring(GridArea(box), nets)
         if wiring.faults:
             raise RuntimeError(f"a channel's routing is faulty, which is a bug: {wiring.faults[0]}")
         return cls(box, nets, Fraction(wiring.cost), wiring.length, wiring.vias)
 
 
-def first_routings(channel: Box, enough: int, seed: int, clock: Clock) -> Iterator[Built]:
+def construct_routings(channel: Box, enough: int, seed: int, deadline: Deadline) -> Iterator[ChannelRouting]:
     """Routings in ever fewer tracks, down to `enough`."""
     best = MAX_NODES // (channel.width * channel.depth) - sum(channel.extra_rows) + 1
-    for tracks, nets in _tries(channel, enough, random.Random(seed), clock):
+    for tracks, nets in _tries(channel, enough, random.Random(seed), deadline):
         if (tracks := max(tracks, enough)) < best:
             box, best = channel.with_tracks(tracks), tracks
-            yield Built.of(box, _mapped(nets, lambda x, y, z: [x, y % box.height, z][: 2 + bool(box.layers)]))  # noqa: B023
+            yield ChannelRouting.of(box, _mapped(nets, lambda x, y, z: [x, y % box.height, z][: 2 + bool(box.layers)]))  # noqa: B023
         if best <= enough:
             return
 
 
-def _tries(channel: Box, enough: int, rng: random.Random, clock: Clock) -> Iterator[tuple[int, Nets]]:
+def _tries(channel: Box, enough: int, rng: random.Random, deadline: Deadline) -> Iterator[tuple[int, Nets]]:
     ways = channel.layers or MANHATTAN
     for z in range(1, len(ways) - 1) if not channel.shores else ():
         if "v" in ways[z - 1] and "h" in ways[z] and "v" in ways[z + 1]:
@@ -61,7 +61,7 @@ def _tries(channel: Box, enough: int, rng: random.Random, clock: Clock) -> Itera
     others = [Urgency(rng.choice(BASES), rng.choice(CHAINS), rng.choice(CYCLES), NOISE) for _ in range(count)]
     for urgency in [Urgency(), *others, Urgency(cautious=True)] if lanes else ():
         if not (found and urgency.cautious) and (
-            routed := Doglegs(channel, vertical, lanes, urgency, rng).route(clock.check)
+            routed := Doglegs(channel, vertical, lanes, urgency, rng).route(deadline.check)
         ):
             found = True
             yield routed
@@ -75,21 +75,21 @@ def _layers(channel: Box) -> tuple[int, list[int]]:
     return max(choices[::-1], key=lambda own: len(own[1]), default=(0, []))
 
 
-def plainest(channel: Box) -> Box | None:
+def manhattan_model(channel: Box) -> Box | None:
     """The channel with layers h,v, if it allows more than that."""
     if channel.layers == MANHATTAN or not _layers(channel)[1]:
         return None
     return replace(replace(channel, layers=MANHATTAN).with_tracks(channel.tracks), fewest_tracks=channel.fewest_tracks)
 
 
-def lifted(built: Built, channel: Box) -> Built:
+def lift_to_layers(built: ChannelRouting, channel: Box) -> ChannelRouting:
     """A routing of the plainest model, on the channel's own layers."""
     vertical, (lane, *_) = _layers(channel)
     nets = _mapped(built.nets, lambda x, y, z: [x, y, vertical if z else lane][: 2 + bool(channel.layers)])
-    return Built.of(channel.with_tracks(built.box.tracks), nets)
+    return ChannelRouting.of(channel.with_tracks(built.box.tracks), nets)
 
 
-def squeezed(built: Built, tracks: int) -> Nets:
+def squeeze_tracks(built: ChannelRouting, tracks: int) -> Nets:
     """The emptiest tracks, each pushed onto the one above it. The nets then overlap."""
     box, first = built.box, built.box.extra_rows[0]
     wire = [0] * box.height

@@ -38,7 +38,7 @@ class Edges(NamedTuple):
     capacity: Numbers
 
 
-class Ground:
+class RoutingArea:
     """The rules that both kinds of instance share."""
 
     def __init__(self, instance: Instance, size: int, node_disjoint: bool) -> None:
@@ -78,7 +78,7 @@ class Ground:
         """Return, for each pin, the points at which it may be reached. This is `pins` without the words."""
         return [points for _, points in self.pins(net)]
 
-    def kept(self, net: str) -> list[Point]:
+    def reserved_points(self, net: str) -> list[Point]:
         """The points that are this net's whether it uses them or not."""
         raise NotImplementedError
 
@@ -103,7 +103,7 @@ class Ground:
         claims = defaultdict(set)
         for net in self.instance.nets if self.node_disjoint else ():
             forced = [points[0] for points in self.free_pins(net) if len(points) == 1]
-            for point in self.kept(net) + (forced if self.needs_wire(net) else []):
+            for point in self.reserved_points(net) + (forced if self.needs_wire(net) else []):
                 claims[point].add(net)
         return dict(claims)
 
@@ -114,7 +114,7 @@ class Ground:
         return point not in self.claims or self.claims[point] == {net}
 
 
-class Grid(Ground):
+class GridArea(RoutingArea):
     instance: Box
 
     def __init__(self, box: Box) -> None:
@@ -186,7 +186,7 @@ class Grid(Ground):
     def pin_points(self, net: str) -> list[list[Point]]:
         return [self._reach(pin) for pin in self.instance.nets[net]]
 
-    def kept(self, net: str) -> list[Point]:
+    def reserved_points(self, net: str) -> list[Point]:
         return [pin[:3] for pin in self.instance.nets[net] if pin.layer is not None]
 
     def pairs(self) -> tuple[Numbers, Numbers]:
@@ -217,7 +217,7 @@ def _part(x0: int, x1: int, y0: int, y1: int, layer: int | None) -> tuple[slice,
     return slice(x0, x1 + 1), slice(y0, y1 + 1), slice(None) if layer is None else slice(layer, layer + 1)
 
 
-class Web(Ground):
+class GraphArea(RoutingArea):
     instance: Network
 
     def __init__(self, network: Network) -> None:
@@ -243,7 +243,7 @@ class Web(Ground):
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
         return [(f"pin at {point_text(self.instance, node)}", [node]) for node in self.instance.nets[net]]
 
-    def kept(self, net: str) -> list[Point]:
+    def reserved_points(self, net: str) -> list[Point]:
         return list(self.instance.nets[net])
 
     def pairs(self) -> tuple[Numbers, Numbers]:
@@ -251,5 +251,5 @@ class Web(Ground):
         return low, high
 
 
-def ground_of(instance: Instance) -> Ground:
-    return Grid(instance) if isinstance(instance, Box) else Web(instance)
+def area_of(instance: Instance) -> RoutingArea:
+    return GridArea(instance) if isinstance(instance, Box) else GraphArea(instance)

@@ -3,12 +3,12 @@
 import math
 from fractions import Fraction
 
-from stprouter.checker.area import Ground
+from stprouter.checker.area import RoutingArea
 from stprouter.checker.lagrangian import Barred, price_bound, read_prices
 from stprouter.model.certificates import BranchingCertificate, InvalidCertificate, LagrangianCertificate
 
 
-def branching_bound(ground: Ground, certificate: BranchingCertificate) -> Fraction | float:
+def branching_bound(ground: RoutingArea, certificate: BranchingCertificate) -> Fraction | float:
     """Return the lower bound that the tree proves, which is infinite if every leaf is infeasible.
 
     A resource of capacity 1 serves at most one net. So every routing avoids it either with all nets of a given set or

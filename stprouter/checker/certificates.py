@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from stprouter.checker import obstructions
-from stprouter.checker.area import Ground, ground_of
+from stprouter.checker.area import RoutingArea, area_of
 from stprouter.checker.branching import branching_bound
 from stprouter.checker.lagrangian import price_bound, span_bound
 from stprouter.checker.tracks import Channel
@@ -23,7 +23,7 @@ from stprouter.model.certificates import (
 )
 
 
-def certified_bound(ground: Ground, certificate: Certificate) -> Fraction | float:
+def certified_bound(ground: RoutingArea, certificate: Certificate) -> Fraction | float:
     """Return the lower bound on the cost that the certificate proves, which is infinite if there is no routing.
 
     Raise InvalidCertificate if its argument does not apply to this instance.
@@ -71,4 +71,4 @@ def _refutes_one_track(channel: Channel, certificate: Certificate | None) -> boo
     if not isinstance(certificate, NetCertificate):
         return False
     box = channel.with_tracks(1)
-    return box is not None and obstructions.cut_off(ground_of(box), certificate)
+    return box is not None and obstructions.cut_off(area_of(box), certificate)

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.checker.area import NO_EDGE, Grid, Ground, Numbers
-from stprouter.checker.weighted_graph import OPEN, Aim, PricedGraph, Values
+from stprouter.checker.area import NO_EDGE, GridArea, Numbers, RoutingArea
+from stprouter.checker.weighted_graph import OPEN, Aim, Values, WeightedGraph
 from stprouter.model.certificates import DualAscent, InvalidCertificate, LagrangianCertificate, Resource
 
 MAX_TABLE = 10**8  # entries in the table of one net; no certificate of ours needs a tenth of it
@@ -22,26 +22,28 @@ FIRST_MARGIN, SMALL = 4, 3_000  # of the window around a net's pins; the points 
 Barred = dict[str, list[tuple[int, ...]]]  # net -> the resources that it may not use, by the numbers of their points
 
 
-def span_bound(ground: Ground) -> Fraction:
+def span_bound(ground: RoutingArea) -> Fraction:
     """Each net is at least as long as half the perimeter around its pins."""
-    if not isinstance(ground, Grid):
+    if not isinstance(ground, GridArea):
         return Fraction(0)
     lines = ([pin[:2][axis] for pin in pins] for pins in ground.instance.nets.values() if pins for axis in (0, 1))
     return ground.lightest * sum(max(own) - min(own) for own in lines)
 
 
-def price_bound(ground: Ground, certificate: LagrangianCertificate, barred: Barred | None = None) -> Fraction | float:
+def price_bound(
+    ground: RoutingArea, certificate: LagrangianCertificate, barred: Barred | None = None
+) -> Fraction | float:
     """The least cost of a routing; infinite if the prices show that there is none."""
     nets = {net: number for number, net in enumerate(ground.instance.nets) if ground.needs_wire(net)}
     denominator, edges = certificate.denominator, ground.edges
-    turning = isinstance(ground, Grid) and "hv" in ground.instance.layers
+    turning = isinstance(ground, GridArea) and "hv" in ground.instance.layers
     weights, bend_cost = list(map(Fraction, ground.weights)), Fraction(ground.bend_cost * turning)
     scale = math.lcm(denominator, bend_cost.denominator, *(weight.denominator for weight in weights))
     whole, bend = [int(weight * scale) for weight in weights], int(bend_cost * scale)
     price, paid = read_prices(ground, certificate.multipliers, scale // denominator)
 
-    graph, bound = PricedGraph(ground, whole, bend, price), -paid
-    stride = int(ground.lightest * scale) if isinstance(ground, Grid) else 0
+    graph, bound = WeightedGraph(ground, whole, bend, price), -paid
+    stride = int(ground.lightest * scale) if isinstance(ground, GridArea) else 0
     for net, number in nets.items():
         own, moats = _Net(graph, net, number, stride), certificate.dual_ascents.get(net)
         if not all(own.pins):
@@ -61,13 +63,13 @@ def price_bound(ground: Ground, certificate: LagrangianCertificate, barred: Barr
     return Fraction(-(-bound // step) * step, scale)
 
 
-def _turning_points(ground: Ground) -> int:
-    assert isinstance(ground, Grid)
+def _turning_points(ground: RoutingArea) -> int:
+    assert isinstance(ground, GridArea)
     return int(ground.free.reshape(ground.whole)[:, :, [way == "hv" for way in ground.instance.layers]].sum())
 
 
 def read_prices(
-    ground: Ground, entries: list[tuple[Resource, int]], factor: int
+    ground: RoutingArea, entries: list[tuple[Resource, int]], factor: int
 ) -> tuple[dict[tuple[int, ...], int], int]:
     """The prices by the numbers of their points, and the price of all capacity."""
     price: dict[tuple[int, ...], int] = {}
@@ -91,12 +93,12 @@ def read_prices(
 class _Net:
     """The part of the graph that is open to one net."""
 
-    def __init__(self, graph: PricedGraph, net: str, number: int, stride: int) -> None:
+    def __init__(self, graph: WeightedGraph, net: str, number: int, stride: int) -> None:
         ground = graph.ground
         pins = [[point for point in points if ground.open_to(net, point)] for points in ground.free_pins(net)]
         pins = list(map(list, dict.fromkeys(map(tuple, pins))))
         self.planar = False
-        if isinstance(ground, Grid) and not ground.node_disjoint and all(pins):
+        if isinstance(ground, GridArea) and not ground.node_disjoint and all(pins):
             self.planar = all(ground.rim_order(points[0]) for points in pins)
             pins.sort(key=lambda points: ground.rim_order(points[0]) or (0, 0))
         self.graph, self.number, self.stride, self.points = graph, number, stride, pins
@@ -114,7 +116,7 @@ class _Net:
             cost = int(graph.value[aim.goal].min())
             graph.value[touched] = graph.never
             return cost
-        if not isinstance(ground, Grid) or not self.stride or ground.size <= SMALL:
+        if not isinstance(ground, GridArea) or not self.stride or ground.size <= SMALL:
             return self._cheapest_within(np.arange(len(graph.toll)))
         corners = np.array([points[0][:2] for points in self.points])
         low, high, margin = corners.min(axis=0), corners.max(axis=0), FIRST_MARGIN

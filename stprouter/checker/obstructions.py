@@ -6,21 +6,21 @@ from itertools import groupby
 import numpy as np
 
 from stprouter.base.errors import quoted
-from stprouter.checker.area import Grid, Ground
+from stprouter.checker.area import GridArea, RoutingArea
 from stprouter.checker.tracks import Channel
-from stprouter.checker.weighted_graph import OPEN, PricedGraph
+from stprouter.checker.weighted_graph import OPEN, WeightedGraph
 from stprouter.model.certificates import CrossingCertificate, InvalidCertificate, LineCertificate, NetCertificate
 
 
-def cut_off(ground: Ground, certificate: NetCertificate) -> bool:
+def cut_off(ground: RoutingArea, certificate: NetCertificate) -> bool:
     """One net can't be wired, even were the others to use nothing but their pins."""
     net = certificate.net
     _check_net(ground, net)
-    if not all(ground.open_to(net, point) for point in ground.kept(net)):
+    if not all(ground.open_to(net, point) for point in ground.reserved_points(net)):
         return True
     if not ground.needs_wire(net):
         return False
-    graph, number = PricedGraph(ground, [0] * len(ground.weights), 0, {}), list(ground.instance.nets).index(net)
+    graph, number = WeightedGraph(ground, [0] * len(ground.weights), 0, {}), list(ground.instance.nets).index(net)
     is_open = np.isin(graph.claim, (OPEN, number))
     pins = [[node for node in graph.nodes(points) if is_open[node]] for points in ground.free_pins(net)]
     for start in pins[0]:
@@ -31,9 +31,9 @@ def cut_off(ground: Ground, certificate: NetCertificate) -> bool:
     return True
 
 
-def overfull(ground: Ground, certificate: LineCertificate) -> bool:
+def overfull(ground: RoutingArea, certificate: LineCertificate) -> bool:
     """More nets must cross a line than it has tracks."""
-    if not isinstance(ground, Grid):
+    if not isinstance(ground, GridArea):
         return False
     axis = 0 if certificate.axis == "x" else 1
     first = certificate.first
@@ -50,9 +50,9 @@ def overfull(ground: Ground, certificate: LineCertificate) -> bool:
     return last == first and ground.node_disjoint and demand > len(nodes)
 
 
-def crossing(ground: Ground, certificate: CrossingCertificate) -> bool:
+def crossing(ground: RoutingArea, certificate: CrossingCertificate) -> bool:
     """On a single layer, the pins of two nets alternate around the rim, or around the face that a step starts."""
-    if not isinstance(ground, Grid) or len(ground.instance.layers) != 1:
+    if not isinstance(ground, GridArea) or len(ground.instance.layers) != 1:
         return False
     for net in certificate.nets:
         _check_net(ground, net)
@@ -68,7 +68,7 @@ def crossing(ground: Ground, certificate: CrossingCertificate) -> bool:
     return len(list(groupby(met))) >= 4
 
 
-def _face(ground: Grid, x: int, y: int, dx: int, dy: int) -> Iterator[tuple[int, int]]:
+def _face(ground: GridArea, x: int, y: int, dx: int, dy: int) -> Iterator[tuple[int, int]]:
     """The cells met on a walk that keeps one hand on the wall."""
     start = x, y, dx, dy
     if abs(dx) + abs(dy) != 1 or ground.node_fault((x, y, 0)) or ground.node_fault((x + dx, y + dy, 0)):
@@ -82,7 +82,7 @@ def _face(ground: Grid, x: int, y: int, dx: int, dy: int) -> Iterator[tuple[int,
             return
 
 
-def full_columns(ground: Ground) -> bool:
+def full_columns(ground: RoutingArea) -> bool:
     """Return whether the nets of a channel fill every column from top to bottom, and yet must change places.
 
     The argument needs a single vertical wire in each column, with every pin on its layer. Then each row is full on
@@ -99,12 +99,12 @@ def full_columns(ground: Ground) -> bool:
     return wires_per_column == 1 and top != bottom and len(through_nets) == box.width
 
 
-def _check_net(ground: Ground, net: str) -> None:
+def _check_net(ground: RoutingArea, net: str) -> None:
     if net not in ground.instance.nets:
         raise InvalidCertificate(f"the box has no net {quoted(net)}")
 
 
-def _spans(ground: Grid, axis: int) -> list[tuple[int, int]]:
+def _spans(ground: GridArea, axis: int) -> list[tuple[int, int]]:
     """The first and last line of each net that lies on more than one."""
     lines = [[pin[:2][axis] for pin in pins] for pins in ground.instance.nets.values()]
     return [(min(own), max(own)) for own in lines if len(set(own)) > 1]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from stprouter.model.box import Box, Instance, Shore
+from stprouter.model.box import Box, ChannelSide, Instance
 from stprouter.model.certificates import (
     Certificate,
     ColumnsCertificate,
@@ -172,8 +172,8 @@ class Channel:
         return self.top[x].row == self.bottom[x].row
 
 
-def _shore(ends: list[ColumnEnd], outermost_track: int) -> Shore:
-    return Shore(tuple(abs(end.row - outermost_track) for end in ends), tuple(end.net for end in ends))
+def _shore(ends: list[ColumnEnd], outermost_track: int) -> ChannelSide:
+    return ChannelSide(tuple(abs(end.row - outermost_track) for end in ends), tuple(end.net for end in ends))
 
 
 def _pin_sets(box: Box) -> dict[str, set[object]]:

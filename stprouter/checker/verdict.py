@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from stprouter.base.errors import counted
-from stprouter.checker.area import Ground, ground_of
+from stprouter.checker.area import RoutingArea, area_of
 from stprouter.checker.certificates import certified_bound, fewest_tracks_proved
 from stprouter.checker.tracks import Channel
-from stprouter.checker.wiring import Wiring, inspect
+from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.certificates import Certificate, InvalidCertificate, parse_certificate
 from stprouter.model.result import Nets, Result, Verdict
@@ -22,7 +22,7 @@ Exact = Fraction | int | float  # a float only for infinity
 
 def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Verdict:
     """Check a routing made elsewhere, and what is claimed of its `cost`, `length` and `vias`."""
-    wiring = inspect(ground_of(instance), nets)
+    wiring = inspect_wiring(area_of(instance), nets)
     cost = claims.get("cost")
     if cost is not None and abs(cost - wiring.cost) <= min(SUMMING_ERROR * wiring.cost, LARGEST_ERROR):
         claims["cost"] = None
@@ -51,9 +51,9 @@ class Proof:
 
 def check_result(result: Result) -> Verdict:
     """Check the routing and every claim of a result, and return what was confirmed, refuted or left open."""
-    ground, verdict, cost = ground_of(result.box), Verdict(), None
+    ground, verdict, cost = area_of(result.box), Verdict(), None
     if result.routed:
-        wiring = inspect(ground, result.nets)
+        wiring = inspect_wiring(ground, result.nets)
         verdict = _routing_verdict(wiring, {"cost": result.cost, "length": result.length, "vias": result.vias})
         cost = wiring.cost if verdict.ok else None
     elif result.cost is not None or any(result.nets.values()):
@@ -107,7 +107,7 @@ def _contradictions(result: Result) -> list[str]:
     return []
 
 
-def _check_bound(ground: Ground, result: Result, cost: Exact | None, verdict: Verdict) -> Proof:
+def _check_bound(ground: RoutingArea, result: Result, cost: Exact | None, verdict: Verdict) -> Proof:
     """Judge the claimed lower bound or infeasibility, and return what the certificate proves."""
     claimed = math.inf if result.status == "infeasible" else result.lower_bound or 0
     try:
@@ -190,11 +190,11 @@ def _check_tracks(result: Result, proof: Proof, verdict: Verdict) -> float:
     return proved
 
 
-def _check_partial(ground: Ground, result: Result, is_refuted: bool, verdict: Verdict) -> None:
+def _check_partial(ground: RoutingArea, result: Result, is_refuted: bool, verdict: Verdict) -> None:
     """Check a partial routing and its bound on the nets. `is_refuted` says that all nets are proved not to fit."""
     partial: dict[str, Any] = result.partial or {}
     nets = ground.instance.nets
-    faults = inspect(ground, partial["nets"], partial["left_out"]).faults
+    faults = inspect_wiring(ground, partial["nets"], partial["left_out"]).faults
     verdict.faults.extend(f"in the partial routing, {fault}" for fault in faults)
     routed = len(nets.keys() - partial["left_out"])
     if not faults:

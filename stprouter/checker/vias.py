@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.checker.area import Grid, Ground, Numbers, rim_order
+from stprouter.checker.area import GridArea, Numbers, RoutingArea, rim_order
 from stprouter.checker.lagrangian import price_bound
 from stprouter.model.certificates import InvalidCertificate, ViaCertificate
 
 MOST_PINS = 3_000  # around one layer
 
 
-def via_bound(ground: Ground, certificate: ViaCertificate) -> Fraction | float:
+def via_bound(ground: RoutingArea, certificate: ViaCertificate) -> Fraction | float:
     width, height, depth = _grid_size(ground, certificate)
 
     def places(numbers: Numbers) -> Any:
-        if isinstance(ground, Grid):
+        if isinstance(ground, GridArea):
             return np.array(np.unravel_index(numbers, ground.whole))
         return np.array(np.unravel_index(numbers - 1, (depth, height, width)))[::-1]
 
@@ -45,11 +45,11 @@ def via_bound(ground: Ground, certificate: ViaCertificate) -> Fraction | float:
     return rest if rest == math.inf else rest + vias * cheapest
 
 
-def _grid_size(ground: Ground, certificate: ViaCertificate) -> tuple[int, ...]:
+def _grid_size(ground: RoutingArea, certificate: ViaCertificate) -> tuple[int, ...]:
     """Return the width, the height and the number of layers, after checking them against the instance."""
     if not ground.node_disjoint:
         raise InvalidCertificate("it counts vias where there are no layers")
-    if isinstance(ground, Grid):
+    if isinstance(ground, GridArea):
         if certificate.grid not in (None, ground.whole):
             raise InvalidCertificate("its grid does not have the size of the box")
         return ground.whole

@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.checker.area import Grid, Ground, Numbers, Point
+from stprouter.checker.area import GridArea, Numbers, Point, RoutingArea
 
 Values = NDArray[Any]  # of 64 bits, or Python's own integers where those might overflow
 OPEN, CONTESTED = -1, -2  # in place of the net that claims a node
 
 
-class PricedGraph:
+class WeightedGraph:
     """Arcs sorted by their tail. A tree costs its edges and the tolls of its nodes."""
 
-    def __init__(self, ground: Ground, whole: list[int], bend: int, price: dict[tuple[int, ...], int]) -> None:
+    def __init__(self, ground: RoutingArea, whole: list[int], bend: int, price: dict[tuple[int, ...], int]) -> None:
         """`whole` has each of the ground's weights, and `price` is by the numbers of a point, or of an edge's ends."""
         edges, size = ground.edges, ground.size
         self.ground, self.copies = ground, 2 if bend else 1
@@ -36,7 +36,7 @@ class PricedGraph:
             order = np.argsort(low * size + high)
             cost[order[np.searchsorted(low * size + high, places @ [size, 1], sorter=order)]] += amounts
         self.reach = 2 * (np.sort(cost + toll[high])[len(cost) // 2] if len(cost) else 0)  # followed at once
-        if bend and isinstance(ground, Grid):
+        if bend and isinstance(ground, GridArea):
             axes, every = ground.axes(low, high), np.arange(size)
             vias = np.flatnonzero(axes == 2)
             low = np.concatenate([low + size * (axes == 1), low[vias], low[vias] + size, low[vias] + size, every])
@@ -102,12 +102,12 @@ class PricedGraph:
 class Aim:
     """The nodes that a search is for, and a lower bound on the way there."""
 
-    def __init__(self, graph: PricedGraph, goal: list[int], stride: int) -> None:
+    def __init__(self, graph: WeightedGraph, goal: list[int], stride: int) -> None:
         self.graph, self.goal, self.stride = graph, goal, stride
 
     def ahead(self, nodes: Numbers) -> Any:
         ground = self.graph.ground
-        if not isinstance(ground, Grid):
+        if not isinstance(ground, GridArea):
             return 0
         _, height, depth = ground.whole
         (x, y), (to_x, to_y) = (divmod(own % ground.size // depth, height) for own in (nodes, self.goal[0]))

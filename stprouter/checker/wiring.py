@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from stprouter.base.errors import quoted
-from stprouter.checker.area import NO_EDGE, Grid, Ground, Numbers, Point, Weight, as_point
+from stprouter.checker.area import NO_EDGE, GridArea, Numbers, Point, RoutingArea, Weight, as_point
 from stprouter.model.box import point_text
 from stprouter.model.result import Nets
 
@@ -21,7 +21,7 @@ Edge = tuple[Point, Point]
 Run = tuple[int, int, int, int]  # the net, the numbers of the first and the last point, and the edges between
 
 
-def inspect(ground: Ground, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
+def inspect_wiring(ground: RoutingArea, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
     """The nets `left_out` need no wire, but their pins keep their nodes."""
     return Wiring(ground, nets, set(left_out))
 
@@ -29,8 +29,8 @@ def inspect(ground: Ground, nets: Nets, left_out: Collection[str] = ()) -> Wirin
 class Wiring:
     """A routing, without what is faulty in it. A *key* is net x size + point: one net's use of one point."""
 
-    def __init__(self, ground: Ground, nets: Nets, left_out: set[str]) -> None:
-        self.ground, self.names = ground, list(ground.instance.nets)
+    def __init__(self, ground: RoutingArea, nets: Nets, left_out: set[str]) -> None:
+        self.area, self.names = ground, list(ground.instance.nets)
         self.net_faults: dict[int, dict[str, list[Point]]] = defaultdict(dict)
         runs = [run for net, name in enumerate(self.names) for run in self._runs(net, nets.get(name, []))]
         net, start, end, steps = self._laid(np.array(runs, np.int64).reshape(-1, 4)).T
@@ -61,24 +61,24 @@ class Wiring:
         self.cost = Fraction(sum(self.costs.values()))
 
     def show(self, point: Point) -> str:
-        return point_text(self.ground.instance, point)
+        return point_text(self.area.instance, point)
 
     @cached_property
     def nodes(self) -> dict[str, set[Point]]:
-        return self._by_net(self.keys, self.ground.points(self.keys % self.ground.size))
+        return self._by_net(self.keys, self.area.points(self.keys % self.area.size))
 
     @cached_property
     def edges(self) -> dict[str, set[Edge]]:
-        ends = (self.ground.points(keys % self.ground.size) for keys in (self.low, self.high))
+        ends = (self.area.points(keys % self.area.size) for keys in (self.low, self.high))
         return self._by_net(self.low, list(zip(*ends, strict=True)))
 
     def _by_net(self, keys: Numbers, items: list[Any]) -> dict[str, set[Any]]:
-        first = np.searchsorted(keys, np.arange(len(self.names) + 1) * self.ground.size)
+        first = np.searchsorted(keys, np.arange(len(self.names) + 1) * self.area.size)
         return {name: set(items[start:end]) for name, (start, end) in zip(self.names, pairwise(first), strict=True)}
 
     def _runs(self, net: int, paths: list[list[Any]]) -> list[Run]:
         """Each corner counts as a run of its own, with no edge."""
-        ground, runs = self.ground, list[Run]()
+        ground, runs = self.area, list[Run]()
         for path in paths:
             points = [as_point(point) for point in path]
             numbers = [None if self._is_faulty(net, point) else ground.number(point) for point in points]
@@ -95,7 +95,7 @@ class Wiring:
         return runs
 
     def _is_faulty(self, net: int, point: Point) -> bool:
-        if fault := self.ground.node_fault(point):
+        if fault := self.area.node_fault(point):
             self.net_faults[net][f"its wire touches {self.show(point)}, which {fault}"] = [point]
         return bool(fault)
 
@@ -103,19 +103,19 @@ class Wiring:
         """Without the runs in a direction that their layer lacks."""
         wires = np.flatnonzero(runs[:, 3])
         _, start, end, steps = runs[wires].T
-        missing = wires[self.ground.between(start, start + (end - start) // steps).weight == NO_EDGE]
+        missing = wires[self.area.between(start, start + (end - start) // steps).weight == NO_EDGE]
         for net, *ends, _ in runs[missing].tolist():
-            one, other = map(self.show, points := self.ground.points(np.array(ends)))
+            one, other = map(self.show, points := self.area.points(np.array(ends)))
             self.net_faults[net][f"no wire can run from {one} to {other}: there is no such edge"] = points
         return np.delete(runs, missing, axis=0)
 
     def _check_free(self, keys: Numbers) -> None:
-        nets, numbers = np.divmod(keys[~self.ground.free[keys % self.ground.size]], self.ground.size)
-        for net, point in zip(nets.tolist(), self.ground.points(numbers), strict=True):
+        nets, numbers = np.divmod(keys[~self.area.free[keys % self.area.size]], self.area.size)
+        for net, point in zip(nets.tolist(), self.area.points(numbers), strict=True):
             self._is_faulty(net, point)
 
     def _check_pins(self, left_out: set[str]) -> None:
-        ground = self.ground
+        ground = self.area
         first = np.searchsorted(self.keys, np.arange(len(self.names) + 1) * ground.size).tolist()
         pins: list[tuple[int, int]] = []  # the net, and the pin's position in it
         keys: list[int] = []  # of each point at which one of those pins may be reached
@@ -152,13 +152,15 @@ class Wiring:
             least[own][piece] = min(least[own].get(piece, number), number)
         for own, pieces in least.items():
             if len(pieces) > 1:
-                first, second = map(self.show, points := self.ground.points(np.sort(list(pieces.values()))[:2]))
+                first, second = map(self.show, points := self.area.points(np.sort(list(pieces.values()))[:2]))
                 self.net_faults[own][f"it is in {len(pieces)} pieces: {first} is not joined to {second}"] = points
 
     def _shared_nodes(self, left_out: set[str]) -> dict[str, list[Point]]:
-        ground, faults = self.ground, {}
+        ground, faults = self.area, {}
         kept = [
-            net * ground.size + ground.number(own) for net, name in enumerate(self.names) for own in ground.kept(name)
+            net * ground.size + ground.number(own)
+            for net, name in enumerate(self.names)
+            for own in ground.reserved_points(name)
         ]
         idle = np.setdiff1d(np.array(kept, np.int64), self.keys, assume_unique=False) if kept else self.keys[:0]
         nets, numbers = np.divmod(np.concatenate([self.keys, idle]), ground.size)
@@ -173,7 +175,7 @@ class Wiring:
         return faults
 
     def _overused_edges(self) -> dict[str, list[Point]]:
-        ground, faults = self.ground, {}
+        ground, faults = self.area, {}
         (nets, low), high = np.divmod(self.low, ground.size), self.high % ground.size
         _, place, counts = np.unique(low * ground.size + high, return_inverse=True, return_counts=True)
         capacity = ground.between(low, high).capacity
@@ -189,9 +191,9 @@ class Wiring:
 
     def _figures(self) -> tuple[dict[str, Weight], int, int]:
         """Each net's cost, and the length and the vias of all."""
-        ground, weights = self.ground, [*self.ground.weights, self.ground.bend_cost]
+        ground, weights = self.area, [*self.area.weights, self.area.bend_cost]
         low, high = self.low % ground.size, self.high % ground.size
-        axes = ground.axes(low, high) if isinstance(ground, Grid) else np.zeros(len(low), int)
+        axes = ground.axes(low, high) if isinstance(ground, GridArea) else np.zeros(len(low), int)
         bends = self.keys[:0]
         if ground.bend_cost:
             across, down = (np.union1d(self.low[axes == axis], self.high[axes == axis]) for axis in (0, 1))

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError, counted, listed
 from stprouter.chip.design import Design
 from stprouter.chip.graph.rip_up import nets_in
 from stprouter.chip.graph.track_grid import node_count
-from stprouter.chip.graph.window_graph import Freedom
+from stprouter.chip.graph.window_graph import AllowedWiring
 from stprouter.chip.rects import common, grown, hull, inside, meet
 from stprouter.chip.repair.claims import Outcome
 from stprouter.chip.repair.conflict import immovable
 from stprouter.chip.repair.job import Job
 from stprouter.chip.repair.least_cost import as_it_is, least_cost, violations_in
-from stprouter.chip.repair.search_and_repair import GROWTH, MARGIN, Mending, fits, too_large
+from stprouter.chip.repair.search_and_repair import GROWTH, MARGIN, SearchAndRepair, fits, too_large
 from stprouter.chip.request import Request, matching
 from stprouter.chip.result import RULES, RouteResult
 from stprouter.chip.shapes import wire_shapes
@@ -34,17 +34,17 @@ TILE, TILE_STAGES = 1_000_000, 4  # crossings in a part of a design that is too 
 
 
 def route(
-    design: Design, request: Request, options: Options, clock: Clock, watch: Watcher | None = None
+    design: Design, request: Request, options: Options, deadline: Deadline, watch: Watcher | None = None
 ) -> tuple[Job, RouteResult]:
     """The job holds the best design."""
-    job = Job(design, request, options, clock, watch)
+    job = Job(design, request, options, deadline, watch)
     with closing(job.run.threads):
         if request.window:
             outcome = _window(job, request, request.window)
         elif request.nets:
             outcome = _nets(job, _named(job, request.nets))
         else:
-            outcome = (mending := Mending(job)).mend()
+            outcome = (mending := SearchAndRepair(job)).repair()
             if outcome.clean:
                 outcome.claims = _improve(job).claims if request.improve else mending.claims()
     return job, _result(job, outcome)
@@ -92,20 +92,20 @@ def _nets(job: Job, nets: set[int]) -> Outcome:
         outcome.clean &= nets.isdisjoint(job.report.opens)
         if outcome.clean or last:
             return outcome
-        if job.clock.why():
+        if job.deadline.stop_reason():
             return Outcome()
 
 
 def _improve(job: Job) -> Outcome:
     nets = nets_in(job.design, job.fixed, job.everything)
-    if fits(job, job.everything) and not job.clock.why():
-        return least_cost(job, job.everything, nets, freedom=Freedom.JOGS)
+    if fits(job, job.everything) and not job.deadline.stop_reason():
+        return least_cost(job, job.everything, nets, freedom=AllowedWiring.JOGS)
     side = math.ceil(math.sqrt(node_count(job.design.technology, job.stack, job.everything) / TILE))
     lines = [
         np.linspace(job.everything[axis], job.everything[axis + 2], side + 1).astype(int).tolist() for axis in (0, 1)
     ]
     for (x0, x1), (y0, y1) in product(*map(pairwise, lines)):
-        if not job.clock.why() and (own := nets_in(job.design, job.fixed, tile := (x0, y0, x1, y1))):
+        if not job.deadline.stop_reason() and (own := nets_in(job.design, job.fixed, tile := (x0, y0, x1, y1))):
             least_cost(job, tile, own, TILE_STAGES)
     return Outcome(True, [as_it_is(job, job.everything, nets)])
 
@@ -150,12 +150,12 @@ def _result(job: Job, outcome: Outcome) -> RouteResult:
     failed = "infeasible" if outcome.conflicts else "unknown"
     status = ("feasible" if gap else "optimal") if outcome.clean else failed
     reached = "gap" if outcome.clean and gap <= options.gap else None
-    stop = "proved" if status in ("optimal", "infeasible") else reached or job.clock.why() or "finished"
+    stop = "proved" if status in ("optimal", "infeasible") else reached or job.deadline.stop_reason() or "finished"
     conflicts = outcome.conflicts if status == "infeasible" else []
     conflict = {
         key: [each for own in conflicts for each in asdict(own)[key]] for key in ("nets", "pins", "obstacles", "places")
     }
-    frames = [own.frame for own in outcome.claims if not inside(stack.die, own.frame)]
+    frames = [own.window for own in outcome.claims if not inside(stack.die, own.window)]
     covers = {
         "windows": [list(map(microns, frame)) for frame in frames],
         "nets": [design.nets[net].name for net in sorted(_covered_nets(design, outcome))],
@@ -184,6 +184,6 @@ def _result(job: Job, outcome: Outcome) -> RouteResult:
         covers=covers,
         conflict=conflict | {"nets": list(dict.fromkeys(conflict["nets"]))} if conflicts else None,
         warnings=[*design.warnings, *stack.warnings, *job.run.warnings],
-        seconds=round(job.clock.elapsed(), 3),
+        seconds=round(job.deadline.elapsed(), 3),
         statistics=job.statistics.data(),
     )

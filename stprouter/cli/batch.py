@@ -7,7 +7,7 @@ import click
 
 from stprouter.base.errors import InputError, printable
 from stprouter.cli import options as shared
-from stprouter.cli.exits import FAULT, INTERRUPTED, interruptible_clock
+from stprouter.cli.exits import FAULT, INTERRUPTED, interruptible_deadline
 from stprouter.model.options import Options, cores
 from stprouter.views.messages import say, warn
 
@@ -56,9 +56,9 @@ def command(
     count = min(jobs or cores(), len(found))
     workers: Workers = ClusterWorkers(scheduler, jobs) if scheduler else LocalWorkers(count)
     options = replace(options, threads=options.threads or (1 if scheduler else max(1, cores() // count)))
-    clock, rows = interruptible_clock(0), []
+    deadline, rows = interruptible_deadline(0), []
     with closing(workers), counting(len(found), quiet) as advance:
-        batch = Batch(model, options, workers, clock)
+        batch = Batch(model, options, workers, deadline)
         for row in batch.run(found):
             rows.append(row)
             warn(batch.warnings.pop(row.file, ()), row.file)
@@ -69,6 +69,6 @@ def command(
         click.echo(json_text({"rows": [row._asdict() for row in rows]}), nl=False)
     else:
         click.echo(rows_text(rows), nl=False, color=True)
-    if clock.halted:
+    if deadline.requested_stop:
         return INTERRUPTED
     return FAULT if any(row.status in ("error", "unknown") for row in rows) else 0

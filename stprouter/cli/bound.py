@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from stprouter.cli import options as shared
-from stprouter.cli.exits import exit_code, interruptible_clock
+from stprouter.cli.exits import exit_code, interruptible_deadline
 from stprouter.model.options import RELAXATIONS, Options
 from stprouter.views.messages import say, warn
 
@@ -31,14 +31,14 @@ def command(box: Path, as_json: bool, quiet: bool, verbose: bool, **given: Any) 
     model, options = shared.take_model(given), Options(**given)
     instance = read_instance(box, model)
     warn(instance.warnings, box)
-    clock = interruptible_clock(options.time_limit)
+    deadline = interruptible_deadline(options.time_limit)
     from stprouter.solving.bound import bound
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:
-        found = bound(instance, options, clock, watch)
+        found = bound(instance, options, deadline, watch)
     warn(found.warnings[len(instance.warnings) :])
     click.echo(json_text(result_data(found)) if as_json else bound_text(instance.name, found), nl=not as_json)
     if verbose:
         say(statistics_text(found.statistics))
-    return exit_code(found.status, clock)
+    return exit_code(found.status, deadline)

@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, refuse_for_designs
-from stprouter.cli.exits import FAULT, exit_code, interruptible_clock
+from stprouter.cli.exits import FAULT, exit_code, interruptible_deadline
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result, Verdict
 from stprouter.views.messages import warn
@@ -55,30 +55,30 @@ def command(
         raise InputError("the model options need --box, as a result holds its own box")
     if box and reprove:
         raise InputError("--reprove needs a result, as a routing alone claims nothing to prove")
-    options, clock = Options(time_limit=time_limit), None
+    options, deadline = Options(time_limit=time_limit), None
     if box:
         verdict = _check_against(box, model, result)
     else:
         warn((found := read_result(result)).box.warnings, result)
         if reprove:
-            verdict = _reprove(found, options, clock := interruptible_clock(time_limit), quiet)
+            verdict = _reprove(found, options, deadline := interruptible_deadline(time_limit), quiet)
         else:
             verdict = check_result(found)
     undecided = reprove and verdict.ok and bool(verdict.unconfirmed)
     text = json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict, undecided)
     click.echo(text, nl=not as_json)
-    return exit_code("unknown", clock) if undecided and clock else 0 if verdict.ok else FAULT
+    return exit_code("unknown", deadline) if undecided and deadline else 0 if verdict.ok else FAULT
 
 
 def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
-    from stprouter.chip.drc.report import inspect
+    from stprouter.chip.drc.report import check_design
     from stprouter.chip.drc.verdict import report_data, verdict_of
     from stprouter.chip.shapes import fixed_shapes
     from stprouter.formats.result_text import json_text
     from stprouter.views.design_summary import totals_text
     from stprouter.views.summary import verdict_text
 
-    report = inspect(design := load_design(file, lefs), fixed_shapes(design))
+    report = check_design(design := load_design(file, lefs), fixed_shapes(design))
     verdict = verdict_of(design, report)
     if as_json:
         click.echo(json_text({"ok": verdict.ok, "faults": verdict.faults} | report_data(design, report)), nl=False)
@@ -87,12 +87,12 @@ def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
     return 0 if verdict.ok else FAULT
 
 
-def _reprove(result: Result, options: Options, clock: Clock, quiet: bool) -> Verdict:
+def _reprove(result: Result, options: Options, deadline: Deadline, quiet: bool) -> Verdict:
     from stprouter.solving.reprove import reprove_result
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:
-        return reprove_result(result, options, clock, watch)
+        return reprove_result(result, options, deadline, watch)
 
 
 def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:

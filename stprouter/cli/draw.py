@@ -8,7 +8,7 @@ import click
 from stprouter.base.errors import InputError, printable
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, refuse_for_designs
-from stprouter.cli.exits import exit_code, interruptible_clock
+from stprouter.cli.exits import exit_code, interruptible_deadline
 from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
@@ -119,7 +119,7 @@ def _print(scene: Scene) -> None:
 
 
 def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> int:
-    from stprouter.chip.drc.report import inspect
+    from stprouter.chip.drc.report import check_design
     from stprouter.chip.request import parse_window
     from stprouter.chip.shapes import fixed_shapes
     from stprouter.formats.files import naming
@@ -132,19 +132,19 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
     check_picture(output, [file, *lefs])
     fixed = fixed_shapes(design := load_design(file, lefs))
     with naming(file):
-        picture = design_picture(design, fixed, inspect(design, fixed), frame)
+        picture = design_picture(design, fixed, check_design(design, fixed), frame)
     write_picture(output, picture)
     return 0
 
 
 def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[dict[str, Any], int]:
     """The prices, and the exit code."""
-    clock = interruptible_clock(seconds)
+    deadline = interruptible_deadline(seconds)
     from stprouter.solving.congestion import congestion
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watch:
-        prices = congestion(box, clock, watch)
-    if clock.why():
-        say("the prices are those found before the " + ("interrupt" if clock.halted else "time limit"))
-    return prices, exit_code("bounded", clock)
+        prices = congestion(box, deadline, watch)
+    if deadline.stop_reason():
+        say("the prices are those found before the " + ("interrupt" if deadline.requested_stop else "time limit"))
+    return prices, exit_code("bounded", deadline)

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 import click
 
 from stprouter import __version__
-from stprouter.base.errors import InputError, lacks_memory, printable
-from stprouter.base.limits import check_room
+from stprouter.base.errors import InputError, is_out_of_memory, printable
+from stprouter.base.limits import check_free_memory
 from stprouter.base.python_process import safe_import_path
 from stprouter.cli import batch, bound, check, completion, draw, export, generate, route, schema, solve
 from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
@@ -67,7 +67,7 @@ def _invoke() -> int:
     """Run the command and return its exit code. Only in here can a signal raise KeyboardInterrupt."""
     try:
         INTERRUPTS.install()
-        check_room(NUMPY_MEGABYTES)
+        check_free_memory(NUMPY_MEGABYTES)
         return int(stprouter.main(prog_name="stprouter", standalone_mode=False) or 0)
     finally:
         INTERRUPTS.redirect(lambda: None)
@@ -87,7 +87,7 @@ def _run() -> int:
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
     except Exception as error:
-        if lacks_memory(error):
+        if is_out_of_memory(error):
             say("error: out of memory; stprouter and its libraries need about 1 GB of address space to start")
             return NO_ANSWER
         if not isinstance(error, OSError):

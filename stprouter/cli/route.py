@@ -7,7 +7,7 @@ import click
 from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
 from stprouter.cli.designs import load_design
-from stprouter.cli.exits import exit_code, interruptible_clock
+from stprouter.cli.exits import exit_code, interruptible_deadline
 from stprouter.model.options import Options
 from stprouter.views.messages import say, warn
 
@@ -76,11 +76,11 @@ def command(
     from stprouter.views.summary import statistics_text
 
     loaded = load_design(design, lefs)  # Reading may wait for a pipe, so a signal must still end it at once.
-    clock = interruptible_clock(options.time_limit)
+    deadline = interruptible_deadline(options.time_limit)
     from stprouter.chip.route import route
 
     with showing_progress(quiet) as watch, naming(design):
-        job, result = route(loaded, request, options, clock, watch)
+        job, result = route(loaded, request, options, deadline, watch)
     warn(result.warnings[len(loaded.warnings) :])
     write_design(job.design, output)
     text = json_text(asdict(result)) if as_json else route_text(loaded.name or design.name, result, request)
@@ -100,4 +100,4 @@ def command(
         say("Add `--draw FILE.svg` for a picture of the conflict.")
     if verbose:
         say(statistics_text(result.statistics))
-    return exit_code(result.status, clock)
+    return exit_code(result.status, deadline)

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from stprouter.cli import options as shared
-from stprouter.cli.exits import exit_code, interruptible_clock
+from stprouter.cli.exits import exit_code, interruptible_deadline
 from stprouter.model.box import Box
 from stprouter.model.options import Options
 from stprouter.model.result import Result
@@ -46,7 +46,7 @@ def command(
         output, as_json = None, True
     if output:
         check_destination(output, instance)
-    clock = interruptible_clock(options.time_limit)
+    deadline = interruptible_deadline(options.time_limit)
     from stprouter.solving.solve import solve
     from stprouter.views.progress import showing_progress
 
@@ -54,7 +54,7 @@ def command(
     if output:
         formats.append("yaml" if output.suffix.lower() in (".yaml", ".yml") else "json")
     with showing_progress(quiet) as watch:
-        result = solve(instance, options, clock, watch, routing, formats=formats)
+        result = solve(instance, options, deadline, watch, routing, formats=formats)
     warn(result.warnings[len(instance.warnings) :])
     try:
         if output and (result.routed or output.suffix.lower() != ".sol"):
@@ -67,7 +67,7 @@ def command(
         say(statistics_text(result.statistics))
     if not as_json and not quiet:
         _show_picture(result)
-    return exit_code(result.status, clock)
+    return exit_code(result.status, deadline)
 
 
 def _show_picture(result: Result) -> None:

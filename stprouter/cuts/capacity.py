@@ -17,9 +17,9 @@ def limit_capacity(
     amount: ArrayLike = 1,
 ) -> Ints:
     """Add a row for each of the sorted resources `limited`, and return these rows. `column[i]` takes `resource[i]`."""
-    rows = builder.rows(-np.minimum(problem.graph.capacity[limited], problem.nets))
+    rows = builder.add_rows(-np.minimum(problem.graph.capacity[limited], problem.num_nets))
     counted, amount = np.isin(resource, limited), np.broadcast_to(amount, resource.shape)
-    builder.put(rows[np.searchsorted(limited, resource[counted])], column[counted], -amount[counted])
+    builder.add_entries(rows[np.searchsorted(limited, resource[counted])], column[counted], -amount[counted])
     return rows
 
 
@@ -27,7 +27,7 @@ def limit_scarce(
     builder: ProgramBuilder, problem: Problem, used: Indices, element: Indices, column: Indices
 ) -> tuple[Indices, Ints]:
     """The resources that would run out if all of `used` were taken, and their rows. `column[i]` takes `element[i]`."""
-    _, wanted, sign = problem.needs.of(used)
-    scarce = np.flatnonzero(np.bincount(wanted[sign > 0], minlength=problem.slots) > problem.graph.capacity)
-    position, resource, sign = problem.needs.of(element)
+    _, wanted, sign = problem.incidence.of(used)
+    scarce = np.flatnonzero(np.bincount(wanted[sign > 0], minlength=problem.num_slots) > problem.graph.capacity)
+    position, resource, sign = problem.incidence.of(element)
     return scarce, limit_capacity(builder, problem, scarce, resource, column[position], sign)

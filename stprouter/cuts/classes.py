@@ -29,7 +29,7 @@ LEVELS = ("cut", "partition", "joint")
 class CutClass(NamedTuple):
     name: str  # in the statistics
     level: str  # the first relaxation that has it
-    turn: int  # a class runs only when those of earlier turns find little
+    priority: int  # a class runs only when those of earlier turns find little
     separate: Separator
     applies: Callable[[Problem], bool] = lambda problem: True
 

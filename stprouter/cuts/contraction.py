@@ -12,8 +12,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from stprouter.base.arrays import Floats, Ints, offsets
-from stprouter.cuts.rows import VIOLATED, Point, Row
+from stprouter.base.arrays import Floats, Ints, csr_offsets
+from stprouter.cuts.rows import MIN_VIOLATION, FractionalPoint, Row
 from stprouter.graph.problem import Problem
 
 Pair = tuple[int, int]
@@ -24,13 +24,13 @@ NOISE = 0.6  # on the weights that decide the regions
 
 def unit_capacity(problem: Problem) -> bool:
     """Whether no two nets can share an edge, as these classes assume."""
-    return not problem.shared and bool((problem.graph.capacity[problem.resources] <= 1).all())
+    return not problem.has_shared_resources and bool((problem.graph.capacity[problem.resources] <= 1).all())
 
 
-def conflicts(point: Point) -> list[Pair]:
+def conflicts(point: FractionalPoint) -> list[Pair]:
     """The pairs of nets that share an edge, each with a fraction of it."""
-    x = point.x[:, slice(point.problem.nodes) if point.problem.node_disjoint else point.problem.resources]
-    partly = ((x > VIOLATED) & (x < 1 - VIOLATED)).astype(np.float32)
+    x = point.x[:, slice(point.problem.num_nodes) if point.problem.node_disjoint else point.problem.resources]
+    partly = ((x > MIN_VIOLATION) & (x < 1 - MIN_VIOLATION)).astype(np.float32)
     return [(one, other) for one, other in np.argwhere(np.triu(partly @ partly.T, 1)).tolist()]
 
 
@@ -41,11 +41,13 @@ def clique(regions: Iterable[int]) -> list[Pair]:
 class Contraction:
     """Regions with the weights between them. Nets are counted by their place in `nets`."""
 
-    def __init__(self, point: Point, nets: Sequence[int], label: Ints, groups: Sequence[Sequence[int]]) -> None:
+    def __init__(
+        self, point: FractionalPoint, nets: Sequence[int], label: Ints, groups: Sequence[Sequence[int]]
+    ) -> None:
         """`groups` has, for each net, the regions that stand for its pins."""
         self.problem, self.nets, self.groups = point.problem, nets, [list(group) for group in groups]
-        self.edges = self.problem.crossing(label)
-        self.low, self.high = np.sort(label[self.problem.ends[self.edges - self.problem.nodes]], axis=1).T
+        self.edges = self.problem.edges_between_labels(label)
+        self.low, self.high = np.sort(label[self.problem.ends[self.edges - self.problem.num_nodes]], axis=1).T
         self.x = point.x[list(nets)][:, self.edges]
         self.count = sum(map(len, groups))
         self.total = np.zeros((len(nets), self.count, self.count))  # [net, region, region]
@@ -102,7 +104,9 @@ def around(cycle: Sequence[int]) -> list[Pair]:
     return list(zip(cycle, [*cycle[1:], cycle[0]], strict=True))
 
 
-def contractions(point: Point, count: int, sizes: Callable[[list[int]], Sequence[int] | None]) -> Iterator[Contraction]:
+def contractions(
+    point: FractionalPoint, count: int, sizes: Callable[[list[int]], Sequence[int] | None]
+) -> Iterator[Contraction]:
     """Random contractions for `count` nets in conflict. `sizes` maps their pin counts to the pins wanted."""
     from stprouter.cuts.regions import regions
 
@@ -111,15 +115,15 @@ def contractions(point: Point, count: int, sizes: Callable[[list[int]], Sequence
         point.check()
         nets = list(pairs[rng.integers(len(pairs))])
         near = {net for pair in pairs if set(pair) & set(nets) for net in pair}
-        others = sorted(set(range(problem.nets)) - set(nets), key=lambda net: rng.random() - (net in near))
+        others = sorted(set(range(problem.num_nets)) - set(nets), key=lambda net: rng.random() - (net in near))
         nets = rng.permutation(nets + others[: count - 2]).tolist()
         pins = [problem.pins(net) for net in nets]
         if len(nets) < count or (wanted := sizes([len(own) for own in pins])) is None:
             continue
         seeds = [own[pin] for own, size in zip(pins, wanted, strict=True) for pin in rng.permutation(len(own))[:size]]
-        weight: Floats = point.x[nets].sum(axis=0) * (1 + NOISE * rng.random(problem.size))
+        weight: Floats = point.x[nets].sum(axis=0) * (1 + NOISE * rng.random(problem.num_elements))
         if (label := regions(problem, weight, seeds)) is not None:
-            yield Contraction(point, nets, label, [range(*ends) for ends in pairwise(offsets(wanted))])
+            yield Contraction(point, nets, label, [range(*ends) for ends in pairwise(csr_offsets(wanted))])
 
 
 def equal_sizes(least: int) -> Callable[[list[int]], Sequence[int] | None]:

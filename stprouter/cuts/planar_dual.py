@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.cuts.rows import Point
-from stprouter.graph.build import points, rim_position
+from stprouter.cuts.rows import FractionalPoint
+from stprouter.graph.build import boundary_position, points
 from stprouter.graph.problem import ANYONE, Problem, make_graph
 from stprouter.model.box import Box
 from stprouter.steiner.dreyfus_wagner import distances
@@ -27,20 +27,20 @@ def rim_places(problem: Problem, net: int) -> list[int]:
     """The pins' steps along the rim, in rising order."""
     box = problem.source
     assert isinstance(box, Box)
-    return sorted(rim_position(box, *points(box, pin)[0, :2].tolist()) or 0 for pin in problem.pins(net))
+    return sorted(boundary_position(box, *points(box, pin)[0, :2].tolist()) or 0 for pin in problem.pins(net))
 
 
-def dual_of(problem: Problem, net: int) -> Dual:
+def dual_of(problem: Problem, net: int) -> PlanarDual:
     """The dual with a gap after each pin of the net."""
     places = rim_places(problem, net)
-    return Dual(problem, list(zip(places, places[1:] + places[:1], strict=True)))
+    return PlanarDual(problem, list(zip(places, places[1:] + places[:1], strict=True)))
 
 
-def net_dual(point: Point, net: int) -> Dual:
+def net_dual(point: FractionalPoint, net: int) -> PlanarDual:
     return point.remember(("dual", net), lambda: dual_of(point.problem, net))
 
 
-class Dual:
+class PlanarDual:
     """Its first nodes are the gaps, each given as the steps along the rim from which and to which it runs."""
 
     def __init__(self, problem: Problem, gaps: list[tuple[int, int]]) -> None:
@@ -57,7 +57,9 @@ class Dual:
         face[0, 1:-1], face[1:-1, -1], face[-1, 1:-1], face[1:-1, 0] = top, right, bottom[::-1], left[::-1]
         element = np.full((2, height, width), ABSENT)  # of the edge to the right of a node, and below it
         low, high = problem.ends.T
-        element[(high - low > 1).astype(int), low // width, low % width] = np.arange(problem.nodes, problem.size)
+        element[(high - low > 1).astype(int), low // width, low % width] = np.arange(
+            problem.num_nodes, problem.num_elements
+        )
         across = np.stack([face[:-1, 1:-1], face[1:, 1:-1], element[0, :, :-1]], -1).reshape(-1, 3)
         down = np.stack([face[1:-1, :-1], face[1:-1, 1:], element[1, :-1]], -1).reshape(-1, 3)
         edges = np.concatenate([across, down])
@@ -66,8 +68,8 @@ class Dual:
         self.ends = edges[:, :2]
         self.graph = make_graph(self.ends, self.element, np.full(self.nodes, ANYONE), [])
         first, arcs = (
-            self.graph.first.tolist(),
-            list(zip(self.graph.head.tolist(), self.graph.link.tolist(), strict=True)),
+            self.graph.arc_start.tolist(),
+            list(zip(self.graph.head.tolist(), self.graph.edge.tolist(), strict=True)),
         )
         self.arcs = [arcs[start:end] for start, end in zip(first, first[1:], strict=False)]
 

@@ -4,14 +4,14 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from stprouter.base.arrays import Floats, offsets
-from stprouter.cuts.rows import VIOLATED, Row
+from stprouter.base.arrays import Floats, csr_offsets
+from stprouter.cuts.rows import MIN_VIOLATION, Row
 
 PATIENCE = 4  # LPs in which a row may be slack; it doubles with each return, so that rounds can't cycle
 MAX_ENTRIES = 6_000_000  # past which the rows outside the LP are forgotten
 
 
-class Pool:
+class CutPool:
     def __init__(self) -> None:
         self.rows: list[Row] = []
         self.number: dict[Hashable, int] = {}
@@ -36,12 +36,12 @@ class Pool:
             return 0, []
         index, value, right = zip(*self.rows, strict=True)
         sums = np.concatenate([[0], np.cumsum(np.concatenate(value) * x.ravel()[np.concatenate(index)])])
-        slack = np.diff(sums[offsets([len(own) for own in index])]) - right
+        slack = np.diff(sums[csr_offsets([len(own) for own in index])]) - right
         for number, spare in enumerate(slack.tolist()):
             if self.life[number]:
-                self.life[number] = self.life[number] - 1 if spare > VIOLATED else self.patience[number]
-        back = sum(self._wake(number) for number in np.flatnonzero(slack < -VIOLATED).tolist())
-        tight = [self.rows[number] for number in np.flatnonzero(slack < 1 - VIOLATED)]
+                self.life[number] = self.life[number] - 1 if spare > MIN_VIOLATION else self.patience[number]
+        back = sum(self._wake(number) for number in np.flatnonzero(slack < -MIN_VIOLATION).tolist())
+        tight = [self.rows[number] for number in np.flatnonzero(slack < 1 - MIN_VIOLATION)]
         if len(sums) > MAX_ENTRIES:
             self._forget()
         return back, tight

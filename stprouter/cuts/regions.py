@@ -26,13 +26,13 @@ def regions(problem: Problem, weight: Floats, seeds: Sequence[Ints]) -> Ints | N
             return None
         groups.union(*nodes.tolist())
         seed_of[groups[int(nodes[0])]] = number
-    support = np.flatnonzero(weight[problem.nodes :] > ZERO)
-    for u, v in problem.ends[support[np.argsort(-weight[support + problem.nodes], kind="stable")]].tolist():
+    support = np.flatnonzero(weight[problem.num_nodes :] > ZERO)
+    for u, v in problem.ends[support[np.argsort(-weight[support + problem.num_nodes], kind="stable")]].tolist():
         seeded = {seed_of[group] for group in (groups[u], groups[v]) if group in seed_of}
         if len(seeded) < 2:
             groups.union(u, v)
             seed_of |= dict.fromkeys([groups[u]], *seeded) if seeded else {}
-    label = np.full(problem.nodes, NOWHERE, np.int32)
+    label = np.full(problem.num_nodes, NOWHERE, np.int32)
     for node in list(groups):
         label[node] = seed_of.get(groups[node], NOWHERE)
     tail, head = problem.tail, problem.graph.head

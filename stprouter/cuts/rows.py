@@ -19,7 +19,7 @@ from stprouter.graph.problem import Problem
 
 T = TypeVar("T")
 
-VIOLATED = 1e-5  # the least violation that counts; CBC gives 8 digits
+MIN_VIOLATION = 1e-5  # the least violation that counts; CBC gives 8 digits
 ZERO = 1e-7  # a value up to this is none
 SPARSE = 2e-3  # added to every weight, so that short rows win
 RAISE = 0.5  # added to the weights of a row that was found, so that the next one lies elsewhere
@@ -33,18 +33,18 @@ class Row(NamedTuple):
 
     index: NDArray[np.int64]  # type: ignore[assignment]
     value: Floats
-    right: float
+    rhs: float
 
     @classmethod
     def of(cls, problem: Problem, terms: Iterable[tuple[int, ArrayLike, float]], right: float) -> Row:
         """Each term is a net, some of its elements, and their coefficient."""
-        parts = [(np.asarray(own, np.int64) + net * problem.size, value) for net, own, value in terms]
+        parts = [(np.asarray(own, np.int64) + net * problem.num_elements, value) for net, own, value in terms]
         index = np.concatenate([own for own, _ in parts])
         order = np.argsort(index)
         return cls(index[order], np.concatenate([np.full(len(own), float(v)) for own, v in parts])[order], right)
 
     def key(self) -> Hashable:
-        return self.index.tobytes(), self.value.tobytes(), self.right
+        return self.index.tobytes(), self.value.tobytes(), self.rhs
 
 
 def net_row(problem: Problem, net: int, elements: ArrayLike, right: float = 1) -> Row:
@@ -53,7 +53,7 @@ def net_row(problem: Problem, net: int, elements: ArrayLike, right: float = 1) -
 
 
 @dataclass
-class Point:
+class FractionalPoint:
     """A fractional routing, and what helps to cut it off."""
 
     problem: Problem
@@ -62,11 +62,11 @@ class Point:
     rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
     check: Callable[[], None] = lambda: None  # raises once the time is up
     known: Sequence[Row] = ()  # valid rows with little slack
-    guide: Floats | None = None  # a good point that violates no row of a single net
+    core_point: Floats | None = None  # a good point that violates no row of a single net
     memo: dict[Hashable, Any] = field(default_factory=dict)  # lasts as long as the problem
 
     def violation(self, row: Row) -> float:
-        return float(row.right - row.value @ self.x.ravel()[row.index])
+        return float(row.rhs - row.value @ self.x.ravel()[row.index])
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self.memo:
@@ -82,22 +82,22 @@ class Point:
         for weight in self._weights(net, found):
             for _ in range(PASSES):
                 self.check()
-                rows = {row.key(): row for row in find(weight) if self.violation(row) > VIOLATED}
+                rows = {row.key(): row for row in find(weight) if self.violation(row) > MIN_VIOLATION}
                 if rows.keys() <= found.keys():
                     break
                 found |= rows
                 if len(found) >= ENOUGH:
                     return list(found.values())
-                weight[np.concatenate([row.index for row in rows.values()]) % self.problem.size] += RAISE
+                weight[np.concatenate([row.index for row in rows.values()]) % self.problem.num_elements] += RAISE
         return list(found.values())
 
     def _weights(self, net: int, found: dict[Hashable, Row]) -> Iterator[Floats]:
         x, sparse = self.x[net], SPARSE * self.allowed[net]
-        if self.guide is not None:  # a row that cuts off a point on the way to the guide cuts deeper
-            yield GUIDED[0] * x + GUIDED[1] * self.guide[net] + sparse / GUIDED[2]
+        if self.core_point is not None:  # a row that cuts off a point on the way to the guide cuts deeper
+            yield GUIDED[0] * x + GUIDED[1] * self.core_point[net] + sparse / GUIDED[2]
         yield x + sparse
         if not found:
             yield x.copy()
 
 
-Separator = Callable[[Point], Iterable[Row]]
+Separator = Callable[[FractionalPoint], Iterable[Row]]

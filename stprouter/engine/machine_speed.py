@@ -23,7 +23,7 @@ class Speed:
 
     def record(self, problem: Problem, seconds: float) -> None:
         """Note that building this problem took so many seconds of the wall clock."""
-        expected = BUILDING_AN_ELEMENT * problem.size + BUILDING_A_PIN * len(problem.graph.pin_first)
+        expected = BUILDING_AN_ELEMENT * problem.num_elements + BUILDING_A_PIN * len(problem.graph.pin_start)
         if self.largest is None or expected >= self.largest[0]:
             self.largest = (expected, seconds)
 

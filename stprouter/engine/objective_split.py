@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Problem
 
 DEAR = 30  # typical weights from which a via is dear
@@ -23,20 +23,22 @@ def dear_via(problem: Problem) -> float:
     """The weight of a via if it is dear, or else 0."""
     weights = problem.weight[problem.vias]
     weight = problem.via_weight if len(weights) and not np.ptp(weights) else 0.0
-    return weight if weight >= DEAR * problem.scale else 0.0
+    return weight if weight >= DEAR * problem.typical_weight else 0.0
 
 
-def split_stages(ledger: Ledger, stages: Callable[[Ledger], Iterator[None]]) -> Iterator[None]:
-    problem, via = ledger.problem, dear_via(ledger.problem)
+def split_stages(state: SearchState, stages: Callable[[SearchState], Iterator[None]]) -> Iterator[None]:
+    problem, via = state.problem, dear_via(state.problem)
 
-    def side_search(weight: float, wire: float = 1.0) -> tuple[Ledger, Iterator[None]]:
-        side = Ledger(problem.reweighed(weight, wire), ledger.clock, ledger.statistics)
-        if ledger.trees:
-            side.offer(ledger.trees)
+    def side_search(weight: float, wire: float = 1.0) -> tuple[SearchState, Iterator[None]]:
+        side = SearchState(
+            problem.with_via_weight(weight, wire), state.deadline, state.statistics, settings=state.settings
+        )
+        if state.incumbent:
+            side.offer(state.incumbent)
         return side, stages(side)
 
-    modest = MODEST * problem.scale
-    plain = stages(ledger)
+    modest = MODEST * problem.typical_weight
+    plain = stages(state)
     fewest, counting = side_search(1, 0)
     cheapest, shortening = side_search(modest)
     for turn in count():
@@ -46,14 +48,14 @@ def split_stages(ledger: Ledger, stages: Callable[[Ledger], Iterator[None]]) -> 
             try:
                 going |= next(search, False) is None
             finally:
-                for trees in filter(None, (fewest.trees, cheapest.trees)):
-                    for taker in (ledger, fewest, cheapest):
+                for trees in filter(None, (fewest.incumbent, cheapest.incumbent)):
+                    for taker in (state, fewest, cheapest):
                         taker.offer(trees)
-                ledger.raise_bound(cheapest.bound + (via - modest) * fewest.bound)
-            if ledger.settled:
+                state.raise_bound(cheapest.bound + (via - modest) * fewest.bound)
+            if state.is_solved:
                 return
             yield
-        too_many = cheapest.trees and cheapest.proved and fewest.problem.cost(cheapest.trees) > fewest.cost
+        too_many = cheapest.incumbent and cheapest.is_proved and fewest.problem.cost(cheapest.incumbent) > fewest.cost
         if too_many and RAISE * modest < via:
             modest *= RAISE
             cheapest, shortening = side_search(modest)

@@ -5,24 +5,24 @@ from collections.abc import Callable, Sequence
 
 from stprouter.base.deadline import Stopped
 from stprouter.base.threads import Threads
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 
-Task = Callable[[Ledger], object]
+Task = Callable[[SearchState], object]
 
 
-def race(ledger: Ledger, tasks: Sequence[Task], threads: Threads) -> None:
-    def run(entry: tuple[Task, Ledger]) -> None:
+def race(state: SearchState, tasks: Sequence[Task], threads: Threads) -> None:
+    def run(entry: tuple[Task, SearchState]) -> None:
         task, fork = entry
         try:
             with contextlib.suppress(Stopped):
                 task(fork)
         except BaseException:
             for other in forks:
-                other.clock.halt("failed")
+                other.deadline.stop("failed")
             raise
 
-    forks = [ledger.fork(rank) for rank in range(len(tasks))]
+    forks = [state.fork(rank) for rank in range(len(tasks))]
     threads.map(run, zip(tasks, forks, strict=True))
-    ledger.end_race()
-    if not ledger.settled:
-        ledger.clock.check()
+    state.end_race()
+    if not state.is_solved:
+        state.deadline.check()

@@ -9,22 +9,22 @@ from contextlib import closing
 from stprouter.backends.lp_solver import check_solver
 from stprouter.backends.pulp_model import SolverError
 from stprouter.base.compiling import COMPILING
-from stprouter.base.deadline import Clock
-from stprouter.base.errors import lacks_memory
+from stprouter.base.deadline import Deadline
+from stprouter.base.errors import is_out_of_memory
 from stprouter.base.statistics import Statistics
 from stprouter.base.supervisor import supervise
 from stprouter.base.threads import Threads
-from stprouter.engine.lagrangian.certificate import span_bound
+from stprouter.engine.lagrangian.certificate import half_perimeter_bound
 from stprouter.engine.machine_speed import Speed
-from stprouter.engine.presolve.infeasibility import refuse
-from stprouter.engine.state import Ledger, credited
+from stprouter.engine.presolve.infeasibility import find_infeasibility
+from stprouter.engine.state import SearchState, credited
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import Trees
 from stprouter.model.box import Box, Instance, plain
-from stprouter.model.input_warnings import idle_options
+from stprouter.model.input_warnings import option_warnings
 from stprouter.model.options import Options, cores
 from stprouter.model.progress import Progress, Watcher
-from stprouter.solving.snapshot import Standing
+from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.time_reserve import Reserve
 
 MAX_THREADS = 64
@@ -38,40 +38,40 @@ STILL_COMPILING = (
 
 
 class Run:
-    def __init__(self, options: Options, clock: Clock | None = None) -> None:
+    def __init__(self, options: Options, deadline: Deadline | None = None) -> None:
         check_solver(options)
-        self.options, self.clock = options, clock or Clock(options.time_limit)
+        self.options, self.deadline = options, deadline or Deadline(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
         self.speed = Speed()
-        self.warnings = idle_options(options)
+        self.warnings = option_warnings(options)
 
     def open(
         self,
         instance: Instance,
-        clock: Clock | None = None,
+        deadline: Deadline | None = None,
         statistics: Statistics | None = None,
         left_out: Collection[str] = (),
-    ) -> Ledger:
+    ) -> SearchState:
         """A ledger for the instance, with what is known of it at a glance."""
         if len(instance.nets) >= MANY_NETS:
-            self.clock.check()
+            self.deadline.check()
         started = time.monotonic()
         problem = build_problem(instance, left_out)
-        ledger = Ledger(problem, clock or self.clock, statistics or self.statistics, self.options.gap)
-        if refusal := refuse(problem, left_out):
-            ledger.refuse(refusal)
+        state = SearchState(problem, deadline or self.deadline, statistics or self.statistics, self.options.gap)
+        if refusal := find_infeasibility(problem, left_out):
+            state.declare_infeasible(refusal)
         else:
-            ledger.raise_bound(credited(span_bound(problem), self.options))
-            if not problem.nets:
-                ledger.offer(Trees.empty(0))
+            state.raise_bound(credited(half_perimeter_bound(problem), self.options))
+            if not problem.num_nets:
+                state.offer(Trees.empty(0))
         self.speed.record(problem, time.monotonic() - started)
-        return ledger
+        return state
 
     def supervise(
         self,
         search: Callable[[], None],
-        read: Callable[[], Standing],
+        read: Callable[[], SolveSnapshot],
         watch: Watcher | None,
         reserve: Reserve | None = None,
     ) -> None:
@@ -86,34 +86,42 @@ class Run:
                 watch(self._progress(standing))
             if (
                 reserve
-                and not self.clock.why()
-                and reserve.is_reached(standing, self.clock.left(), self.speed.slowdown())
+                and not self.deadline.stop_reason()
+                and reserve.is_reached(standing, self.deadline.seconds_left(), self.speed.slowdown())
             ):
-                self.clock.halt("time-limit")
-            self.warn_if_compiling(self.clock)
+                self.deadline.stop("time-limit")
+            self.warn_if_compiling(self.deadline)
 
         with closing(self.threads):
             try:
-                supervise(search, self.clock, look)
+                supervise(search, self.deadline, look)
             except Exception as error:
                 if isinstance(error, ImportError) and "highs" in str(error).lower():
                     raise SolverError(HIGHS_CLASH) from None
-                findings = (standing := read()).findings
-                failed = isinstance(error, SolverError) or lacks_memory(error)
-                if not (failed and (standing.built or (findings and (findings.trees or findings.refuted)))):
+                snapshot = (standing := read()).search
+                failed = isinstance(error, SolverError) or is_out_of_memory(error)
+                if not (
+                    failed and (standing.constructed or (snapshot and (snapshot.incumbent or snapshot.is_infeasible)))
+                ):
                     raise
-                self.warnings.append(f"the search ended early: {'memory ran out' if lacks_memory(error) else error}")
+                self.warnings.append(
+                    f"the search ended early: {'memory ran out' if is_out_of_memory(error) else error}"
+                )
 
-    def warn_if_compiling(self, clock: Clock) -> None:
+    def warn_if_compiling(self, deadline: Deadline) -> None:
         """Add a warning if this clock's time is over and a kernel is being compiled."""
-        if COMPILING and clock.why() == "time-limit" and STILL_COMPILING not in self.warnings:
+        if COMPILING and deadline.stop_reason() == "time-limit" and STILL_COMPILING not in self.warnings:
             self.warnings.append(STILL_COMPILING)
 
-    def _progress(self, standing: Standing) -> Progress:
+    def _progress(self, standing: SolveSnapshot) -> Progress:
         stage = "compiling, the first time only" if COMPILING else self.statistics.stage
-        box, findings, cost = standing.instance, standing.findings, standing.built.cost if standing.built else None
-        if findings and findings.trees:
-            cost = int(findings.problem.cost(findings.trees)) * findings.problem.unit
-        bound = plain(findings.lower_bound) if findings and not findings.refuted else None
-        tracks = box.tracks if isinstance(box, Box) and box.channel and (findings or standing.built) else None
-        return Progress(stage, self.clock.elapsed(), None if cost is None else plain(cost), bound, tracks)
+        box, snapshot, cost = (
+            standing.instance,
+            standing.search,
+            standing.constructed.cost if standing.constructed else None,
+        )
+        if snapshot and snapshot.incumbent:
+            cost = int(snapshot.problem.cost(snapshot.incumbent)) * snapshot.problem.unit
+        bound = plain(snapshot.lower_bound) if snapshot and not snapshot.is_infeasible else None
+        tracks = box.tracks if isinstance(box, Box) and box.channel and (snapshot or standing.constructed) else None
+        return Progress(stage, self.deadline.elapsed(), None if cost is None else plain(cost), bound, tracks)

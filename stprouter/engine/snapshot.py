@@ -16,21 +16,21 @@ from stprouter.model.box import Instance
 
 
 @dataclass(frozen=True)
-class Prices:
+class LagrangianBound:
     """Prices with the exact bound that they give."""
 
-    price: Floats
+    multipliers: Floats
     bound: float
     net_bounds: list[float]
-    moats: dict[int, list[tuple[int, float]]]  # the dual ascent of each net that is too large for a table
+    dual_ascents: dict[int, list[tuple[int, float]]]  # the dual ascent of each net that is too large for a table
 
     @cached_property
     def count(self) -> int:
         """The number of prices that are not zero, which a certificate lists."""
-        return int(np.count_nonzero(self.price))
+        return int(np.count_nonzero(self.multipliers))
 
 
-class Witness(NamedTuple):
+class CertifiedBound(NamedTuple):
     """A bound that takes more than one set of prices, with its certificate."""
 
     bound: float
@@ -38,7 +38,7 @@ class Witness(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Refusal:
+class InfeasibilityProof:
     """A plain reason that there is no routing."""
 
     reason: str
@@ -50,16 +50,16 @@ class Refusal:
 
 
 @dataclass(frozen=True)
-class Findings:
+class SearchSnapshot:
     """A ledger at one moment. All of it is about `problem` alone: that box, at that height, with that rounding."""
 
     problem: Problem
-    trees: Trees | None
+    incumbent: Trees | None
     bound: float  # in the problem's units; infinite if there is no routing
-    prices: Prices | None
-    refusal: Refusal | None
-    closest: Trees | None
-    witness: Witness | None
+    lagrangian: LagrangianBound | None
+    infeasibility: InfeasibilityProof | None
+    least_overflow: Trees | None
+    certified_bound: CertifiedBound | None
     draft: Trees | None = None  # from an unfinished rip-up and reroute, if better than `closest`; some may be empty
 
     @property
@@ -68,7 +68,7 @@ class Findings:
         return self.problem.source
 
     @property
-    def refuted(self) -> bool:
+    def is_infeasible(self) -> bool:
         return self.bound == math.inf
 
     @property

@@ -24,7 +24,7 @@ from stprouter.formats.rows import read_sheet
 from stprouter.formats.sb import is_sb, parse_sb
 from stprouter.formats.stepped import is_stepped, parse_stepped
 from stprouter.model.box import SIDES, Box, Instance
-from stprouter.model.input_warnings import slips
+from stprouter.model.input_warnings import box_warnings
 from stprouter.model.options import ModelOptions
 
 SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".sb": "sb", ".csv": "csv", ".tsv": "tsv"}
@@ -48,14 +48,14 @@ def parse_instance(text: str, path: Path, options: ModelOptions, warnings: list[
     """`warnings` are those of reading the text."""
     warnings = list(warnings or ())
     box = _parse(text, path, options, warnings)
-    return replace(box, warnings=(*warnings, *box.warnings, *slips(box)), files=(path.absolute(), *box.files))
+    return replace(box, warnings=(*warnings, *box.warnings, *box_warnings(box)), files=(path.absolute(), *box.files))
 
 
 def box_from_data(data: Mapping[str, Any], options: ModelOptions) -> Box:
     if options.format:
         raise InputError("format is for files, and this box is a mapping")
     box = parse_box(from_data(data, "box"), "box", options)
-    return replace(box, warnings=(*box.warnings, *slips(box)))
+    return replace(box, warnings=(*box.warnings, *box_warnings(box)))
 
 
 def is_document(text: str, path: Path, kind: str | None = None) -> bool:

@@ -7,7 +7,7 @@ from stprouter.base.errors import InputError
 from stprouter.base.limits import check_nodes
 from stprouter.formats.channel import parse_two_rows
 from stprouter.formats.rows import Row, Sheet
-from stprouter.model.box import Box, Shore
+from stprouter.model.box import Box, ChannelSide
 
 STEP = re.compile(r"(?i)([TB])([0-9]{1,9}) ([0-9]{1,9}) ([0-9]{1,9})")
 
@@ -33,7 +33,7 @@ def parse_stepped(sheet: Sheet, titles: list[Row], data: list[Row], name: str) -
         if None in extras and any(extra is not None for extra in extras):
             raise InputError(f"no {side} step covers column {extras.index(None)}", line=data[count].line)
     top, bottom = (
-        Shore(tuple(extra or 0 for extra in extras), flat.pins)
+        ChannelSide(tuple(extra or 0 for extra in extras), flat.pins)
         for extras, flat in zip(rows.values(), box.sides_of_channel(), strict=True)
     )
     return replace(replace(box, shores=(top, bottom)).with_tracks(1), fewest_tracks=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.base.arrays import Floats, Ints, joined
+from stprouter.base.arrays import Floats, Ints, concatenate_ints
 from stprouter.graph.problem import Problem
 
 NONE = -1  # the tail and the edge of the arc by which a tree starts at a node of its root
@@ -18,19 +18,19 @@ class Arcs(NamedTuple):
 
     tail: Ints
     head: Ints
-    link: Ints
-    excess: Floats  # [sink, arc]: the least excess with the arc on the way to the sink; infinite if dropped
+    edge: Ints
+    reduced_cost: Floats  # [sink, arc]: the least excess with the arc on the way to the sink; infinite if dropped
 
     @property
-    def leads(self) -> NDArray[np.bool_]:
-        return np.isfinite(self.excess)
+    def leads_to_sink(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.reduced_cost)
 
     def where(self, kept: NDArray[np.bool_]) -> Arcs:
-        return Arcs(self.tail[kept], self.head[kept], self.link[kept], self.excess[:, kept])
+        return Arcs(self.tail[kept], self.head[kept], self.edge[kept], self.reduced_cost[:, kept])
 
     def within(self, slack: float) -> Arcs:
-        leads = self.excess <= slack
-        return self._replace(excess=np.where(leads, self.excess, np.inf)).where(leads.sum(axis=0) > 0)
+        leads = self.reduced_cost <= slack
+        return self._replace(reduced_cost=np.where(leads, self.reduced_cost, np.inf)).where(leads.sum(axis=0) > 0)
 
 
 def all_arcs(problem: Problem, net: int) -> Arcs:
@@ -40,5 +40,5 @@ def all_arcs(problem: Problem, net: int) -> Arcs:
     if len(root) == 1:
         usable &= graph.head != root[0]
     start = np.full(len(root), NONE)
-    tail, link = joined([start, problem.tail[usable]]), joined([start, graph.link[usable]])
-    return Arcs(tail, joined([root, graph.head[usable]]), link, np.broadcast_to(0.0, (len(sinks), len(tail))))
+    tail, link = concatenate_ints([start, problem.tail[usable]]), concatenate_ints([start, graph.edge[usable]])
+    return Arcs(tail, concatenate_ints([root, graph.head[usable]]), link, np.broadcast_to(0.0, (len(sinks), len(tail))))

@@ -10,9 +10,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from stprouter.base.arrays import Floats, Ints, Mask, joined
-from stprouter.graph.geometry import ACROSS, DOWN, Compass, Move, turn_table
-from stprouter.graph.incidence import NO_NEEDS, Needs, make_needs
+from stprouter.base.arrays import Floats, Ints, Mask, concatenate_ints
+from stprouter.graph.geometry import HORIZONTAL, VERTICAL, Geometry, Move, turn_table
+from stprouter.graph.incidence import NO_INCIDENCE, Incidence, make_incidence
 from stprouter.graph.problem import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
 from stprouter.graph.units import common_unit
 from stprouter.model.box import Box, Instance, Network, Pin
@@ -75,14 +75,14 @@ def wired_pins(box: Box, name: str) -> list[Pin]:
     pins = list(box.nets[name] if box.layers else {pin[:2]: pin for pin in box.nets[name]}.values())
     if len(pins) < 2:
         return []
-    if all(rim_position(box, pin.x, pin.y) is not None for pin in pins):
-        return sorted(pins, key=lambda pin: rim_position(box, pin.x, pin.y) or 0)
+    if all(boundary_position(box, pin.x, pin.y) is not None for pin in pins):
+        return sorted(pins, key=lambda pin: boundary_position(box, pin.x, pin.y) or 0)
     x = sum(pin.x for pin in pins) / len(pins)
     y = sum(pin.y for pin in pins) / len(pins)
     return sorted(pins, key=lambda pin: math.atan2(pin.y - y, pin.x - x))
 
 
-def rim_position(box: Box | Lattice, x: int, y: int) -> int | None:
+def boundary_position(box: Box | Lattice, x: int, y: int) -> int | None:
     """Steps from the top left corner, clockwise along the rim; None inside."""
     right, bottom = box.width - 1, box.height - 1
     if y == 0 or x == right:
@@ -92,7 +92,7 @@ def rim_position(box: Box | Lattice, x: int, y: int) -> int | None:
     return None
 
 
-def kept_nodes(instance: Instance) -> list[tuple[int, str]]:
+def reserved_nodes(instance: Instance) -> list[tuple[int, str]]:
     """(node, net) for each pin that keeps its node, whether or not the net needs wire."""
     if isinstance(instance, Network):
         return [(node - 1, name) for name, pins in instance.nets.items() for node in pins]
@@ -111,33 +111,38 @@ def _from_box(box: Box, left_out: Collection[str]) -> Problem:
 
     pins = {name: found for name in box.nets if name not in left_out and (found := wired_pins(box, name))}
     nets = _pin_nodes(box, pins.values(), free_node)
-    owner = _owners(np.where(free_node, ANYONE, NOBODY), kept_nodes(box), list(pins))
+    owner = _owners(np.where(free_node, ANYONE, NOBODY), reserved_nodes(box), list(pins))
     if box.layers:
         nets = _settle_pins(nets, owner)
-    compass, weight, needs = _compass(box, unit, nets), np.concatenate([_cell_weights(box, unit), weight]), NO_NEEDS
+    geometry, weight, incidence = (
+        _compass(box, unit, nets),
+        np.concatenate([_cell_weights(box, unit), weight]),
+        NO_INCIDENCE,
+    )
     if box.bends:
         turning = free_node & np.repeat([way == "hv" for way in box.layers], box.width * box.height)
-        ends, weight, needs = _with_twins(box, ends, weight, turning, float(box.bend_cost // unit))
+        ends, weight, incidence = _with_twins(box, ends, weight, turning, float(box.bend_cost // unit))
         nets = [[own + [node + free.size for node in own if turning[node]] for own in net] for net in nets]
-        owner = joined([owner, np.where(turning, owner, NOBODY)])
+        owner = concatenate_ints([owner, np.where(turning, owner, NOBODY)])
         capacity = np.repeat(np.array([UNLIMITED, 1], np.int32), [len(weight), free.size])
     elif box.layers:
         capacity = np.repeat(np.array([1, UNLIMITED], np.int32), [free.size, len(ends)])
     else:
-        capacity = joined([np.full(free.size, UNLIMITED), capacity])
-    passing = 2 * box.via_cost // unit if box.depth > 1 else compass.stride * 2 * (box.width + box.height)
+        capacity = concatenate_ints([np.full(free.size, UNLIMITED), capacity])
+    passing = 2 * box.via_cost // unit if box.depth > 1 else geometry.cost_per_distance * 2 * (box.width + box.height)
     return Problem(
         graph=make_graph(ends, capacity, owner, nets),
         ends=ends,
         weight=weight,
-        needs=needs,
-        bearings=compass,
+        incidence=incidence,
+        known_geometry=geometry,
         lattice=Lattice(box.width, box.height, box.depth, "hv" in box.layers),
-        detour=float(passing * ("hv" in box.layers) + box.bend_cost * box.bends // unit),
+        detour_cost=float(passing * ("hv" in box.layers) + box.bend_cost * box.bends // unit),
         node_disjoint=bool(box.layers),
         names=list(pins),
         planar=[
-            not box.layers and all(rim_position(box, pin.x, pin.y) is not None for pin in own) for own in pins.values()
+            not box.layers and all(boundary_position(box, pin.x, pin.y) is not None for pin in own)
+            for own in pins.values()
         ],
         unit=unit,
         rounded=rounded,
@@ -169,7 +174,7 @@ def _cell_weights(box: Box, unit: Fraction) -> Floats:
     return weight.ravel()
 
 
-def _with_twins(box: Box, ends: Ints, weight: Floats, turning: Mask, bend: float) -> tuple[Ints, Floats, Needs]:
+def _with_twins(box: Box, ends: Ints, weight: Floats, turning: Mask, bend: float) -> tuple[Ints, Floats, Incidence]:
     """Vertical wire moves to the twins, and a via joins either node below to either one above."""
     cells, twinned = cell_count(box), np.flatnonzero(turning).astype(np.int32)
     node_weight, edge_weight = weight[:cells], weight[cells:]
@@ -181,19 +186,23 @@ def _with_twins(box: Box, ends: Ints, weight: Floats, turning: Mask, bend: float
         parts.append((ends[chosen] + shift * cells, edge_weight[chosen]))
     parts.append((np.stack([twinned, twinned + cells], 1), bend - node_weight[twinned]))
     weight = np.concatenate([node_weight, node_weight, *(own for _, own in parts)])
-    element = joined([np.arange(cells), twinned + cells, np.arange(len(weight) - len(twinned), len(weight))])
+    element = concatenate_ints([np.arange(cells), twinned + cells, np.arange(len(weight) - len(twinned), len(weight))])
     sign = np.repeat([1, -1], [cells + len(twinned), len(twinned)])
-    needs = make_needs(len(weight), cells, element, joined([np.arange(cells), twinned, twinned]), sign)
-    return np.concatenate([own for own, _ in parts]), weight, needs
+    incidence = make_incidence(
+        len(weight), cells, element, concatenate_ints([np.arange(cells), twinned, twinned]), sign
+    )
+    return np.concatenate([own for own, _ in parts]), weight, incidence
 
 
-def _compass(box: Box, unit: Fraction, nets: list[list[list[int]]]) -> Compass:
+def _compass(box: Box, unit: Fraction, nets: list[list[list[int]]]) -> Geometry:
     """A node's kind is its layer, and a twin's that plus the depth."""
     (edge, cell), depth, moves = least_step(box, unit), box.depth, list[Move]()
     via, bend = float(box.via_cost // unit) + cell, float(box.bend_cost // unit)
     kinds = [[z, z + depth] if box.bends and way == "hv" else [z] for z, way in enumerate(box.layers or ("hv",))]
     for z, (own, way) in enumerate(zip(kinds, box.layers or ("hv",), strict=True)):
-        moves += [Move(own[0], own[0], ACROSS, 0)] * ("h" in way) + [Move(own[-1], own[-1], DOWN, 0)] * ("v" in way)
+        moves += [Move(own[0], own[0], HORIZONTAL, 0)] * ("h" in way) + [Move(own[-1], own[-1], VERTICAL, 0)] * (
+            "v" in way
+        )
         moves += [Move(own[0], own[-1], 0, bend), *(Move(a, b, 0, via) for a in own for b in kinds[z - 1] if z)]
     grid = np.empty((depth * (1 + box.bends), box.height, box.width, 3), np.int32)
     grid[..., 2], grid[..., 1], grid[..., 0] = np.ogrid[: len(grid), : box.height, : box.width]
@@ -234,7 +243,7 @@ def _from_network(network: Network, left_out: Collection[str]) -> Problem:
     units = {weight: float(weight // unit) for weight in distinct}
     ends = np.array(list(network.edges), np.int32).reshape(-1, 2) - 1
     names = [name for name, pins in network.nets.items() if len(pins) > 1 and name not in left_out]
-    owner = _owners(np.full(network.nodes, ANYONE), kept_nodes(network), names)
+    owner = _owners(np.full(network.nodes, ANYONE), reserved_nodes(network), names)
     nets = _settle_pins([[[node - 1] for node in network.nets[name]] for name in names], owner)
     capacity = np.concatenate([np.ones(network.nodes), np.full(len(ends), UNLIMITED)])
     weight = np.array([units[weight] for weight in network.edges.values()])
@@ -244,7 +253,7 @@ def _from_network(network: Network, left_out: Collection[str]) -> Problem:
         ends=ends,
         weight=np.concatenate([np.zeros(network.nodes), weight]),
         lattice=lattice,
-        bearings=lattice and _lattice_compass(lattice, ends, weight, nets),
+        known_geometry=lattice and _lattice_compass(lattice, ends, weight, nets),
         node_disjoint=True,
         names=names,
         planar=[False] * len(names),
@@ -254,18 +263,18 @@ def _from_network(network: Network, left_out: Collection[str]) -> Problem:
     )
 
 
-def _lattice_compass(lattice: Lattice, ends: Ints, weight: Floats, nets: list[list[list[int]]]) -> Compass:
+def _lattice_compass(lattice: Lattice, ends: Ints, weight: Floats, nets: list[list[list[int]]]) -> Geometry:
     place = lattice.points(np.arange(math.prod(lattice[:3])))
     is_via = place[ends[:, 0], 2] != place[ends[:, 1], 2]
     via = float(weight[is_via].min(initial=weight.max()))
-    moves = [Move(z, z, way, 0) for z in range(lattice.depth) for way in (ACROSS, DOWN)]
+    moves = [Move(z, z, way, 0) for z in range(lattice.depth) for way in (HORIZONTAL, VERTICAL)]
     moves += [Move(z - 1, z, 0, via) for z in range(1, lattice.depth)]
     return _compass_of(place, nets, float(weight[~is_via].min()), turn_table(lattice.depth, moves), 0)
 
 
-def _compass_of(place: Ints, nets: list[list[list[int]]], stride: float, turns: Floats, twin: int) -> Compass:
+def _compass_of(place: Ints, nets: list[list[list[int]]], stride: float, turns: Floats, twin: int) -> Geometry:
     pin_box = np.tile(place[[own[0] if own else 0 for net in nets for own in net], :2], 2)
-    return Compass(place, pin_box, stride, turns, twin)
+    return Geometry(place, pin_box, stride, turns, twin)
 
 
 def _owners(owner: Ints, kept: Sequence[tuple[int, str]], names: Sequence[str]) -> Ints:

@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-ACROSS, DOWN = 1, 2  # bits: a wire has yet to move in x, in y
+HORIZONTAL, VERTICAL = 1, 2  # bits: a wire has yet to move in x, in y
 
 
-class Compass(NamedTuple):
+class Geometry(NamedTuple):
     """No wire between two nodes costs less than stride x their distance + turns[their kinds, the ways they differ]."""
 
-    place: NDArray[np.int32]  # node -> (x, y, its kind: the layer and direction)
+    position: NDArray[np.int32]  # node -> (x, y, its kind: the layer and direction)
     pin_box: NDArray[np.int32]  # pin -> (x0, y0, x1, y1); within its own pins a net may move for free
-    stride: float
-    turns: NDArray[np.float64]
-    twin: (
+    cost_per_distance: float
+    turn_costs: NDArray[np.float64]
+    direction_offset: (
         int  # if not 0: two nodes this far apart are one cell, and a wire must not turn from one to the other by a via
     )
 
@@ -32,15 +32,15 @@ class Move(NamedTuple):
     surplus: float
 
 
-def no_compass(nodes: int, pins: int) -> Compass:
-    return Compass(np.zeros((nodes, 3), np.int32), np.zeros((pins, 4), np.int32), 0.0, np.zeros((1, 1, 4)), 0)
+def no_geometry(nodes: int, pins: int) -> Geometry:
+    return Geometry(np.zeros((nodes, 3), np.int32), np.zeros((pins, 4), np.int32), 0.0, np.zeros((1, 1, 4)), 0)
 
 
 def turn_table(kinds: int, moves: Iterable[Move]) -> NDArray[np.float64]:
     change, run = np.where(np.eye(kinds), 0, np.inf), np.full((4, kinds), np.inf)
     for one, other, ways, surplus in moves:
         change[one, other] = change[other, one] = min(change[one, other], surplus)
-        for way in (ACROSS, DOWN):
+        for way in (HORIZONTAL, VERTICAL):
             if ways & way:
                 run[way, [one, other]] = np.minimum(
                     run[way, [one, other]], surplus if (one, ways) == (other, way) else 0
@@ -51,8 +51,8 @@ def turn_table(kinds: int, moves: Iterable[Move]) -> NDArray[np.float64]:
     def then(before: NDArray[np.float64], way: int) -> NDArray[np.float64]:
         return np.asarray(((before + run[way])[:, :, None] + change).min(axis=1))
 
-    across, down = then(change, ACROSS), then(change, DOWN)
-    table = np.stack([change, across, down, np.minimum(then(across, DOWN), then(down, ACROSS))], -1)
+    across, down = then(change, HORIZONTAL), then(change, VERTICAL)
+    table = np.stack([change, across, down, np.minimum(then(across, VERTICAL), then(down, HORIZONTAL))], -1)
     return np.minimum(table, 1e15)  # finite, so that a search can order by it
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, entries, joined, offsets
+from stprouter.base.arrays import Ints, concatenate_ints, csr_entries, csr_offsets
 from stprouter.graph.build import cell_count, node_at, points
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Box
@@ -44,8 +44,8 @@ def trees_of(problem: Problem, nets: Nets) -> Trees:
     else:
         rows = [(net, one - 1, other - 1, one != other) for net, one, other in steps]
     net, start, end, count = np.array(rows, np.int64).reshape(-1, 4).T
-    run, along = entries(offsets(count + 1), np.arange(len(count)))
-    along -= offsets(count + 1)[run]
+    run, along = csr_entries(csr_offsets(count + 1), np.arange(len(count)))
+    along -= csr_offsets(count + 1)[run]
     net, node, inner = (
         net[run],
         start[run] + along * ((end - start) // np.maximum(count, 1))[run],
@@ -54,14 +54,20 @@ def trees_of(problem: Problem, nets: Nets) -> Trees:
     low, high, owner = node[inner - 1], node[inner], net[inner]
     if isinstance(box, Box) and box.bends:
         net, node, owner, low, high = _onto_twins(box, net, node, owner, low, high)
-    position, arcs = entries(problem.graph.first, low)
+    position, arcs = csr_entries(problem.graph.arc_start, low)
     found = problem.graph.head[arcs] == high[position]
     keys = np.unique(
         np.concatenate(
-            [net * problem.size + node, owner[position[found]] * problem.size + problem.graph.link[arcs[found]]]
+            [
+                net * problem.num_elements + node,
+                owner[position[found]] * problem.num_elements + problem.graph.edge[arcs[found]],
+            ]
         )
     )
-    return Trees(offsets(np.bincount(keys // problem.size, minlength=problem.nets)), joined([keys % problem.size]))
+    return Trees(
+        csr_offsets(np.bincount(keys // problem.num_elements, minlength=problem.num_nets)),
+        concatenate_ints([keys % problem.num_elements]),
+    )
 
 
 def _onto_twins(box: Box, net: Any, node: Any, owner: Any, low: Any, high: Any) -> tuple[Any, ...]:
@@ -107,7 +113,7 @@ def _paths(problem: Problem, walks: list[list[int]]) -> list[list[Any]]:
         nodes = nodes[listed]
         walk = walk[listed]
     located = locate(problem, nodes)
-    first = offsets(np.bincount(walk, minlength=len(walks))).tolist()
+    first = csr_offsets(np.bincount(walk, minlength=len(walks))).tolist()
     return [located[start:end] for start, end in pairwise(first)]
 
 
@@ -118,22 +124,22 @@ def _straightened(problem: Problem, net: int, edges: Ints) -> Ints:
         return problem.ends[np.sort(edges)]
     order = np.lexsort((low, low % (high - low), high - low))
     low, high = low[order], high[order]
-    nodes, degree = np.unique(joined([low, high, problem.pins(net)[0]]), return_counts=True)
+    nodes, degree = np.unique(concatenate_ints([low, high, problem.pins(net)[0]]), return_counts=True)
     goes_on = (high[:-1] == low[1:]) & (np.diff(high - low) == 0) & (degree[np.searchsorted(nodes, low[1:])] == 2)
     return np.stack([low[np.append(True, ~goes_on)], high[np.append(~goes_on, True)]], 1)
 
 
 def _walks_of_nets(problem: Problem, trees: Trees) -> Iterator[list[list[int]]]:
     """Yield, for each net, walks that cover each edge of its tree once. A walk is a list of nodes."""
-    is_edge = trees.items >= problem.nodes
-    net_of_edge = trees.nets_of_items()[is_edge]
-    edges = trees.items[is_edge] - problem.nodes
+    is_edge = trees.elements >= problem.num_nodes
+    net_of_edge = trees.net_of_elements()[is_edge]
+    edges = trees.elements[is_edge] - problem.num_nodes
     edges = edges[np.lexsort((edges, net_of_edge))]
     ends = problem.ends[edges]
-    first_edge = offsets(np.bincount(net_of_edge, minlength=problem.nets)).tolist()
-    root_pin = problem.graph.net_first[:-1]
-    root_start = problem.graph.pin_first[root_pin].tolist()
-    root_end = problem.graph.pin_first[root_pin + 1].tolist()
+    first_edge = csr_offsets(np.bincount(net_of_edge, minlength=problem.num_nets)).tolist()
+    root_pin = problem.graph.net_start[:-1]
+    root_start = problem.graph.pin_start[root_pin].tolist()
+    root_end = problem.graph.pin_start[root_pin + 1].tolist()
     pin_node = problem.graph.pin_node.tolist()
     for net, (start, end) in enumerate(pairwise(first_edge)):
         if start == end:

@@ -12,8 +12,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from stprouter.base.errors import InputError
-from stprouter.checker.area import Grid
-from stprouter.checker.wiring import inspect
+from stprouter.checker.area import GridArea
+from stprouter.checker.wiring import inspect_wiring
 from stprouter.layout.process import Process, Style, process_of
 from stprouter.model.box import OUTWARD, Box, Pin
 from stprouter.model.result import Result
@@ -80,12 +80,12 @@ def lay_out(result: Result, style: Style) -> Layout:
         raise InputError(f"a knock-knee routing has no layers to export; {advice}")
     if not result.routed:
         raise InputError(f"there is no routing to export: the status is {result.status}")
-    grid = Grid(box)
-    wiring = inspect(grid, result.nets)
+    grid = GridArea(box)
+    wiring = inspect_wiring(grid, result.nets)
     if wiring.faults:
         raise InputError(f"the routing is faulty: {wiring.faults[0]}")
     layout = Layout(box, process_of(box, style), {})
-    taken = set().union(*wiring.nodes.values(), *map(grid.kept, box.nets))
+    taken = set().union(*wiring.nodes.values(), *map(grid.reserved_points, box.nets))
     for name, pins in box.nets.items():
         runs = [run for path in result.nets.get(name, []) for run in pairwise(path)]
         wires = [Shape(a[2], layout.spot(*a[:2]), layout.spot(*b[:2])) for a, b in runs if a[:2] != b[:2]]

@@ -63,7 +63,7 @@ class Cells(NamedTuple):
     costs: tuple[Fraction, ...]
 
 
-class Shore(NamedTuple):
+class ChannelSide(NamedTuple):
     """One side of a stepped channel."""
 
     rows: tuple[int, ...]  # column -> the rows that it has beyond the tracks
@@ -89,7 +89,9 @@ class Box(Pictured):
     cells: tuple[Cells, ...] = ()  # likewise
     channel: bool = False  # its rows are tracks
     extra_rows: tuple[int, int] = (0, 0)  # of a stepped channel: those above and below its tracks
-    shores: tuple[Shore, Shore] | None = field(default=None, compare=False, repr=False)  # what its steps are made from
+    shores: tuple[ChannelSide, ChannelSide] | None = field(
+        default=None, compare=False, repr=False
+    )  # what its steps are made from
     fewest_tracks: bool = False  # the height is the solver's to choose
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
@@ -107,9 +109,12 @@ class Box(Pictured):
         """Whether a wire can pay for a bend."""
         return self.bend_cost > 0 and "hv" in self.layers
 
-    def sides_of_channel(self) -> tuple[Shore, Shore]:
+    def sides_of_channel(self) -> tuple[ChannelSide, ChannelSide]:
         flat = (0,) * self.width
-        return self.shores or (Shore(flat, tuple(self.side("top"))), Shore(flat, tuple(self.side("bottom"))))
+        return self.shores or (
+            ChannelSide(flat, tuple(self.side("top"))),
+            ChannelSide(flat, tuple(self.side("bottom"))),
+        )
 
     def with_tracks(self, tracks: int) -> Box:
         """This channel with a fixed number of tracks."""
@@ -157,7 +162,7 @@ class Network(Pictured):
 Instance = Box | Network
 
 
-def _stepped(box: Box, shores: tuple[Shore, Shore], tracks: int) -> Box:
+def _stepped(box: Box, shores: tuple[ChannelSide, ChannelSide], tracks: int) -> Box:
     """Beyond the steps all is blocked, and each pin keeps the outermost node of its column on the vertical layer."""
     above, below = (max(shore.rows) for shore in shores)
     height, layer = above + tracks + below, next((z for z, way in enumerate(box.layers) if "v" in way), None)

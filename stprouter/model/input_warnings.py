@@ -14,7 +14,7 @@ LIKE_NO_PIN = ("0", "-1", "none", "null", "nan", "n/a", "nc")
 MOST_NAMED = 5  # groups of names that get a sentence of their own
 
 
-def slips(box: Box) -> Iterator[str]:
+def box_warnings(box: Box) -> Iterator[str]:
     alike: dict[str, list[str]] = defaultdict(list)
     for name in box.nets:
         alike[_plainest(name)].append(name)
@@ -30,7 +30,7 @@ def slips(box: Box) -> Iterator[str]:
         yield f"{len(lone)} of the {len(box.nets)} nets have only one pin, and so get no wire: {quoted(lone[0])} is one"
 
 
-def idle_options(options: Options) -> list[str]:
+def option_warnings(options: Options) -> list[str]:
     if options.method == "heuristic" and options.solver.lower() != Options.solver:
         return ["--solver has no effect with --method heuristic, which solves no LP"]
     return []

@@ -15,7 +15,7 @@ class Lattice(NamedTuple):
     width: int
     height: int
     depth: int
-    turning: bool = True  # some layer runs both ways
+    has_unreserved_layer: bool = True  # some layer runs both ways
 
     def points(self, nodes: NDArray[np.integer]) -> NDArray[np.int32]:
         """The rows (x, y, layer) of these nodes, which count from 0."""

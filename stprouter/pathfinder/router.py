@@ -7,21 +7,23 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.work import CALL_TICKS, ELEMENTS_A_TICK, ITEMS_A_TICK
+from stprouter.base.work import ARRAY_ELEMENTS_PER_WORK, KERNEL_CALL_WORK, TREE_ELEMENTS_PER_WORK
 from stprouter.graph.problem import Problem, Trees
 from stprouter.pathfinder.congestion_costs import load_prices, new_tolls
-from stprouter.pathfinder.rip_up import Pressure, sweep
-from stprouter.steiner.dijkstra_steiner import Guides
-from stprouter.steiner.workspace import STEPS, Steering, new_workspace
+from stprouter.pathfinder.rip_up import Penalties, rip_up_and_reroute
+from stprouter.steiner.dijkstra_steiner import FutureCosts
+from stprouter.steiner.workspace import STEPS, Perturbation, new_workspace
 
 
 class Router:
     """Finds trees at given costs. One thread uses it at a time."""
 
-    def __init__(self, problem: Problem, guides: Guides, check: Callable[[], None] = lambda: None) -> None:
-        self.problem, self.guides, self.check = problem, guides, check
-        self.space = new_workspace(int(guides.states.max(initial=1)) * problem.nodes, problem.size)
-        self.ticks = 0
+    def __init__(self, problem: Problem, future_costs: FutureCosts, check: Callable[[], None] = lambda: None) -> None:
+        self.problem, self.future_costs, self.check = problem, future_costs, check
+        self.space = new_workspace(
+            int(future_costs.subset_counts.max(initial=1)) * problem.num_nodes, problem.num_elements
+        )
+        self.work = 0
         # It gets the trees and their overlaps after each call of the kernel, so that `check` loses no work.
         self.on_progress: Callable[[Trees, Ints], None] | None = None
         self.tolls = new_tolls(problem, problem.weight, self.space.cost)
@@ -30,30 +32,30 @@ class Router:
         """In place of the problem's, and with no prices."""
         self.tolls = new_tolls(self.problem, weight, self.space.cost)
 
-    def set_prices(self, price: Floats | None) -> None:
+    def set_history_costs(self, price: Floats | None) -> None:
         """Of the resources alone. They stay until a sweep moves them."""
         resources = self.problem.resources
         if price is not None or self.tolls.priced[0]:
             price = np.zeros(resources.stop - resources.start) if price is None else price
-            load_prices(self.tolls, self.problem.needs, price, resources.start)
-            self.ticks += len(price) // ELEMENTS_A_TICK
+            load_prices(self.tolls, self.problem.incidence, price, resources.start)
+            self.work += len(price) // ARRAY_ELEMENTS_PER_WORK
 
     def reroute(
         self,
         trees: Trees,
         order: Sequence[int] | Ints,
-        pressure: Pressure = Pressure(),  # noqa: B008 (it is immutable)
-        steering: Steering = Steering(0.0, 1.0, 0),  # noqa: B008
-        lift_first: bool = False,
+        pressure: Penalties = Penalties(),  # noqa: B008 (it is immutable)
+        perturbation: Perturbation = Perturbation(0.0, 1.0, 0),  # noqa: B008
+        rip_up_all: bool = False,
     ) -> tuple[Trees, Ints]:
         """See `sweep`. The pins of these nets must each have a node."""
         problem, nets = self.problem, np.asarray(order, np.int32)
         while True:
             self.check()
-            fixed = (problem.graph, problem.needs, problem.compass, self.guides, self.space, self.tolls)
-            first, items, clashes, done = sweep(*fixed, *trees, nets, pressure, lift_first, steering)
+            fixed = (problem.graph, problem.incidence, problem.geometry, self.future_costs, self.space, self.tolls)
+            first, items, clashes, done = rip_up_and_reroute(*fixed, *trees, nets, pressure, rip_up_all, perturbation)
             trees, nets = Trees(first, items), nets[done:]
-            self.ticks += int(self.space.tally[STEPS]) + len(items) // ITEMS_A_TICK + CALL_TICKS
+            self.work += int(self.space.tally[STEPS]) + len(items) // TREE_ELEMENTS_PER_WORK + KERNEL_CALL_WORK
             self.space.tally[STEPS] = 0
             if self.on_progress:
                 self.on_progress(trees, clashes)

@@ -24,7 +24,7 @@ class Draft:
 
     def offer(self, trees: Trees, clashes: Ints) -> None:
         """Keep these trees if they are the best yet. `clashes` has the number of overlaps of each net."""
-        defects = (int(np.count_nonzero(np.diff(trees.first) == 0)), int(clashes.sum()))
+        defects = (int(np.count_nonzero(np.diff(trees.start) == 0)), int(clashes.sum()))
         with self.lock:
             if (0, 0) < defects < self.defects:
                 self.trees = trees

@@ -10,12 +10,12 @@ import numpy as np
 from stprouter.base.deadline import Stopped
 from stprouter.engine.presolve.lines import fullest_line, overfull_line
 from stprouter.engine.run import Run
-from stprouter.engine.snapshot import Findings
+from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.graph.paths import locate
 from stprouter.graph.problem import Trees
 from stprouter.model.box import Box
 from stprouter.solving.most_nets import MostNets, least_involved
-from stprouter.solving.probes import smaller_conflicts, trial
+from stprouter.solving.probes import probe, smaller_conflicts
 
 LEAST_SECONDS = 1.5  # for shrinking the conflict; it also gets a share of the time that the proof took
 PROOF_SHARE = 0.25
@@ -35,30 +35,30 @@ class Diagnosis:
     def partial(self) -> dict[str, Any] | None:
         return self.most_nets.read() if self.most_nets else None
 
-    def investigate(self, run: Run, findings: Findings) -> None:
+    def investigate(self, run: Run, snapshot: SearchSnapshot) -> None:
         """Explain findings that are refuted."""
-        self.conflict, self.most_nets = _conflict(findings), MostNets(findings)
-        labels = findings.problem.nets * findings.problem.nodes
-        seconds = LEAST_SECONDS + PROOF_SHARE * run.clock.elapsed() + min(MORE_SECONDS, labels / LABELS_A_SECOND)
+        self.conflict, self.most_nets = _conflict(snapshot), MostNets(snapshot)
+        labels = snapshot.problem.num_nets * snapshot.problem.num_nodes
+        seconds = LEAST_SECONDS + PROOF_SHARE * run.deadline.elapsed() + min(MORE_SECONDS, labels / LABELS_A_SECOND)
         with run.statistics.timing("diagnosis"):
             with contextlib.suppress(Stopped):
                 self.most_nets.search(run)
-            problem, refusal = findings.problem, findings.refusal
+            problem, refusal = snapshot.problem, snapshot.infeasibility
             if not refusal:
-                unwired = [net for net in findings.instance.nets if net not in problem.names]
-                self._shrink(run, findings, unwired + least_involved(findings), seconds)
+                unwired = [net for net in snapshot.instance.nets if net not in problem.names]
+                self._shrink(run, snapshot, unwired + least_involved(snapshot), seconds)
             elif refusal.crowd and not refusal.any_tracks and len(refusal.nets) > FEW_NETS and labels <= SMALL:
-                self._shrink(run, findings, refusal.nets, REFUSED_SECONDS)
+                self._shrink(run, snapshot, refusal.nets, REFUSED_SECONDS)
 
-    def _shrink(self, run: Run, findings: Findings, doubtful: list[str], seconds: float) -> None:
+    def _shrink(self, run: Run, snapshot: SearchSnapshot, doubtful: list[str], seconds: float) -> None:
         """The cut of a refusal stays, as it is the reason that the user is given."""
-        instance, clock, decided = findings.instance, run.clock.child(seconds), []
+        instance, deadline, decided = snapshot.instance, run.deadline.child(seconds), []
         assert self.conflict
-        kept = {"cut": self.conflict["cut"]} if findings.refusal else {}
+        kept = {"cut": self.conflict["cut"]} if snapshot.infeasibility else {}
 
-        def try_nets(chosen: set[str]) -> Findings:
-            found = trial(run, instance.only([net for net in instance.nets if net in chosen]), clock)
-            decided.append(bool(found.refuted or found.trees))
+        def try_nets(chosen: set[str]) -> SearchSnapshot:
+            found = probe(run, instance.only([net for net in instance.nets if net in chosen]), deadline)
+            decided.append(bool(found.is_infeasible or found.incumbent))
             return found
 
         for found in smaller_conflicts(doubtful, try_nets):
@@ -66,13 +66,15 @@ class Diagnosis:
         self.conflict = self.conflict | {"minimal": all(decided)}
 
 
-def _conflict(findings: Findings) -> dict[str, Any]:
-    problem, box, refusal = findings.problem, findings.instance, findings.refusal
+def _conflict(snapshot: SearchSnapshot) -> dict[str, Any]:
+    problem, box, refusal = snapshot.problem, snapshot.instance, snapshot.infeasibility
     if refusal:
         nets, places = refusal.nets, refusal.places
     else:
-        clashes = np.flatnonzero(problem.overused(findings.closest or Trees.empty(0)))
-        nodes = problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.nodes])
+        clashes = np.flatnonzero(problem.overused(snapshot.least_overflow or Trees.empty(0)))
+        nodes = (
+            problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.num_nodes])
+        )
         nets, places = list(box.nets), locate(problem, nodes.astype(np.int32))
     conflict: dict[str, Any] = {"nets": nets, "places": places, "minimal": False}
     if isinstance(box, Box) and (not refusal or refusal.crowd):

@@ -5,24 +5,24 @@ from __future__ import annotations
 from stprouter.engine.certification import write_out_proof
 from stprouter.engine.run import Run
 from stprouter.engine.search import stages
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.model.box import Instance
-from stprouter.solving.snapshot import Standing
+from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.start import Start
 
 
 class BoxSearch:
     def __init__(self, instance: Instance, run: Run, start: Start | None = None) -> None:
         self.instance, self.run, self.start = instance, run, start
-        self.ledger: Ledger | None = None
+        self.state: SearchState | None = None
 
     def solve(self) -> None:
-        self.ledger = self.run.open(self.instance)
+        self.state = self.run.open(self.instance)
         if self.start:
-            self.start.suggest_to(self.ledger)
-        for _ in stages(self.ledger, self.run.options, self.run.threads):
+            self.start.suggest_to(self.state)
+        for _ in stages(self.state, self.run.options, self.run.threads):
             pass
-        write_out_proof(self.run, self.ledger)
+        write_out_proof(self.run, self.state)
 
-    def read(self) -> Standing:
-        return Standing(self.instance, self.ledger.read() if self.ledger else None)
+    def read(self) -> SolveSnapshot:
+        return SolveSnapshot(self.instance, self.state.snapshot() if self.state else None)

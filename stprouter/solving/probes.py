@@ -6,42 +6,44 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.engine.run import Run
 from stprouter.engine.search import stages
-from stprouter.engine.snapshot import Findings
-from stprouter.engine.state import Ledger
+from stprouter.engine.snapshot import SearchSnapshot
+from stprouter.engine.state import SearchState
 from stprouter.model.box import Instance
 
 TRIAL_STAGES = 4
 
 
-def trial(
+def probe(
     run: Run,
     instance: Instance,
-    clock: Clock,
+    deadline: Deadline,
     left_out: Collection[str] = (),
-    follow: Callable[[Ledger], None] = lambda _: None,
-) -> Findings:
+    follow: Callable[[SearchState], None] = lambda _: None,
+) -> SearchSnapshot:
     """It ends at the first routing. `follow` gets the ledger first, to read it if the search is stopped."""
-    clock.check()
-    ledger = run.open(instance, clock, Statistics(), left_out)
-    ledger.gap = 1.0
-    follow(ledger)
+    deadline.check()
+    state = run.open(instance, deadline, Statistics(), left_out)
+    state.gap = 1.0
+    follow(state)
     options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
-    list(islice(stages(ledger, options, run.threads), TRIAL_STAGES))
-    return ledger.read()
+    list(islice(stages(state, options, run.threads), TRIAL_STAGES))
+    return state.snapshot()
 
 
-def smaller_conflicts(doubtful: list[str], try_nets: Callable[[set[str]], Findings]) -> Iterator[Findings]:
+def smaller_conflicts(doubtful: list[str], try_nets: Callable[[set[str]], SearchSnapshot]) -> Iterator[SearchSnapshot]:
     """Leave out nets of an unroutable set, in this order and many at a time, while the rest stay unroutable."""
     needed, count = set[str](), max(1, len(doubtful) // 2)
     while doubtful:
-        findings = try_nets({*needed, *doubtful[count:]})
-        if findings.refuted:
-            yield findings
-            doubtful = [net for net in doubtful[count:] if not findings.refusal or net in findings.refusal.nets]
+        snapshot = try_nets({*needed, *doubtful[count:]})
+        if snapshot.is_infeasible:
+            yield snapshot
+            doubtful = [
+                net for net in doubtful[count:] if not snapshot.infeasibility or net in snapshot.infeasibility.nets
+            ]
         elif count == 1:
             needed.add(doubtful[0])
             doubtful = doubtful[1:]

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import counted
-from stprouter.checker.area import ground_of
+from stprouter.checker.area import area_of
 from stprouter.checker.tracks import Channel
 from stprouter.checker.verdict import Claim, check_result, optimality_claim
-from stprouter.checker.wiring import inspect
+from stprouter.checker.wiring import inspect_wiring
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
@@ -27,14 +27,14 @@ class Decision:
 
 
 def reprove_result(
-    result: Result, options: Options, clock: Clock | None = None, watch: Watcher | None = None
+    result: Result, options: Options, deadline: Deadline | None = None, watch: Watcher | None = None
 ) -> Verdict:
     """Check a result, and then prove or refute by a new search each claim that rests on a search.
 
     A claim that is neither proved nor refuted when the clock stops stays unconfirmed.
     """
     verdict = check_result(result)
-    prover = _Prover(result, options, clock or Clock(options.time_limit), watch)
+    prover = _Prover(result, options, deadline or Deadline(options.time_limit), watch)
     for claim in list(verdict.unconfirmed):
         if not isinstance(claim, Claim) or not verdict.ok:
             continue
@@ -56,7 +56,7 @@ class _Prover:
 
     result: Result
     options: Options
-    clock: Clock
+    deadline: Deadline
     watch: Watcher | None
 
     def decide(self, claim: Claim) -> Decision:
@@ -78,8 +78,8 @@ class _Prover:
 
     def _is_cheaper(self, found: Result, bound: float) -> bool:
         if self.result.routed and bound == self.result.cost:
-            ground = ground_of(self.result.box)
-            return inspect(ground, found.nets).cost < inspect(ground, self.result.nets).cost
+            ground = area_of(self.result.box)
+            return inspect_wiring(ground, found.nets).cost < inspect_wiring(ground, self.result.nets).cost
         return (found.cost or 0) < bound
 
     def _decide_tracks(self, fewest: int) -> Decision:
@@ -125,15 +125,15 @@ class _Prover:
         self, instance: Instance, bound: float = math.inf, start: Routing | None = None, diagnose: bool = False
     ) -> Result:
         """Search until a routing costs less than `bound`, or until none can."""
-        clock = self.clock.child()
+        deadline = self.deadline.child()
 
         def stop_when_decided(progress: Progress) -> None:
             if self.watch:
                 self.watch(progress)
             if (progress.cost is not None and progress.cost < bound) or (progress.lower_bound or 0) >= bound:
-                clock.halt("proved")
+                deadline.stop("proved")
 
-        return solve(instance, self.options, clock, stop_when_decided, start=start, diagnose=diagnose)
+        return solve(instance, self.options, deadline, stop_when_decided, start=start, diagnose=diagnose)
 
 
 def _fixed(instance: Instance) -> Instance:

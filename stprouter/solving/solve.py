@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.engine.run import Run
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import Options
@@ -22,40 +22,40 @@ from stprouter.solving.tracks import ChannelSearch
 
 class Solving:
     def __init__(
-        self, instance: Instance, options: Options, clock: Clock | None = None, start: Routing | None = None
+        self, instance: Instance, options: Options, deadline: Deadline | None = None, start: Routing | None = None
     ) -> None:
         self.start = Start(instance, start) if start else None
-        self.run, self.diagnosis = Run(options, clock), Diagnosis()
+        self.run, self.diagnosis = Run(options, deadline), Diagnosis()
         self.search: Search
         if isinstance(instance, Box) and instance.channel:
-            self.search = ChannelSearch(instance, self.run, self.run.clock, self.start)
+            self.search = ChannelSearch(instance, self.run, self.run.deadline, self.start)
         else:
             self.search = BoxSearch(instance, self.run, self.start)
 
     def proceed(self) -> None:
         self.search.solve()
-        findings = self.search.read().findings
-        if findings and findings.refuted:
-            self.diagnosis.investigate(self.run, findings)
+        snapshot = self.search.read().search
+        if snapshot and snapshot.is_infeasible:
+            self.diagnosis.investigate(self.run, snapshot)
 
     def result(self, stop: str) -> Result:
         """True at any moment, even while `proceed` goes on."""
         result = answer(self.search.read(), self.diagnosis, stop, self.run.options.gap, self.start)
-        warnings, seconds = [*result.box.warnings, *self.run.warnings], round(self.run.clock.elapsed(), 3)
+        warnings, seconds = [*result.box.warnings, *self.run.warnings], round(self.run.deadline.elapsed(), 3)
         return replace(result, warnings=warnings, seconds=seconds, statistics=self.run.statistics.data())
 
 
 def solve(
     instance: Instance,
     options: Options,
-    clock: Clock | None = None,
+    deadline: Deadline | None = None,
     watch: Watcher | None = None,
     start: Routing | None = None,
     diagnose: bool = True,
     formats: Sequence[str] = ("json",),
 ) -> Result:
     """Return the checked result. Time is kept back from the limit for the caller to write it in these `formats`."""
-    solving = Solving(instance, options, clock, start)
+    solving = Solving(instance, options, deadline, start)
     search = solving.proceed if diagnose else solving.search.solve
     solving.run.supervise(search, solving.search.read, watch, Reserve(instance, formats, graded=bool(start)))
-    return solving.result(solving.run.clock.why() or "finished")
+    return solving.result(solving.run.deadline.stop_reason() or "finished")

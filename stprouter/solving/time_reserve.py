@@ -13,7 +13,7 @@ import numpy as np
 
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Box, Instance
-from stprouter.solving.snapshot import Standing
+from stprouter.solving.snapshot import SolveSnapshot
 
 # These are seconds on a reference machine, on which `Speed` measures a slowdown of 1.
 # They include a margin of a quarter, since the load of a machine varies.
@@ -38,30 +38,32 @@ class Reserve:
         self.entries_of_box = _entries(instance)
         self.seconds_an_entry = sum(WRITING_AN_ENTRY[name] for name in formats)
 
-    def is_reached(self, standing: Standing, seconds_left: float, slowdown: float) -> bool:
+    def is_reached(self, standing: SolveSnapshot, seconds_left: float, slowdown: float) -> bool:
         """Return whether the result needs all the time that is left, on a machine that is this many times slower."""
         return seconds_left < math.inf and slowdown * self.seconds(standing) > seconds_left + OVERRUN
 
-    def seconds(self, standing: Standing) -> float:
+    def seconds(self, standing: SolveSnapshot) -> float:
         """Return the time that the reference machine would take for the result, if the search stopped now.
 
         Once the search has begun, the nets count even if there is no routing yet, as one may come at any moment.
         """
-        findings = standing.findings
+        snapshot = standing.search
         checking = 0.0
         entries = float(self.entries_of_box)
-        if standing.built:
+        if standing.constructed:
             entries += self.entries_of_box  # Its paths are checked already, and are about as many as the pins.
-        if findings is None:
+        if snapshot is None:
             entries *= 2  # Building the graph can't be stopped, so the writing would get only half of the GIL.
         else:
-            problem = findings.problem
-            trees = findings.trees or findings.draft or findings.closest or Trees.empty(0)
-            points = len(problem.graph.pin_first) + _corners(problem, trees)
+            problem = snapshot.problem
+            trees = snapshot.incumbent or snapshot.draft or snapshot.least_overflow or Trees.empty(0)
+            points = len(problem.graph.pin_start) + _corners(problem, trees)
             checking = (
-                CHECKING_A_NET * problem.nets + CHECKING_A_POINT * points + CHECKING_AN_ELEMENT * len(trees.items)
+                CHECKING_A_NET * problem.num_nets
+                + CHECKING_A_POINT * points
+                + CHECKING_AN_ELEMENT * len(trees.elements)
             )
-            entries += problem.nets + points + (findings.prices.count if findings.prices else 0)
+            entries += problem.num_nets + points + (snapshot.lagrangian.count if snapshot.lagrangian else 0)
         return self.checks * checking + self.seconds_an_entry * entries
 
 
@@ -76,10 +78,10 @@ def _entries(instance: Instance) -> int:
 def _corners(problem: Problem, trees: Trees) -> float:
     """Estimate, from the first trees, how many points the paths have besides the pins."""
     if not isinstance(problem.source, Box):
-        return len(trees.items) / 2  # A path in a network lists every node.
-    sample = trees.items[:SAMPLE]
-    low, high = problem.ends[sample[sample >= problem.nodes] - problem.nodes].astype(np.int64).T
+        return len(trees.elements) / 2  # A path in a network lists every node.
+    sample = trees.elements[:SAMPLE]
+    low, high = problem.ends[sample[sample >= problem.num_nodes] - problem.num_nodes].astype(np.int64).T
     # An edge goes straight on if another edge with the same difference of node numbers starts where it ends.
-    direction = (high - low) * problem.nodes
+    direction = (high - low) * problem.num_nodes
     straight_runs = np.count_nonzero(~np.isin(direction + high, direction + low))
-    return max(0.0, straight_runs * len(trees.items) / max(1, len(sample)) - problem.nets)
+    return max(0.0, straight_runs * len(trees.elements) / max(1, len(sample)) - problem.num_nets)

@@ -10,20 +10,26 @@ import threading
 from collections.abc import Iterator
 from itertools import islice
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.limits import MAX_NODES, check_nodes
-from stprouter.channel.construction import Built, first_routings, lifted, plainest, squeezed
+from stprouter.channel.construction import (
+    ChannelRouting,
+    construct_routings,
+    lift_to_layers,
+    manhattan_model,
+    squeeze_tracks,
+)
 from stprouter.checker.tracks import TRACKS_WITH_A_FREE_ROW
 from stprouter.engine.certification import write_out_proof
-from stprouter.engine.lagrangian.certificate import box_span
-from stprouter.engine.presolve.tracks import refuse_all_tracks, refuted_counts, tracks_needed
+from stprouter.engine.lagrangian.certificate import box_half_perimeter
+from stprouter.engine.presolve.tracks import density_bound, infeasibility_for_all_tracks, refuted_counts
 from stprouter.engine.run import Run
 from stprouter.engine.search import stages
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.build import unit_of
 from stprouter.graph.paths import routing_paths, trees_of
 from stprouter.model.box import MANHATTAN, Box
-from stprouter.solving.snapshot import Standing
+from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.start import Start
 
 TURNS = 8  # stages at the counts to be won, for each at the count in hand
@@ -34,18 +40,18 @@ TRACKS_A_STEP = 40  # of the density, for each track more that is added while no
 class ChannelSearch:
     """A ledger for each count of tracks. What one of them says is never taken for the channel; see `read`."""
 
-    def __init__(self, box: Box, run: Run, clock: Clock, start: Start | None = None) -> None:
-        self.box, self.run, self.clock, self.start = box, run, clock, start
+    def __init__(self, box: Box, run: Run, deadline: Deadline, start: Start | None = None) -> None:
+        self.box, self.run, self.deadline, self.start = box, run, deadline, start
         self.lock = threading.Lock()
-        self.fewest = tracks_needed(box)  # a lower bound
-        self.built: Built | None = None  # the first routing with the fewest tracks so far
-        self.attempts: dict[int, tuple[Ledger, Iterator[None]]] = {}
+        self.fewest = density_bound(box)  # a lower bound
+        self.built: ChannelRouting | None = None  # the first routing with the fewest tracks so far
+        self.attempts: dict[int, tuple[SearchState, Iterator[None]]] = {}
         check_nodes(box.width * (self.least + sum(box.extra_rows)) * box.depth)
         # The lowest count that is refuted along with any greater one.
         self.lowest_implied = refuted_counts(box.with_tracks(2), None).first
-        plain = plainest(box)
-        fits = plain and 2 * box.width * (tracks_needed(plain) + sum(box.extra_rows)) <= MAX_NODES
-        self.plain = ChannelSearch(plain, run, clock) if plain and fits else None
+        plain = manhattan_model(box)
+        fits = plain and 2 * box.width * (density_bound(plain) + sum(box.extra_rows)) <= MAX_NODES
+        self.plain = ChannelSearch(plain, run, deadline) if plain and fits else None
 
     @property
     def least(self) -> int:
@@ -58,22 +64,22 @@ class ChannelSearch:
         refuted = not self.box.fewest_tracks and self.fewest > self.box.tracks
         return refuted or bool(self.built and self.built.box.tracks <= self.least)
 
-    def read(self) -> Standing:
+    def read(self) -> SolveSnapshot:
         with self.lock:
             fewest, built = self.fewest, self.built
-            found = {tracks: ledger.read() for tracks, (ledger, _) in self.attempts.items()}
-        for findings in found.values():
-            if findings.refusal and findings.refusal.any_tracks:
-                return Standing(findings.instance, findings, None, True)
-        for tracks, findings in sorted(found.items()):
-            if findings.refuted and self._raises_bound(tracks, fewest):
+            found = {tracks: state.snapshot() for tracks, (state, _) in self.attempts.items()}
+        for snapshot in found.values():
+            if snapshot.infeasibility and snapshot.infeasibility.any_tracks:
+                return SolveSnapshot(snapshot.instance, snapshot, None, True)
+        for tracks, snapshot in sorted(found.items()):
+            if snapshot.is_infeasible and self._raises_bound(tracks, fewest):
                 fewest = tracks + 1
-        routed = [tracks for tracks, findings in found.items() if findings.trees] + (
+        routed = [tracks for tracks, snapshot in found.items() if snapshot.incumbent] + (
             [built.box.tracks] if built else []
         )
         tracks = min(routed, default=fewest) if self.box.fewest_tracks else self.box.tracks
         built = built if built and built.box.tracks == tracks else None
-        return Standing(self.box.with_tracks(tracks), found.get(tracks), fewest, self.box.fewest_tracks, built)
+        return SolveSnapshot(self.box.with_tracks(tracks), found.get(tracks), fewest, self.box.fewest_tracks, built)
 
     def _raises_bound(self, tracks: int, fewest: int) -> bool:
         """Return whether refuting `tracks` refutes all counts up to it, given that those below `fewest` are."""
@@ -134,16 +140,18 @@ class ChannelSearch:
 
     def _begin_from_start(self) -> None:
         if self.start and self.start.tracks and self.start.tracks >= self.least:
-            self.start.suggest_to(ledger := self._attempt(self.start.tracks)[0])
-            if ledger.trees:
+            self.start.suggest_to(state := self._attempt(self.start.tracks)[0])
+            if state.incumbent:
                 self._take(
-                    Built.of(self.box.with_tracks(self.start.tracks), routing_paths(ledger.problem, ledger.trees))
+                    ChannelRouting.of(
+                        self.box.with_tracks(self.start.tracks), routing_paths(state.problem, state.incumbent)
+                    )
                 )
 
     def _build(self) -> None:
         with self.run.statistics.timing("first routing"):
             for built in (
-                () if self.narrowest else first_routings(self.box, self.least, self.run.options.seed, self.clock)
+                () if self.narrowest else construct_routings(self.box, self.least, self.run.options.seed, self.deadline)
             ):
                 self._take(built)
 
@@ -157,7 +165,7 @@ class ChannelSearch:
                 going = next(rounds, None) is not None
             finally:
                 if plain.built and (not self.built or plain.built.box.tracks < self.built.box.tracks):
-                    self._take(lifted(plain.built, self.box))
+                    self._take(lift_to_layers(plain.built, self.box))
                     patience = HEAD_START
             if not going or (self.built and self.built.box.tracks <= plain.fewest):
                 return
@@ -168,13 +176,13 @@ class ChannelSearch:
         built, unit = self.built, unit_of(self.box)[0]
         if not built or built.box.tracks in self.attempts or not self.run.options.gap or built.box.tracks != self.least:
             return False
-        return box_span(built.box, unit, built.box.nets) * unit >= built.cost * (1 - self.run.options.gap)
+        return box_half_perimeter(built.box, unit, built.box.nets) * unit >= built.cost * (1 - self.run.options.gap)
 
     def _hopeless(self) -> bool:
         tracks = max(TRACKS_WITH_A_FREE_ROW, self.fewest)
-        ledger, _ = self._attempt(tracks)
-        if refusal := refuse_all_tracks(self.box.with_tracks(tracks), ledger.refusal, self.fewest):
-            ledger.refuse(refusal)
+        state, _ = self._attempt(tracks)
+        if refusal := infeasibility_for_all_tracks(self.box.with_tracks(tracks), state.infeasibility, self.fewest):
+            state.declare_infeasible(refusal)
         return bool(refusal)
 
     def _route_somehow(self) -> None:
@@ -182,7 +190,7 @@ class ChannelSearch:
         box, extra = self.box, 0
         most = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth) - sum(box.extra_rows))
         while self.built is None:
-            self.clock.check()
+            self.deadline.check()
             going = self._advance(max(self.fewest, min(most, self.fewest + extra)))
             if extra >= most:
                 going |= self._advance(self.fewest)
@@ -190,7 +198,7 @@ class ChannelSearch:
                     return
             extra = min(most, 2 * extra + 1 + self.fewest // TRACKS_A_STEP)
 
-    def _take(self, built: Built) -> None:
+    def _take(self, built: ChannelRouting) -> None:
         with self.lock:
             if not self.built or built.box.tracks < self.built.box.tracks:
                 self.built = built
@@ -198,26 +206,28 @@ class ChannelSearch:
         if attempt := self.attempts.get(built.box.tracks):
             attempt[0].offer(trees_of(attempt[0].problem, built.nets))
 
-    def _attempt(self, tracks: int) -> tuple[Ledger, Iterator[None]]:
+    def _attempt(self, tracks: int) -> tuple[SearchState, Iterator[None]]:
         if tracks not in self.attempts:
-            ledger, built = self.run.open(self.box.with_tracks(tracks), self.clock), self.built
-            if built and not ledger.refusal and ledger.problem.nets:
-                ledger.suggest(trees_of(ledger.problem, squeezed(built, tracks)))
+            state, built = self.run.open(self.box.with_tracks(tracks), self.deadline), self.built
+            if built and not state.infeasibility and state.problem.num_nets:
+                state.suggest(trees_of(state.problem, squeeze_tracks(built, tracks)))
             with self.lock:
-                self.attempts[tracks] = ledger, stages(ledger, self.run.options, self.run.threads)
+                self.attempts[tracks] = state, stages(state, self.run.options, self.run.threads)
         return self.attempts[tracks]
 
     def _advance(self, tracks: int) -> bool:
         """Run one stage at this count. Returns whether anything was left to do."""
         if tracks < self.least or (self.built and tracks > self.built.box.tracks):
             return True
-        ledger, steps = self._attempt(tracks)
+        state, steps = self._attempt(tracks)
         going = next(steps, False) is None
-        findings = ledger.read()
-        if findings.trees and (not self.built or tracks < self.built.box.tracks):
-            self._take(Built.of(self.box.with_tracks(tracks), routing_paths(ledger.problem, findings.trees)))
+        snapshot = state.snapshot()
+        if snapshot.incumbent and (not self.built or tracks < self.built.box.tracks):
+            self._take(
+                ChannelRouting.of(self.box.with_tracks(tracks), routing_paths(state.problem, snapshot.incumbent))
+            )
             return True
-        if findings.refuted and self._raises_bound(tracks, self.fewest):
+        if snapshot.is_infeasible and self._raises_bound(tracks, self.fewest):
             with self.lock:
                 self.fewest = tracks + 1
                 self.attempts = {count: own for count, own in self.attempts.items() if count >= self.least}

@@ -11,17 +11,17 @@ from stprouter.base.arrays import Floats
 from stprouter.base.jit import helper, inlined, kernel
 from stprouter.graph.problem import ANYONE, Graph, pins_of
 from stprouter.steiner.heap import Heap, new_heap, pop, push
-from stprouter.steiner.subsets import Plan, make_plan
+from stprouter.steiner.subsets import SubsetFamily, make_subset_family
 
 
-def inside_table(graph: Graph, net: int, plan: Plan, cost: Floats) -> Floats:
+def subtree_table(graph: Graph, net: int, plan: SubsetFamily, cost: Floats) -> Floats:
     inside = np.full((len(plan.first) - 1, len(graph.owner)), np.inf)
     for sink, nodes in enumerate(pins_of(graph, net)[1:]):
         inside[sink, nodes] = cost[nodes]
-    return completed(graph, net, plan, cost, inside)
+    return complete_table(graph, net, plan, cost, inside)
 
 
-def completed(graph: Graph, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:
+def complete_table(graph: Graph, net: int, plan: SubsetFamily, cost: Floats, inside: Floats) -> Floats:
     """Fill an inside table in place, from the cost at which each sink may be reached at each node."""
     _fill(graph, net, plan, cost, inside, inside, True, new_heap(len(graph.owner)))
     return inside
@@ -29,10 +29,10 @@ def completed(graph: Graph, net: int, plan: Plan, cost: Floats, inside: Floats) 
 
 def distances(graph: Graph, net: int, cost: Floats, start: Floats) -> Floats:
     """Node -> the least, over all nodes, of `start` there plus the path from there."""
-    return completed(graph, net, make_plan(1, True), cost, start[None].copy())[0]
+    return complete_table(graph, net, make_subset_family(1, True), cost, start[None].copy())[0]
 
 
-def outside_table(graph: Graph, net: int, plan: Plan, cost: Floats, inside: Floats) -> Floats:
+def complement_table(graph: Graph, net: int, plan: SubsetFamily, cost: Floats, inside: Floats) -> Floats:
     outside = np.full_like(inside, np.inf)
     root = pins_of(graph, net)[0]
     outside[-1, root] = cost[root]
@@ -47,7 +47,7 @@ def tree_cost(graph: Graph, net: int, inside: Floats) -> float:
 
 @kernel
 def _fill(
-    graph: Graph, net: int, plan: Plan, cost: Floats, table: Floats, inside: Floats, upward: bool, heap: Heap
+    graph: Graph, net: int, plan: SubsetFamily, cost: Floats, table: Floats, inside: Floats, upward: bool, heap: Heap
 ) -> None:
     """Complete a table: the inside one upward, from parts to unions, or the outside one downward."""
     count = len(table)
@@ -56,7 +56,7 @@ def _fill(
         if upward:
             _spread(graph, net, cost, table[state], heap)
         for join in range(plan.first[state], plan.first[state + 1]):
-            partner, union = plan.joins[join, 1], plan.joins[join, 2]
+            partner, union = plan.merges[join, 1], plan.merges[join, 2]
             if not upward:
                 _meet(table[state], table[union], inside[partner], cost)
             elif partner < state:
@@ -85,9 +85,9 @@ def _spread(graph: Graph, net: int, cost: Floats, value: Floats, heap: Heap) -> 
 def _relax(graph: Graph, net: int, cost: Floats, value: Floats, heap: Heap, node: int) -> None:
     if value[node] == np.inf:
         return
-    for arc in range(graph.first[node], graph.first[node + 1]):
+    for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
         head = graph.head[arc]
-        reached = value[node] + cost[graph.link[arc]] + cost[head]
+        reached = value[node] + cost[graph.edge[arc]] + cost[head]
         if reached < value[head] and (graph.owner[head] == ANYONE or graph.owner[head] == net):
             value[head] = reached
             push(heap, head, reached)

@@ -10,7 +10,7 @@ import heapq
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import kernel, wide
+from stprouter.base.jit import as_int64, kernel
 from stprouter.graph.problem import ANYONE, Graph, Problem
 from stprouter.steiner.heap import SETTLED, pop
 from stprouter.steiner.workspace import SEEN, Workspace, forget, new_workspace, offer
@@ -22,9 +22,9 @@ def dual_ascent(problem: Problem, net: int, cost: Floats) -> tuple[float, list[t
     """The bound, and the steps (pin, width) that lead to it. Infinite if the pins can't be joined."""
     graph, pins = problem.graph, problem.pins(net)
     paid = np.zeros(len(graph.head))  # of the cost of the arc's reverse, which enters the arc's tail
-    entry = np.zeros(problem.nodes)  # 1 + what is unpaid of starting the tree at a node, or 0 where it can't start
+    entry = np.zeros(problem.num_nodes)  # 1 + what is unpaid of starting the tree at a node, or 0 where it can't start
     entry[pins[0]] = 1 + cost[pins[0]]
-    space = new_workspace(problem.nodes, 0)
+    space = new_workspace(problem.num_nodes, 0)
     queue, steps = [(0, pin) for pin in range(1, len(pins))], []
     while queue:
         size, pin = heapq.heappop(queue)
@@ -42,23 +42,23 @@ def _widen(
 ) -> tuple[float, int, bool]:
     """Grow a moat to `wanted` nodes or to the root. Returns its new width, its nodes, and if it is there."""
     for node in sink:
-        offer(space, wide(node), 0.0, 0.0, wide(0))
+        offer(space, as_int64(node), 0.0, 0.0, as_int64(0))
     to_root, size = np.inf, 0
     while space.heap.item[0] and space.heap.key[1] < to_root and (size < wanted or space.heap.key[1] == 0):
         node = pop(space.heap)
         size += 1
         if entry[node]:
             to_root = min(to_root, space.value[node] + entry[node] - 1)
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            head, left = graph.head[arc], cost[graph.link[arc]] + cost[node] - paid[arc]
+        for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
+            head, left = graph.head[arc], cost[graph.edge[arc]] + cost[node] - paid[arc]
             if graph.owner[head] == ANYONE or graph.owner[head] == net:
-                offer(space, wide(head), space.value[node] + left, 0.0, wide(0))
+                offer(space, as_int64(head), space.value[node] + left, 0.0, as_int64(0))
     width = min(to_root, space.heap.key[1]) if space.heap.item[0] else to_root
     for node in space.seen[: space.tally[SEEN]]:
         if space.heap.slot[node] == SETTLED and width < np.inf:
             if entry[node]:
                 entry[node] -= width - space.value[node]
-            for arc in range(graph.first[node], graph.first[node + 1]):
+            for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
                 head = graph.head[arc]
                 outer = space.value[head] if space.heap.slot[head] == SETTLED else width
                 paid[arc] += max(0.0, outer - space.value[node])

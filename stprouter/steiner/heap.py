@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import inlined, wide
+from stprouter.base.jit import as_int64, inlined
 
 UNSEEN = 0
 SETTLED = -1
@@ -27,10 +27,10 @@ def new_heap(items: int) -> Heap:
 @inlined
 def push(heap: Heap, item: int, key: float) -> None:
     """Insert an item, or lower its key."""
-    at = wide(heap.slot[item])
+    at = as_int64(heap.slot[item])
     if at <= UNSEEN:
         heap.item[0] += 1
-        at = wide(heap.item[0])
+        at = as_int64(heap.item[0])
     while at > 1 and heap.key[at >> 1] > key:
         heap.key[at] = heap.key[at >> 1]
         heap.item[at] = heap.item[at >> 1]

@@ -20,10 +20,10 @@ def pieces(problem: Problem, edges: Ints) -> list[list[int]]:
     return found
 
 
-def tidy_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
+def prune_to_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
     """A tree within these elements, or None if no piece of them reaches every pin."""
-    neighbours = _neighbours(problem, np.unique(elements[elements >= problem.nodes]))
-    present = {*neighbours, *elements[elements < problem.nodes].tolist()}
+    neighbours = _neighbours(problem, np.unique(elements[elements >= problem.num_nodes]))
+    present = {*neighbours, *elements[elements < problem.num_nodes].tolist()}
     root, *sinks = (nodes.tolist() for nodes in problem.pins(net))
     for start in filter(present.__contains__, root):
         parent = _search(neighbours, start)
@@ -40,7 +40,7 @@ def tidy_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
 
 def _neighbours(problem: Problem, edges: Ints) -> Neighbours:
     neighbours: Neighbours = defaultdict(list)
-    for edge, (u, v) in zip(edges.tolist(), problem.ends[edges - problem.nodes].tolist(), strict=True):
+    for edge, (u, v) in zip(edges.tolist(), problem.ends[edges - problem.num_nodes].tolist(), strict=True):
         neighbours[u].append((v, edge))
         neighbours[v].append((u, edge))
     return neighbours

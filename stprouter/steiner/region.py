@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, joined
+from stprouter.base.arrays import Ints, concatenate_ints
 from stprouter.base.jit import kernel
 from stprouter.graph.geometry import span
 from stprouter.graph.problem import ANYONE, Graph, Problem
@@ -20,22 +20,25 @@ class Region(NamedTuple):
 
 def region_of(problem: Problem, net: int, most: float) -> Region:
     """It holds every tree of the net that costs up to `most`."""
-    graph, compass, pins = problem.graph, problem.compass, problem.pins(net)
-    boxes = compass.pin_box[graph.net_first[net] : graph.net_first[net + 1]]
-    reach = (most / compass.stride - span(boxes)) / (1 + (len(pins) == 2))
-    bounds, starts = joined([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)]), joined(pins)
-    local, nodes = np.zeros(problem.nodes, np.int32), np.empty(problem.nodes, np.int32)  # only their used pages exist
-    first, head, link = np.empty(problem.nodes + 1, np.int32), np.empty_like(graph.head), np.empty_like(graph.link)
-    count = _flood(graph, compass.place, net, starts, bounds, reach, local, nodes, first, head, link)
-    arcs, pin_first = first[count], graph.pin_first[graph.net_first[net] : graph.net_first[net + 1] + 1]
+    graph, geometry, pins = problem.graph, problem.geometry, problem.pins(net)
+    boxes = geometry.pin_box[graph.net_start[net] : graph.net_start[net + 1]]
+    reach = (most / geometry.cost_per_distance - span(boxes)) / (1 + (len(pins) == 2))
+    bounds, starts = concatenate_ints([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)]), concatenate_ints(pins)
+    local, nodes = (
+        np.zeros(problem.num_nodes, np.int32),
+        np.empty(problem.num_nodes, np.int32),
+    )  # only their used pages exist
+    first, head, link = np.empty(problem.num_nodes + 1, np.int32), np.empty_like(graph.head), np.empty_like(graph.edge)
+    count = _flood(graph, geometry.position, net, starts, bounds, reach, local, nodes, first, head, link)
+    arcs, pin_start = first[count], graph.pin_start[graph.net_start[net] : graph.net_start[net + 1] + 1]
     own = Graph(
-        first=first[: count + 1],
+        arc_start=first[: count + 1],
         head=head[:arcs],
-        link=np.arange(count, count + arcs, dtype=np.int32),
+        edge=np.arange(count, count + arcs, dtype=np.int32),
         capacity=graph.capacity[:0],
         owner=np.full(count, ANYONE, np.int32),
-        net_first=joined([[0, len(pins)]]),
-        pin_first=pin_first - pin_first[0],
+        net_start=concatenate_ints([[0, len(pins)]]),
+        pin_start=pin_start - pin_start[0],
         pin_node=local[starts] - 1,
     )
     return Region(own, np.concatenate([nodes[:count], link[:arcs]]))
@@ -62,14 +65,14 @@ def _flood(
             nodes[count], local[node], count = node, count + 1, count + 1
     while done < count:
         first[done] = arcs
-        for arc in range(graph.first[nodes[done]], graph.first[nodes[done] + 1]):
+        for arc in range(graph.arc_start[nodes[done]], graph.arc_start[nodes[done] + 1]):
             node = graph.head[arc]
             x, y = place[node, 0], place[node, 1]
             away = max(bounds[0] - x, x - bounds[2], 0) + max(bounds[1] - y, y - bounds[3], 0)
             if away <= reach and (graph.owner[node] == ANYONE or graph.owner[node] == net):
                 if not local[node]:
                     nodes[count], local[node], count = node, count + 1, count + 1
-                head[arcs], link[arcs], arcs = local[node] - 1, graph.link[arc], arcs + 1
+                head[arcs], link[arcs], arcs = local[node] - 1, graph.edge[arc], arcs + 1
         done += 1
     first[count] = arcs
     return count

@@ -26,12 +26,12 @@ class Workspace(NamedTuple):
     tally: Ints
 
 
-class Steering(NamedTuple):
+class Perturbation(NamedTuple):
     """How far a search may stray from the cheapest tree."""
 
     noise: float  # the most that is added at random to an edge
-    greed: float  # the factor on the estimate of the remaining cost; 1 is exact
-    salt: int  # seeds the noise
+    heuristic_weight: float  # the factor on the estimate of the remaining cost; 1 is exact
+    noise_seed: int  # seeds the noise
 
 
 def new_workspace(labels: int, elements: int) -> Workspace:
@@ -42,10 +42,10 @@ def new_workspace(labels: int, elements: int) -> Workspace:
 
 
 @inlined
-def noise(steering: Steering, net: int, element: int) -> float:
+def noise(perturbation: Perturbation, net: int, element: int) -> float:
     """A random amount that depends only on the salt, the net and the element."""
-    mixed = ((element + 7919 * net + steering.salt) * 0x9E3779B1) & 0xFFFFFFFF
-    return steering.noise * ((((mixed ^ (mixed >> 15)) * 0x2C1B3C6D) >> 12) & 0xFFFF) / 0x10000
+    mixed = ((element + 7919 * net + perturbation.noise_seed) * 0x9E3779B1) & 0xFFFFFFFF
+    return perturbation.noise * ((((mixed ^ (mixed >> 15)) * 0x2C1B3C6D) >> 12) & 0xFFFF) / 0x10000
 
 
 @inlined
@@ -75,8 +75,8 @@ def forget(space: Workspace) -> None:
 @inlined
 def arc_tail(graph: Graph, arc: int) -> int:
     """The node that an arc leaves, found among the arcs of its head."""
-    twin = graph.first[graph.head[arc]]
-    while graph.link[twin] != graph.link[arc]:
+    twin = graph.arc_start[graph.head[arc]]
+    while graph.edge[twin] != graph.edge[arc]:
         twin += 1
     return int(graph.head[twin])
 

@@ -196,16 +196,16 @@ class _Canvas:
             round_values(microns(self.frame[axis]), microns(self.frame[axis + 2]), TICKS / self.scale / PER_MICRON)
             for axis in (0, 1)
         )
-        ticks = ""
+        work = ""
         for value in xs:
             x = self.at(value * PER_MICRON, 0)[0]
             add(group, "text", f"{value:.10g}", x=x, y=self.height + 16, text_anchor="middle")
-            ticks += f"M{x:.1f} {self.height:.1f}v4"
+            work += f"M{x:.1f} {self.height:.1f}v4"
         for value in ys:
             y = self.at(0, value * PER_MICRON)[1]
             add(group, "text", f"{value:.10g}", x=-7, y=y + 3, text_anchor="end")
-            ticks += f"M0 {y:.1f}h-4"
-        add(group, "path", d=ticks, stroke="#888888")
+            work += f"M0 {y:.1f}h-4"
+        add(group, "path", d=work, stroke="#888888")
         return -max((text_length(f"{value:.10g}") for value in ys), default=0)
 
     def _key(self, legend: Legend, opens: bool, violations: bool) -> None:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from stprouter.base.errors import InputError
-from stprouter.checker.area import Grid, as_point
+from stprouter.checker.area import GridArea, as_point
 from stprouter.model.box import OUTWARD, Box
 from stprouter.views.network_grid import NetworkGrid
 from stprouter.views.story import Story
@@ -81,7 +81,7 @@ class Scene:
 
     @cached_property
     def wires(self) -> dict[str, Wires]:
-        wiring, grid, found = self.story.wiring, Grid(self.box) if self.grid else self.story.wiring.ground, {}
+        wiring, grid, found = self.story.wiring, GridArea(self.box) if self.grid else self.story.wiring.area, {}
         for name, pins in self.box.nets.items():
             arms: dict[Node, set[Cell]] = defaultdict(set)
             vias, used = [], set(map(self.node, wiring.nodes[name]))

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from stprouter.base.errors import LISTED, counted, listed
-from stprouter.checker.area import as_point, ground_of
-from stprouter.checker.wiring import Wiring, inspect
+from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed
+from stprouter.checker.area import area_of, as_point
+from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.result import Nets, Result, Routing
 from stprouter.views.summary import NAMED, conflict_text, other_cut
@@ -42,7 +42,7 @@ class Story:
 
     @classmethod
     def of_routing(cls, instance: Instance, routing: Routing) -> Story:
-        wiring = inspect(ground_of(instance := routing.sized(instance)), routing.nets)
+        wiring = inspect_wiring(area_of(instance := routing.sized(instance)), routing.nets)
         verdict = (
             counted(len(wiring.faults), "fault") if wiring.faults else f"a valid routing, cost {plain(wiring.cost)}"
         )
@@ -50,7 +50,7 @@ class Story:
 
     @cached_property
     def wiring(self) -> Wiring:
-        return inspect(ground_of(self.instance), self.nets or {}, self.left_out)
+        return inspect_wiring(area_of(self.instance), self.nets or {}, self.left_out)
 
     @cached_property
     def marks(self) -> list[tuple[Any, str]]:
@@ -75,8 +75,8 @@ class Story:
 
     @property
     def fault_lines(self) -> list[str]:
-        more = [f"and {len(self.faults) - LISTED} more faults"] * (len(self.faults) > LISTED)
-        return [f"fault: {fault}" for fault in self.faults[:LISTED]] + more
+        more = [f"and {len(self.faults) - MAX_LISTED_NAMES} more faults"] * (len(self.faults) > MAX_LISTED_NAMES)
+        return [f"fault: {fault}" for fault in self.faults[:MAX_LISTED_NAMES]] + more
 
     @cached_property
     def facts(self) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stprouter.base.errors import LISTED, counted, listed, printable
+from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed, printable
 from stprouter.model.box import Box, Instance
 from stprouter.model.result import Bound, Result, Verdict, cut_text
 
@@ -65,8 +65,8 @@ def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
 def _start_rows(result: Result, start: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     if faults := start["faults"]:
         yield "start", "no valid routing, so it served as a hint"
-        yield from (("fault", fault) for fault in faults[:LISTED])
-        yield "fault", f"and {len(faults) - LISTED} more" if faults[LISTED:] else None
+        yield from (("fault", fault) for fault in faults[:MAX_LISTED_NAMES])
+        yield "fault", f"and {len(faults) - MAX_LISTED_NAMES} more" if faults[MAX_LISTED_NAMES:] else None
         return
     cost, gain = start["cost"], start["gain"]
     if start["gap"] is None:

@@ -10,7 +10,7 @@ import pytest
 import stprouter
 from stprouter.backends import lp_solver as lp
 from stprouter.backends.program import ProgramBuilder
-from stprouter.base.deadline import Clock, Stopped
+from stprouter.base.deadline import Deadline, Stopped
 from tests.helpers import INSTANCES
 
 CROSSING = INSTANCES / "crossing.yaml"
@@ -19,8 +19,8 @@ CROSSING = INSTANCES / "crossing.yaml"
 def market_split():
     """A small integer program that takes branch-and-bound for ever."""
     builder, weights = ProgramBuilder(), np.random.default_rng(0).integers(0, 100, (6, 50))
-    x = builder.variables(np.ones(50), integer=True)
-    builder.put(builder.rows(weights.sum(axis=1) // 2, equal=True)[:, None], x, weights)
+    x = builder.add_variables(np.ones(50), integer=True)
+    builder.add_entries(builder.add_rows(weights.sum(axis=1) // 2, equal=True)[:, None], x, weights)
     return builder.build()
 
 
@@ -37,13 +37,13 @@ def test_a_stopped_cbc_leaves_no_process_and_no_file(monkeypatch, tmp_path):
     (folder := tmp_path / "with space").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(folder))
     with pytest.raises(Stopped):
-        lp.solve_program(market_split(), "cbc", Clock(0.5))
+        lp.solve_program(market_split(), "cbc", Deadline(0.5))
     assert list(folder.iterdir()) == []
     assert "cbc" not in [child.name() for child in psutil.Process().children()]
 
 
 def test_a_node_limit_is_no_verdict():
-    assert lp.solve_program(market_split(), "cbc", Clock(), max_nodes=10).status == "stopped"
+    assert lp.solve_program(market_split(), "cbc", Deadline(), max_nodes=10).status == "stopped"
 
 
 def test_without_cbc_the_default_method_still_proves(no_cbc):

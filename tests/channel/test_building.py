@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 
 import stprouter
-from stprouter.base.deadline import Clock
-from stprouter.channel.construction import first_routings
-from stprouter.engine.presolve.tracks import tracks_needed
+from stprouter.base.deadline import Deadline
+from stprouter.channel.construction import construct_routings
+from stprouter.engine.presolve.tracks import density_bound
 from tests.helpers import CASES, SEEDS, box_of
 
 
@@ -20,7 +20,7 @@ def random_channel(seed, layers, stepped=False, width=None):
 
 def built_tracks(channel):
     """The checker has passed each of these routings."""
-    return [built.box.tracks for built in first_routings(channel, tracks_needed(channel), 0, Clock())]
+    return [built.box.tracks for built in construct_routings(channel, density_bound(channel), 0, Deadline())]
 
 
 @pytest.mark.parametrize(("layers", "stepped"), [("h,v", False), ("h,v", True), ("h,v,h", False), ("hv,hv", True)])
@@ -28,13 +28,13 @@ def built_tracks(channel):
 @given(SEEDS)
 def test_a_channel_with_a_free_column_is_always_built(layers, stepped, seed):
     channel = random_channel(seed, layers, stepped)
-    assert min(built_tracks(channel)) >= tracks_needed(channel)
+    assert min(built_tracks(channel)) >= density_bound(channel)
 
 
 @given(SEEDS)
 def test_two_vertical_layers_meet_the_density(seed):
     channel = random_channel(seed, "v,h,v", width=60)
-    assert built_tracks(channel) == [tracks_needed(channel)]
+    assert built_tracks(channel) == [density_bound(channel)]
 
 
 def test_twelve_reversed_nets_take_eighteen_tracks():

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import assume, given, settings
 
 import stprouter
-from stprouter.base.deadline import Clock
-from stprouter.checker.area import ground_of
+from stprouter.base.deadline import Deadline
+from stprouter.checker.area import area_of
 from stprouter.checker.branching import branching_bound
 from stprouter.engine.methods import branch_and_price
-from stprouter.engine.snapshot import Findings
+from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.model.certificates import InvalidCertificate, parse_certificate
 from tests.enumeration import optimum_of
 from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, priced, run
@@ -36,23 +36,25 @@ def test_the_branchings_prove_the_optimum_and_no_more(small, seed):
     best = math.inf if (cost := optimum(problem.source)) is None else round(cost / problem.unit)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(branch_and_price, "SMALL", small)
-        witness = branch_and_price.branching_proof(Findings(problem, None, best, None, None, None, None), Clock(), True)
+        witness = branch_and_price.branching_proof(
+            SearchSnapshot(problem, None, best, None, None, None, None), Deadline(), True
+        )
     assume(witness)
-    assert branching_bound(ground_of(problem.source), parse_certificate(witness.certificate)) == best * problem.unit
+    assert branching_bound(area_of(problem.source), parse_certificate(witness.certificate)) == best * problem.unit
 
 
 @settings(max_examples=12)
 @given(SEEDS)
 def test_no_tree_of_branchings_proves_too_much(seed):
     problem, _ = priced(seed, 3)
-    rng, ground = random.Random(seed), ground_of(problem.source)
+    rng, ground = random.Random(seed), area_of(problem.source)
     ends = zip(ground.points(ground.edges.low), ground.points(ground.edges.high), strict=True)
     places = [list(map(list, pair[: 2 - ground.node_disjoint])) for pair in ends]
 
     def steps(depth):
         if not depth:
             return [{"prices": [[*rng.choice(places), rng.randrange(9)]]}]
-        closed = rng.sample(range(problem.nets), rng.randrange(problem.nets))
+        closed = rng.sample(range(problem.num_nets), rng.randrange(problem.num_nets))
         return [{"at": rng.choice(places), "closed": closed}, *steps(depth - 1), *steps(rng.randrange(depth))]
 
     certificate = parse_certificate({"kind": "branching", "denominator": 1, "nets": problem.names, "steps": steps(3)})

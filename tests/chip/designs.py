@@ -8,8 +8,8 @@ from pathlib import Path
 
 import klayout.db as db
 
-from stprouter.base.deadline import Clock
-from stprouter.chip.drc.report import inspect
+from stprouter.base.deadline import Deadline
+from stprouter.chip.drc.report import check_design
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.files.writing import design_text
 from stprouter.chip.request import Request
@@ -36,12 +36,12 @@ def design_of(text, lef=LEF):
 
 
 def report_of(text, lef=LEF):
-    return inspect(design := design_of(text, lef), fixed_shapes(design))
+    return check_design(design := design_of(text, lef), fixed_shapes(design))
 
 
 def routed(text, lef=LEF, seconds=30, **request):
     """The new text and the result, which must tell the truth about that text."""
-    job, result = route(design_of(text, lef), Request.parse(**request), Options(), Clock(seconds))
+    job, result = route(design_of(text, lef), Request.parse(**request), Options(), Deadline(seconds))
     assert report_of(text := design_text(job.design), lef).totals() == result.after
     return text, result
 

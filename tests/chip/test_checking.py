@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from stprouter.chip.drc.report import inspect, reinspect
+from stprouter.chip.drc.report import check_design, recheck_nets
 from stprouter.chip.rects import meet, meeting
 from stprouter.chip.shapes import fixed_shapes
 from tests.chip.designs import LEF, adder, design_of, make_def, port, report_of, rule_faults, stripped, with_wire
@@ -100,5 +100,5 @@ def test_checking_only_what_changed_gives_the_whole_report():
     )
     before, after = design_of(shorted), design_of(stripped(shorted, "t1"))
     fixed, changed = fixed_shapes(before), [[net.name for net in before.nets].index("t1")]
-    report = reinspect(after, fixed, inspect(before, fixed), changed)
-    assert report == inspect(after, fixed) and report.opens and report.violations
+    report = recheck_nets(after, fixed, check_design(before, fixed), changed)
+    assert report == check_design(after, fixed) and report.opens and report.violations

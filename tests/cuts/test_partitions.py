@@ -7,14 +7,14 @@ from hypothesis import assume, given, settings
 
 from stprouter import most_violated_partition
 from stprouter.backends.lp_solver import solve_program
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.cuts.lp import variables_of
 from stprouter.cuts.partition_program import PartitionProgram
 from stprouter.cuts.planar_dual import dual_of
-from stprouter.cuts.pool import PATIENCE, Pool
-from stprouter.cuts.rows import Point, net_row
+from stprouter.cuts.pool import PATIENCE, CutPool
+from stprouter.cuts.rows import FractionalPoint, net_row
 from stprouter.cuts.separators import min_cut, planar_cut, planar_partition, region_partition
-from stprouter.engine.presolve.infeasibility import unwirable
+from stprouter.engine.presolve.infeasibility import disconnected_nets
 from stprouter.graph.build import build_problem
 from tests.helpers import SEEDS, box_of, complete_problem, partitions, random_data, steiner_partitions
 
@@ -22,13 +22,13 @@ from tests.helpers import SEEDS, box_of, complete_problem, partitions, random_da
 def case(seed, features=False, planar=True):
     """A random point of one net, and the largest violation of a partition with each number of parts."""
     problem = build_problem(box_of(random_data(seed, 3, features, nets=2, layers=False)))
-    assume(problem.nets and not any(unwirable(problem)) and (problem.planar[0] or not planar))
+    assume(problem.num_nets and not any(disconnected_nets(problem)) and (problem.planar[0] or not planar))
     problem, rng = problem.only([0]), np.random.default_rng(seed)
-    x = np.zeros((1, problem.size))
-    x[0, problem.nodes :] = rng.integers(rng.integers(3), 6, len(problem.ends)) / 8
+    x = np.zeros((1, problem.num_elements))
+    x[0, problem.num_nodes :] = rng.integers(rng.integers(3), 6, len(problem.ends)) / 8
     cut, parts = steiner_partitions(problem, 0)
-    violation = parts - 1 - cut @ x[0, problem.nodes :]
-    return Point(problem, x, variables_of(problem)), {p: violation[parts == p].max() for p in set(parts)}
+    violation = parts - 1 - cut @ x[0, problem.num_nodes :]
+    return FractionalPoint(problem, x, variables_of(problem)), {p: violation[parts == p].max() for p in set(parts)}
 
 
 def worst(point, rows):
@@ -69,13 +69,13 @@ def test_together_the_planar_separators_miss_nothing(seed):
 def test_the_integer_program_finds_the_most_violated_partition(seed):
     point, violations = case(seed, features=True, planar=False)
     search = PartitionProgram(point.problem, 0, point.x[0])
-    row = search.violated_row(solve_program(search.program, "cbc", Clock()).values)
+    row = search.violated_row(solve_program(search.program, "cbc", Deadline()).values)
     assert worst(point, [row] if row else []) == max(0, *violations.values())
 
 
 def test_regions_cut_off_half_a_triangle():
     problem = complete_problem(3)
-    point = Point(problem, np.array([[0, 0, 0, 0.5, 0.5, 0.5]]), variables_of(problem))
+    point = FractionalPoint(problem, np.array([[0, 0, 0, 0.5, 0.5, 0.5]]), variables_of(problem))
     assert worst(point, min_cut.separate(point)) == 0
     assert worst(point, region_partition.separate(point)) == 0.5
 
@@ -100,7 +100,7 @@ def test_the_general_separation_agrees_with_enumeration(b, seed):
 
 
 def test_a_slack_row_leaves_the_lp_and_returns_when_violated():
-    problem, pool = complete_problem(3), Pool()
+    problem, pool = complete_problem(3), CutPool()
     row = net_row(problem, 0, [3, 4])
     assert pool.add(row) and not pool.add(row)
     for _ in range(PATIENCE):

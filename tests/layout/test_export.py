@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given
 
 import stprouter
-from stprouter.chip.drc.report import inspect
+from stprouter.chip.drc.report import check_design
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.shapes import fixed_shapes
 from stprouter.layout.geometry import plain_name
@@ -110,7 +110,7 @@ def test_check_finds_an_export_clean(tmp_path, seed):
     files = stprouter.export(
         result, tmp_path / "r.def", pitch=[0.34, 0.46, 0.68][: box.depth], width=[0.14, 0.2, 0.3][: box.depth]
     )
-    report = inspect(design := read_design(files[0], files[1:]), fixed_shapes(design))
+    report = check_design(design := read_design(files[0], files[1:]), fixed_shapes(design))
     assert (report.faults, design.warnings, report.vias) == (0, [], result.vias)
 
 

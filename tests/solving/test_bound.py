@@ -4,11 +4,11 @@ import pytest
 from hypothesis import assume, given, settings
 
 import stprouter
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.cuts.classes import classes_for
-from stprouter.cuts.lp import Relaxation, variables_of
-from stprouter.engine.presolve.infeasibility import refuse
+from stprouter.cuts.lp import CuttingPlaneLP, variables_of
+from stprouter.engine.presolve.infeasibility import find_infeasibility
 from stprouter.graph.build import build_problem
 from stprouter.solving.compact_relaxations import solve_compact
 from tests.helpers import INSTANCES, SEEDS, box_of, optimum, random_data
@@ -31,12 +31,15 @@ def test_the_relaxations_are_ordered_and_below_the_optimum(seed):
 @given(SEEDS)
 def test_the_compact_form_agrees_with_cutting_planes(level, seed):
     problem = build_problem(box_of(random_data(seed, 5, features=level == "cut", nets=3)))
-    assume(problem.nets and not refuse(problem))
-    relaxation, allowed = Relaxation(problem, classes_for(problem, level), "cbc", Statistics()), variables_of(problem)
-    while relaxation.separate((found := relaxation.solve(allowed, Clock())).x, allowed, Clock()):
+    assume(problem.num_nets and not find_infeasibility(problem))
+    relaxation, allowed = (
+        CuttingPlaneLP(problem, classes_for(problem, level), "cbc", Statistics()),
+        variables_of(problem),
+    )
+    while relaxation.separate((found := relaxation.solve(allowed, Deadline())).x, allowed, Deadline()):
         pass
     assume(found.feasible)
-    assert solve_compact(problem, level, Clock()).bound == pytest.approx(found.value, abs=0.02)
+    assert solve_compact(problem, level, Deadline()).bound == pytest.approx(found.value, abs=0.02)
 
 
 @pytest.mark.parametrize(("relaxation", "value"), [("cut", 318), (None, 331), ("tree", 331)])

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given, settings
 
 import stprouter
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.base.threads import ONE_THREAD
-from stprouter.engine.lagrangian.bound import certify
+from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.methods.hanani_tutte import refute_by_sides
-from stprouter.engine.presolve.infeasibility import unwirable
-from stprouter.engine.state import Ledger
+from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.state import SearchState
 from stprouter.graph import problem
 from stprouter.graph.build import build_problem
 from tests.enumeration import optimum_of
@@ -47,16 +47,16 @@ def test_bends_and_cells_are_paid_as_enumeration_pays_them(method, seed):
 
 
 def is_refuted_by_sides(box):
-    ledger = Ledger(build_problem(box), Clock(), Statistics())
-    refute_by_sides(ledger, 10)
-    return ledger.read().refuted
+    state = SearchState(build_problem(box), Deadline(), Statistics())
+    refute_by_sides(state, 10)
+    return state.snapshot().is_infeasible
 
 
 @settings(max_examples=120)
 @given(SEEDS)
 def test_the_sides_refute_no_box_that_has_a_routing(seed):
     box = box_of(maze(seed, 5, 4, "hv", 2 + seed % 2, walls=3))
-    if not any(unwirable(build_problem(box))):
+    if not any(disconnected_nets(build_problem(box))):
         assert not is_refuted_by_sides(box) or optimum_of(box) == math.inf
 
 
@@ -88,7 +88,9 @@ def test_the_most_nets_that_fit_are_found_and_bounded(seed):
 
     def fits(chosen):
         problem = build_problem(box, box.nets.keys() - chosen)
-        return all(len(pin) for net in range(problem.nets) for pin in problem.pins(net)) and len(all_routings(problem))
+        return all(len(pin) for net in range(problem.num_nets) for pin in problem.pins(net)) and len(
+            all_routings(problem)
+        )
 
     most = next(count for count in range(4, -1, -1) if any(map(fits, combinations(box.nets, count))))
     assert result.routed if most == 4 else len(result.partial["nets"]) == result.partial["upper_bound"] == most
@@ -100,9 +102,9 @@ def test_the_most_nets_that_fit_are_found_and_bounded(seed):
 def test_a_bound_from_each_nets_region_is_that_from_the_whole_grid(seed):
     data = maze(seed, 14, 12, "hv,hv", 8, walls=20, bend_cost=seed % 3, via_cost=2)
     whole = build_problem(box_of(data))
-    price = np.zeros(whole.slots)
+    price = np.zeros(whole.num_slots)
     price[whole.resources] = np.random.default_rng(seed).choice([0, 0, 0.5, 3], len(price[whole.resources]))
-    expected = certify(whole, price, Clock(), ONE_THREAD).net_bounds
+    expected = evaluate_bound(whole, price, Deadline(), ONE_THREAD).net_bounds
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(problem, "LARGE", 0)
-        assert whole.regional and certify(whole, price, Clock(), ONE_THREAD).net_bounds == expected
+        assert whole.uses_regions and evaluate_bound(whole, price, Deadline(), ONE_THREAD).net_bounds == expected

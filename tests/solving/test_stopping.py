@@ -9,7 +9,7 @@ import pytest
 from numpy.random import default_rng
 
 import stprouter
-from stprouter.base.deadline import Clock, Stopped
+from stprouter.base.deadline import Deadline, Stopped
 from stprouter.chip.request import Request
 from stprouter.chip.route import route
 from stprouter.engine import machine_speed, run
@@ -22,9 +22,9 @@ from stprouter.pathfinder import negotiation
 from stprouter.pathfinder.router import Router
 from stprouter.solving import time_reserve
 from stprouter.solving.bound import Bounding, bound
-from stprouter.solving.snapshot import Standing
+from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.solve import Solving, solve
-from stprouter.steiner.future_costs import make_guides
+from stprouter.steiner.future_costs import make_future_costs
 from tests.chip.designs import PLACED, design_of, make_def, port
 from tests.enumeration import fewest_tracks_of, optimum_of
 from tests.helpers import CASES, INSTANCES, box_of, random_data
@@ -33,20 +33,20 @@ OPTIONS = Options(threads=1, time_limit=0)
 FIRST_STOPS, STOP_GROWTH = 25, 1.6  # a run is really stopped at each of its first checks, and then at ever fewer
 
 
-class CountingClock(Clock):
+class CountingClock(Deadline):
     """Stops at the search's k-th look at it, and calls `look` at each."""
 
     def __init__(self, k=math.inf, look=lambda: None):
         super().__init__()
         self.k, self.look, self.looks, self.watcher = k, look, 0, threading.current_thread()
 
-    def why(self):
-        if threading.current_thread() is not self.watcher and not self.halted:
+    def stop_reason(self):
+        if threading.current_thread() is not self.watcher and not self.requested_stop:
             self.looks += 1
             self.look()
             if self.looks >= self.k:
-                self.halt("time-limit")
-        return self.halted
+                self.stop("time-limit")
+        return self.requested_stop
 
 
 def channel(seed):
@@ -105,11 +105,11 @@ def test_every_stop_is_true(name, command, state, assert_true):
         answer = running.result("time-limit")
         seen[repr(result_data(answer) | {"seconds": 0, "statistics": 0})] = answer
 
-    running = state(box, OPTIONS, clock := CountingClock(look=look))
-    running.run.supervise(running.proceed, lambda: Standing(box, None), None)
+    running = state(box, OPTIONS, deadline := CountingClock(look=look))
+    running.run.supervise(running.proceed, lambda: SolveSnapshot(box, None), None)
     look()
     stops, k = [], 1.0
-    while k <= clock.looks:
+    while k <= deadline.looks:
         stops.append(command(box, OPTIONS, CountingClock(int(k))))
         k = k + 1 if k < FIRST_STOPS else k * STOP_GROWTH
     for answer in [*seen.values(), *stops]:
@@ -145,14 +145,14 @@ def reversal(nets, height):
     return box_of({"width": 12, "height": height, "layers": ["h", "v"], "nets": pins})
 
 
-def halting_after(calls, clock, reason, monkeypatch):
+def halting_after(calls, deadline, reason, monkeypatch):
     """Stop the clock as soon as `Router.reroute` has returned this many times."""
     reroute, results = Router.reroute, []
 
     def counted(*arguments):
         results.append(reroute(*arguments))
         if len(results) == calls:
-            clock.halt(reason)
+            deadline.stop(reason)
         return results[-1]
 
     monkeypatch.setattr(Router, "reroute", counted)
@@ -161,16 +161,16 @@ def halting_after(calls, clock, reason, monkeypatch):
 @pytest.mark.parametrize("reason", ["time-limit", "interrupted"])
 @pytest.mark.parametrize("calls", [1, 5, 30])
 def test_a_refuted_box_keeps_the_nets_that_were_placed_before_the_stop(calls, reason, monkeypatch):
-    halting_after(calls, clock := Clock(), reason, monkeypatch)
-    result = solve(reversal(8, 4), OPTIONS, clock)
-    assert (result.status, clock.halted) == ("infeasible", reason)
+    halting_after(calls, deadline := Deadline(), reason, monkeypatch)
+    result = solve(reversal(8, 4), OPTIONS, deadline)
+    assert (result.status, deadline.requested_stop) == ("infeasible", reason)
     assert result.partial["nets"] and stprouter.check(result).faults == []
 
 
 @pytest.mark.parametrize("reason", ["time-limit", "interrupted"])
 def test_a_first_negotiation_that_is_stopped_gives_a_partial_routing(reason, monkeypatch):
-    halting_after(1, clock := Clock(), reason, monkeypatch)
-    result = solve(reversal(6, 6), OPTIONS, clock)
+    halting_after(1, deadline := Deadline(), reason, monkeypatch)
+    result = solve(reversal(6, 6), OPTIONS, deadline)
     assert (result.status, result.stop) == ("unknown", reason)
     assert result.partial["nets"] and stprouter.check(result).faults == []
 
@@ -185,11 +185,11 @@ def test_a_sweep_that_is_stopped_halfway_gives_a_partial_routing():
             "nets": {f"n{k}": [[k, 0], [299 - k, 299], [0, k + 1], [299, 298 - k]] for k in range(120)},
         }
     )
-    clock = CountingClock(look=lambda: solving.search.ledger.draft.trees and clock.halt("time-limit"))
-    solving = Solving(box, OPTIONS, clock)
+    deadline = CountingClock(look=lambda: solving.search.state.draft.trees and deadline.stop("time-limit"))
+    solving = Solving(box, OPTIONS, deadline)
     solving.run.supervise(solving.proceed, solving.search.read, None)
     result = solving.result("time-limit")
-    assert solving.search.ledger.draft.defects[0] > 0
+    assert solving.search.state.draft.defects[0] > 0
     assert result.partial["nets"] and stprouter.check(result).faults == []
 
 
@@ -198,14 +198,14 @@ def test_polishing_hands_over_each_shorter_routing():
     problem = build_problem(box)
     detour = trees_of(problem, {"a": [[[0, 0, 0], [0, 2, 0], [4, 2, 0], [4, 0, 0]]]})
     kept = []
-    negotiation.polish(Router(problem, make_guides(problem, None)), detour, default_rng(0), keep=kept.append)
+    negotiation.polish(Router(problem, make_future_costs(problem, None)), detour, default_rng(0), keep=kept.append)
     assert [problem.cost(trees) for trees in kept] == [4]
 
 
 def standing_of(nets):
     pins = {f"n{k}": [[0, k], [3, k]] for k in range(nets)}
     box = box_of({"width": 4, "height": nets, "layers": ["hv"], "nets": pins})
-    return Standing(box, run.Run(OPTIONS).open(box).read())
+    return SolveSnapshot(box, run.Run(OPTIONS).open(box).snapshot())
 
 
 def test_the_reserve_grows_with_the_nets_and_the_output():
@@ -227,17 +227,17 @@ def test_a_slow_machine_reaches_the_reserve_sooner(slowdown, reached, monkeypatc
 def test_the_speed_is_that_of_building_the_largest_graph(monkeypatch):
     monkeypatch.setattr(machine_speed, "BUILDING_A_PIN", 1.0)
     measured = machine_speed.Speed()
-    measured.record(standing_of(50).findings.problem, seconds=300)
-    measured.record(standing_of(2).findings.problem, seconds=1)
+    measured.record(standing_of(50).snapshot.problem, seconds=300)
+    measured.record(standing_of(2).snapshot.problem, seconds=1)
     assert measured.slowdown() == pytest.approx(3, rel=0.02)
 
 
-def blocked_until_stopped(monkeypatch, clock):
+def blocked_until_stopped(monkeypatch, deadline):
     """Make the search wait in its first rip-up and reroute until the clock stops."""
 
     def wait(*_):
         while True:
-            clock.check()
+            deadline.check()
             time.sleep(0.01)
 
     monkeypatch.setattr(Router, "reroute", wait)
@@ -245,9 +245,9 @@ def blocked_until_stopped(monkeypatch, clock):
 
 def test_the_search_stops_when_the_result_needs_the_time_that_is_left(monkeypatch):
     monkeypatch.setattr(time_reserve, "CHECKING_A_NET", 1e6)
-    blocked_until_stopped(monkeypatch, clock := Clock(60))
-    result = solve(reversal(6, 6), OPTIONS, clock)
-    assert (result.stop, clock.halted) == ("time-limit", "time-limit")
+    blocked_until_stopped(monkeypatch, deadline := Deadline(60))
+    result = solve(reversal(6, 6), OPTIONS, deadline)
+    assert (result.stop, deadline.requested_stop) == ("time-limit", "time-limit")
 
 
 @pytest.mark.parametrize("command", [solve, bound])
@@ -257,42 +257,42 @@ def test_the_search_stops_when_the_result_needs_the_time_that_is_left(monkeypatc
 )
 def test_a_limit_that_runs_out_in_a_compilation_is_explained(command, compiling, reason, warned, monkeypatch):
     monkeypatch.setattr(run, "COMPILING", compiling)
-    clock = Clock()
+    deadline = Deadline()
     returned = threading.Event()
 
     def compile_for_long(*_):
-        clock.halt(reason)
+        deadline.stop(reason)
         returned.wait()
         raise Stopped
 
     monkeypatch.setattr(run.Run, "open", compile_for_long)
     try:
-        assert command(reversal(6, 6), OPTIONS, clock).warnings == [run.STILL_COMPILING] * warned
+        assert command(reversal(6, 6), OPTIONS, deadline).warnings == [run.STILL_COMPILING] * warned
     finally:
         returned.set()
 
 
 def test_route_explains_a_limit_that_runs_out_in_a_compilation(monkeypatch):
     monkeypatch.setattr(run, "COMPILING", [True])
-    clock = Clock()
+    deadline = Deadline()
     returned = threading.Event()
 
     def compile_for_long(*_):
-        clock.halt("time-limit")
+        deadline.stop("time-limit")
         returned.wait()
         raise Stopped
 
     monkeypatch.setattr(Router, "reroute", compile_for_long)
     try:
-        _, result = route(small_design(), Request.parse(), OPTIONS, clock)
+        _, result = route(small_design(), Request.parse(), OPTIONS, deadline)
     finally:
         returned.set()
     assert result.warnings == [run.STILL_COMPILING]
 
 
 def test_route_keeps_the_wires_of_a_negotiation_that_is_stopped(monkeypatch):
-    halting_after(1, clock := Clock(), "time-limit", monkeypatch)
-    _, result = route(design_of(PLACED), Request.parse(), OPTIONS, clock)
+    halting_after(1, deadline := Deadline(), "time-limit", monkeypatch)
+    _, result = route(design_of(PLACED), Request.parse(), OPTIONS, deadline)
     assert result.status == "unknown" and result.after["opens"] < result.before["opens"]
 
 
@@ -302,6 +302,6 @@ def small_design():
 
 def test_the_graph_of_many_nets_is_not_built_after_the_stop(monkeypatch):
     monkeypatch.setattr(run, "MANY_NETS", 8)
-    clock = Clock()
-    clock.halt("time-limit")
-    assert solve(reversal(8, 4), OPTIONS, clock).status == "unknown"
+    deadline = Deadline()
+    deadline.stop("time-limit")
+    assert solve(reversal(8, 4), OPTIONS, deadline).status == "unknown"

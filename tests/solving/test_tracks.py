@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 
 import stprouter
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.checker.tracks import Channel
-from stprouter.engine.presolve.tracks import tracks_needed
+from stprouter.engine.presolve.tracks import density_bound
 from stprouter.model.options import Options
 from stprouter.solving.solve import solve
 from stprouter.views.summary import result_text
@@ -38,13 +38,13 @@ def tiny_channel(seed, layers, **options):
 
 def solve_briefly(channel):
     """Solve the channel, but stop once it is refuted for every count that enumeration tries."""
-    clock = Clock(20)
+    deadline = Deadline(20)
 
     def watch(progress):
         if progress.cost is None and (progress.tracks or 0) > MOST_TRACKS:
-            clock.halt("interrupted")
+            deadline.stop("interrupted")
 
-    return solve(channel, Options(threads=1), clock, watch)
+    return solve(channel, Options(threads=1), deadline, watch)
 
 
 def assert_true(result, channel, folder):
@@ -86,7 +86,7 @@ def test_each_fixed_count_agrees_with_enumeration(tmp_path_factory, layers, seed
 @given(SEEDS)
 def test_the_solver_and_the_checker_find_the_same_density(layers, seed):
     channel = tiny_channel(seed, layers)
-    assert tracks_needed(channel) == Channel.of(channel.with_tracks(2)).density_bound()
+    assert density_bound(channel) == Channel.of(channel.with_tracks(2)).density_bound()
 
 
 def test_a_step_of_one_column_adds_no_track():

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, components
+from stprouter.base.arrays import Ints, connected_components
 from stprouter.chip.rects import common, meeting, sides
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer
@@ -23,7 +23,7 @@ def conductors(layers: Sequence[Layer], shapes: Shapes) -> Ints:
     pins = np.flatnonzero(shapes.part != ROUTED)
     _, leader, pin = np.unique(shapes.part[pins], return_index=True, return_inverse=True)
     links = np.concatenate([np.stack([one, other], 1)[joined], np.stack([pins, pins[leader][pin]], 1)])
-    return components(count, links[links[:, 0] != links[:, 1]])
+    return connected_components(count, links[links[:, 0] != links[:, 1]])
 
 
 def pin_groups(shapes: Shapes, conductor: Ints) -> dict[int, int]:

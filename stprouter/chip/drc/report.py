@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import components
+from stprouter.base.arrays import connected_components
 from stprouter.chip.design import Design
 from stprouter.chip.drc.connections import conductors, is_open, pin_groups
-from stprouter.chip.drc.rules import AREA, KIND_NAMES, KINDS, Marks, find_marks
+from stprouter.chip.drc.rules import AREA, KIND_NAMES, KINDS, Markers, find_markers
 from stprouter.chip.rects import grown, hull, meeting
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
@@ -59,11 +59,11 @@ class Report:
         return {"wire_um": wire, "vias": self.vias, "opens": len(self.opens), "violations": len(self.violations)}
 
 
-def inspect(design: Design, fixed: Shapes) -> Report:
-    return reinspect(design, fixed, Report({}, [], 0, 0), range(len(design.nets)))
+def check_design(design: Design, fixed: Shapes) -> Report:
+    return recheck_nets(design, fixed, Report({}, [], 0, 0), range(len(design.nets)))
 
 
-def reinspect(design: Design, fixed: Shapes, earlier: Report, changed: Collection[int]) -> Report:
+def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collection[int]) -> Report:
     """The report on a design that differs from an earlier one in the wiring of these nets alone."""
     layers, nets = design.technology.layers, set(changed)
     while wider := {net for own in earlier.violations if nets.intersection(own.nets) for net in own.nets} - nets:
@@ -79,17 +79,17 @@ def reinspect(design: Design, fixed: Shapes, earlier: Report, changed: Collectio
             joined[groups.get(pin, ~pin)].append(pin)
         opens[number] = sorted(joined.values(), key=len, reverse=True)
     violations = [own for own in earlier.violations if nets.isdisjoint(own.nets)]
-    violations += _violations(design, shapes, find_marks(layers, shapes, theirs & (shapes.part == ROUTED)))
+    violations += _violations(design, shapes, find_markers(layers, shapes, theirs & (shapes.part == ROUTED)))
     violations.sort(key=lambda own: (KIND_NAMES.index(own.kind), own.layer, own.rect))
     length, vias = (sum(net.totals[at] for net in design.nets) for at in (0, 1))
     return Report(dict(sorted(opens.items())), violations, length, vias)
 
 
-def _violations(design: Design, shapes: Shapes, marks: Marks) -> list[Violation]:
+def _violations(design: Design, shapes: Shapes, marks: Markers) -> list[Violation]:
     rects, group = grown(marks.rect, TOUCHING), shapes.level[marks.one] * len(KINDS) + marks.kind
     pairs = np.stack(meeting(rects, rects, group, group), 1)
     places, found = defaultdict(list), []
-    for mark, place in enumerate(components(len(rects), pairs[pairs[:, 0] < pairs[:, 1]]).tolist()):
+    for mark, place in enumerate(connected_components(len(rects), pairs[pairs[:, 0] < pairs[:, 1]]).tolist()):
         places[place].append(mark)
     for first, own in places.items():
         kind, layer = int(marks.kind[first]), design.technology.layers[shapes.level[marks.one[first]]]

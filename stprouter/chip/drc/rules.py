@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import Mask, components
+from stprouter.base.arrays import Mask, connected_components
 from stprouter.chip.drc.outline import Edges, boundary
 from stprouter.chip.rects import Longs, common, grown, hull, inside, joinings, meet, meeting, sides
 from stprouter.chip.shapes import Shapes
@@ -20,18 +20,18 @@ KINDS = SHORT, SPACING, WIDTH, AREA = range(4)
 KIND_NAMES = ("short", "spacing", "width", "area")
 
 
-class Marks(NamedTuple):
+class Markers(NamedTuple):
     kind: Longs
     rect: Longs  # around the fault
     gap: Longs  # between the two edges; its sides may be 0
     one: Longs  # a suspect shape
     other: Longs  # the shape that it is too close to; for an area, the area that is lacking
 
-    def where(self, chosen: Mask | Longs) -> Marks:
-        return Marks(*(column[chosen] for column in self))
+    def where(self, chosen: Mask | Longs) -> Markers:
+        return Markers(*(column[chosen] for column in self))
 
 
-def find_marks(layers: Sequence[Layer], shapes: Shapes, suspect: Mask, areas: Sequence[int] | None = None) -> Marks:
+def find_markers(layers: Sequence[Layer], shapes: Shapes, suspect: Mask, areas: Sequence[int] | None = None) -> Markers:
     """The faults that the suspect shapes have a part in. `areas` replaces the layers' own."""
     areas = [layer.area or 0 for layer in layers] if areas is None else areas
     reach = [own.reach + area // max(1, own.width) for own, area in zip(layers, areas, strict=True)]
@@ -45,7 +45,7 @@ def find_marks(layers: Sequence[Layer], shapes: Shapes, suspect: Mask, areas: Se
     found = [metal.shorts(), metal.small(np.array(areas))]
     for axis in (0, 1):
         found += [metal.facing(axis, SPACING), metal.facing(axis, WIDTH), *metal.beside_wide(axis)]
-    marks = Marks(*map(np.concatenate, zip(*found, strict=True)))
+    marks = Markers(*map(np.concatenate, zip(*found, strict=True)))
     paired = marks.kind != AREA
     return marks._replace(one=origin[marks.one], other=np.where(paired, origin[marks.other * paired], marks.other))
 
@@ -57,18 +57,18 @@ class _Metal:
         self.layers, self.shapes, self.first = layers, shapes, first
         one, other = meeting(shapes.rect, shapes.rect, shapes.level, shapes.level)
         self.one, self.other = one[one != other], other[one != other]
-        self.island = components(len(shapes.level), np.stack([one, other], 1)[one < other])
+        self.island = connected_components(len(shapes.level), np.stack([one, other], 1)[one < other])
         self.edges = [
             [boundary(shapes.rect, self.one, self.other, axis, high) for high in (False, True)] for axis in (0, 1)
         ]
 
-    def shorts(self) -> Marks:
+    def shorts(self) -> Markers:
         net, rect = self.shapes.net, self.shapes.rect
         found = (self.one > self.other) & (self.one >= self.first) & (net[self.one] != net[self.other])
         both = common(rect[one := self.one[found]], rect[other := self.other[found]])
-        return Marks(np.full(len(one), SHORT), both, both, one, other)
+        return Markers(np.full(len(one), SHORT), both, both, one, other)
 
-    def small(self, least: Longs) -> Marks:
+    def small(self, least: Longs) -> Markers:
         area, suspect = np.zeros((2, len(self.island)), np.int64)
         for edges, sign in zip(self.edges[0], (-1, 1), strict=True):
             np.add.at(area, self.island[edges.shape], sign * edges.line * (edges.end - edges.start))
@@ -79,15 +79,15 @@ class _Metal:
         members = np.flatnonzero(np.isin(self.island, found))
         np.minimum.at(hulls[:, :2], self.island[members], self.shapes.rect[members, :2])
         np.maximum.at(hulls[:, 2:], self.island[members], self.shapes.rect[members, 2:])
-        return Marks(np.full(len(found), AREA), hulls[found], hulls[found], suspect[found] - 1, lack[found])
+        return Markers(np.full(len(found), AREA), hulls[found], hulls[found], suspect[found] - 1, lack[found])
 
-    def facing(self, axis: int, kind: int) -> Marks:
+    def facing(self, axis: int, kind: int) -> Markers:
         low, high = self.edges[axis]
         if kind == SPACING:
             return self._pairs(axis, kind, high, low, np.array([layer.spacing for layer in self.layers]))
         return self._pairs(axis, kind, low, high, np.array([layer.least_width for layer in self.layers]))
 
-    def beside_wide(self, axis: int) -> list[Marks]:
+    def beside_wide(self, axis: int) -> list[Markers]:
         found, (low, high) = [], self.edges[axis]
         for level, layer in enumerate(self.layers):
             blocks = self._blocks(level) if layer.wide else np.zeros((0, 4), np.int64)
@@ -111,7 +111,7 @@ class _Metal:
         found = edges.where(edge)._replace(start=part[:, 1 - axis], end=part[:, 3 - axis])
         return found.where(np.flatnonzero((found.start < found.end) & inside(part, blocks[block])))
 
-    def _pairs(self, axis: int, kind: int, before: Edges, after: Edges, limits: Longs, run: int = 0) -> Marks:
+    def _pairs(self, axis: int, kind: int, before: Edges, after: Edges, limits: Longs, run: int = 0) -> Markers:
         """Where an edge of `after` lies beyond one of `before`, and nearer to it than the limit."""
         level = self.shapes.level
         zone = grown(before.rects(axis), np.maximum(limits[level[before.shape]] - 1, 0))
@@ -134,4 +134,6 @@ class _Metal:
         order = [1, 0, 3, 2] if axis else [0, 1, 2, 3]
         rect = np.stack([a.line, low, b.line, high], 1)[:, order]
         gap = np.stack([a.line, np.minimum(start, end), b.line, np.maximum(start, end)], 1)[:, order]
-        return Marks(np.full(len(chosen), kind), rect, gap, np.maximum(a.shape, b.shape), np.minimum(a.shape, b.shape))
+        return Markers(
+            np.full(len(chosen), kind), rect, gap, np.maximum(a.shape, b.shape), np.minimum(a.shape, b.shape)
+        )

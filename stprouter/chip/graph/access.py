@@ -11,7 +11,7 @@ from stprouter.base.arrays import Ints, Mask
 from stprouter.chip.design import Piece, ViaAt, plain_wire
 from stprouter.chip.graph.obstacles import Obstacles
 from stprouter.chip.graph.off_grid import Extras, Point
-from stprouter.chip.graph.rip_up import Cut
+from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.stack import pad_of
 from stprouter.chip.graph.track_grid import cells
 from stprouter.chip.rects import Longs, common, grown, inside, joinings, meet, meeting, sides, spread
@@ -40,12 +40,12 @@ class Ways(NamedTuple):
 class Access:
     """Adds the edges to each terminal's hub."""
 
-    def __init__(self, cut: Cut, extras: Extras, obstacles: Obstacles, owner: Ints) -> None:
+    def __init__(self, cut: RipUp, extras: Extras, obstacles: Obstacles, owner: Ints) -> None:
         self.cut, self.extras, self.obstacles, self.owner = cut, extras, obstacles, owner
         self.crossings, self.layers, self.stack = extras.crossings, cut.design.technology.layers, cut.stack
         self.half = np.array([layer.width // 2 for layer in self.layers])
         metal = ~np.array([layer.cut for layer in self.layers])[cut.shapes.level]
-        chosen = metal & (cut.terminal >= 0) & meet(cut.shapes.rect, cut.frame)
+        chosen = metal & (cut.terminal >= 0) & meet(cut.shapes.rect, cut.window)
         self.shapes, self.terminal = cut.shapes.where(chosen), cut.terminal[chosen]
         self.net = np.array([own.net for own in cut.terminals], np.int64)
         self.chains: list[tuple[Via, ...]] = []

@@ -9,7 +9,7 @@ import numpy as np
 
 from stprouter.base.arrays import Mask
 from stprouter.chip.design import Design
-from stprouter.chip.drc.rules import AREA, SHORT, SPACING, Marks, find_marks
+from stprouter.chip.drc.rules import AREA, SHORT, SPACING, Markers, find_markers
 from stprouter.chip.graph.obstacles import close_pairs
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.rects import Longs, common, grown, inside, meeting, sides
@@ -20,11 +20,11 @@ ROUNDS = 5  # a patch may leave a notch of its own
 SHARES = (0.5, 0.0, 1.0)  # of a patch's growth that lie on the low side
 
 
-def patch(design: Design, stack: Stack, frame: Rect, shapes: Shapes, suspect: Mask) -> tuple[Shapes, Marks]:
+def patch(design: Design, stack: Stack, frame: Rect, shapes: Shapes, suspect: Mask) -> tuple[Shapes, Markers]:
     """The shapes with patches after them, and the faults that are left. Only the suspects' faults count."""
     layers, watched = design.technology.layers, suspect
     for left in reversed(range(ROUNDS + 1)):
-        marks = find_marks(layers, shapes, watched, stack.areas)
+        marks = find_markers(layers, shapes, watched, stack.areas)
         patches = _chosen(design, stack, frame, shapes, marks) if left and len(marks.kind) else None
         if patches is None or not len(patches.net):
             break
@@ -35,7 +35,7 @@ def patch(design: Design, stack: Stack, frame: Rect, shapes: Shapes, suspect: Ma
     return shapes, marks
 
 
-def _chosen(design: Design, stack: Stack, frame: Rect, shapes: Shapes, marks: Marks) -> Shapes:
+def _chosen(design: Design, stack: Stack, frame: Rect, shapes: Shapes, marks: Markers) -> Shapes:
     """For each fault the first patch that keeps clear of all other nets."""
     layers, grid, level = design.technology.layers, design.grid, shapes.level[marks.one]
     own = (marks.kind == AREA) | (shapes.net[marks.one] == shapes.net[marks.other * (marks.kind != AREA)])
@@ -61,19 +61,19 @@ def _chosen(design: Design, stack: Stack, frame: Rect, shapes: Shapes, marks: Ma
         False
     )
     allowed[new[tried.net[new] != shapes.net[old]]] = False
-    tried, mark, rivals = tried.where(allowed), mark[allowed], defaultdict(list)
+    tried, mark, conflicts = tried.where(allowed), mark[allowed], defaultdict(list)
     for one, other in np.stack(close_pairs(layers, tried, tried), 1).tolist():
         if tried.net[one] != tried.net[other] or not notch[mark[one]]:
-            rivals[one].append(other)
+            conflicts[one].append(other)
     taken, mended = set[int](), set[int]()
     for number, fault in enumerate(mark.tolist()):
-        if fault not in mended and taken.isdisjoint(rivals[number]):
+        if fault not in mended and taken.isdisjoint(conflicts[number]):
             taken.add(number)
             mended.add(fault)
     return tried.where(np.array(sorted(taken), np.int64))
 
 
-def _bridges(design: Design, marks: Marks, level: Longs, chosen: Longs) -> Iterator[tuple[Longs, Longs]]:
+def _bridges(design: Design, marks: Markers, level: Longs, chosen: Longs) -> Iterator[tuple[Longs, Longs]]:
     """Over a neck, or between two corners."""
     width, gap = np.array([layer.width for layer in design.technology.layers])[level[chosen]], marks.gap[chosen]
     for reach in (width, width // 2):
@@ -81,7 +81,7 @@ def _bridges(design: Design, marks: Marks, level: Longs, chosen: Longs) -> Itera
 
 
 def _extensions(
-    design: Design, stack: Stack, shapes: Shapes, marks: Marks, chosen: Longs
+    design: Design, stack: Stack, shapes: Shapes, marks: Markers, chosen: Longs
 ) -> Iterator[tuple[Longs, Longs]]:
     """A tab of a wire's width on one side, along the layer's direction first; or else all the metal's hull, larger."""
     layers, level, hull = design.technology.layers, shapes.level[marks.one[chosen]], marks.rect[chosen]

@@ -46,11 +46,11 @@ class Terminal:
     group: int  # the same for those that the present wire joins
 
 
-class Cut:
+class RipUp:
     """`shapes` is all fixed metal of the nets, and `terminal` is that of each shape, or -1 beyond the frame."""
 
     def __init__(self, design: Design, fixed: Shapes, stack: Stack, frame: Rect, nets: Collection[int]) -> None:
-        self.design, self.stack, self.frame = design, stack, frame
+        self.design, self.stack, self.window = design, stack, frame
         self.lines = {
             own: [axis.tolist() for axis in lines_of(design.technology, stack, own, frame)] for own in stack.levels
         }
@@ -112,7 +112,7 @@ class Cut:
         return not any(isinstance(own, ViaAt) for own in path.pieces) and sum(sizes) <= STUB * self.stack.pitch
 
     def _holds(self, piece: Piece) -> bool:
-        left, bottom, right, top = self.frame
+        left, bottom, right, top = self.window
         return all(left <= x0 and bottom <= y0 and x1 <= right and y1 <= top for _, x0, y0, x1, y1 in piece.figures)
 
     def _split(self, piece: Piece) -> tuple[Piece | None, list[Piece]]:
@@ -125,10 +125,10 @@ class Cut:
         lines, low, high = self.lines[piece.level][axis], piece[1 + axis], piece[3 + axis]
         assert isinstance(low, int) and isinstance(high, int)
         stops = lines[bisect_left(lines, low) : bisect_right(lines, high)]
-        if not stops or figure[2 - axis] < self.frame[1 - axis] or figure[4 - axis] > self.frame[3 - axis]:
+        if not stops or figure[2 - axis] < self.window[1 - axis] or figure[4 - axis] > self.window[3 - axis]:
             return None, [piece]
-        start = low if figure[1 + axis] >= self.frame[axis] else stops[0]
-        end = high if figure[3 + axis] <= self.frame[2 + axis] else stops[-1]
+        start = low if figure[1 + axis] >= self.window[axis] else stops[0]
+        end = high if figure[3 + axis] <= self.window[2 + axis] else stops[-1]
         if not low <= start < end <= high or (start, end) == (low, high):
             return None, [piece]
 
@@ -143,14 +143,14 @@ class Cut:
         after = before = conductors(layers, shapes)
         if loose := {net: own.free + own.fillers for net, own in self.nets.items() if own.free or own.fillers}:
             before = conductors(layers, Shapes.joined([shapes, shapes_of(loose)]))[:count]
-        pins, outside = shapes.part != ROUTED, ~inside(shapes.rect, self.frame)
+        pins, outside = shapes.part != ROUTED, ~inside(shapes.rect, self.window)
         anchors, leaving = set(before[pins].tolist()), set(after[outside].tolist())
         straddling, members = set(shapes.part[outside].tolist()), np.bincount(before[np.unique(after)], minlength=count)
         parts = defaultdict(set)
         for first, part in zip(after[pins].tolist(), shapes.part[pins].tolist(), strict=True):
             parts[first].add(part)
         number, layered = np.full(count, -1), set(after[shapes.level != shapes.level[after]].tolist())
-        for first in np.unique(after[meet(shapes.rect, self.frame)]).tolist():
+        for first in np.unique(after[meet(shapes.rect, self.window)]).tolist():
             number[first], anchored = len(self.terminals), before[first] in anchors
             needed = anchored and bool(members[before[first]] > 1 or parts[first] - straddling)
             net, level = int(shapes.net[first]), None if first in layered else int(shapes.level[first])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, joined
+from stprouter.base.arrays import Ints, concatenate_ints
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.rects import Longs, gaps, spread, too_close
 from stprouter.chip.technology import Rect, Technology
@@ -129,7 +129,7 @@ class Crossings:
 
     def _numbers(self, level: int, lines: tuple[Longs, Longs]) -> Ints:
         column, row = (np.searchsorted(own, asked) for own, asked in zip(self.lines[level], lines, strict=True))
-        return joined([self.nodes[level].element(column[:, None], row).ravel()])
+        return concatenate_ints([self.nodes[level].element(column[:, None], row).ravel()])
 
     def _add_wires(self, level: int, axis: int) -> Ints:
         xs, ys = self.lines[level]

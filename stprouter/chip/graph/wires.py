@@ -12,13 +12,13 @@ import numpy as np
 from stprouter.base.arrays import Ints
 from stprouter.chip.design import Net, Patch, Piece, ViaAt, Wire, cost_of
 from stprouter.chip.drc.report import Violation
-from stprouter.chip.drc.rules import AREA, Marks
+from stprouter.chip.drc.rules import AREA, Markers
 from stprouter.chip.files.writing import new_paths
 from stprouter.chip.graph.obstacles import close_pairs
 from stprouter.chip.graph.off_grid import HUB
 from stprouter.chip.graph.patches import patch
 from stprouter.chip.graph.rip_up import shapes_of
-from stprouter.chip.graph.window_graph import Part
+from stprouter.chip.graph.window_graph import WindowGraph
 from stprouter.chip.rects import meet, meeting
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.graph.problem import Trees
@@ -29,13 +29,15 @@ class Rewired(NamedTuple):
     culprits: dict[int, int]  # an edge at a fault that no patch mends -> its net in the problem
 
 
-def rewire(part: Part, trees: Trees, violations: Collection[Violation], sparing: bool) -> Rewired:
+def rewire(part: WindowGraph, trees: Trees, violations: Collection[Violation], sparing: bool) -> Rewired:
     """With `sparing`, a net that is sound stays even where its tree is cheaper."""
-    cut, layers = part.cut, part.design.technology.layers
+    cut, layers = part.rip_up, part.design.technology.layers
     own_trees = dict(zip(part.nets, trees.split(), strict=True))
     new = {net: _pieces(part, own_trees[net]) if net in own_trees else [] for net in cut.nets}
     old = shapes_of({net: own.free + own.fillers for net, own in cut.nets.items()})
-    shared = [parties for own in violations if meet(own.rect, cut.frame) and (parties := set(own.nets) & set(cut.nets))]
+    shared = [
+        parties for own in violations if meet(own.rect, cut.window) and (parties := set(own.nets) & set(cut.nets))
+    ]
     staying = {net for net, tree in own_trees.items() if not len(tree)}
     for net in set(cut.nets) - {net for parties in shared if len(parties) == 1 for net in parties}:
         if part.is_joined(net) and (sparing or cut.cost_of(net) <= cost_of(new[net], part.stack.via_cost)):
@@ -45,8 +47,8 @@ def rewire(part: Part, trees: Trees, violations: Collection[Violation], sparing:
     moved, around = sorted(set(cut.nets) - staying), part.obstacles.shapes
     fresh, old = fresh.where(np.isin(fresh.net, moved)), old.where(np.isin(old.net, list(staying)))
     shapes, first = Shapes.joined([around, old, fresh]), len(around.net) + len(old.net)
-    suspect = np.isin(shapes.net, moved) & (shapes.part == ROUTED) & meet(shapes.rect, cut.frame)
-    patched, marks = patch(part.design, part.stack, cut.frame, shapes, suspect)
+    suspect = np.isin(shapes.net, moved) & (shapes.part == ROUTED) & meet(shapes.rect, cut.window)
+    patched, marks = patch(part.design, part.stack, cut.window, shapes, suspect)
     for level, rect, net, _ in zip(*(column[len(suspect) :].tolist() for column in patched), strict=True):
         new[net].append(Patch((level, *rect)))
     stated = np.array([layer.area is not None for layer in layers])[patched.level[marks.one]]
@@ -68,8 +70,8 @@ def _compatible(staying: set[int], crossed: set[tuple[int, int]], shared: list[s
         staying = staying - leaving
 
 
-def _pieces(part: Part, tree: Ints) -> list[Piece]:
-    pieces = part.pieces(tree[tree >= part.problem.nodes])
+def _pieces(part: WindowGraph, tree: Ints) -> list[Piece]:
+    pieces = part.pieces(tree[tree >= part.problem.num_nodes])
     lines, others = defaultdict(list), list[Piece]()
     for piece in pieces:
         if isinstance(piece, Wire):
@@ -88,12 +90,12 @@ def _pieces(part: Part, tree: Ints) -> list[Piece]:
     return [*wires, *others, *_bare_nodes(part, tree, pieces)]
 
 
-def _bare_nodes(part: Part, tree: Ints, pieces: list[Piece]) -> list[Patch]:
+def _bare_nodes(part: WindowGraph, tree: Ints, pieces: list[Piece]) -> list[Patch]:
     """A node stands for a wire's end. Where only a smaller pad lies there, or nothing, that metal must be added."""
     layers, found = part.design.technology.layers, []
     wired = {end for own in pieces if isinstance(own, Wire) for end in (own[:3], (own.level, own.x1, own.y1))}
     pads = [figure for own in pieces if isinstance(own, ViaAt) for figure in own.figures]
-    for x, y, level in part.place[tree[tree < part.problem.nodes]].tolist():
+    for x, y, level in part.place[tree[tree < part.problem.num_nodes]].tolist():
         if level != HUB and (level, x, y) not in wired:
             half = layers[level].width // 2
             x0, y0, x1, y1 = x - half, y - half, x + half, y + half
@@ -104,13 +106,13 @@ def _bare_nodes(part: Part, tree: Ints, pieces: list[Piece]) -> list[Patch]:
     return found
 
 
-def _culprits(part: Part, trees: Trees, shapes: Shapes, marks: Marks) -> dict[int, int]:
+def _culprits(part: WindowGraph, trees: Trees, shapes: Shapes, marks: Markers) -> dict[int, int]:
     """For each fault the edge that is least of a plain wire, and not the net's own as it was."""
     rows = []
     for net in np.unique(shapes.net[marks.one]).tolist():
         if net in part.nets:
             tree = trees.tree(number := part.nets.index(net))
-            for edge in tree[tree >= part.problem.nodes].tolist():
+            for edge in tree[tree >= part.problem.num_nodes].tolist():
                 pieces = part.pieces(np.array([edge], np.int32))
                 regular = part.origin[edge] < part.crossings.size
                 rank = 4 * (edge in part.present[number]) + 2 * regular + all(isinstance(own, Wire) for own in pieces)

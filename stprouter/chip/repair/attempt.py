@@ -10,17 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from stprouter.base.arrays import joined
-from stprouter.base.deadline import Clock, Stopped
-from stprouter.chip.graph.rip_up import Cut
-from stprouter.chip.graph.window_graph import Freedom, Part
+from stprouter.base.arrays import concatenate_ints
+from stprouter.base.deadline import Deadline, Stopped
+from stprouter.chip.graph.rip_up import RipUp
+from stprouter.chip.graph.window_graph import AllowedWiring, WindowGraph
 from stprouter.chip.graph.wires import rewire
 from stprouter.chip.repair.conflict import Conflict, unreachable
 from stprouter.chip.repair.job import Job
 from stprouter.chip.technology import Rect
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Problem, Trees
-from stprouter.steiner.prune import tidy_tree
+from stprouter.steiner.prune import prune_to_tree
 
 QUICK = 3  # stages of a search that has a better one to follow it
 CROWDED = 150_000  # nets x nodes from which those may take a minute where the nets don't fit, so it gets one
@@ -33,25 +33,29 @@ GRACE = 2.0  # seconds for that after the clock has stopped, beyond the reserve
 class Attempt:
     """A net that can't be joined even alone is not set free, and is listed in `cut_off`."""
 
-    def __init__(self, job: Job, frame: Rect, nets: Collection[int], freedom: Freedom) -> None:
+    def __init__(self, job: Job, frame: Rect, nets: Collection[int], freedom: AllowedWiring) -> None:
         job.announce("building the graph")
         self.job, self.cut_off, started = job, dict[int, Conflict](), time.monotonic()
         with job.statistics.timing("graph", announce=False):
             while True:
-                cut = Cut(job.design, job.fixed, job.stack, frame, set(nets) - set(self.cut_off))
-                self.part = Part(cut, job.fixed, freedom)
+                cut = RipUp(job.design, job.fixed, job.stack, frame, set(nets) - set(self.cut_off))
+                self.part = WindowGraph(cut, job.fixed, freedom)
                 if not (found := unreachable(self.part)):
                     break
                 self.cut_off |= found
         self.problem, self.reserve = self.part.problem, RESERVE * (time.monotonic() - started)
-        tidied = [tidy_tree(self.problem, net, own) if len(own) else None for net, own in enumerate(self.part.present)]
+        tidied = [
+            prune_to_tree(self.problem, net, own) if len(own) else None for net, own in enumerate(self.part.present)
+        ]
         self.broken = [net for net, tree in enumerate(tidied) if tree is None]
-        self.trees = Trees.of([joined([]) if tree is None else tree for tree in tidied])
+        self.trees = Trees.of([concatenate_ints([]) if tree is None else tree for tree in tidied])
         self.routed = not (
-            self.broken or len(self.problem.trespasses(self.trees)) or self.problem.overused(self.trees).any()
+            self.broken
+            or len(self.problem.nets_on_forbidden_nodes(self.trees))
+            or self.problem.overused(self.trees).any()
         )
         self.bound = float(cut.least_cost() // self.part.unit)  # for the problem before any ban
-        self.refutation: Ledger | None = None
+        self.refutation: SearchState | None = None
         self.draft: Trees | None = None  # what the last search had in hand when it was stopped
 
     @property
@@ -60,20 +64,20 @@ class Attempt:
 
     @property
     def quick(self) -> int:
-        return QUICK if self.problem.nets * self.problem.nodes < CROWDED else 1
+        return QUICK if self.problem.num_nets * self.problem.num_nodes < CROWDED else 1
 
-    def find(self, stages: int | None, sparing: bool, clock: Clock | None = None) -> bool:
+    def find(self, stages: int | None, sparing: bool, deadline: Deadline | None = None) -> bool:
         """Any routing. Without one, `trees` are those that overlap least."""
         if not self.routed:
             weight = self.problem.weight * np.where(self.part.jogs(), JOG, 1)
-            sparing &= len(self.broken) < self.problem.nets
-            self._search(replace(self.problem, weight=weight), 1.0, stages, clock, sparing=sparing)
+            sparing &= len(self.broken) < self.problem.num_nets
+            self._search(replace(self.problem, weight=weight), 1.0, stages, deadline, sparing=sparing)
         return self.routed
 
     def shorten(self, stages: int | None) -> None:
-        ledger = self._search(self.problem, self.job.run.options.gap, stages, bound=self.bound)
+        state = self._search(self.problem, self.job.run.options.gap, stages, bound=self.bound)
         if not self.banned:
-            self.bound = ledger.read().bound
+            self.bound = state.snapshot().bound
 
     def finish(self, sparing: bool, stages: int | None = 0) -> bool:
         """Offer the routing to the job. After a ban it is shortened again, for so many stages."""
@@ -81,8 +85,8 @@ class Attempt:
         for _ in range(BANS):
             if self._offer(self.trees, sparing) is not None:
                 return self.job.design is not self.part.design
-            if self.job.clock.why() or self.job.clock.left() < 2 * self.reserve:
-                grace = grace or Clock(GRACE + self.reserve)
+            if self.job.deadline.stop_reason() or self.job.deadline.seconds_left() < 2 * self.reserve:
+                grace = grace or Deadline(GRACE + self.reserve)
             if not self.find(QUICK, True, grace):
                 return False
             if stages != 0 and not grace:
@@ -95,12 +99,12 @@ class Attempt:
 
         latest: deque[Trees] = deque(maxlen=1)
         try:
-            self.job.clock.check()
+            self.job.deadline.check()
             with self.job.statistics.timing("salvage"):
-                trees = route_most(self.problem, None if self.broken else self.trees, self.job.clock, latest.append)
+                trees = route_most(self.problem, None if self.broken else self.trees, self.job.deadline, latest.append)
         except Stopped:
-            candidates = map(self.problem.disentangled, filter(None, [self.trees, self.draft, *latest]))
-            trees = max(candidates, key=lambda own: np.count_nonzero(np.diff(own.first)))
+            candidates = map(self.problem.without_overflow, filter(None, [self.trees, self.draft, *latest]))
+            trees = max(candidates, key=lambda own: np.count_nonzero(np.diff(own.start)))
         for _ in range(BANS):
             if self._offer(trees, True) is not None:
                 return
@@ -114,7 +118,7 @@ class Attempt:
             return self.job.offer(nets)
         self.job.statistics.count("bans", len(culprits))
         self.problem, self.routed, self.broken = (
-            self.problem.without(list(culprits)),
+            self.problem.without_edges(list(culprits)),
             False,
             sorted({*culprits.values()}),
         )
@@ -125,20 +129,20 @@ class Attempt:
         problem: Problem,
         gap: float,
         stages: int | None,
-        clock: Clock | None = None,
+        deadline: Deadline | None = None,
         bound: float = 0,
         sparing: bool = False,
-    ) -> Ledger:
+    ) -> SearchState:
         job = self.job
-        if not clock:
-            left = job.clock.left() - self.reserve
-            clock = job.clock.child(max(left, 1e-9) if left < math.inf else 0)
-        ledger = job.search(problem, clock, gap, stages, (self.trees, self.broken), bound, sparing)
-        if (findings := ledger.read()).refuted and not self.banned:
-            self.refutation = ledger
-        self.draft = findings.draft
-        if trees := findings.trees or findings.closest:
-            self.trees, self.broken, self.routed = trees, [], bool(findings.trees)
-        if clock.why() == "time-limit" and not ledger.settled:
-            job.clock.halt("time-limit")
-        return ledger
+        if not deadline:
+            left = job.deadline.seconds_left() - self.reserve
+            deadline = job.deadline.child(max(left, 1e-9) if left < math.inf else 0)
+        state = job.search(problem, deadline, gap, stages, (self.trees, self.broken), bound, sparing)
+        if (snapshot := state.snapshot()).is_infeasible and not self.banned:
+            self.refutation = state
+        self.draft = snapshot.draft
+        if trees := snapshot.incumbent or snapshot.least_overflow:
+            self.trees, self.broken, self.routed = trees, [], bool(snapshot.incumbent)
+        if deadline.stop_reason() == "time-limit" and not state.is_solved:
+            job.deadline.stop("time-limit")
+        return state

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from stprouter.chip.repair.attempt import Attempt
 from stprouter.chip.repair.conflict import Conflict, crowded
 from stprouter.chip.technology import Rect
-from stprouter.engine.snapshot import Findings
+from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.graph.problem import Problem
 from stprouter.solving.diagnosis import LEAST_SECONDS, PROOF_SHARE
 from stprouter.solving.probes import TRIAL_STAGES
@@ -17,7 +17,7 @@ from stprouter.solving.probes import TRIAL_STAGES
 class Claim(NamedTuple):
     """Of these nets' wire in this frame."""
 
-    frame: Rect
+    window: Rect
     nets: list[int]
     cost: int
     bound: int
@@ -34,11 +34,11 @@ class Outcome:
 def explain(attempt: Attempt) -> Conflict:
     """An attempt that the search has refuted."""
     job = attempt.job
-    clock = job.clock.child(2 * LEAST_SECONDS + PROOF_SHARE * job.clock.elapsed())
+    deadline = job.deadline.child(2 * LEAST_SECONDS + PROOF_SHARE * job.deadline.elapsed())
     assert attempt.refutation
 
-    def try_problem(problem: Problem) -> Findings:
-        clock.check()
-        return job.search(problem, clock, 1.0, TRIAL_STAGES).read()
+    def try_problem(problem: Problem) -> SearchSnapshot:
+        deadline.check()
+        return job.search(problem, deadline, 1.0, TRIAL_STAGES).snapshot()
 
-    return crowded(attempt.part, attempt.refutation.read(), try_problem)
+    return crowded(attempt.part, attempt.refutation.snapshot(), try_problem)

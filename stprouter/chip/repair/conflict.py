@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from stprouter.base.arrays import components
+from stprouter.base.arrays import connected_components
 from stprouter.base.deadline import Stopped
 from stprouter.base.errors import listed
 from stprouter.chip.design import Design
 from stprouter.chip.drc.report import Violation, centre, point_text
 from stprouter.chip.graph.obstacles import BEYOND_THE_DIE
 from stprouter.chip.graph.off_grid import HUB
-from stprouter.chip.graph.rip_up import Cut
-from stprouter.chip.graph.window_graph import Part
+from stprouter.chip.graph.rip_up import RipUp
+from stprouter.chip.graph.window_graph import WindowGraph
 from stprouter.chip.rects import Longs, gaps, grown, hull, meet, meeting
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Rect, microns
-from stprouter.engine.snapshot import Findings
+from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.graph.problem import ANYONE, Problem
 from stprouter.solving.most_nets import least_involved
 from stprouter.solving.probes import smaller_conflicts
@@ -40,11 +40,11 @@ class Conflict:
     extent: Rect | None = None  # of all that a pin which is shut in can reach
 
 
-def unreachable(part: Part) -> dict[int, Conflict]:
+def unreachable(part: WindowGraph) -> dict[int, Conflict]:
     """Each net of the design whose terminals can't be joined even with no other net in the way."""
     problem, owner, found = part.problem, part.problem.graph.owner, {}
     net = owner[problem.ends].max(axis=1)
-    area = components(problem.nodes, problem.ends[net == ANYONE])
+    area = connected_components(problem.num_nodes, problem.ends[net == ANYONE])
     # Each net sees the open areas on its own, joined by its private nodes.
     keys = np.concatenate(
         [
@@ -53,10 +53,10 @@ def unreachable(part: Part) -> dict[int, Conflict]:
         ]
     )
     names, links = np.unique(keys, return_inverse=True)
-    label = components(len(names), links := links.reshape(-1, 2))
+    label = connected_components(len(names), links := links.reshape(-1, 2))
     reach = label[links[len(links) - len(pins) :, 0]]
     sizes = np.bincount(label, np.bincount(area)[names & 0xFFFFFFFF])
-    for number, own in enumerate(np.split(reach, problem.graph.net_first[1:-1])):
+    for number, own in enumerate(np.split(reach, problem.graph.net_start[1:-1])):
         if len(set(own.tolist())) > 1:
             worst = int(sizes[own].argmin())
             nodes = np.flatnonzero(np.isin(area, names[label == own[worst]] & 0xFFFFFFFF))
@@ -64,11 +64,11 @@ def unreachable(part: Part) -> dict[int, Conflict]:
     return found
 
 
-def _shut_in(part: Part, terminal: int, nodes: Longs) -> Conflict:
-    cut, place = part.cut, part.place[nodes][part.place[nodes, 2] != HUB]
+def _shut_in(part: WindowGraph, terminal: int, nodes: Longs) -> Conflict:
+    cut, place = part.rip_up, part.place[nodes][part.place[nodes, 2] != HUB]
     net, own = (
         cut.terminals[terminal].net,
-        cut.shapes.where((cut.terminal == terminal) & meet(cut.shapes.rect, cut.frame)),
+        cut.shapes.where((cut.terminal == terminal) & meet(cut.shapes.rect, cut.window)),
     )
     rects, levels = np.concatenate([own.rect, place[:, [0, 1, 0, 1]]]), np.concatenate([own.level, place[:, 2]])
     name, pin = part.design.nets[net].name, _terminal(cut, terminal)
@@ -79,23 +79,27 @@ def _shut_in(part: Part, terminal: int, nodes: Longs) -> Conflict:
     return Conflict(f"{_where(pin)} can't be reached{around}", [name], [pin], obstacles, [], hull(rects))
 
 
-def crowded(part: Part, findings: Findings, try_problem: Callable[[Problem], Findings]) -> Conflict:
+def crowded(part: WindowGraph, snapshot: SearchSnapshot, try_problem: Callable[[Problem], SearchSnapshot]) -> Conflict:
     """For nets that can't all be routed: as few of them as can be found, and where they collide."""
-    problem, layers = findings.problem, part.design.technology.layers
+    problem, layers = snapshot.problem, part.design.technology.layers
 
-    def try_nets(chosen: set[str]) -> Findings:
+    def try_nets(chosen: set[str]) -> SearchSnapshot:
         return try_problem(problem.only([net for net, name in enumerate(problem.names) if name in chosen]))
 
     with contextlib.suppress(Stopped):
-        for smaller in smaller_conflicts(least_involved(findings), try_nets):
-            findings = smaller
-    names = list(findings.problem.names)
+        for smaller in smaller_conflicts(least_involved(snapshot), try_nets):
+            snapshot = smaller
+    names = list(snapshot.problem.names)
     nets = [net for net, name in zip(part.nets, problem.names, strict=True) if name in names]
-    over = np.flatnonzero(findings.problem.overused(findings.closest)) if findings.closest else np.zeros(0, np.int64)
+    over = (
+        np.flatnonzero(snapshot.problem.overused(snapshot.least_overflow))
+        if snapshot.least_overflow
+        else np.zeros(0, np.int64)
+    )
     place = np.unique(part.place[problem.node_of(over)], axis=0)
     place = place[place[:, 2] != HUB]
     places = [{"layer": layers[level].name, "x": microns(x), "y": microns(y)} for x, y, level in place.tolist()]
-    pins = [_terminal(part.cut, terminal) for net in nets for terminal in part.terminals[net]]
+    pins = [_terminal(part.rip_up, terminal) for net in nets for terminal in part.terminals[net]]
     obstacles = _obstacles(part, place[:, [0, 1, 0, 1]], place[:, 2], nets)
     reason = (
         f"the nets {listed(names)} can't all be routed" if len(names) > 1 else f"the net {names[0]} is in its own way"
@@ -106,7 +110,7 @@ def crowded(part: Part, findings: Findings, try_problem: Callable[[Problem], Fin
     return Conflict(reason, names, pins, obstacles, places)
 
 
-def stranded(cut: Cut, terminals: list[int], beyond: list[int]) -> Conflict:
+def stranded(cut: RipUp, terminals: list[int], beyond: list[int]) -> Conflict:
     """A net whose pins in a window have no wire to those beyond it."""
     pins, name = [_terminal(cut, own) for own in terminals], cut.design.nets[cut.terminals[terminals[0]].net].name
     outside = listed([cut.design.fixed.label(pin) for pin in beyond])
@@ -121,12 +125,12 @@ def immovable(design: Design, violation: Violation, why: str) -> Conflict:
     return Conflict(f"there is {violation}; {why}", nets, places=[{"layer": violation.layer, "x": x, "y": y}])
 
 
-def _terminal(cut: Cut, terminal: int) -> dict[str, Any]:
+def _terminal(cut: RipUp, terminal: int) -> dict[str, Any]:
     """By its pin in the frame, or else by where its wire comes in."""
-    design, shapes = cut.design, cut.shapes.where((cut.terminal == terminal) & meet(cut.shapes.rect, cut.frame))
+    design, shapes = cut.design, cut.shapes.where((cut.terminal == terminal) & meet(cut.shapes.rect, cut.window))
     shape = int(np.argmax(shapes.part != ROUTED))
     rect, layer = (
-        np.clip(shapes.rect[shape], cut.frame[:2] * 2, cut.frame[2:] * 2),
+        np.clip(shapes.rect[shape], cut.window[:2] * 2, cut.window[2:] * 2),
         design.technology.layers[shapes.level[shape]],
     )
     name = "the wire" if shapes.part[shape] == ROUTED else shapes.label(design, shape)
@@ -142,7 +146,7 @@ def _names(obstacles: list[dict[str, Any]]) -> str:
     return listed([f"{own['name']} on {own['layer']}" for own in obstacles], 4)
 
 
-def _obstacles(part: Part, rects: Longs, levels: Longs, nets: list[int]) -> list[dict[str, Any]]:
+def _obstacles(part: WindowGraph, rects: Longs, levels: Longs, nets: list[int]) -> list[dict[str, Any]]:
     """The nearest fixed metal around these places, on their layers and on those a via away."""
     layers, allowed = part.design.technology.layers, np.array(part.stack.levels)
     shapes: Shapes = part.obstacles.shapes

@@ -10,7 +10,7 @@ from stprouter.base.limits import MAX_CROSSINGS
 from stprouter.chip.drc.report import Violation
 from stprouter.chip.graph.rip_up import nets_in
 from stprouter.chip.graph.track_grid import node_count
-from stprouter.chip.graph.window_graph import Freedom
+from stprouter.chip.graph.window_graph import AllowedWiring
 from stprouter.chip.rects import grown, inside
 from stprouter.chip.repair.attempt import QUICK, Attempt
 from stprouter.chip.repair.claims import Claim, Outcome, explain
@@ -26,21 +26,25 @@ FEW_NETS = 16  # a part of up to so many is then shortened
 PROOF_STAGES = {100_000: 5, 300_000: 3, math.inf: 2}  # for so many stages, by its nets x crossings
 
 
-class Mending:
+class SearchAndRepair:
     def __init__(self, job: Job) -> None:
         self.job, self.conflicts = job, list[Conflict]()
         self.hopeless: set[int | Violation] = set()
         self.moved: list[Trouble] = []
         self.stalled = False  # more room can't be given
 
-    def mend(self) -> Outcome:
+    def repair(self) -> Outcome:
         self._give_up_on_the_immovable()
         for number in count():
             margin = MARGIN * GROWTH ** max(0, number - 1)
-            if self.stalled or self.job.clock.why() or not (found := troubles(self.job, margin, self.hopeless)):
+            if (
+                self.stalled
+                or self.job.deadline.stop_reason()
+                or not (found := troubles(self.job, margin, self.hopeless))
+            ):
                 break
             for frame, nets in found:
-                if not self.job.clock.why():
+                if not self.job.deadline.stop_reason():
                     self._try(frame, set(nets), number)
         return Outcome(not self.job.report.faults, [], self.conflicts)
 
@@ -48,7 +52,7 @@ class Mending:
         """Of the nets that have moved, each where it was free to."""
         job, found = self.job, []
         for frame, nets in merged(self.moved):
-            if len(nets) <= FEW_NETS and not job.clock.why() and fits(job, frame):
+            if len(nets) <= FEW_NETS and not job.deadline.stop_reason() and fits(job, frame):
                 labels = len(nets) * node_count(job.design.technology, job.stack, frame)
                 stages = next(own for most, own in PROOF_STAGES.items() if labels <= most)
                 found += least_cost(job, frame, nets, stages).claims
@@ -88,7 +92,9 @@ class Mending:
             return
         others = {net for net in nets_in(before, job.fixed, frame) if net not in self.hopeless} - faulty
         attempt = (
-            Attempt(job, frame, faulty | others, Freedom.ALL) if number else Attempt(job, frame, faulty, Freedom.TRACKS)
+            Attempt(job, frame, faulty | others, AllowedWiring.ALL)
+            if number
+            else Attempt(job, frame, faulty, AllowedWiring.TRACKS)
         )
         last, stages = (
             whole and number > 0,
@@ -101,14 +107,14 @@ class Mending:
                 self._give_up(net, conflict)
         found = attempt.find(stages, True) or (last and not attempt.refutation and attempt.find(None, False))
         if found and attempt.finish(True):
-            for violation in violations_in(job, frame if whole else core, attempt.part.cut.nets):
+            for violation in violations_in(job, frame if whole else core, attempt.part.rip_up.nets):
                 if number and violation not in self.hopeless and self.hopeless.isdisjoint(violation.nets):
                     self._give_up(violation, immovable(job.design, violation, "that wire is not free to move"))
         elif last or not number:
             self.conflicts += [explain(attempt)] if last and attempt.refutation else []
             attempt.salvage()
         self.stalled |= last and (len(self.hopeless) == known or not found)
-        if changed := [net for net in attempt.part.cut.nets if job.design.nets[net] is not before.nets[net]]:
+        if changed := [net for net in attempt.part.rip_up.nets if job.design.nets[net] is not before.nets[net]]:
             self.moved.append(Trouble(frame, frozenset(changed)))
 
 

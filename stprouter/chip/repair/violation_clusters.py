@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, Mask, components
+from stprouter.base.arrays import Ints, Mask, connected_components
 from stprouter.chip.drc.connections import conductors
 from stprouter.chip.drc.report import Violation
 from stprouter.chip.rects import Longs, common, gaps, grown, hull, meeting
@@ -44,7 +44,7 @@ def merged(found: list[Trouble]) -> list[Trouble]:
         pairs = np.stack(meeting(rects, rects, level, level), 1)
         if len(pairs) == len(found):
             break
-        group = components(len(found), pairs[pairs[:, 0] < pairs[:, 1]])
+        group = connected_components(len(found), pairs[pairs[:, 0] < pairs[:, 1]])
         members = [np.flatnonzero(group == first) for first in np.unique(group)]
         found = [Trouble(hull(rects[own]), frozenset().union(*(found[at].nets for at in own))) for own in members]
     return found

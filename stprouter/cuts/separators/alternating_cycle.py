@@ -15,16 +15,16 @@ from itertools import groupby
 
 import numpy as np
 
-from stprouter.base.arrays import Floats, Ints, components
+from stprouter.base.arrays import Floats, Ints, connected_components
 from stprouter.cuts.contraction import Contraction, Pair, around, clique, conflicts, contractions, equal_sizes
-from stprouter.cuts.planar_dual import Dual, has_dual, rim_places
-from stprouter.cuts.rows import Point, Row
+from stprouter.cuts.planar_dual import PlanarDual, has_dual, rim_places
+from stprouter.cuts.rows import FractionalPoint, Row
 
 MAX_GAPS = 14  # the program takes O(gaps^4) passes over the faces
 PRIZE = 0.5  # for each gap, as the right-hand side is gaps / 2 - 1
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     for contraction in contractions(point, 2, equal_sizes(2)):
         yield cycle_row(contraction, contraction.cycle(0, 1))
     for pair in conflicts(point):
@@ -45,7 +45,7 @@ def cycle_row(contraction: Contraction, cycle: list[int]) -> Row:
     return contraction.row(around(cycle), own, len(cycle) // 2 - 1)
 
 
-def planar_rows(point: Point, nets: Pair) -> Iterator[Row]:
+def planar_rows(point: FractionalPoint, nets: Pair) -> Iterator[Row]:
     problem = point.problem
     pins = sorted(
         (place, turn, int(pin[0]))
@@ -59,11 +59,11 @@ def planar_rows(point: Point, nets: Pair) -> Iterator[Row]:
         return
     nets = nets if runs[0][0][1] == 0 else nets[::-1]
     gaps = [(runs[run - 1][-1][0], runs[run][0][0]) for run in range(len(runs))]  # gap r lies before run r
-    dual = point.remember(("pair", nets), lambda: Dual(problem, gaps))
+    dual = point.remember(("pair", nets), lambda: PlanarDual(problem, gaps))
     for chosen, links in CycleProgram(dual, point.x[list(nets)]).trees():
         kept = np.ones(len(problem.ends), bool)
-        kept[dual.crossed(links) - problem.nodes] = False
-        label = _parts(components(problem.nodes, problem.ends[kept]), [runs[gap][0][2] for gap in chosen])
+        kept[dual.crossed(links) - problem.num_nodes] = False
+        label = _parts(connected_components(problem.num_nodes, problem.ends[kept]), [runs[gap][0][2] for gap in chosen])
         if label is not None:
             parts = range(len(chosen))
             turn = nets if chosen[0] % 2 == 0 else nets[::-1]
@@ -82,7 +82,7 @@ def _parts(piece: Ints, seeds: list[int]) -> Ints | None:
 class FreeEdgePaths:
     """The cheapest paths from a gap on which one edge costs nothing."""
 
-    def __init__(self, dual: Dual, cost: Floats, gap: int) -> None:
+    def __init__(self, dual: PlanarDual, cost: Floats, gap: int) -> None:
         self.dual, self.cost, self.paid = dual, cost, dual.from_gap(cost, gap)
         start = self.paid.copy()
         for one, other in (dual.ends.T, dual.ends.T[::-1]):
@@ -100,7 +100,7 @@ class FreeEdgePaths:
 class CycleProgram:
     """value[i, j][face]: the best tree from a face to gaps i and j and an alternating set between, less prizes."""
 
-    def __init__(self, dual: Dual, x: Floats) -> None:
+    def __init__(self, dual: PlanarDual, x: Floats) -> None:
         self.dual = dual
         self.both, self.alone = dual.costs(x.sum(axis=0)), [dual.costs(own) for own in x]
         self.leaves = [FreeEdgePaths(dual, self.both, gap) for gap in range(dual.gaps)]

@@ -7,12 +7,12 @@ nets use at least l - 1. Groetschel, Martin and Weismantel, Packing Steiner tree
 from collections.abc import Iterator
 
 from stprouter.cuts.contraction import around, clique, contractions, equal_sizes
-from stprouter.cuts.rows import Point, Row
+from stprouter.cuts.rows import FractionalPoint, Row
 
 NETS = (3, 4)  # with two it is an alternating cycle
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     for count in NETS:
         for contraction in contractions(point, count, equal_sizes(2)):
             first, *later = contraction.groups

@@ -8,25 +8,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stprouter.base.arrays import joined
-from stprouter.cuts.rows import VIOLATED, Point, Row
+from stprouter.base.arrays import concatenate_ints
+from stprouter.cuts.rows import MIN_VIOLATION, FractionalPoint, Row
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     problem = point.problem
-    graph, nodes, tail = problem.graph, problem.nodes, problem.tail
+    graph, nodes, tail = problem.graph, problem.num_nodes, problem.tail
     for net, x in enumerate(point.x):
-        plain = ~np.isin(np.arange(nodes), joined(problem.pins(net)))
-        degree = np.bincount(tail, x[graph.link], nodes)
+        plain = ~np.isin(np.arange(nodes), concatenate_ints(problem.pins(net)))
+        degree = np.bincount(tail, x[graph.edge], nodes)
         if not problem.node_disjoint:
-            for arc in np.flatnonzero(plain[tail] & (2 * x[graph.link] > degree[tail] + VIOLATED)):
-                edges = graph.link[graph.first[tail[arc]] : graph.first[tail[arc] + 1]]
-                yield Row.of(problem, [(net, edges[edges != graph.link[arc]], 1), (net, [graph.link[arc]], -1)], 0)
+            for arc in np.flatnonzero(plain[tail] & (2 * x[graph.edge] > degree[tail] + MIN_VIOLATION)):
+                edges = graph.edge[graph.arc_start[tail[arc]] : graph.arc_start[tail[arc] + 1]]
+                yield Row.of(problem, [(net, edges[edges != graph.edge[arc]], 1), (net, [graph.edge[arc]], -1)], 0)
             continue
-        for arc in np.flatnonzero(x[graph.link] > x[tail] + VIOLATED):
-            yield Row.of(problem, [(net, [tail[arc]], 1), (net, [graph.link[arc]], -1)], 0)
-        for node in np.flatnonzero(plain & (2 * x[:nodes] > degree + VIOLATED)):
-            edges = graph.link[graph.first[node] : graph.first[node + 1]]
+        for arc in np.flatnonzero(x[graph.edge] > x[tail] + MIN_VIOLATION):
+            yield Row.of(problem, [(net, [tail[arc]], 1), (net, [graph.edge[arc]], -1)], 0)
+        for node in np.flatnonzero(plain & (2 * x[:nodes] > degree + MIN_VIOLATION)):
+            edges = graph.edge[graph.arc_start[node] : graph.arc_start[node + 1]]
             yield Row.of(problem, [(net, edges, 1), (net, [node], -2)], 0)
         for sign in (1, -1):
-            yield Row.of(problem, [(net, range(nodes), sign), (net, range(nodes, problem.size), -sign)], sign)
+            yield Row.of(problem, [(net, range(nodes), sign), (net, range(nodes, problem.num_elements), -sign)], sign)

@@ -9,10 +9,10 @@ Groetschel, Martin and Weismantel, Packing Steiner trees: further facets, theore
 from collections.abc import Iterator
 
 from stprouter.cuts.contraction import around, clique, contractions
-from stprouter.cuts.rows import Point, Row
+from stprouter.cuts.rows import FractionalPoint, Row
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     for contraction in contractions(point, 3, lambda counts: [min(counts[:2])] * 2 + [2]):
         first, second, (s, t) = contraction.groups
         ears = [

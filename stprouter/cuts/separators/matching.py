@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from stprouter.cuts.contraction import Contraction, Pair, clique, contractions, equal_sizes
-from stprouter.cuts.rows import Point, Row
+from stprouter.cuts.rows import FractionalPoint, Row
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     for contraction in contractions(point, 2, equal_sizes(4)):
         yield _best_row(contraction)
 

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from stprouter.cuts.contraction import Contraction, clique, contractions, equal_sizes
-from stprouter.cuts.rows import Point, Row
+from stprouter.cuts.rows import FractionalPoint, Row
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     for contraction in contractions(point, 2, equal_sizes(2)):
         yield _greedy_row(contraction)
 

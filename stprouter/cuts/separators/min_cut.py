@@ -10,15 +10,15 @@ import numpy as np
 
 from stprouter.base.arrays import Floats
 from stprouter.cuts.planar_dual import has_dual
-from stprouter.cuts.rows import Point, Row, net_row
+from stprouter.cuts.rows import FractionalPoint, Row, net_row
 from stprouter.graph.problem import Problem
 
 SCALE = 2**26  # a maximum flow takes whole numbers
 HUGE = 2**40
 
 
-def separate(point: Point) -> Iterator[Row]:
-    for net in range(point.problem.nets):
+def separate(point: FractionalPoint) -> Iterator[Row]:
+    for net in range(point.problem.num_nets):
         if not has_dual(point.problem, net):
             yield from point.harvest(net, partial(_light_cuts, point.problem, net))
 
@@ -27,8 +27,8 @@ def _light_cuts(problem: Problem, net: int, weight: Floats) -> Iterator[Row]:
     """Flow enters node v at v, and leaves it at v + nodes. Pin p is the node p + 2 nodes."""
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
-    nodes, (root, *sinks) = problem.nodes, problem.pins(net)
-    element = np.concatenate([np.arange(nodes), problem.graph.link])
+    nodes, (root, *sinks) = problem.num_nodes, problem.pins(net)
+    element = np.concatenate([np.arange(nodes), problem.graph.edge])
     tail = np.concatenate([np.arange(nodes), problem.tail + nodes])
     head = np.concatenate([np.arange(nodes) + nodes, problem.graph.head])
     room = np.round(np.maximum(weight[element], 0) * SCALE).astype(np.int64)

@@ -8,20 +8,20 @@ from collections.abc import Iterator
 from functools import partial
 
 from stprouter.base.arrays import Floats
-from stprouter.cuts.planar_dual import Dual, has_dual, net_dual
-from stprouter.cuts.rows import Point, Row, net_row
+from stprouter.cuts.planar_dual import PlanarDual, has_dual, net_dual
+from stprouter.cuts.rows import FractionalPoint, Row, net_row
 from stprouter.graph.problem import Problem
 
 PARTNERS = 3  # the nearest gaps that are tried from each gap
 
 
-def separate(point: Point) -> Iterator[Row]:
-    for net in range(point.problem.nets):
+def separate(point: FractionalPoint) -> Iterator[Row]:
+    for net in range(point.problem.num_nets):
         if has_dual(point.problem, net):
             yield from point.harvest(net, partial(_light_cuts, point.problem, net, net_dual(point, net)))
 
 
-def _light_cuts(problem: Problem, net: int, dual: Dual, weight: Floats) -> Iterator[Row]:
+def _light_cuts(problem: Problem, net: int, dual: PlanarDual, weight: Floats) -> Iterator[Row]:
     cost = dual.costs(weight)
     for gap in range(dual.gaps - 1):
         far = dual.from_gap(cost, gap)

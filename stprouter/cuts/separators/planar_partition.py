@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 
 from stprouter.base.arrays import Floats
-from stprouter.cuts.planar_dual import Dual, has_dual, net_dual
-from stprouter.cuts.rows import ENOUGH, Point, Row, net_row
+from stprouter.cuts.planar_dual import PlanarDual, has_dual, net_dual
+from stprouter.cuts.rows import ENOUGH, FractionalPoint, Row, net_row
 from stprouter.graph.problem import Problem
-from stprouter.steiner.dreyfus_wagner import completed
-from stprouter.steiner.future_costs import exact_plan
-from stprouter.steiner.subsets import make_plan, states
+from stprouter.steiner.dreyfus_wagner import complete_table
+from stprouter.steiner.future_costs import exact_subset_family
+from stprouter.steiner.subsets import make_subset_family, subset_masks
 
 STARTS = 4  # gaps from which a greedy tree is grown
 INTERVALS = 8  # the most violated ones, each of which gives a row
@@ -24,12 +24,12 @@ MAX_GAPS = 60  # for the exact program
 
 
 def is_exact(problem: Problem, net: int) -> bool:
-    return has_dual(problem, net) and len(problem.pins(net)) <= MAX_GAPS and bool(exact_plan(problem, net))
+    return has_dual(problem, net) and len(problem.pins(net)) <= MAX_GAPS and bool(exact_subset_family(problem, net))
 
 
-def separate(point: Point) -> Iterator[Row]:
+def separate(point: FractionalPoint) -> Iterator[Row]:
     problem = point.problem
-    for net in range(problem.nets):
+    for net in range(problem.num_nets):
         if has_dual(problem, net) and (dual := net_dual(point, net)).gaps > 2:
             starts = point.rng.permutation(dual.gaps)[:STARTS].tolist()
             rows = point.harvest(net, partial(greedy_rows, problem, net, dual, starts))
@@ -38,7 +38,7 @@ def separate(point: Point) -> Iterator[Row]:
             yield from rows
 
 
-def greedy_rows(problem: Problem, net: int, dual: Dual, starts: list[int], weight: Floats) -> Iterator[Row]:
+def greedy_rows(problem: Problem, net: int, dual: PlanarDual, starts: list[int], weight: Floats) -> Iterator[Row]:
     """Join the nearest gap to the tree for as long as it is nearer than 1."""
     cost = dual.costs(weight)
     for start in starts:
@@ -54,13 +54,13 @@ def greedy_rows(problem: Problem, net: int, dual: Dual, starts: list[int], weigh
         yield from _row(problem, net, dual, links)
 
 
-def exact_rows(problem: Problem, net: int, dual: Dual, weight: Floats) -> Iterator[Row]:
+def exact_rows(problem: Problem, net: int, dual: PlanarDual, weight: Floats) -> Iterator[Row]:
     """Among these is the most violated partition inequality, unless that is a plain cut."""
-    cost, masks = dual.costs(weight), states(dual.gaps, True)
+    cost, masks = dual.costs(weight), subset_masks(dual.gaps, True)
     state_of = {mask: state for state, mask in enumerate(masks)}
     table = np.full((len(masks), dual.nodes), np.inf)
     table[: dual.gaps] = 1 - np.eye(dual.gaps, dual.nodes)
-    completed(dual.graph, 0, make_plan(dual.gaps, True), cost, table)
+    complete_table(dual.graph, 0, make_subset_family(dual.gaps, True), cost, table)
 
     def trace(state: int, node: int, links: list[int]) -> None:
         node, mask = dual.descend(cost, table[state], node, links), masks[state]
@@ -77,7 +77,7 @@ def exact_rows(problem: Problem, net: int, dual: Dual, weight: Floats) -> Iterat
             yield from _row(problem, net, dual, links)
 
 
-def _row(problem: Problem, net: int, dual: Dual, links: list[int]) -> Iterator[Row]:
+def _row(problem: Problem, net: int, dual: PlanarDual, links: list[int]) -> Iterator[Row]:
     """The row of a connected set of dual edges."""
     parts = int((np.unique(dual.ends[np.array(links, int) - dual.nodes]) < dual.gaps).sum())
     if parts > 2:

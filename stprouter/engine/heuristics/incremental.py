@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from stprouter.base.work import SECOND
-from stprouter.engine.state import Ledger
-from stprouter.pathfinder.negotiation import Schedule, negotiate
+from stprouter.base.work import WORK_PER_SECOND
+from stprouter.engine.state import SearchState
+from stprouter.pathfinder.negotiation import PenaltySchedule, negotiate
 from stprouter.pathfinder.router import Router
-from stprouter.steiner.future_costs import make_guides
+from stprouter.steiner.future_costs import make_future_costs
 
-SPARING = Schedule(40, 100.0, 100.0, 0.3, 0.1, calm_share=0, decay=0, greed=1.01, ticks=2 * SECOND)
+SPARING = PenaltySchedule(40, 100.0, 100.0, 0.3, 0.1, calm_share=0, decay=0, greed=1.01, work=2 * WORK_PER_SECOND)
 
 
-def complete_sparingly(ledger: Ledger, seed: int) -> None:
-    if (hint := ledger.hint) and not ledger.settled:
-        router = Router(ledger.problem, make_guides(ledger.problem, None), ledger.clock.check)
-        router.on_progress = ledger.draft.offer
-        router.set_prices(None)
-        missing = np.flatnonzero(np.diff(hint.first) == 0).astype(np.int32)
+def reroute_incrementally(state: SearchState, seed: int) -> None:
+    if (hint := state.hint) and not state.is_solved:
+        router = Router(state.problem, make_future_costs(state.problem, None), state.deadline.check)
+        router.on_progress = state.draft.offer
+        router.set_history_costs(None)
+        missing = np.flatnonzero(np.diff(hint.start) == 0).astype(np.int32)
         trees, overlap = negotiate(router, SPARING, np.random.default_rng(seed % 2**64), hint, missing)
         if not overlap:
-            ledger.offer(trees)
+            state.offer(trees)

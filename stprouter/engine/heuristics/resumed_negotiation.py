@@ -1,15 +1,15 @@
 """Negotiate on from the trees that overlap least."""
 
-from stprouter.engine.heuristics.context import Turn
-from stprouter.engine.state import Ledger
-from stprouter.pathfinder.negotiation import NO_NETS, STUBBORN
+from stprouter.engine.heuristics.context import HeuristicContext
+from stprouter.engine.state import SearchState
+from stprouter.pathfinder.negotiation import LEGALISE, NO_NETS
 
 
 class Mend:
     name, share = "mend", 1.0
 
-    def applies(self, ledger: Ledger) -> bool:
-        return bool(ledger.closest and not ledger.trees)
+    def applies(self, state: SearchState) -> bool:
+        return bool(state.least_overflow and not state.incumbent)
 
-    def run(self, turn: Turn) -> None:
-        turn.negotiate(STUBBORN, turn.ledger.closest, NO_NETS)
+    def run(self, turn: HeuristicContext) -> None:
+        turn.negotiate(LEGALISE, turn.state.least_overflow, NO_NETS)

@@ -9,26 +9,26 @@ from __future__ import annotations
 import numpy as np
 
 from stprouter.base.arrays import Floats, Mask
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.threads import Threads
-from stprouter.engine.snapshot import Prices
-from stprouter.graph.problem import FINEST, Problem, Trees
+from stprouter.engine.snapshot import LagrangianBound
+from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Problem, Trees
 from stprouter.pathfinder.router import Router
-from stprouter.steiner.dreyfus_wagner import inside_table, tree_cost
+from stprouter.steiner.dreyfus_wagner import subtree_table, tree_cost
 from stprouter.steiner.dual_ascent import dual_ascent
-from stprouter.steiner.future_costs import exact_plan, make_guides, sink_counts
+from stprouter.steiner.future_costs import exact_subset_family, make_future_costs, sink_counts
 from stprouter.steiner.region import region_of
-from stprouter.steiner.subsets import make_plan
+from stprouter.steiner.subsets import make_subset_family
 
 MOST_SINKS = 12  # with more, no region is small enough for a table
 SPARING = 10  # among many nets, a table may be this much smaller at most
 
 
-def on_grid(problem: Problem, price: Floats) -> Floats:
+def round_multipliers(problem: Problem, price: Floats) -> Floats:
     """The prices, rounded so that no sum is."""
-    capacity = np.minimum(problem.graph.capacity, problem.nets)
-    largest = max(1.0, problem.ceiling + float((price * capacity).sum())) * max(1, problem.nets)
-    steps = min(FINEST, 2.0 ** np.floor(np.log2(2.0**52 / largest)))
+    capacity = np.minimum(problem.graph.capacity, problem.num_nets)
+    largest = max(1.0, problem.max_cost + float((price * capacity).sum())) * max(1, problem.num_nets)
+    steps = min(MULTIPLIER_DENOMINATOR, 2.0 ** np.floor(np.log2(2.0**52 / largest)))
     return np.floor(price * steps) / steps if steps >= 1 else np.zeros_like(price)
 
 
@@ -38,14 +38,14 @@ def closed_at(problem: Problem, cost: Floats, barred: Mask) -> Floats:
     return cost
 
 
-def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> Prices:
+def evaluate_bound(problem: Problem, price: Floats, deadline: Deadline, threads: Threads) -> LagrangianBound:
     """The exact bound at these prices."""
-    price = on_grid(problem, price)
-    cost, moats, sinks = problem.priced(price), {}, sink_counts(problem)
-    known = _quick_costs(problem, price, cost, clock, threads) if problem.regional else None
+    price = round_multipliers(problem, price)
+    cost, moats, sinks = problem.weights_with_multipliers(price), {}, sink_counts(problem)
+    known = _quick_costs(problem, price, cost, deadline, threads) if problem.uses_regions else None
 
     def net_bound(net: int) -> float:
-        clock.check()
+        deadline.check()
         graph, own, own_cost = problem.graph, net, cost
         if known is not None:
             if sinks[net] == 1 or known[net] == np.inf:
@@ -53,26 +53,26 @@ def certify(problem: Problem, price: Floats, clock: Clock, threads: Threads) -> 
             if sinks[net] <= MOST_SINKS or problem.planar[net]:
                 graph, origin = region_of(problem, net, known[net])
                 own, own_cost = 0, cost[origin]
-        if plan := exact_plan(problem, net, len(graph.owner) * (SPARING if problem.sparse else 1)):
-            return tree_cost(graph, own, inside_table(graph, own, make_plan(*plan), own_cost))
+        if plan := exact_subset_family(problem, net, len(graph.owner) * (SPARING if problem.has_small_nets else 1)):
+            return tree_cost(graph, own, subtree_table(graph, own, make_subset_family(*plan), own_cost))
         bound, moats[net] = dual_ascent(problem, net, cost)
         return bound
 
     order = np.argsort(sinks)[::-1].tolist()
     found = dict(zip(order, threads.map(net_bound, order), strict=True))
-    bounds = [found[net] for net in range(problem.nets)]
-    return Prices(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, moats)
+    bounds = [found[net] for net in range(problem.num_nets)]
+    return LagrangianBound(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, moats)
 
 
-def _quick_costs(problem: Problem, price: Floats, cost: Floats, clock: Clock, threads: Threads) -> Floats:
+def _quick_costs(problem: Problem, price: Floats, cost: Floats, deadline: Deadline, threads: Threads) -> Floats:
     """Net -> the cost of some tree, which for two pins is the cheapest."""
-    guides = make_guides(problem, None)
+    future_costs = make_future_costs(problem, None)
 
     def route(lane: int) -> Floats:
-        router = Router(problem, guides, clock.check)
-        router.set_prices(price[problem.resources])
-        trees, _ = router.reroute(Trees.empty(problem.nets), range(lane, problem.nets, threads.size))
-        costs = np.bincount(trees.nets_of_items(), cost[trees.items], problem.nets)
-        return np.where(np.diff(trees.first), costs, np.inf)
+        router = Router(problem, future_costs, deadline.check)
+        router.set_history_costs(price[problem.resources])
+        trees, _ = router.reroute(Trees.empty(problem.num_nets), range(lane, problem.num_nets, threads.size))
+        costs = np.bincount(trees.net_of_elements(), cost[trees.elements], problem.num_nets)
+        return np.where(np.diff(trees.start), costs, np.inf)
 
     return np.asarray(np.min(threads.map(route, range(threads.size)), axis=0))

@@ -7,16 +7,16 @@ import math
 import numpy as np
 
 from stprouter.base.arrays import Floats, Mask
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.threads import ONE_THREAD
-from stprouter.engine.lagrangian.bound import closed_at, on_grid
-from stprouter.engine.lagrangian.dual import BLEND_STEPS, HEAT, PriceSearch
-from stprouter.engine.snapshot import Prices
+from stprouter.engine.lagrangian.bound import closed_at, round_multipliers
+from stprouter.engine.lagrangian.dual import BLEND_STEPS, HEAT, LagrangianDual
+from stprouter.engine.snapshot import LagrangianBound
 from stprouter.graph.problem import Problem, Trees
-from stprouter.steiner.dreyfus_wagner import inside_table, tree_cost
-from stprouter.steiner.future_costs import MAX_SINKS, exact_plan, make_guides
-from stprouter.steiner.subsets import make_plan
-from stprouter.steiner.workspace import Steering
+from stprouter.steiner.dreyfus_wagner import subtree_table, tree_cost
+from stprouter.steiner.future_costs import MAX_SINKS, exact_subset_family, make_future_costs
+from stprouter.steiner.subsets import make_subset_family
+from stprouter.steiner.workspace import Perturbation
 
 WALL = 1e5  # the price of what is closed, in costs of the whole box
 STEPS, TRIAL_STEPS = 300, 40  # at a node, and to judge a branching
@@ -28,85 +28,97 @@ MARGIN, LEAST_GAIN = 0.01, 0.02  # above the target, for rounding the prices; wh
 Child = tuple[Mask, Floats]  # [net, resource] of what is closed, and the prices to start from
 
 
-def can_bar(problem: Problem) -> bool:
-    small = problem.nets * problem.size <= MOST_LABELS
-    return small and not problem.shared and all(exact_plan(problem, net) for net in range(problem.nets))
+def supports_branching(problem: Problem) -> bool:
+    small = problem.num_nets * problem.num_elements <= MOST_LABELS
+    return (
+        small
+        and not problem.has_shared_resources
+        and all(exact_subset_family(problem, net) for net in range(problem.num_nets))
+    )
 
 
-class BarredPrices(PriceSearch):
+class NodeLagrangian(LagrangianDual):
     """Prices and `barred` are over the resources, counted from 0."""
 
-    def __init__(self, problem: Problem, clock: Clock, target: float) -> None:
-        self.barred = np.zeros((problem.nets, problem.resources.stop - problem.resources.start), bool)
+    def __init__(self, problem: Problem, deadline: Deadline, target: float) -> None:
+        self.forbidden = np.zeros((problem.num_nets, problem.resources.stop - problem.resources.start), bool)
         self.target = target + MARGIN
-        super().__init__(problem, make_guides(problem, problem.weight, subsets=MAX_SINKS), clock, ONE_THREAD)
+        super().__init__(problem, make_future_costs(problem, problem.weight, subsets=MAX_SINKS), deadline, ONE_THREAD)
 
     @property
     def estimate(self) -> float:
         """Of the bound at the node that was settled last."""
-        return self.value
+        return self.bound_estimate
 
-    def settle(self, barred: Mask, price: Floats) -> Floats | None:
+    def solve_node(self, barred: Mask, price: Floats) -> Floats | None:
         """Leave good prices in `best`. Unless they pass the target, returns [net, resource] of a fractional routing."""
         self._restart(barred, price)
-        self.anneal(STEPS, self.target, HEAT / 3)
-        if self.target - NEAR * self.problem.scale < self.value <= self.target:
-            self.anneal(2 * STEPS, self.target, HEAT / 10)
-        if self.value > self.target:
+        self.run_subgradient_method(STEPS, self.target, HEAT / 3)
+        if self.target - NEAR * self.problem.typical_weight < self.bound_estimate <= self.target:
+            self.run_subgradient_method(2 * STEPS, self.target, HEAT / 10)
+        if self.bound_estimate > self.target:
             return None
-        recent, use = list(self.recent)[-BLEND_STEPS:], np.zeros((self.problem.nets, self.problem.size))
+        recent, use = (
+            list(self.recent_trees)[-BLEND_STEPS:],
+            np.zeros((self.problem.num_nets, self.problem.num_elements)),
+        )
         for part in (part for parts in recent for part in parts):
-            use[part.nets_of_items(), part.items] += 1 / len(recent)
+            use[part.net_of_elements(), part.elements] += 1 / len(recent)
         return use[:, self.problem.resources]
 
     def judge(self, barred: Mask, price: Floats) -> tuple[float, Floats]:
         """A quick guess at the bound of a child, and prices for it to start from."""
         self._restart(barred, price)
-        self.anneal(TRIAL_STEPS, self.target, HEAT / 6)
-        return self.value, self.best
+        self.run_subgradient_method(TRIAL_STEPS, self.target, HEAT / 6)
+        return self.bound_estimate, self.best_multipliers
 
-    def certify(self) -> Prices:
+    def evaluate_bound(self) -> LagrangianBound:
         """At the node that was settled last. It is exact, as the trees that steer the search need not be."""
-        problem, price, bounds = self.problem, on_grid(self.problem, self.price), []
-        for net in range(problem.nets):
-            plan, cost = exact_plan(problem, net), closed_at(problem, problem.priced(price), self.barred[net])
+        problem, price, bounds = self.problem, round_multipliers(self.problem, self.multipliers), []
+        for net in range(problem.num_nets):
+            plan, cost = (
+                exact_subset_family(problem, net),
+                closed_at(problem, problem.weights_with_multipliers(price), self.forbidden[net]),
+            )
             assert plan
-            bounds.append(tree_cost(problem.graph, net, inside_table(problem.graph, net, make_plan(*plan), cost)))
-        return Prices(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, {})
+            bounds.append(
+                tree_cost(problem.graph, net, subtree_table(problem.graph, net, make_subset_family(*plan), cost))
+            )
+        return LagrangianBound(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, {})
 
-    def split(self, use: Floats) -> tuple[int, int, list[Child]] | None:
+    def choose_branching(self, use: Floats) -> tuple[int, int, list[Child]] | None:
         """Branch at that node: a resource, and a net. One child closes it to that net, and one to all others."""
-        problem, value, price, barred = self.problem, self.estimate, self.best, self.barred
+        problem, value, price, barred = self.problem, self.estimate, self.best_multipliers, self.forbidden
         contested = np.minimum(use.max(axis=0), use.sum(axis=0) - use.max(axis=0))
         contested[problem.graph.capacity[problem.resources] != 1] = 0
-        ranked = np.argsort(-contested * (np.minimum(price, problem.ceiling) + problem.scale), kind="stable")
+        ranked = np.argsort(-contested * (np.minimum(price, problem.max_cost) + problem.typical_weight), kind="stable")
         best, most = None, 0.0
         for resource in ranked[contested[ranked] > 1e-6][:TRIED].tolist():
-            alone, children, gains = np.arange(problem.nets) == (net := int(use[:, resource].argmax())), [], []
+            alone, children, gains = np.arange(problem.num_nets) == (net := int(use[:, resource].argmax())), [], []
             for nets in (alone, ~alone):
                 (closed := barred.copy())[nets, resource] = True
                 guess, start = self.judge(closed, price)
                 children.append((closed, start))
-                gains.append(max(LEAST_GAIN, min(guess, self.target + problem.scale) - value))
+                gains.append(max(LEAST_GAIN, min(guess, self.target + problem.typical_weight) - value))
             if math.prod(gains) > most:
                 best, most = (resource, net, children), math.prod(gains)
         return best
 
     def _restart(self, barred: Mask, price: Floats) -> None:
-        self.barred = barred
+        self.forbidden = barred
         self.restart(price)
 
-    def _route(self, price: Floats, steering: Steering) -> list[Trees]:
-        router, empty, hindered = self.routers[0], Trees.empty(self.problem.nets), self.barred.any(axis=1)
-        router.ticks, parts = 0, []
+    def _route(self, price: Floats, perturbation: Perturbation) -> list[Trees]:
+        router, empty, hindered = self.routers[0], Trees.empty(self.problem.num_nets), self.forbidden.any(axis=1)
+        router.work, parts = 0, []
         for nets in [np.flatnonzero(~hindered), *np.flatnonzero(hindered)[:, None]]:
-            router.set_prices(price + WALL * (self.problem.ceiling + 1) * self.barred[nets].any(axis=0))
-            parts.append(router.reroute(empty, nets.tolist(), steering=steering)[0])
+            router.set_history_costs(price + WALL * (self.problem.max_cost + 1) * self.forbidden[nets].any(axis=0))
+            parts.append(router.reroute(empty, nets.tolist(), perturbation=perturbation)[0])
         return parts
 
     def evaluate(self, price: Floats) -> tuple[float, Floats]:
         value, overuse = super().evaluate(price)
-        for part in self.recent[-1][1:]:
-            if self.barred[np.diff(part.first).argmax(), self.problem.use(part.items) > 0].any():
+        for part in self.recent_trees[-1][1:]:
+            if self.forbidden[np.diff(part.start).argmax(), self.problem.usage(part.elements) > 0].any():
                 return np.inf, overuse
         return value, overuse

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints, Mask
-from stprouter.base.deadline import Clock
-from stprouter.engine.lagrangian.branching import BarredPrices
+from stprouter.base.deadline import Deadline
+from stprouter.engine.lagrangian.branching import NodeLagrangian
 from stprouter.engine.lagrangian.master_lp import TreeMaster
 from stprouter.graph.problem import Problem
 
@@ -17,9 +17,9 @@ GAIN = 1e-6  # of a tree that counts
 ENTRIES_A_TICK = 40  # rows x columns, for an LP
 
 
-class ColumnPrices(BarredPrices):
-    def __init__(self, problem: Problem, clock: Clock, target: float) -> None:
-        super().__init__(problem, clock, target)
+class ColumnGeneration(NodeLagrangian):
+    def __init__(self, problem: Problem, deadline: Deadline, target: float) -> None:
+        super().__init__(problem, deadline, target)
         self.master, self.rng = TreeMaster(problem), np.random.default_rng(0)
         self.mixed = 0.0  # what the mix of trees cost when a node was left
 
@@ -27,19 +27,19 @@ class ColumnPrices(BarredPrices):
     def estimate(self) -> float:
         return self.mixed
 
-    def settle(self, barred: Mask, price: Floats) -> Floats | None:
+    def solve_node(self, barred: Mask, price: Floats) -> Floats | None:
         self._restart(barred, price)
         self._thin()
         for _ in range(SHAKES):
-            self.evaluate(price + NOISE * self.problem.scale * self.rng.random(len(price)))
+            self.evaluate(price + NOISE * self.problem.typical_weight * self.rng.random(len(price)))
         for net, tree in self._met():
             self.master.add(net, tree)
         self.master.bar(barred)
-        while self.value <= self.target and not np.isnan(high := self._solve()):
+        while self.bound_estimate <= self.target and not np.isnan(high := self._solve()):
             use, (dual, worth) = self.master.use(), self.master.duals()
-            hopeless = high - self.value < (self.target - high) / 2
+            hopeless = high - self.bound_estimate < (self.target - high) / 2
             if hopeless or not any(
-                self._improve(pull * self.best + (1 - pull) * dual, dual, worth) for pull in (PULL, 0)
+                self._improve(pull * self.best_multipliers + (1 - pull) * dual, dual, worth) for pull in (PULL, 0)
             ):
                 self.mixed = high
                 return use if high <= self.target else None
@@ -55,9 +55,9 @@ class ColumnPrices(BarredPrices):
         return self.master.solve()
 
     def _met(self) -> list[tuple[int, Ints]]:
-        parts = [part for parts in self.recent for part in parts]
-        self.recent.clear()
-        return [(net, part.tree(net)) for part in parts for net in np.flatnonzero(np.diff(part.first)).tolist()]
+        parts = [part for parts in self.recent_trees for part in parts]
+        self.recent_trees.clear()
+        return [(net, part.tree(net)) for part in parts for net in np.flatnonzero(np.diff(part.start)).tolist()]
 
     def _improve(self, price: Floats, dual: Floats, worth: Floats) -> bool:
         self._consider(price, self.evaluate(price)[0])
@@ -70,9 +70,9 @@ class ColumnPrices(BarredPrices):
         return cost
 
     def _thin(self) -> None:
-        if len(self.master.columns) > CROWDED * KEPT * self.problem.nets:
-            cost, room = self._costs(self.best), [KEPT] * self.problem.nets
+        if len(self.master.columns) > CROWDED * KEPT * self.problem.num_nets:
+            cost, room = self._costs(self.best_multipliers), [KEPT] * self.problem.num_nets
             columns, self.master = self.master.columns.values(), TreeMaster(self.problem)
             for net, tree, takes, _ in sorted(columns, key=lambda own: cost[own.tree].sum()):
-                if room[net] and not self.barred[net, takes].any():
+                if room[net] and not self.forbidden[net, takes].any():
                     room[net] -= self.master.add(net, tree)

@@ -15,15 +15,15 @@ import numpy as np
 from stprouter.backends.lp_solver import solve_program
 from stprouter.backends.program import ProgramBuilder
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.threads import Threads
 from stprouter.cuts.capacity import limit_scarce
 from stprouter.cuts.rows import ZERO
-from stprouter.engine.lagrangian.bound import certify
-from stprouter.engine.lagrangian.dual import PriceSearch
-from stprouter.engine.state import Ledger
+from stprouter.engine.lagrangian.bound import evaluate_bound
+from stprouter.engine.lagrangian.dual import LagrangianDual
+from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Trees
-from stprouter.steiner.future_costs import SUBSET_SINKS, make_guides
+from stprouter.steiner.future_costs import SUBSET_SINKS, make_future_costs
 
 CLIMBS, CLIMB_STEPS, CLIMB_TICKS = 5, 100, 1_000_000  # of pricing before the first mix
 FIRST_STEPS, FIRST_TICKS, MOST_TICKS, GROWTH = 200, 500_000, 4_000_000, 1.5  # of pricing between two mixes
@@ -35,81 +35,81 @@ SUBSET_JOINS = 2_000_000  # up to which trees are the cheapest ones, which the u
 STALLS, GAIN = 8, 1e-4  # rounds without a gain, in typical weights, after which it ends
 
 
-class TreeMix:
+class DantzigWolfe:
     """The ledger is only read: the prices' bound may lie above the relaxation that was asked for."""
 
-    def __init__(self, ledger: Ledger, solver: str, clock: Clock, threads: Threads) -> None:
-        self.problem, self.statistics = ledger.problem, ledger.statistics
-        self.solver, self.clock, self.threads = solver, clock, threads
-        self.price = np.zeros(self.problem.slots)
+    def __init__(self, state: SearchState, solver: str, deadline: Deadline, threads: Threads) -> None:
+        self.problem, self.statistics = state.problem, state.statistics
+        self.solver, self.deadline, self.threads = solver, deadline, threads
+        self.price = np.zeros(self.problem.num_slots)
         self.low, self.high = -math.inf, math.inf
-        self.columns: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.nets)]
-        self.wanted: deque[tuple[int, Ints]] = deque(maxlen=COLUMNS * self.problem.nets)
+        self.columns: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.num_nets)]
+        self.wanted: deque[tuple[int, Ints]] = deque(maxlen=COLUMNS * self.problem.num_nets)
         self.mix: list[tuple[int, Ints, float]] = []  # (net, tree, its share)
 
     def rounds(self) -> Iterator[None]:
         """Narrow `low` and `high`, with a pause after each change."""
         problem = self.problem
         with self.statistics.timing("prices"):
-            subsets = max(SUBSET_SINKS, int(math.log(SUBSET_JOINS / problem.nodes, 3)))
-            guides = make_guides(problem, problem.weight, self.threads.map, subsets)
-            search = PriceSearch(problem, guides, self.clock, self.threads)
+            subsets = max(SUBSET_SINKS, int(math.log(SUBSET_JOINS / problem.num_nodes, 3)))
+            future_costs = make_future_costs(problem, problem.weight, self.threads.map, subsets)
+            search = LagrangianDual(problem, future_costs, self.deadline, self.threads)
         for _ in range(CLIMBS):
             with self.statistics.timing("prices"):
-                search.climb(CLIMB_STEPS, problem.ceiling, CLIMB_TICKS)
-                self._certify(search.price)
+                search.run_volume_algorithm(CLIMB_STEPS, problem.max_cost, CLIMB_TICKS)
+                self._certify(search.multipliers)
             yield
-        ticks, stalls = float(min(FIRST_TICKS, FIRST_STEPS * search.step_ticks)), 0
+        work, stalls = float(min(FIRST_TICKS, FIRST_STEPS * search.work_per_iteration)), 0
         while stalls < STALLS:
             before = self.low, self.high
             with self.statistics.timing("prices"):
-                search.refine(problem.ceiling, ticks, self.clock)
-                self._certify(search.price)
+                search.refine(problem.max_cost, work, self.deadline)
+                self._certify(search.multipliers)
             yield
-            for _ in range(0 if problem.sparse else MIXES):  # there the LP would be huge, and far from closing
+            for _ in range(0 if problem.has_small_nets else MIXES):  # there the LP would be huge, and far from closing
                 with self.statistics.timing("mixing trees"):
                     self._mix(search)
                 yield
             gain = max(self.low - before[0], before[1] - self.high if self.high < math.inf else 0)
-            ticks, stalls = min(MOST_TICKS, GROWTH * ticks), 0 if gain > GAIN * problem.scale else stalls + 1
+            work, stalls = min(MOST_TICKS, GROWTH * work), 0 if gain > GAIN * problem.typical_weight else stalls + 1
 
     def point(self) -> Floats | None:
         """[net, element]: the best mix."""
-        x = np.zeros((self.problem.nets, self.problem.size))
+        x = np.zeros((self.problem.num_nets, self.problem.num_elements))
         for net, tree, share in self.mix:
             x[net, tree] += share
         return x if self.mix else None
 
     def _certify(self, price: Floats) -> None:
-        prices = certify(self.problem, price, self.clock, self.threads)
+        prices = evaluate_bound(self.problem, price, self.deadline, self.threads)
         if prices.bound > self.low:
-            self.low, self.price = prices.bound, prices.price
+            self.low, self.price = prices.bound, prices.multipliers
 
-    def _collect(self, search: PriceSearch) -> list[tuple[int, Ints]]:
+    def _collect(self, search: LagrangianDual) -> list[tuple[int, Ints]]:
         """The trees for the LP: those of the last mix, those that its duals asked for, and the cheapest."""
         for net, tree in _drain(search):
             self.columns[net].setdefault(tree.tobytes(), tree)
-        cost = self.problem.priced(self.price)
+        cost = self.problem.weights_with_multipliers(self.price)
         for net, own in enumerate(self.columns):
             self.columns[net] = dict(sorted(own.items(), key=lambda entry: cost[entry[1]].sum())[:COLUMNS])
         for net, tree in [*self.wanted, *(entry[:2] for entry in self.mix)]:
             self.columns[net][tree.tobytes()] = tree
         return [(net, tree) for net, own in enumerate(self.columns) for tree in own.values()]
 
-    def _mix(self, search: PriceSearch) -> None:
+    def _mix(self, search: LagrangianDual) -> None:
         problem, builder = self.problem, ProgramBuilder()
         chosen = self._collect(search)
         trees = Trees.of([tree for _, tree in chosen])
-        column, scale = trees.nets_of_items(), problem.scale
-        shares = builder.variables(np.bincount(column, problem.weight[trees.items], len(chosen)) / scale)
+        column, scale = trees.net_of_elements(), problem.typical_weight
+        shares = builder.add_variables(np.bincount(column, problem.weight[trees.elements], len(chosen)) / scale)
         nets = np.array([net for net, _ in chosen])
-        builder.put(builder.rows(np.ones(problem.nets), equal=True)[nets], shares, 1)
-        users = np.unique(nets[column] * problem.size + trees.items) % problem.size
-        scarce, limits = limit_scarce(builder, problem, users, trees.items, column)
-        fine = OVERUSE * (1 + self.price.max() / scale) * problem.nets
-        builder.put(limits, builder.variables(np.full(len(scarce), fine)), problem.nets)
+        builder.add_entries(builder.add_rows(np.ones(problem.num_nets), equal=True)[nets], shares, 1)
+        users = np.unique(nets[column] * problem.num_elements + trees.elements) % problem.num_elements
+        scarce, limits = limit_scarce(builder, problem, users, trees.elements, column)
+        fine = OVERUSE * (1 + self.price.max() / scale) * problem.num_nets
+        builder.add_entries(limits, builder.add_variables(np.full(len(scarce), fine)), problem.num_nets)
         program = builder.build()
-        solution = solve_program(program, self.solver, self.clock)
+        solution = solve_program(program, self.solver, self.deadline)
         self.statistics.count("lp_solves")
         if solution.status != "optimal":
             return
@@ -117,7 +117,7 @@ class TreeMix:
         if solution.values[len(chosen) :].sum() < ZERO:
             self.high = min(self.high, float(program.cost @ solution.values) * scale)
         if solution.duals is not None:
-            dual = np.zeros(problem.slots)
+            dual = np.zeros(problem.num_slots)
             dual[scarce] = np.maximum(solution.duals[limits], 0) * scale
             for pull in PULLS:
                 price = (1 - pull) * self.price + pull * dual
@@ -126,7 +126,7 @@ class TreeMix:
             self.wanted += _drain(search)
 
 
-def _drain(search: PriceSearch) -> list[tuple[int, Ints]]:
-    parts = [part for parts in search.recent for part in parts]
-    search.recent.clear()
+def _drain(search: LagrangianDual) -> list[tuple[int, Ints]]:
+    parts = [part for parts in search.recent_trees for part in parts]
+    search.recent_trees.clear()
     return [(net, np.sort(tree)) for part in parts for net, tree in enumerate(part.split()) if len(tree)]

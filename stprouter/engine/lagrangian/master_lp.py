@@ -25,7 +25,7 @@ class TreeMaster:
         from ortools.linear_solver import pywraplp
 
         self.problem, self.solver = problem, pywraplp.Solver.CreateSolver("GLOP")
-        self.choices = [self._row(1, 1, 1) for _ in range(problem.nets)]
+        self.choices = [self._row(1, 1, 1) for _ in range(problem.num_nets)]
         self.limits = [self._row(-np.inf, room, -1) for room in problem.graph.capacity[problem.resources].tolist()]
         self.columns: dict[tuple[int, bytes], Column] = {}
         self.closed: set[int] = set()
@@ -35,7 +35,7 @@ class TreeMaster:
         """Returns whether it is new."""
         if (key := (net, np.sort(tree).tobytes())) in self.columns:
             return False
-        variable, use = self.solver.NumVar(0, np.inf, ""), self.problem.use(tree)
+        variable, use = self.solver.NumVar(0, np.inf, ""), self.problem.usage(tree)
         self.solver.Objective().SetCoefficient(variable, float(self.problem.weight[tree].sum()))
         for row in [self.choices[net], *(self.limits[resource] for resource in np.flatnonzero(use))]:
             row.SetCoefficient(variable, 1)
@@ -71,5 +71,5 @@ class TreeMaster:
     def _row(self, low: float, high: float, sign: int) -> Any:
         row, relief = self.solver.Constraint(low, high), self.solver.NumVar(0, np.inf, "")
         row.SetCoefficient(relief, sign)
-        self.solver.Objective().SetCoefficient(relief, FINE * (self.problem.ceiling + 1))
+        self.solver.Objective().SetCoefficient(relief, FINE * (self.problem.max_cost + 1))
         return row

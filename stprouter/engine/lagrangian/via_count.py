@@ -14,18 +14,18 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.threads import Threads
-from stprouter.base.work import SECOND
-from stprouter.engine.lagrangian.bound import certify
+from stprouter.base.work import WORK_PER_SECOND
+from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.certificate import prices_certificate
-from stprouter.engine.lagrangian.dual import PriceSearch
-from stprouter.engine.snapshot import Witness
-from stprouter.engine.state import Ledger, credited
-from stprouter.graph.build import rim_position
+from stprouter.engine.lagrangian.dual import LagrangianDual
+from stprouter.engine.snapshot import CertifiedBound
+from stprouter.engine.state import SearchState, credited
+from stprouter.graph.build import boundary_position
 from stprouter.graph.problem import Problem
 from stprouter.model.options import Options
-from stprouter.steiner.future_costs import make_guides
+from stprouter.steiner.future_costs import make_future_costs
 
-STEPS, TICKS = 150, SECOND  # for the prices with free vias, which mostly add little
+STEPS, TICKS = 150, WORK_PER_SECOND  # for the prices with free vias, which mostly add little
 MOST_PINS = 1_500  # on the rims; the table has their square
 
 
@@ -42,28 +42,28 @@ class Landing(NamedTuple):
 def landings(problem: Problem) -> list[Landing]:
     """In order around each layer."""
     lattice, found = problem.lattice, list[Landing]()
-    for net in range(problem.nets) if lattice and lattice.turning and lattice.depth > 1 else ():
+    for net in range(problem.num_nets) if lattice and lattice.has_unreserved_layer and lattice.depth > 1 else ():
         assert lattice
         for pin, nodes in enumerate(problem.pins(net)):
             points = set(map(tuple, lattice.points(nodes).tolist()))
-            places = [(z, rim_position(lattice, x, y)) for x, y, z in points]
+            places = [(z, boundary_position(lattice, x, y)) for x, y, z in points]
             found += [Landing(z, at, net, pin, len(points) == 1) for z, at in places if at is not None]
     return sorted(found) if len(found) <= MOST_PINS else []
 
 
-def bound_by_vias(ledger: Ledger, threads: Threads, options: Options) -> None:
-    problem = ledger.problem
-    if problem.sparse or not (forced := fewest_vias(problem) * problem.via_weight):
+def bound_by_vias(state: SearchState, threads: Threads, options: Options) -> None:
+    problem = state.problem
+    if problem.has_small_nets or not (forced := fewest_vias(problem) * problem.via_weight):
         return
-    free = problem.reweighed(0)
-    search = PriceSearch(free, make_guides(free, free.weight, threads.map), ledger.clock, threads)
-    search.climb(STEPS, ledger.goal - forced, TICKS)
-    if math.ceil(search.value) + forced > ledger.bound:
-        prices = certify(free, search.price, ledger.clock, threads)
+    free = problem.with_via_weight(0)
+    search = LagrangianDual(free, make_future_costs(free, free.weight, threads.map), state.deadline, threads)
+    search.run_volume_algorithm(STEPS, state.cutoff - forced, TICKS)
+    if math.ceil(search.bound_estimate) + forced > state.bound:
+        prices = evaluate_bound(free, search.multipliers, state.deadline, threads)
         assert problem.lattice
         certificate = prices_certificate(free, prices) | {"kind": "vias", "grid": list(problem.lattice[:3])}
         bound = math.ceil(prices.bound) + forced
-        ledger.raise_bound(credited(bound, options), witness=Witness(bound, certificate))
+        state.raise_bound(credited(bound, options), witness=CertifiedBound(bound, certificate))
 
 
 def fewest_vias(problem: Problem) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 
 from stprouter.backends.clauses import Clauses
 from stprouter.backends.cp_sat import solve_text
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.problem import ANYONE, Problem, Trees
 from stprouter.model.box import Box
 
@@ -36,26 +36,26 @@ class Gap(NamedTuple):
 
 
 def applies(problem: Problem) -> bool:
-    return problem.flat and problem.nodes <= MOST_CELLS
+    return problem.is_single_layer and problem.num_nodes <= MOST_CELLS
 
 
-def refute_by_sides(ledger: Ledger, effort: float) -> None:
-    problem, box = ledger.problem, ledger.problem.source
+def refute_by_sides(state: SearchState, effort: float) -> None:
+    problem, box = state.problem, state.problem.source
     assert isinstance(box, Box)
     owner = {(x, y): -2 for x in range(-1, box.width + 1) for y in range(-1, box.height + 1)}
     owner |= {(node % box.width, node // box.width): own for node, own in enumerate(_owners(problem, box))}
     pins: list[tuple[int, Cell]] = []
-    for net in np.argsort(-problem.clashes(ledger.closest or Trees.empty(0)), kind="stable").tolist():
+    for net in np.argsort(-problem.overflow_by_net(state.least_overflow or Trees.empty(0)), kind="stable").tolist():
         cells = dict.fromkeys((int(own[0]) % box.width, int(own[0]) // box.width) for own in problem.pins(net))
         pins += [(net, cell) for cell in cells][: max(0, MOST_PINS - len(pins))]
     gaps = _gaps(owner, pins, True) | _gaps(owner, pins, False)
-    ledger.clock.check()
+    state.deadline.check()
     if len(pins) * len({gap.one for gap in gaps}) <= MOST_SIDES:
         response = solve_text(
-            _Model(pins).lines(gaps), f"linearization_level: 0 max_deterministic_time: {effort}", ledger.clock
+            _Model(pins).lines(gaps), f"linearization_level: 0 max_deterministic_time: {effort}", state.deadline
         )
         if response.status.name == "INFEASIBLE":
-            ledger.raise_bound(np.inf)
+            state.raise_bound(np.inf)
 
 
 def _owners(problem: Problem, box: Box) -> list[int]:

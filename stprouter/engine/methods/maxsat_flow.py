@@ -11,42 +11,44 @@ import numpy as np
 
 from stprouter.base.arrays import Ints
 from stprouter.base.threads import ONE_THREAD
-from stprouter.engine.lagrangian.bound import certify
+from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.methods.core_guided import minimise_by_cores
 from stprouter.engine.methods.flow_clauses import Wires
 from stprouter.engine.methods.flow_sat import search_sat
 from stprouter.engine.methods.tree_hypergraph import Tables
 from stprouter.engine.methods.via_clauses import count_vias
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.arcs import all_arcs
 from stprouter.graph.problem import Trees
-from stprouter.steiner.future_costs import exact_plan
+from stprouter.steiner.future_costs import exact_subset_family
 
 MOST_EXCESS, MOST_VIAS = 16, 8  # that one net counts
 
 
 class Counting:
-    def __init__(self, ledger: Ledger) -> None:
-        self.problem, self.exhausted = ledger.problem, False
-        self.free = self.problem.reweighed(0)
+    def __init__(self, state: SearchState) -> None:
+        self.problem, self.exhausted = state.problem, False
+        self.free = self.problem.with_via_weight(0)
         self.step = int(self.free.weight.max())
-        self.least = certify(self.free, np.zeros(self.free.slots), ledger.clock, ONE_THREAD).net_bounds
+        self.least = evaluate_bound(self.free, np.zeros(self.free.num_slots), state.deadline, ONE_THREAD).net_bounds
 
-    def search(self, ledger: Ledger, effort: float, seed: int, complete: Callable[[Trees], None]) -> float:
+    def search(self, state: SearchState, effort: float, seed: int, complete: Callable[[Trees], None]) -> float:
         problem = self.problem
-        arcs = [all_arcs(problem, net) for net in range(problem.nets)]
-        if ledger.trees is None:  # cores would take long to find that there is none
-            effort -= search_sat(ledger, arcs, problem.ceiling, effort, seed, "any")
-        if ledger.settled or effort <= 0:
+        arcs = [all_arcs(problem, net) for net in range(problem.num_nets)]
+        if state.incumbent is None:  # cores would take long to find that there is none
+            effort -= search_sat(state, arcs, problem.max_cost, effort, seed, "any")
+        if state.is_solved or effort <= 0:
             return effort
         assert problem.lattice
-        wires, layer = Wires(problem, arcs), problem.lattice.points(np.arange(problem.nodes))[:, 2]
+        wires, layer = Wires(problem, arcs), problem.lattice.points(np.arange(problem.num_nodes))[:, 2]
         groups = count_vias(wires.model, problem, ((net, pin, layer[at], own) for net, pin, at, own in wires.ends))
-        lengths = [level for net in range(problem.nets) for level in self._count_length(wires, net)]
-        vias = [level for net in range(problem.nets) for level in _count_vias(wires, net, layer, groups.get(net, []))]
+        lengths = [level for net in range(problem.num_nets) for level in self._count_length(wires, net)]
+        vias = [
+            level for net in range(problem.num_nets) for level in _count_vias(wires, net, layer, groups.get(net, []))
+        ]
         factors = [self.step] * len(lengths) + [int(problem.via_weight)] * len(vias)
         base = sum(int(least // self.step) * self.step for least in self.least)
-        solution, spent = minimise_by_cores(ledger, wires.model, base, lengths + vias, factors, effort, seed)
+        solution, spent = minimise_by_cores(state, wires.model, base, lengths + vias, factors, effort, seed)
         if solution is not None and (routing := wires.routing(solution.astype(float))):
             complete(routing)
         self.exhausted = solution is not None
@@ -55,10 +57,12 @@ class Counting:
     def _count_length(self, wires: Wires, net: int) -> list[int]:
         problem, (elements, held), least = self.problem, wires.holding[net], int(self.least[net] // self.step)
         above = wires.model.count(
-            held[(elements >= problem.nodes) & ~np.isin(elements, problem.vias)], least + MOST_EXCESS
+            held[(elements >= problem.num_nodes) & ~np.isin(elements, problem.vias)], least + MOST_EXCESS
         )
-        if exact_plan(problem, net) and above[least:]:
-            excess = Tables(self.free, net, self.least[net], 0).excess.min(axis=0)[elements[elements < problem.nodes]]
+        if exact_subset_family(problem, net) and above[least:]:
+            excess = Tables(self.free, net, self.least[net], 0).excess.min(axis=0)[
+                elements[elements < problem.num_nodes]
+            ]
             steps = np.minimum(excess / self.step, len(above) - least).astype(int)
             wires.model.imply(held[: len(steps)][steps > 0], np.array(above)[least + steps[steps > 0] - 1])
         return above[least:]

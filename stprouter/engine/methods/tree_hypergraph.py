@@ -12,13 +12,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, entries, joined, offsets
+from stprouter.base.arrays import Ints, concatenate_ints, csr_entries, csr_offsets
 from stprouter.graph.arcs import NONE
 from stprouter.graph.problem import Graph, Problem, pins_of
-from stprouter.steiner.dreyfus_wagner import inside_table, outside_table
-from stprouter.steiner.future_costs import exact_plan
+from stprouter.steiner.dreyfus_wagner import complement_table, subtree_table
+from stprouter.steiner.future_costs import exact_subset_family
 from stprouter.steiner.region import region_of
-from stprouter.steiner.subsets import make_plan, states
+from stprouter.steiner.subsets import make_subset_family, subset_masks
 
 MOST_SINKS = 7
 
@@ -38,13 +38,13 @@ class Tables:
 
     def __init__(self, problem: Problem, net: int, least: float, reach: int) -> None:
         self.graph: Graph = problem.graph
-        self.origin = np.arange(problem.size, dtype=np.int32)
-        if problem.regional:
+        self.origin = np.arange(problem.num_elements, dtype=np.int32)
+        if problem.uses_regions:
             (self.graph, self.origin), net = region_of(problem, net, least + reach), 0
         self.pins, self.cost = pins_of(self.graph, net), problem.weight[self.origin]
-        self.plan, self.least = make_plan(len(self.pins) - 1, False), least
-        self.inside = inside_table(self.graph, net, self.plan, self.cost)
-        outside = outside_table(self.graph, net, self.plan, self.cost, self.inside)
+        self.plan, self.least = make_subset_family(len(self.pins) - 1, False), least
+        self.inside = subtree_table(self.graph, net, self.plan, self.cost)
+        outside = complement_table(self.graph, net, self.plan, self.cost, self.inside)
         self.excess = self.inside + outside - self.cost[: len(self.graph.owner)] - least
 
     def sizes(self, reach: int) -> Ints:
@@ -56,7 +56,7 @@ class Tables:
         label = np.full(self.excess.shape, NONE, np.int32)
         label[state, node] = np.arange(len(node))
         room = (horizon - self.excess[state, node]).astype(int)
-        first = offsets(room + 1)
+        first = csr_offsets(room + 1)
         whole, one, other, edge, added = np.concatenate([*self._arcs(label, state, node), *self._joins(label)], axis=1)
         rule, spent = _counting(np.maximum(0, room[whole] - added + 1))  # what the parts take of the extra
         split, share = _counting(np.where(other[rule] == NONE, 1, spent + 1))
@@ -76,9 +76,9 @@ class Tables:
         return Derivations(
             horizon,
             self.origin[node[kept]],
-            joined([(self.excess[state, node] + extra)[kept]]),
+            concatenate_ints([(self.excess[state, node] + extra)[kept]]),
             number[roots[kept[roots]]],
-            offsets(np.bincount(number[whole[order]], minlength=kept.sum())),
+            csr_offsets(np.bincount(number[whole[order]], minlength=kept.sum())),
             np.column_stack([number[parts[order, :2]], edges]),
         )
 
@@ -87,10 +87,10 @@ class Tables:
 
     def _arcs(self, label: Ints, state: np.ndarray, node: np.ndarray) -> Iterator[np.ndarray]:
         """The rows are the whole, its parts, the edge, and the extra that it adds."""
-        whole, arc = entries(self.graph.first, node)
-        state, tail, head, edge = state[whole], node[whole], self.graph.head[arc], self.graph.link[arc]
+        whole, arc = csr_entries(self.graph.arc_start, node)
+        state, tail, head, edge = state[whole], node[whole], self.graph.head[arc], self.graph.edge[arc]
         found = (label[state, head] != NONE) & ~self._at_sink(state, tail)
-        masks = 2 * np.array(states(len(self.pins) - 1, False))[state]
+        masks = 2 * np.array(subset_masks(len(self.pins) - 1, False))[state]
         for pin, nodes in enumerate(self.pins):  # a wire that meets a pin takes it along
             if len(nodes) == 1:
                 found &= (head != nodes[0]) | (masks >> pin & 1 == 1)
@@ -100,7 +100,7 @@ class Tables:
 
     def _joins(self, label: Ints) -> Iterator[np.ndarray]:
         present, inside = [np.flatnonzero(own != NONE) for own in label], self.inside
-        for one, other, union in self.plan.joins.tolist():
+        for one, other, union in self.plan.merges.tolist():
             if one < other and len(at := present[union]):
                 at = at[(label[one, at] != NONE) & (label[other, at] != NONE)]
                 added = inside[one, at] + inside[other, at] - self.cost[at] - inside[union, at]
@@ -110,12 +110,12 @@ class Tables:
 
 
 def is_derivable(problem: Problem, net: int) -> bool:
-    return len(problem.pins(net)) - 1 <= MOST_SINKS and exact_plan(problem, net) is not None
+    return len(problem.pins(net)) - 1 <= MOST_SINKS and exact_subset_family(problem, net) is not None
 
 
 def _counting(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(i, k) for each k below counts[i]."""
-    position, entry = entries(first := offsets(counts), np.arange(len(counts)))
+    position, entry = csr_entries(first := csr_offsets(counts), np.arange(len(counts)))
     return position, entry - first[position]
 
 

@@ -6,20 +6,20 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stprouter.base.errors import quoted
-from stprouter.engine.snapshot import Refusal
-from stprouter.graph.build import free_cells, rim_position
+from stprouter.engine.snapshot import InfeasibilityProof
+from stprouter.graph.build import boundary_position, free_cells
 from stprouter.model.box import Box
 
 Cell = tuple[int, int]
 STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))  # clockwise
 
 
-def crossing(box: Box) -> Refusal | None:
+def crossing(box: Box) -> InfeasibilityProof | None:
     """`box` has only the nets that need wire."""
     if len(box.layers) != 1:
         return None
     net_at = {(pin.x, pin.y): name for name, pins in box.nets.items() for pin in pins}
-    rim = sorted((position, cell) for cell in net_at if (position := rim_position(box, *cell)) is not None)
+    rim = sorted((position, cell) for cell in net_at if (position := boundary_position(box, *cell)) is not None)
     if found := _interleaved([cell for _, cell in rim], net_at):
         return _refusal(*found, "", {})
     for start, face in _faces(box, list(net_at)):
@@ -28,9 +28,9 @@ def crossing(box: Box) -> Refusal | None:
     return None
 
 
-def _refusal(nets: list[str], cell: Cell, why: str, where: dict[str, Any]) -> Refusal:
+def _refusal(nets: list[str], cell: Cell, why: str, where: dict[str, Any]) -> InfeasibilityProof:
     reason = f"nets {' and '.join(map(quoted, nets))} must cross, and the box has only one layer{why}"
-    return Refusal(reason, nets, [[*cell, 0]], {"kind": "crossing", "nets": nets, **where})
+    return InfeasibilityProof(reason, nets, [[*cell, 0]], {"kind": "crossing", "nets": nets, **where})
 
 
 def _interleaved(cells: Sequence[Cell], net_at: dict[Cell, str]) -> tuple[list[str], Cell] | None:

@@ -74,9 +74,9 @@ def _families(problem: Problem, box: Box) -> Iterator[_Family]:
     spread = ends[:, 1] - ends[:, 0]
     for axis, stride, size in ((0, 1, box.width), (1, box.width, box.height)):
         edges = np.flatnonzero(spread == stride) if size > 1 else spread[:0]
-        on_line = np.zeros(problem.nodes, bool)
+        on_line = np.zeros(problem.num_nodes, bool)
         on_line[ends[edges]] = True
-        tracks = 1 if box.layers else problem.graph.capacity[problem.nodes + edges]
+        tracks = 1 if box.layers else problem.graph.capacity[problem.num_nodes + edges]
         kinds = [(1, ends[edges, 0], tracks)] + [(0, np.flatnonzero(on_line), 1)] * bool(box.layers)
         for reach, nodes, each in kinds:
             line = nodes // stride % size

@@ -7,12 +7,12 @@ import numpy as np
 
 from stprouter.checker.tracks import EVERY_COUNT, Channel, TrackRange
 from stprouter.engine.presolve.lines import density
-from stprouter.engine.snapshot import Findings, Refusal
+from stprouter.engine.snapshot import InfeasibilityProof, SearchSnapshot
 from stprouter.model.box import Box, Instance
 from stprouter.model.certificates import parse_certificate
 
 
-def tracks_needed(box: Box) -> int:
+def density_bound(box: Box) -> int:
     """Return the density bound: the number of tracks that the fullest column, or gap between two columns, needs."""
     wires_per_track = sum("h" in direction for direction in box.layers) if box.layers else box.capacity
     extra_rows = np.array([shore.rows for shore in box.sides_of_channel()])
@@ -25,7 +25,7 @@ def tracks_needed(box: Box) -> int:
     return max(1, *(int(tracks.max()) for tracks in needed))
 
 
-def refuted_counts(box: Box, refusal: Refusal | None) -> TrackRange:
+def refuted_counts(box: Box, refusal: InfeasibilityProof | None) -> TrackRange:
     """Return the numbers of tracks that are refuted along with this channel's own, by the checker's arguments."""
     channel = Channel.of(box)
     if channel is None:
@@ -33,13 +33,15 @@ def refuted_counts(box: Box, refusal: Refusal | None) -> TrackRange:
     return channel.refuted_counts(parse_certificate(refusal.certificate) if refusal else None)
 
 
-def holds_for_every_count(findings: Findings) -> bool:
+def holds_for_every_count(snapshot: SearchSnapshot) -> bool:
     """Return whether findings that refute a channel at one number of tracks refute it at every number."""
-    box = findings.instance
-    return isinstance(box, Box) and refuted_counts(box, findings.refusal) == EVERY_COUNT
+    box = snapshot.instance
+    return isinstance(box, Box) and refuted_counts(box, snapshot.infeasibility) == EVERY_COUNT
 
 
-def refuse_all_tracks(box: Box, refusal: Refusal | None, fewest: int) -> Refusal | None:
+def infeasibility_for_all_tracks(
+    box: Box, refusal: InfeasibilityProof | None, fewest: int
+) -> InfeasibilityProof | None:
     """Return a proof that no number of tracks is enough for a channel, or None if there is no simple one.
 
     `refusal` is what presolve found for this box, and every count below `fewest` is already refuted.
@@ -57,7 +59,7 @@ def refuse_all_tracks(box: Box, refusal: Refusal | None, fewest: int) -> Refusal
     return None
 
 
-def _full_columns(box: Box) -> Refusal | None:
+def _full_columns(box: Box) -> InfeasibilityProof | None:
     """Refuse a channel in which every column carries a net from top to bottom, though nets must change places."""
     wires_per_column = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
     top, bottom = (shore.pins for shore in box.sides_of_channel())
@@ -65,11 +67,11 @@ def _full_columns(box: Box) -> Refusal | None:
     if wires_per_column != 1 or top == bottom or len(through_nets) < box.width:
         return None
     reason = "each column carries a net from top to bottom, so none is free for nets to change places in"
-    return Refusal(reason, list(box.nets), [], {"kind": "columns"})
+    return InfeasibilityProof(reason, list(box.nets), [], {"kind": "columns"})
 
 
 def with_least_tracks(instance: Instance) -> Instance:
     """A channel whose tracks are free gets as many as it surely needs."""
     if isinstance(instance, Box) and instance.fewest_tracks:
-        return instance.with_tracks(tracks_needed(instance))
+        return instance.with_tracks(density_bound(instance))
     return instance

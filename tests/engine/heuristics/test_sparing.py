@@ -1,9 +1,9 @@
 import numpy as np
 
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
-from stprouter.engine.heuristics.incremental import complete_sparingly
-from stprouter.engine.state import Ledger
+from stprouter.engine.heuristics.incremental import reroute_incrementally
+from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
 from stprouter.graph.paths import trees_of
 from tests.helpers import box_of
@@ -13,6 +13,6 @@ def test_a_missing_net_takes_a_detour_rather_than_move_another():
     nets = {"old": [[3, 0, 0], [4, 0, 0]], "new": [[0, 1, 0], [7, 1, 0]]}
     problem = build_problem(box_of({"width": 8, "height": 7, "layers": "hv", "nets": nets}))
     hint = trees_of(problem, {"old": [[[3, 0, 0], [3, 5, 0], [4, 5, 0], [4, 0, 0]]]})
-    (ledger := Ledger(problem, Clock(), Statistics())).suggest(hint, [1])
-    complete_sparingly(ledger, 0)
-    assert ledger.cost == 11 + 17 and np.array_equal(np.sort(ledger.trees.tree(0)), hint.tree(0))
+    (state := SearchState(problem, Deadline(), Statistics())).suggest(hint, [1])
+    reroute_incrementally(state, 0)
+    assert state.cost == 11 + 17 and np.array_equal(np.sort(state.incumbent.tree(0)), hint.tree(0))

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import stprouter
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.engine.methods import target_cost
 from stprouter.engine.methods.contraction import shrink_outside
 from stprouter.engine.methods.flow_sat import search_sat
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.arcs import all_arcs
 from stprouter.graph.build import build_problem, points
 from tests.helpers import ROOT, box_of, optimum
@@ -23,13 +23,13 @@ RING_NETS = {"a": [[0, 0], [1, 1]], "b": [[1, 0], [0, 1]]}
 def is_infeasible_within(box, columns):
     """Contract all but these columns of the box, and return whether CP-SAT proves the result infeasible."""
     problem = build_problem(box)
-    column_of_node = points(box, np.arange(problem.nodes, dtype=np.int32))[:, 0]
+    column_of_node = points(box, np.arange(problem.num_nodes, dtype=np.int32))[:, 0]
     contracted = shrink_outside(problem, np.isin(column_of_node, columns))
-    assert contracted.nets > 0
-    state = Ledger(contracted, Clock(), Statistics())
-    arcs = [all_arcs(contracted, net) for net in range(contracted.nets)]
+    assert contracted.num_nets > 0
+    state = SearchState(contracted, Deadline(), Statistics())
+    arcs = [all_arcs(contracted, net) for net in range(contracted.num_nets)]
     search_sat(state, arcs, 0, 10, 0, "any")
-    assert state.proved
+    assert state.is_proved
     return state.bound == math.inf
 
 
@@ -54,7 +54,7 @@ def test_the_search_proves_a_box_infeasible_by_contraction(monkeypatch):
 
     def record_bound(self, state, effort):
         effort_left = refute_locally(self, state, effort)
-        if state.problem.nets == len(box.nets):  # The diagnosis also searches subsets of the nets.
+        if state.problem.num_nets == len(box.nets):  # The diagnosis also searches subsets of the nets.
             bounds.append(state.bound)
         return effort_left
 

@@ -9,16 +9,16 @@ import pytest
 from hypothesis import assume, given, settings
 
 import stprouter
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.base.threads import ONE_THREAD
-from stprouter.checker.area import ground_of
+from stprouter.checker.area import area_of
 from stprouter.checker.vias import _least_groups, via_bound
 from stprouter.engine.lagrangian.via_count import _fewest_groups, bound_by_vias, fewest_vias
 from stprouter.engine.methods import maxsat_trees
 from stprouter.engine.methods.maxsat_flow import Counting
-from stprouter.engine.presolve.infeasibility import refuse
-from stprouter.engine.state import Ledger
+from stprouter.engine.presolve.infeasibility import find_infeasibility
+from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import is_tiny
 from stprouter.graph.build import build_problem
 from stprouter.model.box import Network
@@ -45,44 +45,44 @@ def crossed(seed):
     costs = {"via_cost": rng.choice([1, 1, 2, 5]), "bend_cost": rng.choice([0, 0, 0, 1])}
     box = box_of({"width": width, "height": height, "layers": layers, "nets": nets, "blocked": blocked, **costs})
     problem = build_problem(box)
-    assume(problem.nets and not refuse(problem))
-    return box, Ledger(problem, Clock(), Statistics())
+    assume(problem.num_nets and not find_infeasibility(problem))
+    return box, SearchState(problem, Deadline(), Statistics())
 
 
 @settings(max_examples=60)
 @given(SEEDS)
 def test_the_detours_give_the_optimum(seed):
-    box, ledger = crossed(seed)
-    assert maxsat_trees.applies(ledger.problem)
+    box, state = crossed(seed)
+    assert maxsat_trees.applies(state.problem)
 
     def take(trees):
-        if np.diff(trees.first).all():
-            ledger.offer_overlapping(trees)
+        if np.diff(trees.start).all():
+            state.offer_with_overflow(trees)
 
-    maxsat_trees.Detours(ledger).search(ledger, 10, 0, take)
-    best = optimum_of(box) / ledger.problem.unit
-    assert ledger.bound <= best <= ledger.cost
-    assert ledger.proved or box.bends  # whose trees may pass a cell twice
+    maxsat_trees.Detours(state).search(state, 10, 0, take)
+    best = optimum_of(box) / state.problem.unit
+    assert state.bound <= best <= state.cost
+    assert state.is_proved or box.bends  # whose trees may pass a cell twice
 
 
 @settings(max_examples=40)
 @given(SEEDS)
 def test_counting_gives_the_optimum(seed):
-    box, ledger = crossed(seed)
-    assume(is_tiny(ledger.problem))
-    Counting(ledger).search(ledger, 10, 0, ledger.offer)
-    assert ledger.bound == ledger.cost == optimum_of(box) / ledger.problem.unit
+    box, state = crossed(seed)
+    assume(is_tiny(state.problem))
+    Counting(state).search(state, 10, 0, state.offer)
+    assert state.bound == state.cost == optimum_of(box) / state.problem.unit
 
 
 @settings(max_examples=80)
 @given(SEEDS)
 def test_the_count_of_vias_is_a_bound_that_the_checker_confirms(seed):
-    box, ledger = crossed(seed)
-    bound_by_vias(ledger, ONE_THREAD, Options())
-    if witness := ledger.witness:
+    box, state = crossed(seed)
+    bound_by_vias(state, ONE_THREAD, Options())
+    if witness := state.certified_bound:
         assert (
-            witness.bound * ledger.problem.unit
-            <= via_bound(ground_of(box), parse_certificate(witness.certificate))
+            witness.bound * state.problem.unit
+            <= via_bound(area_of(box), parse_certificate(witness.certificate))
             <= optimum_of(box)
         )
 
@@ -108,14 +108,14 @@ def grid_network(more_edges=()):
 
 
 def counted_vias():
-    ledger = Ledger(build_problem(grid_network()), Clock(), Statistics())
-    bound_by_vias(ledger, ONE_THREAD, Options())
-    return ledger.witness
+    state = SearchState(build_problem(grid_network()), Deadline(), Statistics())
+    bound_by_vias(state, ONE_THREAD, Options())
+    return state.certified_bound
 
 
 def test_a_network_that_is_a_grid_gets_its_vias_counted_and_checked():
     witness = counted_vias()
-    assert witness.bound == via_bound(ground_of(grid_network()), parse_certificate(witness.certificate)) == 10
+    assert witness.bound == via_bound(area_of(grid_network()), parse_certificate(witness.certificate)) == 10
 
 
 @pytest.mark.parametrize("edge", [(5, 6), (11, 15), (21, 26)])
@@ -123,7 +123,7 @@ def test_one_edge_off_the_grid_ends_that_argument(edge):
     network, certificate = grid_network([edge]), counted_vias().certificate
     assert lattice_of(network) is None and fewest_vias(build_problem(network)) == 0
     with pytest.raises(Exception, match="does not lie in its grid"):
-        via_bound(ground_of(network), parse_certificate(certificate))
+        via_bound(area_of(network), parse_certificate(certificate))
 
 
 def test_prices_on_a_network_are_checked(ring):

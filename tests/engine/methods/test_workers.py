@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 import stprouter
-from stprouter.base.deadline import Clock
+from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.base.threads import ONE_THREAD
 from stprouter.engine import schedule
-from stprouter.engine.state import Ledger
+from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
 from stprouter.model.options import Options
 from tests.helpers import CASES, optimum
@@ -43,18 +43,18 @@ def test_the_statistics_count_the_work_of_each_kind_of_method():
 
 def test_the_work_after_an_exact_method_ignores_what_another_worker_found_meanwhile():
     problem = build_problem(stprouter.load(BOX))
-    state = Ledger(problem, Clock(), Statistics())
+    state = SearchState(problem, Deadline(), Statistics())
     search = schedule.Steps(state, Options(), ONE_THREAD)
-    inputs = replace(search.guidance, sweep_ticks=schedule.SHORT_SWEEP // 2)
+    inputs = replace(search.inputs, work_per_pass=schedule.SHORT_SWEEP // 2)
     budgets = []
 
-    def exact_method(state, guidance, effort):
+    def exact_method(state, inputs, effort):
         """Use no work, while the worker that improves the multipliers publishes new inputs."""
-        search.guidance = replace(inputs, sweep_ticks=schedule.SHORT_SWEEP)
+        search.inputs = replace(inputs, work_per_pass=schedule.SHORT_SWEEP)
         return effort
 
-    def record_budget(state, guidance, ticks):
-        budgets.append(ticks)
+    def record_budget(state, inputs, work):
+        budgets.append(work)
         return 0
 
     search.portfolios[-1].improve = record_budget

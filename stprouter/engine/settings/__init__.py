@@ -1,0 +1,22 @@
+"""The tuning constants of the engine, as typed records. They are not part of the public API."""
+
+from dataclasses import dataclass
+
+from stprouter.engine.settings.branch_and_cut import BranchAndCutSettings
+from stprouter.engine.settings.heuristics import HeuristicSettings
+from stprouter.engine.settings.lagrangian import LagrangianSettings
+from stprouter.engine.settings.methods import MethodSettings
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All settings of one search. Tests and benchmarks pass a modified copy."""
+
+    lagrangian: LagrangianSettings = LagrangianSettings()
+    heuristics: HeuristicSettings = HeuristicSettings()
+    branch_and_cut: BranchAndCutSettings = BranchAndCutSettings()
+    methods: MethodSettings = MethodSettings()
+    disabled: frozenset[str] = frozenset()  # the names of the methods and heuristics that are switched off
+
+
+DEFAULT_SETTINGS = Settings()
