@@ -1,7 +1,7 @@
-"""The search works on a thread of its own, while the caller watches the clock.
+"""Run a search on a thread of its own, while the calling thread watches the deadline.
 
-A kernel, or its compilation, can't be stopped from outside. So the caller waits only briefly past the limit, and
-then answers from what has been found.
+A compiled kernel, or its compilation, cannot be stopped from outside. So the caller waits only briefly once the
+deadline has passed, and then answers from what the search has established.
 """
 
 import threading
@@ -9,18 +9,18 @@ from collections.abc import Callable
 
 from stprouter.base.deadline import Deadline, Stopped
 
-WATCH = 0.05  # seconds between looks at the search
-GRACE = 0.5  # seconds that a stopped search gets to unwind
+MONITOR_SECONDS = 0.05  # between two calls of the monitor
+GRACE_SECONDS = 0.5  # for a stopped search to unwind
 
 
-def supervise(search: Callable[[], None], deadline: Deadline, look: Callable[[], None]) -> None:
-    """Return when the search is done, or soon after the clock stops.
+def supervise(search: Callable[[], None], deadline: Deadline, monitor: Callable[[], None]) -> None:
+    """Run `search`, and return when it is done or soon after the deadline. Raise any error that it raises.
 
-    `look` is called meanwhile, and once more if the search still runs when the clock has stopped.
+    `monitor` is called at short intervals, and once more if the search is still running at the deadline.
     """
     errors: list[BaseException] = []
 
-    def guarded() -> None:
+    def search_and_keep_error() -> None:
         try:
             search()
         except Stopped:
@@ -28,21 +28,22 @@ def supervise(search: Callable[[], None], deadline: Deadline, look: Callable[[],
         except BaseException as error:
             errors.append(error)
 
-    worker = threading.Thread(target=guarded, daemon=True)
+    worker = threading.Thread(target=search_and_keep_error, daemon=True)
     worker.start()
     try:
         while worker.is_alive():
-            stopped = deadline.stop_reason()
-            worker.join(0 if stopped else WATCH)
-            look()
-            if stopped:
+            is_stopped = deadline.stop_reason() is not None
+            worker.join(0 if is_stopped else MONITOR_SECONDS)
+            monitor()
+            if is_stopped:
                 break
     except BaseException:
         deadline.stop("interrupted")
         raise
     finally:
-        worker.join(GRACE)
-        raised = errors[:1]  # what the cleanups cause in an abandoned thread is no error
+        worker.join(GRACE_SECONDS)
+        # Cleaning up may make an abandoned search fail, which is no error of the run.
+        errors_before_cleanup = list(errors)
         deadline.clean_up()
-    if raised:
-        raise raised[0]
+    if errors_before_cleanup:
+        raise errors_before_cleanup[0]

@@ -26,11 +26,12 @@ from stprouter.chip.request import Request, matching
 from stprouter.chip.result import RULES, RouteResult
 from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.technology import Rect, microns
+from stprouter.engine.budget import Budget
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 
 SMALL_DIE = 300_000  # crossings up to which `--nets` looks at all of it
-TILE, TILE_STAGES = 1_000_000, 4  # crossings in a part of a design that is too large to improve at once
+TILE, TILE_ROUNDS = 1_000_000, 3  # crossings in a part of a design that is too large to improve at once
 
 
 def route(
@@ -106,7 +107,7 @@ def _improve(job: Job) -> Outcome:
     ]
     for (x0, x1), (y0, y1) in product(*map(pairwise, lines)):
         if not job.deadline.stop_reason() and (own := nets_in(job.design, job.fixed, tile := (x0, y0, x1, y1))):
-            least_cost(job, tile, own, TILE_STAGES)
+            least_cost(job, tile, own, Budget(rounds=TILE_ROUNDS))
     return Outcome(True, [as_it_is(job, job.everything, nets)])
 
 

@@ -1,13 +1,13 @@
-"""How fast the machine is for this run, with the load that other processes put on it."""
+"""Measure how fast the machine is for this run, with the load that other processes put on it."""
 
 import time
 
 from stprouter.graph.problem import Problem
 
-# These are the seconds that the reference machine takes to build a graph and to look for plain refusals.
-BUILDING_AN_ELEMENT = 0.2e-6
-BUILDING_A_PIN = 8e-6
-PRIOR = 0.1  # seconds added to both sides of a ratio, so that the noise in a short time counts for little
+# These are the seconds that the reference machine takes to build a graph and to run presolve on it.
+SECONDS_PER_ELEMENT = 0.2e-6
+SECONDS_PER_PIN = 8e-6
+PRIOR_SECONDS = 0.1  # added to both sides of a ratio, so that the noise in a short time counts for little
 
 
 class Speed:
@@ -17,24 +17,24 @@ class Speed:
     """
 
     def __init__(self) -> None:
-        self.started = time.monotonic()
-        self.cpu_at_start = time.process_time()
-        self.largest: tuple[float, float] | None = None  # its seconds on the reference machine, and here
+        self._started = time.monotonic()
+        self._cpu_at_start = time.process_time()
+        self._largest: tuple[float, float] | None = None  # its seconds on the reference machine, and here
 
     def record(self, problem: Problem, seconds: float) -> None:
-        """Note that building this problem took so many seconds of the wall clock."""
-        expected = BUILDING_AN_ELEMENT * problem.num_elements + BUILDING_A_PIN * len(problem.graph.pin_start)
-        if self.largest is None or expected >= self.largest[0]:
-            self.largest = (expected, seconds)
+        """Note that building this problem took so many seconds of wall time."""
+        expected = SECONDS_PER_ELEMENT * problem.num_elements + SECONDS_PER_PIN * len(problem.graph.pin_start)
+        if self._largest is None or expected >= self._largest[0]:
+            self._largest = (expected, seconds)
 
     def slowdown(self) -> float:
         """Return how many times longer work takes here than on the reference machine.
 
         Until a graph has been built, only the load is known: the wall time for each second of CPU time.
         """
-        if self.largest:
-            expected, taken = self.largest
+        if self._largest:
+            expected, taken = self._largest
         else:
-            expected = time.process_time() - self.cpu_at_start
-            taken = time.monotonic() - self.started
-        return (taken + PRIOR) / (expected + PRIOR)
+            expected = time.process_time() - self._cpu_at_start
+            taken = time.monotonic() - self._started
+        return (taken + PRIOR_SECONDS) / (expected + PRIOR_SECONDS)

@@ -1,7 +1,12 @@
-"""Vias so dear that their count decides. Prices on two such scales converge badly, so the scales are split.
+"""Split the objective where vias are so expensive that their number decides.
 
-A routing's cost is its cost at a modest via cost, plus the rest of the via cost for each of its vias. One search
-bounds the first term and another the count; the bounds meet once the modest optimum has the fewest vias.
+Lagrange multipliers converge badly when the weights lie on two very different scales. Let w be the weight of a via,
+and m a moderate weight below it. Then every routing satisfies
+
+    cost = (its cost with vias of weight m) + (w - m) * (its number of vias).
+
+One search bounds the first term, and another the number of vias. Their sum bounds the cost, and it is tight once
+the optimum at the moderate weight has the fewest vias. Until then m is raised. The original problem is searched too.
 """
 
 from __future__ import annotations
@@ -9,55 +14,69 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import count
 
-import numpy as np
-
+from stprouter.engine.budget import Phase
 from stprouter.engine.state import SearchState
-from stprouter.graph.problem import Problem
 
-DEAR = 30  # typical weights from which a via is dear
-MODEST, RAISE = 8, 4  # the first modest cost, in typical weights, and the factor to the next
-PLAIN_PAUSE = range(2, 6)  # the turns in which the plain search leaves all the time to the other two
+Solver = Callable[[SearchState], Iterator[Phase]]
 
 
-def dear_via(problem: Problem) -> float:
-    """The weight of a via if it is dear, or else 0."""
-    weights = problem.weight[problem.vias]
-    weight = problem.via_weight if len(weights) and not np.ptp(weights) else 0.0
-    return weight if weight >= DEAR * problem.typical_weight else 0.0
+class _Part:
+    """The search of the same graph with other weights."""
+
+    def __init__(self, whole: SearchState, solve: Solver, via_weight: float, wire_factor: float = 1.0) -> None:
+        self.state = whole.for_problem(whole.problem.with_via_weight(via_weight, wire_factor))
+        if whole.incumbent:
+            self.state.offer(whole.incumbent)
+        self.phases = solve(self.state)
 
 
-def split_stages(state: SearchState, stages: Callable[[SearchState], Iterator[None]]) -> Iterator[None]:
-    problem, via = state.problem, dear_via(state.problem)
+def search_with_split_objective(state: SearchState, solve: Solver) -> Iterator[Phase]:
+    """Let the three searches take turns, each run by `solve`, and yield after each of their phases."""
+    settings = state.settings.objective_split
+    via_weight = state.problem.via_weight
+    moderate_weight = settings.first_moderate_weight * state.problem.typical_weight
+    original = solve(state)
+    via_count = _Part(state, solve, via_weight=1, wire_factor=0)
+    moderate = _Part(state, solve, moderate_weight)
+    first_split_turn = settings.original_only_turns
+    first_joint_turn = first_split_turn + settings.split_only_turns
 
-    def side_search(weight: float, wire: float = 1.0) -> tuple[SearchState, Iterator[None]]:
-        side = SearchState(
-            problem.with_via_weight(weight, wire), state.deadline, state.statistics, settings=state.settings
-        )
-        if state.incumbent:
-            side.offer(state.incumbent)
-        return side, stages(side)
-
-    modest = MODEST * problem.typical_weight
-    plain = stages(state)
-    fewest, counting = side_search(1, 0)
-    cheapest, shortening = side_search(modest)
     for turn in count():
-        searches = [plain] * (turn not in PLAIN_PAUSE) + [shortening, counting] * (turn >= PLAIN_PAUSE.start)
-        going = False
+        searches = []
+        if not first_split_turn <= turn < first_joint_turn:
+            searches.append(original)
+        if turn >= first_split_turn:
+            searches += [moderate.phases, via_count.phases]
+
+        all_finished = True
         for search in searches:
             try:
-                going |= next(search, False) is None
-            finally:
-                for trees in filter(None, (fewest.incumbent, cheapest.incumbent)):
-                    for taker in (state, fewest, cheapest):
-                        taker.offer(trees)
-                state.raise_bound(cheapest.bound + (via - modest) * fewest.bound)
+                phase = next(search, Phase.FINISHED)
+            finally:  # At the deadline too, what the parts have found counts for the whole.
+                _share_incumbents(state, via_count.state, moderate.state)
+                state.raise_bound(moderate.state.bound + (via_weight - moderate_weight) * via_count.state.bound)
             if state.is_solved:
                 return
-            yield
-        too_many = cheapest.incumbent and cheapest.is_proved and fewest.problem.cost(cheapest.incumbent) > fewest.cost
-        if too_many and RAISE * modest < via:
-            modest *= RAISE
-            cheapest, shortening = side_search(modest)
-        elif not going and turn >= PLAIN_PAUSE.stop:
+            all_finished &= phase is Phase.FINISHED
+            yield min(phase, Phase.ROUND)
+
+        higher_weight = settings.moderate_weight_growth * moderate_weight
+        if _uses_too_many_vias(moderate.state, via_count.state) and higher_weight < via_weight:
+            moderate_weight = higher_weight
+            moderate = _Part(state, solve, moderate_weight)
+        elif all_finished and turn >= first_joint_turn:
             return
+
+
+def _share_incumbents(original: SearchState, via_count: SearchState, moderate: SearchState) -> None:
+    for routing in (via_count.incumbent, moderate.incumbent):
+        if routing:
+            for state in (original, via_count, moderate):
+                state.offer(routing)
+
+
+def _uses_too_many_vias(moderate: SearchState, via_count: SearchState) -> bool:
+    """Return whether the optimum at the moderate weight is known, and has more vias than some other routing."""
+    if moderate.incumbent is None or not moderate.is_proved:
+        return False
+    return via_count.problem.cost(moderate.incumbent) > via_count.cost

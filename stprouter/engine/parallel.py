@@ -1,6 +1,5 @@
-"""Tasks that race on forks of one ledger."""
+"""One deterministic parallel round: several workers search at once, each on its own fork of the search state."""
 
-import contextlib
 from collections.abc import Callable, Sequence
 
 from stprouter.base.deadline import Stopped
@@ -10,19 +9,25 @@ from stprouter.engine.state import SearchState
 Task = Callable[[SearchState], object]
 
 
-def race(state: SearchState, tasks: Sequence[Task], threads: Threads) -> None:
-    def run(entry: tuple[Task, SearchState]) -> None:
-        task, fork = entry
+def run_in_parallel(state: SearchState, tasks: Sequence[Task], threads: Threads) -> None:
+    """Run each task on a fork of the state, and return when all have ended.
+
+    Of two routings of equal cost, that of the earlier task becomes the incumbent. Raise `Stopped` if the deadline has
+    passed and the problem is not solved.
+    """
+    forks = [state.fork(rank) for rank in range(len(tasks))]
+
+    def run_task(rank: int) -> None:
         try:
-            with contextlib.suppress(Stopped):
-                task(fork)
+            tasks[rank](forks[rank])
+        except Stopped:
+            pass
         except BaseException:
-            for other in forks:
-                other.deadline.stop("failed")
+            for fork in forks:
+                fork.deadline.stop("failed")
             raise
 
-    forks = [state.fork(rank) for rank in range(len(tasks))]
-    threads.map(run, zip(tasks, forks, strict=True))
-    state.end_race()
+    threads.map(run_task, range(len(tasks)))
+    state.end_round()
     if not state.is_solved:
         state.deadline.check()

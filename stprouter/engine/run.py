@@ -1,10 +1,9 @@
-"""What the searches of one command share: its options, clock, threads and statistics."""
+"""What all searches of one command share, and the supervisor that keeps them within the time limit."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable, Collection
-from contextlib import closing
 
 from stprouter.backends.lp_solver import check_solver
 from stprouter.backends.pulp_model import SolverError
@@ -17,18 +16,16 @@ from stprouter.base.threads import Threads
 from stprouter.engine.lagrangian.certificate import half_perimeter_bound
 from stprouter.engine.machine_speed import Speed
 from stprouter.engine.presolve.infeasibility import find_infeasibility
+from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.state import SearchState, credited
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import Trees
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Instance
 from stprouter.model.input_warnings import option_warnings
 from stprouter.model.options import Options, cores
-from stprouter.model.progress import Progress, Watcher
-from stprouter.solving.snapshot import SolveSnapshot
-from stprouter.solving.time_reserve import Reserve
 
 MAX_THREADS = 64
-MANY_NETS = 5_000  # From here on, building the graph takes too long to begin after the clock has stopped.
+MANY_NETS = 5_000  # From here on, building the graph takes too long to begin after the deadline.
 HIGHS_CLASH = "ortools can't load after this version of highspy; import ortools first, or `pip install highspy==1.16.1`"
 # A compilation that is cut short is not cached, so the next run is quick only after one has been left to finish.
 STILL_COMPILING = (
@@ -38,13 +35,24 @@ STILL_COMPILING = (
 
 
 class Run:
-    def __init__(self, options: Options, deadline: Deadline | None = None) -> None:
+    """The options, settings, deadline, threads, statistics and warnings of one command."""
+
+    def __init__(
+        self, options: Options, deadline: Deadline | None = None, settings: Settings = DEFAULT_SETTINGS
+    ) -> None:
         check_solver(options)
-        self.options, self.deadline = options, deadline or Deadline(options.time_limit)
+        self.options = options
+        self.settings = settings
+        self.deadline = deadline or Deadline(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
         self.speed = Speed()
         self.warnings = option_warnings(options)
+
+    @property
+    def stage(self) -> str:
+        """What the run is doing now, for the progress line."""
+        return "compiling, the first time only" if COMPILING else self.statistics.stage
 
     def open(
         self,
@@ -53,17 +61,23 @@ class Run:
         statistics: Statistics | None = None,
         left_out: Collection[str] = (),
     ) -> SearchState:
-        """A ledger for the instance, with what is known of it at a glance."""
+        """Build the graph of an instance, run presolve on it, and return the state in which its search starts.
+
+        That state is infeasible if presolve has found a proof, and otherwise has the half-perimeter bound.
+        The nets `left_out` get no tree, but their pins keep their nodes.
+        """
         if len(instance.nets) >= MANY_NETS:
             self.deadline.check()
         started = time.monotonic()
         problem = build_problem(instance, left_out)
-        state = SearchState(problem, deadline or self.deadline, statistics or self.statistics, self.options.gap)
-        if refusal := find_infeasibility(problem, left_out):
-            state.declare_infeasible(refusal)
+        deadline = deadline or self.deadline
+        state = SearchState(problem, deadline, statistics or self.statistics, self.options.gap, self.settings)
+        proof = find_infeasibility(problem, left_out)
+        if proof:
+            state.declare_infeasible(proof)
         else:
             state.raise_bound(credited(half_perimeter_bound(problem), self.options))
-            if not problem.num_nets:
+            if problem.num_nets == 0:
                 state.offer(Trees.empty(0))
         self.speed.record(problem, time.monotonic() - started)
         return state
@@ -71,57 +85,29 @@ class Run:
     def supervise(
         self,
         search: Callable[[], None],
-        read: Callable[[], SolveSnapshot],
-        watch: Watcher | None,
-        reserve: Reserve | None = None,
+        monitor: Callable[[], None],
+        has_result: Callable[[], bool],
+        deadline: Deadline | None = None,
     ) -> None:
-        """Return when the search is done or the clock has stopped. `read` gives what it has found so far.
+        """Run `search` until it is done or the deadline has passed, and call `monitor` at short intervals meanwhile.
 
-        With a `reserve`, the clock is stopped early enough to build, check and write the result.
+        If a solver fails or memory runs out, and `has_result` says that there is something to report, the run ends
+        with a warning. Any other error is raised.
         """
+        deadline = deadline or self.deadline
 
-        def look() -> None:
-            standing = read()
-            if watch:
-                watch(self._progress(standing))
-            if (
-                reserve
-                and not self.deadline.stop_reason()
-                and reserve.is_reached(standing, self.deadline.seconds_left(), self.speed.slowdown())
-            ):
-                self.deadline.stop("time-limit")
-            self.warn_if_compiling(self.deadline)
+        def monitor_and_warn() -> None:
+            monitor()
+            if COMPILING and deadline.stop_reason() == "time-limit" and STILL_COMPILING not in self.warnings:
+                self.warnings.append(STILL_COMPILING)
 
-        with closing(self.threads):
-            try:
-                supervise(search, self.deadline, look)
-            except Exception as error:
-                if isinstance(error, ImportError) and "highs" in str(error).lower():
-                    raise SolverError(HIGHS_CLASH) from None
-                snapshot = (standing := read()).search
-                failed = isinstance(error, SolverError) or is_out_of_memory(error)
-                if not (
-                    failed and (standing.constructed or (snapshot and (snapshot.incumbent or snapshot.is_infeasible)))
-                ):
-                    raise
-                self.warnings.append(
-                    f"the search ended early: {'memory ran out' if is_out_of_memory(error) else error}"
-                )
-
-    def warn_if_compiling(self, deadline: Deadline) -> None:
-        """Add a warning if this clock's time is over and a kernel is being compiled."""
-        if COMPILING and deadline.stop_reason() == "time-limit" and STILL_COMPILING not in self.warnings:
-            self.warnings.append(STILL_COMPILING)
-
-    def _progress(self, standing: SolveSnapshot) -> Progress:
-        stage = "compiling, the first time only" if COMPILING else self.statistics.stage
-        box, snapshot, cost = (
-            standing.instance,
-            standing.search,
-            standing.constructed.cost if standing.constructed else None,
-        )
-        if snapshot and snapshot.incumbent:
-            cost = int(snapshot.problem.cost(snapshot.incumbent)) * snapshot.problem.unit
-        bound = plain(snapshot.lower_bound) if snapshot and not snapshot.is_infeasible else None
-        tracks = box.tracks if isinstance(box, Box) and box.channel and (snapshot or standing.constructed) else None
-        return Progress(stage, self.deadline.elapsed(), None if cost is None else plain(cost), bound, tracks)
+        try:
+            supervise(search, deadline, monitor_and_warn)
+        except Exception as error:
+            if isinstance(error, ImportError) and "highs" in str(error).lower():
+                raise SolverError(HIGHS_CLASH) from None
+            if not (is_out_of_memory(error) or isinstance(error, SolverError)) or not has_result():
+                raise
+            cause = "memory ran out" if is_out_of_memory(error) else str(error)
+            self.warnings.append(f"the search ended early: {cause}")
+            self.deadline.stop("finished")

@@ -1,201 +1,235 @@
-"""The steps of method.py, and how long each gets. Lengths are in ticks, so that a run repeats exactly."""
+"""Divide the work of a search among the primal heuristics, the Lagrangian dual and the exact methods.
+
+All lengths are in work units, and the workers of a round don't see each other's results until it ends. So a search
+with the same seed repeats exactly, however fast each thread happens to be.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from stprouter.base.threads import ONE_THREAD, Threads
-from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK, WORK_PER_SECOND
+from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.channel.annealing import can_anneal
+from stprouter.engine.budget import Budget
 from stprouter.engine.heuristics.context import HeuristicInputs
 from stprouter.engine.heuristics.portfolio import LARGE, Portfolio
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.lagrangian.via_count import bound_by_vias
 from stprouter.engine.methods import hanani_tutte
-from stprouter.engine.methods.maxsat import Crossed
-from stprouter.engine.methods.target_cost import Prover
-from stprouter.engine.parallel import Task, race
+from stprouter.engine.parallel import Task, run_in_parallel
+from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState, credited
-from stprouter.engine.subproblem import search_part
-from stprouter.model.options import Options
+from stprouter.engine.strategy import ExactMethod, Role, Strategy
+from stprouter.engine.subproblem import solve_subproblem
 from stprouter.steiner.future_costs import future_cost_work, make_future_costs
 
-TRACK_TRIES, TRY_SIZE = 16, 30_000  # further tries at a channel's tracks before prices: one per nets x nodes
-SIDES_EFFORT = 3.0  # on one layer, for refuting by the sides on which wires pass
-LABELS_A_TICK = 200  # nets x nodes, for a first guess at a sweep's length
-FIRST_STEPS, FIRST_PRICING = 300, 6 * WORK_PER_SECOND  # the first climb takes no more steps, nor ticks
-FIRST_ROUND, LONGEST_ROUND = 0.4 * WORK_PER_SECOND, 3 * WORK_PER_SECOND  # the exact search alone gets longer rounds
-LONGEST_EXACT, LONGEST_OFFER = (
-    1e4 * WORK_PER_SECOND,
-    12 * WORK_PER_SECOND,
-)  # for the exact search; offered to one that isn't ready
-FIRST_EXACT = 5 * WORK_PER_SECOND  # the least for one that may end the search
-FIRST_SWEEPS = 400  # the most in the first round, so that a small box gets to the exact search soon
-SHORT_SWEEP = 400  # ticks; a shorter one takes about as long as this, in Python, so an exact search would wait for it
-GROWTH = 3  # from round to round; CP-SAT starts afresh in each
-GUIDE_SHARE = 0.85  # of the prices, in the guides for negotiation
-FIRST_SHARE, GAINING_SHARE, LEAST_SHARE = 0.5, 0.7, 0.1  # of the first lane, for pricing
-USEFUL = 0.03  # of the gap: what a turn of pricing must close to count as gaining
-FAR = 0.05  # of the bound: the most that counts as the gap there
-PATIENCE, PATIENT_SWEEPS = 3 * WORK_PER_SECOND, 100  # the least without a gain after which `--method heuristic` ends
-PATIENT_FACTOR = 3  # it also goes on to this multiple of the time of its last gain
-
-Exact = Callable[
-    [SearchState, HeuristicInputs, float], float
-]  # searches for some effort, and returns what is left of it
+FIRST_RANDOM_STREAM = 2  # of the workers; the lower ones are for the exact methods and for subproblems
+MIN_WORKERS = 2  # With one thread they take turns, so that one and two threads give the same result.
 
 
-class Steps:
-    """Each net of the ledger's problem must be wirable on its own."""
+@dataclass(frozen=True)
+class Round:
+    """The plan for one round."""
 
-    def __init__(self, state: SearchState, options: Options, threads: Threads) -> None:
-        self.state, self.options, self.threads = state, options, threads
-        self.problem = problem = state.problem
-        lanes = range(2, max(2, threads.size) + 2)
-        self.portfolios = [Portfolio(options.seed, lane, partial(search_part, options=options)) for lane in lanes]
-        self.prover = Prover(problem, options)
-        self.crossed = Crossed(problem, options.seed)
-        self.price_search: LagrangianDual | None = None
-        self.pricing_share = FIRST_SHARE
-        self.labels = problem.num_nets * problem.num_nodes
-        self.tries = 1 + min(TRACK_TRIES, self.labels // TRY_SIZE) if can_anneal(problem) else 1
+    work: float  # for each worker
+    exact_method: ExactMethod | None = None
+
+
+class Schedule:
+    """The phases of one search. `Search` calls them in their order."""
+
+    def __init__(self, state: SearchState, run: Run, strategy: Strategy, budget: Budget) -> None:
+        problem = state.problem
+        self.state = state
+        self.strategy = strategy
+        self.work_limit = state.work_done + budget.work
+        self.settings = state.settings.schedule
+        # With several threads, the work done in the last round depends on when they stop. Probes must count it exactly.
+        self.threads = ONE_THREAD if strategy.role is Role.PROBE else run.threads
+        self.exact_methods = strategy.exact_methods()
+        self.portfolios = self._create_portfolios()
+        self.dual: LagrangianDual | None = None
+        self.subgradient_share = self.settings.first_subgradient_share
+
+        size = problem.num_nets * problem.num_nodes
+        self.attempts_left = 1
+        if can_anneal(problem):
+            self.attempts_left += min(self.settings.max_extra_attempts, size // self.settings.size_per_attempt)
+        # A small instance is routed once, with exact trees. A large one needs all workers and no tables.
+        is_small = size < LARGE and self.attempts_left == 1
+        self.first_portfolios = self.portfolios[:1] if is_small else self.portfolios
         with state.statistics.timing("first routing"):
-            guided = self.labels < LARGE and self.tries == 1 and not state.hint  # exact trees are slow to mend with
-            future_costs = make_future_costs(problem, problem.weight if guided else None, threads.map)
-        self.inputs = HeuristicInputs(
-            np.zeros(problem.num_slots), future_costs, future_costs, self.labels // LABELS_A_TICK + 1
-        )
+            weights = problem.weight if is_small and not state.hint else None
+            future_costs = make_future_costs(problem, weights, self.threads.map)
+        work_per_pass = size // self.settings.size_per_work + 1
+        self.inputs = HeuristicInputs(np.zeros(problem.num_slots), future_costs, future_costs, work_per_pass)
 
-    def find_first_routing(self) -> Iterator[None]:
-        lanes = self.portfolios if self.labels >= LARGE or self.tries > 1 else self.portfolios[:1]
-        for _ in range(self.tries):
-            if self.state.incumbent is None or all(own.tracks.applies(self.state) for own in lanes):
-                with self.state.statistics.timing("first routing"):
-                    race(self.state, [partial(own.first_routing, inputs=self.inputs) for own in lanes], self.threads)
-                yield
-        if self.state.incumbent is None and self.options.method == "auto" and hanani_tutte.applies(self.problem):
-            with self.state.statistics.timing("sides"):
-                hanani_tutte.refute_by_sides(self.state, SIDES_EFFORT)
+    def _create_portfolios(self) -> list[Portfolio]:
+        options = self.strategy.options
+        workers = max(MIN_WORKERS, self.threads.size)
+        solver = partial(solve_subproblem, options=options)
+        return [Portfolio(options.seed, FIRST_RANDOM_STREAM + worker, solver) for worker in range(workers)]
 
-    def find_first_prices(self) -> None:
-        problem, state = self.problem, self.state
+    def wants_first_routing(self) -> bool:
+        """Return whether to make another attempt. Annealing goes on even with an incumbent, as it shortens wires."""
+        if self.attempts_left == 0:
+            return False
+        state = self.state
+        return state.incumbent is None or all(portfolio.tracks.applies(state) for portfolio in self.first_portfolios)
+
+    def find_first_routing(self) -> None:
+        """Make one quick attempt at a routing."""
+        self.attempts_left -= 1
+        tasks = [partial(portfolio.first_routing, inputs=self.inputs) for portfolio in self.first_portfolios]
+        with self.state.statistics.timing("first routing"):
+            run_in_parallel(self.state, tasks, self.threads)
+
+    def test_planarity(self) -> None:
+        """Try to prove by the Hanani-Tutte relaxation that two nets must cross."""
+        with self.state.statistics.timing("sides"):
+            hanani_tutte.refute_by_sides(self.state, self.settings.hanani_tutte_time)
+
+    def compute_lagrangian_bound(self) -> None:
+        """Run the volume algorithm from zero multipliers, and raise the lower bound."""
+        state = self.state
+        problem = state.problem
         with state.statistics.timing("prices"):
             if not self.inputs.future_costs.subset_counts.any():
-                self.inputs = replace(
-                    self.inputs, future_costs=make_future_costs(problem, problem.weight, self.threads.map)
-                )
-            self.price_search = LagrangianDual(problem, self.inputs.future_costs, state.deadline, self.threads)
-            self.price_search.run_volume_algorithm(FIRST_STEPS, state.cutoff, FIRST_PRICING)
-            state.statistics.count("lagrangian_work", int(self.price_search.work))
-            self._take_prices(state, self.price_search, self.threads)
+                future_costs = make_future_costs(problem, problem.weight, self.threads.map)
+                self.inputs = replace(self.inputs, future_costs=future_costs)
+            self.dual = LagrangianDual(problem, self.inputs.future_costs, state.deadline, self.threads)
+            work = min(self.settings.first_lagrangian_work, self._work_left())
+            self.dual.run_volume_algorithm(self.settings.first_iterations, state.cutoff, work)
+            state.statistics.count("lagrangian_work", int(self.dual.work))
+            self._adopt_multipliers(state, self.dual, self.threads)
 
-    def count_vias(self) -> None:
-        if not self.state.is_solved:
-            with self.state.statistics.timing("prices"):
-                bound_by_vias(self.state, self.threads, self.options)
+    def compute_via_bound(self) -> None:
+        """Raise the lower bound by the vias that the order of the pins forces."""
+        with self.state.statistics.timing("prices"):
+            bound_by_vias(self.state, self.threads, self.strategy.options)
 
-    def rounds(self) -> Iterator[tuple[float, Exact | None]]:
-        """The length of each round, and the exact search that takes part, until the ledger is settled."""
-        state, heuristic = self.state, self.options.method == "heuristic"
-        work, done, last_gain = min(FIRST_ROUND, FIRST_SWEEPS * self.inputs.work_per_pass), 0.0, 0.0
-        while not state.is_solved:
-            before, turns = (state.cost, state.bound), self.prover.turns
-            if self.options.method == "auto" and (done or self.crossed.tiny) and self.crossed.takes_turn():
-                yield self.crossed.effort / DETERMINISTIC_SECONDS_PER_WORK, self._cross
-            elif done and not heuristic and self.prover.ready(state, DETERMINISTIC_SECONDS_PER_WORK * work):
-                work = max(work, FIRST_EXACT if self.prover.is_near(state) else 0)
-                yield work, self._prove
-            else:
-                yield min(work, LONGEST_ROUND), None
-            done += min(work, LONGEST_ROUND)
-            work = max(FIRST_ROUND, min(GROWTH * work, LONGEST_EXACT if self.prover.turns > turns else LONGEST_OFFER))
-            last_gain = last_gain if (state.cost, state.bound) == before else done
-            patience = max(PATIENCE, PATIENT_SWEEPS * self.inputs.work_per_pass)
-            if heuristic and done > PATIENT_FACTOR * last_gain + patience:
+    def rounds(self) -> Iterator[Round]:
+        """Yield the plan of each round, until the problem is solved or the search gives up."""
+        state = self.state
+        settings = self.settings
+        offered = min(settings.first_round_work, settings.first_round_passes * self.inputs.work_per_pass)
+        elapsed = 0.0
+        last_gain = 0.0
+        while not state.is_solved and self._work_left() > 0:
+            before = (state.cost, state.bound)
+            plan = self._plan_round(offered, is_first_round=elapsed == 0)
+            yield replace(plan, work=min(plan.work, self._work_left()))
+
+            max_offered = settings.max_offered_work
+            if plan.exact_method and plan.exact_method.lengthens_rounds:
+                offered = plan.work
+                max_offered = settings.max_exact_round_work
+            elapsed += min(offered, settings.max_heuristic_round_work)
+            offered = max(settings.first_round_work, min(settings.round_growth * offered, max_offered))
+            if (state.cost, state.bound) != before:
+                last_gain = elapsed
+            patience = max(settings.patience_work, settings.patience_passes * self.inputs.work_per_pass)
+            if self.strategy.is_heuristic and elapsed > settings.patience_factor * last_gain + patience:
                 return
 
-    def race_heuristics_and_exact_search(self, work: float, exact: Exact | None) -> None:
-        """The first lane also refines the prices. The last one proves, and then has the first claim in a tie."""
-        self.state.statistics.stage = "negotiation"
-        moves = _heuristic_work_beside_exact(work, self.inputs) if exact else work
-        tasks: list[Task] = [
-            partial(_run_heuristics, portfolio, inputs=self.inputs, work=moves) for portfolio in self.portfolios
-        ]
-        tasks[0] = partial(self._price_and_improve, work=moves)
-        if exact:
-            tasks = [partial(self._search_and_improve, exact=exact, inputs=self.inputs, work=work), *tasks[:-1]]
-        race(self.state, tasks, self.threads)
+    def _plan_round(self, offered: float, is_first_round: bool) -> Round:
+        for method in self.exact_methods:
+            work = method.request_work(self.state, offered, is_first_round)
+            if work is not None:
+                return Round(work, method)
+        return Round(min(offered, self.settings.max_heuristic_round_work))
 
-    def _cross(self, state: SearchState, inputs: HeuristicInputs, effort: float) -> float:
-        return self.crossed.prove(state, effort, partial(self.portfolios[-1].complete, state, inputs))
+    def _work_left(self) -> float:
+        return self.work_limit - self.state.work_done
 
-    def _prove(self, state: SearchState, inputs: HeuristicInputs, effort: float) -> float:
-        return self.prover.prove(state, effort)
+    def run_round(self, plan: Round) -> None:
+        """Run one round on all workers.
 
-    def _take_prices(self, state: SearchState, search: LagrangianDual, threads: Threads) -> None:
-        problem, price = self.problem, search.multipliers
-        prices = evaluate_bound(problem, price, state.deadline, threads)
-        refuted = prices.bound > problem.max_cost  # which leaves no arc for an LP
-        state.raise_bound(prices.bound if refuted else credited(prices.bound, self.options), prices)
-        if not state.is_solved:
-            future_costs = make_future_costs(
-                problem, problem.weights_with_multipliers(GUIDE_SHARE * price), threads.map
-            )
-            self.inputs = HeuristicInputs(
-                price, self.inputs.future_costs, future_costs, max(1, search.work_per_iteration // 2)
-            )
-
-    def _price_and_improve(self, state: SearchState, work: float) -> None:
-        """In spells, so that a long round doesn't put the prices off."""
-        spells = math.ceil(work / LONGEST_OFFER)
-        for _ in range(spells):
-            if not state.is_solved:
-                self._spell(state, work / spells)
-
-    def _spell(self, state: SearchState, work: float) -> None:
-        search, portfolio = self.price_search, self.portfolios[0]
-        assert search
-        pricing = self.pricing_share * work if search.bound_estimate <= state.cutoff else 0
-        _run_heuristics(portfolio, state, self.inputs, (work - pricing) / 2)
-        if pricing and not state.is_solved:
-            before = search.bound_estimate
-            work_before = search.work
-            with state.statistics.timing("prices", announce=False):
-                search.refine(state.cutoff, pricing + future_cost_work(self.inputs.future_costs), state.deadline)
-                state.statistics.count("lagrangian_work", int(search.work - work_before))
-                if search.bound_estimate > before:
-                    self._take_prices(state, search, ONE_THREAD)
-            gaining = search.bound_estimate - before > USEFUL * min(
-                state.cost - before, max(FAR * before, self.problem.typical_weight)
-            )
-            self.pricing_share = GAINING_SHARE if gaining else max(LEAST_SHARE, self.pricing_share / 2)
-        _run_heuristics(portfolio, state, self.inputs, (work - pricing) / 2)
-
-    def _search_and_improve(self, state: SearchState, exact: Exact, inputs: HeuristicInputs, work: float) -> None:
-        """Run the exact method, and give the work that it leaves to the primal heuristics.
-
-        This must not read `self.guidance`, which another thread may replace during the round.
+        All workers run primal heuristics, and the first also runs the subgradient method. If the round has an exact
+        method, that takes the place of the last worker, and its routing wins a tie.
         """
-        work_left = exact(state, inputs, DETERMINISTIC_SECONDS_PER_WORK * work) / DETERMINISTIC_SECONDS_PER_WORK
+        self.state.statistics.stage = "negotiation"
+        inputs = self.inputs
+        work = self._work_beside_exact_method(plan.work, inputs) if plan.exact_method else plan.work
+        tasks: list[Task] = [partial(self._improve_both_bounds, work=work)]
+        tasks += [partial(_run_heuristics, portfolio, inputs=inputs, work=work) for portfolio in self.portfolios[1:]]
+        if plan.exact_method:
+            exact_task = partial(self._run_exact_method, method=plan.exact_method, inputs=inputs, work=plan.work)
+            tasks = [exact_task, *tasks[:-1]]
+        run_in_parallel(self.state, tasks, self.threads)
+
+    def _run_exact_method(self, state: SearchState, method: ExactMethod, inputs: HeuristicInputs, work: float) -> None:
+        """Run an exact method, and give the work that it leaves to the primal heuristics.
+
+        This must not read `self.inputs`, which the first worker may replace during the round.
+        """
+        portfolio = self.portfolios[-1]
+        complete = partial(portfolio.complete, state, inputs)
+        seconds_left = method.search(state, DETERMINISTIC_SECONDS_PER_WORK * work, complete)
+        work_left = seconds_left / DETERMINISTIC_SECONDS_PER_WORK
         state.statistics.count("exact_work", round(work - work_left))
-        _run_heuristics(self.portfolios[-1], state, inputs, _heuristic_work_beside_exact(work_left, inputs))
+        _run_heuristics(portfolio, state, inputs, self._work_beside_exact_method(work_left, inputs))
+
+    def _work_beside_exact_method(self, work: float, inputs: HeuristicInputs) -> float:
+        """Return the work for the heuristics, which is less on a small problem, so that no exact method waits."""
+        return work * min(1, inputs.work_per_pass / self.settings.min_work_per_pass)
+
+    def _improve_both_bounds(self, state: SearchState, work: float) -> None:
+        """Alternate the heuristics with the subgradient method, in slices short enough that neither has to wait."""
+        assert self.dual is not None
+        slices = math.ceil(work / self.settings.max_offered_work)
+        for _ in range(slices):
+            if state.is_solved:
+                return
+            slice_work = work / slices
+            can_gain = self.dual.bound_estimate <= state.cutoff
+            subgradient_work = self.subgradient_share * slice_work if can_gain else 0
+            heuristic_work = (slice_work - subgradient_work) / 2
+            _run_heuristics(self.portfolios[0], state, self.inputs, heuristic_work)
+            if subgradient_work > 0 and not state.is_solved:
+                self._refine_multipliers(state, self.dual, subgradient_work)
+            _run_heuristics(self.portfolios[0], state, self.inputs, heuristic_work)
+
+    def _refine_multipliers(self, state: SearchState, dual: LagrangianDual, work: float) -> None:
+        """Run the subgradient method, and give it a larger share of the next slice if it has gained much."""
+        settings = self.settings
+        estimate_before = dual.bound_estimate
+        work_before = dual.work
+        with state.statistics.timing("prices", announce=False):
+            dual.refine(state.cutoff, work + future_cost_work(self.inputs.future_costs), state.deadline)
+            state.statistics.count("lagrangian_work", int(dual.work - work_before))
+            if dual.bound_estimate > estimate_before:
+                self._adopt_multipliers(state, dual, ONE_THREAD)
+        max_gap = max(settings.max_relative_gap * estimate_before, state.problem.typical_weight)
+        gap = min(state.cost - estimate_before, max_gap)
+        if dual.bound_estimate - estimate_before > settings.useful_gain * gap:
+            self.subgradient_share = settings.subgradient_share_after_gain
+        else:
+            self.subgradient_share = max(settings.min_subgradient_share, self.subgradient_share / 2)
+
+    def _adopt_multipliers(self, state: SearchState, dual: LagrangianDual, threads: Threads) -> None:
+        """Turn the best multipliers into a valid lower bound, and hand them to the heuristics."""
+        problem = state.problem
+        multipliers = dual.multipliers
+        lagrangian = evaluate_bound(problem, multipliers, state.deadline, threads)
+        is_infeasible = lagrangian.bound > problem.max_cost
+        bound = lagrangian.bound if is_infeasible else credited(lagrangian.bound, self.strategy.options)
+        state.raise_bound(bound, lagrangian)
+        if state.is_solved:
+            return
+        weights = problem.weights_with_multipliers(self.settings.multiplier_share_in_future_costs * multipliers)
+        future_costs = make_future_costs(problem, weights, threads.map)
+        work_per_pass = max(1, dual.work_per_iteration // 2)
+        self.inputs = HeuristicInputs(multipliers, self.inputs.future_costs, future_costs, work_per_pass)
 
 
 def _run_heuristics(portfolio: Portfolio, state: SearchState, inputs: HeuristicInputs, work: float) -> None:
-    """Run the primal heuristics for about `ticks` work units, and add the work that they did to the statistics."""
-    work = portfolio.improve(state, inputs, work)
-    state.statistics.count("heuristic_work", int(work))
-
-
-def _heuristic_work_beside_exact(work: float, inputs: HeuristicInputs) -> float:
-    """Return the work units that the heuristics get out of `ticks`, in a round with an exact method.
-
-    On a small problem a work unit of the heuristics takes longer, so they get fewer.
-    """
-    return work * min(1, inputs.work_per_pass / SHORT_SWEEP)
+    work_done = portfolio.improve(state, inputs, work)
+    state.statistics.count("heuristic_work", int(work_done))

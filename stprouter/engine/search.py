@@ -1,31 +1,99 @@
-"""The method, from top to bottom. It yields after each stage, so that a caller may interleave several searches."""
+"""The entry point of the engine.
+
+The engine solves the Steiner tree packing problem on a graph whose resources have capacities. Boxes, channels, networks
+and windows of a chip all become such a graph, and all are solved by the same `Search`.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
-from stprouter.base.threads import Threads
-from stprouter.engine.objective_split import dear_via, split_stages
+from stprouter.engine.budget import UNLIMITED, Budget, Phase
+from stprouter.engine.lagrangian.certificate import certificate_of
+from stprouter.engine.objective_split import search_with_split_objective
+from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState
-from stprouter.engine.strategy import is_tiny
-from stprouter.model.options import Options
+from stprouter.engine.strategy import Role, Strategy
 
 
-def stages(state: SearchState, options: Options, threads: Threads) -> Iterator[None]:
-    plain = partial(method, options=options, threads=threads)
-    return split_stages(state, plain) if dear_via(state.problem) and not is_tiny(state.problem) else plain(state)
+class Search:
+    """A search that improves the incumbent and the lower bound of a state until they meet.
 
+    Either call `run`, or call `step` repeatedly to interleave several searches. Both raise `Stopped` at the deadline,
+    and the state then holds all that has been established. Each net must be routable on its own, which presolve checks.
+    """
 
-def method(state: SearchState, options: Options, threads: Threads) -> Iterator[None]:
-    if state.is_solved:  # by a refusal, when the ledger was opened
-        return
-    state.deadline.check()  # Loading numba after the stop would only delay the result.
-    from stprouter.engine.schedule import Steps  # loads numba, which a refusal never needs
+    def __init__(self, state: SearchState, run: Run, role: Role = Role.MAIN, budget: Budget = UNLIMITED) -> None:
+        self.state = state
+        self.role = role
+        self.budget = budget
+        self._run = run
+        if self._strategy(state).allows("objective-split"):
+            self._phases = search_with_split_objective(state, self._solve)
+        else:
+            self._phases = self._solve(state)
 
-    steps = Steps(state, options, threads)
-    yield from steps.find_first_routing()
-    if not state.is_solved:
-        steps.find_first_prices()
-        steps.count_vias()
-    for work, exact in steps.rounds():
-        yield
-        steps.race_heuristics_and_exact_search(work, exact)
+    def _solve(self, state: SearchState) -> Iterator[Phase]:
+        """Run the whole method, and yield after each phase unless it was the last one."""
+        if state.is_solved:
+            return
+        state.deadline.check()
+        from stprouter.engine.schedule import Schedule  # This loads numba, which presolve does not need.
+
+        strategy = self._strategy(state)
+        schedule = Schedule(state, self._run, strategy, self.budget)
+
+        # PathFinder looks for a first incumbent.
+        while schedule.wants_first_routing():
+            schedule.find_first_routing()
+            yield Phase.FIRST_ROUTING
+
+        # On a single layer, the nets may have to cross for a topological reason.
+        if state.incumbent is None and strategy.allows("hanani-tutte"):
+            schedule.test_planarity()
+
+        # The volume algorithm finds Lagrange multipliers, which give a lower bound and guide the heuristics.
+        if not state.is_solved:
+            schedule.compute_lagrangian_bound()
+        if not state.is_solved and strategy.allows("via-count"):
+            schedule.compute_via_bound()
+
+        # In rounds of growing length, an exact method runs beside the heuristics and the subgradient method.
+        completed = Phase.LAGRANGIAN_BOUND
+        for next_round in schedule.rounds():
+            yield completed
+            schedule.run_round(next_round)
+            completed = Phase.ROUND
+
+    def step(self) -> Phase:
+        """Run one phase and return it, or return `Phase.FINISHED` if the search has nothing more to do after it."""
+        return next(self._phases, Phase.FINISHED)
+
+    def run(self) -> None:
+        """Search until the problem is solved, the budget is spent, or the heuristics alone find nothing more."""
+        rounds = 0
+        while rounds < self.budget.rounds:
+            phase = self.step()
+            if phase >= self.budget.last_phase:
+                return
+            if phase is Phase.ROUND:
+                rounds += 1
+
+    def certify(self) -> None:
+        """Try to replace a finished proof by search with a branch-and-price tree, which the checker can confirm."""
+        state = self.state
+        snapshot = state.snapshot()
+        if not state.is_solved or not self._strategy(state).allows("branch-and-price"):
+            return
+        _, rests_on = certificate_of(snapshot)
+        if rests_on != "search":
+            return
+        from stprouter.engine.methods.branch_and_price import branching_proof  # This loads numba.
+
+        with state.statistics.timing("certificate"):
+            proof = branching_proof(snapshot, self._run.deadline, self._run.options.certify)
+        if proof:
+            state.raise_bound(proof.bound, witness=proof)
+
+    def _strategy(self, state: SearchState) -> Strategy:
+        return Strategy(state.problem, self._run.options, self.role, state.settings)

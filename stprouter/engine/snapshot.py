@@ -1,4 +1,4 @@
-"""What a search establishes, as values."""
+"""What a search has established, as immutable values. Costs and bounds are in the units of the problem's weights."""
 
 from __future__ import annotations
 
@@ -17,21 +17,21 @@ from stprouter.model.box import Instance
 
 @dataclass(frozen=True)
 class LagrangianBound:
-    """Prices with the exact bound that they give."""
+    """Lagrange multipliers, with the valid lower bound that they give."""
 
     multipliers: Floats
     bound: float
-    net_bounds: list[float]
-    dual_ascents: dict[int, list[tuple[int, float]]]  # the dual ascent of each net that is too large for a table
+    net_bounds: list[float]  # for each net, a lower bound on its cheapest tree at the weights plus the multipliers
+    dual_ascents: dict[int, list[tuple[int, float]]]  # the steps for each net that has too many pins for an exact tree
 
     @cached_property
     def count(self) -> int:
-        """The number of prices that are not zero, which a certificate lists."""
+        """The number of multipliers that are not zero, which a certificate lists."""
         return int(np.count_nonzero(self.multipliers))
 
 
 class CertifiedBound(NamedTuple):
-    """A bound that takes more than one set of prices, with its certificate."""
+    """A lower bound that needs more than one set of multipliers, with its certificate as a result file has it."""
 
     bound: float
     certificate: dict[str, Any]
@@ -39,31 +39,35 @@ class CertifiedBound(NamedTuple):
 
 @dataclass(frozen=True)
 class InfeasibilityProof:
-    """A plain reason that there is no routing."""
+    """A reason that there is no routing, which presolve has found without a search."""
 
-    reason: str
-    nets: list[str]  # these alone can't be routed together; a net that is cut off comes first
+    reason: str  # a sentence for the user
+    nets: list[str]  # these nets alone cannot be routed together; a net that is cut off comes first
     places: list[Any]  # the points where they collide
-    certificate: dict[str, Any]
+    certificate: dict[str, Any]  # as a result file has it
     any_tracks: bool = False  # it holds for this channel with every number of tracks
-    crowd: tuple[list[str], int] | None = None  # all nets that it is about, and how many of them fit
+    crowd: tuple[list[str], int] | None = None  # for an overfull line: all nets that cross it, and how many of them fit
 
 
 @dataclass(frozen=True)
 class SearchSnapshot:
-    """A ledger at one moment. All of it is about `problem` alone: that box, at that height, with that rounding."""
+    """A search state at one moment. `SearchState` describes the fields.
+
+    All of it is about `problem` alone: about that box, with that number of tracks and that rounding of the weights.
+    """
 
     problem: Problem
     incumbent: Trees | None
-    bound: float  # in the problem's units; infinite if there is no routing
+    bound: float  # infinite if there is no routing
     lagrangian: LagrangianBound | None
     infeasibility: InfeasibilityProof | None
     least_overflow: Trees | None
     certified_bound: CertifiedBound | None
-    draft: Trees | None = None  # from an unfinished rip-up and reroute, if better than `closest`; some may be empty
+    draft: Trees | None = None  # from an unfinished PathFinder pass, if better than `least_overflow`; some may be empty
 
     @property
     def instance(self) -> Instance:
+        """The box or network from which the problem was built."""
         assert self.problem.source is not None
         return self.problem.source
 
@@ -73,5 +77,5 @@ class SearchSnapshot:
 
     @property
     def lower_bound(self) -> Fraction:
-        """In the box's own costs. It holds for the true weights, as they are only ever rounded down."""
+        """The bound in the instance's own costs. It holds for the true weights, since they are only rounded down."""
         return int(self.bound) * self.problem.unit

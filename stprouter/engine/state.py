@@ -1,4 +1,8 @@
-"""What a search has established so far. It is true at every moment, so a run may stop at any."""
+"""The state of a search: its incumbent and its lower bound.
+
+Methods write what they find to the state, and return nothing. The state is valid at every moment, so a run may stop
+at any time and still report a true result.
+"""
 
 from __future__ import annotations
 
@@ -14,19 +18,21 @@ from stprouter.graph.problem import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.pathfinder.unfinished_pass import Draft
 
-EARLIER = -1  # the rank of whatever was found outside the present race
+BEFORE_ROUND = -1  # the rank of whatever was found before the present parallel round, which wins every tie
+WORK_COUNTERS = ("lagrangian_work", "heuristic_work", "exact_work")
 
 
 def credited(bound: float, options: Options) -> float:
-    """What counts of a bound that needed no LP. Branch-and-cut, as a method, takes the last step itself."""
-    return bound - (options.method == "branch-and-cut")
+    """Return what counts of a bound that needed no LP. `--method branch-and-cut` takes the last step itself."""
+    return bound - 1 if options.method == "branch-and-cut" else bound
 
 
 class SearchState:
-    """The best routing and the best bound, in units of the problem's weights.
+    """The incumbent and the lower bound of one problem, in the units of its weights.
 
-    Searches that race each write to a fork. A fork passes its findings on but never sees the others', and of
-    two equal routings the lower rank wins, so the outcome doesn't depend on which thread was faster.
+    In a parallel round, each worker writes to a fork of the state. A fork passes what it finds on to its parent, but
+    never sees what the other forks find. Of two equal routings, that of the fork with the lower rank wins. So the
+    outcome does not depend on which thread was faster.
     """
 
     def __init__(
@@ -37,118 +43,151 @@ class SearchState:
         gap: float = 0.0,
         settings: Settings = DEFAULT_SETTINGS,
     ) -> None:
+        self.problem = problem
+        self.deadline = deadline
+        self.statistics = statistics
+        self.gap = gap  # the relative gap at which the search may end
         self.settings = settings
-        self.problem, self.deadline, self.statistics, self.gap = problem, deadline, statistics, gap
         self.lock = threading.RLock()
+
         self.incumbent: Trees | None = None
-        self.cost = math.inf
-        self.bound = 0.0  # infinite once the box is proved unroutable
-        self.lagrangian: LagrangianBound | None = None  # those with the best bound
-        self.certified_bound: CertifiedBound | None = None
-        self.least_overflow: Trees | None = None  # until there is a routing: the trees that overlap least
-        self.overflow = math.inf
+        self.cost = math.inf  # of the incumbent
+        self.least_overflow: Trees | None = None  # until there is an incumbent: the trees with the least overflow
+        self.overflow = math.inf  # of those trees
+        self.hint: Trees | None = None  # trees for PathFinder to start from, of which some may be empty
         self.draft = Draft()  # shared with the forks
-        self.hint: Trees | None = None  # to negotiate on from; some may be empty
+
+        self.bound = 0.0  # infinite once the problem is proved infeasible
+        self.lagrangian: LagrangianBound | None = None  # the best so far
+        self.certified_bound: CertifiedBound | None = None  # the best so far
         self.infeasibility: InfeasibilityProof | None = None
-        self.rank = self.holder = EARLIER
-        self.parent: SearchState | None = None
-        self.forks: list[SearchState] = []
+
+        self._rank = BEFORE_ROUND
+        self._rank_of_best = BEFORE_ROUND  # of the fork that found the incumbent, or the trees of least overflow
+        self._parent: SearchState | None = None
+        self._forks: list[SearchState] = []
+
+    def for_problem(self, problem: Problem) -> SearchState:
+        """Return an empty state for an auxiliary problem, with the same deadline, statistics and settings."""
+        return SearchState(problem, self.deadline, self.statistics, settings=self.settings)
 
     @property
     def is_proved(self) -> bool:
+        """Whether the incumbent is optimal, or the problem infeasible."""
         return self.bound >= self.cost
 
     @property
     def cutoff(self) -> float:
-        """Any bound above this ends the search."""
+        """The greatest cost of a routing that is still of interest. Any bound above it ends the search."""
         if self.incumbent is None:
             return self.problem.max_cost
         return min(self.cost, math.ceil(self.cost * (1 - self.gap))) - 1
 
     @property
     def is_solved(self) -> bool:
+        """Whether the incumbent is within the requested gap, or the problem is infeasible."""
         return self.bound > self.cutoff
 
+    @property
+    def work_done(self) -> int:
+        """The work units that have been counted in this state's statistics."""
+        return sum(self.statistics.counts[name] for name in WORK_COUNTERS)
+
     def snapshot(self) -> SearchSnapshot:
-        """All that is established, in one piece, though the search may still be writing."""
+        """Return a consistent copy of all that is established. Any thread may call this at any time."""
         with self.lock:
-            bound = min(self.bound, self.cost)
-            draft = None if self.incumbent else self.draft.if_better_than(self.overflow)
             return SearchSnapshot(
-                self.problem,
-                self.incumbent,
-                bound,
-                self.lagrangian,
-                self.infeasibility,
-                self.least_overflow,
-                self.certified_bound,
-                draft,
+                problem=self.problem,
+                incumbent=self.incumbent,
+                bound=min(self.bound, self.cost),
+                lagrangian=self.lagrangian,
+                infeasibility=self.infeasibility,
+                least_overflow=self.least_overflow,
+                certified_bound=self.certified_bound,
+                draft=None if self.incumbent else self.draft.if_better_than(self.overflow),
             )
 
-    def declare_infeasible(self, refusal: InfeasibilityProof) -> None:
-        with self.lock:
-            self.infeasibility = refusal
-            self.raise_bound(math.inf)
-
-    def fork(self, rank: int) -> SearchState:
-        fork = SearchState(self.problem, self.deadline.child(), self.statistics, self.gap, self.settings)
-        fork.incumbent, fork.cost, fork.bound, fork.lagrangian = self.incumbent, self.cost, self.bound, self.lagrangian
-        fork.least_overflow, fork.overflow, fork.rank, fork.parent = self.least_overflow, self.overflow, rank, self
-        fork.hint = self.hint
-        fork.draft = self.draft
-        self.forks.append(fork)
-        return fork
-
-    def end_race(self) -> None:
-        self.forks, self.holder = [], EARLIER
-
-    def offer(self, trees: Trees, rank: int = EARLIER) -> None:
-        """Take a routing, if it is the best yet."""
+    def offer(self, trees: Trees, rank: int = BEFORE_ROUND) -> None:
+        """Make a feasible routing the incumbent, if it is the best so far."""
         cost = self.problem.cost(trees)
         with self.lock:
-            if (cost, rank) < (self.cost, self.holder):
-                self.incumbent, self.cost, self.holder = trees, cost, rank
-                self._call_off()
-        if self.parent:
-            self.parent.offer(trees, self.rank)
+            if (cost, rank) < (self.cost, self._rank_of_best):
+                self.incumbent = trees
+                self.cost = cost
+                self._rank_of_best = rank
+                self._stop_useless_forks()
+        if self._parent:
+            self._parent.offer(trees, self._rank)
 
-    def suggest(self, trees: Trees, broken: Collection[int] = ()) -> None:
-        """Take trees from elsewhere. Unless they are a routing, they are a hint, without the nets that can't stand."""
-        unfit = {*self.problem.nets_on_forbidden_nodes(trees).tolist(), *broken}
-        if unfit or self.problem.overused(trees).any():
-            self.hint = Trees.of([tree[: 0 if net in unfit else None] for net, tree in enumerate(trees.split())])
-        else:
-            self.offer(trees)
-
-    def offer_with_overflow(self, trees: Trees, rank: int = EARLIER) -> None:
-        """Take trees that may overlap."""
-        overlap = int(self.problem.overflow_by_net(trees).sum())
-        if not overlap:
+    def offer_with_overflow(self, trees: Trees, rank: int = BEFORE_ROUND) -> None:
+        """Offer a tree for each net, where the trees may exceed the capacities."""
+        overflow = int(self.problem.overflow_by_net(trees).sum())
+        if overflow == 0:
             self.offer(trees, rank)
             return
         with self.lock:
-            if self.incumbent is None and (overlap, rank) < (self.overflow, self.holder):
-                self.least_overflow, self.overflow, self.holder = trees, overlap, rank
-        if self.parent:
-            self.parent.offer_with_overflow(trees, self.rank)
+            if self.incumbent is None and (overflow, rank) < (self.overflow, self._rank_of_best):
+                self.least_overflow = trees
+                self.overflow = overflow
+                self._rank_of_best = rank
+        if self._parent:
+            self._parent.offer_with_overflow(trees, self._rank)
+
+    def suggest(self, trees: Trees, broken: Collection[int] = ()) -> None:
+        """Offer trees that were made elsewhere. The trees of the nets `broken` don't join their pins.
+
+        Unless the trees are a feasible routing, they only become a hint, without the trees that cannot stay.
+        """
+        unusable = {*self.problem.nets_on_forbidden_nodes(trees).tolist(), *broken}
+        if unusable or self.problem.overused(trees).any():
+            self.hint = Trees.of([tree[:0] if net in unusable else tree for net, tree in enumerate(trees.split())])
+        else:
+            self.offer(trees)
 
     def raise_bound(
-        self, bound: float, prices: LagrangianBound | None = None, witness: CertifiedBound | None = None
+        self, bound: float, lagrangian: LagrangianBound | None = None, witness: CertifiedBound | None = None
     ) -> None:
-        """Take a valid lower bound, with what proves it if that can be checked."""
+        """Record a valid lower bound, with what proves it if the checker can confirm that."""
         with self.lock:
             if witness and (self.certified_bound is None or witness.bound > self.certified_bound.bound):
                 self.certified_bound = witness
-            if prices and (self.lagrangian is None or prices.bound > self.lagrangian.bound):
-                self.lagrangian = prices
+            if lagrangian and (self.lagrangian is None or lagrangian.bound > self.lagrangian.bound):
+                self.lagrangian = lagrangian
             self.bound = max(self.bound, self.problem.rounded_up(bound))
-            self._call_off()
-        if self.parent:
-            self.parent.raise_bound(bound, prices, witness)
+            self._stop_useless_forks()
+        if self._parent:
+            self._parent.raise_bound(bound, lagrangian, witness)
 
-    def _call_off(self) -> None:
-        """Stop the forks that can no longer change the outcome."""
-        if self.is_proved:
-            for fork in self.forks:
-                if fork.rank >= self.holder or self.incumbent is None:
-                    fork.deadline.stop("proved")
+    def declare_infeasible(self, proof: InfeasibilityProof) -> None:
+        with self.lock:
+            self.infeasibility = proof
+            self.raise_bound(math.inf)
+
+    def fork(self, rank: int) -> SearchState:
+        """Return a copy for one worker of a parallel round, which passes all that it finds on to this state."""
+        fork = SearchState(self.problem, self.deadline.child(), self.statistics, self.gap, self.settings)
+        fork.incumbent = self.incumbent
+        fork.cost = self.cost
+        fork.least_overflow = self.least_overflow
+        fork.overflow = self.overflow
+        fork.hint = self.hint
+        fork.draft = self.draft
+        fork.bound = self.bound
+        fork.lagrangian = self.lagrangian
+        fork._rank = rank
+        fork._parent = self
+        self._forks.append(fork)
+        return fork
+
+    def end_round(self) -> None:
+        """Forget the forks of a parallel round that has ended."""
+        self._forks = []
+        self._rank_of_best = BEFORE_ROUND
+
+    def _stop_useless_forks(self) -> None:
+        """Once the proof is complete, stop each fork that cannot win a tie with the incumbent."""
+        if not self.is_proved:
+            return
+        for fork in self._forks:
+            if self.incumbent is None or fork._rank >= self._rank_of_best:
+                fork.deadline.stop("proved")

@@ -1,19 +1,168 @@
-"""Which boxes counting.py settles. This stands apart because that module loads numba."""
+"""The one table that says which method runs when. docs/method.md describes each method, and what it gains.
+
+No other module of the engine chooses a method by the option `--method`. A method's module is imported only when the
+method is needed, so that a run that ends in presolve never loads numba.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Protocol
 
 import numpy as np
 
-from stprouter.graph.problem import Problem
+from stprouter.engine.settings import Settings
+from stprouter.engine.state import SearchState
+from stprouter.graph.problem import Problem, Trees
+from stprouter.model.options import METHODS, Options
 
-MOST_NODES = 100
+
+class Role(Enum):
+    """What a search is for."""
+
+    MAIN = auto()  # the user's instance
+    PROBE = auto()  # a feasibility probe, in the diagnosis of an infeasible instance
+    LNS = auto()  # a subproblem of the large neighbourhood search
+    CHIP = auto()  # a window of a chip design
 
 
-def is_tiny(problem: Problem) -> bool:
-    """All wire within the layers must weigh the same, and so must all vias."""
-    if (
-        not (problem.lattice and problem.lattice.has_unreserved_layer and problem.num_nodes <= MOST_NODES)
-        or problem.has_shared_resources
-    ):
+class ExactMethod(Protocol):
+    """A method that can close the gap. It runs in the rounds of a search, and keeps its own state between them."""
+
+    lengthens_rounds: bool  # whether the rounds may grow without limit while it runs
+
+    def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
+        """Return the work units that the method wants for the next round, or None if it is not ready."""
+
+    def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        """Search for so much deterministic time, and return what is left of it.
+
+        `complete` takes trees of which some may be missing, and tries to make a routing of them.
+        """
+
+
+@dataclass(frozen=True)
+class Method:
+    """One row of the table."""
+
+    name: str
+    options: tuple[str, ...]  # the values of `--method` that allow it
+    roles: tuple[Role, ...]
+    applies: Callable[[Problem, Settings], bool] = lambda problem, settings: True
+    create: Callable[[Strategy], ExactMethod] | None = None  # only for a method that takes part in the rounds
+
+
+def is_small_and_uniform(problem: Problem, settings: Settings) -> bool:
+    """Return whether this is a small grid with an unreserved layer, one weight for all wire and one for all vias."""
+    if problem.lattice is None or not problem.lattice.has_unreserved_layer or problem.has_shared_resources:
         return False
-    edges = np.delete(problem.weight, problem.vias)[problem.num_nodes :]
-    uniform = len(set(edges)) == 1 and len(set(problem.weight[problem.vias])) <= 1
-    return bool(uniform and edges[0] > 0 and not problem.weight[: problem.num_nodes].any())
+    if problem.num_nodes > settings.maxsat.max_nodes_for_flow_model or problem.weight[: problem.num_nodes].any():
+        return False
+    wire_weights = set(np.delete(problem.weight, problem.vias)[problem.num_nodes :])
+    via_weights = set(problem.weight[problem.vias])
+    return len(wire_weights) == 1 and min(wire_weights) > 0 and len(via_weights) <= 1
+
+
+def _has_expensive_vias(problem: Problem, settings: Settings) -> bool:
+    via_weights = problem.weight[problem.vias]
+    if len(via_weights) == 0 or np.ptp(via_weights) > 0:
+        return False
+    is_expensive = problem.via_weight >= settings.objective_split.min_via_weight * problem.typical_weight
+    return is_expensive and not is_small_and_uniform(problem, settings)
+
+
+def _is_single_layer(problem: Problem, settings: Settings) -> bool:
+    from stprouter.engine.methods import hanani_tutte
+
+    return hanani_tutte.applies(problem)
+
+
+def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
+    """Return whether wires may cross at no cost in the LP, which makes the Lagrangian bound weak."""
+    from stprouter.engine.methods import maxsat_trees
+
+    # The near-optimal trees may skip the cost of a bend, and a large maze has too many bends for that.
+    is_large_maze_with_bends = problem.has_shared_resources and problem.has_small_nets
+    is_new_case = not is_small_and_uniform(problem, settings) or "maxsat-flow" in settings.disabled
+    return is_new_case and maxsat_trees.applies(problem) and not is_large_maze_with_bends
+
+
+def _has_no_conflicts(problem: Problem, settings: Settings) -> bool:
+    """Return whether no two shapes lie too close together, for which the cutting-plane LP has no rows."""
+    return len(problem.conflicts.start) == 0
+
+
+def _maxsat_on_flows(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.maxsat import MaxSatSearch
+
+    return MaxSatSearch.on_flows(strategy)
+
+
+def _maxsat_on_trees(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.maxsat import MaxSatSearch
+
+    return MaxSatSearch.on_trees(strategy)
+
+
+def _flow_sat(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.target_cost import FlowSatSearch
+
+    return FlowSatSearch(strategy)
+
+
+def _branch_and_cut(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.target_cost import BranchAndCutSearch
+
+    return BranchAndCutSearch(strategy)
+
+
+AUTO = ("auto",)
+ALL_ROLES = tuple(Role)
+ALL_BUT_LNS = (Role.MAIN, Role.PROBE, Role.CHIP)
+
+METHOD_TABLE = (
+    # Before the rounds:
+    Method("objective-split", METHODS, ALL_BUT_LNS, _has_expensive_vias),
+    Method("hanani-tutte", AUTO, ALL_BUT_LNS, _is_single_layer),
+    Method("via-count", METHODS, ALL_BUT_LNS),
+    # In the rounds, where the first of these that is ready runs:
+    Method("maxsat-flow", AUTO, ALL_BUT_LNS, is_small_and_uniform, _maxsat_on_flows),
+    Method("maxsat-trees", AUTO, ALL_BUT_LNS, _has_free_crossings, _maxsat_on_trees),
+    Method("flow-sat", AUTO, ALL_ROLES, create=_flow_sat),
+    Method("branch-and-cut", ("branch-and-cut",), ALL_BUT_LNS, create=_branch_and_cut),
+    # At the start of a round of flow-sat:
+    Method("short-branch-and-cut", AUTO, (Role.MAIN, Role.PROBE), _has_no_conflicts),
+    Method("contraction", AUTO, ALL_ROLES),
+    # After a proof by search:
+    Method("branch-and-price", METHODS, (Role.MAIN,)),
+)
+
+
+class Strategy:
+    """The rows of the table that hold for one search."""
+
+    def __init__(self, problem: Problem, options: Options, role: Role, settings: Settings) -> None:
+        if role is Role.PROBE and options.method == "heuristic":
+            options = replace(options, method="auto")  # The heuristics alone could never refute a set of nets.
+        self.problem = problem
+        self.options = options
+        self.role = role
+        self.settings = settings
+
+    @property
+    def is_heuristic(self) -> bool:
+        """Whether the search may end without a proof, once it finds no more improvements."""
+        return self.options.method == "heuristic"
+
+    def allows(self, name: str) -> bool:
+        """Return whether the method of this name may run."""
+        method = next(method for method in METHOD_TABLE if method.name == name)
+        if name in self.settings.disabled or self.options.method not in method.options or self.role not in method.roles:
+            return False
+        return method.applies(self.problem, self.settings)
+
+    def exact_methods(self) -> list[ExactMethod]:
+        """Create the methods that take part in the rounds, in their order of priority."""
+        return [method.create(self) for method in METHOD_TABLE if method.create and self.allows(method.name)]

@@ -1,1 +1,1 @@
-"""Turn an instance into a checked result."""
+"""Turn an instance into a checked result. solve.py, bound.py and reprove.py are the entry points."""

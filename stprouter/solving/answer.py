@@ -1,10 +1,13 @@
-"""From how a search stands to a result. Every claim of `solve` is made here."""
+"""Build the result of `solve` from a snapshot of the search.
+
+Every claim of a result is made in this module, and every routing passes the independent checker here.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -21,134 +24,176 @@ from stprouter.graph.paths import routing_paths
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.certificates import parse_certificate
 from stprouter.model.result import Nets, Result
-from stprouter.solving.diagnosis import Diagnosis
-from stprouter.solving.most_nets import partial_routing
+from stprouter.solving.diagnosis import Conflict, Diagnosis
+from stprouter.solving.most_nets import PlacedNets
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.start import Start
 
-NAMED = 8  # the most nets that a reason lists
+MAX_NAMED_NETS = 8  # in the reason for infeasibility
+GAP_TOLERANCE = 1e-12
 
 
-def answer(
-    standing: SolveSnapshot, diagnosis: Diagnosis, stop: str, wanted_gap: float, start: Start | None = None
+@dataclass(frozen=True)
+class ProvedBound:
+    """A lower bound on the cost of routing an instance, and what it rests on."""
+
+    instance: Instance
+    value: Fraction
+    certificate: dict[str, Any] | None
+    proof: str  # "certificate" if the certificate gives the whole bound, and otherwise "search"
+
+
+def build_result(
+    snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, wanted_gap: float, start: Start | None = None
 ) -> Result:
-    """It is never worse than a valid start."""
-    result = _about_tracks(_found(standing, diagnosis, stop, wanted_gap), standing, stop)
-    if not start:
+    """Return the result for a search that has stopped for the reason `stop`. It is never worse than a valid start."""
+    result = _add_tracks(_result_of_search(snapshot, diagnosis, stop, wanted_gap), snapshot, stop)
+    if start is None:
         return result
     if start.beats(result):
         if result.status == "infeasible":
             raise RuntimeError("the search refuted a box that has a routing, which is a bug")
-        if standing.search and standing.search.incumbent and standing.instance == start.instance:
-            kept = _with_routing(
-                start.nets, start.wiring, standing.search.lower_bound, _grounds(standing.search), stop, wanted_gap
-            )
+        search = snapshot.search
+        if search and search.incumbent and snapshot.instance == start.instance:
+            bound = _bound_of_search(search)
         else:
-            kept = _unsearched(start.instance, start.nets, start.wiring, stop, wanted_gap)
-        result = _about_tracks(kept, replace(standing, instance=start.instance), stop)
+            bound = _bound_without_search(start.instance)
+        result = _routed_result(start.nets, start.wiring, bound, stop, wanted_gap)
+        result = _add_tracks(result, replace(snapshot, instance=start.instance), stop)
     return replace(result, start=start.grade(result))
 
 
-def _found(standing: SolveSnapshot, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
-    snapshot, built = standing.search, standing.constructed
-    if built and not (snapshot and snapshot.incumbent):
-        return _unsearched(built.box, built.nets, built, stop, wanted_gap)
-    if snapshot is None:
-        return Result(status="unknown", stop=stop, lower_bound=0, box=standing.instance)
-    if snapshot.incumbent:
-        return _routed(snapshot, stop, wanted_gap)
-    if standing.fewest_tracks and not snapshot.is_infeasible:
-        # No count is reported, so the bound must hold for all: the spans only grow with the tracks.
-        snapshot = replace(
-            snapshot, bound=half_perimeter_bound(snapshot.problem), lagrangian=None, certified_bound=None
-        )
-    return _unrouted(snapshot, diagnosis, stop)
-
-
-def _about_tracks(result: Result, standing: SolveSnapshot, stop: str) -> Result:
-    if not (isinstance(box := standing.instance, Box) and box.channel):
-        return result
-    tracks = box.tracks if result.routed or not standing.fewest_tracks else None
-    if standing.fewest_tracks and result.routed and tracks != standing.tracks_lower_bound:
-        result = replace(result, status="feasible", stop=stop)
-    fewest = standing.tracks_lower_bound
-    result = replace(result, extra_rows=list(box.extra_rows) if any(box.extra_rows) else None)
-    return replace(result, tracks=tracks, tracks_lower_bound=fewest, fewest_tracks=standing.fewest_tracks)
-
-
-def _routed(snapshot: SearchSnapshot, stop: str, wanted_gap: float) -> Result:
-    """The cost is the checker's, from the true weights, so rounded ones leave their error in the gap."""
-    assert snapshot.incumbent
-    nets = routing_paths(snapshot.problem, snapshot.incumbent)
-    wiring = _checked(snapshot.instance, nets)
-    return _with_routing(nets, wiring, snapshot.lower_bound, _grounds(snapshot), stop, wanted_gap)
-
-
-def _unsearched(box: Instance, nets: Nets, wiring: Wiring | ChannelRouting, stop: str, wanted_gap: float) -> Result:
-    """With the bound that needs no graph."""
-    if not isinstance(box, Box):
-        return _with_routing(nets, wiring, Fraction(0), {"box": box, "proof": "certificate"}, stop, wanted_gap)
-    unit, grounds = unit_of(box)[0], {"box": box, "certificate": {"kind": "spans"}, "proof": "certificate"}
-    return _with_routing(nets, wiring, box_half_perimeter(box, unit, box.nets) * unit, grounds, stop, wanted_gap)
-
-
-def _with_routing(
-    nets: Nets,
-    wiring: Wiring | ChannelRouting,
-    lower_bound: Fraction,
-    grounds: dict[str, Any],
-    stop: str,
-    wanted_gap: float,
-) -> Result:
-    gap = float((wiring.cost - lower_bound) / wiring.cost) if wiring.cost else 0.0
-    optimal = lower_bound == wiring.cost
+def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
+    search = snapshot.search
+    if search and search.incumbent:
+        # The cost is the checker's, from the true weights. So rounded weights leave their error in the gap.
+        nets = routing_paths(search.problem, search.incumbent)
+        return _routed_result(nets, _verify(search.instance, nets), _bound_of_search(search), stop, wanted_gap)
+    if snapshot.constructed:
+        routing = snapshot.constructed
+        return _routed_result(routing.nets, routing, _bound_without_search(routing.box), stop, wanted_gap)
+    if search is None:
+        return Result(status="unknown", stop=stop, lower_bound=0, box=snapshot.instance)
+    if search.is_infeasible:
+        return _infeasible_result(search, diagnosis, stop)
+    if snapshot.fewest_tracks:
+        # No number of tracks is reported, so the bound must hold for all. The half perimeters only grow with them.
+        search = replace(search, bound=half_perimeter_bound(search.problem), lagrangian=None, certified_bound=None)
+    bound = _bound_of_search(search)
     return Result(
-        status="optimal" if optimal else "feasible",
-        stop="proved" if optimal else "gap" if wanted_gap and gap <= wanted_gap + 1e-12 else stop,
-        cost=plain(wiring.cost),
-        length=wiring.length,
-        vias=wiring.vias,
-        lower_bound=plain(lower_bound),
-        gap=gap,
-        nets=nets,
-        **grounds,
+        status="unknown",
+        stop=stop,
+        lower_bound=plain(bound.value),
+        box=search.instance,
+        certificate=bound.certificate,
+        proof=bound.proof,
+        partial=_partial_routing(search, None, stop),
     )
 
 
-def _unrouted(snapshot: SearchSnapshot, diagnosis: Diagnosis, stop: str) -> Result:
-    partial, conflict = (diagnosis.partial, diagnosis.conflict) if snapshot.is_infeasible else (None, None)
-    trees = snapshot.least_overflow if stop == "finished" else snapshot.draft or snapshot.least_overflow
-    if not partial and trees:
-        partial = partial_routing(snapshot.problem, trees)
-    if partial:
-        _checked(snapshot.instance, partial["nets"], partial["left_out"])
-    known: dict[str, Any] = _grounds(snapshot) | {"partial": partial}
-    if not snapshot.is_infeasible:
-        return Result(status="unknown", stop=stop, lower_bound=plain(snapshot.lower_bound), **known)
-    return Result(status="infeasible", stop="proved", reason=_reason(snapshot, conflict), conflict=conflict, **known)
+def _bound_of_search(search: SearchSnapshot) -> ProvedBound:
+    certificate, proof = certificate_of(search)
+    return ProvedBound(search.instance, search.lower_bound, certificate, proof)
 
 
-def _grounds(snapshot: SearchSnapshot) -> dict[str, Any]:
-    certificate, proof = certificate_of(snapshot)
-    if snapshot.infeasibility and snapshot.infeasibility.any_tracks:
-        channel = Channel.of(snapshot.instance)
+def _bound_without_search(instance: Instance) -> ProvedBound:
+    """Return the half-perimeter bound of a box, or 0 for a network."""
+    if not isinstance(instance, Box):
+        return ProvedBound(instance, Fraction(0), None, "certificate")
+    unit, _ = unit_of(instance)
+    value = box_half_perimeter(instance, unit, instance.nets) * unit
+    return ProvedBound(instance, value, {"kind": "spans"}, "certificate")
+
+
+def _routed_result(
+    nets: Nets, checked: Wiring | ChannelRouting, bound: ProvedBound, stop: str, wanted_gap: float
+) -> Result:
+    """Return the result for a routing, whose figures the checker has computed in `checked`."""
+    gap = float((checked.cost - bound.value) / checked.cost) if checked.cost else 0.0
+    is_optimal = bound.value == checked.cost
+    if is_optimal:
+        stop = "proved"
+    elif wanted_gap > 0 and gap <= wanted_gap + GAP_TOLERANCE:
+        stop = "gap"
+    return Result(
+        status="optimal" if is_optimal else "feasible",
+        stop=stop,
+        cost=plain(checked.cost),
+        length=checked.length,
+        vias=checked.vias,
+        lower_bound=plain(bound.value),
+        gap=gap,
+        nets=nets,
+        box=bound.instance,
+        certificate=bound.certificate,
+        proof=bound.proof,
+    )
+
+
+def _infeasible_result(search: SearchSnapshot, diagnosis: Diagnosis, stop: str) -> Result:
+    certificate, proof = certificate_of(search)
+    if search.infeasibility and search.infeasibility.any_tracks:
+        channel = Channel.of(search.instance)
         if channel is None or fewest_tracks_proved(channel, parse_certificate(certificate)) < math.inf:
-            proof = "search"  # a single track was refuted by a search of its own
-    return {"box": snapshot.instance, "certificate": certificate, "proof": proof}
+            proof = "search"  # A single track was refuted by a search of its own.
+    conflict = diagnosis.conflict
+    return Result(
+        status="infeasible",
+        stop="proved",
+        reason=_reason(search, conflict),
+        conflict=conflict.data() if conflict else None,
+        box=search.instance,
+        certificate=certificate,
+        proof=proof,
+        partial=_partial_routing(search, diagnosis, stop),
+    )
 
 
-def _checked(instance: Instance, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
+def _partial_routing(search: SearchSnapshot, diagnosis: Diagnosis | None, stop: str) -> dict[str, Any] | None:
+    """Return the diagnosis's partial routing, or else one from the trees of least overflow, as a result has it."""
+    partial = diagnosis.partial_routing() if diagnosis else None
+    if partial is None:
+        # How far an unfinished pass got depends on the machine, so a search that has ended by itself doesn't use it.
+        trees = search.draft if search.draft and stop != "finished" else search.least_overflow
+        if trees is None:
+            return None
+        partial = PlacedNets(search.problem, trees).partial_routing()
+    _verify(search.instance, partial.nets, partial.left_out)
+    return partial.data()
+
+
+def _reason(search: SearchSnapshot, conflict: Conflict | None) -> str:
+    """Return the sentence that says why there is no routing."""
+    if search.infeasibility:
+        return search.infeasibility.reason
+    nets = conflict.nets if conflict else search.problem.names
+    subject = f"nets {', '.join(map(quoted, nets))}" if len(nets) <= MAX_NAMED_NETS else f"{len(nets)} of the nets"
+    if search.lagrangian and search.lagrangian.bound > search.problem.max_cost:
+        cause = "the Lagrangian bound shows that the box has less room than its nets need"
+    else:
+        cause = "an exhaustive search found that they always collide"
+    return f"{subject} can't be routed together: {cause}"
+
+
+def _add_tracks(result: Result, snapshot: SolveSnapshot, stop: str) -> Result:
+    """Add what is known of a channel's tracks. With free tracks, a routing is optimal only if it has the fewest."""
+    box = snapshot.instance
+    if not (isinstance(box, Box) and box.channel):
+        return result
+    if snapshot.fewest_tracks and result.routed and box.tracks != snapshot.tracks_lower_bound:
+        result = replace(result, status="feasible", stop=stop)
+    return replace(
+        result,
+        tracks=box.tracks if result.routed or not snapshot.fewest_tracks else None,
+        tracks_lower_bound=snapshot.tracks_lower_bound,
+        fewest_tracks=snapshot.fewest_tracks,
+        extra_rows=list(box.extra_rows) if any(box.extra_rows) else None,
+    )
+
+
+def _verify(instance: Instance, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
+    """Have the checker verify a routing, and return its figures."""
     wiring = inspect_wiring(area_of(instance), nets, left_out)
     if wiring.faults:
         raise RuntimeError(f"the search made a faulty routing, which is a bug: {wiring.faults[0]}")
     return wiring
-
-
-def _reason(snapshot: SearchSnapshot, conflict: dict[str, Any] | None) -> str:
-    if snapshot.infeasibility:
-        return snapshot.infeasibility.reason
-    nets = conflict["nets"] if conflict else snapshot.problem.names
-    who = f"nets {', '.join(map(quoted, nets))}" if len(nets) <= NAMED else f"{len(nets)} of the nets"
-    if snapshot.lagrangian and snapshot.lagrangian.bound > snapshot.problem.max_cost:
-        return f"{who} can't be routed together: prices show that the box has less room than its nets need"
-    return f"{who} can't be routed together: an exhaustive search found that they always collide"

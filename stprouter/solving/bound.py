@@ -1,11 +1,12 @@
-"""`bound`: run one relaxation, and report what it has proved."""
+"""The command `bound`: solve one relaxation, and report the lower bound that it gives."""
 
 from __future__ import annotations
 
 import contextlib
 import math
+from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from stprouter.base.deadline import Deadline, Stopped
 from stprouter.engine.run import Run
@@ -15,96 +16,130 @@ from stprouter.model.box import Box, Instance, plain
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound
+from stprouter.solving.monitor import run_monitored
+from stprouter.solving.settings import TRACK_SEARCH
 from stprouter.solving.snapshot import SolveSnapshot
-from stprouter.solving.tracks import ChannelSearch
+from stprouter.solving.tracks import TrackSearch
 
 if TYPE_CHECKING:
     from stprouter.solving.relaxation_bounds import Bracket
 
-DIGITS = 6  # of the value
-SNAP = 1e-5  # units below a whole number from which the value is that number, as every cost is whole
-TRACKS_SHARE = 0.4  # of the time limit, for finding a channel's fewest tracks
-
-
-class Bounding:
-    def __init__(self, instance: Instance, options: Options, deadline: Deadline | None = None) -> None:
-        self.instance, self.run = instance, Run(options, deadline)
-        knock_knee = isinstance(instance, Box) and not instance.layers
-        self.relaxation = options.relaxation or ("partition" if knock_knee else "tree")
-        self.channel: ChannelSearch | None = None
-        if isinstance(instance, Box) and instance.fewest_tracks:
-            self.channel = ChannelSearch(instance, self.run, self.run.deadline.child(TRACKS_SHARE * options.time_limit))
-        self.current: tuple[SearchState, Bracket | None] | None = None  # set in one piece, as both are of one box
-
-    def proceed(self) -> None:
-        if self.channel is None:
-            self._narrow(self.instance)
-            return
-        with contextlib.suppress(Stopped):
-            self.channel.solve(then_cost=False)
-        if tracks := self.channel.read().tracks_lower_bound:
-            while self._narrow(self.channel.box.with_tracks(tracks)).is_infeasible:
-                self.run.deadline.check()
-                tracks += 1
-
-    def read(self) -> SolveSnapshot:
-        if current := self.current:
-            return SolveSnapshot((snapshot := current[0].snapshot()).instance, snapshot)
-        return self.channel.read() if self.channel else SolveSnapshot(self.instance, None)
-
-    def result(self, stop: str) -> Bound:
-        """True at any moment, even while `proceed` goes on."""
-        state, bracket = self.current or (None, None)
-        converged = bracket.converged if bracket else bool(state and not state.problem.num_nets)
-        low = bracket.low if bracket else None
-        snapshot = state.snapshot() if state else self._refusal_of_all_tracks()
-        if self.channel and state and snapshot and snapshot.is_infeasible:  # that count alone
-            snapshot = None
-        box = snapshot.instance if snapshot else self.instance
-        counted = isinstance(box, Box) and box.channel and not box.fewest_tracks and not (self.channel and not state)
-        known: dict[str, Any] = {
-            "relaxation": self.relaxation,
-            "tracks": box.tracks if counted and isinstance(box, Box) else None,
-            "warnings": [*self.instance.warnings, *self.run.warnings],
-            "files": self.instance.files,
-            "seconds": round(self.run.deadline.elapsed(), 3),
-            "statistics": self.run.statistics.data(),
-        }
-        if snapshot is None:
-            return Bound(status="bounded", stop=stop, value=0, lower_bound=0, converged=False, **known)
-        if snapshot.is_infeasible:
-            reason = (
-                snapshot.infeasibility.reason
-                if snapshot.infeasibility
-                else f"the {self.relaxation} relaxation has no solution"
-            )
-            known |= {"value": None, "lower_bound": None, "reason": reason}
-            return Bound(status="infeasible", stop="proved", converged=True, **known)
-        low, unit = snapshot.bound if low is None else low, snapshot.problem.unit
-        snapped = math.ceil(low) if math.ceil(low) - low < SNAP else low
-        value = plain(math.floor(Fraction(snapped) * unit * 10**DIGITS) / Fraction(10**DIGITS))
-        known |= {"value": value, "lower_bound": int(math.ceil(low) * unit) if unit.denominator == 1 else value}
-        return Bound(status="bounded", stop="converged" if converged else stop, converged=converged, **known)
-
-    def _refusal_of_all_tracks(self) -> SearchSnapshot | None:
-        snapshot = self.channel.read().search if self.channel else None
-        return snapshot if snapshot and snapshot.is_infeasible else None
-
-    def _narrow(self, fixed: Instance) -> SearchSnapshot:
-        state = self.run.open(fixed)
-        self.current = state, None
-        if not state.infeasibility and state.problem.num_nets:
-            from stprouter.solving.relaxation_bounds import Bracket  # loads numba, which a refusal never needs
-
-            bracket = Bracket(state, self.run.options.solver, self.run.threads)
-            self.current = state, bracket
-            bracket.narrow(self.relaxation)
-        return state.snapshot()
+VALUE_DIGITS = 6
+INTEGRALITY_TOLERANCE = 1e-5  # A bound this close below an integer is that integer, as every cost is one.
 
 
 def bound(
     instance: Instance, options: Options, deadline: Deadline | None = None, watch: Watcher | None = None
 ) -> Bound:
-    bounding = Bounding(instance, options, deadline)
-    bounding.run.supervise(bounding.proceed, bounding.read, watch)
-    return bounding.result(bounding.run.deadline.stop_reason() or "finished")
+    """Return a lower bound on the cost of every routing, from the relaxation that the options name."""
+    run = Run(options, deadline)
+    solver = RelaxationSolver(instance, run)
+    stop = run_monitored(run, solver.solve, solver.snapshot, watch)
+    return solver.result(stop)
+
+
+class RelaxationSolver:
+    """The parts of one `bound`. For a channel with free tracks, it first looks for the fewest."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.instance = instance
+        self.run = run
+        is_knock_knee = isinstance(instance, Box) and not instance.layers
+        self.relaxation = run.options.relaxation or ("partition" if is_knock_knee else "tree")
+        self.track_search: TrackSearch | None = None
+        if isinstance(instance, Box) and instance.fewest_tracks:
+            deadline = run.deadline.child(TRACK_SEARCH.share_of_bound_time * run.options.time_limit)
+            self.track_search = TrackSearch(instance, run, deadline)
+        # Both are about one box, so they are replaced together. The second is None until presolve has passed.
+        self.current: tuple[SearchState, Bracket | None] | None = None
+
+    def solve(self) -> None:
+        if self.track_search is None:
+            self._solve_relaxation(self.instance)
+            return
+        with contextlib.suppress(Stopped):
+            self.track_search.find_fewest_tracks()
+        tracks = self.track_search.snapshot().tracks_lower_bound
+        if tracks is None:  # No number of tracks is enough.
+            return
+        while self._solve_relaxation(self.track_search.box.with_tracks(tracks)).is_infeasible:
+            self.run.deadline.check()
+            tracks += 1
+
+    def _solve_relaxation(self, instance: Instance) -> SearchSnapshot:
+        state = self.run.open(instance)
+        self.current = (state, None)
+        if state.infeasibility is None and state.problem.num_nets > 0:
+            from stprouter.solving.relaxation_bounds import Bracket  # This loads numba, which presolve does not need.
+
+            bounds = Bracket(state, self.run.options.solver, self.run.threads)
+            self.current = (state, bounds)
+            bounds.narrow(self.relaxation)
+        return state.snapshot()
+
+    def snapshot(self) -> SolveSnapshot:
+        """Return what is known so far. Any thread may call this at any time."""
+        if self.current:
+            search = self.current[0].snapshot()
+            return SolveSnapshot(search.instance, search)
+        return self.track_search.snapshot() if self.track_search else SolveSnapshot(self.instance, None)
+
+    def result(self, stop: str) -> Bound:
+        """Return a bound that is true at this moment, even while `solve` goes on in another thread."""
+        current = self.current
+        if current is None:
+            search = self.track_search.snapshot().search if self.track_search else None
+            if search and search.is_infeasible:
+                return self._infeasible(search, tracks=None)
+            return self._zero_bound(stop, _fixed_tracks(self.instance))
+
+        state, bounds = current
+        converged = bounds.converged if bounds else state.problem.num_nets == 0
+        value = bounds.low if bounds else None
+        search = state.snapshot()
+        tracks = _fixed_tracks(search.instance)
+        if search.is_infeasible:
+            # With free tracks, this refutes only one number of them.
+            return self._zero_bound(stop, None) if self.track_search else self._infeasible(search, tracks)
+        value, lower_bound = _in_instance_costs(search.bound if value is None else value, search.problem.unit)
+        result = self._zero_bound("converged" if converged else stop, tracks)
+        return replace(result, value=value, lower_bound=lower_bound, converged=converged)
+
+    def _infeasible(self, search: SearchSnapshot, tracks: int | None) -> Bound:
+        proof = search.infeasibility
+        reason = proof.reason if proof else f"the {self.relaxation} relaxation has no solution"
+        result = self._zero_bound("proved", tracks)
+        return replace(result, status="infeasible", value=None, lower_bound=None, converged=True, reason=reason)
+
+    def _zero_bound(self, stop: str, tracks: int | None) -> Bound:
+        return Bound(
+            relaxation=self.relaxation,
+            status="bounded",
+            stop=stop,
+            value=0,
+            lower_bound=0,
+            converged=False,
+            tracks=tracks,
+            warnings=[*self.instance.warnings, *self.run.warnings],
+            files=self.instance.files,
+            seconds=round(self.run.deadline.elapsed(), 3),
+            statistics=self.run.statistics.data(),
+        )
+
+
+def _fixed_tracks(instance: Instance) -> int | None:
+    """Return the number of tracks of a channel that has a fixed number, and otherwise None."""
+    if isinstance(instance, Box) and instance.channel and not instance.fewest_tracks:
+        return instance.tracks
+    return None
+
+
+def _in_instance_costs(bound: float, unit: Fraction) -> tuple[float, float]:
+    """Convert a bound from units of the weights. Return its value, and that rounded up if all costs are integers."""
+    if math.ceil(bound) - bound < INTEGRALITY_TOLERANCE:
+        bound = math.ceil(bound)
+    scale = 10**VALUE_DIGITS
+    value = plain(Fraction(math.floor(Fraction(bound) * unit * scale), scale))
+    if unit.denominator == 1:
+        return value, int(math.ceil(bound) * unit)
+    return value, value

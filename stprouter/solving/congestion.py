@@ -1,38 +1,51 @@
-"""Prices for a picture."""
+"""Compute Lagrange multipliers for `draw --prices`, which shows them as a map of congestion."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from stprouter.base.deadline import Deadline
+from stprouter.base.work import WORK_PER_SECOND
 from stprouter.engine.lagrangian.certificate import denominator, multiplier_entries
 from stprouter.engine.presolve.infeasibility import disconnected_nets
 from stprouter.engine.run import Run
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
+from stprouter.solving.monitor import run_monitored
 from stprouter.solving.snapshot import SolveSnapshot
 
-STEPS, TICKS = 300, 3_000_000  # whichever ends first; the ticks take some seconds
+if TYPE_CHECKING:
+    from stprouter.engine.lagrangian.dual import LagrangianDual
+
+# The volume algorithm ends at whichever of these limits comes first.
+MAX_ITERATIONS = 300
+MAX_WORK = 6 * WORK_PER_SECOND
 
 
 def congestion(box: Instance, deadline: Deadline, watch: Watcher | None) -> dict[str, Any]:
-    """The best prices found before the clock stops, in the form of a certificate; none if a net is cut off."""
-    run, searches = Run(Options(), deadline), list[Any]()
+    """Return the best multipliers found by the deadline, in the form of a certificate.
 
-    def find() -> None:
-        from stprouter.engine.lagrangian.dual import LagrangianDual  # loads numba
+    There are none if some net cannot be routed even alone.
+    """
+    run = Run(Options(), deadline)
+    dual: LagrangianDual | None = None
+
+    def find_multipliers() -> None:
+        nonlocal dual
+        # These modules load numba.
+        from stprouter.engine.lagrangian.dual import LagrangianDual
         from stprouter.steiner.future_costs import make_future_costs
 
         problem = run.open(box).problem
-        if problem.num_nets and not any(disconnected_nets(problem)):
-            with run.statistics.timing("prices"):
-                future_costs = make_future_costs(problem, problem.weight, run.threads.map)
-                searches.append(LagrangianDual(problem, future_costs, deadline, run.threads))
-                searches[0].run_volume_algorithm(STEPS, problem.max_cost, TICKS)
+        if problem.num_nets == 0 or any(disconnected_nets(problem)):
+            return
+        with run.statistics.timing("prices"):
+            future_costs = make_future_costs(problem, problem.weight, run.threads.map)
+            dual = LagrangianDual(problem, future_costs, deadline, run.threads)
+            dual.run_volume_algorithm(MAX_ITERATIONS, problem.max_cost, MAX_WORK)
 
-    run.supervise(find, lambda: SolveSnapshot(box, None), watch)
-    if not searches:
+    run_monitored(run, find_multipliers, lambda: SolveSnapshot(box, None), watch)
+    if dual is None:
         return {"prices": []}
-    return {
-        "denominator": denominator(searches[0].problem),
-        "prices": multiplier_entries(searches[0].problem, searches[0].multipliers),
-    }
+    return {"denominator": denominator(dual.problem), "prices": multiplier_entries(dual.problem, dual.multipliers)}

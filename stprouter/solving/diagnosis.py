@@ -1,84 +1,121 @@
-"""Help where there is no routing: nets that can't be routed together, and a routing of most."""
+"""Explain an infeasible instance: find an irreducible infeasible subset (IIS) of its nets, and a partial routing."""
 
 from __future__ import annotations
 
 import contextlib
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from stprouter.base.deadline import Stopped
-from stprouter.engine.presolve.lines import fullest_line, overfull_line
+from stprouter.engine.presolve.lines import Line, fullest_line, overfull_line
 from stprouter.engine.run import Run
 from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.graph.paths import locate
-from stprouter.graph.problem import Trees
+from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Box
-from stprouter.solving.most_nets import MostNets, least_involved
-from stprouter.solving.probes import probe, smaller_conflicts
+from stprouter.solving.most_nets import MostNets, PartialRouting, least_involved
+from stprouter.solving.probes import Prober, smaller_conflicts
+from stprouter.solving.settings import DIAGNOSIS
 
-LEAST_SECONDS = 1.5  # for shrinking the conflict; it also gets a share of the time that the proof took
-PROOF_SHARE = 0.25
-MORE_SECONDS, LABELS_A_SECOND = 3.0, 3000  # and up to this much more, by the nets x nodes
-FEW_NETS, SMALL, REFUSED_SECONDS = 3, 100_000, 1.0  # a refusal of more nets is shrunk, up to these nets x nodes
-TIGHT = 0.75  # of its tracks: what the nets must fill for a line to count as their cut
+
+@dataclass(frozen=True)
+class Conflict:
+    """A set of nets that cannot be routed together."""
+
+    nets: list[str]
+    places: list[Any]  # the points where they collide
+    cut: Line | None = None  # a line that these nets overfill, or nearly fill
+    minimal: bool = False  # each net has been shown to be needed
+
+    def data(self) -> dict[str, Any]:
+        """Return the conflict as a result has it."""
+        data = {"nets": self.nets, "places": self.places, "minimal": self.minimal}
+        if self.cut:
+            data["cut"] = self.cut.data()
+        return data
 
 
 class Diagnosis:
-    """Both findings are true at every moment."""
+    """What has been found out about an infeasible instance. It is true at every moment."""
 
     def __init__(self) -> None:
-        self.conflict: dict[str, Any] | None = None
-        self.most_nets: MostNets | None = None
+        self.conflict: Conflict | None = None
+        self._most_nets: MostNets | None = None
 
-    @property
-    def partial(self) -> dict[str, Any] | None:
-        return self.most_nets.read() if self.most_nets else None
+    def partial_routing(self) -> PartialRouting | None:
+        return self._most_nets.partial_routing() if self._most_nets else None
 
     def investigate(self, run: Run, snapshot: SearchSnapshot) -> None:
-        """Explain findings that are refuted."""
-        self.conflict, self.most_nets = _conflict(snapshot), MostNets(snapshot)
-        labels = snapshot.problem.num_nets * snapshot.problem.num_nodes
-        seconds = LEAST_SECONDS + PROOF_SHARE * run.deadline.elapsed() + min(MORE_SECONDS, labels / LABELS_A_SECOND)
+        """Route as many nets as possible of an infeasible snapshot, and then shrink its conflict."""
+        self.conflict = _conflict_of(snapshot)
+        self._most_nets = MostNets(snapshot)
         with run.statistics.timing("diagnosis"):
             with contextlib.suppress(Stopped):
-                self.most_nets.search(run)
-            problem, refusal = snapshot.problem, snapshot.infeasibility
-            if not refusal:
-                unwired = [net for net in snapshot.instance.nets if net not in problem.names]
-                self._shrink(run, snapshot, unwired + least_involved(snapshot), seconds)
-            elif refusal.crowd and not refusal.any_tracks and len(refusal.nets) > FEW_NETS and labels <= SMALL:
-                self._shrink(run, snapshot, refusal.nets, REFUSED_SECONDS)
+                self._most_nets.search(run)
+            with contextlib.suppress(Stopped):
+                self._shrink_conflict(run, snapshot)
 
-    def _shrink(self, run: Run, snapshot: SearchSnapshot, doubtful: list[str], seconds: float) -> None:
-        """The cut of a refusal stays, as it is the reason that the user is given."""
-        instance, deadline, decided = snapshot.instance, run.deadline.child(seconds), []
+    def _shrink_conflict(self, run: Run, snapshot: SearchSnapshot) -> None:
+        problem = snapshot.problem
+        proof = snapshot.infeasibility
+        if proof is None:
+            without_wire = [net for net in snapshot.instance.nets if net not in problem.names]
+            self._filter(Prober(run, filter_work(problem)), snapshot, without_wire + least_involved(snapshot))
+            return
+        # The probes have one number of tracks, so they cannot shrink a conflict that must hold for every number.
+        if proof.crowd is None or proof.any_tracks or len(proof.nets) < DIAGNOSIS.line_filter_min_nets:
+            return
+        if problem.num_nets * problem.num_nodes <= DIAGNOSIS.line_filter_max_size:
+            self._filter(Prober(run, DIAGNOSIS.line_filter_work), snapshot, proof.nets)
+
+    def _filter(self, prober: Prober, snapshot: SearchSnapshot, candidates: list[str]) -> None:
+        """Run the deletion filter. An overfull line stays as the cut, since it is the reason that the user is given."""
         assert self.conflict
-        kept = {"cut": self.conflict["cut"]} if snapshot.infeasibility else {}
+        instance = snapshot.instance
+        overfull_cut = self.conflict.cut if snapshot.infeasibility else None
+        decided = []
 
-        def try_nets(chosen: set[str]) -> SearchSnapshot:
-            found = probe(run, instance.only([net for net in instance.nets if net in chosen]), deadline)
-            decided.append(bool(found.is_infeasible or found.incumbent))
+        def probe_nets(chosen: set[str]) -> SearchSnapshot:
+            found = prober.probe(prober.open(instance.only([net for net in instance.nets if net in chosen])))
+            decided.append(found.is_infeasible or found.incumbent is not None)
             return found
 
-        for found in smaller_conflicts(doubtful, try_nets):
-            self.conflict = _conflict(found) | kept
-        self.conflict = self.conflict | {"minimal": all(decided)}
+        for smaller in smaller_conflicts(candidates, probe_nets):
+            conflict = _conflict_of(smaller)
+            self.conflict = replace(conflict, cut=overfull_cut or conflict.cut)
+        self.conflict = replace(self.conflict, minimal=all(decided))
 
 
-def _conflict(snapshot: SearchSnapshot) -> dict[str, Any]:
-    problem, box, refusal = snapshot.problem, snapshot.instance, snapshot.infeasibility
-    if refusal:
-        nets, places = refusal.nets, refusal.places
-    else:
-        clashes = np.flatnonzero(problem.overused(snapshot.least_overflow or Trees.empty(0)))
-        nodes = (
-            problem.node_of(clashes) if problem.node_disjoint else np.unique(problem.ends[clashes - problem.num_nodes])
-        )
-        nets, places = list(box.nets), locate(problem, nodes.astype(np.int32))
-    conflict: dict[str, Any] = {"nets": nets, "places": places, "minimal": False}
-    if isinstance(box, Box) and (not refusal or refusal.crowd):
-        line = overfull_line(problem, wired := box.only(problem.names)) or fullest_line(problem, wired)
-        if len(line.nets) >= max(2, TIGHT * line.tracks):
-            conflict["cut"] = line.data()
-    return conflict
+def filter_work(problem: Problem) -> float:
+    """Return the work units that the deletion filter gets for this problem."""
+    size = problem.num_nets * problem.num_nodes
+    return min(DIAGNOSIS.max_filter_work, DIAGNOSIS.min_filter_work + DIAGNOSIS.filter_work_per_size * size)
+
+
+def _conflict_of(snapshot: SearchSnapshot) -> Conflict:
+    """Return the nets that an infeasible snapshot is about, and where they collide."""
+    proof = snapshot.infeasibility
+    if proof is None:
+        return Conflict(list(snapshot.instance.nets), _overflow_places(snapshot), _tightest_cut(snapshot))
+    return Conflict(proof.nets, proof.places, _tightest_cut(snapshot) if proof.crowd else None)
+
+
+def _overflow_places(snapshot: SearchSnapshot) -> list[Any]:
+    """Return the points at which the trees of least overflow exceed a capacity."""
+    problem = snapshot.problem
+    overused = np.flatnonzero(problem.overused(snapshot.least_overflow or Trees.empty(0)))
+    if problem.node_disjoint:
+        return locate(problem, problem.node_of(overused))
+    return locate(problem, np.unique(problem.ends[overused - problem.num_nodes]))
+
+
+def _tightest_cut(snapshot: SearchSnapshot) -> Line | None:
+    """Return the fullest line across a box, if it is full enough to explain anything."""
+    if not isinstance(snapshot.instance, Box):
+        return None
+    problem = snapshot.problem
+    box = snapshot.instance.only(problem.names)
+    line = overfull_line(problem, box) or fullest_line(problem, box)
+    return line if len(line.nets) >= max(2, DIAGNOSIS.tight_share * line.tracks) else None

@@ -1,28 +1,32 @@
-"""The search of a box or a network, whose size is fixed."""
+"""Solve a box or a network whose size is fixed, which takes a single search."""
 
 from __future__ import annotations
 
-from stprouter.engine.certification import write_out_proof
 from stprouter.engine.run import Run
-from stprouter.engine.search import stages
+from stprouter.engine.search import Search
 from stprouter.engine.state import SearchState
 from stprouter.model.box import Instance
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.start import Start
 
 
-class BoxSearch:
+class FixedSizeSearch:
+    """The counterpart of `TrackSearch` for an instance that is no channel."""
+
     def __init__(self, instance: Instance, run: Run, start: Start | None = None) -> None:
-        self.instance, self.run, self.start = instance, run, start
+        self.instance = instance
+        self.run = run
+        self.start = start
         self.state: SearchState | None = None
 
     def solve(self) -> None:
         self.state = self.run.open(self.instance)
         if self.start:
             self.start.suggest_to(self.state)
-        for _ in stages(self.state, self.run.options, self.run.threads):
-            pass
-        write_out_proof(self.run, self.state)
+        search = Search(self.state, self.run)
+        search.run()
+        search.certify()
 
-    def read(self) -> SolveSnapshot:
+    def snapshot(self) -> SolveSnapshot:
+        """Return what is known so far. Any thread may call this at any time."""
         return SolveSnapshot(self.instance, self.state.snapshot() if self.state else None)

@@ -1,51 +1,73 @@
-"""Short searches on some of a box's nets."""
+"""Feasibility probes, which are short searches for any routing of some of the nets, and the deletion filter."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
-from itertools import islice
 
-from stprouter.base.deadline import Deadline
+from stprouter.base.deadline import Stopped
 from stprouter.base.statistics import Statistics
+from stprouter.engine.budget import Budget
 from stprouter.engine.run import Run
-from stprouter.engine.search import stages
+from stprouter.engine.search import Search
 from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.engine.state import SearchState
+from stprouter.engine.strategy import Role
 from stprouter.model.box import Instance
-
-TRIAL_STAGES = 4
-
-
-def probe(
-    run: Run,
-    instance: Instance,
-    deadline: Deadline,
-    left_out: Collection[str] = (),
-    follow: Callable[[SearchState], None] = lambda _: None,
-) -> SearchSnapshot:
-    """It ends at the first routing. `follow` gets the ledger first, to read it if the search is stopped."""
-    deadline.check()
-    state = run.open(instance, deadline, Statistics(), left_out)
-    state.gap = 1.0
-    follow(state)
-    options = replace(run.options, method="auto") if run.options.method == "heuristic" else run.options
-    list(islice(stages(state, options, run.threads), TRIAL_STAGES))
-    return state.snapshot()
+from stprouter.solving.settings import DIAGNOSIS
 
 
-def smaller_conflicts(doubtful: list[str], try_nets: Callable[[set[str]], SearchSnapshot]) -> Iterator[SearchSnapshot]:
-    """Leave out nets of an unroutable set, in this order and many at a time, while the rest stay unroutable."""
-    needed, count = set[str](), max(1, len(doubtful) // 2)
-    while doubtful:
-        snapshot = try_nets({*needed, *doubtful[count:]})
+class Prober:
+    """Runs probes from a common budget of work units, and raises `Stopped` when that is spent."""
+
+    def __init__(self, run: Run, work: float) -> None:
+        self.run = run
+        self.work_left = work
+
+    def open(self, instance: Instance, left_out: Collection[str] = ()) -> SearchState:
+        """Return the state for a probe of this instance, after presolve."""
+        self.run.deadline.check()
+        return self.run.open(instance, statistics=Statistics(), left_out=left_out)
+
+    def probe(self, state: SearchState) -> SearchSnapshot:
+        """Search until the first routing or a proof of infeasibility. The snapshot may have neither."""
+        self.charge_setup(state)
+        self.search(state)
+        return state.snapshot()
+
+    def charge_setup(self, state: SearchState) -> None:
+        """Take the work from the budget that a probe needs in any case. Raise `Stopped` if work or time has run out."""
+        self.run.deadline.check()
+        size = state.problem.num_nets * state.problem.num_nodes
+        self.work_left -= DIAGNOSIS.probe_setup_work + DIAGNOSIS.probe_setup_work_per_size * size
+        if self.work_left <= 0:
+            raise Stopped
+
+    def search(self, state: SearchState) -> None:
+        """Run the search of a probe, and take its work from the budget."""
+        state.gap = 1.0
+        work_before = state.work_done
+        Search(state, self.run, Role.PROBE, Budget(rounds=DIAGNOSIS.probe_rounds, work=self.work_left)).run()
+        self.work_left -= state.work_done - work_before
+
+
+def smaller_conflicts(candidates: list[str], probe: Callable[[set[str]], SearchSnapshot]) -> Iterator[SearchSnapshot]:
+    """Yield ever smaller infeasible subsets of an infeasible set of nets, by the deletion filter.
+
+    This is the method of Chinneck and Dravnieks.
+    The candidates are deleted in their order, at first many at a time. A net is kept if the rest cannot be shown
+    infeasible without it. If every probe is decided, the last subset is irreducible.
+    """
+    needed: set[str] = set()
+    batch = max(1, len(candidates) // 2)
+    while candidates:
+        snapshot = probe({*needed, *candidates[batch:]})
         if snapshot.is_infeasible:
             yield snapshot
-            doubtful = [
-                net for net in doubtful[count:] if not snapshot.infeasibility or net in snapshot.infeasibility.nets
-            ]
-        elif count == 1:
-            needed.add(doubtful[0])
-            doubtful = doubtful[1:]
+            candidates = candidates[batch:]
+            if snapshot.infeasibility:
+                candidates = [net for net in candidates if net in snapshot.infeasibility.nets]
+        elif batch == 1:
+            needed.add(candidates[0])
+            candidates = candidates[1:]
         else:
-            count //= 2
+            batch //= 2

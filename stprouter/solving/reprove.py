@@ -1,4 +1,4 @@
-"""`check --reprove`: search anew for each claim that a certificate doesn't carry."""
+"""The option `check --reprove`: run a new search for each claim of a result that no certificate proves."""
 
 from __future__ import annotations
 

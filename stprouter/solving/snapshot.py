@@ -1,9 +1,8 @@
-"""How a search stands, for a box of a fixed size or for a channel whose tracks are free."""
+"""What is known about the user's instance at one moment."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
 
 from stprouter.channel.construction import ChannelRouting
 from stprouter.engine.snapshot import SearchSnapshot
@@ -12,17 +11,20 @@ from stprouter.model.box import Instance
 
 @dataclass(frozen=True)
 class SolveSnapshot:
-    """One moment of a search. Refuted findings are here only if they refute what the user asked for."""
+    """The state of a solve. A channel has one search for each number of tracks, and this holds the one to report.
 
-    instance: Instance  # at the size that the findings are about
-    search: SearchSnapshot | None
+    `search` is infeasible only if that refutes what the user asked for.
+    """
+
+    instance: Instance  # with the number of tracks that `search` is about
+    search: SearchSnapshot | None  # None until the graph has been built
     tracks_lower_bound: int | None = None
-    fewest_tracks: bool = False
-    constructed: ChannelRouting | None = None  # a routing of the instance, which counts where the findings have none
+    fewest_tracks: bool = False  # the number of tracks was free
+    constructed: ChannelRouting | None = None  # a routing of the instance, which counts if `search` has no incumbent
 
-
-class Search(Protocol):
-    def solve(self) -> None: ...
-
-    def read(self) -> SolveSnapshot:
-        """Any thread may call this at any time."""
+    @property
+    def has_result(self) -> bool:
+        """Whether there is a routing, or a proof that there is none."""
+        if self.constructed:
+            return True
+        return self.search is not None and (self.search.incumbent is not None or self.search.is_infeasible)

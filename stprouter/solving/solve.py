@@ -1,4 +1,4 @@
-"""`solve`: search, explain a refutation, and make a checked result of how things stand."""
+"""The command `solve`: search, explain an infeasible instance, and build a checked result."""
 
 from __future__ import annotations
 
@@ -11,38 +11,13 @@ from stprouter.model.box import Box, Instance
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Result, Routing
-from stprouter.solving.answer import answer
+from stprouter.solving.answer import build_result
 from stprouter.solving.diagnosis import Diagnosis
-from stprouter.solving.fixed_size import BoxSearch
-from stprouter.solving.snapshot import Search
+from stprouter.solving.fixed_size import FixedSizeSearch
+from stprouter.solving.monitor import run_monitored
 from stprouter.solving.start import Start
-from stprouter.solving.time_reserve import Reserve
-from stprouter.solving.tracks import ChannelSearch
-
-
-class Solving:
-    def __init__(
-        self, instance: Instance, options: Options, deadline: Deadline | None = None, start: Routing | None = None
-    ) -> None:
-        self.start = Start(instance, start) if start else None
-        self.run, self.diagnosis = Run(options, deadline), Diagnosis()
-        self.search: Search
-        if isinstance(instance, Box) and instance.channel:
-            self.search = ChannelSearch(instance, self.run, self.run.deadline, self.start)
-        else:
-            self.search = BoxSearch(instance, self.run, self.start)
-
-    def proceed(self) -> None:
-        self.search.solve()
-        snapshot = self.search.read().search
-        if snapshot and snapshot.is_infeasible:
-            self.diagnosis.investigate(self.run, snapshot)
-
-    def result(self, stop: str) -> Result:
-        """True at any moment, even while `proceed` goes on."""
-        result = answer(self.search.read(), self.diagnosis, stop, self.run.options.gap, self.start)
-        warnings, seconds = [*result.box.warnings, *self.run.warnings], round(self.run.deadline.elapsed(), 3)
-        return replace(result, warnings=warnings, seconds=seconds, statistics=self.run.statistics.data())
+from stprouter.solving.time_reserve import TimeReserve
+from stprouter.solving.tracks import TrackSearch
 
 
 def solve(
@@ -54,8 +29,45 @@ def solve(
     diagnose: bool = True,
     formats: Sequence[str] = ("json",),
 ) -> Result:
-    """Return the checked result. Time is kept back from the limit for the caller to write it in these `formats`."""
-    solving = Solving(instance, options, deadline, start)
-    search = solving.proceed if diagnose else solving.search.solve
-    solving.run.supervise(search, solving.search.read, watch, Reserve(instance, formats, graded=bool(start)))
-    return solving.result(solving.run.deadline.stop_reason() or "finished")
+    """Return the best routing that the time allows, with what is proved about it. The checker has verified it.
+
+    The result is never worse than a valid `start`. If there is no routing and `diagnose` is true, the result has an
+    infeasible subset of the nets and a partial routing. Time is kept back for the caller to write it in `formats`.
+    """
+    run = Run(options, deadline)
+    solver = Solver(instance, run, start)
+    search = solver.search_and_diagnose if diagnose else solver.search.solve
+    reserve = TimeReserve(instance, formats, graded=start is not None)
+    stop = run_monitored(run, search, solver.search.snapshot, watch, reserve)
+    return solver.result(stop)
+
+
+class Solver:
+    """The parts of one solve."""
+
+    def __init__(self, instance: Instance, run: Run, start: Routing | None = None) -> None:
+        self.run = run
+        self.start = Start(instance, start) if start else None
+        self.diagnosis = Diagnosis()
+        self.search: TrackSearch | FixedSizeSearch
+        if isinstance(instance, Box) and instance.channel:
+            self.search = TrackSearch(instance, run, run.deadline, self.start)
+        else:
+            self.search = FixedSizeSearch(instance, run, self.start)
+
+    def search_and_diagnose(self) -> None:
+        self.search.solve()
+        snapshot = self.search.snapshot().search
+        if snapshot and snapshot.is_infeasible:
+            self.diagnosis.investigate(self.run, snapshot)
+
+    def result(self, stop: str) -> Result:
+        """Return a result that is true at this moment, even while the search goes on in another thread."""
+        run = self.run
+        result = build_result(self.search.snapshot(), self.diagnosis, stop, run.options.gap, self.start)
+        return replace(
+            result,
+            warnings=[*result.box.warnings, *run.warnings],
+            seconds=round(run.deadline.elapsed(), 3),
+            statistics=run.statistics.data(),
+        )

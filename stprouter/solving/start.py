@@ -1,4 +1,4 @@
-"""Beginning from a routing made elsewhere, and telling what was gained on it."""
+"""Start a search from a routing that was made elsewhere, and report what was gained on it."""
 
 from itertools import pairwise
 from typing import Any
@@ -14,46 +14,66 @@ from stprouter.steiner.prune import prune_to_tree
 
 
 class Start:
+    """A routing given by `--start`, which may have any fault."""
+
     def __init__(self, instance: Instance, routing: Routing) -> None:
-        self.instance, self.nets = routing.sized(instance), routing.nets
+        self.instance = routing.sized(instance)
+        self.nets = routing.nets
         self.tracks = self.instance.tracks if isinstance(self.instance, Box) and self.instance.channel else None
         self.wiring = inspect_wiring(area_of(self.instance), self.nets)
 
     def suggest_to(self, state: SearchState) -> None:
-        """What can't stand is left out, and the rest is then a hint."""
-        problem, ground = state.problem, self.wiring.area
-        if state.infeasibility or not problem.num_nets:
+        """Make the start the incumbent if it is valid. Otherwise its usable wires become a hint."""
+        problem = state.problem
+        if state.infeasibility or problem.num_nets == 0:
             return
 
-        def is_wire(path: list[object]) -> bool:
-            points = list(map(as_point, path))
-            return not any(map(ground.node_fault, points)) and all(
-                ground.steps(*own) is not None for own in pairwise(points)
-            )
+        usable = {net: [path for path in paths if self._lies_on_edges(path)] for net, paths in self.nets.items()}
+        trees = trees_of(problem, usable).split()
+        broken = []
+        for net, elements in enumerate(trees):
+            tree = prune_to_tree(problem, net, elements)
+            if tree is None:
+                broken.append(net)
+            else:
+                trees[net] = tree
+        state.suggest(Trees.of(trees), broken)
 
-        wires = trees_of(problem, {name: list(filter(is_wire, paths)) for name, paths in self.nets.items()}).split()
-        trees = [prune_to_tree(problem, net, own) for net, own in enumerate(wires)]
-        broken = [net for net, tree in enumerate(trees) if tree is None]
-        state.suggest(Trees.of([own if tree is None else tree for own, tree in zip(wires, trees, strict=True)]), broken)
+    def _lies_on_edges(self, path: list[object]) -> bool:
+        area = self.wiring.area
+        points = list(map(as_point, path))
+        if any(map(area.node_fault, points)):
+            return False
+        return all(area.steps(start, end) is not None for start, end in pairwise(points))
 
     def beats(self, result: Result) -> bool:
-        """As where the time ended before the search took it in, or the search's weights are rounded."""
+        """Return whether the start is valid and better than the result.
+
+        That happens if the time ended before the search took the start in, or if the search's weights are rounded.
+        """
         if self.wiring.faults:
             return False
-        return not result.routed or (self.tracks or 0, plain(self.wiring.cost)) < (result.tracks or 0, result.cost or 0)
+        if not result.routed:
+            return True
+        return (self.tracks or 0, plain(self.wiring.cost)) < (result.tracks or 0, result.cost or 0)
 
     def grade(self, result: Result) -> dict[str, Any]:
-        """docs/results.md describes the keys."""
-        old = self.wiring
+        """Compare the start with the result, and return the key `start` of that result (docs/results.md)."""
+        before = self.wiring
         grade: dict[str, Any] = dict.fromkeys(("cost", "length", "vias", "gain", "gap"))
-        grade |= {"tracks": self.tracks, "faults": old.faults, "shorter": {}, "longer": {}}
-        if old.faults:
+        grade.update(tracks=self.tracks, faults=before.faults, shorter={}, longer={})
+        if before.faults:
             return grade
-        new = inspect_wiring(area_of(result.box), result.nets)
-        grade |= {"cost": plain(old.cost), "length": old.length, "vias": old.vias, "gain": plain(old.cost - new.cost)}
-        if self.tracks == result.tracks:  # the bound is for those
-            grade["gap"] = (grade["cost"] - result.lower_bound) / grade["cost"] if old.cost else 0.0
-        for name in sorted(old.costs, key=lambda name: -abs(float(old.costs[name] - new.costs[name]))):
-            if (before := old.costs[name]) != (after := new.costs[name]):
-                grade["shorter" if after < before else "longer"][name] = [plain(before), plain(after)]
+        after = inspect_wiring(area_of(result.box), result.nets)
+        cost = plain(before.cost)
+        grade.update(cost=cost, length=before.length, vias=before.vias, gain=plain(before.cost - after.cost))
+        if self.tracks == result.tracks:  # The lower bound holds only for the result's tracks.
+            grade["gap"] = (cost - (result.lower_bound or 0)) / cost if cost else 0.0
+        gains = {net: before.costs[net] - after.costs[net] for net in before.costs}
+        for net in sorted(gains, key=lambda net: -abs(float(gains[net]))):
+            if gains[net] != 0:
+                grade["shorter" if gains[net] > 0 else "longer"][net] = [
+                    plain(before.costs[net]),
+                    plain(after.costs[net]),
+                ]
         return grade

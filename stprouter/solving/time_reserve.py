@@ -1,7 +1,7 @@
 """The time that `solve` keeps back from its limit to build, check and write the result.
 
 That work is pure Python for the most part, and takes seconds with tens of thousands of nets. It is estimated from
-the size of the result, and scaled by the measured speed of the machine (search/runtime/speed.py).
+the size of the result, and scaled by the measured speed of the machine (engine/machine_speed.py).
 """
 
 from __future__ import annotations
@@ -15,18 +15,17 @@ from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Box, Instance
 from stprouter.solving.snapshot import SolveSnapshot
 
-# These are seconds on a reference machine, on which `Speed` measures a slowdown of 1.
-# They include a margin of a quarter, since the load of a machine varies.
-CHECKING_A_NET = 15e-6
-CHECKING_A_POINT = 9e-6  # of a path
-CHECKING_AN_ELEMENT = 1.5e-6  # a node or an edge of a tree
-WRITING_AN_ENTRY = {"json": 1.5e-6, "yaml": 6e-6}  # a name, a pin, a point of a path or a Lagrangian multiplier
+# These are seconds on the reference machine. They include a margin of a quarter, since the load of a machine varies.
+CHECK_SECONDS_PER_NET = 15e-6
+CHECK_SECONDS_PER_POINT = 9e-6  # of a path
+CHECK_SECONDS_PER_ELEMENT = 1.5e-6  # a node or an edge of a tree
+WRITE_SECONDS_PER_ENTRY = {"json": 1.5e-6, "yaml": 6e-6}  # a name, a pin, a point of a path or a Lagrange multiplier
 
-OVERRUN = 0.5  # seconds of the work on the result that may fall after the limit
-SAMPLE = 10_000  # elements from which the number of corners in all trees is estimated
+ALLOWED_OVERRUN = 0.5  # seconds of the work on the result that may fall after the limit
+SAMPLE_SIZE = 10_000  # elements from which the number of corners in all trees is estimated
 
 
-class Reserve:
+class TimeReserve:
     """Decides when the search must stop, so that the result is written soon after the time limit."""
 
     def __init__(self, instance: Instance, formats: Sequence[str], graded: bool = False) -> None:
@@ -35,39 +34,38 @@ class Reserve:
         The result is `graded` if it is compared with a start, for which its routing is checked a second time.
         """
         self.checks = 2 if graded else 1
-        self.entries_of_box = _entries(instance)
-        self.seconds_an_entry = sum(WRITING_AN_ENTRY[name] for name in formats)
+        self.entries_of_instance = _count_entries(instance)
+        self.seconds_per_entry = sum(WRITE_SECONDS_PER_ENTRY[name] for name in formats)
 
-    def is_reached(self, standing: SolveSnapshot, seconds_left: float, slowdown: float) -> bool:
+    def is_reached(self, snapshot: SolveSnapshot, seconds_left: float, slowdown: float) -> bool:
         """Return whether the result needs all the time that is left, on a machine that is this many times slower."""
-        return seconds_left < math.inf and slowdown * self.seconds(standing) > seconds_left + OVERRUN
+        return seconds_left < math.inf and slowdown * self.seconds(snapshot) > seconds_left + ALLOWED_OVERRUN
 
-    def seconds(self, standing: SolveSnapshot) -> float:
+    def seconds(self, snapshot: SolveSnapshot) -> float:
         """Return the time that the reference machine would take for the result, if the search stopped now.
 
         Once the search has begun, the nets count even if there is no routing yet, as one may come at any moment.
         """
-        snapshot = standing.search
-        checking = 0.0
-        entries = float(self.entries_of_box)
-        if standing.constructed:
-            entries += self.entries_of_box  # Its paths are checked already, and are about as many as the pins.
-        if snapshot is None:
-            entries *= 2  # Building the graph can't be stopped, so the writing would get only half of the GIL.
-        else:
-            problem = snapshot.problem
-            trees = snapshot.incumbent or snapshot.draft or snapshot.least_overflow or Trees.empty(0)
-            points = len(problem.graph.pin_start) + _corners(problem, trees)
-            checking = (
-                CHECKING_A_NET * problem.num_nets
-                + CHECKING_A_POINT * points
-                + CHECKING_AN_ELEMENT * len(trees.elements)
-            )
-            entries += problem.num_nets + points + (snapshot.lagrangian.count if snapshot.lagrangian else 0)
-        return self.checks * checking + self.seconds_an_entry * entries
+        entries = float(self.entries_of_instance)
+        if snapshot.constructed:
+            entries += self.entries_of_instance  # Its paths are checked already, and are about as many as the pins.
+        search = snapshot.search
+        if search is None:
+            # Building the graph cannot be stopped, so the writing would get only half of the interpreter's time.
+            return 2 * self.seconds_per_entry * entries
+        problem = search.problem
+        trees = search.incumbent or search.draft or search.least_overflow or Trees.empty(0)
+        points = len(problem.graph.pin_start) + _estimate_corners(problem, trees)
+        checking = CHECK_SECONDS_PER_NET * problem.num_nets
+        checking += CHECK_SECONDS_PER_POINT * points
+        checking += CHECK_SECONDS_PER_ELEMENT * len(trees.elements)
+        entries += problem.num_nets + points
+        if search.lagrangian:
+            entries += search.lagrangian.count
+        return self.checks * checking + self.seconds_per_entry * entries
 
 
-def _entries(instance: Instance) -> int:
+def _count_entries(instance: Instance) -> int:
     """Return the number of names, pins, edges and costs in the instance, which a result repeats."""
     count = len(instance.nets) + sum(map(len, instance.nets.values())) + len(instance.edges)
     if isinstance(instance, Box):
@@ -75,12 +73,13 @@ def _entries(instance: Instance) -> int:
     return count
 
 
-def _corners(problem: Problem, trees: Trees) -> float:
+def _estimate_corners(problem: Problem, trees: Trees) -> float:
     """Estimate, from the first trees, how many points the paths have besides the pins."""
     if not isinstance(problem.source, Box):
         return len(trees.elements) / 2  # A path in a network lists every node.
-    sample = trees.elements[:SAMPLE]
-    low, high = problem.ends[sample[sample >= problem.num_nodes] - problem.num_nodes].astype(np.int64).T
+    sample = trees.elements[:SAMPLE_SIZE]
+    edges = sample[sample >= problem.num_nodes] - problem.num_nodes
+    low, high = problem.ends[edges].astype(np.int64).T
     # An edge goes straight on if another edge with the same difference of node numbers starts where it ends.
     direction = (high - low) * problem.num_nodes
     straight_runs = np.count_nonzero(~np.isin(direction + high, direction + low))

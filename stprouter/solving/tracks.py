@@ -1,7 +1,8 @@
-"""The fewest tracks of a channel, and then the least cost.
+"""Solve a channel: first find the fewest tracks, and then the least cost with that many.
 
-A routing is built at once, and then narrowed. Refuting one count nearly always refutes all below it; the checker's
-`Channel.refuted_counts` has the argument and its exception.
+A routing is constructed at once, without the graph. Searches at fewer tracks then take turns, each starting from that
+routing with its emptiest tracks squeezed out. The lower bound starts at the density, and rises when a count is refuted.
+That nearly always refutes all counts below it too; `Channel.refuted_counts` in the checker has the exception.
 """
 
 from __future__ import annotations
@@ -20,216 +21,267 @@ from stprouter.channel.construction import (
     squeeze_tracks,
 )
 from stprouter.checker.tracks import TRACKS_WITH_A_FREE_ROW
-from stprouter.engine.certification import write_out_proof
+from stprouter.engine.budget import Phase
 from stprouter.engine.lagrangian.certificate import box_half_perimeter
 from stprouter.engine.presolve.tracks import density_bound, infeasibility_for_all_tracks, refuted_counts
 from stprouter.engine.run import Run
-from stprouter.engine.search import stages
+from stprouter.engine.search import Search
 from stprouter.engine.state import SearchState
 from stprouter.graph.build import unit_of
 from stprouter.graph.paths import routing_paths, trees_of
 from stprouter.model.box import MANHATTAN, Box
+from stprouter.solving.settings import TRACK_SEARCH
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.start import Start
 
-TURNS = 8  # stages at the counts to be won, for each at the count in hand
-HEAD_START = 1  # such rounds that the plainest model gets when ours first fails to gain, and after each of its gains
-TRACKS_A_STEP = 40  # of the density, for each track more that is added while nothing is routed
 
-
-class ChannelSearch:
-    """A ledger for each count of tracks. What one of them says is never taken for the channel; see `read`."""
+class TrackSearch:
+    """One search for each number of tracks that is of interest. Only `snapshot` draws conclusions about the channel."""
 
     def __init__(self, box: Box, run: Run, deadline: Deadline, start: Start | None = None) -> None:
-        self.box, self.run, self.deadline, self.start = box, run, deadline, start
+        self.box = box
+        self.run = run
+        self.deadline = deadline
+        self.start = start
         self.lock = threading.Lock()
-        self.fewest = density_bound(box)  # a lower bound
-        self.built: ChannelRouting | None = None  # the first routing with the fewest tracks so far
-        self.attempts: dict[int, tuple[SearchState, Iterator[None]]] = {}
-        check_nodes(box.width * (self.least + sum(box.extra_rows)) * box.depth)
-        # The lowest count that is refuted along with any greater one.
-        self.lowest_implied = refuted_counts(box.with_tracks(2), None).first
-        plain = manhattan_model(box)
-        fits = plain and 2 * box.width * (density_bound(plain) + sum(box.extra_rows)) <= MAX_NODES
-        self.plain = ChannelSearch(plain, run, deadline) if plain and fits else None
+        self.lower_bound = density_bound(box)  # on the number of tracks
+        self.best: ChannelRouting | None = None  # the first routing that was found with the fewest tracks so far
+        self.searches: dict[int, Search] = {}
+        check_nodes(box.width * (self.lowest_count + sum(box.extra_rows)) * box.depth)
+        self.lowest_implied = refuted_counts(box.with_tracks(2), None).first  # is refuted along with any greater count
+
+        # A routing on the layers h,v is easier to find, and also fits in any model that allows more.
+        self.manhattan: TrackSearch | None = None
+        manhattan = manhattan_model(box)
+        if manhattan and 2 * box.width * (density_bound(manhattan) + sum(box.extra_rows)) <= MAX_NODES:
+            self.manhattan = TrackSearch(manhattan, run, deadline)
 
     @property
-    def least(self) -> int:
-        """The lowest count that is of interest."""
-        return self.fewest if self.box.fewest_tracks else self.box.tracks
+    def lowest_count(self) -> int:
+        """The lowest number of tracks that is of interest."""
+        return self.lower_bound if self.box.fewest_tracks else self.box.tracks
 
     @property
-    def narrowest(self) -> bool:
-        """Whether no count is left to be won."""
-        refuted = not self.box.fewest_tracks and self.fewest > self.box.tracks
-        return refuted or bool(self.built and self.built.box.tracks <= self.least)
+    def is_count_decided(self) -> bool:
+        """Whether there is a routing with the lowest count of interest, or the fixed count is refuted."""
+        if not self.box.fewest_tracks and self.lower_bound > self.box.tracks:
+            return True
+        return self._has_routing_within(self.lowest_count)
 
-    def read(self) -> SolveSnapshot:
+    def _has_routing_within(self, tracks: int) -> bool:
+        return self.best is not None and self.best.box.tracks <= tracks
+
+    def snapshot(self) -> SolveSnapshot:
+        """Return what is known about the channel so far. Any thread may call this at any time."""
         with self.lock:
-            fewest, built = self.fewest, self.built
-            found = {tracks: state.snapshot() for tracks, (state, _) in self.attempts.items()}
-        for snapshot in found.values():
+            lower_bound = self.lower_bound
+            best = self.best
+            snapshots = {tracks: search.state.snapshot() for tracks, search in sorted(self.searches.items())}
+        routed_counts = [best.box.tracks] if best else []
+        for tracks, snapshot in snapshots.items():
             if snapshot.infeasibility and snapshot.infeasibility.any_tracks:
-                return SolveSnapshot(snapshot.instance, snapshot, None, True)
-        for tracks, snapshot in sorted(found.items()):
-            if snapshot.is_infeasible and self._raises_bound(tracks, fewest):
-                fewest = tracks + 1
-        routed = [tracks for tracks, snapshot in found.items() if snapshot.incumbent] + (
-            [built.box.tracks] if built else []
-        )
-        tracks = min(routed, default=fewest) if self.box.fewest_tracks else self.box.tracks
-        built = built if built and built.box.tracks == tracks else None
-        return SolveSnapshot(self.box.with_tracks(tracks), found.get(tracks), fewest, self.box.fewest_tracks, built)
+                return SolveSnapshot(snapshot.instance, snapshot, fewest_tracks=True)
+            if snapshot.is_infeasible and self._raises_bound(tracks, lower_bound):
+                lower_bound = tracks + 1
+            if snapshot.incumbent:
+                routed_counts.append(tracks)
+        tracks = min(routed_counts, default=lower_bound) if self.box.fewest_tracks else self.box.tracks
+        constructed = best if best and best.box.tracks == tracks else None
+        box = self.box.with_tracks(tracks)
+        return SolveSnapshot(box, snapshots.get(tracks), lower_bound, self.box.fewest_tracks, constructed)
 
-    def _raises_bound(self, tracks: int, fewest: int) -> bool:
-        """Return whether refuting `tracks` refutes all counts up to it, given that those below `fewest` are."""
-        return tracks == fewest or self.lowest_implied <= fewest < tracks
+    def _raises_bound(self, tracks: int, lower_bound: int) -> bool:
+        """Return whether refuting `tracks` refutes all counts up to it, given that those below the bound are."""
+        return tracks == lower_bound or self.lowest_implied <= lower_bound < tracks
 
-    def solve(self, then_cost: bool = True) -> None:
-        for gained in self.narrow():
-            if then_cost and not gained and self.built and not self.narrowest and self.box.fewest_tracks:
-                self._advance(self.built.box.tracks)
-        tracks = self.built.box.tracks if self.built and self.box.fewest_tracks else self.box.tracks
-        if then_cost and (self.built or not self.box.fewest_tracks) and not self._near_enough():
-            while self._advance(tracks):
-                pass
-            if tracks in self.attempts:
-                write_out_proof(self.run, self.attempts[tracks][0])
+    def solve(self) -> None:
+        """Find the fewest tracks if they are free, and then the least cost."""
+        for has_gained in self._reduce_tracks():
+            # The time may end before the count is decided, so the routing in hand is shortened meanwhile.
+            if not has_gained and self.best and self.box.fewest_tracks and not self.is_count_decided:
+                self._step(self.best.box.tracks)
+        if not self.box.fewest_tracks:
+            self._minimise_cost(self.box.tracks)
+        elif self.best:
+            self._minimise_cost(self.best.box.tracks)
 
-    def narrow(self) -> Iterator[bool]:
-        """With a pause after each round, which says whether that won a track."""
-        self._begin_from_start()
-        self._build()
-        # Where no greater count says anything about a single track, that one is decided first.
-        while self.box.fewest_tracks and self.fewest < self.lowest_implied and not self.narrowest and self._advance(1):
+    def find_fewest_tracks(self) -> None:
+        """Find the fewest tracks, whatever the cost."""
+        for _ in self._reduce_tracks():
             pass
-        if self.box.fewest_tracks and not self.built and self._hopeless():
+
+    def _minimise_cost(self, tracks: int) -> None:
+        if self._is_within_gap():
             return
-        easier = self._follow_plainest()
-        while not self.built and next(easier, False):
+        while self._step(tracks):
             pass
-        if self.box.fewest_tracks and not self.built:
-            self._route_somehow()
-        step, plain_had_its_turn = 1, self.plain is None
-        while (self.built or not self.box.fewest_tracks) and not self.narrowest:
-            before, going = self.built, False
-            for tracks in islice(self._counts(step), TURNS):
-                going |= self._advance(tracks)
-                if self.built is not before or self.narrowest or not plain_had_its_turn:
-                    break
-            step = 2 * step if self.built is not before else 1
-            if self.built is before:
-                plain_had_its_turn = True
-                while gaining := next(easier, None):
-                    pass
-                if gaining is None and not going:
-                    return
-            yield self.built is not before
+        if tracks in self.searches:
+            self.searches[tracks].certify()
 
-    def _counts(self, step: int) -> Iterator[int]:
-        """The annealer starts afresh, and mostly meets the bound. Negotiation does best near the routing in hand."""
-        while self.built and self.box.fewest_tracks:
-            least, most = self.fewest, self.built.box.tracks - 1
-            if self.box.layers == MANHATTAN and not self.box.shores:
-                yield from (least, least) if most - least < TURNS else (least, most)
-                yield from ((least + most) // 2, most)
-            else:
-                yield from (max(least, most + 1 - step), most, most, least if most - least < TURNS else most)
-        while True:
-            yield self.least
-
-    def _begin_from_start(self) -> None:
-        if self.start and self.start.tracks and self.start.tracks >= self.least:
-            self.start.suggest_to(state := self._attempt(self.start.tracks)[0])
-            if state.incumbent:
-                self._take(
-                    ChannelRouting.of(
-                        self.box.with_tracks(self.start.tracks), routing_paths(state.problem, state.incumbent)
-                    )
-                )
-
-    def _build(self) -> None:
-        with self.run.statistics.timing("first routing"):
-            for built in (
-                () if self.narrowest else construct_routings(self.box, self.least, self.run.options.seed, self.deadline)
-            ):
-                self._take(built)
-
-    def _follow_plainest(self) -> Iterator[bool]:
-        """Take over each routing of layers h,v, so that more freedom never needs more tracks. True while it gains."""
-        if not (plain := self.plain) or self.narrowest or (self.built and self.built.box.tracks <= plain.fewest):
-            return
-        patience, rounds = HEAD_START, plain.narrow()
-        while True:
-            try:
-                going = next(rounds, None) is not None
-            finally:
-                if plain.built and (not self.built or plain.built.box.tracks < self.built.box.tracks):
-                    self._take(lift_to_layers(plain.built, self.box))
-                    patience = HEAD_START
-            if not going or (self.built and self.built.box.tracks <= plain.fewest):
-                return
-            yield (patience := patience - 1) > 0
-
-    def _near_enough(self) -> bool:
-        """Whether the built routing is within the gap that was asked for."""
-        built, unit = self.built, unit_of(self.box)[0]
-        if not built or built.box.tracks in self.attempts or not self.run.options.gap or built.box.tracks != self.least:
+    def _is_within_gap(self) -> bool:
+        """Return whether the constructed routing is within the requested gap, so that no graph is needed."""
+        best = self.best
+        gap = self.run.options.gap
+        if best is None or gap == 0 or best.box.tracks != self.lowest_count or best.box.tracks in self.searches:
             return False
-        return box_half_perimeter(built.box, unit, built.box.nets) * unit >= built.cost * (1 - self.run.options.gap)
+        unit, _ = unit_of(self.box)
+        return box_half_perimeter(best.box, unit, best.box.nets) * unit >= best.cost * (1 - gap)
 
-    def _hopeless(self) -> bool:
-        tracks = max(TRACKS_WITH_A_FREE_ROW, self.fewest)
-        state, _ = self._attempt(tracks)
-        if refusal := infeasibility_for_all_tracks(self.box.with_tracks(tracks), state.infeasibility, self.fewest):
-            state.declare_infeasible(refusal)
-        return bool(refusal)
+    def _reduce_tracks(self) -> Iterator[bool]:
+        """Look for routings with ever fewer tracks. After each round, yield whether it has found one."""
+        is_free = self.box.fewest_tracks
+        self._use_start()
+        self._construct()
+        if is_free:
+            self._decide_single_track()
+        if is_free and self.best is None and self._refute_all_counts():
+            return
+        manhattan_rounds = self._follow_manhattan_model()
+        while self.best is None and next(manhattan_rounds, False):
+            pass
+        if is_free and self.best is None:
+            self._add_tracks_until_routed()
+        if self.best or not is_free:
+            yield from self._search_in_rounds(manhattan_rounds)
 
-    def _route_somehow(self) -> None:
-        """Where none can be built, as on one layer: add ever more tracks until one count is routed."""
-        box, extra = self.box, 0
-        most = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth) - sum(box.extra_rows))
-        while self.built is None:
-            self.deadline.check()
-            going = self._advance(max(self.fewest, min(most, self.fewest + extra)))
-            if extra >= most:
-                going |= self._advance(self.fewest)
-                if not going and self.run.options.method == "heuristic":
+    def _search_in_rounds(self, manhattan_rounds: Iterator[bool]) -> Iterator[bool]:
+        """Take turns at the open counts, and let the model h,v run whenever a round gains nothing."""
+        stride = 1  # how many tracks to try to save at once
+        steps = 1 if self.manhattan else TRACK_SEARCH.steps_per_round
+        while not self.is_count_decided:
+            before = self.best
+            has_work_left = False
+            for tracks in islice(self._counts_to_try(stride), steps):
+                has_work_left |= self._step(tracks)
+                if self.best is not before or self.is_count_decided:
+                    break
+            if self.best is not before:
+                stride *= 2
+            else:
+                stride = 1
+                steps = TRACK_SEARCH.steps_per_round
+                manhattan_has_ended = all(manhattan_rounds)  # This runs it for as long as it gains.
+                if manhattan_has_ended and not has_work_left:
                     return
-            extra = min(most, 2 * extra + 1 + self.fewest // TRACKS_A_STEP)
+            yield self.best is not before
 
-    def _take(self, built: ChannelRouting) -> None:
-        with self.lock:
-            if not self.built or built.box.tracks < self.built.box.tracks:
-                self.built = built
-            self.attempts = {count: own for count, own in self.attempts.items() if count <= self.built.box.tracks}
-        if attempt := self.attempts.get(built.box.tracks):
-            attempt[0].offer(trees_of(attempt[0].problem, built.nets))
+    def _counts_to_try(self, stride: int) -> Iterator[int]:
+        """Yield without end the counts at which to run the next phases."""
+        while self.best and self.box.fewest_tracks:
+            lowest = self.lower_bound
+            highest = self.best.box.tracks - 1
+            is_near = highest - lowest < TRACK_SEARCH.steps_per_round
+            if self.box.layers == MANHATTAN and not self.box.shores:
+                # Annealing starts afresh at each count, and mostly reaches the lower bound.
+                yield from (lowest, lowest if is_near else highest, (lowest + highest) // 2, highest)
+            else:
+                # Rip-up and reroute does best close to the routing in hand.
+                yield from (max(lowest, highest + 1 - stride), highest, highest, lowest if is_near else highest)
+        while True:
+            yield self.lowest_count
 
-    def _attempt(self, tracks: int) -> tuple[SearchState, Iterator[None]]:
-        if tracks not in self.attempts:
-            state, built = self.run.open(self.box.with_tracks(tracks), self.deadline), self.built
-            if built and not state.infeasibility and state.problem.num_nets:
-                state.suggest(trees_of(state.problem, squeeze_tracks(built, tracks)))
-            with self.lock:
-                self.attempts[tracks] = state, stages(state, self.run.options, self.run.threads)
-        return self.attempts[tracks]
+    def _use_start(self) -> None:
+        start = self.start
+        if start and start.tracks and start.tracks >= self.lowest_count:
+            state = self._search_at(start.tracks).state
+            start.suggest_to(state)
+            self._record_incumbent(start.tracks, state)
 
-    def _advance(self, tracks: int) -> bool:
-        """Run one stage at this count. Returns whether anything was left to do."""
-        if tracks < self.least or (self.built and tracks > self.built.box.tracks):
+    def _construct(self) -> None:
+        with self.run.statistics.timing("first routing"):
+            if not self.is_count_decided:
+                for routing in construct_routings(self.box, self.lowest_count, self.run.options.seed, self.deadline):
+                    self._record(routing)
+
+    def _decide_single_track(self) -> None:
+        """Search with one track first, in a channel where no greater count says anything about that one."""
+        while self.lower_bound < self.lowest_implied and not self.is_count_decided and self._step(1):
+            pass
+
+    def _refute_all_counts(self) -> bool:
+        """Look for a simple proof that no number of tracks is enough, and return whether there is one."""
+        tracks = max(TRACKS_WITH_A_FREE_ROW, self.lower_bound)
+        state = self._search_at(tracks).state
+        proof = infeasibility_for_all_tracks(self.box.with_tracks(tracks), state.infeasibility, self.lower_bound)
+        if proof:
+            state.declare_infeasible(proof)
+        return proof is not None
+
+    def _follow_manhattan_model(self) -> Iterator[bool]:
+        """Search the model h,v and take over its routings, so that more freedom never needs more tracks.
+
+        After each of its rounds, yield whether it should go on at once.
+        """
+        manhattan = self.manhattan
+        if manhattan is None or self.is_count_decided:
+            return
+        patience = TRACK_SEARCH.manhattan_patience
+        rounds = manhattan._reduce_tracks()
+        while not self._has_routing_within(manhattan.lower_bound):
+            try:
+                has_ended = next(rounds, None) is None
+            finally:  # At the deadline too, its best routing counts for this channel.
+                if manhattan.best and not self._has_routing_within(manhattan.best.box.tracks):
+                    self._record(lift_to_layers(manhattan.best, self.box))
+                    patience = TRACK_SEARCH.manhattan_patience
+            if has_ended or self._has_routing_within(manhattan.lower_bound):
+                return
+            patience -= 1
+            yield patience > 0
+
+    def _add_tracks_until_routed(self) -> None:
+        """Try ever more tracks until one count is routed. This is for models in which nothing can be constructed."""
+        box = self.box
+        max_tracks = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth) - sum(box.extra_rows))
+        extra = 0
+        while self.best is None:
+            self.deadline.check()
+            has_work_left = self._step(max(self.lower_bound, min(max_tracks, self.lower_bound + extra)))
+            if extra >= max_tracks:
+                has_work_left |= self._step(self.lower_bound)
+                if not has_work_left and self.run.options.method == "heuristic":
+                    return
+            extra = min(max_tracks, 2 * extra + 1 + self.lower_bound // TRACK_SEARCH.density_per_extra_track)
+
+    def _step(self, tracks: int) -> bool:
+        """Run one phase of the search at this count. Return False if nothing is left to do there or elsewhere."""
+        if tracks < self.lowest_count or self._has_routing_within(tracks - 1):
             return True
-        state, steps = self._attempt(tracks)
-        going = next(steps, False) is None
-        snapshot = state.snapshot()
-        if snapshot.incumbent and (not self.built or tracks < self.built.box.tracks):
-            self._take(
-                ChannelRouting.of(self.box.with_tracks(tracks), routing_paths(state.problem, snapshot.incumbent))
-            )
+        search = self._search_at(tracks)
+        phase = search.step()
+        if search.state.incumbent and not self._has_routing_within(tracks):
+            self._record_incumbent(tracks, search.state)
             return True
-        if snapshot.is_infeasible and self._raises_bound(tracks, self.fewest):
+        if search.state.snapshot().is_infeasible and self._raises_bound(tracks, self.lower_bound):
             with self.lock:
-                self.fewest = tracks + 1
-                self.attempts = {count: own for count, own in self.attempts.items() if count >= self.least}
+                self.lower_bound = tracks + 1
+                self.searches = {count: kept for count, kept in self.searches.items() if count >= self.lowest_count}
             return self.box.fewest_tracks
-        return going
+        return phase is not Phase.FINISHED
+
+    def _search_at(self, tracks: int) -> Search:
+        """Return the search at this count. A new one starts from the best routing, squeezed into that many tracks."""
+        if tracks not in self.searches:
+            state = self.run.open(self.box.with_tracks(tracks), self.deadline)
+            if self.best and state.infeasibility is None and state.problem.num_nets > 0:
+                state.suggest(trees_of(state.problem, squeeze_tracks(self.best, tracks)))
+            search = Search(state, self.run)
+            with self.lock:
+                self.searches[tracks] = search
+        return self.searches[tracks]
+
+    def _record_incumbent(self, tracks: int, state: SearchState) -> None:
+        if state.incumbent:
+            paths = routing_paths(state.problem, state.incumbent)
+            self._record(ChannelRouting.of(self.box.with_tracks(tracks), paths))
+
+    def _record(self, routing: ChannelRouting) -> None:
+        """Keep a routing if it has the fewest tracks so far, and drop the searches with more."""
+        tracks = routing.box.tracks
+        with self.lock:
+            if not self._has_routing_within(tracks):
+                self.best = routing
+                self.searches = {count: kept for count, kept in self.searches.items() if count <= tracks}
+        if tracks in self.searches:
+            state = self.searches[tracks].state
+            state.offer(trees_of(state.problem, routing.nets))

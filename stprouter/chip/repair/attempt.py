@@ -18,11 +18,12 @@ from stprouter.chip.graph.wires import rewire
 from stprouter.chip.repair.conflict import Conflict, unreachable
 from stprouter.chip.repair.job import Job
 from stprouter.chip.technology import Rect
+from stprouter.engine.budget import Budget, Phase
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Problem, Trees
 from stprouter.steiner.prune import prune_to_tree
 
-QUICK = 3  # stages of a search that has a better one to follow it
+QUICK = Budget(rounds=1)  # for a search that has a better one to follow it
 CROWDED = 150_000  # nets x nodes from which those may take a minute where the nets don't fit, so it gets one
 JOG = 3.0  # the factor on a wrong-way step, in a first routing
 BANS = 12  # rounds of banning what no patch mends
@@ -63,24 +64,24 @@ class Attempt:
         return self.problem is not self.part.problem
 
     @property
-    def quick(self) -> int:
-        return QUICK if self.problem.num_nets * self.problem.num_nodes < CROWDED else 1
+    def quick(self) -> Budget:
+        return QUICK if self.problem.num_nets * self.problem.num_nodes < CROWDED else Budget(Phase.FIRST_ROUTING)
 
-    def find(self, stages: int | None, sparing: bool, deadline: Deadline | None = None) -> bool:
+    def find(self, budget: Budget, sparing: bool, deadline: Deadline | None = None) -> bool:
         """Any routing. Without one, `trees` are those that overlap least."""
         if not self.routed:
             weight = self.problem.weight * np.where(self.part.jogs(), JOG, 1)
             sparing &= len(self.broken) < self.problem.num_nets
-            self._search(replace(self.problem, weight=weight), 1.0, stages, deadline, sparing=sparing)
+            self._search(replace(self.problem, weight=weight), 1.0, budget, deadline, sparing=sparing)
         return self.routed
 
-    def shorten(self, stages: int | None) -> None:
-        state = self._search(self.problem, self.job.run.options.gap, stages, bound=self.bound)
+    def shorten(self, budget: Budget) -> None:
+        state = self._search(self.problem, self.job.run.options.gap, budget, bound=self.bound)
         if not self.banned:
             self.bound = state.snapshot().bound
 
-    def finish(self, sparing: bool, stages: int | None = 0) -> bool:
-        """Offer the routing to the job. After a ban it is shortened again, for so many stages."""
+    def finish(self, sparing: bool, budget: Budget | None = None) -> bool:
+        """Offer the routing to the job. After a ban it is shortened again, within the budget if there is one."""
         grace = None
         for _ in range(BANS):
             if self._offer(self.trees, sparing) is not None:
@@ -89,8 +90,8 @@ class Attempt:
                 grace = grace or Deadline(GRACE + self.reserve)
             if not self.find(QUICK, True, grace):
                 return False
-            if stages != 0 and not grace:
-                self.shorten(stages)
+            if budget and not grace:
+                self.shorten(budget)
         return False
 
     def salvage(self) -> None:
@@ -128,7 +129,7 @@ class Attempt:
         self,
         problem: Problem,
         gap: float,
-        stages: int | None,
+        budget: Budget,
         deadline: Deadline | None = None,
         bound: float = 0,
         sparing: bool = False,
@@ -137,7 +138,7 @@ class Attempt:
         if not deadline:
             left = job.deadline.seconds_left() - self.reserve
             deadline = job.deadline.child(max(left, 1e-9) if left < math.inf else 0)
-        state = job.search(problem, deadline, gap, stages, (self.trees, self.broken), bound, sparing)
+        state = job.search(problem, deadline, gap, budget, (self.trees, self.broken), bound, sparing)
         if (snapshot := state.snapshot()).is_infeasible and not self.banned:
             self.refutation = state
         self.draft = snapshot.draft

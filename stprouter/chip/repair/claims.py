@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from stprouter.base.statistics import Statistics
 from stprouter.chip.repair.attempt import Attempt
 from stprouter.chip.repair.conflict import Conflict, crowded
 from stprouter.chip.technology import Rect
 from stprouter.engine.snapshot import SearchSnapshot
-from stprouter.graph.problem import Problem
-from stprouter.solving.diagnosis import LEAST_SECONDS, PROOF_SHARE
-from stprouter.solving.probes import TRIAL_STAGES
+from stprouter.engine.state import SearchState
+from stprouter.graph.problem import Problem, Trees
+from stprouter.solving.diagnosis import filter_work
+from stprouter.solving.probes import Prober
 
 
 class Claim(NamedTuple):
@@ -33,12 +35,17 @@ class Outcome:
 
 def explain(attempt: Attempt) -> Conflict:
     """An attempt that the search has refuted."""
-    job = attempt.job
-    deadline = job.deadline.child(2 * LEAST_SECONDS + PROOF_SHARE * job.deadline.elapsed())
     assert attempt.refutation
+    refutation = attempt.refutation
+    run = attempt.job.run
+    prober = Prober(run, filter_work(refutation.problem))
 
     def try_problem(problem: Problem) -> SearchSnapshot:
-        deadline.check()
-        return job.search(problem, deadline, 1.0, TRIAL_STAGES).snapshot()
+        state = SearchState(problem, run.deadline, Statistics(), settings=run.settings)
+        if problem.num_nets == 0:
+            state.offer(Trees.empty(0))
+        prober.charge_setup(state)
+        run.supervise(lambda: prober.search(state), lambda: attempt.job.announce("diagnosis"), lambda: True)
+        return state.snapshot()
 
-    return crowded(attempt.part, attempt.refutation.snapshot(), try_problem)
+    return crowded(attempt.part, refutation.snapshot(), try_problem)

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from itertools import islice
 
 import numpy as np
 
-from stprouter.base.compiling import COMPILING
 from stprouter.base.deadline import Deadline
-from stprouter.base.errors import is_out_of_memory
-from stprouter.base.supervisor import supervise
 from stprouter.chip.design import Design, Net
 from stprouter.chip.drc.report import check_design, recheck_nets
 from stprouter.chip.graph.stack import stack_of
 from stprouter.chip.rects import grown, hull
 from stprouter.chip.request import Request
 from stprouter.chip.shapes import fixed_shapes, wire_shapes
+from stprouter.engine.budget import Budget
 from stprouter.engine.run import Run
-from stprouter.engine.search import stages
+from stprouter.engine.search import Search
 from stprouter.engine.state import SearchState
+from stprouter.engine.strategy import Role
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
@@ -62,21 +60,20 @@ class Job:
         problem: Problem,
         deadline: Deadline,
         gap: float,
-        count: int | None,
+        budget: Budget,
         start: tuple[Trees, Collection[int]] | None = None,
         bound: float = 0,
         sparing: bool = False,
     ) -> SearchState:
-        """The engine, for so many stages. `start` is trees, and the nets among them that are broken."""
-        state = SearchState(problem, deadline, self.statistics, gap)
+        """The engine, within a budget. `start` is trees, and the nets among them that are broken."""
+        state = SearchState(problem, deadline, self.statistics, gap, self.run.settings)
         state.raise_bound(bound)
         if start and (len(start[1]) < problem.num_nets or not problem.num_nets):
             state.suggest(*start)
 
         def look() -> None:
-            self.run.warn_if_compiling(deadline)
             if self.watch:
-                stage = "compiling, the first time only" if COMPILING else self.statistics.stage
+                stage = self.run.stage
                 figures = (round(own * float(problem.unit), 3) for own in (state.cost, min(state.cost, state.bound)))
                 cost, least = figures if state.incumbent and gap < 1 else (None, None)
                 overlaps = int(state.overflow) if state.least_overflow and not state.incumbent else None
@@ -87,18 +84,11 @@ class Job:
                 from stprouter.engine.heuristics.incremental import reroute_incrementally  # loads numba
 
                 reroute_incrementally(state, self.run.options.seed)
-            for _ in islice(stages(state, self.run.options, self.run.threads), count):
-                pass
+            Search(state, self.run, Role.CHIP, budget).run()
 
         if not deadline.stop_reason():
             self.statistics.stage = "starting"
-            try:
-                supervise(work, deadline, look)
-            except Exception as error:
-                if not is_out_of_memory(error):
-                    raise
-                self.run.warnings.append("the search ended early: memory ran out")
-                self.deadline.stop("finished")
+            self.run.supervise(work, look, lambda: True, deadline)
         return state
 
 

@@ -15,13 +15,14 @@ from stprouter.chip.repair.claims import Claim, Outcome, explain
 from stprouter.chip.repair.conflict import Conflict, immovable, stranded
 from stprouter.chip.repair.job import Job
 from stprouter.chip.technology import Rect
+from stprouter.engine.budget import UNLIMITED, Budget
 
 
 def least_cost(
     job: Job,
     frame: Rect,
     nets: Collection[int],
-    stages: int | None = None,
+    budget: Budget = UNLIMITED,
     last: bool = True,
     freedom: AllowedWiring = AllowedWiring.TRACKS,
 ) -> Outcome:
@@ -33,13 +34,13 @@ def least_cost(
     elif not sound and (attempt.cut_off or not attempt.find(attempt.quick, False)) and not job.deadline.stop_reason():
         attempt, rich = Attempt(job, frame, nets, AllowedWiring.ALL), True
         if last or not attempt.cut_off:
-            attempt.find(None if last else attempt.quick, False)
+            attempt.find(UNLIMITED if last else attempt.quick, False)
     part, total = attempt.part, _total(job)
     conflicts = [own for net, own in attempt.cut_off.items() if rich and _is_faulty(job, frame, net)]
     whole, done = not any(_is_faulty(job, frame, net) for net in attempt.cut_off), False
     if attempt.routed and (whole or last):
-        attempt.shorten(stages)
-        done = attempt.finish(False, stages) and whole
+        attempt.shorten(budget)
+        done = attempt.finish(False, budget) and whole
     elif last and not sound:
         conflicts += [explain(attempt)] if attempt.refutation and rich else []
         attempt.salvage()

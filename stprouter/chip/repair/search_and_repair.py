@@ -19,11 +19,12 @@ from stprouter.chip.repair.job import Job
 from stprouter.chip.repair.least_cost import as_it_is, least_cost, violations_in
 from stprouter.chip.repair.violation_clusters import Trouble, merged, troubles
 from stprouter.chip.technology import Rect
+from stprouter.engine.budget import UNLIMITED, Budget
 
 MARGIN, GROWTH = 10, 3  # pitches around a fault, and the factor from pass to pass
 CLEAR = 6  # pitches from a frame's edge, beyond which what lies outside it can't be to blame
 FEW_NETS = 16  # a part of up to so many is then shortened
-PROOF_STAGES = {100_000: 5, 300_000: 3, math.inf: 2}  # for so many stages, by its nets x crossings
+PROOF_ROUNDS = {100_000: 4, 300_000: 2, math.inf: 1}  # for so many rounds, by its nets x crossings
 
 
 class SearchAndRepair:
@@ -54,8 +55,8 @@ class SearchAndRepair:
         for frame, nets in merged(self.moved):
             if len(nets) <= FEW_NETS and not job.deadline.stop_reason() and fits(job, frame):
                 labels = len(nets) * node_count(job.design.technology, job.stack, frame)
-                stages = next(own for most, own in PROOF_STAGES.items() if labels <= most)
-                found += least_cost(job, frame, nets, stages).claims
+                rounds = next(own for most, own in PROOF_ROUNDS.items() if labels <= most)
+                found += least_cost(job, frame, nets, Budget(rounds=rounds)).claims
             else:
                 found.append(as_it_is(job, frame, nets))
         return found
@@ -96,7 +97,7 @@ class SearchAndRepair:
             if number
             else Attempt(job, frame, faulty, AllowedWiring.TRACKS)
         )
-        last, stages = (
+        last, budget = (
             whole and number > 0,
             attempt.quick if number or any(before.nets[net].paths for net in others) else QUICK,
         )
@@ -105,7 +106,7 @@ class SearchAndRepair:
         for net, conflict in attempt.cut_off.items():
             if net in faulty and number and (whole or inside(conflict.extent or frame, core)):
                 self._give_up(net, conflict)
-        found = attempt.find(stages, True) or (last and not attempt.refutation and attempt.find(None, False))
+        found = attempt.find(budget, True) or (last and not attempt.refutation and attempt.find(UNLIMITED, False))
         if found and attempt.finish(True):
             for violation in violations_in(job, frame if whole else core, attempt.part.rip_up.nets):
                 if number and violation not in self.hopeless and self.hopeless.isdisjoint(violation.nets):

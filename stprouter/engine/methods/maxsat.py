@@ -1,43 +1,68 @@
-"""When the exact searches for crossed layers get a turn, and how long. Each turn starts afresh, so they are few."""
+"""Run core-guided MaxSAT in the rounds of a search, on either of its two models.
+
+On layers that run both ways, wires may cross at no cost in the LP, so the Lagrangian bound is weak. MaxSAT raises the
+bound by unsatisfiable cores instead. maxsat_flow.py has the model for small uniform grids, and maxsat_trees.py
+the model over each net's near-optimal trees.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
-
-from stprouter.engine.methods import maxsat_trees
+from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.engine.methods.maxsat_flow import Counting
 from stprouter.engine.methods.maxsat_trees import Detours
 from stprouter.engine.state import SearchState
-from stprouter.engine.strategy import is_tiny
-from stprouter.graph.problem import Problem, Trees
-
-EFFORT_A_LABEL, FIRST_EFFORT = 0.006, (0.5, 60)  # of the first turn: for each net x node, and its range
-TINY_EFFORT = 18  # of the first turn in a tiny box, which that turn nearly always settles
-GROWTH = (3, 30)  # to the next turn: after one without a gain, and after one with
+from stprouter.engine.strategy import Strategy
+from stprouter.graph.problem import Trees
 
 
-class Crossed:
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self.tiny, self.seed = is_tiny(problem), seed % 2**31
-        self.search: Counting | Detours | None = None
-        by_size = float(np.clip(EFFORT_A_LABEL * problem.num_nets * problem.num_nodes, *FIRST_EFFORT))
-        self.effort = TINY_EFFORT if self.tiny else by_size
-        hopeless = (
-            problem.has_shared_resources and problem.has_small_nets
-        )  # detours may skip a bend's cost, and a large maze has many
-        self.open, self.gaining = self.tiny or (maxsat_trees.applies(problem) and not hopeless), True
+class MaxSatSearch:
+    """The method runs in every round while it gains, and otherwise in every other round, for ever longer slices."""
 
-    def takes_turn(self) -> bool:
-        """It goes on while it gains, and else alternates with the search by prices."""
-        self.gaining, due = True, self.open and self.gaining
-        return due
+    lengthens_rounds = False
 
-    def prove(self, state: SearchState, effort: float, complete: Callable[[Trees], None]) -> float:
-        """Returns the effort that is left. `complete` gets trees that are a routing, or lack only some nets."""
-        before = state.cost, state.bound
+    def __init__(
+        self, strategy: Strategy, model: type[Counting | Detours], seconds: float, starts_at_once: bool
+    ) -> None:
+        self._settings = strategy.settings.maxsat
+        self._seed = strategy.options.seed % 2**31
+        self._model_class = model
+        self._model: Counting | Detours | None = None
+        self._seconds = seconds  # the deterministic time of the next slice
+        self._starts_at_once = starts_at_once
+        self._skips_next_round = False
+
+    @classmethod
+    def on_flows(cls, strategy: Strategy) -> MaxSatSearch:
+        """Return the search on the flow model, which needs no good incumbent, and so starts in the first round."""
+        return cls(strategy, Counting, strategy.settings.maxsat.first_time_on_flows, starts_at_once=True)
+
+    @classmethod
+    def on_trees(cls, strategy: Strategy) -> MaxSatSearch:
+        """Return the search over near-optimal trees."""
+        settings = strategy.settings.maxsat
+        seconds = settings.time_per_size * strategy.problem.num_nets * strategy.problem.num_nodes
+        seconds = min(max(seconds, settings.min_first_time), settings.max_first_time)
+        return cls(strategy, Detours, seconds, starts_at_once=False)
+
+    def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
+        if is_first_round and not self._starts_at_once:
+            return None
+        if self._model and self._model.exhausted:
+            return None
+        if self._skips_next_round:
+            self._skips_next_round = False
+            return None
+        return self._seconds / DETERMINISTIC_SECONDS_PER_WORK
+
+    def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        before = (state.cost, state.bound)
         with state.statistics.timing("cores"):
-            self.search = self.search or (Counting if self.tiny else Detours)(state)
-            left = self.search.search(state, effort, self.seed, complete)
-        self.open, self.gaining = not self.search.exhausted, (state.cost, state.bound) != before
-        self.effort *= GROWTH[self.gaining]
-        return left
+            if self._model is None:
+                self._model = self._model_class(state)
+            seconds_left = self._model.search(state, seconds, self._seed, complete)
+        has_gained = (state.cost, state.bound) != before
+        self._skips_next_round = not has_gained
+        self._seconds *= self._settings.growth_after_gain if has_gained else self._settings.growth_without_gain
+        return seconds_left

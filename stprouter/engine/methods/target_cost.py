@@ -1,168 +1,227 @@
-"""The exact search: pick a target cost, reduce the graph for it, and find or refute a routing that meets it."""
+"""Exact search for a rising target cost.
+
+Given a target, reduced-cost fixing removes every arc that no routing of at most that cost can use. The nearer the
+target is to the Lagrangian bound, the smaller is the model that remains. An exact solver then either finds the best
+routing up to the target, or proves that there is none, which raises the lower bound above it. That solver is CP-SAT in
+`FlowSatSearch`, and branch-and-cut in `BranchAndCutSearch`.
+
+The size of a model is its number of flow variables, and all times are deterministic times.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stprouter.backends.pulp_model import SolverError
+from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.engine.heuristics.window import region_around
 from stprouter.engine.lagrangian.fixing import ReducedCosts, compute_reduced_costs
 from stprouter.engine.methods.contraction import shrink_outside
 from stprouter.engine.methods.flow_sat import search_sat
 from stprouter.engine.state import SearchState
+from stprouter.engine.strategy import Strategy
 from stprouter.graph.arcs import all_arcs
 from stprouter.graph.problem import Problem, Trees
-from stprouter.model.options import Options
 from stprouter.steiner.future_costs import sink_counts
 
 if TYPE_CHECKING:
     from stprouter.engine.methods.branch_and_cut import BranchAndCut
 
-CUT_SIZE = 3_000  # flow variables up to which branch-and-cut raises the target at once
-CUT_GAP = 2  # typical weights within which its second target is the last, whatever the size
-TINY_SIZE, TINY_EFFORT = 1_500, 0.2  # for its turn before CP-SAT
-LP_TURN = 3  # after failures, each such turn tries CP-SAT's LP
-FIRST_SIZE, MIN_SIZE = 16_000, 8_000  # flow variables up to which the target is raised at once
-MAX_SIZE = 250_000  # beyond it CP-SAT takes gigabytes and gets nowhere
-SIZE_PER_EFFORT = 40_000  # a larger model would use up its time in loading
-MAX_TABLE = 40_000_000  # sinks x arcs in a reduction
-SLOW_TABLE, FAR = 10_000_000, 100  # a larger one takes seconds, which are lost with a gap of so many typical weights
-FIRST_REGION, REGION_GROWTH = 40, 1.5  # nodes around an overlap that are tried for a refutation
 
+class TargetCostSearch(ABC):
+    """The choice of targets, which both solvers share."""
 
-class Prover:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.problem, self.options = problem, options
-        self.rng = np.random.default_rng([options.seed % 2**64, 0])
-        self.size = FIRST_SIZE
-        self.table = sum(sink_counts(problem)) * len(problem.tail)
-        self.fits = self.table <= MAX_TABLE
-        self.cuts_only = options.method == "branch-and-cut"
+    lengthens_rounds = True
+
+    def __init__(self, strategy: Strategy) -> None:
+        self.strategy = strategy
+        self.problem = strategy.problem
+        self.settings = strategy.settings.target_cost
+        self.rng = np.random.default_rng([strategy.options.seed % 2**64, 0])
+        self.table_size = _full_model_size(self.problem)
+        self.table_fits = self.table_size <= self.settings.max_table_size
+        self.next_model_size = 0  # of the smallest model that can raise the bound
         self.tree: BranchAndCut | None = None
-        self.turns = self.failures = 0
-        self.reduction: ReducedCosts | None = None
-        self.next_size = 0  # of the smallest model that can raise the bound
+        self._reduced_costs: ReducedCosts | None = None
 
-    def ready(self, state: SearchState, effort: float) -> bool:
-        """Whether a turn of this effort can be of use."""
-        if state.incumbent is None and not self.cuts_only:
-            return True
-        return self._in_reach(state) and self.next_size <= min(MAX_SIZE, SIZE_PER_EFFORT * effort)
+    def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
+        if is_first_round or not self.is_ready(state, DETERMINISTIC_SECONDS_PER_WORK * offered):
+            return None
+        if self._can_finish(state):
+            return max(offered, self.settings.min_work_for_last_target)
+        return offered
 
-    def is_near(self, state: SearchState) -> bool:
-        """Whether a model of modest size holds all that could beat the routing."""
-        return bool(state.incumbent) and self.fits and self._reduce(state).model_size(state.cutoff) <= FIRST_SIZE
+    def is_ready(self, state: SearchState, seconds: float) -> bool:
+        """Return whether a work slice of this length can be of use."""
+        settings = self.settings
+        if not self.table_fits:
+            return False
+        has_large_gap = state.cutoff - state.bound > settings.large_gap * self.problem.typical_weight
+        if state.incumbent and has_large_gap and self.table_size > settings.slow_table_size:
+            return False
+        return self.next_model_size <= min(settings.max_model_size, settings.model_size_per_second * seconds)
 
-    def _in_reach(self, state: SearchState) -> bool:
-        far = bool(state.incumbent) and state.cutoff - state.bound > FAR * self.problem.typical_weight
-        return self.fits and not (far and self.table > SLOW_TABLE)
+    def _can_finish(self, state: SearchState) -> bool:
+        """Return whether a model of modest size holds every routing that could beat the incumbent."""
+        if state.incumbent is None or not self.table_fits:
+            return False
+        return self.reduced_costs(state).model_size(state.cutoff) <= self.settings.first_model_size
 
-    def prove(self, state: SearchState, effort: float) -> float:
-        """Search for `effort` deterministic seconds at most. Returns what is left of them."""
-        self.turns += 1
-        window = self.problem.source is None  # which has no time for an LP
-        if self.turns == 1 and self.fits and not (self.cuts_only or window):
-            effort = self._cut_if_tiny(state, effort)
-        if state.incumbent is None and self.turns % 2 and not self.cuts_only and not state.is_solved:
-            effort = self._refute_locally(state, effort)
-        while self.fits and effort > 0 and not state.is_solved:
-            reduction = self._reduce(state)
-            self.next_size = reduction.model_size(self._least_target(state))
-            if self.next_size > min(MAX_SIZE, max(FIRST_SIZE, SIZE_PER_EFFORT * effort)):
+    def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        while self.table_fits and seconds > 0 and not state.is_solved:
+            self.next_model_size = self.reduced_costs(state).model_size(self._lowest_target(state))
+            if self.next_model_size > self.affordable_size(seconds):
                 break
-            if self.cuts_only:
-                near = self.tree and state.cutoff < state.bound + CUT_GAP * self.problem.typical_weight
-                effort -= self._cut(state, state.cutoff if near else self._target(state, CUT_SIZE), effort)
-            else:
-                effort -= self._satisfy(state, self._target(state, self.size), effort)
-        return effort
+            seconds -= self.solve_next_target(state, seconds)
+        return seconds
 
-    def _least_target(self, state: SearchState) -> float:
+    @abstractmethod
+    def solve_next_target(self, state: SearchState, seconds: float) -> float:
+        """Choose a target and search for a routing that meets it. Return the time spent."""
+
+    def affordable_size(self, seconds: float) -> float:
+        """Return the size of the largest model that is worth loading for so much time."""
+        settings = self.settings
+        return min(settings.max_model_size, max(settings.first_model_size, settings.model_size_per_second * seconds))
+
+    def highest_target(self, state: SearchState, model_size: int) -> float:
+        """Return the highest target whose model has at most this size, but at least one that can raise the bound."""
+        affordable = self.reduced_costs(state).widest_target(model_size)
+        return max(self._lowest_target(state), min(state.cutoff, affordable))
+
+    def _lowest_target(self, state: SearchState) -> float:
         assert state.lagrangian
         return max(state.bound, math.ceil(state.lagrangian.bound))
 
-    def _target(self, state: SearchState, size: float) -> float:
-        return max(self._least_target(state), min(state.cutoff, self._reduce(state).widest_target(int(size))))
+    def reduced_costs(self, state: SearchState) -> ReducedCosts:
+        """Return the reduced costs of the arcs at the best multipliers. They are computed once for each set."""
+        assert state.lagrangian
+        if self._reduced_costs is None or self._reduced_costs.lagrangian is not state.lagrangian:
+            with state.statistics.timing("reduction"):
+                max_target = max(state.cutoff, self._lowest_target(state))
+                self._reduced_costs = compute_reduced_costs(self.problem, state.lagrangian, max_target, state.deadline)
+        return self._reduced_costs
 
-    def _cut_if_tiny(self, state: SearchState, effort: float) -> float:
-        """A tiny model is often done in a few LPs. If it isn't, CP-SAT takes over for good."""
-        target = self._target(state, TINY_SIZE)
-        if target < state.cutoff or self._reduce(state).model_size(target) > TINY_SIZE:
-            return effort
-        with contextlib.suppress(SolverError):  # CP-SAT needs no CBC
-            effort -= self._cut(state, target, min(effort, TINY_EFFORT))
-        return effort
+    def next_seed(self) -> int:
+        return int(self.rng.integers(2**31))
 
-    def _cut(self, state: SearchState, target: float, effort: float) -> float:
+    def branch_and_cut(self, state: SearchState, target: float, seconds: float, all_classes: bool) -> float:
+        """Go on with the open branch-and-cut tree, or start one for this target. Return the time spent.
+
+        Unless `all_classes` is true, only the classes of cuts that are quick to separate are used.
+        """
+        # These modules load PuLP and networkx.
         from stprouter.cuts.classes import classes_for
         from stprouter.cuts.lp import CuttingPlaneLP
         from stprouter.engine.methods.branch_and_cut import BranchAndCut
 
-        reduction = self._reduce(state)
+        reduced_costs = self.reduced_costs(state)
         with state.statistics.timing("branch-and-cut"):
-            if self.tree is None or not self.tree.open or self.tree.target < state.bound:
-                if self.tree:
-                    relaxation = self.tree.relaxation
-                else:  # before CP-SAT, only the quick classes pay
-                    classes = [own for own in classes_for(self.problem, "joint") if self.cuts_only or own.priority == 0]
-                    relaxation = CuttingPlaneLP(
-                        self.problem, classes, self.options.solver, state.statistics, self._seed()
-                    )
-                self.tree = BranchAndCut(state, relaxation, reduction.arcs_for(target), target, reduction.lagrangian)
-            return self.tree.run(state, effort)
+            if self.tree and self.tree.open and self.tree.target >= state.bound:
+                return self.tree.run(state, seconds)
+            if self.tree:
+                lp = self.tree.relaxation  # Its cuts hold for every target.
+            else:
+                classes = [cuts for cuts in classes_for(self.problem, "joint") if all_classes or cuts.priority == 0]
+                solver = self.strategy.options.solver
+                lp = CuttingPlaneLP(self.problem, classes, solver, state.statistics, self.next_seed())
+            self.tree = BranchAndCut(state, lp, reduced_costs.arcs_for(target), target, reduced_costs.lagrangian)
+            return self.tree.run(state, seconds)
 
-    def _satisfy(self, state: SearchState, target: float, effort: float) -> float:
-        reduction = self._reduce(state)
-        if len(self.problem.conflicts.start):  # which the LP sees, and the prices don't
-            style = "clauses" if self.failures % 2 else "lp"
-        else:
-            style = "lp" if self.failures % LP_TURN == LP_TURN - 1 else "clauses"
+
+class BranchAndCutSearch(TargetCostSearch):
+    """Branch-and-cut (Grötschel, Martin and Weismantel) for each target."""
+
+    def solve_next_target(self, state: SearchState, seconds: float) -> float:
+        is_close = state.cutoff < state.bound + self.settings.cut_last_gap * self.problem.typical_weight
+        target = state.cutoff if self.tree and is_close else self.highest_target(state, self.settings.cut_model_size)
+        return self.branch_and_cut(state, target, seconds, all_classes=True)
+
+
+class FlowSatSearch(TargetCostSearch):
+    """CP-SAT on the multicommodity flow model for each target."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        super().__init__(strategy)
+        self.model_size = self.settings.first_model_size  # doubles after a success, and halves after a failure
+        self.slices = 0
+        self.failures = 0
+
+    def is_ready(self, state: SearchState, seconds: float) -> bool:
+        # Without an incumbent the contraction relaxation can run, whatever the size.
+        return state.incumbent is None or super().is_ready(state, seconds)
+
+    def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        self.slices += 1
+        if self.slices == 1 and self.table_fits and self.strategy.allows("short-branch-and-cut"):
+            seconds -= self._try_branch_and_cut(state, seconds)
+        is_undecided = state.incumbent is None and not state.is_solved
+        if is_undecided and self.slices % 2 == 1 and self.strategy.allows("contraction"):
+            seconds = self._refute_by_contraction(state, seconds)
+        return super().search(state, seconds, complete)
+
+    def solve_next_target(self, state: SearchState, seconds: float) -> float:
+        target = self.highest_target(state, self.model_size)
+        reduced_costs = self.reduced_costs(state)
         with state.statistics.timing("CP-SAT"):
-            spent = search_sat(
-                state, reduction.arcs_for(target), target, effort, self._seed(), style, reduction.lagrangian
-            )
+            arcs = reduced_costs.arcs_for(target)
+            spent = search_sat(state, arcs, target, seconds, self.next_seed(), self._style(), reduced_costs.lagrangian)
         if state.bound > target:
-            self.size *= 2
+            self.model_size *= 2
         else:
             self.failures += 1
-            self.size = max(MIN_SIZE, self.size // 2)
+            self.model_size = max(self.settings.min_model_size, self.model_size // 2)
         return spent
 
-    def _seed(self) -> int:
-        return int(self.rng.integers(2**31))
+    def _style(self) -> str:
+        """Return whether CP-SAT gets the model as clauses, which is mostly faster, or as linear rows for its LP."""
+        if len(self.problem.conflicts.start) > 0:  # The LP sees conflicts between shapes, and the multipliers don't.
+            return "lp" if self.failures % 2 == 0 else "clauses"
+        period = self.settings.failures_per_linear_model
+        return "lp" if self.failures % period == period - 1 else "clauses"
 
-    def _reduce(self, state: SearchState) -> ReducedCosts:
-        assert state.lagrangian
-        if self.reduction is None or self.reduction.lagrangian is not state.lagrangian:
-            with state.statistics.timing("reduction"):
-                horizon = max(state.cutoff, self._least_target(state))
-                self.reduction = compute_reduced_costs(self.problem, state.lagrangian, horizon, state.deadline)
-        return self.reduction
+    def _try_branch_and_cut(self, state: SearchState, seconds: float) -> float:
+        """Give a very small model to branch-and-cut, which often needs only a few LPs. Return the time spent."""
+        max_size = self.settings.short_cut_model_size
+        target = self.highest_target(state, max_size)
+        if target >= state.cutoff and self.reduced_costs(state).model_size(target) <= max_size:
+            with contextlib.suppress(SolverError):  # CP-SAT can go on without CBC.
+                return self.branch_and_cut(state, target, min(seconds, self.settings.short_cut_time), all_classes=False)
+        return 0.0
 
-    def _refute_locally(self, state: SearchState, effort: float) -> float:
-        """Try ever larger regions around the overlaps, up to the whole box."""
-        problem, spare = self.problem, effort / 2
-        clashes = problem.node_of(np.flatnonzero(problem.overused(state.least_overflow or Trees.empty(0))))
-        size = float(FIRST_REGION)
-        while effort > 0 and len(clashes):
-            region = region_around(problem, int(self.rng.choice(clashes)), int(size), self.rng)
-            part = shrink_outside(problem, region | (2 * size >= problem.num_nodes))
-            variables = sum(sink_counts(part)) * len(part.tail)
-            if variables > min(MAX_SIZE, max(FIRST_SIZE, 2 * SIZE_PER_EFFORT * spare)):
+    def _refute_by_contraction(self, state: SearchState, seconds: float) -> float:
+        """Try to prove infeasibility in ever larger regions around an overflow. Return the time that is left."""
+        problem = self.problem
+        max_size = self.affordable_size(seconds)
+        overused = np.flatnonzero(problem.overused(state.least_overflow or Trees.empty(0)))
+        centres = problem.node_of(overused)
+        region_size = float(self.settings.first_region_size)
+        while seconds > 0 and len(centres) > 0:
+            is_whole_graph = 2 * region_size >= problem.num_nodes
+            region = region_around(problem, int(self.rng.choice(centres)), int(region_size), self.rng)
+            relaxation = shrink_outside(problem, region | is_whole_graph)
+            if _full_model_size(relaxation) > max_size:
                 break
-            local = SearchState(part, state.deadline, state.statistics, settings=state.settings)
-            if part.num_nets:
-                arcs = [all_arcs(part, net) for net in range(part.num_nets)]
+            relaxed_state = state.for_problem(relaxation)
+            if relaxation.num_nets > 0:
+                arcs = [all_arcs(relaxation, net) for net in range(relaxation.num_nets)]
                 with state.statistics.timing("CP-SAT"):
-                    effort -= search_sat(local, arcs, 0, effort, self._seed(), "any")
-            if local.bound == math.inf:
+                    seconds -= search_sat(relaxed_state, arcs, 0, seconds, self.next_seed(), "any")
+            if relaxed_state.bound == math.inf:
                 state.raise_bound(math.inf)
                 break
-            if 2 * size >= problem.num_nodes:
+            if is_whole_graph:
                 break
-            size *= REGION_GROWTH
-        return effort
+            region_size *= self.settings.region_growth
+        return seconds
+
+
+def _full_model_size(problem: Problem) -> int:
+    """Return the number of flow variables before any are fixed: one for each sink and arc."""
+    return sum(sink_counts(problem)) * len(problem.tail)

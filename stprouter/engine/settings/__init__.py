@@ -6,12 +6,24 @@ from stprouter.engine.settings.branch_and_cut import BranchAndCutSettings
 from stprouter.engine.settings.heuristics import HeuristicSettings
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.settings.methods import MethodSettings
+from stprouter.engine.settings.schedule import (
+    MaxSatSettings,
+    ObjectiveSplitSettings,
+    ScheduleSettings,
+    SubproblemSettings,
+    TargetCostSettings,
+)
 
 
 @dataclass(frozen=True)
 class Settings:
     """All settings of one search. Tests and benchmarks pass a modified copy."""
 
+    schedule: ScheduleSettings = ScheduleSettings()
+    subproblem: SubproblemSettings = SubproblemSettings()
+    target_cost: TargetCostSettings = TargetCostSettings()
+    maxsat: MaxSatSettings = MaxSatSettings()
+    objective_split: ObjectiveSplitSettings = ObjectiveSplitSettings()
     lagrangian: LagrangianSettings = LagrangianSettings()
     heuristics: HeuristicSettings = HeuristicSettings()
     branch_and_cut: BranchAndCutSettings = BranchAndCutSettings()

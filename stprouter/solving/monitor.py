@@ -1,0 +1,55 @@
+"""Watch a running solve: report its progress, and stop it early enough to write the result in time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import closing
+
+from stprouter.engine.run import Run
+from stprouter.model.box import Box, plain
+from stprouter.model.progress import Progress, Watcher
+from stprouter.solving.snapshot import SolveSnapshot
+from stprouter.solving.time_reserve import TimeReserve
+
+
+def run_monitored(
+    run: Run,
+    search: Callable[[], None],
+    take_snapshot: Callable[[], SolveSnapshot],
+    watch: Watcher | None,
+    reserve: TimeReserve | None = None,
+) -> str:
+    """Run `search` under the supervisor, and return why it stopped, as a result's `stop` says it.
+
+    `watch` gets the progress at short intervals. With a `reserve`, the search stops before the time limit if building,
+    checking and writing the result will take long.
+    """
+    deadline = run.deadline
+
+    def monitor() -> None:
+        snapshot = take_snapshot()
+        if watch:
+            watch(_progress(run, snapshot))
+        if reserve is None or deadline.stop_reason():
+            return
+        if reserve.is_reached(snapshot, deadline.seconds_left(), run.speed.slowdown()):
+            deadline.stop("time-limit")
+
+    with closing(run.threads):
+        run.supervise(search, monitor, lambda: take_snapshot().has_result)
+    return deadline.stop_reason() or "finished"
+
+
+def _progress(run: Run, snapshot: SolveSnapshot) -> Progress:
+    search = snapshot.search
+    box = snapshot.instance
+    cost = None
+    if search and search.incumbent:
+        cost = plain(int(search.problem.cost(search.incumbent)) * search.problem.unit)
+    elif snapshot.constructed:
+        cost = plain(snapshot.constructed.cost)
+    bound = plain(search.lower_bound) if search and not search.is_infeasible else None
+    tracks = None
+    if isinstance(box, Box) and box.channel and (search or snapshot.constructed):
+        tracks = box.tracks
+    return Progress(run.stage, run.deadline.elapsed(), cost, bound, tracks)
