@@ -24,7 +24,8 @@ from tests.helpers import CASES, SEEDS, all_routings, box_of
 
 def maze(seed, width, height, layers, nets, walls=1, **costs):
     rng = random.Random(seed)
-    cells, depth = [[x, y] for x in range(width) for y in range(height)], len(layers.split(","))
+    cells = [[x, y] for x in range(width) for y in range(height)]
+    depth = len(layers.split(","))
     rng.shuffle(cells)
     pins = {
         f"n{net}": [[*cells.pop(), rng.randrange(depth)] for _ in range(rng.choice([2, 2, 3]))] for net in range(nets)
@@ -46,7 +47,7 @@ def test_bends_and_cells_are_paid_as_enumeration_pays_them(method, seed):
     assert result.stop == "proved" and stprouter.check(result).ok
 
 
-def is_refuted_by_sides(box):
+def is_refuted_by_hanani_tutte(box):
     state = SearchState(build_problem(box), Deadline(), Statistics())
     refute_by_sides(state, 10)
     return state.snapshot().is_infeasible
@@ -54,10 +55,10 @@ def is_refuted_by_sides(box):
 
 @settings(max_examples=120)
 @given(SEEDS)
-def test_the_sides_refute_no_box_that_has_a_routing(seed):
+def test_the_hanani_tutte_relaxation_refutes_no_box_that_has_a_routing(seed):
     box = box_of(maze(seed, 5, 4, "hv", 2 + seed % 2, walls=3))
     if not any(disconnected_nets(build_problem(box))):
-        assert not is_refuted_by_sides(box) or optimum_of(box) == math.inf
+        assert not is_refuted_by_hanani_tutte(box) or optimum_of(box) == math.inf
 
 
 @pytest.mark.parametrize(("second", "refuted"), [("abc", True), ("acb", False)])
@@ -65,11 +66,11 @@ def test_three_wires_between_two_walls_must_go_round_them_in_opposite_orders(sec
     nets = {name: [[5 + at, 4, 0], [17 + second.index(name), 4, 0]] for at, name in enumerate("abc")}
     walls = [{"x": [x, x + 2], "y": [5, 7]} for x in (5, 17)]
     box = box_of({"width": 25, "height": 13, "layers": "hv", "nets": nets, "blocked": walls})
-    assert is_refuted_by_sides(box) == refuted
+    assert is_refuted_by_hanani_tutte(box) == refuted
     assert stprouter.solve(box, gap=1).routed != refuted
 
 
-def test_pins_that_alternate_behind_walls_are_refused_with_that_reason():
+def test_pins_that_alternate_behind_walls_are_infeasible_for_that_reason():
     result = stprouter.solve(CASES / "crossing-behind-walls.yaml")
     assert "must cross" in result.reason and "no routing exists" in stprouter.check(result).confirmed
 
@@ -88,12 +89,14 @@ def test_the_most_nets_that_fit_are_found_and_bounded(seed):
 
     def fits(chosen):
         problem = build_problem(box, box.nets.keys() - chosen)
-        return all(len(pin) for net in range(problem.num_nets) for pin in problem.pins(net)) and len(
-            all_routings(problem)
-        )
+        pins_have_nodes = all(len(pin) for net in range(problem.num_nets) for pin in problem.pins(net))
+        return pins_have_nodes and len(all_routings(problem)) > 0
 
     most = next(count for count in range(4, -1, -1) if any(map(fits, combinations(box.nets, count))))
-    assert result.routed if most == 4 else len(result.partial["nets"]) == result.partial["upper_bound"] == most
+    if most == 4:
+        assert result.routed
+    else:
+        assert len(result.partial["nets"]) == result.partial["upper_bound"] == most
     assert stprouter.check(result).ok
 
 
@@ -102,9 +105,9 @@ def test_the_most_nets_that_fit_are_found_and_bounded(seed):
 def test_a_bound_from_each_nets_region_is_that_from_the_whole_grid(seed):
     data = maze(seed, 14, 12, "hv,hv", 8, walls=20, bend_cost=seed % 3, via_cost=2)
     whole = build_problem(box_of(data))
-    price = np.zeros(whole.num_slots)
-    price[whole.resources] = np.random.default_rng(seed).choice([0, 0, 0.5, 3], len(price[whole.resources]))
-    expected = evaluate_bound(whole, price, Deadline(), ONE_THREAD).net_bounds
+    multipliers = np.zeros(whole.num_slots)
+    multipliers[whole.resources] = np.random.default_rng(seed).choice([0, 0, 0.5, 3], len(multipliers[whole.resources]))
+    expected = evaluate_bound(whole, multipliers, Deadline(), ONE_THREAD).net_bounds
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(problem, "LARGE", 0)
-        assert whole.uses_regions and evaluate_bound(whole, price, Deadline(), ONE_THREAD).net_bounds == expected
+        assert whole.uses_regions and evaluate_bound(whole, multipliers, Deadline(), ONE_THREAD).net_bounds == expected

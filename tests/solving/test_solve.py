@@ -1,3 +1,5 @@
+"""`solve` returns the optimum with a proof, or the reason that there is no routing."""
+
 from dataclasses import replace
 
 import pytest
@@ -29,9 +31,13 @@ def test_an_exact_method_agrees_with_the_flow_model(method, seed):
 @given(SEEDS)
 def test_the_heuristic_claims_nothing_false(seed):
     box = box_of(random_data(seed, 4))
-    result, cost = stprouter.solve(box, method="heuristic", time_limit=1), optimum(box)
+    result = stprouter.solve(box, method="heuristic", time_limit=1)
+    cost = optimum(box)
     assert stprouter.check(result).ok
-    assert not result.routed if cost is None else result.lower_bound <= cost <= (result.cost or cost)
+    if cost is None:
+        assert not result.routed
+    else:
+        assert result.lower_bound <= cost <= (result.cost or cost)
 
 
 @pytest.mark.parametrize("name", CLASSICS)
@@ -55,7 +61,8 @@ def test_a_transposed_and_renamed_box_has_the_same_optimum():
 def test_branch_and_cut_proves_with_lps_and_without_cp_sat():
     result = stprouter.solve(INSTANCES / "pedagogical.yaml", method="branch-and-cut", time_limit=0)
     assert_answer(result, 331)
-    assert result.statistics["lp_solves"] > 0 < result.statistics["cuts"]["partition"]
+    assert result.statistics["lp_solves"] > 0
+    assert result.statistics["cuts"]["partition"] > 0
     assert "sat_solves" not in result.statistics
 
 
@@ -103,6 +110,13 @@ def test_a_conflict_leaves_out_the_nets_that_are_not_to_blame():
     assert result.nets == {}
 
 
+def test_the_diagnosis_repeats_whatever_the_threads():
+    results = [stprouter.solve(INSTANCES / "crossing.yaml", threads=threads) for threads in (1, 2)]
+    assert results[0].conflict["minimal"]
+    assert results[0].conflict == results[1].conflict
+    assert results[0].partial == results[1].partial
+
+
 def test_a_net_of_thirty_inner_pins_gets_a_bound_that_checks():
     pins = [[x, y] for x in range(1, 12, 2) for y in range(1, 10, 2)]
     result = stprouter.solve(box_of({"width": 13, "height": 11, "nets": {"big": pins}}), gap=0.2)
@@ -118,7 +132,7 @@ def test_a_channel_gets_the_fewest_tracks_and_then_the_least_cost():
     assert stprouter.solve(stprouter.load(INSTANCES / "channel.ch", tracks=4)).status == "infeasible"
 
 
-def test_a_channel_with_no_free_column_to_swap_in_is_refused():
+def test_a_channel_with_no_free_column_to_swap_in_is_infeasible():
     assert "any number of tracks" in stprouter.solve(box_of("1 2\n2 1", "c.ch")).reason
 
 

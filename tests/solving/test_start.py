@@ -14,7 +14,8 @@ DETOUR = {"a": [[[0, 0], [0, 2], [3, 2], [3, 0]]], "b": [[[0, 3], [3, 3]]]}
 
 
 def test_a_detour_is_graded(write, tmp_path):
-    box, start = write("box.json", json.dumps(BOX)), write("mine.json", json.dumps({"nets": DETOUR}))
+    box = write("box.json", json.dumps(BOX))
+    start = write("mine.json", json.dumps({"nets": DETOUR}))
     shown = run("solve", box, "--start", start, "-o", tmp_path / "r.yaml").stdout
     assert "cost 10, 4 above the optimum (66.67%)" in shown and "a (7 to 3)" in shown
     figures = {"cost": 10, "length": 10, "vias": 0, "tracks": None, "gain": 4, "gap": 0.4}
@@ -41,27 +42,37 @@ def test_a_valid_start_is_kept_however_short_the_time(name):
     assert result.routed and (result.tracks, result.cost) <= (start.tracks, start.cost) and stprouter.check(result).ok
 
 
-def test_a_channel_s_start_may_have_too_many_tracks():
+def test_the_start_of_a_channel_may_have_too_many_tracks():
     wide = stprouter.solve(stprouter.load(INSTANCES / "channel.ch", tracks=9))
     result = stprouter.solve(INSTANCES / "channel.ch", start=wide.nets)
     assert (result.start["tracks"], result.start["cost"], result.start["gap"]) == (9, wide.cost, None)
     assert (result.status, result.cost) == ("optimal", stprouter.solve(INSTANCES / "channel.ch").cost)
 
 
+def random_wire(box, rng):
+    """Return a straight path that may leave the box, or run in a direction that its layer lacks."""
+    sizes = [box.width + 1, box.height, box.depth] if box.layers else [box.width + 1, box.height]
+    start = [rng.randrange(size) for size in sizes]
+    end = list(start)
+    end[rng.randrange(len(end))] = rng.randrange(3)
+    return [start, end]
+
+
 @given(SEEDS)
 def test_no_start_changes_the_optimum(seed):
-    box, chance = box_of(random_data(seed)), random.Random(seed)
-    assume((best := stprouter.solve(box)).routed)
+    box = box_of(random_data(seed))
+    best = stprouter.solve(box)
+    assume(best.routed)
+    rng = random.Random(seed)
+    start = {}
+    for net, paths in best.nets.items():
+        start[net] = paths[1:] if rng.random() < 0.1 else list(paths)
+        if rng.random() < 0.3:
+            start[net].append(random_wire(box, rng))
 
-    def wire():
-        one = [chance.randrange(size) for size in (box.width + 1, box.height, box.depth)[: 2 + bool(box.layers)]]
-        axis = chance.randrange(len(one))
-        return [one, [chance.randrange(3) if at == axis else own for at, own in enumerate(one)]]
-
-    start = {
-        name: paths[chance.random() < 0.1 :] + [wire()] * (chance.random() < 0.3) for name, paths in best.nets.items()
-    }
     result = stprouter.solve(box, start=start)
-    assert (result.status, result.cost) == ("optimal", best.cost) and stprouter.check(result).ok
-    changes = [old - new for key in ("shorter", "longer") for old, new in result.start[key].values()]
-    assert result.start["faults"] or sum(changes) == result.start["gain"] == result.start["cost"] - best.cost
+    assert (result.status, result.cost) == ("optimal", best.cost)
+    assert stprouter.check(result).ok
+    if not result.start["faults"]:
+        gains = [old - new for key in ("shorter", "longer") for old, new in result.start[key].values()]
+        assert sum(gains) == result.start["gain"] == result.start["cost"] - best.cost

@@ -12,7 +12,7 @@ import stprouter
 from stprouter.base.deadline import Deadline, Stopped
 from stprouter.chip.request import Request
 from stprouter.chip.route import route
-from stprouter.engine import machine_speed, run
+from stprouter.engine import run
 from stprouter.formats.result_text import result_data
 from stprouter.graph.build import build_problem
 from stprouter.graph.paths import trees_of
@@ -21,30 +21,34 @@ from stprouter.model.options import Options
 from stprouter.pathfinder import negotiation
 from stprouter.pathfinder.router import Router
 from stprouter.solving import time_reserve
-from stprouter.solving.bound import Bounding, bound
-from stprouter.solving.snapshot import SolveSnapshot
-from stprouter.solving.solve import Solving, solve
+from stprouter.solving.bound import RelaxationSolver, bound
+from stprouter.solving.solve import Solver, solve
 from stprouter.steiner.future_costs import make_future_costs
 from tests.chip.designs import PLACED, design_of, make_def, port
 from tests.enumeration import fewest_tracks_of, optimum_of
 from tests.helpers import CASES, INSTANCES, box_of, random_data
 
 OPTIONS = Options(threads=1, time_limit=0)
-FIRST_STOPS, STOP_GROWTH = 25, 1.6  # a run is really stopped at each of its first checks, and then at ever fewer
+# A run is stopped at each of its first checks of the deadline, and then at ever fewer.
+FIRST_STOPS = 25
+STOP_GROWTH = 1.6
 
 
-class CountingClock(Deadline):
-    """Stops at the search's k-th look at it, and calls `look` at each."""
+class CountingDeadline(Deadline):
+    """Expires when the search has checked it so many times, and calls `on_check` each time."""
 
-    def __init__(self, k=math.inf, look=lambda: None):
+    def __init__(self, max_checks=math.inf, on_check=lambda: None):
         super().__init__()
-        self.k, self.look, self.looks, self.watcher = k, look, 0, threading.current_thread()
+        self.max_checks = max_checks
+        self.on_check = on_check
+        self.checks = 0
+        self.supervisor = threading.current_thread()
 
     def stop_reason(self):
-        if threading.current_thread() is not self.watcher and not self.requested_stop:
-            self.looks += 1
-            self.look()
-            if self.looks >= self.k:
+        if threading.current_thread() is not self.supervisor and not self.requested_stop:
+            self.checks += 1
+            self.on_check()
+            if self.checks >= self.max_checks:
                 self.stop("time-limit")
         return self.requested_stop
 
@@ -68,51 +72,66 @@ BOXES = {
 
 def assert_true_result(box, result):
     assert stprouter.check(result).faults == []
-    true = optimum_of(result.box)
+    least_cost = optimum_of(result.box)
     if result.conflict:
         assert optimum_of(result.box.only(result.conflict["nets"])) == math.inf
     if box.channel:
-        fewest = fewest_tracks_of(box)
-        assert (result.tracks_lower_bound or 0) <= fewest and result.tracks in (None, result.box.height)
-        if box.fewest_tracks and not result.routed:  # what it says must hold for every count
-            true = min(optimum_of(box.with_tracks(tracks)) for tracks in range(1, 5))
-        assert not (box.fewest_tracks and result.status == "optimal") or result.tracks == fewest
-    if result.status == "infeasible" or true == math.inf:
-        assert true == math.inf and not result.routed
-    else:
-        assert result.lower_bound <= plain(true) <= (result.cost or math.inf) or result.cost == true == 0
-        assert result.status != "optimal" or result.cost == plain(true)
+        assert (result.tracks_lower_bound or 0) <= fewest_tracks_of(box)
+        assert result.tracks in (None, result.box.height)
+    if box.fewest_tracks and result.status == "optimal":
+        assert result.tracks == fewest_tracks_of(box)
+    if box.fewest_tracks and not result.routed:  # What it says must then hold for every count.
+        least_cost = min(optimum_of(box.with_tracks(tracks)) for tracks in range(1, 5))
+    if result.status == "infeasible" or least_cost == math.inf:
+        assert least_cost == math.inf
+        assert not result.routed
+        return
+    assert result.lower_bound <= plain(least_cost)
+    if result.routed:
+        assert plain(least_cost) <= result.cost
+    if result.status == "optimal":
+        assert result.cost == plain(least_cost)
 
 
 def assert_true_bound(box, found):
     counts = [found.tracks] if found.tracks else range(1, 5)
-    true = min(optimum_of(box.with_tracks(tracks)) for tracks in counts) if box.channel else optimum_of(box)
+    least_cost = min(optimum_of(box.with_tracks(tracks)) for tracks in counts) if box.channel else optimum_of(box)
     if found.status == "infeasible":
-        assert true == math.inf and not (box.fewest_tracks and fewest_tracks_of(box) < math.inf)
-    else:
-        assert found.value <= found.lower_bound <= float(true)
-        assert not box.channel or box.fewest_tracks or found.tracks == box.height
+        assert least_cost == math.inf
+        assert not box.fewest_tracks or fewest_tracks_of(box) == math.inf
+        return
+    assert found.value <= found.lower_bound <= float(least_cost)
+    if box.channel and not box.fewest_tracks:
+        assert found.tracks == box.height
 
 
 @pytest.mark.parametrize("name", BOXES)
 @pytest.mark.parametrize(
-    ("command", "state", "assert_true"), [(solve, Solving, assert_true_result), (bound, Bounding, assert_true_bound)]
+    ("command", "solver_class", "search", "assert_true"),
+    [
+        (solve, Solver, Solver.search_and_diagnose, assert_true_result),
+        (bound, RelaxationSolver, RelaxationSolver.solve, assert_true_bound),
+    ],
 )
-def test_every_stop_is_true(name, command, state, assert_true):
-    box, seen = BOXES[name], {}
+def test_every_stop_is_true(name, command, solver_class, search, assert_true):
+    box = BOXES[name]
+    abandoned = {}
 
-    def look():  # the answer of a run that is abandoned here, in the middle of its step
-        answer = running.result("time-limit")
-        seen[repr(result_data(answer) | {"seconds": 0, "statistics": 0})] = answer
+    def record_answer():
+        """Keep the answer of a run that is abandoned here, in the middle of a step."""
+        answer = solver.result("time-limit")
+        abandoned[repr(result_data(answer) | {"seconds": 0, "statistics": 0})] = answer
 
-    running = state(box, OPTIONS, deadline := CountingClock(look=look))
-    running.run.supervise(running.proceed, lambda: SolveSnapshot(box, None), None)
-    look()
-    stops, k = [], 1.0
-    while k <= deadline.looks:
-        stops.append(command(box, OPTIONS, CountingClock(int(k))))
-        k = k + 1 if k < FIRST_STOPS else k * STOP_GROWTH
-    for answer in [*seen.values(), *stops]:
+    deadline = CountingDeadline(on_check=record_answer)
+    solver = solver_class(box, run.Run(OPTIONS, deadline))
+    solver.run.supervise(lambda: search(solver), lambda: None, lambda: False)
+    record_answer()
+    stopped = []
+    checks = 1.0
+    while checks <= deadline.checks:
+        stopped.append(command(box, OPTIONS, CountingDeadline(int(checks))))
+        checks = checks + 1 if checks < FIRST_STOPS else checks * STOP_GROWTH
+    for answer in [*abandoned.values(), *stopped]:
         assert_true(box, answer)
 
 
@@ -128,7 +147,9 @@ def test_weights_far_apart_are_kept_exactly_in_a_small_box():
 
 def test_rounded_weights_leave_their_error_in_the_gap():
     text = (CASES / "rounded-weights.yaml").read_text().replace("0.9", "0.00009").replace("0.1", "0.00001")
-    result, found = stprouter.solve(box := box_of(text)), stprouter.bound(box)
+    box = box_of(text)
+    result = stprouter.solve(box)
+    found = stprouter.bound(box)
     assert (result.status, result.stop) == ("feasible", "finished") and stprouter.check(result).ok
     assert max(result.lower_bound, found.lower_bound) <= optimum_of(box) <= result.cost + 1e-6
 
@@ -145,9 +166,10 @@ def reversal(nets, height):
     return box_of({"width": 12, "height": height, "layers": ["h", "v"], "nets": pins})
 
 
-def halting_after(calls, deadline, reason, monkeypatch):
-    """Stop the clock as soon as `Router.reroute` has returned this many times."""
-    reroute, results = Router.reroute, []
+def stop_after(calls, deadline, reason, monkeypatch):
+    """Stop the run as soon as `Router.reroute` has returned this many times."""
+    reroute = Router.reroute
+    results = []
 
     def counted(*arguments):
         results.append(reroute(*arguments))
@@ -160,8 +182,9 @@ def halting_after(calls, deadline, reason, monkeypatch):
 
 @pytest.mark.parametrize("reason", ["time-limit", "interrupted"])
 @pytest.mark.parametrize("calls", [1, 5, 30])
-def test_a_refuted_box_keeps_the_nets_that_were_placed_before_the_stop(calls, reason, monkeypatch):
-    halting_after(calls, deadline := Deadline(), reason, monkeypatch)
+def test_an_infeasible_box_keeps_the_nets_that_were_placed_before_the_stop(calls, reason, monkeypatch):
+    deadline = Deadline()
+    stop_after(calls, deadline, reason, monkeypatch)
     result = solve(reversal(8, 4), OPTIONS, deadline)
     assert (result.status, deadline.requested_stop) == ("infeasible", reason)
     assert result.partial["nets"] and stprouter.check(result).faults == []
@@ -169,14 +192,15 @@ def test_a_refuted_box_keeps_the_nets_that_were_placed_before_the_stop(calls, re
 
 @pytest.mark.parametrize("reason", ["time-limit", "interrupted"])
 def test_a_first_negotiation_that_is_stopped_gives_a_partial_routing(reason, monkeypatch):
-    halting_after(1, deadline := Deadline(), reason, monkeypatch)
+    deadline = Deadline()
+    stop_after(1, deadline, reason, monkeypatch)
     result = solve(reversal(6, 6), OPTIONS, deadline)
     assert (result.status, result.stop) == ("unknown", reason)
     assert result.partial["nets"] and stprouter.check(result).faults == []
 
 
-def test_a_sweep_that_is_stopped_halfway_gives_a_partial_routing():
-    """The box is so large that one sweep takes several calls of the kernel, with a look at the clock between them."""
+def test_a_pass_that_is_stopped_halfway_gives_a_partial_routing():
+    """The box is so large that one pass takes several calls of the kernel, and the deadline is checked between them."""
     box = box_of(
         {
             "width": 300,
@@ -185,11 +209,16 @@ def test_a_sweep_that_is_stopped_halfway_gives_a_partial_routing():
             "nets": {f"n{k}": [[k, 0], [299 - k, 299], [0, k + 1], [299, 298 - k]] for k in range(120)},
         }
     )
-    deadline = CountingClock(look=lambda: solving.search.state.draft.trees and deadline.stop("time-limit"))
-    solving = Solving(box, OPTIONS, deadline)
-    solving.run.supervise(solving.proceed, solving.search.read, None)
-    result = solving.result("time-limit")
-    assert solving.search.state.draft.defects[0] > 0
+
+    def stop_at_the_first_trees():
+        if solver.search.state.draft.trees:
+            deadline.stop("time-limit")
+
+    deadline = CountingDeadline(on_check=stop_at_the_first_trees)
+    solver = Solver(box, run.Run(OPTIONS, deadline))
+    solver.run.supervise(solver.search_and_diagnose, lambda: None, lambda: False)
+    result = solver.result("time-limit")
+    assert 0 < len(result.partial["nets"]) < len(box.nets)
     assert result.partial["nets"] and stprouter.check(result).faults == []
 
 
@@ -202,38 +231,8 @@ def test_polishing_hands_over_each_shorter_routing():
     assert [problem.cost(trees) for trees in kept] == [4]
 
 
-def standing_of(nets):
-    pins = {f"n{k}": [[0, k], [3, k]] for k in range(nets)}
-    box = box_of({"width": 4, "height": nets, "layers": ["hv"], "nets": pins})
-    return SolveSnapshot(box, run.Run(OPTIONS).open(box).snapshot())
-
-
-def test_the_reserve_grows_with_the_nets_and_the_output():
-    def seconds(standing, *formats):
-        return time_reserve.Reserve(standing.instance, formats).seconds(standing)
-
-    few, many = standing_of(10), standing_of(100)
-    assert seconds(many) == pytest.approx(10 * seconds(few), rel=0.05)
-    assert 0 < seconds(many) < seconds(many, "json") < seconds(many, "yaml") < seconds(many, "json", "yaml")
-
-
-@pytest.mark.parametrize(("slowdown", "reached"), [(1, False), (10, True)])
-def test_a_slow_machine_reaches_the_reserve_sooner(slowdown, reached, monkeypatch):
-    monkeypatch.setattr(time_reserve, "CHECKING_A_NET", 1.0)
-    standing = standing_of(10)
-    assert time_reserve.Reserve(standing.instance, []).is_reached(standing, 50, slowdown) == reached
-
-
-def test_the_speed_is_that_of_building_the_largest_graph(monkeypatch):
-    monkeypatch.setattr(machine_speed, "BUILDING_A_PIN", 1.0)
-    measured = machine_speed.Speed()
-    measured.record(standing_of(50).snapshot.problem, seconds=300)
-    measured.record(standing_of(2).snapshot.problem, seconds=1)
-    assert measured.slowdown() == pytest.approx(3, rel=0.02)
-
-
 def blocked_until_stopped(monkeypatch, deadline):
-    """Make the search wait in its first rip-up and reroute until the clock stops."""
+    """Make the search wait in its first rip-up and reroute until the deadline."""
 
     def wait(*_):
         while True:
@@ -244,8 +243,9 @@ def blocked_until_stopped(monkeypatch, deadline):
 
 
 def test_the_search_stops_when_the_result_needs_the_time_that_is_left(monkeypatch):
-    monkeypatch.setattr(time_reserve, "CHECKING_A_NET", 1e6)
-    blocked_until_stopped(monkeypatch, deadline := Deadline(60))
+    monkeypatch.setattr(time_reserve, "CHECK_SECONDS_PER_NET", 1e6)
+    deadline = Deadline(60)
+    blocked_until_stopped(monkeypatch, deadline)
     result = solve(reversal(6, 6), OPTIONS, deadline)
     assert (result.stop, deadline.requested_stop) == ("time-limit", "time-limit")
 
@@ -267,7 +267,7 @@ def test_a_limit_that_runs_out_in_a_compilation_is_explained(command, compiling,
 
     monkeypatch.setattr(run.Run, "open", compile_for_long)
     try:
-        assert command(reversal(6, 6), OPTIONS, deadline).warnings == [run.STILL_COMPILING] * warned
+        assert command(reversal(6, 6), OPTIONS, deadline).warnings == ([run.STILL_COMPILING] if warned else [])
     finally:
         returned.set()
 
@@ -291,7 +291,8 @@ def test_route_explains_a_limit_that_runs_out_in_a_compilation(monkeypatch):
 
 
 def test_route_keeps_the_wires_of_a_negotiation_that_is_stopped(monkeypatch):
-    halting_after(1, deadline := Deadline(), "time-limit", monkeypatch)
+    deadline = Deadline()
+    stop_after(1, deadline, "time-limit", monkeypatch)
     _, result = route(design_of(PLACED), Request.parse(), OPTIONS, deadline)
     assert result.status == "unknown" and result.after["opens"] < result.before["opens"]
 

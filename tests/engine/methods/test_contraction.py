@@ -50,15 +50,15 @@ def test_no_region_of_a_routable_box_is_infeasible(columns):
 
 def test_the_search_proves_a_box_infeasible_by_contraction(monkeypatch):
     bounds = []
-    refute_locally = target_cost.Prover._refute_locally
+    refute = target_cost.FlowSatSearch._refute_by_contraction
 
-    def record_bound(self, state, effort):
-        effort_left = refute_locally(self, state, effort)
+    def record_bound(self, state, seconds):
+        seconds_left = refute(self, state, seconds)
         if state.problem.num_nets == len(box.nets):  # The diagnosis also searches subsets of the nets.
             bounds.append(state.bound)
-        return effort_left
+        return seconds_left
 
-    monkeypatch.setattr(target_cost.Prover, "_refute_locally", record_bound)
+    monkeypatch.setattr(target_cost.FlowSatSearch, "_refute_by_contraction", record_bound)
     box = stprouter.load(ROOT / "benchmarks" / "baseline_boxes" / "subtle-3.yaml")
     assert stprouter.solve(box, threads=1).status == "infeasible"
     assert bounds[0] == math.inf
