@@ -31,7 +31,7 @@ def safe_import_path() -> list[str]:
     The current folder stays only if stprouter or its libraries are installed in it, as nothing would run without it.
     """
     folders = [os.fspath(entry) or os.curdir for entry in sys.path]
-    installed = [Path(__file__).parents[3], Path(os.__file__).parent, *site.getsitepackages(), site.USER_SITE]
+    installed = [Path(__file__).parents[2], Path(os.__file__).parent, *site.getsitepackages(), site.USER_SITE]
     if any(_is_current(folder) for folder in installed if folder):
         return folders
     return [folder for folder in folders if not _is_current(folder)]
