@@ -197,8 +197,9 @@ def side_nets(width: int, height: int, sides: Mapping[str, Sequence[str | None]]
 def point_text(instance: Instance | None, point: Any) -> str:
     if isinstance(point, list | tuple):
         return str(list(point))
-    named = isinstance(instance, Network) and isinstance(point, int) and instance.labels[max(0, point - 1) : point]
-    return f"node {named[0]!r}" if named else f"node {point}"
+    if isinstance(instance, Network) and isinstance(point, int) and 1 <= point <= len(instance.labels):
+        return f"node {instance.labels[point - 1]!r}"
+    return f"node {point}"
 
 
 def plain(number: Fraction | float) -> int | float:
