@@ -1,4 +1,17 @@
-"""An exact switchbox router. The names in `__all__` are the public API; docs/python.md describes them."""
+"""An exact VLSI router, which solves routing as a Steiner tree packing problem.
+
+It finds a routing of least cost and proves a lower bound, or it proves that no routing exists:
+
+    import stprouter
+
+    result = stprouter.solve("instances/first.yaml", time_limit=30)
+    print(result.status, result.cost, result.lower_bound)
+
+`load` and `network` create instances, and `solve`, `bound` and `check` work on them. `save`, `draw` and `export` write
+results, and `route` routes a placed design in LEF and DEF.
+
+The names in `__all__` are the public API, which docs/python.md describes. All submodules are private.
+"""
 
 from stprouter.api import (
     bound,

@@ -1,3 +1,5 @@
+"""The entry point of `python -m stprouter`."""
+
 from stprouter.cli.main import main
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-"""The public functions. They print nothing, and import the heavy libraries only when called."""
+"""The functions of the public API.
+
+They print nothing. Each one validates its arguments with arguments.py, and then calls the package that does the work.
+It imports that package only when it is called, so that `import stprouter` does not load numpy, numba or a solver.
+"""
 
 from __future__ import annotations
 
@@ -8,16 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from stprouter import arguments
-from stprouter.arguments import flag_of, path_of, search_options, wrong_type
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Instance, Network
-from stprouter.model.labels import labelled, numbered
+from stprouter.model.labels import with_node_labels, with_node_numbers
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.progress import Progress
 from stprouter.model.result import Bound, Result, Verdict
 
 File = str | PathLike[str]
-Source = File | Mapping[str, Any]
+Source = File | Mapping[str, Any]  # A file, or its contents as a mapping.
 
 
 def load(
@@ -29,17 +32,48 @@ def load(
     tracks: int | str | None = None,
     format: str | None = None,
 ) -> Instance:
-    """Read a box from a file in any format, a QOBLIB folder, or a mapping as in a box file. The options override it."""
+    """Read a routing instance. The keyword arguments override what the file says.
+
+    Args:
+        path: A file in any supported format, a QOBLIB folder, or a mapping with the keys of a box file.
+        model: "knock-knee" for a box without layers, or "manhattan" for the two layers "h,v".
+        layers: The direction of each layer, from the lowest, as a string such as "h,v,h" or as a sequence.
+            A direction is "h", "v", or "hv" for a layer that allows both.
+        via_cost: The cost of a via.
+        tracks: The number of tracks of a channel, or "min" to let `solve` minimise it.
+        format: The format of the file, if it cannot be detected: "yaml", "json", "channel", "rows", "columns", "csv",
+            "tsv", "sb", "stepped", "infile" or "grid".
+
+    Returns:
+        A `Box`, or a `Network` for a QOBLIB folder.
+
+    Raises:
+        InputError: The file cannot be read or is not valid, or the value of an argument is not valid.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.formats.instance import box_from_data, read_instance
 
     options = arguments.model_options(model=model, layers=layers, via_cost=via_cost, tracks=tracks, format=format)
     if isinstance(path, Mapping):
         return box_from_data(path, options)
-    return read_instance(path_of("path", path, "a path or a mapping"), options)
+    return read_instance(arguments.as_path("path", path, expected="a path or a mapping"), options)
 
 
 def network(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None = "weight") -> Network:
-    """Node-disjoint trees in an undirected networkx graph. An edge without the attribute `weight` weighs 1."""
+    """Create an instance of node-disjoint Steiner tree packing from a networkx graph.
+
+    Args:
+        graph: An undirected networkx graph or multigraph.
+        nets: The terminals of each net, as nodes of the graph. The keys are converted to strings, and name the nets.
+        weight: The edge attribute that holds the weights. An edge without this attribute has the weight 1.
+
+    Returns:
+        A `Network` to pass to `solve` or `bound`. The paths in its results consist of the nodes of the graph.
+
+    Raises:
+        InputError: The graph is directed, a terminal is not in the graph, or a weight is not valid.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.formats.graphs import network_of
 
     arguments.check_graph(graph, nets)
@@ -59,18 +93,45 @@ def solve(
     start: Result | Source | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """The shortest routing with a proof, or the best that the time allows."""
-    from stprouter.solving import solve as search
+    """Find a routing of least cost and prove that it is optimal, or prove that no routing exists.
 
-    options = search_options(
+    If the time runs out first, the result holds the best routing and the best lower bound that were found.
+
+    Args:
+        box: A `Box`, a `Network`, or a path or a mapping as for `load`.
+        method: "auto" chooses among all methods, "branch-and-cut" proves its bounds with LPs, and "heuristic" runs no
+            exact search.
+        solver: The LP solver: "cbc", or another one that PuLP can find, such as "highs".
+        time_limit: The limit in seconds. None and 0 mean that there is no limit.
+        gap: The search stops once (cost - lower bound) / cost is at most this. For 1 %, pass 0.01.
+        seed: The seed of all random choices. The same arguments give the same routing, unless the time runs out.
+        threads: The number of threads. The default is one for each core.
+        certify: Whether to spend the remaining time on a certificate that `check` can confirm, if the proof would
+            otherwise rest on the search.
+        start: A routing to start from: a `Result`, a path, or a mapping from the names of nets to their paths.
+            The result is never worse than a valid start. A start with faults only serves as a hint.
+        on_progress: A function that is called with a `Progress` when a figure changes, about once a second otherwise,
+            and once more with the final figures. It runs on the caller's thread. An exception in it ends the search.
+
+    Returns:
+        A `Result`, whose `status` is "optimal", "feasible", "infeasible" or "unknown".
+
+    Raises:
+        InputError: The instance or the value of an argument is not valid.
+        TypeError: An argument has the wrong type.
+    """
+    from stprouter.solving.solve import solve as solve_instance
+
+    options = arguments.search_options(
         method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads, certify=certify
     )
-    instance, watch = _loaded(box), arguments.watcher_of("on_progress", on_progress)
-    routing = None if start is None else arguments.routing_of("start", start, instance)
-    result = search.solve(instance, options, watch=watch, start=routing)
+    instance = _as_instance(box)
+    watch = arguments.as_watcher("on_progress", on_progress)
+    routing = None if start is None else arguments.as_routing("start", start, instance)
+    result = solve_instance(instance, options, watch=watch, start=routing)
     if watch:
         watch(Progress("done", result.seconds, result.cost, result.lower_bound, result.tracks))
-    return labelled(result)
+    return with_node_labels(result)
 
 
 def bound(
@@ -80,61 +141,127 @@ def bound(
     solver: str = Options.solver,
     time_limit: float | None = Options.time_limit,
 ) -> Bound:
-    """A lower bound on the cost of every routing."""
-    from stprouter.solving import bound as search
+    """Compute a lower bound on the cost of every routing, by solving a relaxation.
 
-    return search.bound(_loaded(box), search_options(solver=solver, time_limit=time_limit, relaxation=relaxation))
+    Args:
+        box: A `Box`, a `Network`, or a path or a mapping as for `load`.
+        relaxation: "cut" is the LP with the Steiner cut and capacity inequalities. "partition" adds the Steiner
+            partition inequalities, and "joint" also adds the inequalities that involve several nets. "tree" is the
+            Dantzig-Wolfe relaxation, whose optimum is the best Lagrangian bound. The default is "partition" in the
+            knock-knee model, and "tree" with layers.
+        solver: The LP solver: "cbc", or another one that PuLP can find, such as "highs".
+        time_limit: The limit in seconds. None and 0 mean that there is no limit.
+
+    Returns:
+        A `Bound`. Its `value` is a valid bound even if the time ran out.
+
+    Raises:
+        InputError: The instance or the value of an argument is not valid.
+        TypeError: An argument has the wrong type.
+    """
+    from stprouter.solving.bound import bound as bound_instance
+
+    instance = _as_instance(box)
+    options = arguments.search_options(solver=solver, time_limit=time_limit, relaxation=relaxation)
+    return bound_instance(instance, options)
 
 
 def check(result: Result | File, *, reprove: bool = False, time_limit: float | None = Options.time_limit) -> Verdict:
-    """Confirm a result's routing and certificate, with code that shares nothing with the search."""
+    """Verify the routing and the certificate of a result, with a checker that is independent of the search.
+
+    Args:
+        result: A `Result`, or the path of a result file.
+        reprove: Whether to search again for a proof of each claim that no certificate covers. This detects a forged
+            file, but it uses the same search as `solve`.
+        time_limit: The limit in seconds for `reprove`. None and 0 mean that there is no limit.
+
+    Returns:
+        A `Verdict`, whose attribute `ok` is true if no fault was found. A fault does not raise an exception.
+
+    Raises:
+        InputError: The file is not a result, or the value of an argument is not valid.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.checker.verdict import check_result
 
-    result, options = _numbered(result), search_options(time_limit=time_limit)
-    if flag_of("reprove", reprove):
-        from stprouter.solving.reprove import reprove_result
+    numbered = _as_numbered_result(result)
+    options = arguments.search_options(time_limit=time_limit)
+    if not arguments.as_flag("reprove", reprove):
+        return check_result(numbered)
 
-        return reprove_result(result, options)
-    return check_result(result)
+    from stprouter.solving.reprove import reprove_result
+
+    return reprove_result(numbered, options)
 
 
 def save(result: Result | Bound, path: File) -> None:
-    """Write a result or a bound as .json or .yaml, or a QOBLIB routing as .sol."""
+    """Write a result or a bound to a file. The file is written completely or not at all.
+
+    Args:
+        result: A `Result` or a `Bound`.
+        path: The file to write. Its suffix selects the format: .json, .yaml, or .sol for a QOBLIB routing.
+
+    Raises:
+        InputError: The file cannot be written, or it is the file that the instance was read from.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.formats.result_text import write_result
 
     if not isinstance(result, Result | Bound):
-        raise wrong_type("result", "a Result or a Bound", result)
-    write_result(numbered(result) if isinstance(result, Result) else result, path_of("path", path))
+        raise arguments.wrong_type("result", "a Result or a Bound", result)
+    if isinstance(result, Result):
+        result = with_node_numbers(result)
+    write_result(result, arguments.as_path("path", path))
 
 
 def load_result(path: File) -> Result:
-    """Read a result that `save` or `stprouter solve -o` wrote. It is not checked."""
+    """Read a result file.
+
+    Args:
+        path: A file that `save` or `stprouter solve -o` has written.
+
+    Returns:
+        The `Result` as the file states it. Pass it to `check` to verify it.
+
+    Raises:
+        InputError: The file cannot be read, or is not a result.
+        TypeError: `path` is not a path.
+    """
     from stprouter.formats.files import naming
     from stprouter.formats.result_file import read_result
 
-    with naming(file := path_of("path", path)):
-        return labelled(read_result(file))
+    file = arguments.as_path("path", path)
+    with naming(file):
+        return with_node_labels(read_result(file))
 
 
 def draw(subject: Result | Instance | Source, path: File | None = None) -> str:
-    """A box, a network or a result as SVG. With `path`, that is also written as .svg or .html."""
+    """Draw an instance or a result.
+
+    Args:
+        subject: A `Box`, a `Network`, a `Result`, the path of a file that holds one, or a mapping as for `load`.
+        path: A file to which the picture is also written. Its suffix is .svg, or .html for an interactive page.
+
+    Returns:
+        The picture, as the text of an SVG document.
+
+    Raises:
+        InputError: The subject cannot be read or drawn, or the file cannot be written.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.engine.presolve.tracks import with_least_tracks
-    from stprouter.formats.result_file import read_box_or_result
     from stprouter.views.paper import document
     from stprouter.views.pictures import check_picture, picture_of, write_picture
     from stprouter.views.story import Story
 
-    if isinstance(subject, Result):
-        subject = numbered(subject)
-    elif isinstance(subject, Box | Network | Mapping):
-        subject = _loaded(subject)
-    else:
-        subject = read_box_or_result(
-            path_of("subject", subject, "a Box, a Network, a Result or a path"), ModelOptions()
-        )
-    picture = picture_of(story := Story.of(subject if isinstance(subject, Result) else with_least_tracks(subject)))
+    loaded = _as_instance_or_result(subject)
+    if not isinstance(loaded, Result):
+        loaded = with_least_tracks(loaded)
+    content = Story.of(loaded)
+    picture = picture_of(content)
     if path is not None:
-        check_picture(file := path_of("path", path), story.instance.files)
+        file = arguments.as_path("path", path)
+        check_picture(file, content.instance.files)
         write_picture(file, picture)
     return document(picture.root)
 
@@ -150,15 +277,45 @@ def export(
     via_names: str | Sequence[str] | None = None,
     gds_layers: str | Sequence[int | str | tuple[int, int]] | None = None,
 ) -> list[Path]:
-    """Write a layered routing as .def with its LEF, or as .gds. Lengths are in microns. Returns the files written."""
+    """Write the routing of a box with layers as a layout, in DEF or in GDSII.
+
+    A list of names or layers starts at the lowest layer. It may also be given as one string with commas.
+
+    Args:
+        result: A `Result` that holds a routing, or the path of such a result file.
+        path: The file to write, with the suffix .def or .gds. A LEF file with the layers is written beside a DEF file.
+        pitch: The distance between tracks in microns, either for all layers or for each layer.
+        width: The width of a wire in microns, either for all layers or for each layer. The default is half the pitch.
+        layer_names: The names of the metal layers in DEF. The default is metal1, metal2, and so on.
+        cut_names: The names of the cut layers in DEF. The default is via1, via2, and so on.
+        via_names: The names of the vias in DEF. The default is VIA1_2, VIA2_3, and so on.
+        gds_layers: The GDSII layers of the first metal, the first cut, the second metal, and so on. Each is a number,
+            or a layer with a datatype, such as (68, 20) or "68/20". The default is 1, 2, 3, and so on.
+
+    Returns:
+        The paths of the files that were written.
+
+    Raises:
+        InputError: The result has no valid routing with layers, the value of an argument is not valid, or a file
+            cannot be written.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.layout.export import used_style, write_layout
     from stprouter.layout.geometry import lay_out
     from stprouter.layout.process import Style
 
-    given = {"pitch": pitch, "width": width, "gds_layers": gds_layers}
-    given |= {"layer_names": layer_names, "cut_names": cut_names, "via_names": via_names}
-    style = Style(**{name: arguments.items_of(name, value) for name, value in given.items()})
-    return write_layout(lay_out(_numbered(result), used_style(style, file := path_of("path", path))[0]), file)
+    options = Style(
+        pitch=arguments.as_layer_values("pitch", pitch),
+        width=arguments.as_layer_values("width", width),
+        gds_layers=arguments.as_layer_values("gds_layers", gds_layers),
+        layer_names=arguments.as_layer_values("layer_names", layer_names),
+        cut_names=arguments.as_layer_values("cut_names", cut_names),
+        via_names=arguments.as_layer_values("via_names", via_names),
+    )
+    numbered = _as_numbered_result(result)
+    file = arguments.as_path("path", path)
+    options, _warnings = used_style(options, file)
+    return write_layout(lay_out(numbered, options), file)
 
 
 def route(
@@ -177,46 +334,107 @@ def route(
     threads: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> RouteResult:
-    """Make a placed design clean, or reroute a part of it, and write it to `output`. Lengths are in microns."""
+    """Route a placed design, or reroute a part of it, and write the new design.
+
+    By default, this connects the open nets and repairs the design rule violations. With `window` or `nets`, it reroutes
+    that part at the least cost. The cost is the length of the signal wires plus `via_cost` for each via.
+
+    Args:
+        design: The DEF file of the design.
+        lef: The LEF file or files with the technology and the cells, in any order.
+        output: The DEF file to write. It may be the same as `design`.
+        window: A rectangle (x1, y1, x2, y2) in microns. The signal wires in it are rerouted, and nothing else changes.
+        nets: The names of the nets to reroute, or shell patterns for them. No other net changes.
+        improve: Whether to go on lowering the cost until the time limit, once the design has no violations.
+        routing_layers: The names of the lowest and the highest layer for new wires, such as "met1,met4".
+        via_cost: The cost of a via, in microns of wire. The default is twice the finest track pitch.
+        time_limit: The limit in seconds. None and 0 mean that there is no limit.
+        gap: The search stops once (cost - lower bound) / cost is at most this. For 1 %, pass 0.01.
+        seed: The seed of all random choices.
+        threads: The number of threads. The default is one for each core.
+        on_progress: A function that is called with a `Progress`, as in `solve`. Its figures are those of the part of
+            the design that is being searched.
+
+    Returns:
+        A `RouteResult`, which has the opens, the violations and the wire length before and after.
+
+    Raises:
+        InputError: A file cannot be read or written or is not valid, or the value of an argument is not valid.
+        TypeError: An argument has the wrong type.
+    """
     from stprouter.base.deadline import Deadline
-    from stprouter.chip import route as chip
     from stprouter.chip.files.def_file import read_design
     from stprouter.chip.files.writing import write_design
+    from stprouter.chip.route import route as route_design
     from stprouter.formats.files import check_apart, check_writable, naming
 
-    source, lefs, target = path_of("design", design), arguments.paths_of("lef", lef), path_of("output", output)
+    design_file = arguments.as_path("design", design)
+    lef_files = arguments.as_paths("lef", lef)
+    output_file = arguments.as_path("output", output)
     request = arguments.route_request(window, nets, improve, routing_layers, via_cost)
-    options = search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
-    check_apart(target, lefs)
-    check_writable(target)
-    deadline, loaded = Deadline(options.time_limit), read_design(source, lefs)
-    with naming(source):
-        job, result = chip.route(loaded, request, options, deadline, arguments.watcher_of("on_progress", on_progress))
-    write_design(job.design, target)
+    options = arguments.search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    watch = arguments.as_watcher("on_progress", on_progress)
+    check_apart(output_file, lef_files)
+    check_writable(output_file)
+
+    deadline = Deadline(options.time_limit)  # Reading the design counts toward the time limit.
+    placed = read_design(design_file, lef_files)
+    with naming(design_file):
+        job, result = route_design(placed, request, options, deadline, watch)
+    write_design(job.design, output_file)
     return result
 
 
 def most_violated_partition(graph: Any, b: float = -1, weight: str = "weight") -> tuple[list[set[Hashable]], float]:
-    """The partition into p >= 2 parts that most violates x(edges between parts) >= p + b, and by how much.
+    """Solve the separation problem for the partition inequalities of a graph.
 
-    `graph` is an undirected networkx graph or multigraph, and x its edge attribute `weight`: 0 or more, and by
-    default 1. Returns ([], 0.0) if no inequality is violated. The arithmetic is exact. It takes |V| minimum cuts
-    for b <= -1, and O(|V|^4) of them at worst for b > -1.
+    For a partition of the nodes into p >= 2 parts, the inequality is x(edges between parts) >= p + b. With b = -1,
+    every spanning tree satisfies it. The arithmetic is exact. The algorithm computes |V| minimum cuts if b <= -1.
+    If b > -1, it uses Queyranne's algorithm and up to O(|V|^4) minimum cuts, so the graph should be small.
+
+    Args:
+        graph: An undirected networkx graph or multigraph.
+        b: The constant on the right-hand side of the inequality.
+        weight: The edge attribute that holds x, which must not be negative. An edge without it has x = 1.
+
+    Returns:
+        The parts of a most violated partition as sets of nodes, and the violation p + b - x(edges between parts).
+        If no inequality is violated, this is ([], 0.0).
+
+    Raises:
+        InputError: The graph, a weight or `b` is not valid.
+        TypeError: An argument has the wrong type.
     """
     from stprouter.cuts import graph_partition
 
     return graph_partition.most_violated_partition(graph, b, weight)
 
 
-def _loaded(box: Instance | Source) -> Instance:
+def _as_instance(box: Instance | Source) -> Instance:
+    """Return the argument `box` as an instance, and load it if it is a path or a mapping."""
     if isinstance(box, Box | Network):
         return box
-    return load(box if isinstance(box, Mapping) else path_of("box", box, "a Box, a Network, a mapping or a path"))
+    if isinstance(box, Mapping):
+        return load(box)
+    return load(arguments.as_path("box", box, expected="a Box, a Network, a mapping or a path"))
 
 
-def _numbered(result: Result | File) -> Result:
+def _as_numbered_result(result: Result | File) -> Result:
+    """Return the argument `result` with node numbers in place of labels, and read it if it is a path."""
     from stprouter.formats.result_file import read_result
 
     if isinstance(result, Result):
-        return numbered(result)
-    return read_result(path_of("result", result, "a Result or a path"))
+        return with_node_numbers(result)
+    return read_result(arguments.as_path("result", result, expected="a Result or a path"))
+
+
+def _as_instance_or_result(subject: Result | Instance | Source) -> Result | Instance:
+    """Return the argument `subject` as an instance or as a result with node numbers, and read it if it is a path."""
+    from stprouter.formats.result_file import read_box_or_result
+
+    if isinstance(subject, Result):
+        return with_node_numbers(subject)
+    if isinstance(subject, Box | Network | Mapping):
+        return _as_instance(subject)
+    file = arguments.as_path("subject", subject, expected="a Box, a Network, a Result or a path")
+    return read_box_or_result(file, ModelOptions())

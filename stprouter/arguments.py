@@ -1,7 +1,12 @@
-"""The arguments of the public functions, as the plain values that the rest expects. An error names the argument."""
+"""Validation of the arguments of the public functions.
+
+Users pass many types, such as numpy scalars, fractions and path objects. The functions here convert them to the plain
+types that the other packages expect. Most take the `name` of the argument first, so that an error can name it.
+They raise TypeError for a value of the wrong type, and InputError for any other invalid value.
+"""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Real
@@ -11,53 +16,62 @@ from typing import Any
 from stprouter.base.errors import InputError
 from stprouter.chip.request import Request
 from stprouter.model.box import Instance
-from stprouter.model.labels import labels_of, numbered_nets
+from stprouter.model.labels import node_labels, paths_with_node_numbers
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing
 
-PULSE = 1.0  # seconds after which `on_progress` is called even without news
+HEARTBEAT_SECONDS = 1.0  # After this time, `on_progress` is called even if no figure has changed.
+
+Converter = Callable[[str, Any], Any]  # It takes the name and the value of an argument.
 
 
-def wrong_type(name: str, wanted: str, value: object) -> TypeError:
-    return TypeError(f"{name} must be {wanted}, not {type(value).__name__}")
+def search_options(**given: Any) -> Options:
+    """Return the `Options` for these arguments. None selects the default, but `time_limit=None` means no limit."""
+    converters: dict[str, Converter] = {
+        "method": _as_string,
+        "solver": _as_string,
+        "relaxation": _as_string,
+        "time_limit": _as_number,
+        "gap": _as_number,
+        "seed": _as_integer,
+        "threads": _as_integer,
+        "certify": as_flag,
+    }
+    values = _validated(given, converters, Options)
+    values.setdefault("time_limit", 0.0)
+    return Options(**values)
 
 
-def path_of(name: str, value: Any, wanted: str = "a path") -> Path:
-    if not isinstance(value, str | bytes | os.PathLike):
-        raise wrong_type(name, wanted, value)
-    if not (text := os.fsdecode(value)) or "\0" in text:
-        raise InputError(f"{name} is no path: {text!r}")
-    return Path(text)
+def model_options(**given: Any) -> ModelOptions:
+    """Return the `ModelOptions` for these arguments of `load`."""
+    converters: dict[str, Converter] = {
+        "model": _as_string,
+        "format": _as_string,
+        "layers": _as_strings,
+        "via_cost": _as_decimal_text,
+        "tracks": _as_tracks,
+    }
+    return ModelOptions.parse(**_validated(given, converters, ModelOptions.parse))
 
 
-def paths_of(name: str, value: Any) -> list[Path]:
-    several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
-    return [path_of(name, own, "a path or a sequence of paths") for own in (value if several else [value])]
-
-
-def route_request(window: Any, nets: Any, improve: Any, layers: Any, via_cost: Any) -> Request:
+def route_request(window: Any, nets: Any, improve: Any, routing_layers: Any, via_cost: Any) -> Request:
+    """Return the `Request` for these arguments of `route`."""
     if window is not None and not isinstance(window, str):
         if not isinstance(window, Iterable):
             raise wrong_type("window", "four numbers", window)
-        window = [number_of("window", own) for own in window]
-    names = (None if own is None else _texts(name, own) for name, own in (("nets", nets), ("routing_layers", layers)))
-    cost = None if via_cost is None else number_of("via_cost", via_cost)
-    return Request.parse(window, next(names), flag_of("improve", improve), next(names), cost)
-
-
-def items_of(name: str, value: Any) -> str | list[Any] | None:
-    """An option of `export`: one value or several. A pair among them is a GDSII layer and its datatype."""
-    if value is None or isinstance(value, str):
-        return value
-    if isinstance(value, Real | Decimal):
-        return [value]
-    if not isinstance(value, Iterable):
-        raise wrong_type(name, "a number, a str or a sequence of them", value)
-    return ["/".join(map(str, own)) if isinstance(own, tuple | list) else own for own in value]
+        window = [_as_number("window", coordinate) for coordinate in window]
+    if via_cost is not None:
+        via_cost = _as_number("via_cost", via_cost)
+    if nets is not None:
+        nets = _as_strings("nets", nets)
+    if routing_layers is not None:
+        routing_layers = _as_strings("routing_layers", routing_layers)
+    return Request.parse(window, nets, as_flag("improve", improve), routing_layers, via_cost)
 
 
 def check_graph(graph: Any, nets: Any) -> None:
+    """Check that `graph` is an undirected networkx graph, and that `nets` maps names to collections of nodes."""
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
@@ -71,93 +85,158 @@ def check_graph(graph: Any, nets: Any) -> None:
             raise wrong_type(f"nets[{name!r}]", "a list of nodes", nodes)
 
 
-def routing_of(name: str, value: Any, instance: Instance) -> Routing:
-    """From a result, a file, a mapping as in a file, or the nets alone."""
+def wrong_type(name: str, expected: str, value: object) -> TypeError:
+    """Return the error for an argument whose value is not of the `expected` kind, such as "a number"."""
+    return TypeError(f"{name} must be {expected}, not {type(value).__name__}")
+
+
+def as_flag(name: str, value: Any) -> bool:
+    """Return the value as a bool. It must be equal to True or to False."""
+    if value not in (True, False):
+        raise wrong_type(name, "True or False", value)
+    return bool(value)
+
+
+def as_path(name: str, value: Any, expected: str = "a path") -> Path:
+    """Return the value as a path. `expected` describes all that the argument accepts, for the error message."""
+    if not isinstance(value, str | bytes | os.PathLike):
+        raise wrong_type(name, expected, value)
+    text = os.fsdecode(value)
+    if not text or "\0" in text:
+        raise InputError(f"{name} is not a valid path: {text!r}")
+    return Path(text)
+
+
+def as_paths(name: str, value: Any) -> list[Path]:
+    """Return one path, or an iterable of paths, as a list."""
+    is_collection = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    items = value if is_collection else [value]
+    return [as_path(name, item, expected="a path or a sequence of paths") for item in items]
+
+
+def as_layer_values(name: str, value: Any) -> str | list[Any] | None:
+    """Return an option of `export` as a list of values. A string and None are returned unchanged.
+
+    A pair in the list is a GDSII layer with its datatype, and becomes a string such as "68/20".
+    """
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, Real | Decimal):
+        return [value]
+    if not isinstance(value, Iterable):
+        raise wrong_type(name, "a number, a str or a sequence of them", value)
+    return ["/".join(map(str, item)) if isinstance(item, tuple | list) else item for item in value]
+
+
+def as_routing(name: str, value: Any, instance: Instance) -> Routing:
+    """Return the value as a routing of this instance.
+
+    The value is a `Result`, a path, a mapping with the key `nets` as in a routing file, or a mapping from the names of
+    nets to their paths.
+    """
     from stprouter.formats.files import naming
     from stprouter.formats.node import from_data
     from stprouter.formats.result_file import parse_routing, read_routing
 
     if isinstance(value, Result):
-        value = {
-            "nets": value.nets if value.routed else (value.partial or {"nets": {}})["nets"],
-            "tracks": value.tracks,
-        }
-    if not isinstance(value, Mapping):
-        return read_routing(path_of(name, value, "a Result, a mapping or a path"))
-    data = value if isinstance(value.get("nets"), Mapping) else {"nets": value}
+        nets = _routed_nets(value)
+        tracks = value.tracks
+    elif not isinstance(value, Mapping):
+        return read_routing(as_path(name, value, expected="a Result, a mapping or a path"))
+    elif isinstance(value.get("nets"), Mapping):
+        nets = value["nets"]
+        tracks = value.get("tracks")
+    else:
+        nets = value
+        tracks = None
+
     with naming(name):
-        if not labels_of(instance):
-            return parse_routing(from_data({"nets": data["nets"], "tracks": data.get("tracks")}, name))
+        if not node_labels(instance):
+            return parse_routing(from_data({"nets": nets, "tracks": tracks}, name))
+        paths_by_name = {str(net): paths for net, paths in nets.items()}
         try:
-            return Routing(numbered_nets(instance, {str(net): paths for net, paths in data["nets"].items()}))
+            return Routing(paths_with_node_numbers(instance, paths_by_name))
         except TypeError:
             raise InputError("each net needs a list of paths, and each path is a list of nodes") from None
 
 
-def watcher_of(name: str, callback: Any) -> Watcher | None:
-    """It passes on only what is news."""
+def as_watcher(name: str, callback: Any) -> Watcher | None:
+    """Return a function that forwards progress reports to the user's callback, or None if there is no callback.
+
+    A report that differs from the last forwarded one only in its time is dropped, unless `HEARTBEAT_SECONDS` have
+    passed since then.
+    """
     if callback is None:
         return None
     if not callable(callback):
         raise wrong_type(name, "a function", callback)
-    last: list[Progress] = []
+    last: Progress | None = None
 
     def watch(progress: Progress) -> None:
-        if (
-            not last
-            or last[0]._replace(seconds=progress.seconds) != progress
-            or progress.seconds > last[0].seconds + PULSE
-        ):
-            last[:] = [progress]
-            callback(progress)
+        nonlocal last
+        if last is not None:
+            is_unchanged = last._replace(seconds=progress.seconds) == progress
+            if is_unchanged and progress.seconds <= last.seconds + HEARTBEAT_SECONDS:
+                return
+        last = progress
+        callback(progress)
 
     return watch
 
 
-def search_options(**given: Any) -> Options:
-    """None stands for the default, but for the time limit, where it is none."""
-    readers = {"time_limit": number_of, "gap": number_of, "seed": _whole, "threads": _whole, "certify": flag_of}
-    values: dict[str, Any] = {"time_limit": 0.0}
-    for name, value in given.items():
-        if value is not None:
-            values[name] = readers.get(name, _text)(name, value)
-            with _about(name):
-                Options(**{name: values[name]})
-    return Options(**values)
+def _routed_nets(result: Result) -> Mapping[str, Any]:
+    """Return the paths of the result's routing, or else those of its partial routing, or else no paths."""
+    if result.routed:
+        return result.nets
+    if result.partial:
+        return result.partial["nets"]
+    return {}
 
 
-def model_options(**given: Any) -> ModelOptions:
-    readers = {"layers": _texts, "via_cost": _cost, "tracks": _tracks}
-    values: dict[str, Any] = {}
+def _validated(
+    given: Mapping[str, Any], converters: Mapping[str, Converter], construct: Callable[..., object]
+) -> dict[str, Any]:
+    """Return the converted values of the keyword arguments that are not None.
+
+    `construct` builds the options from the values, and raises InputError if they are not valid. It is called after
+    each argument is added, so that the error can name the argument that caused it.
+    """
+    values = {}
     for name, value in given.items():
-        if value is not None:
-            values[name] = readers.get(name, _text)(name, value)
-            with _about(name):
-                ModelOptions.parse(**values)
-    return ModelOptions.parse(**values)
+        if value is None:
+            continue
+        values[name] = converters[name](name, value)
+        with _naming_argument(name):
+            construct(**values)
+    return values
 
 
 @contextmanager
-def _about(name: str) -> Iterator[None]:
+def _naming_argument(name: str) -> Iterator[None]:
+    """Put the name of the argument before the message of any InputError in a `with` block."""
     try:
         yield
     except InputError as error:
         raise InputError(f"{name}: {error.cause}") from None
 
 
-def _text(name: str, value: Any) -> str:
+def _as_string(name: str, value: Any) -> str:
     if not isinstance(value, str):
         raise wrong_type(name, "a str", value)
     return str(value)
 
 
-def flag_of(name: str, value: Any) -> bool:
-    if value not in (True, False):
-        raise wrong_type(name, "True or False", value)
-    return bool(value)
+def _as_strings(name: str, value: Any) -> str | list[str]:
+    """Return a sequence of strings as a list, and a single string unchanged."""
+    if isinstance(value, str):
+        return value
+    is_ordered = hasattr(value, "__getitem__")  # This admits a numpy array, which is not a `Sequence`, but not a set.
+    if not is_ordered or not all(isinstance(item, str) for item in value):
+        raise wrong_type(name, "a str or a sequence of str", value)
+    return list(map(str, value))
 
 
-def number_of(name: str, value: Any) -> float:
+def _as_number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise wrong_type(name, "a number", value)
     try:
@@ -166,24 +245,23 @@ def number_of(name: str, value: Any) -> float:
         raise InputError(f"{name} is out of range") from None
 
 
-def _whole(name: str, value: Any) -> int:
-    if not isinstance(value, bool) and not number_of(name, value).is_integer():
+def _as_integer(name: str, value: Any) -> int:
+    if not isinstance(value, bool) and not _as_number(name, value).is_integer():
         raise InputError(f"{name} must be a whole number, not {value}")
     return int(value)
 
 
-def _cost(name: str, value: Any) -> str:
-    """The digits of a numpy float are those that it prints."""
-    return str(value) if isinstance(value, str) or hasattr(value, "dtype") else repr(number_of(name, value))
+def _as_decimal_text(name: str, value: Any) -> str:
+    """Return the decimal digits of a cost.
+
+    A numpy number gives the digits that it prints. Converting float32(0.1) to a float first would give 0.10000000149.
+    """
+    if isinstance(value, str) or hasattr(value, "dtype"):
+        return str(value)
+    return repr(_as_number(name, value))
 
 
-def _tracks(name: str, value: Any) -> int | str:
-    return value if isinstance(value, str) else _whole(name, number_of(name, value))
-
-
-def _texts(name: str, value: Any) -> str | list[str]:
+def _as_tracks(name: str, value: Any) -> int | str:
     if isinstance(value, str):
         return value
-    if not hasattr(value, "__getitem__") or not all(isinstance(layer, str) for layer in value):
-        raise wrong_type(name, "a str or a sequence of str", value)
-    return list(map(str, value))
+    return _as_integer(name, _as_number(name, value))

@@ -1,3 +1,6 @@
-"""Compiled kernels: shortest paths, and exact and heuristic Steiner trees."""
+"""A flag that tells whether numba is compiling a kernel.
 
-COMPILING: list[bool] = []  # not empty while a kernel compiles; here, so that asking loads no numba
+jit.py maintains the flag. It has a separate module so that reading it does not import numba.
+"""
+
+COMPILING: list[bool] = []  # It has one entry for each compilation in progress, as compilations can be nested.

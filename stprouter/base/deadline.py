@@ -1,4 +1,7 @@
-"""When to stop."""
+"""Time limits and cooperative cancellation.
+
+A search calls `Deadline.check` between its steps. That raises `Stopped` once the time is up or a stop was requested.
+"""
 
 from __future__ import annotations
 
@@ -8,41 +11,68 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-POLL_SECONDS = 0.02  # seconds between looks at the clock while another thread or process works
+POLL_SECONDS = 0.02  # The time between two checks of a deadline while another thread or process works.
 
 
 class Stopped(Exception):
-    """Unwinds the search. All that it has established is in the ledger by then."""
+    """The deadline has passed, or a stop was requested.
+
+    A search records each result as soon as it has it, so this exception can end the search without losing any.
+    """
 
 
 class Deadline:
-    """A deadline, and a flag that any thread may raise. A child also stops when its parent does."""
+    """A time limit, combined with a stop flag that any thread may set.
+
+    Args:
+        seconds: The time limit. Zero means that there is none.
+        parent: Another deadline. This one also stops when its parent does.
+        started: The reading of `time.monotonic()` from which the limit counts. The default is now.
+    """
 
     def __init__(self, seconds: float = 0, parent: Deadline | None = None, started: float | None = None) -> None:
         self.started = time.monotonic() if started is None else started
         self.expires_at = self.started + seconds if seconds else math.inf
         self.parent = parent
         self.requested_stop: str | None = None
+        # A deadline shares this set with its descendants, so that `clean_up` reaches all of their cleanups.
         self.cleanups: set[Callable[[], None]] = parent.cleanups if parent else set()
 
     def child(self, seconds: float = 0) -> Deadline:
-        return Deadline(seconds, self)
+        """Return a deadline that stops after `seconds`, or with this one. Stopping it does not stop this one."""
+        return Deadline(seconds, parent=self)
 
     def stop(self, why: str) -> None:
-        self.requested_stop = self.requested_stop or why
+        """Request a stop for the reason `why`. After several requests, the first reason is reported."""
+        if not self.requested_stop:
+            self.requested_stop = why
 
     def stop_reason(self) -> str | None:
-        """The reason to stop, if there is one."""
+        """Return the reason to stop, or None if the work may go on.
+
+        The reason is the one given to `stop`, or else that of the parent, or else "time-limit".
+        """
         inherited = self.parent.stop_reason() if self.parent else None
-        return self.requested_stop or inherited or ("time-limit" if time.monotonic() >= self.expires_at else None)
+        if self.requested_stop:
+            return self.requested_stop
+        if inherited:
+            return inherited
+        if time.monotonic() >= self.expires_at:
+            return "time-limit"
+        return None
 
     def check(self) -> None:
+        """Raise `Stopped` if there is a reason to stop."""
         if self.stop_reason():
             raise Stopped
 
     @contextmanager
     def cleaning(self, cleanup: Callable[[], None]) -> Iterator[None]:
-        """Call `cleanup` on leaving. If this thread is too slow to stop, whoever abandons it does."""
+        """Call `cleanup` at the end of a `with` block.
+
+        If the thread is too slow to stop, the supervisor abandons it and calls `cleanup` through `clean_up`.
+        So it must be safe to call `cleanup` twice, and from another thread.
+        """
         self.cleanups.add(cleanup)
         try:
             yield
@@ -51,23 +81,32 @@ class Deadline:
             self.cleanups.discard(cleanup)
 
     def clean_up(self) -> None:
+        """Call the cleanup of every `with` block that has registered one and has not ended yet."""
         for cleanup in list(self.cleanups):
             cleanup()
 
     def elapsed(self) -> float:
+        """Return the seconds since the start."""
         return time.monotonic() - self.started
 
     def seconds_left(self) -> float:
-        return min(self.expires_at - time.monotonic(), self.parent.seconds_left() if self.parent else math.inf)
+        """Return the seconds until this time limit or that of an ancestor. They can be negative or infinite."""
+        seconds = self.expires_at - time.monotonic()
+        if self.parent:
+            return min(seconds, self.parent.seconds_left())
+        return seconds
 
 
 @contextmanager
 def interrupting(deadline: Deadline, interrupt: Callable[[], object]) -> Iterator[None]:
-    """For a library's solver, which sees no clock: keep calling `interrupt` once the clock has stopped."""
-    done = threading.Event()
+    """Apply a deadline to a library's solver that runs in a `with` block and cannot check the deadline itself.
+
+    Once there is a reason to stop, a background thread calls `interrupt` repeatedly until the block ends.
+    """
+    finished = threading.Event()
 
     def watch() -> None:
-        while not done.wait(POLL_SECONDS):
+        while not finished.wait(POLL_SECONDS):
             if deadline.stop_reason():
                 interrupt()
 
@@ -75,4 +114,4 @@ def interrupting(deadline: Deadline, interrupt: Callable[[], object]) -> Iterato
     try:
         yield
     finally:
-        done.set()
+        finished.set()

@@ -1,48 +1,81 @@
-"""The exception that a user's mistake raises."""
+"""The exceptions for bad input, and functions that format the parts of a message."""
 
 from collections.abc import Sequence
 
-MAX_LISTED_NAMES = 12  # the most names in one message
-MEMORY_SIGNS = ("allocate memory", "failed to map segment", "cannot map", "start new thread", "bad_alloc")
+MAX_LISTED_NAMES = 12  # A message lists at most this many names.
+
+# Libraries use these phrases in their error messages when memory has run out.
+OUT_OF_MEMORY_PHRASES = ("allocate memory", "failed to map segment", "cannot map", "start new thread", "bad_alloc")
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the file and the line where they are known."""
+    """An input file, an option or an argument is not valid.
+
+    The message starts with the file and the line, where they are known.
+
+    Attributes:
+        cause: What is wrong, without the place.
+        file: The name of the file, or None.
+        line: The number of the line, counted from 1, or None.
+    """
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)
-        self.cause, self.file, self.line = cause, file, line
+        self.cause = cause
+        self.file = file
+        self.line = line
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
-        return f"{place}: {self.cause}" if place else self.cause
+        place = []
+        if self.file:
+            place.append(self.file)
+        if self.line:
+            place.append(f"line {self.line}")
+        if not place:
+            return self.cause
+        return f"{', '.join(place)}: {self.cause}"
 
 
 class NotABox(InputError):
-    """The file is no faulty box, but plainly something else."""
+    """The file is clearly not meant to describe a box. A batch skips such a file instead of reporting an error."""
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
-    """Whether this is how a library says that memory ran out, which is seldom by a MemoryError."""
+    """Return whether this exception, or one that led to it, means that memory ran out.
+
+    Libraries seldom raise MemoryError for that, so the text of the exception is examined too.
+    """
     if error is None:
         return False
-    said = isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in MEMORY_SIGNS)
-    return said or is_out_of_memory(error.__cause__ or error.__context__)
+    if isinstance(error, MemoryError):
+        return True
+    message = str(error).lower()
+    if any(phrase in message for phrase in OUT_OF_MEMORY_PHRASES):
+        return True
+    return is_out_of_memory(error.__cause__ or error.__context__)
 
 
 def quoted(text: str, longest: int = 40) -> str:
-    """A user's text, safe and short enough for a message."""
-    return repr(text if len(text) <= longest else text[:longest] + "...")
+    """Return a user's text in quotes, with control characters escaped, and cut off after `longest` characters."""
+    if len(text) > longest:
+        text = text[:longest] + "..."
+    return repr(text)
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    """Return the count with its noun in the singular or the plural, such as "1 net" or "1,200 nets"."""
+    noun = thing if count == 1 else thing + "s"
+    return f"{count:,} {noun}"
 
 
 def listed(items: Sequence[object], most: int = MAX_LISTED_NAMES) -> str:
-    return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
+    """Return the first `most` items with commas between them, and the number of the rest: "a, b and 3 more"."""
+    text = ", ".join(map(str, items[:most]))
+    if len(items) > most:
+        text += f" and {len(items) - most} more"
+    return text
 
 
 def printable(text: str) -> str:
-    """A user's text with its control characters spelled out, so that they can't act on a terminal or XML."""
+    """Return a user's text with its control characters escaped, so that they cannot affect a terminal or XML."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

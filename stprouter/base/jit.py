@@ -1,4 +1,8 @@
-"""How kernels are compiled and cached."""
+"""The decorators that compile inner loops with numba, and the cache of their machine code.
+
+A function that Python calls is decorated with `kernel`. One that only other compiled functions call is decorated with
+`helper` or `inlined`, which compile faster. Importing this module imports numba, which is slow.
+"""
 
 import contextlib
 import hashlib
@@ -12,26 +16,34 @@ import numpy as np
 from stprouter.base.compiling import COMPILING
 from stprouter.base.limits import check_free_memory
 
-check_free_memory(330)  # for LLVM
+LLVM_MEGABYTES = 330  # With less free address space, loading numba's compiler can abort the process.
+check_free_memory(LLVM_MEGABYTES)
+
 import numba  # noqa: E402
 from numba.core import event  # noqa: E402
 from numba.core.caching import FunctionCache  # noqa: E402
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# numba notices a change in a kernel's own file, but not in the kernels that it calls. A digest of them all
-# in the cache key keeps an update from running stale code.
+# numba notices a change in the file of a kernel, but not in the files of the functions that the kernel calls.
+# So a digest of all these files is part of each cache key, and an update never runs stale machine code.
 KERNEL_SOURCES = ("base/jit.py", "graph/*.py", "steiner/*.py", "pathfinder/*.py", "channel/*_kernel.py")
 _KERNEL_FILES = sorted(path for pattern in KERNEL_SOURCES for path in Path(__file__).parents[1].glob(pattern))
-DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _KERNEL_FILES)).hexdigest()
+SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _KERNEL_FILES)).hexdigest()
+
+# numba raises these for a cache file that cannot be read or written.
 CACHE_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
+
+# Helpers need no wrappers for calls from Python or C, and no reference counting (`_nrt`), as they allocate nothing.
 HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
-# A helper is compiled once for each width of integer that it is called with, so callers widen theirs.
+# numba compiles a helper once for each integer type that it is called with. Callers avoid that by converting to int64.
 as_int64 = cast(Callable[[Any], int], np.int64)
 
 
-class _Listener(event.Listener):
+class _CompilationListener(event.Listener):
+    """Keeps `COMPILING` up to date."""
+
     def on_start(self, _: Any) -> None:
         COMPILING.append(True)
 
@@ -39,7 +51,7 @@ class _Listener(event.Listener):
         COMPILING.pop()
 
 
-event.register("numba:compile", _Listener())
+event.register("numba:compile", _CompilationListener())
 
 
 class _CheckedCache(FunctionCache):
@@ -94,19 +106,25 @@ def _has_valid_checksum(path: Path) -> bool:
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls. It runs without the GIL, and is cached where that is possible."""
-    function.__qualname__ += "_" + DIGEST[:8]
+    """Decorate a function that Python calls, so that it is compiled on first use and runs without the GIL.
+
+    The machine code is cached on disk if some cache folder is writable.
+    """
+    function.__qualname__ += "_" + SOURCE_DIGEST[:8]
     compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
+    with contextlib.suppress(RuntimeError, OSError):  # numba raises these if no cache folder is writable.
         compiled._cache = _CheckedCache(function)
     return cast(F, compiled)
 
 
 def helper(function: F) -> F:
-    """Compile a function that only kernels call, and that allocates nothing."""
+    """Decorate a function that only compiled code calls. It must not allocate arrays."""
     return cast(F, numba.njit(function, **HELPER_OPTIONS))
 
 
 def inlined(function: F) -> F:
-    """A helper for inner loops, where passing the tuples of arrays would cost more than the work."""
+    """Decorate a helper that is inlined into its callers.
+
+    This is for inner loops, where passing the tuples of arrays would cost more than the work of the function.
+    """
     return cast(F, numba.njit(function, forceinline=True, **HELPER_OPTIONS))

@@ -1,39 +1,53 @@
-"""The largest input that is accepted. docs/box-file.md lists these."""
+"""Limits on the size of the input, so that an oversized file gets a message instead of exhausting the memory.
+
+docs/box-file.md lists the limits for boxes, and docs/chips.md those for designs.
+"""
 
 import resource
 from pathlib import Path
 
 from stprouter.base.errors import InputError
 
-MAX_NODES = 10_000_000
+# These limits apply to boxes, networks and results.
+MAX_NODES = 10_000_000  # The nodes of an instance, over all layers.
 MAX_NETS = 50_000
 MAX_LAYERS = 64
 MAX_FILE_BYTES = 64 * 2**20
-MAX_DESIGN_BYTES = 512 * 2**20  # of a LEF or a DEF; docs/chips.md lists this and the next three
-MAX_MICRONS = 1_000_000  # of a coordinate
-MAX_COPIES = 1_000_000  # in one DO of tracks, vias or cuts
-MAX_CROSSINGS = 6_000_000  # in a part of a design that is routed at once
-MAX_NUMBER = 10**9  # of a weight, a via cost or a capacity
-MAX_NESTING = 20  # of YAML lists and mappings
-MAX_ALIASES = 1_000
-MAX_VALUES = 500_000  # in a box file, with each alias counted at its full size
-MAX_RESULT_VALUES = 20_000_000  # the same in a result or a routing
+MAX_NUMBER = 10**9  # The value of a weight, a via cost or a capacity.
+MAX_NESTING = 20  # The depth of nested lists and mappings.
+MAX_ALIASES = 1_000  # The aliases in a YAML file.
+MAX_VALUES = 500_000  # The values in a box file, where each alias counts at its full size.
+MAX_RESULT_VALUES = 20_000_000  # The values in a result file or a routing file, counted in the same way.
+
+# These limits apply to designs in LEF and DEF.
+MAX_DESIGN_BYTES = 512 * 2**20  # The size of one file.
+MAX_MICRONS = 1_000_000  # The magnitude of a coordinate.
+MAX_COPIES = 1_000_000  # The tracks, vias or cuts that one DO statement creates.
+MAX_CROSSINGS = 6_000_000  # The nodes of the track grid in a window that is routed at once.
 
 
 def check_nodes(count: int, line: int | None = None) -> None:
+    """Raise InputError if an instance has too many nodes. The message names the `line` of the file, if given."""
     if count > MAX_NODES:
         raise InputError(f"the box has {count:,} nodes; the limit is {MAX_NODES:,}", line=line)
 
 
-def check_free_memory(megabytes: int) -> None:
-    """Before loading a library that aborts the process where `ulimit -v` leaves it less than this."""
-    limit, usage = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
-    if limit != resource.RLIM_INFINITY and usage.exists():
-        used = int(usage.read_text().split()[0]) * resource.getpagesize()
-        if limit - used < megabytes * 2**20:
-            raise MemoryError
-
-
 def check_nets(count: int, line: int | None = None) -> None:
+    """Raise InputError if an instance has too many nets. The message names the `line` of the file, if given."""
     if count > MAX_NETS:
         raise InputError(f"there are more than {MAX_NETS:,} nets, which is the limit", line=line)
+
+
+def check_free_memory(megabytes: int) -> None:
+    """Raise MemoryError if the limit of `ulimit -v` leaves this process less than so much address space.
+
+    Call this before importing a library that would abort the whole process in that case. It only works on Linux.
+    """
+    soft_limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    usage_file = Path("/proc/self/statm")
+    if soft_limit == resource.RLIM_INFINITY or not usage_file.exists():
+        return
+    used_pages = int(usage_file.read_text().split()[0])
+    free_bytes = soft_limit - used_pages * resource.getpagesize()
+    if free_bytes < megabytes * 2**20:
+        raise MemoryError

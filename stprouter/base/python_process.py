@@ -31,13 +31,15 @@ def safe_import_path() -> list[str]:
     The current folder stays only if stprouter or its libraries are installed in it, as nothing would run without it.
     """
     folders = [os.fspath(entry) or os.curdir for entry in sys.path]
-    installed = [Path(__file__).parents[2], Path(os.__file__).parent, *site.getsitepackages(), site.USER_SITE]
-    if any(_is_current(folder) for folder in installed if folder):
+    package_parent = Path(__file__).parents[2]
+    standard_library = Path(os.__file__).parent
+    installed = [package_parent, standard_library, *site.getsitepackages(), site.USER_SITE]
+    if any(_is_current_folder(folder) for folder in installed if folder):
         return folders
-    return [folder for folder in folders if not _is_current(folder)]
+    return [folder for folder in folders if not _is_current_folder(folder)]
 
 
-def _is_current(folder: str | Path) -> bool:
+def _is_current_folder(folder: str | Path) -> bool:
     try:
         return os.path.samefile(folder, os.curdir)
     except OSError:

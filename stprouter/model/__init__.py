@@ -1,1 +1,1 @@
-"""Boxes, routing graphs, options and results. Imports nothing else of the package."""
+"""The instances, options, results and certificates that all other packages exchange."""

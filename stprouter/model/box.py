@@ -1,4 +1,8 @@
-"""What is to be routed: a switchbox, or a network given as a plain graph."""
+"""The two kinds of instance: a `Box`, which is a grid with pins, and a `Network`, which is any graph with terminals.
+
+Coordinates count from 0: x from the left, y from the top, and layers from the lowest. docs/models.md defines the
+routing models, and docs/box-file.md describes how a box is written in a file.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +13,24 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stprouter.model.notebook import Pictured
+from stprouter.model.notebook import NotebookDisplay
 
 SIDES = ("top", "bottom", "left", "right")
-OUTWARD = {"top": (0, -1), "bottom": (0, 1), "left": (-1, 0), "right": (1, 0)}  # the step out of each side
-DIRECTIONS = ("h", "v", "hv")
-MANHATTAN = ("h", "v")
+OUTWARD = {"top": (0, -1), "bottom": (0, 1), "left": (-1, 0), "right": (1, 0)}  # The step (dx, dy) out of each side.
+DIRECTIONS = ("h", "v", "hv")  # A layer is reserved for horizontal or for vertical wire, or it is unreserved.
+MANHATTAN = ("h", "v")  # The layers of the two-layer Manhattan model.
 
 
 class Pin(NamedTuple):
-    """A pin on a side, or one placed by position, perhaps on one layer."""
+    """A terminal of a net in a box.
+
+    Attributes:
+        x: The column.
+        y: The row.
+        layer: The layer, if the pin lies on one. Such a pin reserves its node for its net, even without a wire.
+        side: "top", "bottom", "left" or "right" for a pin that was given on a side of the box, and otherwise None.
+            A wire reaches such a pin only on a layer that runs toward that side.
+    """
 
     x: int
     y: int
@@ -31,48 +43,75 @@ class Pin(NamedTuple):
 
 
 class Block(NamedTuple):
-    """A rectangle of nodes that no wire may touch, ends included."""
+    """A blockage: no wire may touch a node with x0 <= x <= x1 and y0 <= y <= y1."""
 
     x0: int
     x1: int
     y0: int
     y1: int
-    layer: int | None = None
+    layer: int | None = None  # None means all layers.
 
 
 class Run(NamedTuple):
-    """A straight run of edges with its own weight or capacity; x0 <= x1 and y0 <= y1."""
+    """A straight run of edges whose weight or capacity differs from that of the box. It has x0 <= x1 and y0 <= y1."""
 
     x0: int
     y0: int
     x1: int
     y1: int
-    layer: int | None = None
-    weight: Fraction | None = None
-    capacity: int | None = None
+    layer: int | None = None  # None means all layers.
+    weight: Fraction | None = None  # None leaves the weight as it is.
+    capacity: int | None = None  # None leaves the capacity as it is.
 
 
 class Cells(NamedTuple):
-    """A rectangle of nodes that cost something to use: all the same, or each its own, row by row."""
+    """The costs of using the nodes with x0 <= x <= x1 and y0 <= y <= y1."""
 
     x0: int
     x1: int
     y0: int
     y1: int
-    layer: int | None
-    costs: tuple[Fraction, ...]
+    layer: int | None  # None means all layers.
+    costs: tuple[Fraction, ...]  # One cost for all nodes, or one for each node, row by row.
 
 
 class ChannelSide(NamedTuple):
-    """One side of a stepped channel."""
+    """The top or the bottom boundary of a channel, which may have steps."""
 
-    rows: tuple[int, ...]  # column -> the rows that it has beyond the tracks
-    pins: tuple[str | None, ...]
+    rows: tuple[int, ...]  # For each column, the number of rows between the tracks and the boundary.
+    pins: tuple[str | None, ...]  # For each column, the net of its pin, or None.
 
 
 @dataclass(frozen=True)
-class Box(Pictured):
-    """A grid with nets. Without layers, the model is knock-knee."""
+class Box(NotebookDisplay):
+    """A routing instance on a rectangular grid: a switchbox, a channel or a maze.
+
+    Use `stprouter.load` to get one. Without layers, the model is knock-knee: nets compete for edges, and may cross or
+    bend at the same node. With layers, each node belongs to at most one net.
+
+    Only the first five attributes are part of the public API.
+
+    Attributes:
+        name: The name of the instance.
+        width: The number of columns.
+        height: The number of rows.
+        nets: The pins of each net, by the net's name. A pin has the attributes `x`, `y`, `layer` and `side`.
+        layers: The direction of each layer, from the lowest: "h", "v" or "hv". It is empty in the knock-knee model.
+        via_cost: The cost of a via between two adjacent layers.
+        capacity: The number of nets that an edge can carry in the knock-knee model.
+        blocked: The rectangles that no wire may touch.
+        edges: The runs of edges with another weight or capacity. A later run overrides an earlier one.
+        edge_weight: The weight of all other edges within a layer.
+        bend_cost: The cost of a node at which a net has both horizontal and vertical wire on one layer.
+        cell_cost: The cost of using a node.
+        cells: The rectangles of nodes with another cost. A later rectangle overrides an earlier one.
+        channel: Whether the box is a channel, which has pins only at the top and the bottom, and tracks for rows.
+        extra_rows: The numbers of rows above and below the tracks, in a stepped channel.
+        shores: The top and the bottom boundary of a stepped channel, from which its pins and blockages are derived.
+        fewest_tracks: Whether the solver is to minimise the number of tracks of the channel.
+        warnings: Sentences about input that is valid, but probably a mistake.
+        files: The files that the box was read from, which no output may overwrite.
+    """
 
     name: str
     width: int
@@ -82,119 +121,167 @@ class Box(Pictured):
     via_cost: Fraction = Fraction(1)
     capacity: int = 1
     blocked: tuple[Block, ...] = ()
-    edges: tuple[Run, ...] = ()  # a later run overrides an earlier one
+    edges: tuple[Run, ...] = ()
     edge_weight: Fraction = Fraction(1)
     bend_cost: Fraction = Fraction(0)
     cell_cost: Fraction = Fraction(0)
-    cells: tuple[Cells, ...] = ()  # likewise
-    channel: bool = False  # its rows are tracks
-    extra_rows: tuple[int, int] = (0, 0)  # of a stepped channel: those above and below its tracks
-    shores: tuple[ChannelSide, ChannelSide] | None = field(
-        default=None, compare=False, repr=False
-    )  # what its steps are made from
-    fewest_tracks: bool = False  # the height is the solver's to choose
+    cells: tuple[Cells, ...] = ()
+    channel: bool = False
+    extra_rows: tuple[int, int] = (0, 0)
+    shores: tuple[ChannelSide, ChannelSide] | None = field(default=None, compare=False, repr=False)
+    fewest_tracks: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def depth(self) -> int:
+        """The number of layers of the grid, which is 1 in the knock-knee model."""
         return max(1, len(self.layers))
 
     @property
     def tracks(self) -> int:
+        """The number of tracks of a channel, which are its rows without the extra rows of any steps."""
         return self.height - sum(self.extra_rows)
 
     @property
     def bends(self) -> bool:
-        """Whether a wire can pay for a bend."""
+        """Whether bends add to the cost. That needs a bend cost, and an unreserved layer on which wire can bend."""
         return self.bend_cost > 0 and "hv" in self.layers
 
     def sides_of_channel(self) -> tuple[ChannelSide, ChannelSide]:
-        flat = (0,) * self.width
-        return self.shores or (
-            ChannelSide(flat, tuple(self.side("top"))),
-            ChannelSide(flat, tuple(self.side("bottom"))),
-        )
+        """Return the top and the bottom boundary of this channel, whether or not it has steps."""
+        if self.shores:
+            return self.shores
+        no_steps = (0,) * self.width
+        top = ChannelSide(no_steps, tuple(self.side("top")))
+        bottom = ChannelSide(no_steps, tuple(self.side("bottom")))
+        return top, bottom
 
     def with_tracks(self, tracks: int) -> Box:
-        """This channel with a fixed number of tracks."""
+        """Return a copy of this channel that has exactly this number of tracks."""
         if self.shores:
-            return _stepped(self, self.shores, tracks)
-        nets = {
-            name: tuple(pin._replace(y=tracks - 1) if pin.side == "bottom" else pin for pin in pins)
-            for name, pins in self.nets.items()
-        }
+            return _stepped_channel(self, self.shores, tracks)
+        nets = {}
+        for name, pins in self.nets.items():
+            nets[name] = tuple(pin._replace(y=tracks - 1) if pin.side == "bottom" else pin for pin in pins)
         return replace(self, height=tracks, nets=nets, fewest_tracks=False)
 
     def only(self, names: Sequence[str]) -> Box:
-        """This box with no other nets than those named."""
+        """Return a copy of this box that has only the named nets."""
+        # The boundaries are dropped because they hold the pins of all nets.
         return replace(self, nets={name: self.nets[name] for name in names}, shores=None)
 
     def side(self, side: str) -> list[str | None]:
-        """The net at each place along a side."""
-        across = side in ("top", "bottom")
-        names: list[str | None] = [None] * (self.width if across else self.height)
+        """Return the name of the net at each position along a side, or None where there is no pin."""
+        is_horizontal = side in ("top", "bottom")
+        length = self.width if is_horizontal else self.height
+        names: list[str | None] = [None] * length
         for name, pins in self.nets.items():
             for pin in pins:
                 if pin.side == side:
-                    names[pin.x if across else pin.y] = name
+                    position = pin.x if is_horizontal else pin.y
+                    names[position] = name
         return names
 
 
 @dataclass(frozen=True)
-class Network(Pictured):
-    """Node-disjoint trees in any graph, as in QOBLIB. Nodes count from 1."""
+class Network(NotebookDisplay):
+    """An instance of node-disjoint Steiner tree packing in an undirected graph.
+
+    Use `stprouter.network` to get one from a networkx graph, or `stprouter.load` to get one from a QOBLIB folder.
+    Only `name`, `nodes`, `nets` and `labels` are part of the public API.
+
+    Attributes:
+        name: The name of the instance.
+        path: The QOBLIB folder that the instance was read from, or the empty string.
+        nodes: The number of nodes. They are numbered from 1.
+        edges: The weight of each edge. An edge is a pair of nodes, with the smaller one first.
+        nets: The numbers of the terminals of each net, by the net's name.
+        labels: The nodes of the networkx graph, in the order of their numbers. It is empty for a QOBLIB instance.
+        warnings: Sentences about input that is valid, but probably a mistake.
+        files: The files that the instance was read from, which no output may overwrite.
+    """
 
     name: str
-    path: str  # of its folder; empty if it has none
+    path: str
     nodes: int
-    edges: Mapping[tuple[int, int], Fraction | int] = field(repr=False)  # the smaller node first
+    edges: Mapping[tuple[int, int], Fraction | int] = field(repr=False)
     nets: Mapping[str, tuple[int, ...]]
-    labels: tuple[Hashable, ...] = field(default=(), repr=False)  # what its nodes are called in the user's graph
+    labels: tuple[Hashable, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that it was read from
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     def only(self, names: Sequence[str]) -> Network:
-        """This network with no other nets than those named."""
+        """Return a copy of this network that has only the named nets."""
         return replace(self, nets={name: self.nets[name] for name in names})
 
 
 Instance = Box | Network
 
 
-def _stepped(box: Box, shores: tuple[ChannelSide, ChannelSide], tracks: int) -> Box:
-    """Beyond the steps all is blocked, and each pin keeps the outermost node of its column on the vertical layer."""
-    above, below = (max(shore.rows) for shore in shores)
-    height, layer = above + tracks + below, next((z for z, way in enumerate(box.layers) if "v" in way), None)
-    nets: dict[str, list[Pin]] = {}
-    blocked = []
-    for shore, upper in zip(shores, (True, False), strict=True):
-        ends = [above - rows if upper else height - 1 - below + rows for rows in shore.rows]
-        for x, name in enumerate(shore.pins):
+def _stepped_channel(box: Box, sides: tuple[ChannelSide, ChannelSide], tracks: int) -> Box:
+    """Return the box of a stepped channel with this number of tracks.
+
+    The box is the bounding rectangle of the channel, and all nodes outside the boundary are blocked. Each pin reserves
+    the outermost free node of its column, on the first layer that allows vertical wire.
+    """
+    top, bottom = sides
+    rows_above = max(top.rows)
+    rows_below = max(bottom.rows)
+    height = rows_above + tracks + rows_below
+    first_rows = [rows_above - rows for rows in top.rows]
+    last_rows = [rows_above + tracks - 1 + rows for rows in bottom.rows]
+
+    pin_layer = next((layer for layer, direction in enumerate(box.layers) if "v" in direction), None)
+    pins_by_net: dict[str, list[Pin]] = {}
+    for side, pin_rows in ((top, first_rows), (bottom, last_rows)):
+        for x, name in enumerate(side.pins):
             if name is not None:
-                nets.setdefault(name, []).append(Pin(x, ends[x], layer))
-        for end, group in groupby(range(box.width), ends.__getitem__):
-            columns, (y0, y1) = list(group), (0, end - 1) if upper else (end + 1, height - 1)
-            blocked += [Block(columns[0], columns[-1], y0, y1)] * (y0 <= y1)
-    pins = {name: tuple(dict.fromkeys(own)) for name, own in nets.items()}
+                pins_by_net.setdefault(name, []).append(Pin(x, pin_rows[x], pin_layer))
+    # With one track, the two pins of a column can be the same node.
+    nets = {name: tuple(dict.fromkeys(pins)) for name, pins in pins_by_net.items()}
+
+    blocked_above = _blockages([range(first_row) for first_row in first_rows])
+    blocked_below = _blockages([range(last_row + 1, height) for last_row in last_rows])
     return replace(
-        box, height=height, nets=pins, blocked=tuple(blocked), extra_rows=(above, below), fewest_tracks=False
+        box,
+        height=height,
+        nets=nets,
+        blocked=(*blocked_above, *blocked_below),
+        extra_rows=(rows_above, rows_below),
+        fewest_tracks=False,
     )
 
 
+def _blockages(rows_by_column: Sequence[range]) -> list[Block]:
+    """Return rectangles that cover these rows of each column. Adjacent columns with equal rows share a rectangle."""
+    blockages = []
+    for rows, group in groupby(range(len(rows_by_column)), key=lambda x: rows_by_column[x]):
+        columns = list(group)
+        if rows:
+            blockages.append(Block(x0=columns[0], x1=columns[-1], y0=rows[0], y1=rows[-1]))
+    return blockages
+
+
 def side_nets(width: int, height: int, sides: Mapping[str, Sequence[str | None]]) -> dict[str, list[Pin]]:
-    """Gather the names along the sides into nets."""
+    """Return the pins of each net, given the name of the net, or None, at each position along each side."""
+    column_of_side = {"left": 0, "right": width - 1}
+    row_of_side = {"top": 0, "bottom": height - 1}
     nets: dict[str, list[Pin]] = {}
     for side in SIDES:
-        for place, name in enumerate(sides.get(side, ())):
+        for position, name in enumerate(sides.get(side, ())):
             if name is not None:
-                x = {"left": 0, "right": width - 1}.get(side, place)
-                y = {"top": 0, "bottom": height - 1}.get(side, place)
+                x = column_of_side.get(side, position)
+                y = row_of_side.get(side, position)
                 nets.setdefault(name, []).append(Pin(x, y, side=side))
     return nets
 
 
 def point_text(instance: Instance | None, point: Any) -> str:
+    """Return a point as a message shows it: "[2, 3]" in a box, or "node 7" in a network.
+
+    A node of a networkx graph is shown by its label instead of its number.
+    """
     if isinstance(point, list | tuple):
         return str(list(point))
     if isinstance(instance, Network) and isinstance(point, int) and 1 <= point <= len(instance.labels):
@@ -203,5 +290,5 @@ def point_text(instance: Instance | None, point: Any) -> str:
 
 
 def plain(number: Fraction | float) -> int | float:
-    """A number as files and people write it: 3 rather than 3.0."""
+    """Return the number as an int if it is integral, and otherwise as a float, so that 3 is not printed as 3.0."""
     return int(number) if number == int(number) else float(number)

@@ -12,8 +12,8 @@ from typing import Any
 
 from stprouter.base.errors import quoted
 
-Point = tuple[int, ...] | int  # coordinates in a box, or the number of a node in a network
-Resource = tuple[Point, ...]  # one node, or the two ends of an edge
+Point = tuple[int, ...] | int  # The coordinates of a node in a box, or the number of a node in a network.
+Resource = tuple[Point, ...]  # One node, or the two ends of an edge.
 
 
 class InvalidCertificate(Exception):
@@ -29,8 +29,8 @@ class SpansCertificate:
 class DualAscent:
     """The steps of a dual ascent for one net, which the checker replays."""
 
-    pins: list[list[Point]]  # the points of each pin, with the root first
-    steps: list[tuple[int, int]]  # the position of a pin, and the increase of the dual variables of its cuts
+    pins: list[list[Point]]  # The points of each pin, with the root first.
+    steps: list[tuple[int, int]]  # The position of a pin, and the increase of the dual variables of its cuts.
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class LagrangianCertificate:
     """Lagrange multipliers, which give a lower bound. All amounts are numerators over one denominator."""
 
     denominator: int
-    multipliers: list[tuple[Resource, int]]
-    dual_ascents: dict[str, DualAscent] = field(default_factory=dict)  # for the nets that have too many pins
+    multipliers: list[tuple[Resource, int]]  # A resource that is not listed has the multiplier 0.
+    dual_ascents: dict[str, DualAscent] = field(default_factory=dict)  # For nets with too many pins for an exact tree.
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class ViaCertificate:
     """A Lagrangian bound with free vias, to which the checker adds the vias that the order of the pins forces."""
 
     lagrangian: LagrangianCertificate
-    grid: tuple[int, ...] | None  # the width, the height and the number of layers
+    grid: tuple[int, ...] | None  # The width, the height and the number of layers.
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,9 @@ class BranchingCertificate:
 class LineCertificate:
     """More nets must cross between two adjacent grid lines, or reach one grid line, than there is room for."""
 
-    axis: str  # "x" for columns, and "y" for rows
+    axis: str  # It is "x" for columns, and "y" for rows.
     first: int
-    last: int  # equal to `first`, or one more
+    last: int  # It is equal to `first`, or one more.
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class CrossingCertificate:
     """The pins of two nets alternate around a face of the only layer, so the nets would have to cross."""
 
     nets: tuple[str, str]
-    face: tuple[int, ...] | None  # a step (x, y, dx, dy) along the face, or None for the boundary of the box
+    face: tuple[int, ...] | None  # A step (x, y, dx, dy) along the face, or None for the boundary of the box.
 
 
 @dataclass(frozen=True)
@@ -124,6 +124,7 @@ def parse_certificate(data: object) -> Certificate:
 
 
 def _parse_lagrangian(fields: Fields) -> LagrangianCertificate:
+    """Parse the kind `prices`. Files call the multipliers `prices`, and the dual ascents `moats`."""
     ascents = _mapping(fields.get("moats", {}), "moats")
     return LagrangianCertificate(
         denominator=_denominator(fields),
@@ -152,6 +153,7 @@ def _parse_vias(fields: Fields) -> ViaCertificate:
 
 
 def _parse_branching(fields: Fields) -> BranchingCertificate:
+    """Parse the kind `branching`. A step with the key `at` is an inner node, and any other step is a leaf."""
     denominator = _denominator(fields)
     names = [_text(name, "nets") for name in _list(_required(fields, "nets"), "nets")]
     nodes: list[Branch | LagrangianCertificate] = []
@@ -251,6 +253,7 @@ def _integer(value: object, key: str) -> int:
 
 
 def _count(value: object, key: str, least: int = 0) -> int:
+    """Return the value, which must be an integer of at least `least`."""
     count = _integer(value, key)
     if count < least:
         raise _wrong_value(value, key, f"an integer of at least {least}")
@@ -258,6 +261,7 @@ def _count(value: object, key: str, least: int = 0) -> int:
 
 
 def _position(value: object, length: int, key: str) -> int:
+    """Return the value, which must be an index into a list of this length."""
     position = _count(value, key)
     if position >= length:
         raise _wrong_value(value, key, f"a position in a list of {length}")

@@ -1,6 +1,10 @@
-"""A graph of the user's own has numbered nodes inside and in files, and its own nodes in what Python is given."""
+"""Conversion between the node numbers of a network and the nodes of the user's networkx graph, its *labels*.
 
-from collections.abc import Callable
+The search, the checker and the files use numbers. The Python API takes and returns labels. For any other instance,
+there are no labels, and a result is returned unchanged.
+"""
+
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -8,54 +12,68 @@ from stprouter.base.errors import InputError
 from stprouter.model.box import Instance, Network
 from stprouter.model.result import Nets, Result
 
-Rename = Callable[[Any], Any]
+NodeConverter = Callable[[Any], Any]
 
 
-def labels_of(instance: Instance) -> tuple[Any, ...]:
+def node_labels(instance: Instance) -> tuple[Hashable, ...]:
+    """Return the labels in the order of the nodes' numbers. There are none unless the instance is a networkx graph."""
     return instance.labels if isinstance(instance, Network) else ()
 
 
-def labelled(result: Result) -> Result:
-    if not (labels := labels_of(result.box)):
+def with_node_labels(result: Result) -> Result:
+    """Return the result with a label in place of each node number. Raise InputError for a number that is no node."""
+    labels = node_labels(result.box)
+    if not labels:
         return result
 
-    def label(node: Any) -> Any:
-        if not (isinstance(node, int) and 0 < node <= len(labels)):
+    def label_of(node: Any) -> Hashable:
+        if not (isinstance(node, int) and 1 <= node <= len(labels)):
             raise InputError(f"the graph has no node {node}")
         return labels[node - 1]
 
-    return _renamed(result, label)
+    return _convert_result(result, label_of)
 
 
-def numbered(result: Result) -> Result:
-    return _renamed(result, _numbering(result.box)) if labels_of(result.box) else result
+def with_node_numbers(result: Result) -> Result:
+    """Return the result with a node number in place of each label."""
+    if not node_labels(result.box):
+        return result
+    return _convert_result(result, _label_to_number(result.box))
 
 
-def numbered_nets(instance: Instance, nets: Nets) -> Nets:
-    return _paths(nets, _numbering(instance))
+def paths_with_node_numbers(instance: Instance, nets: Nets) -> Nets:
+    """Return the paths of the nets with a node number in place of each label."""
+    return _convert_paths(nets, _label_to_number(instance))
 
 
-def _numbering(instance: Instance) -> Rename:
-    numbers = {label: number for number, label in enumerate(labels_of(instance), 1)}
+def _label_to_number(instance: Instance) -> NodeConverter:
+    """Return a function that gives the number of a label.
 
-    def number(node: Any) -> Any:
+    An unknown label becomes a string, so that the checker reports it as a fault of the routing.
+    """
+    numbers = {label: number for number, label in enumerate(node_labels(instance), start=1)}
+
+    def number_of(node: Any) -> int | str:
+        label = tuple(node) if isinstance(node, list) else node  # JSON turns a tuple into a list.
         try:
-            return numbers[tuple(node) if isinstance(node, list) else node]
+            return numbers[label]
         except (KeyError, TypeError):
-            return repr(node)  # which the checker finds to be no node
+            return repr(node)
 
-    return number
-
-
-def _paths(nets: Nets, rename: Rename) -> Nets:
-    return {name: [list(map(rename, path)) for path in paths] for name, paths in nets.items()}
+    return number_of
 
 
-def _renamed(result: Result, rename: Rename) -> Result:
-    conflict, partial = result.conflict, result.partial
-    return replace(
-        result,
-        nets=_paths(result.nets, rename),
-        conflict=conflict and conflict | {"places": list(map(rename, conflict["places"]))},
-        partial=partial and partial | {"nets": _paths(partial["nets"], rename)},
-    )
+def _convert_paths(nets: Nets, convert: NodeConverter) -> Nets:
+    return {name: [list(map(convert, path)) for path in paths] for name, paths in nets.items()}
+
+
+def _convert_result(result: Result, convert: NodeConverter) -> Result:
+    """Return the result with `convert` applied to each node of its routing, its conflict and its partial routing."""
+    nets = _convert_paths(result.nets, convert)
+    conflict = result.conflict
+    if conflict:
+        conflict = conflict | {"places": list(map(convert, conflict["places"]))}
+    partial = result.partial
+    if partial:
+        partial = partial | {"nets": _convert_paths(partial["nets"], convert)}
+    return replace(result, nets=nets, conflict=conflict, partial=partial)

@@ -1,15 +1,19 @@
-"""Pictures in a notebook."""
+"""The display of instances and results in a Jupyter notebook."""
 
 from typing import Any
 
 from stprouter.base.errors import InputError
 
 
-class Pictured:
+class NotebookDisplay:
+    """A mixin that makes a notebook show an object as the picture of `stprouter.draw`."""
+
     def _repr_svg_(self: Any) -> str | None:
-        import stprouter  # the only look upward from the model: a notebook asks the object itself
+        """Return the picture as SVG, or None if it cannot be drawn. The notebook then shows the object as text."""
+        # A notebook asks the object itself, so this is the one place where the model imports a higher package.
+        import stprouter
 
         try:
             return stprouter.draw(self)
-        except InputError:  # the notebook then shows it as text
+        except InputError:
             return None

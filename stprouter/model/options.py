@@ -1,4 +1,4 @@
-"""The options of reading and of solving, each declared once with its range."""
+"""The user's options, with their defaults and their valid values. The commands and the Python API share them."""
 
 from __future__ import annotations
 
@@ -20,22 +20,108 @@ RELAXATIONS = ("cut", "partition", "joint", "tree")
 FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb", "stepped", "infile", "grid")
 
 
+@dataclass(frozen=True)
+class ModelOptions:
+    """The options that override an input file. A field that is None leaves the choice to the file.
+
+    A batch hashes the `repr` of this class into the fingerprints of its results. So changing the name of the class or
+    of a field would keep earlier batches from resuming.
+
+    Attributes:
+        layers: The direction of each layer. The empty tuple selects the knock-knee model.
+        via_cost: The cost of a via.
+        tracks: The number of tracks of a channel, or "min" to minimise it.
+        format: The format of the file, one of `FORMATS`.
+    """
+
+    layers: tuple[str, ...] | None = None
+    via_cost: Fraction | None = None
+    tracks: int | str | None = None
+    format: str | None = None
+
+    @classmethod
+    def parse(
+        cls,
+        model: str | None = None,
+        layers: str | Sequence[str] | None = None,
+        via_cost: float | str | None = None,
+        tracks: int | str | None = None,
+        format: str | None = None,
+    ) -> ModelOptions:
+        """Return the options for these values, given as the user typed them. Raise InputError if one is not valid.
+
+        `model` is a shorthand for `layers`: "manhattan" stands for `h,v`, and "knock-knee" for no layers.
+        """
+        _check_choice("model", model, (None, *MODELS))
+        _check_choice("format", format, (None, *FORMATS))
+        return cls(
+            layers=_chosen_layers(model, layers),
+            tracks=None if tracks is None else _parse_tracks(str(tracks)),
+            via_cost=None if via_cost is None else parse_cost(str(via_cost), "--via-cost"),
+            format=format,
+        )
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of a search. The constructor raises InputError for a value that is not valid.
+
+    Attributes:
+        method: One of `METHODS`.
+        solver: The name of the LP solver.
+        time_limit: The limit in seconds. Zero means that there is none.
+        gap: The search stops once (cost - lower bound) / cost is at most this.
+        seed: The seed of all random choices.
+        threads: The number of threads. None means one for each core.
+        certify: Whether to spend the remaining time on a certificate, after a proof that rests on the search.
+        relaxation: The relaxation that `bound` solves, one of `RELAXATIONS`. None chooses it by the routing model.
+    """
+
+    method: str = "auto"
+    solver: str = "cbc"
+    time_limit: float = 60.0
+    gap: float = 0.0
+    seed: int = 0
+    threads: int | None = None
+    certify: bool = False
+    relaxation: str | None = None
+
+    def __post_init__(self) -> None:
+        _check_choice("method", self.method, METHODS)
+        _check_choice("relaxation", self.relaxation, (None, *RELAXATIONS))
+        # The next two comparisons are negated so that they also reject NaN.
+        if not self.time_limit >= 0:
+            raise InputError(f"the time limit must be 0 or more seconds, not {self.time_limit}")
+        if not 0 <= self.gap <= 1:
+            raise InputError(f"the gap is a fraction from 0 to 1 (0.01 is 1 %), not {self.gap}")
+        if self.threads is not None and self.threads < 1:
+            raise InputError(f"the number of threads must be 1 or more, not {self.threads}")
+
+
 def parse_layers(words: str | Sequence[str]) -> tuple[str, ...]:
-    """Layer directions from `h,v` or a list, in any case."""
+    """Return the direction of each layer, from a string such as "h,v" or from a list of words.
+
+    Case does not matter, and `vh` means `hv`. Raise InputError for any other word, or for too few or too many layers.
+    """
     if isinstance(words, str):
         words = re.findall(r"[^\s,;]+", words)
-    layers = tuple(word.strip().lower().replace("vh", "hv") for word in words)
-    for word, layer in zip(words, layers, strict=True):
-        if layer not in DIRECTIONS:
-            raise InputError(f"{quoted(word)} is no layer direction; write h, v or hv")
+    layers = []
+    for word in words:
+        direction = word.strip().lower().replace("vh", "hv")
+        if direction not in DIRECTIONS:
+            raise InputError(f"there is no layer direction {quoted(word)}; write h, v or hv")
+        layers.append(direction)
     if not 1 <= len(layers) <= MAX_LAYERS:
         raise InputError(f"a box with layers has 1 to {MAX_LAYERS} of them, as in h,v")
-    return layers
+    return tuple(layers)
 
 
 @lru_cache(maxsize=1024)
 def parse_cost(text: str, what: str) -> Fraction:
-    """A weight or a via cost, exactly as its decimal digits say."""
+    """Return a weight or a cost as an exact decimal fraction of up to 17 digits, so that "0.1" gives 1/10.
+
+    Raise InputError unless the text is a number from 0 to `MAX_NUMBER`. The message calls the value `what`.
+    """
     try:
         value = float(text)
     except ValueError:
@@ -49,70 +135,35 @@ def parse_cost(text: str, what: str) -> Fraction:
     return Fraction(repr(value))
 
 
-@dataclass(frozen=True)
-class ModelOptions:
-    """What the user wants in place of the file's own model. None leaves the file's choice."""
-
-    layers: tuple[str, ...] | None = None  # empty for knock-knee
-    via_cost: Fraction | None = None
-    tracks: int | str | None = None  # a count, or "min"
-    format: str | None = None
-
-    @classmethod
-    def parse(
-        cls,
-        model: str | None = None,
-        layers: str | Sequence[str] | None = None,
-        via_cost: float | str | None = None,
-        tracks: int | str | None = None,
-        format: str | None = None,
-    ) -> ModelOptions:
-        _check_choice("model", model, (None, *MODELS))
-        _check_choice("format", format, (None, *FORMATS))
-        stack = None if layers is None else parse_layers(layers)
-        if model is not None:
-            implied = MANHATTAN if model == "manhattan" else ()
-            if stack not in (None, implied):
-                raise InputError(f"--model {model} contradicts --layers; give only one of them")
-            stack = implied
-        if tracks is not None:
-            tracks = str(tracks).lower()
-            if tracks != "min":
-                if not re.fullmatch(r"0*[1-9][0-9]{0,8}", tracks):
-                    raise InputError(f"--tracks takes a count from 1, or min, not {quoted(tracks)}")
-                tracks = int(tracks)
-        return cls(stack, None if via_cost is None else parse_cost(str(via_cost), "--via-cost"), tracks, format)
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to search."""
-
-    method: str = "auto"
-    solver: str = "cbc"
-    time_limit: float = 60.0  # seconds; 0 is none
-    gap: float = 0.0
-    seed: int = 0
-    threads: int | None = None  # None is all cores
-    certify: bool = False  # spend any time on a proof that `check` can confirm
-    relaxation: str | None = None  # for `bound`; None picks by the model
-
-    def __post_init__(self) -> None:
-        _check_choice("method", self.method, METHODS)
-        _check_choice("relaxation", self.relaxation, (None, *RELAXATIONS))
-        if not self.time_limit >= 0:
-            raise InputError(f"the time limit must be 0 or more seconds, not {self.time_limit}")
-        if not 0 <= self.gap <= 1:
-            raise InputError(f"the gap is a fraction from 0 to 1 (0.01 is 1 %), not {self.gap}")
-        if self.threads is not None and self.threads < 1:
-            raise InputError(f"the number of threads must be 1 or more, not {self.threads}")
-
-
 def cores() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def _check_choice(what: str, value: str | None, choices: Sequence[str | None]) -> None:
+def _chosen_layers(model: str | None, layers: str | Sequence[str] | None) -> tuple[str, ...] | None:
+    """Return the layers that `model` and `layers` select together, or None if neither is given."""
+    given = None if layers is None else parse_layers(layers)
+    if model is None:
+        return given
+    implied = MANHATTAN if model == "manhattan" else ()
+    if given is not None and given != implied:
+        raise InputError(f"--model {model} contradicts --layers; give only one of them")
+    return implied
+
+
+def _parse_tracks(text: str) -> int | str:
+    """Return a positive number of tracks, or "min"."""
+    text = text.lower()
+    if text == "min":
+        return text
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", text):
+        raise InputError(f"--tracks takes a count from 1, or min, not {quoted(text)}")
+    return int(text)
+
+
+def _check_choice(option: str, value: str | None, choices: Sequence[str | None]) -> None:
     if value not in choices:
-        raise InputError(f"unknown {what} {value!r}; choose from {', '.join(filter(None, choices))}")
+        names = [choice for choice in choices if choice is not None]
+        raise InputError(f"unknown {option} {value!r}; choose from {', '.join(names)}")

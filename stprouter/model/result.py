@@ -1,4 +1,7 @@
-"""What `solve`, `bound` and `check` return. docs/results.md describes each field."""
+"""The records that `solve`, `bound`, `check` and `batch` return.
+
+Their fields are also the keys of the result files, in this order. docs/results.md describes those files.
+"""
 
 from __future__ import annotations
 
@@ -9,34 +12,83 @@ from typing import Any, NamedTuple
 from stprouter.base.errors import counted
 from stprouter.base.limits import MAX_NODES
 from stprouter.model.box import Box, Instance
-from stprouter.model.notebook import Pictured
+from stprouter.model.notebook import NotebookDisplay
 
-Nets = dict[str, list[list[Any]]]  # name -> paths; a point is [x, y], [x, y, layer] or a node number
+# The paths of each net, by its name. A path is a list of points, and a point is [x, y], [x, y, layer] or a node.
+Nets = dict[str, list[list[Any]]]
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
 
 @dataclass(frozen=True)
 class Routing:
-    """One that was made elsewhere, and may have any fault."""
+    """A routing that the user supplied. It has not been checked, and may have any fault.
+
+    Attributes:
+        nets: The paths of each net.
+        tracks: The number of tracks that the routing states, for a channel.
+        claims: The `cost`, `length` and `vias` that the routing states, for the checker to confirm.
+    """
 
     nets: Nets
     tracks: int | None = None
-    claims: dict[str, float | None] = field(default_factory=dict)  # of its cost, length and vias
+    claims: dict[str, float | None] = field(default_factory=dict)
 
     def sized(self, instance: Instance) -> Instance:
-        """A channel whose tracks are free has those that the routing says, or else reaches."""
+        """Return the instance against which this routing is to be checked.
+
+        A channel whose number of tracks is free gets the number that the routing states, or else the number that its
+        paths reach, within the limit on the size of a box. Any other instance is returned unchanged.
+        """
         if not (isinstance(instance, Box) and instance.fewest_tracks):
             return instance
+        extra_rows = sum(instance.extra_rows)
+        tracks = self.tracks or self._rows_reached() - extra_rows
+        max_rows = MAX_NODES // (instance.width * instance.depth)
+        tracks = min(tracks, max_rows - extra_rows)
+        return instance.with_tracks(max(1, tracks))
+
+    def _rows_reached(self) -> int:
+        """Return the number of rows down to the lowest point of any path, or 1 if there is no point."""
         points = (point for paths in self.nets.values() for path in paths for point in path)
-        rows = [point[1] + 1 for point in points if isinstance(point, list) and len(point) > 1]
-        extra, most = sum(instance.extra_rows), MAX_NODES // (instance.width * instance.depth)
-        return instance.with_tracks(max(1, min(most - extra, self.tracks or max(rows, default=1) - extra)))
+        rows = [point[1] for point in points if isinstance(point, list) and len(point) > 1]
+        return max(rows, default=0) + 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(Pictured):
-    """The best routing found, and what is proved about it."""
+class Result(NotebookDisplay):
+    """The result of `stprouter.solve`: the best routing that was found, and what has been proved about it.
+
+    An attribute that does not apply is None. docs/results.md describes the keys of the attributes that are mappings.
+
+    Attributes:
+        status: "optimal" or "feasible" if there is a routing, "infeasible" if it is proved that none exists, and
+            otherwise "unknown".
+        stop: Why the search ended: "proved", "gap", "time-limit", "interrupted", or "finished" if it ran to its end
+            without a proof.
+        cost: The cost of the routing.
+        length: The number of edges that it uses, without the vias.
+        vias: The number of its vias.
+        lower_bound: A lower bound on the cost of every routing.
+        gap: The relative gap, (cost - lower_bound) / cost.
+        tracks: The number of tracks, for a channel.
+        tracks_lower_bound: A lower bound on the number of tracks that the channel needs.
+        fewest_tracks: Whether the number of tracks was minimised. If so, "optimal" covers that number too, and
+            "infeasible" holds for every number of tracks.
+        extra_rows: The numbers of rows above and below the tracks, for a stepped channel.
+        reason: A sentence that says why the instance is infeasible.
+        proof: What the bound or the infeasibility rests on: "certificate" if `check` can confirm it, or else "search".
+        warnings: Sentences about probable mistakes in the input, or about what cut the search short.
+        nets: The paths of each net, by its name. A path is a list of points. In a box, a point is [x, y] or
+            [x, y, layer], and consecutive points are joined by a straight wire. In a network, a point is a node.
+        box: The `Box` or the `Network` that was solved, with all options applied.
+        conflict: For an infeasible instance, a subset of the nets that cannot be routed together, and where.
+        partial: If there is no routing, the paths of the largest subset of the nets that could be routed.
+        start: The comparison with the routing that the search was started from.
+        certificate: The data from which `check` confirms the bound or the infeasibility.
+        seconds: The duration of the run.
+        statistics: The counters and timers of the search.
+    """
 
     status: str
     stop: str
@@ -47,10 +99,10 @@ class Result(Pictured):
     gap: float | None = None
     tracks: int | None = None
     tracks_lower_bound: int | None = None
-    fewest_tracks: bool = False  # the tracks were free: `optimal` covers them too, and `infeasible` every count
-    extra_rows: list[int] | None = None  # of a stepped channel: the rows of its box above and below the tracks
+    fewest_tracks: bool = False
+    extra_rows: list[int] | None = None
     reason: str | None = None
-    proof: str | None = None  # what the bound or the infeasibility rests on: "certificate" or "search"
+    proof: str | None = None
     warnings: list[str] = field(default_factory=list, repr=False)
     nets: Nets = field(default_factory=dict, repr=False)
     box: Instance = field(repr=False)
@@ -63,21 +115,40 @@ class Result(Pictured):
 
     @property
     def routed(self) -> bool:
+        """Whether the result holds a routing of all nets."""
         return self.status in ("optimal", "feasible")
 
 
 def cut_text(cut: dict[str, Any]) -> str:
-    """The cut of a conflict."""
-    (first, last), line, tracks = cut["lines"], "column" if cut["axis"] == "x" else "row", cut["tracks"]
-    where = (
-        f"or end in {line} {first}, which has" if first == last else f"between {line}s {first} and {last}, which have"
-    )
-    return f"{cut['nets']} nets must cross {where} {counted(tracks, 'track')}"
+    """Return a sentence that compares the demand and the capacity of the `cut` in a result's `conflict`."""
+    first, last = cut["lines"]
+    line = "column" if cut["axis"] == "x" else "row"
+    tracks = counted(cut["tracks"], "track")
+    if first == last:
+        return f"{cut['nets']} nets must cross or end in {line} {first}, which has {tracks}"
+    return f"{cut['nets']} nets must cross between {line}s {first} and {last}, which have {tracks}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bound:
-    """A lower bound on the cost of every routing, from one relaxation."""
+    """The result of `stprouter.bound`: a lower bound on the cost of every routing, from one relaxation.
+
+    Attributes:
+        relaxation: The relaxation: "cut", "partition", "joint" or "tree".
+        status: "bounded", or "infeasible" if it is proved that no routing exists.
+        stop: Why the computation ended: "converged", "proved", "time-limit", "interrupted", or "finished" if it
+            stalled.
+        value: The bound. It is valid even if the computation was stopped early.
+        lower_bound: The bound, rounded up if all costs are integers.
+        converged: Whether `value` is within 0.05 of the optimum of the relaxation. For "joint", it means that no
+            separator finds a violated inequality.
+        reason: A sentence that says why the instance is infeasible, or None.
+        tracks: The number of tracks for which the bound holds, for a channel.
+        warnings: Sentences about probable mistakes in the input, or about what cut the computation short.
+        files: The files that the instance was read from, which `save` refuses to overwrite. They are not saved.
+        seconds: The duration of the run.
+        statistics: The counters and timers of the computation.
+    """
 
     relaxation: str
     status: str
@@ -88,44 +159,67 @@ class Bound:
     reason: str | None = None
     tracks: int | None = None
     warnings: list[str] = field(default_factory=list, repr=False)
-    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)  # that its box was read from; not saved
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `check` found, each as a sentence."""
+    """The result of `stprouter.check`: which claims of a result are wrong, confirmed, or left open.
+
+    Attributes:
+        faults: A sentence for each error in the routing, the certificate or the stated figures.
+        confirmed: A sentence for each claim that was verified.
+        unconfirmed: A sentence for each claim that rests on the search, and was neither verified nor refuted.
+        cost: The recomputed cost of the routing, or None if there is no valid routing.
+    """
 
     faults: list[str] = field(default_factory=list)
     confirmed: list[str] = field(default_factory=list)
-    unconfirmed: list[str] = field(default_factory=list)  # claims that rest on the search
-    cost: float | None = None  # of the routing, if it is one
+    unconfirmed: list[str] = field(default_factory=list)
+    cost: float | None = None
 
     @property
     def ok(self) -> bool:
+        """Whether no fault was found. Some claims may still be unconfirmed."""
         return not self.faults
 
 
 class BatchRow(NamedTuple):
-    """One box of a batch, as a row of its summary."""
+    """The row of one instance in the summary of a batch. The figures are those of its `Result`."""
 
     name: str
-    status: str
+    status: str  # The status of the result, or "error" or "skipped" if there is no result.
     cost: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
     seconds: float | None = None
-    message: str | None = None
-    file: str = ""
+    message: str | None = None  # Why there is no proved optimum, followed by any warnings.
+    file: str = ""  # The input file.
     tracks: int | None = None
     length: int | None = None
     vias: int | None = None
 
     @classmethod
     def of(cls, name: str, file: str, data: dict[str, Any]) -> BatchRow:
-        """From the data of a result."""
-        message = data["reason"] or (None if data["stop"] == "proved" else f"stop: {data['stop']}")
-        message = "; ".join(filter(None, [message, *data.get("warnings", ())])) or None
-        figures = (data[key] for key in ("cost", "lower_bound", "gap", "seconds"))
-        return cls._make([name, data["status"], *figures, message, file, data["tracks"], data["length"], data["vias"]])
+        """Return the row for a result, whose `data` is given as in a result file."""
+        remarks = []
+        if data["reason"]:
+            remarks.append(data["reason"])
+        elif data["stop"] != "proved":
+            remarks.append(f"stop: {data['stop']}")
+        remarks += [warning for warning in data.get("warnings", ()) if warning]
+        return cls(
+            name=name,
+            status=data["status"],
+            cost=data["cost"],
+            lower_bound=data["lower_bound"],
+            gap=data["gap"],
+            seconds=data["seconds"],
+            message="; ".join(remarks) if remarks else None,
+            file=file,
+            tracks=data["tracks"],
+            length=data["length"],
+            vias=data["vias"],
+        )
