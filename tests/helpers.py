@@ -1,4 +1,4 @@
-"""Small boxes, the real command, and references that share no code with the search."""
+"""What the tests share: small instances, ways to run the real command, and reference answers by brute force."""
 
 import json
 import os
@@ -28,153 +28,231 @@ INSTANCES = ROOT / "instances"
 CASES = ROOT / "tests" / "cases"
 STORED = ROOT / "tests" / "stored"
 COMMAND = [sys.executable, "-m", "stprouter"]
-ODD_NAMES = ['<b>&"x', "=1+1", "[red]", "a b;"]
+ODD_NAMES = ['<b>&"x', "=1+1", "[red]", "a b;"]  # XML, a spreadsheet, rich and DEF would each misread one of these.
 SEEDS = strategies.integers(0, 10**6)
 
 
+# Running the command.
+
+
+def start(*arguments, cwd=None, **environment):
+    """Start the command with these arguments and further environment variables, and return its process."""
+    variables = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"} | environment
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)],
+        cwd=cwd,
+        env=variables,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+    )
+
+
+def run(*arguments, **settings):
+    """Run the command as `start` does, check that it printed no traceback, and return the completed process."""
+    process = start(*arguments, **settings)
+    stdout, stderr = process.communicate(timeout=200)
+    assert "Traceback" not in stderr
+    return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
+
+
+# Small instances.
+
+
 def box_of(data, name="box.yaml", **options):
+    """Return the box that a file of this name would give. `data` is the file's text, or a mapping to write as JSON."""
     text = data if isinstance(data, str) else json.dumps(data)
     return parse_instance(text, Path(name), ModelOptions.parse(**options))
 
 
-def start(*arguments, cwd=None, **environment):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
-    env = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"} | environment
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], cwd=cwd, env=env, **pipes)
-
-
-def run(*arguments, **settings):
-    process = start(*arguments, **settings)
-    out, err = process.communicate(timeout=200)
-    assert "Traceback" not in err
-    return subprocess.CompletedProcess(arguments, process.returncode, out, err)
-
-
 def odd_box():
-    """Its names would be markup, a formula or syntax if they were not kept as text."""
+    """Return the data of a box whose names would be read as markup, a formula or syntax unless they are escaped."""
     a, b, c, d = ODD_NAMES
     return {"name": "=[red]<b>&x", "top": [a, b, 0, c, d], "bottom": [b, 0, a, d, c], "height": 5, "layers": ["h", "v"]}
 
 
 def random_data(seed, largest=5, features=True, nets=4, layers=True):
-    """A box with pins on the sides and, with `features`, some of everything else."""
+    """Return the data of a random box with pins on its sides. The box need not be routable.
+
+    It has at most `largest` columns and rows, and at most `nets` nets on its sides. With `features`, it may also have
+    inner pins, a blockage, other weights and capacities, and, unless `layers` is false, layers.
+    """
     rng = random.Random(seed)
-    width, height = rng.randint(2, largest), rng.randint(2, largest)
+    width = rng.randint(2, largest)
+    height = rng.randint(2, largest)
     names = [f"n{net}" for net in range(rng.randint(2, nets))]
     data = {"width": width, "height": height}
-    empty = rng.choice([1, 3, 6])
+    weight_of_no_pin = rng.choice([1, 3, 6])
     for side, length in zip(SIDES, (width, width, height, height), strict=True):
-        data[side] = rng.choices([*names, 0], [1] * len(names) + [empty], k=length)
-    if not features:
-        return data
-    stack = rng.choice([None, None, None, "h,v", "h,v", "hv,hv", "v,h,v", "hv"]) if layers else None
-    depth = len(stack.split(",")) if stack else 0
-
-    def point():
-        return [rng.randrange(width), rng.randrange(height)]
-
-    if stack:
-        data |= {"layers": stack, "via_cost": rng.choice([0, 1, 1, 2.5, 100])}
-    elif rng.random() < 0.2:
-        data["capacity"] = 2
-    if rng.random() < 0.4:
-        layer = [rng.randrange(depth)] if depth and rng.random() < 0.5 else []
-        data["nets"] = {rng.choice([*names, "inner"]): [point() + layer for _ in range(rng.randint(1, 3))]}
-    if rng.random() < 0.3:
-        data["blocked"] = [dict(zip("xy", point(), strict=True)) | ({"layer": 0} if depth else {})]
-    if rng.random() < 0.5:
-        x, y = point()
-        ends = rng.choice([([0, y], [width - 1, y]), ([x, 0], [x, height - 1])])
-        given = {"weight": rng.choice([0, 0.25, 3])} | ({} if stack else {"capacity": rng.choice([0, 1, 2])})
-        data["edges"] = [{"from": ends[0], "to": ends[1], **given}]
+        data[side] = rng.choices([*names, 0], weights=[1] * len(names) + [weight_of_no_pin], k=length)
+    if features:
+        data |= _random_features(rng, width, height, names, layers)
     return data
 
 
+def _random_features(rng, width, height, names, may_have_layers):
+    """Return random values for some of the optional keys of a box file."""
+    layers = rng.choice([None, None, None, "h,v", "h,v", "hv,hv", "v,h,v", "hv"]) if may_have_layers else None
+
+    def random_point():
+        return [rng.randrange(width), rng.randrange(height)]
+
+    features = {}
+    if layers:
+        features["layers"] = layers
+        features["via_cost"] = rng.choice([0, 1, 1, 2.5, 100])
+    elif rng.random() < 0.2:
+        features["capacity"] = 2
+    if rng.random() < 0.4:
+        layer = []
+        if layers and rng.random() < 0.5:
+            layer = [rng.randrange(len(layers.split(",")))]
+        name = rng.choice([*names, "inner"])
+        features["nets"] = {name: [random_point() + layer for _ in range(rng.randint(1, 3))]}
+    if rng.random() < 0.3:
+        x, y = random_point()
+        blockage = {"x": x, "y": y}
+        if layers:
+            blockage["layer"] = 0
+        features["blocked"] = [blockage]
+    if rng.random() < 0.5:
+        x, y = random_point()
+        whole_row = {"from": [0, y], "to": [width - 1, y]}
+        whole_column = {"from": [x, 0], "to": [x, height - 1]}
+        edges = rng.choice([whole_row, whole_column])
+        edges["weight"] = rng.choice([0, 0.25, 3])
+        if not layers:
+            edges["capacity"] = rng.choice([0, 1, 2])
+        features["edges"] = [edges]
+    return features
+
+
+def graph_problem(edges, nets):
+    """Return the problem of packing edge-disjoint trees in a graph with unit weights. A net is a list of nodes."""
+    ends = np.array(edges, np.int32)
+    num_nodes = int(ends.max()) + 1
+    capacity = np.array([UNLIMITED] * num_nodes + [1] * len(ends))
+    pins = [[[node] for node in net] for net in nets]
+    return Problem(
+        graph=make_graph(ends, capacity, np.full(num_nodes, ANYONE), pins),
+        ends=ends,
+        weight=np.array([0.0] * num_nodes + [1.0] * len(ends)),
+        node_disjoint=False,
+        names=[str(net) for net in range(len(nets))],
+        planar=[False] * len(nets),
+    )
+
+
+def complete_problem(*sizes):
+    """Return the problem on a complete graph in which every node is a terminal, and the nets have these sizes.
+
+    The papers state many of their inequalities for such graphs.
+    """
+    nodes = np.arange(sum(sizes))
+    nets = np.split(nodes, np.cumsum(sizes)[:-1])
+    return graph_problem(list(combinations(nodes.tolist(), 2)), [net.tolist() for net in nets])
+
+
+def priced(seed, largest, **settings):
+    """Return the problem of a box from `random_data`, and its Lagrangian bound for random multipliers.
+
+    Hypothesis discards the example unless there are at least two nets, and each net can be connected by itself.
+    """
+    problem = build_problem(box_of(random_data(seed, largest, **settings)))
+    assume(problem.num_nets > 1 and not any(disconnected_nets(problem)))
+    multipliers = np.zeros(problem.num_elements)
+    num_resources = len(multipliers[problem.resources])
+    multipliers[problem.resources] = np.random.default_rng(seed).choice([0, 0, 0.3, 1], num_resources)
+    return problem, evaluate_bound(problem, multipliers, Deadline(), ONE_THREAD)
+
+
+# Reference answers, which share no code with the search.
+
+
 def optimum(box):
-    """By the plain flow model; None if the box is unroutable."""
+    """Return the least cost of a routing by solving the multicommodity flow model in CBC, or None if there is none."""
     status, cost = peers.solve_in_cbc(flow_model.build(box), 100, ["preprocess off"])
     assert status in ("optimal", "infeasible")
     return cost
 
 
-def graph_problem(edges, nets):
-    """Edge-disjoint trees in any graph."""
-    ends = np.array(edges, np.int32)
-    nodes = int(ends.max()) + 1
-    capacity = np.array([UNLIMITED] * nodes + [1] * len(ends))
-    graph = make_graph(ends, capacity, np.full(nodes, ANYONE), [[[pin] for pin in net] for net in nets])
-    weight = np.array([0.0] * nodes + [1.0] * len(ends))
-    return Problem(graph, ends, weight, False, list(map(str, range(len(nets)))), [False] * len(nets))
-
-
 def minimal_trees(problem, net):
-    """[tree, element]: every tree that is a union of paths from the root to one node of each pin."""
-    free = problem.open_nodes(net)
+    """Return the incidence vectors of the net's trees, as a 0/1 array indexed by [tree, element].
+
+    These are all trees that arise from connecting the pins one by one with paths, so an optimal tree is among them.
+    """
+    is_open = problem.open_nodes(net)
     graph = nx.MultiGraph()
-    graph.add_nodes_from(np.flatnonzero(free).tolist())
-    usable = [
-        (u, v, edge) for edge, (u, v) in enumerate(problem.ends.tolist(), problem.num_nodes) if free[u] and free[v]
-    ]
-    graph.add_edges_from(usable)
-    root, *sinks = (set(pin.tolist()) for pin in problem.pins(net))
+    graph.add_nodes_from(np.flatnonzero(is_open).tolist())
+    for edge, (one, other) in enumerate(problem.ends.tolist(), start=problem.num_nodes):
+        if is_open[one] and is_open[other]:
+            graph.add_edge(one, other, key=edge)
+
+    root, *sinks = (set(nodes.tolist()) for nodes in problem.pins(net))
     trees = {frozenset([node]) for node in root}
     for sink in sinks:
-        grown = {tree for tree in trees if tree & sink}
-        for tree in trees - grown:
-            stack = [(node, frozenset([node])) for node in sink]
-            while stack:
-                node, path = stack.pop()
-                for _, other, edge in graph.edges(node, keys=True):
-                    if other in tree:
-                        grown.add(tree | path | {edge})
-                    elif other not in path:
-                        stack.append((other, path | {other, edge}))
-        trees = grown
-    table = np.zeros((len(trees), problem.num_elements), np.int8)
-    for row, tree in zip(table, sorted(map(sorted, trees)), strict=True):
-        row[tree] = 1
-    return table
+        trees = {extended for tree in trees for extended in _extensions(graph, tree, sink)}
+
+    vectors = np.zeros((len(trees), problem.num_elements), np.int8)
+    for vector, elements in zip(vectors, sorted(map(sorted, trees)), strict=True):
+        vector[elements] = 1
+    return vectors
+
+
+def _extensions(graph, tree, sink):
+    """Yield each set of elements that adds to `tree` a path from one of the nodes in `sink`."""
+    if tree & sink:
+        yield tree
+        return
+    stack = [(node, frozenset([node])) for node in sink]
+    while stack:
+        node, path = stack.pop()
+        for _, neighbour, edge in graph.edges(node, keys=True):
+            if neighbour in tree:
+                yield tree | path | {edge}
+            elif neighbour not in path:
+                stack.append((neighbour, path | {neighbour, edge}))
 
 
 def all_routings(problem):
-    """[routing, net, element]"""
-    routings, room = np.zeros((1, 0, problem.num_elements), np.int8), np.minimum(problem.graph.capacity, 100)
+    """Return every routing that consists of `minimal_trees`, as a 0/1 array indexed by [routing, net, element]."""
+    routings = np.zeros((1, 0, problem.num_elements), np.int8)
     for net in range(problem.num_nets):
         trees = minimal_trees(problem, net)
-        full = (routings.sum(axis=1) >= room).astype(np.float32)
-        old, new = np.nonzero(full @ trees.T.astype(np.float32) == 0)
-        routings = np.concatenate([routings[old], trees[new][:, None]], axis=1)
+        # The product counts the saturated elements of each tree. It is much faster in floating point.
+        is_saturated = (routings.sum(axis=1) >= problem.graph.capacity).astype(np.float32)
+        routing, tree = np.nonzero(is_saturated @ trees.T.astype(np.float32) == 0)
+        routings = np.concatenate([routings[routing], trees[tree][:, None]], axis=1)
     return routings
 
 
 def partitions(items):
-    """Each partition, as a label for each item."""
-    labels = [[]]
+    """Return every partition of so many items, as an array in which [partition, item] is the number of the part."""
+    labellings = [[]]
     for _ in range(items):
-        labels = [[*own, label] for own in labels for label in range(max(own, default=-1) + 2)]
-    return np.array(labels)
+        extended = []
+        for labels in labellings:
+            num_parts = max(labels, default=-1) + 1
+            extended += [[*labels, part] for part in range(num_parts + 1)]
+        labellings = extended
+    return np.array(labellings)
 
 
 def steiner_partitions(problem, net):
-    """Which edges each partition cuts, and its number of parts. Each part holds a whole pin."""
+    """Return every Steiner partition of the net: one with two or more parts, each of which contains a whole pin.
+
+    No pin may be split between parts. Return a mask indexed by [partition, edge] of the edges between different parts,
+    and the number of parts of each partition.
+    """
     labels = partitions(problem.num_nodes)
     pins = problem.pins(net)
-    labels = labels[np.all([(labels[:, pin] == labels[:, pin[:1]]).all(axis=1) for pin in pins], axis=0)]
-    parts = labels.max(axis=1) + 1
-    held = np.array([len(set(own)) for own in labels[:, [pin[0] for pin in pins]].tolist()])
-    labels, parts = labels[(held == parts) & (parts > 1)], parts[(held == parts) & (parts > 1)]
-    return labels[:, problem.ends[:, 0]] != labels[:, problem.ends[:, 1]], parts
+    keeps_pins_whole = np.all([(labels[:, nodes] == labels[:, nodes[:1]]).all(axis=1) for nodes in pins], axis=0)
+    labels = labels[keeps_pins_whole]
 
-
-def complete_problem(*sizes):
-    """The papers' setting: a complete graph whose nodes are all pins."""
-    nets = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
-    return graph_problem(list(combinations(range(sum(sizes)), 2)), [net.tolist() for net in nets])
-
-
-def priced(seed, largest, **settings):
-    problem = build_problem(box_of(random_data(seed, largest, **settings)))
-    assume(problem.num_nets > 1 and not any(disconnected_nets(problem)))
-    price = np.zeros(problem.num_elements)
-    price[problem.resources] = np.random.default_rng(seed).choice([0, 0, 0.3, 1], len(price[problem.resources]))
-    return problem, evaluate_bound(problem, price, Deadline(), ONE_THREAD)
+    num_parts = labels.max(axis=1) + 1
+    parts_of_pins = labels[:, [nodes[0] for nodes in pins]]
+    num_parts_with_pin = np.array([len(set(parts)) for parts in parts_of_pins.tolist()])
+    is_steiner = (num_parts_with_pin == num_parts) & (num_parts > 1)
+    labels = labels[is_steiner]
+    is_cut = labels[:, problem.ends[:, 0]] != labels[:, problem.ends[:, 1]]
+    return is_cut, num_parts[is_steiner]

@@ -1,7 +1,11 @@
-"""Resources that several elements share: the two directions of a cell, or shapes that lie too close together.
+"""The element-resource incidence matrix, for problems in which several elements share one resource.
 
-Each element needs some resources, with a sign. A node counts 1. An edge between two nodes of one resource counts -1, so
-a wire that runs on through it takes it once. Thus an edge and the node that it enters never sum to less than 0.
+For example, a grid node and its direction copy share one cell, and on a chip, shapes that lie too close together
+share one resource. The usage of a resource is the sum of the coefficients of the elements that the trees contain.
+
+A node has the coefficient +1 for each of its resources. An edge between two nodes of the same resource has the
+coefficient -1, so a wire that runs through both nodes uses the resource once. Therefore the coefficients of an edge and
+of the node that it enters never add up to less than 0, and shortest-path searches see no negative costs.
 """
 
 from __future__ import annotations
@@ -11,51 +15,83 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.base.arrays import Ints, csr_entries, csr_offsets
+from stprouter.base.arrays import Indices, Ints, csr_entries, csr_offsets
 
-ADDED = -1  # the origin of an element that a part has, and the whole hasn't
+ADDED = -1  # The origin of an element of a subproblem that corresponds to no element of the full problem.
+
+
+class IncidenceEntries(NamedTuple):
+    """The nonzero coefficients of a list of elements. Each array has one item for each coefficient."""
+
+    position: Indices  # The position of the element in the list.
+    resource: Indices  # The resource index.
+    sign: NDArray[np.int8]  # The coefficient, which is +1 or -1.
 
 
 class Incidence(NamedTuple):
-    """Resources are numbered on from the elements. All arrays are empty where the elements are the resources."""
+    """The incidence matrix in CSR form, both by element and by resource.
 
-    start: Ints  # element -> its first entry
-    resource: Ints
-    sign: NDArray[np.int8]
-    member_start: Ints  # resource, counted from 0 -> its first member
-    member: Ints
+    The resource indices follow those of the elements: the shared resource k has the index `num_elements + k`.
+    If no resources are shared, all arrays are empty, and each element is the only member of a resource with its index.
+    """
 
-    def of(self, elements: NDArray[np.integer]) -> tuple[NDArray[np.integer], NDArray[np.integer], NDArray[np.int8]]:
-        """For each need of these elements: the element's position, the resource, and the sign."""
+    start: Ints  # The offset of each element's entries in `resource` and `sign`.
+    resource: Ints  # The resource index of each entry.
+    sign: NDArray[np.int8]  # The coefficient of each entry.
+    member_start: Ints  # The offset of the members of the shared resource k in `member`.
+    member: Ints  # The elements that have a coefficient for each resource.
+
+    def of(self, elements: Indices) -> IncidenceEntries:
+        """Return the resources that these elements use, with their coefficients."""
         if not len(self.start):
-            return np.arange(len(elements)), elements, np.ones(len(elements), np.int8)
+            return IncidenceEntries(np.arange(len(elements)), elements, np.ones(len(elements), np.int8))
         position, entry = csr_entries(self.start, elements)
-        return position, self.resource[entry], self.sign[entry]
+        return IncidenceEntries(position, self.resource[entry], self.sign[entry])
 
     def within(self, origin: Ints, whole_only: bool = False) -> tuple[Incidence, Ints]:
-        """The needs of a part whose elements have these origins, and the origins of its resources."""
-        present = np.flatnonzero(origin != ADDED)
-        position, resource, sign = self.of(origin[present])
+        """Return the incidence matrix of a subproblem, and the index in this problem of each of its shared resources.
+
+        `origin` gives, for each element of the subproblem, its number in this problem, or `ADDED` if it has none.
+        With `whole_only`, a resource is dropped unless all of its members are in the subproblem.
+        """
+        inherited = np.flatnonzero(origin != ADDED)
+        position, resource, sign = self.of(origin[inherited])
         if whole_only:
-            found, place, counts = np.unique(resource - len(self.start) + 1, return_inverse=True, return_counts=True)
-            whole = (counts == self.member_start[found + 1] - self.member_start[found])[place]
-            position, resource, sign = position[whole], resource[whole], sign[whole]
-        found, place = np.unique(resource, return_inverse=True)
-        return make_incidence(len(origin), len(found), present[position], place, sign), found.astype(np.int32)
+            is_kept = self._has_all_members(resource)
+            position = position[is_kept]
+            resource = resource[is_kept]
+            sign = sign[is_kept]
+        resource_origin, renumbered = np.unique(resource, return_inverse=True)
+        incidence = make_incidence(len(origin), len(resource_origin), inherited[position], renumbered, sign)
+        return incidence, resource_origin.astype(np.int32)
+
+    def _has_all_members(self, resource: Indices) -> NDArray[np.bool_]:
+        """Return, for each of these resource indices, whether it is listed as often as the resource has members."""
+        num_elements = len(self.start) - 1
+        distinct, inverse, counts = np.unique(resource - num_elements, return_inverse=True, return_counts=True)
+        num_members = self.member_start[distinct + 1] - self.member_start[distinct]
+        return (counts == num_members)[inverse]
 
 
-NO_INCIDENCE = Incidence(*(np.zeros(0, kind) for kind in (np.int32, np.int32, np.int8, np.int32, np.int32)))  # type: ignore[arg-type]
+NO_INCIDENCE = Incidence(
+    start=np.zeros(0, np.int32),
+    resource=np.zeros(0, np.int32),
+    sign=np.zeros(0, np.int8),
+    member_start=np.zeros(0, np.int32),
+    member=np.zeros(0, np.int32),
+)
 
 
 def make_incidence(
-    size: int, count: int, element: NDArray[np.integer], resource: NDArray[np.integer], sign: NDArray[np.integer]
+    num_elements: int, num_resources: int, element: Indices, resource: Indices, sign: Indices
 ) -> Incidence:
-    """From entries whose resources count from 0."""
-    by_element, by_resource = np.argsort(element, kind="stable"), np.argsort(resource, kind="stable")
+    """Return the matrix in which `element[i]` has the coefficient `sign[i]` for `resource[i]`, counted from 0."""
+    by_element = np.argsort(element, kind="stable")
+    by_resource = np.argsort(resource, kind="stable")
     return Incidence(
-        csr_offsets(np.bincount(element, minlength=size)),
-        (resource[by_element] + size).astype(np.int32),
-        sign[by_element].astype(np.int8),
-        csr_offsets(np.bincount(resource, minlength=count)),
-        element[by_resource].astype(np.int32),
+        start=csr_offsets(np.bincount(element, minlength=num_elements)),
+        resource=(resource[by_element] + num_elements).astype(np.int32),
+        sign=sign[by_element].astype(np.int8),
+        member_start=csr_offsets(np.bincount(resource, minlength=num_resources)),
+        member=element[by_resource].astype(np.int32),
     )

@@ -1,170 +1,256 @@
-"""From trees of elements to the paths of a result, and back."""
+"""Conversion between the trees of the search and the paths of a result.
+
+The search represents a tree as an array of elements. A result represents it as a list of paths, each of which is a list
+of points. In a box, a path lists only its ends and its corners.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import chain, pairwise
 from operator import sub
 from typing import Any
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, concatenate_ints, csr_entries, csr_offsets
-from stprouter.graph.build import cell_count, node_at, points
+from stprouter.base.arrays import Indices, Ints, Mask, concatenate_ints, csr_entries, csr_offsets
+from stprouter.graph.grid import cell_count, node_at, points
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Box
 from stprouter.model.result import Nets
 
-LONG = 200  # edges from which a tree is walked by its straight runs
+MAX_EDGES_WALKED_SINGLY = 200  # In a larger tree, the straight runs are merged first, which is faster.
+
+Walk = list[int]  # The nodes along a path.
 
 
 def routing_paths(problem: Problem, trees: Trees) -> Nets:
-    """Name -> paths, for every net of the box. Each path leads away from the root."""
+    """Return the paths of every net of the problem's instance, by the net's name.
+
+    Each path leads away from the root. A net that needs no wire, or has an empty tree, has no paths.
+    """
     assert problem.source is not None
     names = []
     walks = []
-    for name, own_walks in zip(problem.names, _walks_of_nets(problem, trees), strict=True):
-        names += [name] * len(own_walks)
-        walks += own_walks
+    for name, walks_of_net in zip(problem.names, _walks_of_nets(problem, trees), strict=True):
+        names += [name] * len(walks_of_net)
+        walks += walks_of_net
     nets: Nets = {name: [] for name in problem.source.nets}
-    for name, path in zip(names, _paths(problem, walks), strict=True):
+    for name, path in zip(names, _walks_to_paths(problem, walks), strict=True):
         nets[name].append(path)
     return nets
 
 
-def trees_of(problem: Problem, nets: Nets) -> Trees:
-    """The elements along these paths, which may overlap, or hold loops. What is no edge of the graph is left out."""
-    box = problem.source
-    paths = [(net, path) for net, name in enumerate(problem.names) for path in nets.get(name, []) if path]
-    steps = [(net, *step) for net, path in paths for step in pairwise(path if path[1:] else path * 2)]
-    if isinstance(box, Box):
-        rows = [
-            (net, node_at(box, *one), node_at(box, *other), max(map(abs, map(sub, one, other))))
-            for net, one, other in steps
-        ]
-    else:
-        rows = [(net, one - 1, other - 1, one != other) for net, one, other in steps]
-    net, start, end, count = np.array(rows, np.int64).reshape(-1, 4).T
-    run, along = csr_entries(csr_offsets(count + 1), np.arange(len(count)))
-    along -= csr_offsets(count + 1)[run]
-    net, node, inner = (
-        net[run],
-        start[run] + along * ((end - start) // np.maximum(count, 1))[run],
-        np.flatnonzero(along),
-    )
-    low, high, owner = node[inner - 1], node[inner], net[inner]
-    if isinstance(box, Box) and box.bends:
-        net, node, owner, low, high = _onto_twins(box, net, node, owner, low, high)
-    position, arcs = csr_entries(problem.graph.arc_start, low)
-    found = problem.graph.head[arcs] == high[position]
-    keys = np.unique(
-        np.concatenate(
-            [
-                net * problem.num_elements + node,
-                owner[position[found]] * problem.num_elements + problem.graph.edge[arcs[found]],
-            ]
-        )
-    )
-    return Trees(
-        csr_offsets(np.bincount(keys // problem.num_elements, minlength=problem.num_nets)),
-        concatenate_ints([keys % problem.num_elements]),
-    )
-
-
-def _onto_twins(box: Box, net: Any, node: Any, owner: Any, low: Any, high: Any) -> tuple[Any, ...]:
-    """Vertical wire on an `hv` layer lies on the twins. A via takes the cell itself, unless only its twin has wire."""
-    cells, (one, other) = cell_count(box), (points(box, own) for own in (low, high))
-    turning = np.array([way == "hv" for way in box.layers])[one[:, 2]]
-    across, down = one[:, 0] != other[:, 0], (one[:, 1] != other[:, 1]) & turning
-    flat, upright = (
-        np.unique([owner[own] * cells + low[own], owner[own] * cells + high[own]]) for own in (across, down)
-    )
-    both, only = np.intersect1d(flat, upright), np.setdiff1d(upright, flat)
-    low, high = (own + cells * (down | np.isin(owner * cells + own, only)) for own in (low, high))
-    node = node + cells * np.isin(net * cells + node, only)
-    added = (both // cells, both % cells + cells, both // cells, both % cells, both % cells + cells)
-    return tuple(map(np.concatenate, zip((net, node, owner, low, high), added, strict=True)))
-
-
 def locate(problem: Problem, nodes: Ints) -> list[Any]:
-    """Nodes as the points of a result."""
+    """Return the nodes as the points of a result: [x, y] or [x, y, layer] in a box, or else a number from 1."""
     box = problem.source
     if not isinstance(box, Box):
         return (nodes + 1).tolist()
-    return points(box, nodes)[:, : 3 if box.layers else 2].tolist()
+    num_coordinates = 3 if box.layers else 2
+    return points(box, nodes)[:, :num_coordinates].tolist()
 
 
-def _paths(problem: Problem, walks: list[list[int]]) -> list[list[Any]]:
+def trees_of(problem: Problem, nets: Nets) -> Trees:
+    """Return, for each net of the problem, the nodes and edges along its paths in `nets`.
+
+    The paths may overlap or form cycles, so the elements need not be trees. A step that is not an edge of the graph is
+    left out.
+    """
+    wiring = _unit_steps(_segments(problem, nets))
+    if isinstance(problem.source, Box) and problem.source.bends:
+        wiring = _on_direction_copies(problem.source, wiring)
+
+    # Look up the edge of each step among the arcs that leave its tail.
+    step, arcs = csr_entries(problem.graph.arc_start, wiring.tail)
+    matches = problem.graph.head[arcs] == wiring.head[step]
+    edges = problem.graph.edge[arcs[matches]]
+    net_of_edge = wiring.net_of_step[step[matches]]
+
+    # One key for each pair of a net and an element lets a single call sort them and remove duplicates.
+    node_keys = wiring.net_of_node * problem.num_elements + wiring.node
+    edge_keys = net_of_edge * problem.num_elements + edges
+    keys = np.unique(np.concatenate([node_keys, edge_keys]))
+    net, elements = np.divmod(keys, problem.num_elements)
+    return Trees(csr_offsets(np.bincount(net, minlength=problem.num_nets)), elements.astype(np.int32))
+
+
+# From paths to trees.
+
+
+@dataclass(frozen=True)
+class _Wiring:
+    """The nodes that the paths of all nets visit, and their steps from one node to the next."""
+
+    net_of_node: Indices
+    node: Indices
+    net_of_step: Indices
+    tail: Indices  # The node at which each step starts.
+    head: Indices  # The node at which each step ends.
+
+
+def _segments(problem: Problem, nets: Nets) -> Indices:
+    """Return a row (net, first node, last node, number of steps) for each two consecutive points of each path.
+
+    A path of a single point gives a segment without steps.
+    """
+    instance = problem.source
+    rows = []
+    for net, name in enumerate(problem.names):
+        for path in nets.get(name, []):
+            corners = path * 2 if len(path) == 1 else path
+            for start, end in pairwise(corners):
+                if isinstance(instance, Box):
+                    length = max(map(abs, map(sub, start, end)))
+                    rows.append((net, node_at(instance, *start), node_at(instance, *end), length))
+                else:
+                    length = 0 if start == end else 1
+                    rows.append((net, start - 1, end - 1, length))
+    return np.array(rows, np.int64).reshape(-1, 4)
+
+
+def _unit_steps(segments: Indices) -> _Wiring:
+    """Return all nodes and steps along these segments. The numbers of a straight segment's nodes are evenly spaced."""
+    net, first_node, last_node, length = segments.T
+    stride = (last_node - first_node) // np.maximum(length, 1)
+    offsets = csr_offsets(length + 1)
+    segment, entry = csr_entries(offsets, np.arange(len(segments)))
+    steps_from_start = entry - offsets[segment]
+    node = first_node[segment] + steps_from_start * stride[segment]
+    net_of_node = net[segment]
+    step_ends = np.flatnonzero(steps_from_start)
+    return _Wiring(net_of_node, node, net_of_node[step_ends], tail=node[step_ends - 1], head=node[step_ends])
+
+
+def _on_direction_copies(box: Box, wiring: _Wiring) -> _Wiring:
+    """Return the wiring in the graph with direction copies, which build.py describes.
+
+    Vertical wire on an unreserved layer moves to the copies. A via ends at a copy only if its net has vertical wire,
+    but no horizontal wire, in that cell. Where a net has both, the copy and the bend edge are added.
+    """
+    num_cells = cell_count(box)
+    tail_point = points(box, wiring.tail)
+    head_point = points(box, wiring.head)
+    is_unreserved = np.array([direction == "hv" for direction in box.layers])
+    is_horizontal = tail_point[:, 0] != head_point[:, 0]
+    is_vertical = (tail_point[:, 1] != head_point[:, 1]) & is_unreserved[tail_point[:, 2]]
+
+    # A key stands for a pair of a net and a cell.
+    node_key = wiring.net_of_node * num_cells + wiring.node
+    tail_key = wiring.net_of_step * num_cells + wiring.tail
+    head_key = wiring.net_of_step * num_cells + wiring.head
+    horizontal_keys = np.unique([tail_key[is_horizontal], head_key[is_horizontal]])
+    vertical_keys = np.unique([tail_key[is_vertical], head_key[is_vertical]])
+    only_vertical_keys = np.setdiff1d(vertical_keys, horizontal_keys)
+    net_of_bend, bend_cell = np.divmod(np.intersect1d(horizontal_keys, vertical_keys), num_cells)
+
+    def copy_where(moves: Mask, nodes: Indices) -> Indices:
+        return np.where(moves, nodes + num_cells, nodes)
+
+    node = copy_where(np.isin(node_key, only_vertical_keys), wiring.node)
+    tail = copy_where(is_vertical | np.isin(tail_key, only_vertical_keys), wiring.tail)
+    head = copy_where(is_vertical | np.isin(head_key, only_vertical_keys), wiring.head)
+    return _Wiring(
+        net_of_node=np.concatenate([wiring.net_of_node, net_of_bend]),
+        node=np.concatenate([node, bend_cell + num_cells]),
+        net_of_step=np.concatenate([wiring.net_of_step, net_of_bend]),
+        tail=np.concatenate([tail, bend_cell]),
+        head=np.concatenate([head, bend_cell + num_cells]),
+    )
+
+
+# From trees to paths.
+
+
+def _walks_of_nets(problem: Problem, trees: Trees) -> Iterator[list[Walk]]:
+    """Yield, for each net, walks that cover each edge of its tree once. A tree of one node gives a walk of one node."""
+    is_edge = trees.elements >= problem.num_nodes
+    net_of_edge = trees.net_of_elements()[is_edge]
+    edges = trees.elements[is_edge] - problem.num_nodes
+    ends = problem.ends[edges[np.lexsort((edges, net_of_edge))]]
+    edge_start = csr_offsets(np.bincount(net_of_edge, minlength=problem.num_nets)).tolist()
+
+    # Plain lists are faster than arrays in the loop over the nets.
+    root_pin = problem.graph.net_start[:-1]
+    root_start = problem.graph.pin_start[root_pin].tolist()
+    root_end = problem.graph.pin_start[root_pin + 1].tolist()
+    pin_node = problem.graph.pin_node.tolist()
+    for net, (start, end) in enumerate(pairwise(edge_start)):
+        if start == end:
+            yield [[node] for node in trees.tree(net).tolist()]
+            continue
+        root_nodes = pin_node[root_start[net] : root_end[net]]
+        tree_ends = ends[start:end]
+        if end - start > MAX_EDGES_WALKED_SINGLY and isinstance(problem.source, Box):
+            tree_ends = _merge_straight_runs(tree_ends, root_nodes)
+        yield _split_into_walks(tree_ends.tolist(), root_nodes)
+
+
+def _merge_straight_runs(ends: Ints, root_nodes: list[int]) -> Ints:
+    """Return the ends of the maximal straight runs of a tree in a grid. A run also ends at a branch and at the root."""
+    low, high = np.sort(ends, axis=1).T
+    # The difference between the ends of an edge identifies its direction. This order makes each run consecutive.
+    stride = high - low
+    order = np.lexsort((low, low % stride, stride))
+    low = low[order]
+    high = high[order]
+    stride = stride[order]
+    # Counting the root's nodes once more keeps a run from passing through them.
+    nodes, degree = np.unique(concatenate_ints([low, high, root_nodes]), return_counts=True)
+    has_degree_two = degree[np.searchsorted(nodes, low[1:])] == 2
+    continues_run = (high[:-1] == low[1:]) & (stride[:-1] == stride[1:]) & has_degree_two
+    starts_run = np.append(True, ~continues_run)
+    ends_run = np.append(~continues_run, True)
+    return np.stack([low[starts_run], high[ends_run]], axis=1)
+
+
+def _split_into_walks(edges: list[list[int]], root_nodes: list[int]) -> list[Walk]:
+    """Split a tree into walks by a depth-first search from the first of `root_nodes` that it contains."""
+    neighbours = defaultdict(list)
+    for one, other in edges:
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    root = next(node for node in root_nodes if node in neighbours)
+    starts = [root]
+    walks = []
+    while starts:
+        node = starts.pop()
+        walk = [node]
+        unvisited = neighbours[node]
+        while unvisited:
+            successor = unvisited.pop()
+            if unvisited:
+                starts.append(node)
+            unvisited = neighbours[successor]
+            unvisited.remove(node)
+            node = successor
+            walk.append(node)
+        if len(walk) > 1:
+            walks.append(walk)
+    return walks
+
+
+def _walks_to_paths(problem: Problem, walks: list[Walk]) -> list[list[Any]]:
     """Return each walk as a list of points. In a box, only its two ends and its corners are listed.
 
     All walks are handled in one array, because a call of numpy for each would take seconds with 50,000 nets.
     """
     box = problem.source
     nodes = np.fromiter(chain.from_iterable(walks), np.int32)
-    walk = np.repeat(np.arange(len(walks)), [len(own) for own in walks])
+    walk_of_node = np.repeat(np.arange(len(walks)), [len(walk) for walk in walks])
     if isinstance(box, Box) and len(nodes):
-        # A cell and its twin are the same point, which is listed once.
+        # A node and its direction copy are the same point, which is listed once.
         nodes %= cell_count(box)
-        moves_on = np.append(True, (np.diff(nodes) != 0) | (np.diff(walk) != 0))
-        nodes = nodes[moves_on]
-        walk = walk[moves_on]
+        is_new_point = np.append(True, (np.diff(nodes) != 0) | (np.diff(walk_of_node) != 0))
+        nodes = nodes[is_new_point]
+        walk_of_node = walk_of_node[is_new_point]
+
         direction = np.sign(np.diff(points(box, nodes), axis=0))
-        listed = np.ones(len(nodes), bool)
-        listed[1:-1] = np.diff(direction, axis=0).any(axis=1) | (walk[:-2] != walk[2:])
-        nodes = nodes[listed]
-        walk = walk[listed]
+        is_corner = np.diff(direction, axis=0).any(axis=1)
+        is_end_of_walk = walk_of_node[:-2] != walk_of_node[2:]
+        is_listed = np.ones(len(nodes), bool)
+        is_listed[1:-1] = is_corner | is_end_of_walk
+        nodes = nodes[is_listed]
+        walk_of_node = walk_of_node[is_listed]
     located = locate(problem, nodes)
-    first = csr_offsets(np.bincount(walk, minlength=len(walks))).tolist()
-    return [located[start:end] for start, end in pairwise(first)]
-
-
-def _straightened(problem: Problem, net: int, edges: Ints) -> Ints:
-    """In a box, the edges with each straight run between two branchings as one."""
-    low, high = np.sort(problem.ends[edges], axis=1).T
-    if not isinstance(problem.source, Box):
-        return problem.ends[np.sort(edges)]
-    order = np.lexsort((low, low % (high - low), high - low))
-    low, high = low[order], high[order]
-    nodes, degree = np.unique(concatenate_ints([low, high, problem.pins(net)[0]]), return_counts=True)
-    goes_on = (high[:-1] == low[1:]) & (np.diff(high - low) == 0) & (degree[np.searchsorted(nodes, low[1:])] == 2)
-    return np.stack([low[np.append(True, ~goes_on)], high[np.append(~goes_on, True)]], 1)
-
-
-def _walks_of_nets(problem: Problem, trees: Trees) -> Iterator[list[list[int]]]:
-    """Yield, for each net, walks that cover each edge of its tree once. A walk is a list of nodes."""
-    is_edge = trees.elements >= problem.num_nodes
-    net_of_edge = trees.net_of_elements()[is_edge]
-    edges = trees.elements[is_edge] - problem.num_nodes
-    edges = edges[np.lexsort((edges, net_of_edge))]
-    ends = problem.ends[edges]
-    first_edge = csr_offsets(np.bincount(net_of_edge, minlength=problem.num_nets)).tolist()
-    root_pin = problem.graph.net_start[:-1]
-    root_start = problem.graph.pin_start[root_pin].tolist()
-    root_end = problem.graph.pin_start[root_pin + 1].tolist()
-    pin_node = problem.graph.pin_node.tolist()
-    for net, (start, end) in enumerate(pairwise(first_edge)):
-        if start == end:
-            yield [[node] for node in trees.tree(net).tolist()]
-        else:
-            steps = _straightened(problem, net, edges[start:end]) if end - start > LONG else ends[start:end]
-            yield _walks(steps.tolist(), pin_node[root_start[net] : root_end[net]])
-
-
-def _walks(edges: list[list[int]], root_nodes: list[int]) -> list[list[int]]:
-    """Split a tree into walks by a depth-first search from the first of `root_nodes` that it touches."""
-    neighbours = defaultdict(list)
-    for u, v in edges:
-        neighbours[u].append(v)
-        neighbours[v].append(u)
-    starts = [next(node for node in root_nodes if node in neighbours)]
-    walks = []
-    while starts:
-        walk = [starts.pop()]
-        while ahead := neighbours[walk[-1]]:
-            step = ahead.pop()
-            neighbours[step].remove(walk[-1])
-            if ahead:
-                starts.append(walk[-1])
-            walk.append(step)
-        if len(walk) > 1:
-            walks.append(walk)
-    return walks
+    offsets = csr_offsets(np.bincount(walk_of_node, minlength=len(walks))).tolist()
+    return [located[start:end] for start, end in pairwise(offsets)]

@@ -1,18 +1,33 @@
-"""Weights as whole numbers of one unit."""
+"""Scaling of the weights to integers.
+
+The search stores weights as floats that are integer multiples of one common unit. Their sums are then exact, and a
+lower bound can be rounded up to the next integer.
+"""
 
 import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-MAX_UNITS, MAX_SUM = 2**31, 2**46  # in one weight, and in all together; within either, sums stay exact in a float
+# A weight is kept exact if it meets either of these limits, which are in units.
+MAX_WEIGHT = 2**31  # The limit on one weight.
+MAX_WEIGHT_SUM = 2**46  # The limit on the longest sum of weights.
 
 
 def common_unit(weights: Iterable[Fraction | int], terms: int) -> tuple[Fraction, bool]:
-    """The largest unit that divides all weights, or a coarser one and True if sums of `terms` need that."""
-    most = max(MAX_UNITS, MAX_SUM // max(1, terms))
-    distinct = {Fraction(weight) for weight in weights if weight} or {Fraction(1)}
-    denominator = math.lcm(*(weight.denominator for weight in distinct))
-    unit = Fraction(math.gcd(*(int(weight * denominator) for weight in distinct)), denominator)
-    if max(distinct) <= unit * most:
+    """Return the unit for these weights, and whether the weights must be rounded down to multiples of it.
+
+    The unit is the greatest common divisor of the weights, which needs no rounding. If a sum of `terms` weights could
+    then be too large to be exact in a float, the unit is the smallest power of ten that avoids this.
+    """
+    max_units = max(MAX_WEIGHT, MAX_WEIGHT_SUM // max(1, terms))
+    nonzero = {Fraction(weight) for weight in weights if weight != 0}
+    if not nonzero:
+        return Fraction(1), False
+    denominator = math.lcm(*(weight.denominator for weight in nonzero))
+    numerator = math.gcd(*(int(weight * denominator) for weight in nonzero))
+    unit = Fraction(numerator, denominator)
+    largest = max(nonzero)
+    if largest <= unit * max_units:
         return unit, False
-    return Fraction(10) ** math.ceil(math.log10(max(distinct) / most)), True
+    exponent = math.ceil(math.log10(largest / max_units))
+    return Fraction(10) ** exponent, True

@@ -1,4 +1,4 @@
-"""`export`: a result as the files of a layout."""
+"""The choice between DEF and GDSII, which depends on the suffix of the output file."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,23 +10,31 @@ from stprouter.layout.geometry import Layout
 from stprouter.layout.lefdef import write_def
 from stprouter.layout.process import Style
 
-DEF_ONLY = ("layer_names", "cut_names", "via_names")
-
-
-def is_gds(path: Path) -> bool:
-    if path.suffix.lower() not in (".def", ".gds") and descriptor(path) is None:
-        raise InputError("a layout is written as .def or .gds", str(path))
-    return path.suffix.lower() == ".gds"
+DEF_OPTIONS = ("layer_names", "cut_names", "via_names")  # These options apply only to DEF.
+GDS_OPTIONS = ("gds_layers",)  # These options apply only to GDSII.
 
 
 def used_style(style: Style, path: Path) -> tuple[Style, list[str]]:
-    """Without what has no effect on this kind of file, and a warning for each of those."""
-    keys, form = (DEF_ONLY, "GDSII") if is_gds(path) else (("gds_layers",), "DEF")
-    idle = [key for key in keys if getattr(style, key) is not None]
-    return replace(style, **dict.fromkeys(idle)), [f"--{key.replace('_', '-')} has no effect on {form}" for key in idle]
+    """Return the options without those that do not apply to the format of `path`, and a warning for each of those."""
+    is_gds = _is_gds(path)
+    format_name = "GDSII" if is_gds else "DEF"
+    inapplicable = DEF_OPTIONS if is_gds else GDS_OPTIONS
+    ignored = [option for option in inapplicable if getattr(style, option) is not None]
+    warnings = [f"--{option.replace('_', '-')} has no effect on {format_name}" for option in ignored]
+    return replace(style, **dict.fromkeys(ignored, None)), warnings
 
 
 def write_layout(layout: Layout, path: Path) -> list[Path]:
-    """Returns the files written."""
+    """Write the layout in the format that the suffix of `path` selects, and return the paths of the files written."""
     check_apart(path, layout.box.files)
-    return write_gds(layout, path) if is_gds(path) else write_def(layout, path)
+    if _is_gds(path):
+        return write_gds(layout, path)
+    return write_def(layout, path)
+
+
+def _is_gds(path: Path) -> bool:
+    """Return True for a .gds file, and False for a .def file or a stream. Raise InputError for any other path."""
+    suffix = path.suffix.lower()
+    if suffix not in (".def", ".gds") and descriptor(path) is None:
+        raise InputError("a layout is written as .def or .gds", str(path))
+    return suffix == ".gds"

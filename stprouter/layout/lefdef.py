@@ -1,125 +1,219 @@
-"""DEF 5.8 with its own vias and tracks, and the LEF that defines its layers."""
+"""The writer of DEF 5.8, and of the LEF file that defines its layers.
+
+The DEF file declares its vias and tracks itself, so a viewer can open it without the LEF file.
+"""
 
 import os
 import zlib
-from collections.abc import Iterator
-from itertools import chain, count
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from stprouter.formats.files import check_writable, descriptor, write_text
-from stprouter.layout.geometry import Layout, Shape, Spot, plain_name
-from stprouter.layout.process import PER_MICRON
+from stprouter.layout.geometry import Layout, NetLayout, Point, Rectangle, Shape, escaped_name
+from stprouter.layout.process import UNITS_PER_MICRON, Process, metal_level, via_levels
 
-HEAD = ("VERSION 5.8 ;", 'BUSBITCHARS "[]" ;', 'DIVIDERCHAR "/" ;')
+HEADER = ("VERSION 5.8 ;", 'BUSBITCHARS "[]" ;', 'DIVIDERCHAR "/" ;')  # Both files start with these lines.
+ORIGIN = (0, 0)
 
 
 def write_def(layout: Layout, path: Path) -> list[Path]:
-    """Returns the files written. A stream gets the DEF alone."""
-    files = {path: _text(_def_lines(layout))}
+    """Write the layout as a DEF file with a LEF file beside it, and return their paths in this order.
+
+    If `path` is a stream such as the standard output, only the DEF is written.
+    """
+    text_by_file = {path: _file_text(_def_lines(layout))}
     if descriptor(path) is None:
-        lef = _text(_lef_lines(layout))
-        names = (path.with_suffix(f".stprouter{number or ''}.lef") for number in count())
-        files[next(own for own in chain([path.with_suffix(".lef")], names) if _is_ours(own, lef))] = _signed(lef)
-    for file in files:
+        lef = _file_text(_lef_lines(layout))
+        text_by_file[_lef_path(path, lef)] = _with_checksum(lef)
+    for file in text_by_file:
         check_writable(file)
-    for file, text in files.items():
+    for file, text in text_by_file.items():
         write_text(file, text)
-    return list(files)
+    return list(text_by_file)
 
 
-def _text(lines: Iterator[str]) -> str:
-    return "\n".join([*HEAD, *lines]) + "\n"
+def _file_text(lines: Iterable[str]) -> str:
+    return "\n".join([*HEADER, *lines]) + "\n"
 
 
-def _signed(lef: str) -> str:
-    return f"# Written by stprouter; checksum {zlib.crc32(lef.encode()):08x}\n{lef}"
+# The LEF file.
 
 
-def _is_ours(path: Path, lef: str) -> bool:
-    """Whether nothing is lost by writing `lef` here. The user named the DEF alone, and may have a LEF of that name."""
+def _lef_path(def_path: Path, lef: str) -> Path:
+    """Return the path for the LEF text `lef`.
+
+    The user has named only the DEF file, and may have a LEF file of the same name that must not be lost. So this is the
+    first of NAME.lef, NAME.stprouter.lef, NAME.stprouter1.lef and so on that may be overwritten.
+    """
+    path = def_path.with_suffix(".lef")
+    attempt = 0
+    while not _may_overwrite(path, lef):
+        number = str(attempt) if attempt > 0 else ""
+        path = def_path.with_suffix(f".stprouter{number}.lef")
+        attempt += 1
+    return path
+
+
+def _may_overwrite(path: Path, lef: str) -> bool:
+    """Return whether the file does not exist, has the text `lef`, or is an unedited file that we have written."""
     try:
         text = path.read_text(encoding="utf-8")
     except (OSError, UnicodeError):
         return not os.path.lexists(path)
-    return text in (lef, _signed(text.partition("\n")[2]))
+    _, _, after_first_line = text.partition("\n")
+    return text in (lef, _with_checksum(after_first_line))
 
 
-def _via_shapes(layout: Layout, layer: int) -> list[tuple[str, tuple[Spot, Spot]]]:
-    process = layout.process
-    names = process.metals[layer], process.cuts[layer], process.metals[layer + 1]
-    return [(name, layout.corners((0, 0), (0, 0), level)) for level, name in enumerate(names, 2 * layer)]
+def _with_checksum(lef: str) -> str:
+    """Return the LEF text with a first line by which a later export can tell that nobody has edited it."""
+    return f"# Written by stprouter; checksum {zlib.crc32(lef.encode()):08x}\n{lef}"
 
 
 def _lef_lines(layout: Layout) -> Iterator[str]:
     process = layout.process
-    yield f"UNITS\n  DATABASE MICRONS {PER_MICRON} ;\nEND UNITS"
-    for layer, (name, way) in enumerate(zip(process.metals, layout.box.layers, strict=True)):
-        if layer:
-            yield "LAYER {0}\n  TYPE CUT ;\nEND {0}".format(process.cuts[layer - 1])
-        pitch, width = process.pitches[layer], process.widths[layer]
-        yield f"LAYER {name}\n  TYPE ROUTING ;\n  DIRECTION {'VERTICAL' if way == 'v' else 'HORIZONTAL'} ;"
-        yield f"  SPACING {(min(pitch, *process.steps) - width) / PER_MICRON} ;"
-        yield f"  PITCH {pitch / PER_MICRON} ;\n  WIDTH {width / PER_MICRON} ;\nEND {name}"
-    for layer, via in enumerate(process.vias):
-        yield f"VIA {via} DEFAULT"
-        for name, (low, high) in _via_shapes(layout, layer):
-            yield f"  LAYER {name} ;\n    RECT {' '.join(str(own / PER_MICRON) for own in (*low, *high))} ;"
-        yield f"END {via}"
+    yield "UNITS"
+    yield f"  DATABASE MICRONS {UNITS_PER_MICRON} ;"
+    yield "END UNITS"
+    for layer, direction in enumerate(layout.box.layers):
+        if layer > 0:
+            cut_name = process.cut_names[layer - 1]
+            yield f"LAYER {cut_name}"
+            yield "  TYPE CUT ;"
+            yield f"END {cut_name}"
+        yield from _lef_routing_layer(process, layer, direction)
+    for layer, via_name in enumerate(process.via_names):
+        yield f"VIA {via_name} DEFAULT"
+        for layer_name, (lower_left, upper_right) in _via_rectangles(layout, layer):
+            yield f"  LAYER {layer_name} ;"
+            yield f"    RECT {_microns(*lower_left, *upper_right)} ;"
+        yield f"END {via_name}"
     yield "END LIBRARY"
 
 
-def _points(*spots: Spot) -> str:
-    return " ".join(f"( {x} {y} )" for x, y in spots)
+def _lef_routing_layer(process: Process, layer: int, direction: str) -> Iterator[str]:
+    """Yield the definition of a metal layer. LEF needs a direction, so an unreserved layer is declared horizontal."""
+    name = process.metal_names[layer]
+    pitch = process.pitches[layer]
+    width = process.widths[layer]
+    spacing = min(pitch, process.column_pitch, process.row_pitch) - width
+    yield f"LAYER {name}"
+    yield "  TYPE ROUTING ;"
+    yield f"  DIRECTION {'VERTICAL' if direction == 'v' else 'HORIZONTAL'} ;"
+    yield f"  SPACING {_microns(spacing)} ;"
+    yield f"  PITCH {_microns(pitch)} ;"
+    yield f"  WIDTH {_microns(width)} ;"
+    yield f"END {name}"
 
 
-def _section(title: str, entries: list[str]) -> Iterator[str]:
-    yield f"{title} {len(entries)} ;"
-    yield from (f"  - {entry} ;" for entry in entries)
-    yield f"END {title}"
+def _microns(*lengths: int) -> str:
+    """Return the lengths in microns, separated by spaces."""
+    return " ".join(str(length / UNITS_PER_MICRON) for length in lengths)
 
 
-def _pin_geometry(layout: Layout, pin: Shape | None) -> str:
-    if pin is None:
-        return ""
-    corners = layout.corners((0, 0), (pin.end[0] - pin.start[0], pin.end[1] - pin.start[1]), 2 * pin.layer)
-    return f"\n    + LAYER {layout.process.metals[pin.layer]} {_points(*corners)} + PLACED {_points(pin.start)} N"
+def _via_rectangles(layout: Layout, layer: int) -> list[tuple[str, Rectangle]]:
+    """Return the layer name and the rectangle of each of the three levels of a via from `layer` to the next."""
+    process = layout.process
+    names = [process.metal_names[layer], process.cut_names[layer], process.metal_names[layer + 1]]
+    rectangles = [layout.rectangle(ORIGIN, ORIGIN, level) for level in via_levels(layer)]
+    return list(zip(names, rectangles, strict=True))
+
+
+# The DEF file.
 
 
 def _def_lines(layout: Layout) -> Iterator[str]:
-    process, names, pins, nets = layout.process, layout.process.metals, list[str](), list[str]()
-    for given, net in layout.nets.items():
-        name = plain_name(given)
-        own = {f"{name}.{number}": pin for number, pin in enumerate(net.pins, 1)}
-        pins += [
-            f"{label} + NET {name} + DIRECTION INOUT + USE SIGNAL{_pin_geometry(layout, pin)}"
-            for label, pin in own.items()
-        ]
-        wiring = [f"{names[wire.layer]} {_points(wire.start, wire.end)}" for wire in net.wires]
-        wiring += [f"{names[via.layer]} {_points(via.start)} {process.vias[via.layer]}" for via in net.vias]
-        routed = "\n    + ROUTED " + "\n    NEW ".join(wiring) if wiring else ""
-        nets.append(name + "".join(f" ( PIN {label} )" for label in own) + routed)
-    blockages = [
-        f"LAYER {name} RECT {_points(*layout.corners(layout.spot(b.x0, b.y0), layout.spot(b.x1, b.y1), 2 * layer))}"
-        for b in layout.box.blocked
-        for layer, name in enumerate(names)
-        if b.layer in (None, layer)
-    ]
-    yield f"DESIGN {plain_name(layout.box.name)} ;"
-    yield f"UNITS DISTANCE MICRONS {PER_MICRON} ;"
-    yield f"DIEAREA {_points((0, 0), layout.die)} ;"
-    box = layout.box
-    for axis, start, lines, step in zip(
-        "XY", layout.spot(0, box.height - 1), (box.width, box.height), process.steps, strict=True
-    ):
-        yield f"TRACKS {axis} {start} DO {lines} STEP {step} LAYER {' '.join(names)} ;"
-    vias = [
-        via + "".join(f"\n    + RECT {name} {_points(*corners)}" for name, corners in _via_shapes(layout, layer))
-        for layer, via in enumerate(process.vias)
-    ]
-    if vias:
-        yield from _section("VIAS", vias)
-    yield from _section("PINS", pins)
+    yield f"DESIGN {escaped_name(layout.box.name)} ;"
+    yield f"UNITS DISTANCE MICRONS {UNITS_PER_MICRON} ;"
+    yield f"DIEAREA {_points(ORIGIN, layout.die_corner)} ;"
+    yield from _track_lines(layout)
+    if layout.process.via_names:
+        yield from _section("VIAS", _via_entries(layout))
+    yield from _section("PINS", _pin_entries(layout))
+    blockages = _blockage_entries(layout)
     if blockages:
         yield from _section("BLOCKAGES", blockages)
+    nets = [_net_entry(layout.process, name, net) for name, net in layout.nets.items()]
     yield from _section("NETS", nets)
     yield "END DESIGN"
+
+
+def _section(keyword: str, entries: list[str]) -> Iterator[str]:
+    yield f"{keyword} {len(entries)} ;"
+    for entry in entries:
+        yield f"  - {entry} ;"
+    yield f"END {keyword}"
+
+
+def _points(*points: Point) -> str:
+    return " ".join(f"( {x} {y} )" for x, y in points)
+
+
+def _track_lines(layout: Layout) -> Iterator[str]:
+    """Yield the TRACKS statements for the columns and the rows of the box, which all layers share."""
+    box = layout.box
+    process = layout.process
+    left, bottom = layout.position(0, box.height - 1)
+    layer_names = " ".join(process.metal_names)
+    yield f"TRACKS X {left} DO {box.width} STEP {process.column_pitch} LAYER {layer_names} ;"
+    yield f"TRACKS Y {bottom} DO {box.height} STEP {process.row_pitch} LAYER {layer_names} ;"
+
+
+def _via_entries(layout: Layout) -> list[str]:
+    entries = []
+    for layer, via_name in enumerate(layout.process.via_names):
+        entry = via_name
+        for layer_name, rectangle in _via_rectangles(layout, layer):
+            entry += f"\n    + RECT {layer_name} {_points(*rectangle)}"
+        entries.append(entry)
+    return entries
+
+
+def _pin_names(net_name: str, net: NetLayout) -> list[str]:
+    """Return the names NET.1, NET.2 and so on for the pins of a net, whose name is already escaped."""
+    return [f"{net_name}.{number}" for number in range(1, len(net.pins) + 1)]
+
+
+def _pin_entries(layout: Layout) -> list[str]:
+    entries = []
+    for name, net in layout.nets.items():
+        net_name = escaped_name(name)
+        for pin_name, pin in zip(_pin_names(net_name, net), net.pins, strict=True):
+            entry = f"{pin_name} + NET {net_name} + DIRECTION INOUT + USE SIGNAL"
+            if pin is not None:
+                entry += f"\n    {_pin_placement(layout, pin)}"
+            entries.append(entry)
+    return entries
+
+
+def _pin_placement(layout: Layout, pin: Shape) -> str:
+    """Return the shape and the location of a pin. DEF gives the shape relative to the location."""
+    relative_end = (pin.end[0] - pin.start[0], pin.end[1] - pin.start[1])
+    rectangle = layout.rectangle(ORIGIN, relative_end, metal_level(pin.layer))
+    layer_name = layout.process.metal_names[pin.layer]
+    return f"+ LAYER {layer_name} {_points(*rectangle)} + PLACED {_points(pin.start)} N"
+
+
+def _blockage_entries(layout: Layout) -> list[str]:
+    entries = []
+    for block in layout.box.blocked:
+        corner = layout.position(block.x0, block.y0)
+        opposite_corner = layout.position(block.x1, block.y1)
+        for layer, layer_name in enumerate(layout.process.metal_names):
+            if block.layer in (None, layer):
+                rectangle = layout.rectangle(corner, opposite_corner, metal_level(layer))
+                entries.append(f"LAYER {layer_name} RECT {_points(*rectangle)}")
+    return entries
+
+
+def _net_entry(process: Process, name: str, net: NetLayout) -> str:
+    """Return the entry of a net, with its pins and its wiring."""
+    net_name = escaped_name(name)
+    entry = net_name + "".join(f" ( PIN {pin_name} )" for pin_name in _pin_names(net_name, net))
+    wiring = []
+    for wire in net.wires:
+        wiring.append(f"{process.metal_names[wire.layer]} {_points(wire.start, wire.end)}")
+    for via in net.vias:
+        wiring.append(f"{process.metal_names[via.layer]} {_points(via.start)} {process.via_names[via.layer]}")
+    if wiring:
+        entry += "\n    + ROUTED " + "\n    NEW ".join(wiring)
+    return entry

@@ -1,4 +1,4 @@
-"""KLayout reads the exports, and finds the nets from the geometry alone."""
+"""KLayout reads the exported files, and extracts the right nets from their geometry alone."""
 
 from urllib.parse import unquote
 
@@ -10,28 +10,15 @@ import stprouter
 from stprouter.chip.drc.report import check_design
 from stprouter.chip.files.def_file import read_design
 from stprouter.chip.shapes import fixed_shapes
-from stprouter.layout.geometry import plain_name
+from stprouter.layout.geometry import escaped_name
 from tests.helpers import INSTANCES, ODD_NAMES, SEEDS, box_of, odd_box, random_data, run
 
-ALLOWED = [
-    "a/b",
-    "bus[3]",
-    "vdd!",
-    "u1/q[2][0]",
-    "n$1",
-    "d<4>",
-    "a.b",
-    "x-1",
-    "net#2",
-    "f(1)",
-    "a\\[1\\]",
-    "50%",
-    "NEW",
-    "1",
-]
-SYNTAX = ["+", "(", ")", "#a", "a*", '"a"', "'a", "a\\", "é", "MUSTJOIN", "a%20", "a;b"]
+HIERARCHICAL_NAMES = ["a/b", "bus[3]", "u1/q[2][0]", "d<4>", "a.b", "a\\[1\\]"]
+NAMES_THAT_DEF_ALLOWS = [*HIERARCHICAL_NAMES, "vdd!", "n$1", "x-1", "net#2", "f(1)", "50%", "NEW", "1"]
+NAMES_THAT_ARE_SYNTAX = ["+", "(", ")", "#a", "a*", '"a"', "'a", "a\\", "é", "MUSTJOIN", "a%20", "a;b"]
+PITCHES = [0.34, 0.46, 0.68]
 
-LONE_PINS = {
+BOX_WITH_ONE_PIN_NETS = {
     "layers": "h,v",
     "top": ["a", "lone", "a", 0],
     "left": ["b", 0, 0],
@@ -40,35 +27,60 @@ LONE_PINS = {
 }
 
 
-def extracted(path, depth):
-    """For each connected piece of metal, the names on its pins."""
-    layout, options = db.Layout(), db.LoadLayoutOptions()
+@pytest.fixture(scope="module")
+def two_layer_result():
+    return stprouter.solve(INSTANCES / "layers.yaml")
+
+
+def read_with_klayout(path):
+    """Return the layout in a DEF or GDSII file, without its blockages."""
+    options = db.LoadLayoutOptions()
     options.lefdef_config.produce_blockages = False
+    layout = db.Layout()
     layout.read(str(path), options)
-    top = layout.top_cell()
-    top.flatten(True)
-    netlist = db.LayoutToNetlist(db.RecursiveShapeIterator(layout, top, []))
-    levels, labels = [], []
+    return layout
+
+
+def layers_of_level(layout, level, is_def):
+    """Return KLayout's indices of the layers that hold a level, where levels count metal, via, metal and so on."""
+    if not is_def:
+        return [index for index in layout.layer_indexes() if layout.get_info(index).layer == level + 1]
+    kind = "via" if level % 2 else "metal"
+    name = f"{kind}{level // 2 + 1}"
+    return [index for index in layout.layer_indexes() if layout.get_info(index).name.split(".")[0] == name]
+
+
+def extracted_nets(path, depth):
+    """Return a sorted list that has, for each connected piece of metal, the net names of the pins on it."""
+    is_def = path.suffix == ".def"
+    layout = read_with_klayout(path)
+    cell = layout.top_cell()
+    cell.flatten(True)
+    extractor = db.LayoutToNetlist(db.RecursiveShapeIterator(layout, cell, []))
+
+    conductors = []
+    labels = []
     for level in range(2 * depth - 1):
-        name = f"{'via' if level % 2 else 'metal'}{level // 2 + 1}"
         region = db.Region()
-        for index in layout.layer_indexes():
-            info = layout.get_info(index)
-            if info.name.split(".")[0] == name if path.suffix == ".def" else info.layer == level + 1:
-                region += db.Region(top.shapes(index))
-                labels += [(level, shape.text) for shape in top.shapes(index).each() if shape.is_text()]
-        merged = layout.layer()
-        top.shapes(merged).insert(region)
-        levels.append(netlist.make_polygon_layer(merged))
-        netlist.connect(levels[-1])
-        if level:
-            netlist.connect(levels[-2], levels[-1])
-    netlist.extract_netlist()
-    pieces = {net.cluster_id: [] for net in netlist.netlist().top_circuit().each_net()}
+        for index in layers_of_level(layout, level, is_def):
+            region += db.Region(cell.shapes(index))
+            labels += [(level, shape.text) for shape in cell.shapes(index).each() if shape.is_text()]
+        merged_layer = layout.layer()
+        cell.shapes(merged_layer).insert(region)
+        conductor = extractor.make_polygon_layer(merged_layer)
+        extractor.connect(conductor)
+        if conductors:
+            extractor.connect(conductors[-1], conductor)
+        conductors.append(conductor)
+    extractor.extract_netlist()
+
+    names_by_piece = {net.cluster_id: [] for net in extractor.netlist().top_circuit().each_net()}
     for level, text in labels:
-        name = unquote(text.string.rpartition(".")[0]) if path.suffix == ".def" else text.string
-        pieces[netlist.probe_net(levels[level], db.Point(text.x, text.y)).cluster_id].append(name)
-    return sorted(pieces.values())
+        # In DEF, the label is the name of the pin, which is the escaped name of its net, a dot and a number.
+        name = unquote(text.string.rpartition(".")[0]) if is_def else text.string
+        piece = extractor.probe_net(conductors[level], db.Point(text.x, text.y))
+        names_by_piece[piece.cluster_id].append(name)
+    return sorted(names_by_piece.values())
 
 
 @pytest.mark.parametrize(
@@ -78,76 +90,99 @@ def extracted(path, depth):
         stprouter.load(INSTANCES / "first.yaml", layers="hv,hv"),
         stprouter.load(INSTANCES / "first.yaml", layers="v,h,v"),
         box_of(odd_box()),
-        box_of(LONE_PINS),
+        box_of(BOX_WITH_ONE_PIN_NETS),
     ],
+    ids=["manhattan", "unreserved layers", "three layers", "odd names", "one-pin nets"],
 )
 def test_the_geometry_has_no_opens_and_no_shorts(tmp_path, box):
     result = stprouter.solve(box, gap=1)
-    for name in ("box.def", "box.gds"):
-        stprouter.export(
-            result, tmp_path / name, pitch=[0.34, 0.46, 0.68][: box.depth], width=[0.14, 0.16, 0.3][: box.depth]
-        )
-        assert extracted(tmp_path / name, box.depth) == sorted([net] * len(pins) for net, pins in box.nets.items())
+    expected = sorted([name] * len(pins) for name, pins in box.nets.items())
+    for path in (tmp_path / "box.def", tmp_path / "box.gds"):
+        stprouter.export(result, path, pitch=PITCHES[: box.depth], width=[0.14, 0.16, 0.3][: box.depth])
+        assert extracted_nets(path, box.depth) == expected
 
 
-def test_names_that_are_syntax_are_encoded_and_others_kept():
-    assert [plain_name(name) for name in ["clk_1", "d[3]", "a b;", "a%20"]] == ["clk_1", "d[3]", "a%20b%3B", "a%2520"]
-    assert [unquote(plain_name(name)) for name in ODD_NAMES] == ODD_NAMES
+@pytest.mark.parametrize(
+    ("name", "escaped"), [("clk_1", "clk_1"), ("d[3]", "d[3]"), ("a b;", "a%20b%3B"), ("a%20", "a%2520"), ("", "%00")]
+)
+def test_a_name_is_escaped_only_if_it_would_be_syntax(name, escaped):
+    assert escaped_name(name) == escaped
 
 
-def test_the_names_that_def_allows_are_read_back_as_they_are(tmp_path):
-    names = ALLOWED + SYNTAX
-    stprouter.export(stprouter.solve({"layers": "h,v", "top": names, "bottom": names, "height": 2}), tmp_path / "n.def")
-    read = [net.name for net in read_design(tmp_path / "n.def", [tmp_path / "n.lef"]).nets]
-    assert read[: len(ALLOWED)] == ALLOWED and list(map(unquote, read)) == names and not set(read) & set(SYNTAX)
-    assert extracted(tmp_path / "n.def", 2) == sorted([name.replace("\\[1\\]", "[1]")] * 2 for name in names)
+def test_escaping_can_be_undone():
+    assert [unquote(escaped_name(name)) for name in ODD_NAMES] == ODD_NAMES
+
+
+def test_all_names_can_be_read_back_from_def(tmp_path):
+    names = NAMES_THAT_DEF_ALLOWS + NAMES_THAT_ARE_SYNTAX
+    result = stprouter.solve({"layers": "h,v", "top": names, "bottom": names, "height": 2})
+    def_file, lef_file = stprouter.export(result, tmp_path / "names.def")
+
+    read_names = [net.name for net in read_design(def_file, [lef_file]).nets]
+    assert read_names[: len(NAMES_THAT_DEF_ALLOWS)] == NAMES_THAT_DEF_ALLOWS
+    assert set(read_names).isdisjoint(NAMES_THAT_ARE_SYNTAX)
+    assert [unquote(name) for name in read_names] == names
+
+    # KLayout removes the backslashes that escape brackets.
+    klayout_names = [name.replace("\\[1\\]", "[1]") for name in names]
+    assert extracted_nets(def_file, depth=2) == sorted([name, name] for name in klayout_names)
 
 
 @given(SEEDS)
-def test_check_finds_an_export_clean(tmp_path, seed):
+def test_an_export_passes_the_design_rule_check(tmp_path, seed):
     box = box_of(random_data(seed))
-    assume(box.layers and (result := stprouter.solve(box, gap=1)).routed)
-    files = stprouter.export(
-        result, tmp_path / "r.def", pitch=[0.34, 0.46, 0.68][: box.depth], width=[0.14, 0.2, 0.3][: box.depth]
-    )
-    report = check_design(design := read_design(files[0], files[1:]), fixed_shapes(design))
-    assert (report.faults, design.warnings, report.vias) == (0, [], result.vias)
+    assume(box.layers)
+    result = stprouter.solve(box, gap=1)
+    assume(result.routed)
+    widths = [0.14, 0.2, 0.3][: box.depth]
+    def_file, lef_file = stprouter.export(result, tmp_path / "box.def", pitch=PITCHES[: box.depth], width=widths)
+
+    design = read_design(def_file, [lef_file])
+    report = check_design(design, fixed_shapes(design))
+    assert report.faults == 0
+    assert report.vias == result.vias
+    assert design.warnings == []
 
 
-def test_the_def_opens_alone_with_the_vias_as_named(tmp_path):
-    result = stprouter.solve(INSTANCES / "layers.yaml")
-    stprouter.export(result, tmp_path / "r.def", via_names="M1M2_PR", cut_names="via")[1].unlink()
-    (layout := db.Layout()).read(str(tmp_path / "r.def"))
-    assert [own.cell.name for own in layout.top_cell().each_inst()] == ["VIA_M1M2_PR"] * result.vias
+def test_the_def_opens_without_its_lef_and_has_the_named_vias(tmp_path, two_layer_result):
+    def_file, lef_file = stprouter.export(two_layer_result, tmp_path / "box.def", via_names="M1M2_PR", cut_names="via")
+    lef_file.unlink()
+    layout = read_with_klayout(def_file)
+    via_cells = [instance.cell.name for instance in layout.top_cell().each_inst()]
+    assert via_cells == ["VIA_M1M2_PR"] * two_layer_result.vias
     assert "via" in {info.name.split(".")[0] for info in layout.layer_infos()}
 
 
-def test_gds_layers_may_have_datatypes(tmp_path):
-    stprouter.export(stprouter.solve(INSTANCES / "layers.yaml"), tmp_path / "r.gds", gds_layers=["68/20", (68, 44), 69])
-    (layout := db.Layout()).read(str(tmp_path / "r.gds"))
+def test_gds_layers_may_have_datatypes(tmp_path, two_layer_result):
+    (gds_file,) = stprouter.export(two_layer_result, tmp_path / "box.gds", gds_layers=["68/20", (68, 44), 69])
+    layout = read_with_klayout(gds_file)
     assert sorted((info.layer, info.datatype) for info in layout.layer_infos()) == [(68, 20), (68, 44), (69, 0)]
 
 
 @pytest.mark.parametrize(
-    "given",
-    [{"pitch": "1,2,3"}, {"pitch": "x"}, {"width": [0.5, 1]}, {"via_names": "a,b"}, {"cut_names": "metal1"}],
-    ids=str,
+    ("option", "value"),
+    [("pitch", "1,2,3"), ("pitch", "x"), ("width", [0.5, 1]), ("via_names", "a,b"), ("cut_names", "metal1")],
 )
-def test_a_wrong_option_is_refused_by_its_name(tmp_path, given):
-    with pytest.raises(stprouter.InputError, match=next(iter(given)).replace("_", "-")):
-        stprouter.export(stprouter.solve(INSTANCES / "layers.yaml"), tmp_path / "r.def", **given)
-    assert not list(tmp_path.iterdir())
+def test_an_invalid_option_is_named_and_nothing_is_written(tmp_path, two_layer_result, option, value):
+    with pytest.raises(stprouter.InputError, match=option.replace("_", "-")):
+        stprouter.export(two_layer_result, tmp_path / "box.def", **{option: value})
+    assert list(tmp_path.iterdir()) == []
 
 
-def test_export_takes_the_sizes_and_the_layer_names(tmp_path):
-    stprouter.save(stprouter.solve(INSTANCES / "layers.yaml"), tmp_path / "r.json")
+def test_the_command_takes_the_sizes_and_the_layer_names(tmp_path, two_layer_result):
+    stprouter.save(two_layer_result, tmp_path / "result.json")
     options = ["--pitch", "0.46", "--width", "0.14", "--layer-names", "met1,met2"]
-    assert run("export", "r.json", "-o", "out.def", *options, cwd=tmp_path).returncode == 0
-    assert "PITCH 0.46 ;\n  WIDTH 0.14 ;\nEND met2" in (tmp_path / "out.lef").read_text()
-    assert run("export", "r.json", "-o", "out.gds", "--width", "1", cwd=tmp_path).returncode == 2
+    assert run("export", "result.json", "-o", "box.def", *options, cwd=tmp_path).returncode == 0
+    assert "PITCH 0.46 ;\n  WIDTH 0.14 ;\nEND met2" in (tmp_path / "box.lef").read_text()
 
 
-def test_a_knock_knee_routing_points_to_manhattan_which_routes_the_first_box(tmp_path):
-    assert stprouter.solve(stprouter.load(INSTANCES / "first.yaml", model="manhattan")).cost == 57
+def test_the_command_rejects_wires_that_are_as_wide_as_the_pitch(tmp_path, two_layer_result):
+    stprouter.save(two_layer_result, tmp_path / "result.json")
+    assert run("export", "result.json", "-o", "box.gds", "--width", "1", cwd=tmp_path).returncode == 2
+
+
+def test_a_knock_knee_routing_is_rejected_with_advice_that_works(tmp_path):
+    path = INSTANCES / "first.yaml"
     with pytest.raises(stprouter.InputError, match="--model manhattan"):
-        stprouter.export(stprouter.solve(INSTANCES / "first.yaml"), tmp_path / "r.def")
+        stprouter.export(stprouter.solve(path), tmp_path / "box.def")
+    assert stprouter.solve(stprouter.load(path, model="manhattan")).cost == 57

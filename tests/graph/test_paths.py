@@ -1,0 +1,20 @@
+"""Paths are converted to the elements of trees, and back."""
+
+import pytest
+
+from stprouter.graph.build import build_problem
+from stprouter.graph.paths import MAX_EDGES_WALKED_SINGLY, routing_paths, trees_of
+from tests.helpers import box_of
+
+
+@pytest.mark.parametrize("length", [3, MAX_EDGES_WALKED_SINGLY + 1])
+def test_a_path_with_a_bend_pays_for_it_once_and_is_listed_by_its_corners(length):
+    pins = [[0, 0], [length, 2]]
+    box = box_of({"width": length + 1, "height": 3, "layers": "hv", "bend_cost": 5, "nets": {"a": pins}})
+    problem = build_problem(box)
+    nets = {"a": [[[0, 0, 0], [length, 0, 0], [length, 2, 0]]]}
+
+    trees = trees_of(problem, nets)
+    assert problem.cost(trees) * problem.unit == length + 2 + 5
+    assert not problem.overused(trees).any()
+    assert routing_paths(problem, trees) == nets
