@@ -1,8 +1,16 @@
-"""What a box or a network allows. A point is a tuple, or a network's node number; in arrays, each has a number."""
+"""The routing area: the points and edges that an instance offers, with their weights and capacities.
+
+A point of a box is a tuple (x, y), or (x, y, layer) if the box has layers. A point of a network is the number of a
+node. Arrays refer to a point by its number, which `RoutingArea.number` returns.
+
+Weights are exact fractions, which numpy cannot hold. Arrays therefore hold the index of a weight in
+`RoutingArea.weights`.
+"""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
@@ -12,233 +20,353 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.box import Box, Instance, Network, Pin, point_text
+from stprouter.model.box import Box, Instance, Network, Pin, Run, point_text
 
 Point = Any
 Weight = Fraction | int
-Numbers = NDArray[np.integer]
+IntArray = NDArray[np.integer]
 
-NO_EDGE = -1  # in place of a weight's index
+NO_EDGE = -1  # This stands in place of the index of a weight where two points have no edge.
+ZERO_WEIGHT = 0  # This is the index of the weight 0 in every area.
+
+X_AXIS = 0
+Y_AXIS = 1
+VIA_AXIS = 2
+AXES = (X_AXIS, Y_AXIS, VIA_AXIS)
+
+# A pin on a side cannot be reached on a layer that runs only parallel to that side.
+DIRECTION_PARALLEL_TO_SIDE = {"top": "h", "bottom": "h", "left": "v", "right": "v"}
 
 
 def as_point(written: Any) -> Point:
+    """Return a point of a file in hashable form: a list becomes a tuple, and anything else stays as it is."""
     return tuple(written) if isinstance(written, list) else written
 
 
-def rim_order(width: int, height: int, x: int, y: int) -> tuple[int, int] | None:
-    """A key that sorts points clockwise along the rim; None for a point inside."""
-    sides = ((y == 0, x), (x == width - 1, y), (y == height - 1, -x), (x == 0, -y))
-    return next(((side, along) for side, (on, along) in enumerate(sides) if on), None)
+def boundary_position(width: int, height: int, x: int, y: int) -> tuple[int, int] | None:
+    """Return a key that sorts the points on the boundary of a grid clockwise, or None for an interior point."""
+    if y == 0:
+        return 0, x
+    if x == width - 1:
+        return 1, y
+    if y == height - 1:
+        return 2, -x
+    if x == 0:
+        return 3, -y
+    return None
 
 
 class Edges(NamedTuple):
-    low: Numbers
-    high: Numbers
-    weight: Numbers  # an index into Ground.weights
-    capacity: Numbers
+    """A table of edges, with one array for each column."""
+
+    low: IntArray  # the number of the smaller end
+    high: IntArray  # the number of the larger end
+    weight_index: IntArray  # an index into `RoutingArea.weights`, or NO_EDGE
+    capacity: IntArray  # how many nets may use the edge
 
 
-class RoutingArea:
-    """The rules that both kinds of instance share."""
+class RoutingArea(ABC):
+    """The rules that boxes and networks have in common.
+
+    Attributes:
+        size: An upper limit on the numbers of the points, which lie in `range(size)`.
+        node_disjoint: If true, each point holds at most one net. Otherwise the model is knock-knee: nets may share
+            points, and only the edges have capacities.
+        is_free: For each number of a point, whether the point is not blocked.
+        weights: Maps each distinct weight to its index.
+        cell_weight: For each number of a point, the index of the weight that a net pays for using the point.
+        bend_cost: What a net pays for each point at which it has both horizontal and vertical wire.
+    """
 
     def __init__(self, instance: Instance, size: int, node_disjoint: bool) -> None:
-        self.instance, self.size, self.node_disjoint = instance, size, node_disjoint
-        self.free = np.ones(size, bool)
-        self.weights: dict[Weight, int] = {0: 0}  # each that there is, and its index
-        self.cell_weight: Numbers = np.broadcast_to(0, size)
+        self.instance = instance
+        self.size = size
+        self.node_disjoint = node_disjoint
+        self.is_free = np.ones(size, bool)
+        self.weights: dict[Weight, int] = {0: ZERO_WEIGHT}
+        self.cell_weight: IntArray = np.broadcast_to(ZERO_WEIGHT, size)
         self.bend_cost: Weight = 0
 
-    def index(self, weight: Weight) -> int:
+    @abstractmethod
+    def node_fault(self, point: Point) -> str | None:
+        """Return why no wire may touch the point, as in "is blocked", or None if a wire may touch it."""
+
+    @abstractmethod
+    def number(self, point: Point) -> int:
+        """Return the number of a point, which must lie in the area. A smaller point has a smaller number."""
+
+    @abstractmethod
+    def points(self, numbers: IntArray) -> list[Point]:
+        """Return the points that have these numbers."""
+
+    @abstractmethod
+    def edges_between(self, low: IntArray, high: IntArray) -> Edges:
+        """Return the edge between each pair of adjacent points, even if one of the points is blocked."""
+
+    @abstractmethod
+    def steps(self, start: Point, end: Point) -> int | None:
+        """Return the number of edges on the straight segment between two points, or None if they are not aligned."""
+
+    @abstractmethod
+    def pin_points(self, net: str) -> list[list[Point]]:
+        """Return, for each pin of the net, the points at which it may be reached. One of them is enough."""
+
+    @abstractmethod
+    def pins(self, net: str) -> list[tuple[str, list[Point]]]:
+        """Return, for each pin of the net, a description for messages and the points at which it may be reached."""
+
+    @abstractmethod
+    def reserved_points(self, net: str) -> list[Point]:
+        """Return the points that belong to the net even if it has no wire there."""
+
+    @abstractmethod
+    def _adjacent_pairs(self) -> tuple[IntArray, IntArray]:
+        """Return the smaller and the larger number of each pair of points that an edge might join."""
+
+    def _register_weight(self, weight: Weight) -> int:
+        """Add a weight to `weights` if it is new, and return its index."""
         return self.weights.setdefault(weight, len(self.weights))
 
-    def node_fault(self, point: Point) -> str | None:
-        """Why no wire may touch this point, if none may."""
-        raise NotImplementedError
-
-    def number(self, point: Point) -> int:
-        """Of a point that is there. Numbers are in the order of the points."""
-        raise NotImplementedError
-
-    def points(self, numbers: Numbers) -> list[Point]:
-        raise NotImplementedError
-
-    def between(self, low: Numbers, high: Numbers) -> Edges:
-        """The edges between adjacent points, be those free or not."""
-        raise NotImplementedError
-
-    def steps(self, start: Point, end: Point) -> int | None:
-        """The edges of the straight run between two points, if there is one."""
-        raise NotImplementedError
-
-    def pins(self, net: str) -> list[tuple[str, list[Point]]]:
-        """Each pin in words, with the points at which it may be reached."""
-        raise NotImplementedError
-
-    def pin_points(self, net: str) -> list[list[Point]]:
-        """Return, for each pin, the points at which it may be reached. This is `pins` without the words."""
-        return [points for _, points in self.pins(net)]
-
-    def reserved_points(self, net: str) -> list[Point]:
-        """The points that are this net's whether it uses them or not."""
-        raise NotImplementedError
-
-    def pairs(self) -> tuple[Numbers, Numbers]:
-        """All pairs of points that an edge may join, the smaller first."""
-        raise NotImplementedError
-
     def needs_wire(self, net: str) -> bool:
+        """Return whether the net has several pins to join. Without layers, pins at one point count as one."""
         pins = self.pin_points(net)
-        return len(pins if self.node_disjoint else {points[0] for points in pins}) > 1
+        if self.node_disjoint:
+            return len(pins) > 1
+        return len({points[0] for points in pins}) > 1
+
+    def free_pins(self, net: str) -> list[list[Point]]:
+        """Return, for each pin of the net, the points at which it may be reached and which are not blocked."""
+        return [[point for point in points if not self.node_fault(point)] for points in self.pin_points(net)]
+
+    def available_pins(self, net: str) -> list[list[Point]]:
+        """Return, for each pin of the net, its points that are neither blocked nor owned by another net."""
+        return [[point for point in points if self.is_available(net, point)] for points in self.free_pins(net)]
+
+    def is_available(self, net: str, point: Point) -> bool:
+        """Return whether no other net owns the point."""
+        return point not in self.owners or self.owners[point] == {net}
+
+    @cached_property
+    def owners(self) -> dict[Point, set[str]]:
+        """Map a point to the nets that occupy it in every routing. Points without such a net are left out.
+
+        A net owns its reserved points. If it needs wire, it also owns each point that is the only way to reach one of
+        its pins. In the knock-knee model nets may share points, so no point has an owner.
+        """
+        if not self.node_disjoint:
+            return {}
+        owners = defaultdict(set)
+        for net in self.instance.nets:
+            owned = self.reserved_points(net)
+            if self.needs_wire(net):
+                owned += [points[0] for points in self.free_pins(net) if len(points) == 1]
+            for point in owned:
+                owners[point].add(net)
+        return dict(owners)
 
     @cached_property
     def edges(self) -> Edges:
-        """Every edge that a wire may use."""
-        edges = self.between(*self.pairs())
-        usable = (edges.weight != NO_EDGE) & (edges.capacity > 0) & self.free[edges.low] & self.free[edges.high]
-        return Edges(*(own[usable] for own in edges))
+        """All edges that a wire may use: those with a positive capacity between two free points."""
+        edges = self.edges_between(*self._adjacent_pairs())
+        exists = (edges.weight_index != NO_EDGE) & (edges.capacity > 0)
+        is_usable = exists & self.is_free[edges.low] & self.is_free[edges.high]
+        return Edges(*(column[is_usable] for column in edges))
 
-    @cached_property
-    def claims(self) -> dict[Point, set[str]]:
-        """Point -> the nets that have it in every routing."""
-        claims = defaultdict(set)
-        for net in self.instance.nets if self.node_disjoint else ():
-            forced = [points[0] for points in self.free_pins(net) if len(points) == 1]
-            for point in self.reserved_points(net) + (forced if self.needs_wire(net) else []):
-                claims[point].add(net)
-        return dict(claims)
 
-    def free_pins(self, net: str) -> list[list[Point]]:
-        return [[point for point in points if not self.node_fault(point)] for _, points in self.pins(net)]
+class _AxisEdges(NamedTuple):
+    """The edges along one axis of a grid. An array holds at [x, y, layer] the edge from that point to the next."""
 
-    def open_to(self, net: str, point: Point) -> bool:
-        return point not in self.claims or self.claims[point] == {net}
+    weight_index: IntArray
+    capacity: IntArray
 
 
 class GridArea(RoutingArea):
+    """The routing area of a box.
+
+    Attributes:
+        dimensions: The width, the height and the number of layers, which is 1 in the knock-knee model. The number of
+            a point is its position in a C-ordered array of this shape.
+    """
+
     instance: Box
 
     def __init__(self, box: Box) -> None:
-        self.shape = (box.width, box.height, len(box.layers)) if box.layers else (box.width, box.height)
-        self.whole = (box.width, box.height, box.depth)
-        super().__init__(box, math.prod(self.shape), bool(box.layers))
+        self.dimensions = (box.width, box.height, box.depth)
+        self._point_shape = self.dimensions if box.layers else self.dimensions[:2]
+        super().__init__(box, math.prod(self.dimensions), node_disjoint=bool(box.layers))
         for block in box.blocked:
-            self.free.reshape(self.whole)[_part(*block)] = False
+            self.is_free.reshape(self.dimensions)[_rectangle(*block)] = False
         self.bend_cost = box.bend_cost
-        self.cell_weight = np.full(self.size, self.index(box.cell_cost), np.int32)
-        for own in box.cells:
-            indices = np.array([self.index(cost) for cost in own.costs])
-            rows = indices.reshape(-1, own.x1 - own.x0 + 1) if len(indices) > 1 else indices[None]
-            self.cell_weight.reshape(self.whole)[_part(*own[:5])] = rows.T[..., None]
-        # For each axis, of the edge from each point to the next.
-        self.weight, self.capacity = zip(*map(self._along, range(3)), strict=True)
+        self.cell_weight = self._read_cell_weights()
+        self._axis_edges = [self._read_edges_along(axis) for axis in AXES]
 
-    def _along(self, axis: int) -> tuple[Numbers, Numbers]:
+    def _read_cell_weights(self) -> IntArray:
+        """Return the index of the weight of each point. A later rectangle of the box overrides an earlier one."""
         box = self.instance
-        runs = [run for run in box.edges if (run.x0 != run.x1, run.y0 != run.y1, False)[axis]]
-        present = np.array([axis == 2 or "hv"[axis] in way for way in box.layers or ("hv",)])
-        plain = np.where(present, self.index(box.via_cost if axis == 2 else box.edge_weight), NO_EDGE)
-        weight, capacity = (np.broadcast_to(own, self.whole) for own in (plain, 1 if axis == 2 else box.capacity))
-        if runs:
-            weight, capacity = weight.copy(), capacity.copy()
-            for run in runs:
-                part = _part(run.x0, run.x1 - (axis == 0), run.y0, run.y1 - (axis == 1), run.layer)
-                if run.weight is not None:
-                    weight[part] = self.index(run.weight)
-                if run.capacity is not None:
-                    capacity[part] = run.capacity
-            weight[:, :, ~present] = NO_EDGE
-        return weight, capacity
+        weight_index = np.full(self.dimensions, self._register_weight(box.cell_cost), np.int32)
+        for cells in box.cells:
+            indices = np.array([self._register_weight(cost) for cost in cells.costs])
+            # The rectangle has either a single cost, which is broadcast, or one for each point, row by row.
+            row_length = cells.x1 - cells.x0 + 1 if len(indices) > 1 else 1
+            rows = indices.reshape(-1, row_length)
+            weight_index[_rectangle(cells.x0, cells.x1, cells.y0, cells.y1, cells.layer)] = rows.T[..., None]
+        return weight_index.ravel()
+
+    def _read_edges_along(self, axis: int) -> _AxisEdges:
+        """Return the weights and the capacities of the edges along one axis."""
+        box = self.instance
+        if axis == VIA_AXIS:
+            via_index = self._register_weight(box.via_cost)
+            return _AxisEdges(np.broadcast_to(via_index, self.dimensions), np.broadcast_to(1, self.dimensions))
+
+        direction = "h" if axis == X_AXIS else "v"
+        layer_has_edges = np.array([direction in directions for directions in box.layers or ("hv",)])
+        index_by_layer = np.where(layer_has_edges, self._register_weight(box.edge_weight), NO_EDGE)
+        weight_index = np.broadcast_to(index_by_layer, self.dimensions)
+        capacity = np.broadcast_to(box.capacity, self.dimensions)
+        runs = [run for run in box.edges if _extends_along(run, axis)]
+        if not runs:
+            return _AxisEdges(weight_index, capacity)
+
+        weight_index = weight_index.copy()
+        capacity = capacity.copy()
+        for run in runs:
+            # An edge is stored at its smaller end, so the last point of the run is left out.
+            if axis == X_AXIS:
+                edges = _rectangle(run.x0, run.x1 - 1, run.y0, run.y1, run.layer)
+            else:
+                edges = _rectangle(run.x0, run.x1, run.y0, run.y1 - 1, run.layer)
+            if run.weight is not None:
+                weight_index[edges] = self._register_weight(run.weight)
+            if run.capacity is not None:
+                capacity[edges] = run.capacity
+        weight_index[:, :, ~layer_has_edges] = NO_EDGE
+        return _AxisEdges(weight_index, capacity)
 
     def node_fault(self, point: Point) -> str | None:
-        if not isinstance(point, tuple) or len(point) != len(self.shape):
-            return f"is not of the form {'[x, y, layer]' if self.node_disjoint else '[x, y]'}"
-        if min(point) < 0 or not all(map(lt, point, self.shape)):
+        if not isinstance(point, tuple) or len(point) != len(self._point_shape):
+            form = "[x, y, layer]" if self.node_disjoint else "[x, y]"
+            return f"is not of the form {form}"
+        if min(point) < 0 or not all(map(lt, point, self._point_shape)):
             return "is off the grid"
-        return None if self.free[self.number(point)] else "is blocked"
+        return None if self.is_free[self.number(point)] else "is blocked"
 
     def number(self, point: Point) -> int:
-        return int((point[0] * self.whole[1] + point[1]) * self.whole[2] + sum(point[2:]))
+        _, height, depth = self.dimensions
+        layer = point[2] if len(point) > 2 else 0
+        return int((point[0] * height + point[1]) * depth + layer)
 
-    def points(self, numbers: Numbers) -> list[Point]:
-        return list(zip(*(own.tolist() for own in np.unravel_index(numbers, self.shape)), strict=True))
+    def points(self, numbers: IntArray) -> list[Point]:
+        coordinates = [values.tolist() for values in np.unravel_index(numbers, self._point_shape)]
+        return list(zip(*coordinates, strict=True))
 
-    def axes(self, low: Numbers, high: Numbers) -> Numbers:
-        """Along which each edge runs: x, y, or through the layers."""
-        _, height, depth = self.whole
-        return np.where(high - low == height * depth, 0, np.where(high - low == depth, 1, 2))
+    def edge_axes(self, low: IntArray, high: IntArray) -> IntArray:
+        """Return the axis along which each of these edges runs."""
+        _, height, depth = self.dimensions
+        difference = high - low
+        return np.where(difference == height * depth, X_AXIS, np.where(difference == depth, Y_AXIS, VIA_AXIS))
 
-    def between(self, low: Numbers, high: Numbers) -> Edges:
-        weight, capacity, axes = np.empty(len(low), int), np.empty(len(low), int), self.axes(low, high)
-        for axis in range(3):
-            own = axes == axis
-            at = np.unravel_index(low[own], self.whole)
-            weight[own], capacity[own] = self.weight[axis][at], self.capacity[axis][at]
-        return Edges(low, high, weight, capacity)
+    def edges_between(self, low: IntArray, high: IntArray) -> Edges:
+        weight_index = np.empty(len(low), int)
+        capacity = np.empty(len(low), int)
+        axes = self.edge_axes(low, high)
+        for axis, axis_edges in enumerate(self._axis_edges):
+            is_along_axis = axes == axis
+            coordinates = np.unravel_index(low[is_along_axis], self.dimensions)
+            weight_index[is_along_axis] = axis_edges.weight_index[coordinates]
+            capacity[is_along_axis] = axis_edges.capacity[coordinates]
+        return Edges(low, high, weight_index, capacity)
 
     def steps(self, start: Point, end: Point) -> int | None:
-        lengths = list(map(abs, map(sub, start, end)))
-        total = sum(lengths)
-        return total if total == max(lengths) else None
-
-    def pins(self, net: str) -> list[tuple[str, list[Point]]]:
-        return [(str(pin), self._reach(pin)) for pin in self.instance.nets[net]]
+        distances = list(map(abs, map(sub, start, end)))
+        total = sum(distances)
+        return total if total == max(distances) else None
 
     def pin_points(self, net: str) -> list[list[Point]]:
-        return [self._reach(pin) for pin in self.instance.nets[net]]
+        return [self._access_points(pin) for pin in self.instance.nets[net]]
 
-    def reserved_points(self, net: str) -> list[Point]:
-        return [pin[:3] for pin in self.instance.nets[net] if pin.layer is not None]
+    def pins(self, net: str) -> list[tuple[str, list[Point]]]:
+        return [(str(pin), self._access_points(pin)) for pin in self.instance.nets[net]]
 
-    def pairs(self) -> tuple[Numbers, Numbers]:
-        at = np.arange(self.size).reshape(self.whole)
-        lows, highs = (at[:-1], at[:, :-1], at[:, :, :-1]), (at[1:], at[:, 1:], at[:, :, 1:])
-        return np.concatenate(lows, axis=None), np.concatenate(highs, axis=None)
-
-    def rim_order(self, point: Point) -> tuple[int, int] | None:
-        return rim_order(*self.whole[:2], *point[:2])
-
-    @cached_property
-    def lightest(self) -> Fraction:
-        """The least that a wire pays for a step within a layer."""
-        box = self.instance
-        edge = min([box.edge_weight, *(run.weight for run in box.edges if run.weight is not None)])
-        return edge + min([box.cell_cost, *(cost for own in box.cells for cost in set(own.costs))])
-
-    def _reach(self, pin: Pin) -> list[Point]:
+    def _access_points(self, pin: Pin) -> list[Point]:
+        """Return the points at which a pin may be reached. They differ only in their layer."""
         if not self.node_disjoint:
             return [(pin.x, pin.y)]
         if pin.layer is not None:
-            return [pin[:3]]
-        wrong = {"top": "h", "bottom": "h", "left": "v", "right": "v"}.get(pin.side or "")
-        return [(pin.x, pin.y, z) for z, direction in enumerate(self.instance.layers) if direction != wrong]
+            return [(pin.x, pin.y, pin.layer)]
+        parallel = DIRECTION_PARALLEL_TO_SIDE.get(pin.side or "")
+        return [(pin.x, pin.y, layer) for layer, direction in enumerate(self.instance.layers) if direction != parallel]
+
+    def reserved_points(self, net: str) -> list[Point]:
+        return [(pin.x, pin.y, pin.layer) for pin in self.instance.nets[net] if pin.layer is not None]
+
+    def _adjacent_pairs(self) -> tuple[IntArray, IntArray]:
+        numbers = np.arange(self.size).reshape(self.dimensions)
+        low = np.concatenate([numbers[:-1], numbers[:, :-1], numbers[:, :, :-1]], axis=None)
+        high = np.concatenate([numbers[1:], numbers[:, 1:], numbers[:, :, 1:]], axis=None)
+        return low, high
+
+    def boundary_position(self, point: Point) -> tuple[int, int] | None:
+        """Return a key that sorts the points on the boundary of the box clockwise, or None for an interior point."""
+        return boundary_position(self.instance.width, self.instance.height, point[0], point[1])
+
+    def pin_spans(self, axis: int) -> list[tuple[int, int]]:
+        """Return the least and the greatest coordinate of the pins along an axis, for each net in which they differ."""
+        coordinates_by_net = (
+            {pin.x if axis == X_AXIS else pin.y for pin in pins} for pins in self.instance.nets.values()
+        )
+        return [(min(coordinates), max(coordinates)) for coordinates in coordinates_by_net if len(coordinates) > 1]
+
+    @cached_property
+    def min_step_cost(self) -> Fraction:
+        """A lower bound on the cost of one step within a layer: the cheapest edge plus the cheapest point."""
+        box = self.instance
+        edge_weights = [run.weight for run in box.edges if run.weight is not None]
+        cell_costs = [cost for cells in box.cells for cost in set(cells.costs)]
+        return min([box.edge_weight, *edge_weights]) + min([box.cell_cost, *cell_costs])
 
 
-def _part(x0: int, x1: int, y0: int, y1: int, layer: int | None) -> tuple[slice, slice, slice]:
-    return slice(x0, x1 + 1), slice(y0, y1 + 1), slice(None) if layer is None else slice(layer, layer + 1)
+def _rectangle(x0: int, x1: int, y0: int, y1: int, layer: int | None) -> tuple[slice, slice, slice]:
+    """Return the array index of a rectangle with its ends included. A layer of None stands for all layers."""
+    layers = slice(None) if layer is None else slice(layer, layer + 1)
+    return slice(x0, x1 + 1), slice(y0, y1 + 1), layers
+
+
+def _extends_along(run: Run, axis: int) -> bool:
+    return run.x0 != run.x1 if axis == X_AXIS else run.y0 != run.y1
 
 
 class GraphArea(RoutingArea):
+    """The routing area of a network. Its nodes count from 1, so the number 0 is unused."""
+
     instance: Network
 
     def __init__(self, network: Network) -> None:
-        super().__init__(network, network.nodes + 1, True)
-        self.indices = {pair: self.index(weight) for pair, weight in network.edges.items()}
+        super().__init__(network, network.nodes + 1, node_disjoint=True)
+        self._weight_index = {ends: self._register_weight(weight) for ends, weight in network.edges.items()}
 
     def node_fault(self, point: Point) -> str | None:
-        return None if isinstance(point, int) and 1 <= point <= self.instance.nodes else "is not in the graph"
+        if isinstance(point, int) and 1 <= point <= self.instance.nodes:
+            return None
+        return "is not in the graph"
 
     def number(self, point: Point) -> int:
         return int(point)
 
-    def points(self, numbers: Numbers) -> list[Point]:
+    def points(self, numbers: IntArray) -> list[Point]:
         return list(numbers.tolist())
 
-    def between(self, low: Numbers, high: Numbers) -> Edges:
-        weight = [self.indices.get(pair, NO_EDGE) for pair in zip(low.tolist(), high.tolist(), strict=True)]
-        return Edges(low, high, np.array(weight, int), np.ones(len(low), int))
+    def edges_between(self, low: IntArray, high: IntArray) -> Edges:
+        pairs = zip(low.tolist(), high.tolist(), strict=True)
+        weight_index = np.array([self._weight_index.get(ends, NO_EDGE) for ends in pairs], int)
+        return Edges(low, high, weight_index, capacity=np.ones(len(low), int))
 
     def steps(self, start: Point, end: Point) -> int | None:
-        return int(start != end)
+        # A path in a network lists all of its nodes. Whether an edge joins these two is checked by `edges_between`.
+        return 0 if start == end else 1
+
+    def pin_points(self, net: str) -> list[list[Point]]:
+        return [[node] for node in self.instance.nets[net]]
 
     def pins(self, net: str) -> list[tuple[str, list[Point]]]:
         return [(f"pin at {point_text(self.instance, node)}", [node]) for node in self.instance.nets[net]]
@@ -246,10 +374,11 @@ class GraphArea(RoutingArea):
     def reserved_points(self, net: str) -> list[Point]:
         return list(self.instance.nets[net])
 
-    def pairs(self) -> tuple[Numbers, Numbers]:
-        low, high = np.array(list(self.indices), int).reshape(-1, 2).T
+    def _adjacent_pairs(self) -> tuple[IntArray, IntArray]:
+        low, high = np.array(list(self._weight_index), int).reshape(-1, 2).T
         return low, high
 
 
 def area_of(instance: Instance) -> RoutingArea:
+    """Return the routing area of a box or a network."""
     return GridArea(instance) if isinstance(instance, Box) else GraphArea(instance)

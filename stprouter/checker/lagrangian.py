@@ -1,198 +1,156 @@
-"""The bound that a certificate of prices proves, in whole numbers.
+"""Confirm a Lagrangian bound, which is the certificate kind `prices`.
 
-Charge each net the price of what it uses. A routing then pays its cost plus at most the price of all capacity,
-and each net pays at least for its cheapest tree. The work for a net follows the region that such a tree can reach.
+The resources are the points in a node-disjoint instance, and the edges in the knock-knee model. Give each resource r
+with the capacity c(r) a Lagrange multiplier λ(r) >= 0, and let T(k) be the cost of a minimum Steiner tree for net k
+under the weights w + λ. Then
+
+    L = sum of T(k) over the nets - sum of λ(r) c(r) over the resources
+
+is a lower bound on the cost of every routing. Under w + λ, a routing pays at least T(k) for each net. And as it keeps
+to the capacities, it pays at most the sum of λ(r) c(r) more than under w.
+
+The certificate supplies only the multipliers. The checker computes each T(k) itself (steiner.py). For a net with too
+many pins, it replays a dual ascent instead, which gives a lower bound on T(k) (dual_ascent.py). All costs are scaled to
+integers, so nothing is rounded.
 """
 
-import heapq
 import math
-from collections import defaultdict
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from stprouter.checker.area import NO_EDGE, GridArea, Numbers, RoutingArea
-from stprouter.checker.weighted_graph import OPEN, Aim, Values, WeightedGraph
-from stprouter.model.certificates import DualAscent, InvalidCertificate, LagrangianCertificate, Resource
+from stprouter.checker.area import NO_EDGE, GridArea, RoutingArea
+from stprouter.checker.dual_ascent import dual_ascent_bound
+from stprouter.checker.steiner import SteinerProblem, minimum_tree_cost
+from stprouter.checker.weighted_graph import Multipliers, NumberedResource, WeightedGraph
+from stprouter.model.certificates import InvalidCertificate, LagrangianCertificate, Resource
 
-MAX_TABLE = 10**8  # entries in the table of one net; no certificate of ours needs a tenth of it
-FIRST_MARGIN, SMALL = 4, 3_000  # of the window around a net's pins; the points up to which it is the whole box
-
-Barred = dict[str, list[tuple[int, ...]]]  # net -> the resources that it may not use, by the numbers of their points
-
-
-def span_bound(ground: RoutingArea) -> Fraction:
-    """Each net is at least as long as half the perimeter around its pins."""
-    if not isinstance(ground, GridArea):
-        return Fraction(0)
-    lines = ([pin[:2][axis] for pin in pins] for pins in ground.instance.nets.values() if pins for axis in (0, 1))
-    return ground.lightest * sum(max(own) - min(own) for own in lines)
+ForbiddenResources = dict[str, list[NumberedResource]]  # for each net, the resources that it may not use
 
 
-def price_bound(
-    ground: RoutingArea, certificate: LagrangianCertificate, barred: Barred | None = None
+@dataclass(frozen=True)
+class _IntegerCosts:
+    """The costs of an area, multiplied by a common denominator."""
+
+    scale: int  # the common denominator
+    weights: list[int]  # in the order of `RoutingArea.weights`
+    bend_cost: int
+    min_step_cost: int  # a lower bound on the cost of a step within a layer, or 0 if the area has no coordinates
+
+
+def lagrangian_bound(
+    area: RoutingArea, certificate: LagrangianCertificate, forbidden: ForbiddenResources | None = None
 ) -> Fraction | float:
-    """The least cost of a routing; infinite if the prices show that there is none."""
-    nets = {net: number for number, net in enumerate(ground.instance.nets) if ground.needs_wire(net)}
-    denominator, edges = certificate.denominator, ground.edges
-    turning = isinstance(ground, GridArea) and "hv" in ground.instance.layers
-    weights, bend_cost = list(map(Fraction, ground.weights)), Fraction(ground.bend_cost * turning)
+    """Return the lower bound on the cost that the multipliers prove, which is infinite if there is no routing.
+
+    The module's docstring gives the argument. It needs nonnegative multipliers, which `parse_certificate` ensures.
+    With `forbidden`, the bound holds for the routings in which no net uses a resource that is forbidden for it.
+
+    Raise InvalidCertificate if a multiplier or a dual ascent does not fit the instance.
+    """
+    forbidden = forbidden or {}
+    nets = [net for net in area.instance.nets if area.needs_wire(net)]
+    costs = _scale_costs(area, certificate.denominator)
+    factor = costs.scale // certificate.denominator
+    multipliers = _read_multipliers(area, certificate, factor)
+    capacities = resource_capacities(area, list(multipliers))
+    bound = -sum(multiplier * capacity for multiplier, capacity in zip(multipliers.values(), capacities, strict=True))
+
+    graph = WeightedGraph(area, costs.weights, costs.bend_cost, multipliers)
+    for net in nets:
+        problem = SteinerProblem(graph, net, costs.min_step_cost)
+        if not all(problem.terminals):
+            return math.inf
+        ascent = certificate.dual_ascents.get(net)
+        with graph.forbidding(forbidden.get(net, [])):
+            tree_cost = minimum_tree_cost(problem) if ascent is None else dual_ascent_bound(problem, ascent, factor)
+        if tree_cost >= graph.infinity:
+            return math.inf
+        bound += tree_cost
+    return _strengthen(area, costs, len(nets), bound)
+
+
+def _scale_costs(area: RoutingArea, denominator: int) -> _IntegerCosts:
+    """Return the costs of the area at the least scale that is a multiple of `denominator` and makes them integers."""
+    weights = [Fraction(weight) for weight in area.weights]
+    bend_cost = Fraction(0)
+    min_step_cost = Fraction(0)
+    if isinstance(area, GridArea):
+        min_step_cost = area.min_step_cost
+        if "hv" in area.instance.layers:  # A wire can bend only on an unreserved layer.
+            bend_cost = Fraction(area.bend_cost)
     scale = math.lcm(denominator, bend_cost.denominator, *(weight.denominator for weight in weights))
-    whole, bend = [int(weight * scale) for weight in weights], int(bend_cost * scale)
-    price, paid = read_prices(ground, certificate.multipliers, scale // denominator)
+    return _IntegerCosts(
+        scale=scale,
+        weights=[int(weight * scale) for weight in weights],
+        bend_cost=int(bend_cost * scale),
+        min_step_cost=int(min_step_cost * scale),
+    )
 
-    graph, bound = WeightedGraph(ground, whole, bend, price), -paid
-    stride = int(ground.lightest * scale) if isinstance(ground, GridArea) else 0
-    for net, number in nets.items():
-        own, moats = _Net(graph, net, number, stride), certificate.dual_ascents.get(net)
-        if not all(own.pins):
-            return math.inf
-        with graph.without((barred or {}).get(net, [])):
-            least = own.moat_bound(moats, scale // denominator) if moats else own.cheapest_tree()
-        if least >= graph.never:
-            return math.inf
-        bound += least
-    uses = np.bincount(edges.weight, np.minimum(edges.capacity, len(nets)), len(whole))
-    uses += np.bincount(ground.cell_weight[ground.free], minlength=len(whole))
-    counts = [(weight, int(count)) for weight, count in zip(whole, uses, strict=True) if count]
-    counts += [(bend, _turning_points(ground))] if bend else []
-    if bound > sum(weight * count for weight, count in counts):  # the cost of filling everything
+
+def _strengthen(area: RoutingArea, costs: _IntegerCosts, num_nets: int, bound: int) -> Fraction | float:
+    """Return a scaled lower bound in the units of the instance, after strengthening it in two ways.
+
+    No routing of `num_nets` trees costs more than filling every edge and point to its capacity and bending wherever
+    that is possible. So a bound above that cost proves that there is no routing. Otherwise the bound is rounded up to
+    a multiple of the greatest common divisor of all costs, because the cost of every routing is such a multiple.
+    """
+    edges = area.edges
+    max_uses = np.bincount(edges.weight_index, np.minimum(edges.capacity, num_nets), len(costs.weights))
+    max_uses += np.bincount(area.cell_weight[area.is_free], minlength=len(costs.weights))
+    costs_and_uses = [(weight, int(uses)) for weight, uses in zip(costs.weights, max_uses, strict=True) if uses]
+    if costs.bend_cost and isinstance(area, GridArea):
+        costs_and_uses.append((costs.bend_cost, _count_bend_points(area)))
+    if bound > sum(cost * uses for cost, uses in costs_and_uses):
         return math.inf
-    step = math.gcd(*(weight for weight, _ in counts)) or 1  # every cost is a multiple of it
-    return Fraction(-(-bound // step) * step, scale)
+    divisor = max(1, math.gcd(*(cost for cost, _ in costs_and_uses)))
+    return Fraction(math.ceil(Fraction(bound, divisor)) * divisor, costs.scale)
 
 
-def _turning_points(ground: RoutingArea) -> int:
-    assert isinstance(ground, GridArea)
-    return int(ground.free.reshape(ground.whole)[:, :, [way == "hv" for way in ground.instance.layers]].sum())
+def _count_bend_points(area: GridArea) -> int:
+    """Return the number of free points on the unreserved layers."""
+    is_unreserved = [direction == "hv" for direction in area.instance.layers]
+    return int(area.is_free.reshape(area.dimensions)[:, :, is_unreserved].sum())
 
 
-def read_prices(
-    ground: RoutingArea, entries: list[tuple[Resource, int]], factor: int
-) -> tuple[dict[tuple[int, ...], int], int]:
-    """The prices by the numbers of their points, and the price of all capacity."""
-    price: dict[tuple[int, ...], int] = {}
-    for resource, amount in entries:
-        points: list[Any] = list(resource)
-        written = [list(point) if isinstance(point, tuple) else point for point in points]
-        if len(points) != (1 if ground.node_disjoint else 2) or any(map(ground.node_fault, points)):
-            raise InvalidCertificate(f"it has a price on {written}, which is no resource")
-        place = tuple(sorted(map(ground.number, points)))
-        if place in price or (len(points) == 2 and ground.steps(*points) != 1):
-            raise InvalidCertificate(f"it has a price on {written}, which is no resource or is priced twice")
-        price[place] = amount * factor
-    if ground.node_disjoint or not price:
-        return price, sum(price.values())
-    edges = ground.between(*np.array(list(price)).T)
-    if (edges.weight == NO_EDGE).any() or not edges.capacity.all():
-        raise InvalidCertificate("it has a price on an edge that is not there")
-    return price, sum(amount * room for amount, room in zip(price.values(), edges.capacity.tolist(), strict=True))
+def _read_multipliers(area: RoutingArea, certificate: LagrangianCertificate, factor: int) -> Multipliers:
+    """Return the multipliers of the certificate, times `factor`. Raise InvalidCertificate if a resource has two."""
+    multipliers: Multipliers = {}
+    for written, multiplier in certificate.multipliers:
+        resource = read_resource(area, written)
+        if resource in multipliers:
+            raise InvalidCertificate(f"it has two multipliers for {_resource_text(written)}")
+        multipliers[resource] = multiplier * factor
+    return multipliers
 
 
-class _Net:
-    """The part of the graph that is open to one net."""
+def read_resource(area: RoutingArea, resource: Resource) -> NumberedResource:
+    """Return the sorted numbers of the points of a resource that a certificate names.
 
-    def __init__(self, graph: WeightedGraph, net: str, number: int, stride: int) -> None:
-        ground = graph.ground
-        pins = [[point for point in points if ground.open_to(net, point)] for points in ground.free_pins(net)]
-        pins = list(map(list, dict.fromkeys(map(tuple, pins))))
-        self.planar = False
-        if isinstance(ground, GridArea) and not ground.node_disjoint and all(pins):
-            self.planar = all(ground.rim_order(points[0]) for points in pins)
-            pins.sort(key=lambda points: ground.rim_order(points[0]) or (0, 0))
-        self.graph, self.number, self.stride, self.points = graph, number, stride, pins
-        self.pins = [graph.nodes(group) for group in pins]
+    Raise InvalidCertificate unless it is a free point of a node-disjoint area, or a pair of adjacent free points in the
+    knock-knee model.
+    """
+    are_points_free = not any(map(area.node_fault, resource))
+    if area.node_disjoint:
+        if len(resource) != 1 or not are_points_free:
+            raise InvalidCertificate(f"it names {_resource_text(resource)}, which is not a node that a wire may use")
+    elif len(resource) != 2 or not are_points_free or area.steps(*resource) != 1:
+        raise InvalidCertificate(f"it names {_resource_text(resource)}, which is not an edge that a wire may use")
+    return tuple(sorted(map(area.number, resource)))
 
-    def is_open(self, nodes: Numbers | int) -> Any:
-        claim = self.graph.claim[nodes]
-        return (claim == OPEN) | (claim == self.number)
 
-    def cheapest_tree(self) -> int:
-        graph, ground = self.graph, self.graph.ground
-        if len(self.pins) == 2:
-            start, aim = np.array(self.pins[1]), Aim(graph, self.pins[0], self.stride)
-            touched = graph.spread(start, graph.toll[start], self.is_open, aim)
-            cost = int(graph.value[aim.goal].min())
-            graph.value[touched] = graph.never
-            return cost
-        if not isinstance(ground, GridArea) or not self.stride or ground.size <= SMALL:
-            return self._cheapest_within(np.arange(len(graph.toll)))
-        corners = np.array([points[0][:2] for points in self.points])
-        low, high, margin = corners.min(axis=0), corners.max(axis=0), FIRST_MARGIN
-        while True:  # a tree that leaves the window is longer than the pins' span by more than the margin
-            x, y = (np.arange(max(0, low[a] - margin), min(ground.whole[a], high[a] + margin + 1)) for a in (0, 1))
-            copy, x, y, z = np.ix_(np.arange(graph.copies), x, y, np.arange(ground.whole[2]))
-            nodes = (copy * ground.size + (x * ground.whole[1] + y) * ground.whole[2] + z).ravel()
-            cost = self._cheapest_within(nodes)
-            needed = -(-cost // self.stride) - int((high - low).sum()) - 1
-            if needed <= margin or len(nodes) == len(graph.toll):
-                return cost
-            margin = min(needed, 4 * margin)
+def resource_capacities(area: RoutingArea, resources: list[NumberedResource]) -> list[int]:
+    """Return the capacity of each resource. Raise InvalidCertificate for an edge that is missing or has none."""
+    if area.node_disjoint or not resources:
+        return [1] * len(resources)
+    low, high = np.array(resources).T
+    edges = area.edges_between(low, high)
+    if (edges.weight_index == NO_EDGE).any() or not edges.capacity.all():
+        raise InvalidCertificate("it names an edge that the box does not have")
+    return list(edges.capacity.tolist())
 
-    def _cheapest_within(self, nodes: Numbers) -> int:
-        """Dreyfus and Wagner's program. For pins around a plane graph, runs of consecutive ones suffice."""
-        graph, count = self.graph, len(self.pins) - 1
-        root, *sinks = (np.searchsorted(nodes, pin) for pin in self.pins)
-        if (count**2 // 2 if self.planar else 2**count) * len(nodes) > MAX_TABLE:
-            raise InvalidCertificate("it has no moats for a net that is too large to solve exactly")
-        toll, allowed = graph.toll[nodes], np.zeros(len(graph.toll), bool)
-        allowed[nodes] = self.is_open(nodes)
-        runs = [(2**size - 1) << start for size in range(1, count + 1) for start in range(count - size + 1)]
-        table: dict[int, Values] = {}
-        for group in runs if self.planar else range(1, 2**count):
-            best: Values = np.full(len(nodes), graph.never, graph.kind)
-            if group.bit_count() == 1:
-                own = sinks[group.bit_length() - 1]
-                best[own] = toll[own]
-            for part in self._parts(group):
-                best = np.minimum(best, table[part] + table[group - part] - toll)
-            graph.spread(nodes, best, allowed.__getitem__)
-            table[group], graph.value[nodes] = graph.value[nodes], graph.never
-        return int((table[2**count - 1] if count else toll)[root].min())
 
-    def moat_bound(self, moats: DualAscent, factor: int) -> int:
-        """Direct the tree away from the first pin. Each moat lies between it and another, so an arc enters it."""
-        graph = self.graph
-        groups = [set(points) for points in moats.pins]
-        if not all(group in map(set, self.points) for group in groups):
-            raise InvalidCertificate("it has a moat around something that is no pin")
-        start = {node: int(graph.toll[node]) for node in graph.nodes(list(groups[0]))}
-        unpaid: dict[int, dict[int, int]] = defaultdict(dict)  # node -> the tail of an arc into it -> what is left
-        total = 0
-        for pin, written in moats.steps:
-            width, depth = written * factor, dict[int, int]()
-            queue = [(0, node) for node in sorted(graph.nodes(list(groups[pin])))]
-            while queue and queue[0][0] < width:
-                distance, node = heapq.heappop(queue)
-                if node not in depth:
-                    depth[node] = distance
-                    width = min(width, distance + start.get(node, width))
-                    if node not in unpaid:
-                        unpaid[node] = self._arcs_into(node)
-                    for tail, left in unpaid[node].items():
-                        if tail not in depth:
-                            heapq.heappush(queue, (distance + left, tail))
-            for node, distance in depth.items():
-                if node in start:
-                    start[node] -= max(0, width - distance)
-                for tail in unpaid[node]:
-                    unpaid[node][tail] -= max(0, min(width, depth.get(tail, width)) - distance)
-            total += width
-        return total
-
-    def _arcs_into(self, node: int) -> dict[int, int]:
-        graph = self.graph
-        arcs, toll = slice(graph.first[node], graph.first[node + 1]), int(graph.toll[node])
-        found = zip(graph.head[arcs].tolist(), graph.cost[arcs].tolist(), strict=True)
-        return {tail: cost + toll for tail, cost in found if graph.claim[tail] in (OPEN, self.number)}
-
-    def _parts(self, group: int) -> list[int]:
-        """One side of each way to split a set of sinks in two."""
-        if self.planar:
-            return [part for bit in range(group.bit_length()) if (part := group & (2**bit - 1))]
-        parts, part = [], group
-        while part := (part - 1) & group:
-            if part < group - part:
-                parts.append(part)
-        return parts
+def _resource_text(resource: Resource) -> str:
+    """Return a resource as a result file spells it."""
+    return str([list(point) if isinstance(point, tuple) else point for point in resource])

@@ -1,110 +1,144 @@
-"""The plain reasons for which a box has no routing."""
+"""Confirm the direct proofs of infeasibility: the certificate kinds `net`, `line`, `crossing` and `columns`.
+
+Each public function returns True only if its argument applies to the instance and shows that there is no routing. False
+says nothing about the instance.
+"""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from stprouter.base.errors import quoted
-from stprouter.checker.area import GridArea, RoutingArea
+from stprouter.checker.area import X_AXIS, Y_AXIS, GridArea, RoutingArea
 from stprouter.checker.tracks import Channel
-from stprouter.checker.weighted_graph import OPEN, WeightedGraph
+from stprouter.checker.weighted_graph import WeightedGraph
 from stprouter.model.certificates import CrossingCertificate, InvalidCertificate, LineCertificate, NetCertificate
 
+Cell = tuple[int, int]
 
-def cut_off(ground: RoutingArea, certificate: NetCertificate) -> bool:
-    """One net can't be wired, even were the others to use nothing but their pins."""
+
+def net_is_disconnected(area: RoutingArea, certificate: NetCertificate) -> bool:
+    """Return whether one net cannot be routed, even if the other nets occupy only the points that they own.
+
+    In every routing, the tree of the net avoids the points that other nets own. So there is no routing if no connected
+    component of the remaining graph has a point of every pin, or if another net owns a reserved point of this net.
+    """
     net = certificate.net
-    _check_net(ground, net)
-    if not all(ground.open_to(net, point) for point in ground.reserved_points(net)):
+    _require_net(area, net)
+    if not all(area.is_available(net, point) for point in area.reserved_points(net)):
         return True
-    if not ground.needs_wire(net):
+    if not area.needs_wire(net):
         return False
-    graph, number = WeightedGraph(ground, [0] * len(ground.weights), 0, {}), list(ground.instance.nets).index(net)
-    is_open = np.isin(graph.claim, (OPEN, number))
-    pins = [[node for node in graph.nodes(points) if is_open[node]] for points in ground.free_pins(net)]
-    for start in pins[0]:
-        touched = graph.spread(np.array([start]), graph.toll[[start]], is_open.__getitem__)
-        if all((graph.value[pin] < graph.never).any() for pin in pins):
+    graph = WeightedGraph(area, weights=[0] * len(area.weights), bend_cost=0, multipliers={})
+    may_enter = partial(graph.is_available, graph.net_numbers[net])
+    terminals = [graph.nodes(points) for points in area.available_pins(net)]
+    # The points of one pin are not joined to each other, so each needs a search of its own.
+    for node in terminals[0]:
+        source = np.array([node])
+        labelled = graph.label_distances(source, graph.node_cost[source], may_enter)
+        if all((graph.distance[terminal] < graph.infinity).any() for terminal in terminals):
             return False
-        graph.value[touched] = graph.never
+        graph.reset_distances(labelled)
     return True
 
 
-def overfull(ground: RoutingArea, certificate: LineCertificate) -> bool:
-    """More nets must cross a line than it has tracks."""
-    if not isinstance(ground, GridArea):
+def line_is_overfull(area: RoutingArea, certificate: LineCertificate) -> bool:
+    """Return whether a straight cut through a box violates the cut condition: its demand exceeds its capacity.
+
+    Between two consecutive grid lines, every net with pins on both sides needs an edge across the gap. The capacity is
+    that of all such edges.
+
+    On a single grid line, consider the nets whose span includes that line and at least one other. Each needs a point of
+    the line from which an edge leads to another line. The capacity is the number of such points. This second argument
+    applies only if a point holds at most one net.
+    """
+    if not isinstance(area, GridArea):
         return False
-    axis = 0 if certificate.axis == "x" else 1
-    first = certificate.first
-    last = certificate.last
-    spans = _spans(ground, axis)
-    demand = sum(low <= first and last <= high for low, high in spans)
-    along = ground.axes(ground.edges.low, ground.edges.high) == axis
-    low, high = ground.edges.low[along], ground.edges.high[along]
-    if last == first + 1:
-        return bool(demand > ground.edges.capacity[along][np.unravel_index(low, ground.whole)[axis] == first].sum())
-    # With layers, a net that reaches a line from elsewhere takes a node there that has an edge across.
-    ends = np.concatenate([low, high])
-    nodes = np.unique(ends[np.unravel_index(ends, ground.whole)[axis] == first])
-    return last == first and ground.node_disjoint and demand > len(nodes)
+    axis = X_AXIS if certificate.axis == "x" else Y_AXIS
+    line = certificate.first
+    demand = sum(1 for low, high in area.pin_spans(axis) if low <= line and certificate.last <= high)
+    edges = area.edges
+    is_across = area.edge_axes(edges.low, edges.high) == axis
+    if certificate.last == line + 1:
+        starts_on_line = np.unravel_index(edges.low, area.dimensions)[axis] == line
+        return bool(demand > edges.capacity[is_across & starts_on_line].sum())
+    if certificate.last == line and area.node_disjoint:
+        ends = np.concatenate([edges.low[is_across], edges.high[is_across]])
+        is_on_line = np.unravel_index(ends, area.dimensions)[axis] == line
+        return demand > len(np.unique(ends[is_on_line]))
+    return False
 
 
-def crossing(ground: RoutingArea, certificate: CrossingCertificate) -> bool:
-    """On a single layer, the pins of two nets alternate around the rim, or around the face that a step starts."""
-    if not isinstance(ground, GridArea) or len(ground.instance.layers) != 1:
+def nets_must_cross(area: RoutingArea, certificate: CrossingCertificate) -> bool:
+    """Return whether the pins of two nets a and b occur in the order a, b, a, b around a face of a single layer.
+
+    By the Jordan curve theorem, a path between those pins of a then meets every path between those pins of b. In a
+    planar graph the two paths meet in a point, which can hold only one net.
+
+    The argument needs a box with exactly one layer. It also needs both nets to need wire, because the walk around a
+    face may meet one pin twice, and the point of that pin separates the other net only if it is really occupied.
+    """
+    if not isinstance(area, GridArea) or len(area.instance.layers) != 1:
         return False
     for net in certificate.nets:
-        _check_net(ground, net)
-    if not all(map(ground.needs_wire, certificate.nets)):
+        _require_net(area, net)
+    if not all(map(area.needs_wire, certificate.nets)):
         return False
-    pins = {pin[:2]: net for net in certificate.nets for pin in ground.instance.nets[net]}
+    net_at = {(pin.x, pin.y): net for net in certificate.nets for pin in area.instance.nets[net]}
     if certificate.face:
-        met = [pins[cell] for cell in _face(ground, *certificate.face) if cell in pins]
+        cells = [cell for cell in _walk_around_face(area, *certificate.face) if cell in net_at]
     else:
-        met = [
-            pins[cell] for cell in sorted(filter(ground.rim_order, pins), key=lambda own: ground.rim_order(own) or ())
-        ]
-    return len(list(groupby(met))) >= 4
+        positions = {cell: area.boundary_position(cell) for cell in net_at}
+        on_boundary = [(position, cell) for cell, position in positions.items() if position is not None]
+        cells = [cell for _, cell in sorted(on_boundary)]
+    alternating_nets = [net for net, _ in groupby(cells, key=net_at.__getitem__)]
+    return len(alternating_nets) >= 4
 
 
-def _face(ground: GridArea, x: int, y: int, dx: int, dy: int) -> Iterator[tuple[int, int]]:
-    """The cells met on a walk that keeps one hand on the wall."""
-    start = x, y, dx, dy
-    if abs(dx) + abs(dy) != 1 or ground.node_fault((x, y, 0)) or ground.node_fault((x + dx, y + dy, 0)):
+def _walk_around_face(area: GridArea, x: int, y: int, dx: int, dy: int) -> Iterator[Cell]:
+    """Yield the cells around the face that lies to the right of the step from (x, y) to (x + dx, y + dy).
+
+    The graph is the grid of the free cells of layer 0, which contains every edge that a wire may use. The walk always
+    turns as far to the right as it can. It yields nothing unless the step joins two adjacent free cells.
+    """
+
+    def is_free(x: int, y: int) -> bool:
+        return not area.node_fault((x, y, 0))
+
+    if abs(dx) + abs(dy) != 1 or not is_free(x, y) or not is_free(x + dx, y + dy):
         return
+    first_step = (x, y, dx, dy)
     while True:
         yield x, y
-        x, y = x + dx, y + dy
-        turns = ((-dy, dx), (dx, dy), (dy, -dx), (-dx, -dy))
-        dx, dy = next(step for step in turns if not ground.node_fault((x + step[0], y + step[1], 0)))
-        if (x, y, dx, dy) == start:
+        x += dx
+        y += dy
+        directions = ((-dy, dx), (dx, dy), (dy, -dx), (-dx, -dy))  # right, ahead, left and back, as y points down
+        dx, dy = next(step for step in directions if is_free(x + step[0], y + step[1]))
+        if (x, y, dx, dy) == first_step:
             return
 
 
-def full_columns(ground: RoutingArea) -> bool:
+def full_columns_prevent_routing(area: RoutingArea) -> bool:
     """Return whether the nets of a channel fill every column from top to bottom, and yet must change places.
 
-    The argument needs a single vertical wire in each column, with every pin on its layer. Then each row is full on
-    that layer, so a net that leaves its column finds no other in which to go on.
+    If as many nets run from top to bottom as there are columns, they use every vertical edge between two tracks. A net
+    that leaves its column then finds no other in which to go on, so the top and the bottom must have the same order.
+
+    The argument needs at least two tracks, room for a single vertical wire in each column, and every pin on the layer
+    of that wire.
     """
-    channel = Channel.of(ground.instance)
+    channel = Channel.of(area.instance)
     if channel is None or channel.box.tracks < 2 or not channel.pins_are_on_vertical_layers():
         return False
-    box = channel.box
-    wires_per_column = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
     top = [end.net for end in channel.top]
     bottom = [end.net for end in channel.bottom]
     through_nets = set(top).intersection(bottom) - {None}
-    return wires_per_column == 1 and top != bottom and len(through_nets) == box.width
+    return channel.wires_per_line("v") == 1 and top != bottom and len(through_nets) == channel.box.width
 
 
-def _check_net(ground: RoutingArea, net: str) -> None:
-    if net not in ground.instance.nets:
+def _require_net(area: RoutingArea, net: str) -> None:
+    """Raise InvalidCertificate if the instance has no net of this name."""
+    if net not in area.instance.nets:
         raise InvalidCertificate(f"the box has no net {quoted(net)}")
-
-
-def _spans(ground: GridArea, axis: int) -> list[tuple[int, int]]:
-    """The first and last line of each net that lies on more than one."""
-    lines = [[pin[:2][axis] for pin in pins] for pins in ground.instance.nets.values()]
-    return [(min(own), max(own)) for own in lines if len(set(own)) > 1]

@@ -1,17 +1,17 @@
-"""Claims about a channel with other numbers of tracks than its box has.
+"""Confirm claims about a channel with other numbers of tracks than its box has.
 
-A proof is about one box, and so about one number of tracks. This module holds every argument that extends a proof to
-other numbers, and it states the result as an explicit range.
+A proof is about one box, and so about one number of tracks. This module holds the channel density bound, and every
+argument that extends a proof of infeasibility to other numbers of tracks.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from stprouter.model.box import Box, ChannelSide, Instance
+from stprouter.model.box import Box, ChannelSide, Instance, Pin
 from stprouter.model.certificates import (
     Certificate,
     ColumnsCertificate,
@@ -20,7 +20,7 @@ from stprouter.model.certificates import (
     NetCertificate,
 )
 
-TRACKS_WITH_A_FREE_ROW = 3  # from this count on, a channel has a track that holds no pin
+TRACKS_WITH_A_FREE_ROW = 3  # From this count on, a channel has a track that holds no pin.
 
 
 class TrackRange(NamedTuple):
@@ -45,8 +45,8 @@ class Channel:
     """A box that is known to be a channel. Only for such a box is it clear what another number of tracks means."""
 
     box: Box
-    top: list[ColumnEnd]
-    bottom: list[ColumnEnd]
+    top: list[ColumnEnd]  # the upper end of each column
+    bottom: list[ColumnEnd]  # the lower end of each column
 
     @classmethod
     def of(cls, box: Instance) -> Channel | None:
@@ -58,10 +58,14 @@ class Channel:
         if not isinstance(box, Box) or box.edges or box.cells or box.tracks < 1 or min(box.extra_rows) < 0:
             return None
         channel = cls(box, [ColumnEnd(0)] * box.width, [ColumnEnd(box.height - 1)] * box.width)
-        return channel if channel._shorten_blocked_columns() and channel._place_pins() else None
+        if not channel._shorten_blocked_columns():
+            return None
+        if not channel._place_pins():
+            return None
+        return channel
 
     def _shorten_blocked_columns(self) -> bool:
-        """Move the ends of the columns past the blocked rectangles. Return False if one of them is no step."""
+        """Move the ends of the columns past the blocked rectangles. Return False if one of them lies elsewhere."""
         box = self.box
         rows_above, rows_below = box.extra_rows
         for block in box.blocked:
@@ -81,7 +85,8 @@ class Channel:
         sides_of_pin = {"top": [self.top], "bottom": [self.bottom], None: [self.top, self.bottom]}
         for net, pins in self.box.nets.items():
             for pin in pins:
-                sides = [side for side in sides_of_pin.get(pin.side, []) if side[pin.x] == ColumnEnd(pin.y)]
+                vacant_end = ColumnEnd(pin.y, net=None)
+                sides = [side for side in sides_of_pin.get(pin.side, []) if side[pin.x] == vacant_end]
                 if not sides or (pin.layer is not None and "v" not in self.box.layers[pin.layer]):
                     return False
                 sides[0][pin.x] = ColumnEnd(pin.y, net)
@@ -97,33 +102,50 @@ class Channel:
         # A pin of a side, or one that names its layer, is on such a layer. Any other pin is reached on every layer.
         return all(pin.side or pin.layer is not None for pins in box.nets.values() for pin in pins)
 
+    def wires_per_line(self, direction: str) -> int:
+        """Return how many parallel wires fit in a track if `direction` is "h", or in a column if it is "v"."""
+        if not self.box.layers:
+            return self.box.capacity
+        return sum(1 for directions in self.box.layers if direction in directions)
+
     def density_bound(self) -> int:
-        """Return a lower bound on the number of tracks, from the nets that must pass each column and each gap."""
+        """Return the lower bound on the number of tracks that follows from the channel density.
+
+        Every net with pins on both sides of the gap between two columns needs a horizontal edge across that gap. With
+        layers, a net that spans several columns also needs a point with a horizontal edge in each of them. The tracks
+        must supply what the extra rows of a stepped channel cannot.
+        """
         box = self.box
-        wires_per_track = sum("h" in direction for direction in box.layers) if box.layers else box.capacity
-        # The rows beyond the tracks in which a wire can run from column x to column x + 1.
         first_track = box.extra_rows[0]
         last_track = first_track + box.tracks - 1
-        above = [first_track - max(self.top[x].row, self.top[x + 1].row) for x in range(box.width - 1)]
-        below = [min(self.bottom[x].row, self.bottom[x + 1].row) - last_track for x in range(box.width - 1)]
-        cuts = list(zip(self._density(between=True), map(sum, zip(above, below, strict=True)), strict=False))
+        # For each gap, these are the rows beyond the tracks that both of its columns have.
+        above = [first_track - max(left.row, right.row) for left, right in pairwise(self.top)]
+        below = [min(left.row, right.row) - last_track for left, right in pairwise(self.bottom)]
+        bound = self._tracks_needed(self._local_densities(in_gaps=True), above, below)
         if box.layers:
-            # With layers, a net takes a node with a horizontal edge in each column of its span.
-            above = [0, *above, 0]
-            below = [0, *below, 0]
-            rows = [max(above[x : x + 2]) + max(below[x : x + 2]) for x in range(box.width)]
-            cuts += zip(self._density(between=False), rows, strict=False)
-        return max([1, *(math.ceil(nets / max(1, wires_per_track)) - rows for nets, rows in cuts)])
+            # A point of a column has a horizontal edge if its row crosses the gap on either side.
+            above = [max(gaps) for gaps in pairwise([0, *above, 0])]
+            below = [max(gaps) for gaps in pairwise([0, *below, 0])]
+            bound = max(bound, self._tracks_needed(self._local_densities(in_gaps=False), above, below))
+        return max(1, bound)
 
-    def _density(self, between: bool) -> list[int]:
-        """Return how many nets span each column, or, if `between` is true, the gap after each column."""
-        change = [0] * (self.box.width + 1)
+    def _local_densities(self, in_gaps: bool) -> list[int]:
+        """Return how many nets span each column or, if `in_gaps` is true, each gap between two columns."""
+        num_cuts = self.box.width - 1 if in_gaps else self.box.width
+        change = [0] * (num_cuts + 1)
         for pins in self.box.nets.values():
             columns = {pin.x for pin in pins}
             if len(columns) > 1:
+                end = max(columns) if in_gaps else max(columns) + 1
                 change[min(columns)] += 1
-                change[max(columns) + (0 if between else 1)] -= 1
-        return list(accumulate(change))
+                change[end] -= 1
+        return list(accumulate(change[:num_cuts]))
+
+    def _tracks_needed(self, densities: list[int], rows_above: list[int], rows_below: list[int]) -> int:
+        """Return the most tracks that any of some vertical cuts needs, given the nets and the extra rows of each."""
+        wires_per_track = max(1, self.wires_per_line("h"))
+        cuts = zip(densities, rows_above, rows_below, strict=True)
+        return max((math.ceil(density / wires_per_track) - above - below for density, above, below in cuts), default=0)
 
     def refuted_counts(self, certificate: Certificate | None) -> TrackRange:
         """Return the numbers of tracks that have no routing, given that this box has none.
@@ -140,7 +162,7 @@ class Channel:
         """
         box = self.box
         if isinstance(certificate, LineCertificate) and certificate.axis == "x":
-            if box.layers and not any("h" in direction for direction in box.layers):
+            if box.layers and self.wires_per_line("h") == 0:
                 return EVERY_COUNT
             holds_for_more = False
         elif isinstance(certificate, LineCertificate | NetCertificate | CrossingCertificate):
@@ -159,10 +181,11 @@ class Channel:
         if all(pin.side for pin in pins) and not any(box.extra_rows):
             return box.with_tracks(tracks)
         if box.tracks == 1 and any(pin.y == box.extra_rows[0] and self._is_one_row_high(pin.x) for pin in pins):
-            return None  # such a pin may belong to the top or to the bottom
-        # A result's box has lost its steps, which the ends of its columns give back.
-        last_track = box.height - 1 - box.extra_rows[1]
-        stepped = replace(box, shores=(_shore(self.top, box.extra_rows[0]), _shore(self.bottom, last_track)))
+            return None  # Such a pin may belong to the top or to the bottom.
+        # A result file does not store the boundary profiles, so they are rebuilt from the ends of the columns.
+        top = _boundary_profile(self.top, outermost_track=box.extra_rows[0])
+        bottom = _boundary_profile(self.bottom, outermost_track=box.height - 1 - box.extra_rows[1])
+        stepped = replace(box, shores=(top, bottom))
         rebuilt = stepped.with_tracks(box.tracks)
         if rebuilt.height != box.height or _pin_sets(rebuilt) != _pin_sets(box):
             return None
@@ -172,9 +195,11 @@ class Channel:
         return self.top[x].row == self.bottom[x].row
 
 
-def _shore(ends: list[ColumnEnd], outermost_track: int) -> ChannelSide:
-    return ChannelSide(tuple(abs(end.row - outermost_track) for end in ends), tuple(end.net for end in ends))
+def _boundary_profile(ends: list[ColumnEnd], outermost_track: int) -> ChannelSide:
+    """Return one side of a channel, given the ends of its columns and the row of the track next to that side."""
+    extra_rows = tuple(abs(end.row - outermost_track) for end in ends)
+    return ChannelSide(extra_rows, tuple(end.net for end in ends))
 
 
-def _pin_sets(box: Box) -> dict[str, set[object]]:
+def _pin_sets(box: Box) -> dict[str, set[Pin]]:
     return {net: set(pins) for net, pins in box.nets.items()}

@@ -1,114 +1,225 @@
-"""A ground at given prices, as arcs with whole costs, and the shortest paths in it.
+"""A routing area as a graph with integer costs on its nodes and arcs, and shortest paths in that graph.
 
-Where bends cost, a point is two nodes: one for horizontal wire and vias, one for vertical wire and vias.
+A tree costs the sum over its edges and its nodes. The costs include the Lagrange multipliers.
+
+Without a bend cost, each point is one node. With a bend cost, each point has two copies: the first for horizontal wire
+and the second for vertical wire. Vias may use either. An edge between the two copies carries the bend cost.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.checker.area import GridArea, Numbers, Point, RoutingArea
+from stprouter.checker.area import VIA_AXIS, Y_AXIS, GridArea, IntArray, Point, RoutingArea
 
-Values = NDArray[Any]  # of 64 bits, or Python's own integers where those might overflow
-OPEN, CONTESTED = -1, -2  # in place of the net that claims a node
+CostArray = NDArray[Any]  # of int64, or of Python integers where int64 might overflow
+NumberedResource = tuple[int, ...]  # the number of a point, or the sorted numbers of the ends of an edge
+Multipliers = dict[NumberedResource, int]
+
+NO_OWNER = -1  # This marks a node that every net may use.
+SEVERAL_OWNERS = -2  # This marks a node that no net may use, because another net needs it too.
+MAX_INT64_COST = 2**60  # A sum of a few costs below this limit still fits in an int64.
+
+
+class Target(NamedTuple):
+    """The goal of an A* search."""
+
+    nodes: list[int]  # In a box, these must all have the same x and y.
+    min_step_cost: int  # a lower bound on the cost of a step within a layer
+
+
+class _CostedEdges(NamedTuple):
+    """Undirected edges between the nodes `low` and `high`."""
+
+    low: IntArray
+    high: IntArray
+    cost: CostArray
 
 
 class WeightedGraph:
-    """Arcs sorted by their tail. A tree costs its edges and the tolls of its nodes."""
+    """The graph of an area, with two opposite arcs for each edge, in compressed sparse row (CSR) form.
 
-    def __init__(self, ground: RoutingArea, whole: list[int], bend: int, price: dict[tuple[int, ...], int]) -> None:
-        """`whole` has each of the ground's weights, and `price` is by the numbers of a point, or of an edge's ends."""
-        edges, size = ground.edges, ground.size
-        self.ground, self.copies = ground, 2 if bend else 1
-        self.never = 1 + 2 * sum(price.values()) + (4 * len(edges.low) + 3 * size) * max(*whole, bend)
-        self.kind: type = np.int64 if self.never < 2**60 else object
-        weights = np.array(whole, self.kind)
-        toll, cost, low, high = weights[ground.cell_weight], weights[edges.weight], edges.low, edges.high
-        amounts, places = np.array(list(price.values()), self.kind), np.array(list(price), int)
-        if price and ground.node_disjoint:
-            toll[places[:, 0]] += amounts
-        elif price:
-            order = np.argsort(low * size + high)
-            cost[order[np.searchsorted(low * size + high, places @ [size, 1], sorter=order)]] += amounts
-        self.reach = 2 * (np.sort(cost + toll[high])[len(cost) // 2] if len(cost) else 0)  # followed at once
-        if bend and isinstance(ground, GridArea):
-            axes, every = ground.axes(low, high), np.arange(size)
-            vias = np.flatnonzero(axes == 2)
-            low = np.concatenate([low + size * (axes == 1), low[vias], low[vias] + size, low[vias] + size, every])
-            high = np.concatenate(
-                [high + size * (axes == 1), high[vias] + size, high[vias], high[vias] + size, every + size]
-            )
-            cost, toll = np.concatenate([cost, *[cost[vias]] * 3, bend - toll]), np.tile(toll, 2)
-        tail = np.concatenate([low, high])
-        order = np.argsort(tail, kind="stable")
-        self.first = np.searchsorted(tail[order], np.arange(len(toll) + 1))
-        self.head, self.cost, self.toll = np.concatenate([high, low])[order], np.tile(cost, 2)[order], toll
-        self.value = np.full(len(toll), self.never, self.kind)  # scratch
-        self.claim, numbers = (
-            np.full(len(toll), OPEN, np.int32),
-            {name: at for at, name in enumerate(ground.instance.nets)},
-        )
-        for point, (net, *others) in ground.claims.items():
-            self.claim[self.nodes([point])] = CONTESTED if others else numbers[net]
+    Attributes:
+        copies: The number of nodes for each point. Copy c of the point with the number p is the node c * area.size + p.
+        infinity: A cost that is greater than that of any tree.
+        first_arc: The arcs out of the node v are those from `first_arc[v]` up to, but without, `first_arc[v + 1]`.
+        net_numbers: The position of each net in the instance, by its name.
+        owner: For each node, the number of the net that occupies it in every routing, or NO_OWNER, or SEVERAL_OWNERS.
+        distance: The labels of `label_distances`. Between two searches, all of them are `infinity`.
+    """
 
-    def nodes(self, points: list[Point]) -> list[int]:
-        return [self.ground.number(point) + copy * self.ground.size for point in points for copy in range(self.copies)]
+    def __init__(self, area: RoutingArea, weights: list[int], bend_cost: int, multipliers: Multipliers) -> None:
+        """Build the graph. `weights` holds an integer for each of `area.weights`, and no cost may be negative."""
+        self.area = area
+        self.copies = 2 if bend_cost else 1
+        self.num_nodes = self.copies * area.size
+        # With two copies, a via becomes four edges, and a point becomes two nodes and an edge.
+        max_elements = 4 * len(area.edges.low) + 3 * area.size
+        self.infinity = 1 + 2 * sum(multipliers.values()) + max_elements * max(*weights, bend_cost)
+        self.dtype: type = np.int64 if self.infinity < MAX_INT64_COST else object
+
+        point_cost, edges = _penalised_costs(area, np.array(weights, self.dtype), multipliers)
+        self._bucket_width = 2 * _median(edges.cost + point_cost[edges.high])
+        if bend_cost and isinstance(area, GridArea):
+            edges = _split_by_direction(area, edges, point_cost, bend_cost)
+        self.node_cost = np.tile(point_cost, self.copies)
+
+        tails = np.concatenate([edges.low, edges.high])
+        order = np.argsort(tails, kind="stable")
+        self.first_arc = np.searchsorted(tails[order], np.arange(self.num_nodes + 1))
+        self.arc_head = np.concatenate([edges.high, edges.low])[order]
+        self.arc_cost = np.tile(edges.cost, 2)[order]
+        self.distance = np.full(self.num_nodes, self.infinity, self.dtype)
+
+        self.net_numbers = {net: number for number, net in enumerate(area.instance.nets)}
+        self.owner = np.full(self.num_nodes, NO_OWNER, np.int32)
+        for point, (net, *other_nets) in area.owners.items():
+            self.owner[self.nodes([point])] = SEVERAL_OWNERS if other_nets else self.net_numbers[net]
+
+    def nodes(self, points: Iterable[Point]) -> list[int]:
+        """Return the nodes of all copies of these points."""
+        return [self.area.number(point) + copy * self.area.size for point in points for copy in range(self.copies)]
+
+    def is_available(self, net_number: int, nodes: IntArray) -> NDArray[np.bool_]:
+        """Return, for each of the nodes, whether no other net than this one owns it."""
+        owner = self.owner[nodes]
+        return (owner == NO_OWNER) | (owner == net_number)
 
     @contextmanager
-    def without(self, places: list[tuple[int, ...]]) -> Iterator[None]:
-        """For a while, these points or edges cost more than any tree."""
-        toll, cost = self.toll, self.cost
-        if places:
-            self.toll, self.cost = toll.copy(), cost.copy()
-        for one, *others in places:
-            for tail, head in ((one, *others), (*others, one)) if others else ():
-                arcs = np.arange(self.first[tail], self.first[tail + 1])
-                self.cost[arcs[self.head[arcs] == head]] = self.never
-            if not others:
-                self.toll[one :: self.ground.size] = self.never
-        yield
-        self.toll, self.cost = toll, cost
+    def forbidding(self, resources: list[NumberedResource]) -> Iterator[None]:
+        """Give these points or edges the cost `infinity` for the duration of a `with` block."""
+        node_cost = self.node_cost
+        arc_cost = self.arc_cost
+        if resources:
+            self.node_cost = node_cost.copy()
+            self.arc_cost = arc_cost.copy()
+        for resource in resources:
+            if len(resource) == 1:
+                self.node_cost[resource[0] :: self.area.size] = self.infinity
+            else:
+                low, high = resource
+                self._forbid_arc(low, high)
+                self._forbid_arc(high, low)
+        try:
+            yield
+        finally:
+            self.node_cost = node_cost
+            self.arc_cost = arc_cost
 
-    def spread(
-        self, start: Numbers, values: Values, may_enter: Callable[[Numbers], NDArray[np.bool_]], aim: Aim | None = None
-    ) -> Numbers:
-        """Lower self.value along the arcs from these nodes, the nearest first. Returns the nodes to reset."""
-        value, waiting, touched = self.value, start[values < self.never], [start]
-        value[start] = values
-        while len(waiting):
-            keys = np.add(value[waiting], aim.ahead(waiting) if aim else 0)
-            if aim and keys.min() >= value[aim.goal].min():
-                break
-            near = keys <= keys.min() + self.reach
-            nodes = waiting[near]
-            counts = self.first[nodes + 1] - self.first[nodes]
-            arcs = np.repeat(self.first[nodes + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())
-            head = self.head[arcs]
-            reached = np.repeat(value[nodes], counts) + self.cost[arcs] + self.toll[head]
-            better = np.flatnonzero(reached < value[head])
-            better = better[may_enter(head[better])]
-            np.minimum.at(value, head[better], reached[better])
-            touched.append(head[better])
-            waiting = np.sort(np.concatenate([waiting[~near], touched[-1]]))
-            waiting = waiting[np.diff(waiting, prepend=-1) != 0]
-        return np.concatenate(touched)
+    def _forbid_arc(self, tail: int, head: int) -> None:
+        arcs = np.arange(self.first_arc[tail], self.first_arc[tail + 1])
+        self.arc_cost[arcs[self.arc_head[arcs] == head]] = self.infinity
 
+    def label_distances(
+        self,
+        sources: IntArray,
+        source_labels: CostArray,
+        may_enter: Callable[[IntArray], NDArray[np.bool_]],
+        target: Target | None = None,
+    ) -> IntArray:
+        """Set `distance` to the least cost of reaching each node from a source, which starts with its given label.
 
-class Aim:
-    """The nodes that a search is for, and a lower bound on the way there."""
+        A path pays for its arcs and for the nodes that it enters, and it enters only nodes that `may_enter` accepts.
+        This is a label-correcting method in the manner of delta-stepping (Meyer and Sanders): each round scans all
+        queued nodes whose keys are close to the least, so that numpy can scan them at once. A node whose label falls is
+        queued again, so the result does not depend on what counts as close.
 
-    def __init__(self, graph: WeightedGraph, goal: list[int], stride: int) -> None:
-        self.graph, self.goal, self.stride = graph, goal, stride
+        With a target, the keys include a future cost, as in A*. The search stops when no key is below the least label
+        of the target, and only that label is then sure to be exact.
 
-    def ahead(self, nodes: Numbers) -> Any:
-        ground = self.graph.ground
-        if not isinstance(ground, GridArea):
+        Return the nodes that were labelled, which the caller must pass to `reset_distances` before the next search.
+        """
+        distance = self.distance
+        distance[sources] = source_labels
+        queue = sources[source_labels < self.infinity]
+        labelled = [sources]
+        while len(queue):
+            keys = distance[queue]
+            if target is not None:
+                keys += self._future_cost(queue, target)
+                if keys.min() >= distance[target.nodes].min():
+                    break
+            is_in_bucket = keys <= keys.min() + self._bucket_width
+            improved = self._scan(queue[is_in_bucket], may_enter)
+            labelled.append(improved)
+            queue = np.sort(np.concatenate([queue[~is_in_bucket], improved]))
+            queue = queue[np.diff(queue, prepend=-1) != 0]
+        return np.concatenate(labelled)
+
+    def reset_distances(self, nodes: IntArray) -> None:
+        """Set the labels of these nodes back to `infinity`."""
+        self.distance[nodes] = self.infinity
+
+    def _scan(self, nodes: IntArray, may_enter: Callable[[IntArray], NDArray[np.bool_]]) -> IntArray:
+        """Relax all arcs out of these nodes. Return the nodes whose labels fell, possibly with repetitions."""
+        arcs_end = self.first_arc[nodes + 1]
+        degrees = arcs_end - self.first_arc[nodes]
+        arcs = np.repeat(arcs_end - np.cumsum(degrees), degrees) + np.arange(degrees.sum())
+        heads = self.arc_head[arcs]
+        labels = np.repeat(self.distance[nodes], degrees) + self.arc_cost[arcs] + self.node_cost[heads]
+        improving = np.flatnonzero(labels < self.distance[heads])
+        improving = improving[may_enter(heads[improving])]
+        improved = heads[improving]
+        np.minimum.at(self.distance, improved, labels[improving])
+        return improved
+
+    def _future_cost(self, nodes: IntArray, target: Target) -> CostArray | int:
+        """Return a lower bound on the cost from each node to the target, from their rectilinear distance."""
+        area = self.area
+        if not isinstance(area, GridArea):
             return 0
-        _, height, depth = ground.whole
-        (x, y), (to_x, to_y) = (divmod(own % ground.size // depth, height) for own in (nodes, self.goal[0]))
-        return (np.abs(x - to_x) + np.abs(y - to_y)).astype(self.graph.kind) * self.stride
+        _, height, depth = area.dimensions
+        x, y = np.divmod(nodes % area.size // depth, height)
+        target_x, target_y = divmod(target.nodes[0] % area.size // depth, height)
+        steps = np.abs(x - target_x) + np.abs(y - target_y)
+        return steps.astype(self.dtype) * target.min_step_cost
+
+
+def _penalised_costs(area: RoutingArea, weights: CostArray, multipliers: Multipliers) -> tuple[CostArray, _CostedEdges]:
+    """Return the cost of each point, and the edges with their costs. A cost is the weight plus the multiplier."""
+    edges = area.edges
+    point_cost = weights[area.cell_weight]
+    edge_cost = weights[edges.weight_index]
+    if multipliers:
+        amounts = np.array(list(multipliers.values()), weights.dtype)
+        resources = np.array(list(multipliers), int)
+        if area.node_disjoint:
+            point_cost[resources[:, 0]] += amounts
+        else:
+            edge_keys = edges.low * area.size + edges.high
+            resource_keys = resources[:, 0] * area.size + resources[:, 1]
+            order = np.argsort(edge_keys)
+            edge_cost[order[np.searchsorted(edge_keys, resource_keys, sorter=order)]] += amounts
+    return point_cost, _CostedEdges(edges.low, edges.high, edge_cost)
+
+
+def _median(costs: CostArray) -> int:
+    """Return the upper median, or 0 if there are no costs. Unlike `np.median`, it never converts them to floats."""
+    return np.sort(costs)[len(costs) // 2] if len(costs) else 0
+
+
+def _split_by_direction(area: GridArea, edges: _CostedEdges, point_cost: CostArray, bend_cost: int) -> _CostedEdges:
+    """Return the edges of the graph in which each point has a horizontal and a vertical copy.
+
+    A tree that bends at a point contains both copies, and would pay for the point twice. The edge between the copies
+    therefore costs the bend minus the point. Its arcs still cost nothing negative, since they pay for their head.
+    """
+    size = area.size
+    axes = area.edge_axes(edges.low, edges.high)
+    offset = np.where(axes == Y_AXIS, size, 0)
+    vias = _CostedEdges(*(column[axes == VIA_AXIS] for column in edges))
+    points = np.arange(size)
+    parts = [
+        _CostedEdges(edges.low + offset, edges.high + offset, edges.cost),
+        # The vias between two horizontal copies are in the first part. These are the other three combinations.
+        _CostedEdges(vias.low, vias.high + size, vias.cost),
+        _CostedEdges(vias.low + size, vias.high, vias.cost),
+        _CostedEdges(vias.low + size, vias.high + size, vias.cost),
+        _CostedEdges(points, points + size, bend_cost - point_cost),
+    ]
+    return _CostedEdges(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))

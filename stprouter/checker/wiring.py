@@ -1,4 +1,15 @@
-"""Whether a routing is one, and what it costs."""
+"""Check that a routing is valid, and compute its exact cost.
+
+A routing is valid if these four conditions hold:
+
+1. Every wire runs along edges of the instance and touches no blocked point. usage.py checks this.
+2. The wire of each net reaches all of its pins.
+3. The wire of each net is connected.
+4. No resource is used beyond its capacity. The resources are the points in a node-disjoint instance, and the edges in
+   the knock-knee model.
+
+The wire of a net need not be a tree. Cycles and loose ends are valid, and they are paid for.
+"""
 
 from __future__ import annotations
 
@@ -8,205 +19,248 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, pairwise
 from operator import itemgetter
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from stprouter.base.errors import quoted
-from stprouter.checker.area import NO_EDGE, GridArea, Numbers, Point, RoutingArea, Weight, as_point
+from stprouter.checker.area import VIA_AXIS, X_AXIS, Y_AXIS, GridArea, IntArray, Point, RoutingArea, Weight
+from stprouter.checker.usage import Faults, NetFaults, Usage, read_usage
 from stprouter.model.box import point_text
 from stprouter.model.result import Nets
 
 Edge = tuple[Point, Point]
-Run = tuple[int, int, int, int]  # the net, the numbers of the first and the last point, and the edges between
+Item = TypeVar("Item")
 
 
-def inspect_wiring(ground: RoutingArea, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
-    """The nets `left_out` need no wire, but their pins keep their nodes."""
-    return Wiring(ground, nets, set(left_out))
+def inspect_wiring(area: RoutingArea, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
+    """Check a routing, and return its faults, its cost, and what each net uses.
+
+    The nets in `left_out` need no wire, but they keep their reserved points. This is how a partial routing is checked.
+    """
+    left_out = set(left_out)
+    net_faults = NetFaults(area)
+    usage = read_usage(area, nets, net_faults)
+    _check_pins_are_reached(area, usage, left_out, net_faults)
+    _check_nets_are_connected(area, usage, net_faults)
+
+    faults: Faults = {f"the box has no net {quoted(name)}": [] for name in nets if name not in area.instance.nets}
+    faults |= net_faults.named()
+    if area.node_disjoint:
+        faults |= _shared_points(area, usage, left_out)
+    else:
+        faults |= _overused_edges(area, usage)
+    return Wiring(area, usage, faults)
 
 
 class Wiring:
-    """A routing, without what is faulty in it. A *key* is net x size + point: one net's use of one point."""
+    """A routing that has been checked. If it has faults, the figures describe those of its wires that could be read.
 
-    def __init__(self, ground: RoutingArea, nets: Nets, left_out: set[str]) -> None:
-        self.area, self.names = ground, list(ground.instance.nets)
-        self.net_faults: dict[int, dict[str, list[Point]]] = defaultdict(dict)
-        runs = [run for net, name in enumerate(self.names) for run in self._runs(net, nets.get(name, []))]
-        net, start, end, steps = self._laid(np.array(runs, np.int64).reshape(-1, 4)).T
-        run = np.repeat(np.arange(len(steps)), steps + 1)
-        along = np.arange(len(run)) - (np.cumsum(steps + 1) - steps - 1)[run]
-        keys = (net * ground.size + start)[run] + along * ((end - start) // np.maximum(steps, 1))[run]
-        self._check_free(keys)
-        order = np.argsort(keys, kind="stable")
-        again = np.flatnonzero(np.diff(keys[order]) == 0)
-        self.keys = np.delete(keys[order], again)
-        self._check_pins(left_out)
-        self._check_joined(net, start, run[order[again]], run[order[again + 1]])
-        inner = np.flatnonzero(along)
-        low, high = keys[inner - 1], keys[inner]
-        order = np.lexsort((high, low))
-        fresh = order[(np.diff(low[order], prepend=-1) != 0) | (np.diff(high[order], prepend=-1) != 0)]
-        self.low, self.high = low[fresh], high[fresh]  # the keys at the ends of each edge
+    Attributes:
+        faults: A sentence for each fault. The routing is valid if there is none.
+        fault_points: For each of these sentences, the points that it is about.
+        costs: The exact cost of each net.
+        cost: The exact cost of the routing.
+        length: The number of used edges within the layers, summed over the nets.
+        vias: The number of used edges between two layers. A network has none.
+    """
 
-        # Each fault, with the points that it is about.
-        self.places = {
-            f"the box has no net {quoted(name)}": list[Point]() for name in nets if name not in ground.instance.nets
-        }
-        for number, faults in sorted(self.net_faults.items()):
-            self.places |= {f"net {quoted(self.names[number])}: {fault}": own for fault, own in faults.items()}
-        self.places |= self._shared_nodes(left_out) if ground.node_disjoint else self._overused_edges()
-        self.faults = list(self.places)
-        self.costs, self.length, self.vias = self._figures()
+    def __init__(self, area: RoutingArea, usage: Usage, faults: Faults) -> None:
+        self.area = area
+        self._usage = usage
+        self.faults = list(faults)
+        self.fault_points = faults
+        axes = _edge_axes(area, usage)
+        self.costs = _net_costs(area, usage, axes)
         self.cost = Fraction(sum(self.costs.values()))
-
-    def show(self, point: Point) -> str:
-        return point_text(self.area.instance, point)
+        self.vias = int(np.count_nonzero(axes == VIA_AXIS))
+        self.length = len(axes) - self.vias
 
     @cached_property
     def nodes(self) -> dict[str, set[Point]]:
-        return self._by_net(self.keys, self.area.points(self.keys % self.area.size))
+        """The points that each net uses."""
+        keys = self._usage.point_keys
+        return self._group_by_net(keys, self._points(keys))
 
     @cached_property
     def edges(self) -> dict[str, set[Edge]]:
-        ends = (self.area.points(keys % self.area.size) for keys in (self.low, self.high))
-        return self._by_net(self.low, list(zip(*ends, strict=True)))
+        """The edges that each net uses, with the smaller point first."""
+        usage = self._usage
+        edges = list(zip(self._points(usage.low_keys), self._points(usage.high_keys), strict=True))
+        return self._group_by_net(usage.low_keys, edges)
 
-    def _by_net(self, keys: Numbers, items: list[Any]) -> dict[str, set[Any]]:
-        first = np.searchsorted(keys, np.arange(len(self.names) + 1) * self.area.size)
-        return {name: set(items[start:end]) for name, (start, end) in zip(self.names, pairwise(first), strict=True)}
+    def _points(self, keys: IntArray) -> list[Point]:
+        return self.area.points(keys % self.area.size)
 
-    def _runs(self, net: int, paths: list[list[Any]]) -> list[Run]:
-        """Each corner counts as a run of its own, with no edge."""
-        ground, runs = self.area, list[Run]()
-        for path in paths:
-            points = [as_point(point) for point in path]
-            numbers = [None if self._is_faulty(net, point) else ground.number(point) for point in points]
-            runs += [(net, number, number, 0) for number in numbers if number is not None]
-            for (start, end), (one, other) in zip(pairwise(points), pairwise(numbers), strict=True):
-                if one is not None and other is not None:
-                    if (steps := ground.steps(start, end)) is None:
-                        self.net_faults[net][f"{self.show(start)} to {self.show(end)} is no straight run"] = [
-                            start,
-                            end,
-                        ]
-                    elif steps:
-                        runs.append((net, min(one, other), max(one, other), steps))
-        return runs
-
-    def _is_faulty(self, net: int, point: Point) -> bool:
-        if fault := self.area.node_fault(point):
-            self.net_faults[net][f"its wire touches {self.show(point)}, which {fault}"] = [point]
-        return bool(fault)
-
-    def _laid(self, runs: Numbers) -> Numbers:
-        """Without the runs in a direction that their layer lacks."""
-        wires = np.flatnonzero(runs[:, 3])
-        _, start, end, steps = runs[wires].T
-        missing = wires[self.area.between(start, start + (end - start) // steps).weight == NO_EDGE]
-        for net, *ends, _ in runs[missing].tolist():
-            one, other = map(self.show, points := self.area.points(np.array(ends)))
-            self.net_faults[net][f"no wire can run from {one} to {other}: there is no such edge"] = points
-        return np.delete(runs, missing, axis=0)
-
-    def _check_free(self, keys: Numbers) -> None:
-        nets, numbers = np.divmod(keys[~self.area.free[keys % self.area.size]], self.area.size)
-        for net, point in zip(nets.tolist(), self.area.points(numbers), strict=True):
-            self._is_faulty(net, point)
-
-    def _check_pins(self, left_out: set[str]) -> None:
-        ground = self.area
-        first = np.searchsorted(self.keys, np.arange(len(self.names) + 1) * ground.size).tolist()
-        pins: list[tuple[int, int]] = []  # the net, and the pin's position in it
-        keys: list[int] = []  # of each point at which one of those pins may be reached
-        counts: list[int] = []  # of each pin's points
-        for net, name in enumerate(self.names):
-            if first[net] < first[net + 1] or (name not in left_out and ground.needs_wire(name)):
-                for position, points in enumerate(ground.pin_points(name)):
-                    pins.append((net, position))
-                    keys += [net * ground.size + ground.number(point) for point in points]
-                    counts.append(len(points))
-        wired = self.keys.searchsorted(keys) < self.keys.searchsorted(keys, "right")
-        reached = np.zeros(len(pins), bool)
-        reached[np.repeat(np.arange(len(pins)), counts)[wired]] = True
-        for net, missed in groupby((pins[at] for at in np.flatnonzero(~reached)), itemgetter(0)):
-            described = ground.pins(self.names[net])
-            for _, position in missed:
-                pin, points = described[position]
-                self.net_faults[net][f"its {pin} is missed"] = points[:1]
-
-    def _check_joined(self, net: Numbers, start: Numbers, one: Numbers, other: Numbers) -> None:
-        """The runs `one` and `other` meet."""
-        leader = list(range(len(net)))
-
-        def find(run: int) -> int:
-            while leader[run] != run:
-                leader[run], run = leader[leader[run]], leader[run]
-            return run
-
-        for a, b in zip(one.tolist(), other.tolist(), strict=True):
-            leader[find(a)] = find(b)
-        least: dict[int, dict[int, int]] = defaultdict(dict)  # net -> piece -> its least point
-        for run, (own, number) in enumerate(zip(net.tolist(), start.tolist(), strict=True)):
-            piece = find(run)
-            least[own][piece] = min(least[own].get(piece, number), number)
-        for own, pieces in least.items():
-            if len(pieces) > 1:
-                first, second = map(self.show, points := self.area.points(np.sort(list(pieces.values()))[:2]))
-                self.net_faults[own][f"it is in {len(pieces)} pieces: {first} is not joined to {second}"] = points
-
-    def _shared_nodes(self, left_out: set[str]) -> dict[str, list[Point]]:
-        ground, faults = self.area, {}
-        kept = [
-            net * ground.size + ground.number(own)
-            for net, name in enumerate(self.names)
-            for own in ground.reserved_points(name)
-        ]
-        idle = np.setdiff1d(np.array(kept, np.int64), self.keys, assume_unique=False) if kept else self.keys[:0]
-        nets, numbers = np.divmod(np.concatenate([self.keys, idle]), ground.size)
-        holders: dict[int, list[tuple[int, bool]]] = defaultdict(list)
-        for at in np.flatnonzero(np.bincount(numbers)[numbers] > 1).tolist():
-            holders[int(numbers[at])].append((int(nets[at]), at < len(self.keys)))
-        for number, own in sorted(holders.items()):
-            names = [self.names[net] for net, _ in sorted(own)]
-            if not left_out.issuperset(names) or any(wired for _, wired in own):
-                points = ground.points(np.array([number]))
-                faults[f"{self.show(*points)} is shared by {_listed(names)}; a node holds one net"] = points
-        return faults
-
-    def _overused_edges(self) -> dict[str, list[Point]]:
-        ground, faults = self.area, {}
-        (nets, low), high = np.divmod(self.low, ground.size), self.high % ground.size
-        _, place, counts = np.unique(low * ground.size + high, return_inverse=True, return_counts=True)
-        capacity = ground.between(low, high).capacity
-        carried: dict[int, list[int]] = defaultdict(list)
-        for at in np.flatnonzero(counts[place] > capacity).tolist():
-            carried[place[at]].append(at)
-        for at, *rest in carried.values():
-            one, other = map(self.show, points := ground.points(np.array([low[at], high[at]])))
-            names = _listed([self.names[nets[own]] for own in (at, *rest)])
-            load = f"it carries {names}, but its capacity is {capacity[at]}"
-            faults[f"the edge from {one} to {other} is overused: {load}"] = points
-        return faults
-
-    def _figures(self) -> tuple[dict[str, Weight], int, int]:
-        """Each net's cost, and the length and the vias of all."""
-        ground, weights = self.area, [*self.area.weights, self.area.bend_cost]
-        low, high = self.low % ground.size, self.high % ground.size
-        axes = ground.axes(low, high) if isinstance(ground, GridArea) else np.zeros(len(low), int)
-        bends = self.keys[:0]
-        if ground.bend_cost:
-            across, down = (np.union1d(self.low[axes == axis], self.high[axes == axis]) for axis in (0, 1))
-            bends = np.intersect1d(across, down, assume_unique=True)
-        payer = np.concatenate([self.low, self.keys, bends]) // ground.size
-        paid = ground.between(low, high).weight, ground.cell_weight[self.keys % ground.size]
-        pairs = payer * len(weights) + np.concatenate([*paid, np.full(len(bends), len(weights) - 1)])
-        costs: dict[str, Weight] = dict.fromkeys(self.names, 0)
-        for pair, count in zip(*(own.tolist() for own in np.unique(pairs, return_counts=True)), strict=True):
-            if weight := weights[pair % len(weights)]:
-                costs[self.names[pair // len(weights)]] += weight * count
-        return costs, int((axes < 2).sum()), int((axes == 2).sum())
+    def _group_by_net(self, keys: IntArray, items: list[Item]) -> dict[str, set[Item]]:
+        """Return the items of each net, given their keys in increasing order."""
+        ranges = pairwise(_net_starts(self.area, keys))
+        return {name: set(items[start:end]) for name, (start, end) in zip(self.area.instance.nets, ranges, strict=True)}
 
 
-def _listed(names: list[str]) -> str:
-    return ("nets " if len(names) > 1 else "net ") + " and ".join(map(quoted, names))
+def _net_starts(area: RoutingArea, keys: IntArray) -> list[int]:
+    """Return the position at which each net starts in an array of sorted keys, followed by the length of the array."""
+    first_keys = np.arange(len(area.instance.nets) + 1) * area.size
+    return list(np.searchsorted(keys, first_keys).tolist())
+
+
+def _check_pins_are_reached(area: RoutingArea, usage: Usage, left_out: set[str], faults: NetFaults) -> None:
+    """Record a fault for each pin at none of whose points its net has wire.
+
+    A net without any wire is excused if it is left out or needs no wire.
+    """
+    names = list(area.instance.nets)
+    starts = _net_starts(area, usage.point_keys)
+    pins: list[tuple[int, int]] = []  # the net of each pin, and the position of the pin in that net
+    access_keys: list[int] = []  # the points at which these pins may be reached
+    num_access_points: list[int] = []
+    for net, name in enumerate(names):
+        has_wire = starts[net] < starts[net + 1]
+        if has_wire or (name not in left_out and area.needs_wire(name)):
+            for position, points in enumerate(area.pin_points(name)):
+                pins.append((net, position))
+                access_keys += [net * area.size + area.number(point) for point in points]
+                num_access_points.append(len(points))
+
+    keys = np.array(access_keys, np.int64)
+    is_used = usage.point_keys.searchsorted(keys, "left") < usage.point_keys.searchsorted(keys, "right")
+    pin_of_key = np.repeat(np.arange(len(pins)), num_access_points)
+    is_reached = np.zeros(len(pins), bool)
+    is_reached[pin_of_key[is_used]] = True
+
+    missed_pins = (pins[pin] for pin in np.flatnonzero(~is_reached))
+    for net, missed_of_net in groupby(missed_pins, key=itemgetter(0)):
+        described_pins = area.pins(names[net])
+        for _, position in missed_of_net:
+            description, points = described_pins[position]
+            faults.add(net, f"its {description} is missed", points[:1])
+
+
+def _check_nets_are_connected(area: RoutingArea, usage: Usage, faults: NetFaults) -> None:
+    """Record a fault for each net whose wire has several connected components.
+
+    Segments are connected only where they share a point. In particular, a pin does not conduct between its layers.
+    """
+    segments = usage.segments
+    components = _connected_components(len(segments.net), usage.touching)
+    least_points: dict[int, dict[int, int]] = defaultdict(dict)  # by the net, and then by the component
+    for net, component, start in zip(segments.net.tolist(), components, segments.start.tolist(), strict=True):
+        least_points[net][component] = min(least_points[net].get(component, start), start)
+    for net, by_component in least_points.items():
+        if len(by_component) > 1:
+            points = area.points(np.array(sorted(by_component.values())[:2]))
+            first, second = (point_text(area.instance, point) for point in points)
+            faults.add(net, f"it is in {len(by_component)} pieces: {first} is not joined to {second}", points)
+
+
+def _connected_components(num_items: int, pairs: IntArray) -> list[int]:
+    """Return a representative of the component of each item, by union-find with path splitting.
+
+    The search has a function for this too, but the checker does not rely on the code that it checks.
+    """
+    parent = list(range(num_items))
+
+    def find(item: int) -> int:
+        while parent[item] != item:
+            next_item = parent[item]
+            parent[item] = parent[next_item]
+            item = next_item
+        return item
+
+    for one, other in zip(pairs[:, 0].tolist(), pairs[:, 1].tolist(), strict=True):
+        parent[find(one)] = find(other)
+    return [find(item) for item in range(num_items)]
+
+
+def _shared_points(area: RoutingArea, usage: Usage, left_out: set[str]) -> Faults:
+    """Return a fault for each point that several nets occupy, with wire or as a reserved point.
+
+    A point without wire is excused if all nets that reserve it are left out.
+    """
+    names = list(area.instance.nets)
+    reserved_keys = [
+        net * area.size + area.number(point) for net, name in enumerate(names) for point in area.reserved_points(name)
+    ]
+    keys = usage.point_keys
+    if reserved_keys:
+        keys = np.concatenate([keys, np.setdiff1d(np.array(reserved_keys, np.int64), keys)])
+    nets, numbers = np.divmod(keys, area.size)
+
+    entries_by_point: dict[int, list[int]] = defaultdict(list)
+    is_shared = np.bincount(numbers)[numbers] > 1
+    for entry in np.flatnonzero(is_shared).tolist():
+        entries_by_point[int(numbers[entry])].append(entry)
+
+    faults: Faults = {}
+    for number, entries in sorted(entries_by_point.items()):
+        occupants = [names[net] for net in sorted(nets[entries].tolist())]
+        has_wire = entries[0] < len(usage.point_keys)  # The keys with wire come first.
+        if has_wire or not left_out.issuperset(occupants):
+            points = area.points(np.array([number]))
+            place = point_text(area.instance, points[0])
+            faults[f"{place} is shared by {_nets_text(occupants)}; a node holds one net"] = points
+    return faults
+
+
+def _overused_edges(area: RoutingArea, usage: Usage) -> Faults:
+    """Return a fault for each edge that carries more nets than its capacity allows."""
+    names = list(area.instance.nets)
+    nets, low = np.divmod(usage.low_keys, area.size)
+    high = usage.high_keys % area.size
+    _, edge_of_entry, load = np.unique(low * area.size + high, return_inverse=True, return_counts=True)
+    capacity = area.edges_between(low, high).capacity
+
+    entries_by_edge: dict[int, list[int]] = defaultdict(list)
+    for entry in np.flatnonzero(load[edge_of_entry] > capacity).tolist():
+        entries_by_edge[edge_of_entry[entry]].append(entry)
+
+    faults: Faults = {}
+    for entries in entries_by_edge.values():
+        first = entries[0]
+        ends = area.points(np.array([low[first], high[first]]))
+        start, end = (point_text(area.instance, point) for point in ends)
+        carried = _nets_text([names[nets[entry]] for entry in entries])
+        excess = f"it carries {carried}, but its capacity is {capacity[first]}"
+        faults[f"the edge from {start} to {end} is overused: {excess}"] = ends
+    return faults
+
+
+def _nets_text(names: list[str]) -> str:
+    """Return a phrase such as "net 'a'" or "nets 'a' and 'b'"."""
+    noun = "nets" if len(names) > 1 else "net"
+    return f"{noun} {' and '.join(map(quoted, names))}"
+
+
+def _edge_axes(area: RoutingArea, usage: Usage) -> IntArray:
+    """Return the axis of each used edge. A network has no vias and no bends, so all its edges count as horizontal."""
+    if isinstance(area, GridArea):
+        return area.edge_axes(usage.low_keys % area.size, usage.high_keys % area.size)
+    return np.full(len(usage.low_keys), X_AXIS)
+
+
+def _bend_keys(usage: Usage, axes: IntArray) -> IntArray:
+    """Return the keys of the points at which a net has both horizontal and vertical wire."""
+    horizontal = np.union1d(usage.low_keys[axes == X_AXIS], usage.high_keys[axes == X_AXIS])
+    vertical = np.union1d(usage.low_keys[axes == Y_AXIS], usage.high_keys[axes == Y_AXIS])
+    return np.intersect1d(horizontal, vertical, assume_unique=True)
+
+
+def _net_costs(area: RoutingArea, usage: Usage, axes: IntArray) -> dict[str, Weight]:
+    """Return the exact cost of each net: the sum over its edges, its points and its bends."""
+    weights = [*area.weights, area.bend_cost]
+    bend_keys = _bend_keys(usage, axes) if area.bend_cost else np.empty(0, np.int64)
+    edge_indices = area.edges_between(usage.low_keys % area.size, usage.high_keys % area.size).weight_index
+    point_indices = area.cell_weight[usage.point_keys % area.size]
+    bend_indices = np.full(len(bend_keys), len(weights) - 1)
+    nets = np.concatenate([usage.low_keys, usage.point_keys, bend_keys]) // area.size
+    weight_indices = np.concatenate([edge_indices, point_indices, bend_indices])
+
+    # Fractions are slow to add, so numpy first counts how often each net pays each weight.
+    pairs, counts = np.unique(nets * len(weights) + weight_indices, return_counts=True)
+    names = list(area.instance.nets)
+    costs: dict[str, Weight] = dict.fromkeys(names, 0)
+    for pair, count in zip(pairs.tolist(), counts.tolist(), strict=True):
+        net, weight_index = divmod(pair, len(weights))
+        if weights[weight_index]:
+            costs[names[net]] += weights[weight_index] * count
+    return costs
