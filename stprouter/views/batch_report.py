@@ -1,4 +1,4 @@
-"""A batch on the screen: a progress bar, and then a table."""
+"""Show a batch on the screen: a progress bar while it runs, and a table at the end."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -13,35 +13,48 @@ from stprouter.base.errors import printable
 from stprouter.model.result import BatchRow
 from stprouter.views.messages import say
 
-PIPE_WIDTH = 400  # so that a row stays one line
+PIPE_WIDTH = 400  # In a pipe the table may be this many characters wide, so that a row stays on one line.
 
 
 @contextmanager
 def counting(total: int, quiet: bool) -> Iterator[Callable[[BatchRow], None]]:
+    """Yield a function that reports one finished job out of `total` on standard error.
+
+    A terminal gets a progress bar, and a pipe gets a line for each job.
+    """
     console = Console(stderr=True, quiet=quiet)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("routing", total=total)
 
-        def count(row: BatchRow) -> None:
+        def report(row: BatchRow) -> None:
             bar.advance(task)
             if not console.is_terminal and not quiet:
                 say(printable(f"{bar.tasks[0].completed:.0f}/{total}  {row.file}: {row.status}"))
 
-        yield count
+        yield report
 
 
 def rows_text(rows: Sequence[BatchRow]) -> str:
-    numbers = [Column(title, justify="right") for title in ("cost", "bound", "gap", "seconds")]
-    table = Table(Column("file", overflow="fold"), "status", *numbers, "message", box=None)
+    """Return a table with a row for each job, followed by the number of jobs of each status."""
+    number_columns = [Column(title, justify="right") for title in ("cost", "bound", "gap", "seconds")]
+    table = Table(Column("file", overflow="fold"), "status", *number_columns, "message", box=None)
     for row in rows:
         gap = None if row.gap is None else f"{row.gap:.2%}"
-        cells = (row.file, row.status, row.cost, row.lower_bound, gap, row.seconds, row.message)
-        table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in cells))
+        values = (row.file, row.status, row.cost, row.lower_bound, gap, row.seconds, row.message)
+        table.add_row(*map(_cell, values))
+    status_counts = Counter(row.status for row in rows)
+    totals = ", ".join(f"{count} {status}" for status, count in sorted(status_counts.items()))
+
     console = Console()
-    console.width = console.width if console.is_terminal else PIPE_WIDTH
-    counts = Counter(row.status for row in rows)
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
     with console.capture() as captured:
         console.print(table)
-        console.print(Text(", ".join(f"{count} {status}" for status, count in sorted(counts.items()))))
+        console.print(Text(totals))
     return captured.get()
+
+
+def _cell(value: object) -> Text:
+    """Return a value as a cell of the table. A `Text` keeps rich from reading a file's name as markup."""
+    return Text("" if value is None else printable(str(value)))

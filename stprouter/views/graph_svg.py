@@ -1,55 +1,88 @@
-"""A network that is no grid, laid out by springs."""
+"""Draw a network that is not a grid as SVG, in the spring layout of Fruchterman and Reingold."""
 
 from collections.abc import Iterable
+from xml.etree.ElementTree import Element
 
 import networkx as nx
 
 from stprouter.base.errors import InputError
 from stprouter.model.box import Network
-from stprouter.views.paper import FAINT, GREY, LINE, MARGIN, Picture, Sheet, add, ring, text_length
+from stprouter.views.net_style import NetStyle
+from stprouter.views.paper import (
+    DARK_GREY,
+    LIGHT_GREY,
+    LINE_HEIGHT,
+    MARGIN,
+    Picture,
+    Position,
+    Sheet,
+    add_element,
+    add_ring,
+    text_width,
+)
 from stprouter.views.story import Story
-from stprouter.views.symbols import Symbols
 
-MOST_NODES = 499  # beyond which networkx needs scipy, and little can be seen
-ROOM, STEPS = 45, 200  # pixels for a node; of the springs
+MAX_NODES = 499  # For a larger graph networkx needs scipy, and little could be seen anyway.
+NODE_SPACING = 90  # On average, each node gets a square with sides of this many pixels.
+LAYOUT_ITERATIONS = 200
 
 
-def graph_picture(network: Network, story: Story) -> Picture:
-    if network.nodes > MOST_NODES:
-        raise InputError(f"this graph is no grid, and such a graph is only drawn up to {MOST_NODES} nodes")
-    graph, half = nx.empty_graph(range(1, network.nodes + 1)), ROOM * network.nodes**0.5
+def graph_picture(network: Network, content: Story) -> Picture:
+    """Return the picture of a network, which is the instance of `content`. Raise InputError if it is too large."""
+    if network.nodes > MAX_NODES:
+        raise InputError(f"this graph is not a grid, and such a graph is only drawn up to {MAX_NODES} nodes")
+    radius = NODE_SPACING / 2 * network.nodes**0.5
+    positions = _spring_layout(network, radius)
+    labels = [str(label) for label in network.labels or range(1, network.nodes + 1)]
+    sheet = Sheet(content.caption)
+    style = NetStyle(content)
+
+    add_element(sheet.root, "path", d=_edges_path(network.edges, positions), stroke=LIGHT_GREY)
+    for node, (x, y) in positions.items():
+        add_element(sheet.root, "circle", cx=x, cy=y, r=2.5, fill=DARK_GREY)
+        add_element(sheet.root, "text", labels[node - 1], x=x + 7, y=y + 14, fill=DARK_GREY, font_size=9)
+    _draw_nets(sheet.root, network, content, style, positions)
+    for point, explanation in content.markers:
+        if point in positions:
+            x, y = positions[point]
+            add_ring(sheet.root, x, y, explanation)
+
+    right = radius + max(map(text_width, [*labels, *network.nets]), default=0)
+    legend = sheet.add_legend(-radius, radius + 2 * LINE_HEIGHT, right, content.notes)
+    style.explain_symbols(legend, has_markers=bool(content.markers))
+    sheet.finish(-radius - MARGIN, -radius - 2 * MARGIN, legend)
+    return Picture(sheet.root, content.caption, list(content.net_summaries.items()), layers=[], axes=None)
+
+
+def _spring_layout(network: Network, radius: float) -> dict[int, Position]:
+    """Return a position for each node, with both coordinates between -radius and radius."""
+    graph = nx.empty_graph(range(1, network.nodes + 1))
     graph.add_edges_from(network.edges)
-    spots = {
-        node: tuple(map(float, own))
-        for node, own in nx.spring_layout(graph, iterations=STEPS, scale=half, seed=0).items()
-    }
-    names = dict(enumerate(map(str, network.labels or graph), 1))
+    layout = nx.spring_layout(graph, iterations=LAYOUT_ITERATIONS, scale=radius, seed=0)
+    return {node: (float(x), float(y)) for node, (x, y) in layout.items()}
 
-    def lines(edges: Iterable[tuple[int, int]]) -> str:
-        return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*spots[a], *spots[b]) for a, b in sorted(edges))
 
-    sheet, symbols = Sheet(story.caption), Symbols(story)
-    add(sheet.root, "path", d=lines(network.edges), stroke=GREY)
-    for node, (x, y) in spots.items():
-        add(sheet.root, "circle", cx=x, cy=y, r=2.5, fill=FAINT)
-        add(sheet.root, "text", names[node], x=x + 7, y=y + 14, fill=FAINT, font_size=9)
-    for name, pins in network.nets.items():
-        group, wire = symbols.group(sheet.root, name), lines(story.wiring.edges[name])
-        add(
+def _draw_nets(
+    root: Element, network: Network, content: Story, style: NetStyle, positions: dict[int, Position]
+) -> None:
+    """Draw the wire of each net, and its pins with its name."""
+    for net, pins in network.nets.items():
+        group = style.add_group(root, net)
+        add_element(
             group,
             "path",
-            d=wire,
-            stroke=story.colours[name],
+            d=_edges_path(content.wiring.edges[net], positions),
+            stroke=content.colours[net],
             stroke_width=3,
             stroke_linecap="round",
-            stroke_opacity=symbols.opacity(name),
+            stroke_opacity=style.opacity(net),
         )
-        for x, y in (spots[pin] for pin in pins):
-            symbols.pin(group, name, x, y)
-            add(group, "text", name, x=x + 8, y=y - 7, font_weight="bold")
-    for point, meaning in (own for own in story.marks if own[0] in spots):
-        ring(sheet.root, spots[point][0], spots[point][1], meaning)
-    right = half + max(map(text_length, [*names.values(), *network.nets]), default=0)
-    symbols.key(legend := sheet.legend(-half, half + 2 * LINE, right, story.notes), bool(story.marks))
-    sheet.close(-half - MARGIN, -half - 2 * MARGIN, legend)
-    return Picture(sheet.root, story.caption, list(story.facts.items()), [], None)
+        for pin in pins:
+            x, y = positions[pin]
+            style.add_pin(group, net, x, y)
+            add_element(group, "text", net, x=x + 8, y=y - 7, font_weight="bold")
+
+
+def _edges_path(edges: Iterable[tuple[int, int]], positions: dict[int, Position]) -> str:
+    """Return the SVG path data of a straight line for each edge."""
+    return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*positions[u], *positions[v]) for u, v in sorted(edges))

@@ -1,4 +1,4 @@
-"""Standard error. Nobody may be reading it, as after `2>&1 | head`, and that must not cost the result."""
+"""Write messages and warnings to standard error."""
 
 import contextlib
 import sys
@@ -8,11 +8,19 @@ from stprouter.base.errors import printable
 
 
 def say(text: str) -> None:
+    """Print a text on standard error, with all control characters except line breaks escaped.
+
+    A failure to write is ignored. The reader may have gone, as after `2>&1 | head`, and that must not lose the result.
+    """
+    if not sys.stderr:
+        return
+    lines = [printable(line) for line in text.split("\n")]
     with contextlib.suppress(OSError):
-        if sys.stderr:
-            print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+        print("\n".join(lines), file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[str], file: object = None) -> None:
+    """Print each warning as one line on standard error, after the name of the file that it is about, if any."""
+    prefix = f"warning: {file}: " if file else "warning: "
     for warning in warnings:
-        say(printable(f"warning: {file}: {warning}" if file else f"warning: {warning}"))
+        say(printable(prefix + warning))

@@ -1,171 +1,283 @@
 "use strict";
-// Names reach the page only through textContent.
+// The script of the interactive page: panning, zooming, highlighting, layer switches and the search for nets.
+// A net is given by its position in `nets`. Its name reaches the page only as text, and never as markup.
 
-const ZOOM = 1.5, WHEEL = 500; // the factor of a button; pixels of scrolling for a factor of e
-const CLOSEST = 2000, FURTHEST = 4; // how far the view may be from the whole picture
-const LISTED = 300; // the most nets in the list, and lit by a search
-const DRAG = 4; // pixels from which a click is a drag
+const BUTTON_ZOOM_FACTOR = 1.5;
+const WHEEL_PIXELS_PER_E_FOLD = 500; // Scrolling by this many pixels zooms by a factor of e.
+const WHEEL_PIXELS_PER_LINE = 30; // Some browsers measure scrolling in lines.
+const MAX_ZOOM_IN = 2000; // These two limits are relative to the whole picture.
+const MAX_ZOOM_OUT = 4;
+const MIN_NET_EXTENT = 100; // The margin around a net is that of a net of at least this many pixels.
+const MAX_LISTED_NETS = 300; // This also limits the nets that a search highlights.
+const DRAG_THRESHOLD = 4; // A press that moves further than this many pixels is a drag, and not a click.
+const TOOLTIP_OFFSET = 14; // pixels from the pointer
 
 const byId = (id) => document.getElementById(id);
 const { nets, layers, axes } = JSON.parse(byId("data").textContent);
-const main = document.querySelector("main"), svg = main.querySelector("svg"), view = svg.viewBox.baseVal;
-const whole = { x: view.x, y: view.y, width: view.width, height: view.height };
-const parts = nets.map(() => []);
-for (const part of svg.querySelectorAll("[data-net]")) parts[part.dataset.net].push(part);
-for (const title of svg.querySelectorAll(":scope > title, [data-net] > title")) title.remove(); // the tip says that
+const main = document.querySelector("main");
+const svg = main.querySelector("svg");
+const view = svg.viewBox.baseVal;
+const wholePicture = { x: view.x, y: view.y, width: view.width, height: view.height };
 
-// The view
+const elementsOfNet = nets.map(() => []);
+for (const element of svg.querySelectorAll("[data-net]")) {
+  elementsOfNet[element.dataset.net].push(element);
+}
+// The page has its own tooltip, so the browser must not show a second one.
+for (const title of svg.querySelectorAll(":scope > title, [data-net] > title")) {
+  title.remove();
+}
 
-const toPicture = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+// Panning and zooming
 
-function show({ x, y, width, height }) {
+/** Return the position of a pointer event in the coordinates of the SVG picture. */
+function positionInPicture(event) {
+  return new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+}
+
+/** Show a rectangle of the picture. */
+function setView({ x, y, width, height }) {
   Object.assign(view, { x, y, width, height });
-  for (const marks of svg.querySelectorAll("g.thin")) marks.style.setProperty("--pixel", 1 / svg.getScreenCTM().a);
-}
-
-function zoom(factor, about = { x: view.x + view.width / 2, y: view.y + view.height / 2 }) {
-  const width = Math.min(Math.max(view.width / factor, whole.width / CLOSEST), whole.width * FURTHEST);
-  const share = width / view.width;
-  show({ x: about.x - (about.x - view.x) * share, y: about.y - (about.y - view.y) * share, width, height: view.height * share });
-}
-
-function zoomTo(net) {
-  const boxes = parts[net].map((part) => part.getBBox()).filter((box) => box.width || box.height);
-  if (!boxes.length) return;
-  const x = Math.min(...boxes.map((box) => box.x)), right = Math.max(...boxes.map((box) => box.x + box.width));
-  const y = Math.min(...boxes.map((box) => box.y)), bottom = Math.max(...boxes.map((box) => box.y + box.height));
-  const margin = Math.max(right - x, bottom - y, 100) / 4;
-  show({ x: x - margin, y: y - margin, width: right - x + 2 * margin, height: bottom - y + 2 * margin });
-}
-
-// Lighting: a veil over all, and copies of the lit nets over that, so that thousands of others need no restyling.
-
-const lit = svg.appendChild(document.createElementNS(svg.namespaceURI, "g"));
-const veil = svg.querySelector("rect").cloneNode();
-lit.id = "lit";
-veil.setAttribute("fill-opacity", 0.75);
-let chosen = [], pointed = null;
-
-function light() {
-  const shown = pointed === null ? chosen : [...new Set([...chosen, pointed])];
-  lit.replaceChildren(...(shown.length ? [veil] : []));
-  for (const part of shown.flatMap((net) => parts[net])) {
-    const copy = part.cloneNode(true);
-    if (part.parentNode === svg) lit.append(copy);
-    else lit.appendChild(part.parentNode.cloneNode()).append(copy);
+  // The style sheet uses the size of a screen pixel to keep the rings at a constant size.
+  for (const markers of svg.querySelectorAll("g.thin")) {
+    markers.style.setProperty("--pixel", 1 / svg.getScreenCTM().a);
   }
 }
 
-function point(net) {
-  if (net === pointed) return;
-  pointed = net;
-  light();
+/** Magnify the view by a factor, while one point of the picture stays in its place on the screen. */
+function zoom(factor, fixedPoint = { x: view.x + view.width / 2, y: view.y + view.height / 2 }) {
+  const minWidth = wholePicture.width / MAX_ZOOM_IN;
+  const maxWidth = wholePicture.width * MAX_ZOOM_OUT;
+  const width = Math.min(Math.max(view.width / factor, minWidth), maxWidth);
+  const ratio = width / view.width;
+  setView({
+    x: fixedPoint.x - (fixedPoint.x - view.x) * ratio,
+    y: fixedPoint.y - (fixedPoint.y - view.y) * ratio,
+    width,
+    height: view.height * ratio,
+  });
 }
 
-function choose(list) {
-  chosen = list;
-  light();
+/** Show the bounding box of a net with a margin, unless nothing of the net is visible. */
+function zoomToNet(net) {
+  const boxes = elementsOfNet[net].map((element) => element.getBBox()).filter((box) => box.width || box.height);
+  if (boxes.length === 0) return;
+  const left = Math.min(...boxes.map((box) => box.x));
+  const top = Math.min(...boxes.map((box) => box.y));
+  const width = Math.max(...boxes.map((box) => box.x + box.width)) - left;
+  const height = Math.max(...boxes.map((box) => box.y + box.height)) - top;
+  const margin = Math.max(width, height, MIN_NET_EXTENT) / 4;
+  setView({ x: left - margin, y: top - margin, width: width + 2 * margin, height: height + 2 * margin });
+}
+
+// Highlighting
+//
+// A translucent copy of the background covers the picture, and copies of the highlighted nets lie over that.
+// This is much faster than changing the style of thousands of other nets.
+
+const highlight = svg.appendChild(document.createElementNS(svg.namespaceURI, "g"));
+highlight.id = "highlight";
+const dimmer = svg.querySelector("rect").cloneNode();
+dimmer.setAttribute("fill-opacity", 0.75);
+let selectedNets = [];
+let hoveredNet = null;
+
+function updateHighlight() {
+  const highlightedNets = new Set(selectedNets);
+  if (hoveredNet !== null) highlightedNets.add(hoveredNet);
+  highlight.replaceChildren();
+  if (highlightedNets.size > 0) highlight.append(dimmer);
+  for (const net of highlightedNets) {
+    for (const element of elementsOfNet[net]) {
+      highlight.append(styledCopy(element));
+    }
+  }
+}
+
+/** Return a copy of an element. If it lies in a group, the copy lies in a copy of that, whose style it inherits. */
+function styledCopy(element) {
+  const copy = element.cloneNode(true);
+  if (element.parentNode === svg) return copy;
+  const group = element.parentNode.cloneNode();
+  group.append(copy);
+  return group;
+}
+
+function hover(net) {
+  if (net === hoveredNet) return;
+  hoveredNet = net;
+  updateHighlight();
+}
+
+function select(netsToSelect) {
+  selectedNets = netsToSelect;
+  updateHighlight();
 }
 
 // The pointer
 
-const netAt = (event) => {
-  const part = event.target.closest("[data-net]");
-  return part && Number(part.dataset.net);
-};
-let grip = null;
+let press = null; // While a button is down, this says where it went down and whether the pointer has been dragged.
 
-function tell(event, net) {
-  const tip = byId("tip"), room = main.getBoundingClientRect();
-  tip.hidden = net === null;
-  if (net !== null) {
-    tip.textContent = nets[net].join("\n");
-    tip.style.left = tip.style.top = "0";
-    tip.style.left = Math.min(event.clientX - room.left + 14, room.width - tip.offsetWidth) + "px";
-    tip.style.top = Math.min(event.clientY - room.top + 14, room.height - tip.offsetHeight) + "px";
-  }
-  if (axes) {
-    const [x, y, across, down, decimals] = axes, at = toPicture(event);
-    const number = (value) => Number(value.toFixed(decimals));
-    byId("place").textContent = `x ${number((at.x - x) / across)}   y ${number((at.y - y) / down)}`;
-  }
+/** Return the net under the pointer, or null. */
+function netAt(event) {
+  const element = event.target.closest("[data-net]");
+  return element ? Number(element.dataset.net) : null;
+}
+
+/** Show the name and the summary of a net beside the pointer, or hide the tooltip if the net is null. */
+function showTooltip(event, net) {
+  const tooltip = byId("tooltip");
+  tooltip.hidden = net === null;
+  if (net === null) return;
+  tooltip.textContent = `${nets[net].name}\n${nets[net].summary}`;
+  // The tooltip is measured in the corner, where the edge of the window cannot squeeze it.
+  tooltip.style.left = "0";
+  tooltip.style.top = "0";
+  const bounds = main.getBoundingClientRect();
+  const left = Math.min(event.clientX - bounds.left + TOOLTIP_OFFSET, bounds.width - tooltip.offsetWidth);
+  tooltip.style.left = `${left}px`;
+  const top = Math.min(event.clientY - bounds.top + TOOLTIP_OFFSET, bounds.height - tooltip.offsetHeight);
+  tooltip.style.top = `${top}px`;
+}
+
+/** Show the position of the pointer in the coordinates of the instance, if that has any. */
+function showCoordinates(event) {
+  if (!axes) return;
+  const position = positionInPicture(event);
+  const rounded = (value) => Number(value.toFixed(axes.decimals));
+  const x = rounded((position.x - axes.origin_x) / axes.scale_x);
+  const y = rounded((position.y - axes.origin_y) / axes.scale_y);
+  byId("coordinates").textContent = `x ${x}   y ${y}`;
+}
+
+/** Pan so that the point of the picture that was pressed stays under the pointer. */
+function drag(event) {
+  const distance = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
+  if (distance > DRAG_THRESHOLD) press.isDrag = true;
+  if (!press.isDrag) return;
+  const position = positionInPicture(event);
+  view.x += press.position.x - position.x;
+  view.y += press.position.y - position.y;
 }
 
 svg.addEventListener("pointerdown", (event) => {
-  grip = { at: toPicture(event), x: event.clientX, y: event.clientY, net: netAt(event), moved: false };
+  const { clientX, clientY } = event;
+  press = { clientX, clientY, position: positionInPicture(event), net: netAt(event), isDrag: false };
   svg.setPointerCapture(event.pointerId);
 });
 svg.addEventListener("pointermove", (event) => {
-  if (!grip) {
-    point(netAt(event));
-    tell(event, pointed);
-  } else if ((grip.moved ||= Math.hypot(event.clientX - grip.x, event.clientY - grip.y) > DRAG)) {
-    const at = toPicture(event);
-    view.x += grip.at.x - at.x;
-    view.y += grip.at.y - at.y;
+  if (press) {
+    drag(event);
+    return;
   }
+  hover(netAt(event));
+  showTooltip(event, hoveredNet);
+  showCoordinates(event);
 });
 svg.addEventListener("pointerup", () => {
-  if (grip && !grip.moved) choose(grip.net === null ? [] : [grip.net]);
-  grip = null;
+  if (press && !press.isDrag) select(press.net === null ? [] : [press.net]);
+  press = null;
 });
-svg.addEventListener("pointercancel", () => (grip = null));
+svg.addEventListener("pointercancel", () => {
+  press = null;
+});
 svg.addEventListener("pointerleave", (event) => {
-  point(null);
-  tell(event, null);
+  hover(null);
+  showTooltip(event, null);
+  showCoordinates(event);
 });
-svg.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(Math.exp((-event.deltaY * (event.deltaMode ? 30 : 1)) / WHEEL), toPicture(event));
-}, { passive: false });
+svg.addEventListener(
+  "wheel",
+  (event) => {
+    event.preventDefault();
+    const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * WHEEL_PIXELS_PER_LINE;
+    zoom(Math.exp(-pixels / WHEEL_PIXELS_PER_E_FOLD), positionInPicture(event));
+  },
+  { passive: false },
+);
 
-// The panel
+// The side panel
 
-function make(parent, tag, text = "") {
-  return Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
+/** Append a new HTML element with this text to a parent, and return it. */
+function appendElement(parent, tag, text = "") {
+  const element = document.createElement(tag);
+  element.textContent = text;
+  return parent.appendChild(element);
 }
 
-const switches = layers.map((name) => {
-  const label = make(byId("layers"), "label"), box = Object.assign(make(label, "input"), { type: "checkbox", checked: true });
-  label.append(" " + name);
-  box.addEventListener("change", () => {
-    for (const part of svg.querySelectorAll("[data-layer]")) {
-      part.classList.toggle("off", !part.dataset.layer.split(" ").some((layer) => switches[layer].checked));
-    }
-  });
-  return box;
-});
-
-function matches() {
-  const plain = (name) => name.replaceAll("\\", "").toLowerCase(); // DEF escapes brackets
-  const typed = byId("search").value.trim(), wanted = plain(typed);
-  const rank = (net) => (nets[net][0] === typed ? 0 : plain(nets[net][0]) === wanted ? 1 : 2);
-  return [...nets.keys()].filter((net) => plain(nets[net][0]).includes(wanted)).sort((a, b) => rank(a) - rank(b));
+/** Add the checkbox of a layer to the panel, and return it. */
+function addLayerSwitch(name) {
+  const label = appendElement(byId("layers"), "label");
+  const checkbox = appendElement(label, "input");
+  checkbox.type = "checkbox";
+  checkbox.checked = true;
+  checkbox.addEventListener("change", updateLayers);
+  label.append(` ${name}`);
+  return checkbox;
 }
 
-function go(net) {
-  choose([net]);
-  zoomTo(net);
-}
+const layerSwitches = layers.map(addLayerSwitch);
 
-function list() {
-  const found = matches(), shown = found.slice(0, LISTED);
-  byId("count").textContent = `${found.length} of ${nets.length} nets` + (found.length > LISTED ? `; the first ${LISTED} are listed` : "");
-  byId("nets").replaceChildren();
-  for (const net of shown) {
-    const button = make(byId("nets"), "button", nets[net][0]);
-    make(button, "small", nets[net][1]);
-    button.addEventListener("click", () => go(net));
-    button.addEventListener("pointerenter", () => point(net));
-    button.addEventListener("pointerleave", () => point(null));
+/** Hide each element whose layers are all switched off. A via has two layers. */
+function updateLayers() {
+  for (const element of svg.querySelectorAll("[data-layer]")) {
+    const isVisible = element.dataset.layer.split(" ").some((layer) => layerSwitches[layer].checked);
+    element.classList.toggle("off", !isVisible);
   }
-  choose(byId("search").value.trim() ? shown : []);
 }
 
-byId("search").addEventListener("input", list);
-byId("search").addEventListener("keydown", (event) => event.key === "Enter" && matches().slice(0, 1).forEach(go));
-byId("closer").addEventListener("click", () => zoom(ZOOM));
-byId("further").addEventListener("click", () => zoom(1 / ZOOM));
-byId("fit").addEventListener("click", () => show(whole));
-show(whole);
-list();
+/** Return a name in the form in which it is searched: in lower case, and without the backslashes of DEF. */
+function normalised(name) {
+  return name.replaceAll("\\", "").toLowerCase();
+}
+
+function searchText() {
+  return byId("search").value.trim();
+}
+
+/** Return the nets whose names contain the search text. Those whose whole name matches come first. */
+function matchingNets() {
+  const text = searchText();
+  const query = normalised(text);
+  const rank = (net) => {
+    if (nets[net].name === text) return 0;
+    return normalised(nets[net].name) === query ? 1 : 2;
+  };
+  const matches = [...nets.keys()].filter((net) => normalised(nets[net].name).includes(query));
+  return matches.sort((one, other) => rank(one) - rank(other));
+}
+
+function goToNet(net) {
+  select([net]);
+  zoomToNet(net);
+}
+
+/** List the nets that match the search, and highlight them unless the search is empty. */
+function updateNetList() {
+  const matches = matchingNets();
+  const listedNets = matches.slice(0, MAX_LISTED_NETS);
+  const remark = matches.length > MAX_LISTED_NETS ? `; the first ${MAX_LISTED_NETS} are listed` : "";
+  byId("count").textContent = `${matches.length} of ${nets.length} nets${remark}`;
+  byId("nets").replaceChildren();
+  for (const net of listedNets) {
+    const button = appendElement(byId("nets"), "button", nets[net].name);
+    appendElement(button, "small", nets[net].summary);
+    button.addEventListener("click", () => goToNet(net));
+    button.addEventListener("pointerenter", () => hover(net));
+    button.addEventListener("pointerleave", () => hover(null));
+  }
+  select(searchText() ? listedNets : []);
+}
+
+byId("search").addEventListener("input", updateNetList);
+byId("search").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  const matches = matchingNets();
+  if (matches.length > 0) goToNet(matches[0]);
+});
+byId("zoom-in").addEventListener("click", () => zoom(BUTTON_ZOOM_FACTOR));
+byId("zoom-out").addEventListener("click", () => zoom(1 / BUTTON_ZOOM_FACTOR));
+byId("fit").addEventListener("click", () => setView(wholePicture));
+
+setView(wholePicture);
+updateNetList();

@@ -1,7 +1,11 @@
-"""A picture as one HTML page, which loads nothing from outside."""
+"""Wrap an SVG picture in one interactive HTML page, which loads nothing from outside.
+
+page.html is the template, and page.js adds panning, zooming, layer switches and the search for nets.
+"""
 
 import html
 import json
+from dataclasses import asdict
 from importlib.resources import files
 from string import Template
 from xml.etree.ElementTree import tostring
@@ -11,12 +15,18 @@ from stprouter.views.paper import Picture
 
 
 def page_text(picture: Picture) -> str:
+    """Return the HTML page that shows a picture."""
     folder = files("stprouter.views")
-    nets = [[printable(name), fact] for name, fact in picture.nets]
-    data = json.dumps({"nets": nets, "layers": list(map(printable, picture.layers)), "axes": picture.axes})
-    return Template((folder / "page.html").read_text("utf-8")).substitute(
+    data = {
+        "nets": [{"name": printable(name), "summary": summary} for name, summary in picture.net_summaries],
+        "layers": [printable(layer) for layer in picture.layers],
+        "axes": asdict(picture.axes) if picture.axes else None,
+    }
+    template = Template((folder / "page.html").read_text("utf-8"))
+    return template.substitute(
         title=html.escape(printable(picture.title)),
         picture=tostring(picture.root, "unicode"),
-        data=data.replace("<", "\\u003c"),  # so that no name can end the script
+        # Without this escape, a net named "</script>" would end the element that holds the data.
+        data=json.dumps(data).replace("<", "\\u003c"),
         script=(folder / "page.js").read_text("utf-8"),
     )

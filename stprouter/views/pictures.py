@@ -1,4 +1,4 @@
-"""A picture as a file, in the form that its suffix asks for."""
+"""Choose how to draw an instance, and write a picture to a file as SVG or as HTML."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,23 +13,30 @@ from stprouter.views.scene import Scene
 from stprouter.views.story import Story
 from stprouter.views.svg import box_picture
 
-PAGES = (".html", ".htm")
+SVG_SUFFIXES = ("", ".svg")
+HTML_SUFFIXES = (".html", ".htm")
 
 
-def picture_of(story: Story) -> Picture:
-    if isinstance(story.instance, Network) and not lattice_of(story.instance):
+def picture_of(content: Story) -> Picture:
+    """Draw a box, or a network that is a grid, at its coordinates. Draw any other network in a spring layout."""
+    if isinstance(content.instance, Network) and not lattice_of(content.instance):
         from stprouter.views.graph_svg import graph_picture
 
-        return graph_picture(story.instance, story)
-    return box_picture(Scene(story))
+        return graph_picture(content.instance, content)
+    return box_picture(Scene(content))
 
 
 def check_picture(path: Path, inputs: Iterable[Path]) -> None:
-    if path.suffix.lower() not in ("", ".svg", *PAGES):
+    """Raise InputError unless the path has the suffix of a picture, can be written, and is none of the input files."""
+    if path.suffix.lower() not in SVG_SUFFIXES + HTML_SUFFIXES:
         raise InputError("pictures are written as .svg or .html", str(path))
     check_apart(path, inputs)
     check_writable(path)
 
 
 def write_picture(path: Path, picture: Picture) -> None:
-    write_text(path, page_text(picture) if path.suffix.lower() in PAGES else document(picture.root))
+    """Write a picture as an interactive HTML page if the suffix asks for one, and otherwise as SVG."""
+    if path.suffix.lower() in HTML_SUFFIXES:
+        write_text(path, page_text(picture))
+    else:
+        write_text(path, document(picture.root))

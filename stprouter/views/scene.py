@@ -1,4 +1,4 @@
-"""A story on a grid, whatever that is drawn on."""
+"""The content of a picture, placed on a grid. The SVG picture and the terminal picture are both drawn from a scene."""
 
 from __future__ import annotations
 
@@ -8,95 +8,142 @@ from functools import cached_property
 from typing import Any
 
 from stprouter.base.errors import InputError
-from stprouter.checker.area import GridArea, as_point
+from stprouter.checker.area import GridArea, Point, as_point
 from stprouter.model.box import OUTWARD, Box
 from stprouter.views.network_grid import NetworkGrid
 from stprouter.views.story import Story
 
-Cell = tuple[int, int]
-Node = tuple[int, int, int]
+Cell = tuple[int, int]  # (x, y)
+Node = tuple[int, int, int]  # (x, y, layer), where the layer is 0 in the knock-knee model
+Direction = tuple[int, int]  # a step (dx, dy) of length 1
 
-SCALE = (0.25, 0.5, 0.75, 1)  # the shares of the highest price that a key shows
+LEGEND_HEATS = (0.25, 0.5, 0.75, 1)  # The legend of the heat map shows these fractions of the largest multiplier.
 
 
 @dataclass(frozen=True)
-class Wires:
-    """One net's wire."""
+class NetWires:
+    """The wire of one net."""
 
-    arms: dict[Node, set[Cell]]  # node -> the steps in which wire leaves it, a step out to a side pin included
-    vias: list[Node]  # the lower node of each
-    pins: list[Node | None]  # where each pin is reached
+    directions: dict[Node, set[Direction]]  # in which wire leaves each node, including the stub to a pin on a side
+    vias: list[Node]  # the lower node of each via
+    pin_nodes: list[Node | None]  # the node at which each pin is reached, or None if it is not reached
 
 
 class Scene:
-    def __init__(self, story: Story) -> None:
-        self.story, self.colours = story, story.colours
-        shown = story.instance if isinstance(story.instance, Box) else NetworkGrid(story.instance)
-        self.box = shown if isinstance(shown, Box) else shown.box
-        self.grid = None if isinstance(shown, Box) else shown
-        self.heat: dict[Cell, float] = {}  # from 0 to 1, where there is a price
-        self.highest_price = 0.0
+    """A box with its wires, its markers and, optionally, a heat map of Lagrange multipliers.
 
-    def node(self, point: Any) -> Node | None:
-        """None for what lies nowhere in the picture."""
-        if self.grid:
-            return self.grid.node(point)
-        if not (isinstance(point, tuple) and len(point) > 1):
+    Attributes:
+        box: The box that is drawn. For a network, this is its grid.
+        heat: For each cell with a positive multiplier, that multiplier as a fraction of the largest.
+    """
+
+    def __init__(self, content: Story) -> None:
+        """Place the content on a grid. Raise InputError for a network that is not a grid."""
+        self.story = content
+        self.colours = content.colours
+        self._network_grid: NetworkGrid | None = None
+        if isinstance(content.instance, Box):
+            self.box = content.instance
+        else:
+            self._network_grid = NetworkGrid(content.instance)
+            self.box = self._network_grid.box
+        self.heat: dict[Cell, float] = {}
+        self._max_multiplier = 0.0
+
+    def _node(self, point: Point) -> Node | None:
+        """Return the node at which a point of the instance is drawn, or None if it lies outside the picture."""
+        if self._network_grid:
+            return self._network_grid.node(point)
+        if not isinstance(point, tuple) or len(point) < 2:
             return None
-        x, y, layer = (*point, 0)[:3]
-        return (x, y, layer) if 0 <= x < self.box.width and 0 <= y < self.box.height else None
+        x, y, layer = _with_layer(point)
+        if 0 <= x < self.box.width and 0 <= y < self.box.height:
+            return x, y, layer
+        return None
+
+    def layer_name(self, layer: int) -> str:
+        """Return a name such as "layer 0 (h)"."""
+        return f"layer {layer} ({self.box.layers[layer]})"
 
     def shade(self, certificate: dict[str, Any]) -> None:
-        """Each of its prices follows a node, or an edge's ends."""
-        total: dict[Cell, float] = defaultdict(float)
+        """Set the heat map from the Lagrange multipliers of a certificate, which is given as in a result file.
+
+        A cell gets the sum of the multipliers of its nodes on all layers, or of the edges that end in it. Raise
+        InputError if the multipliers cannot be read.
+        """
+        totals: dict[Cell, float] = defaultdict(float)
         try:
-            for *places, price in certificate["prices"]:
-                for node in filter(None, (self.node(as_point(place)) for place in places)):
-                    total[node[:2]] += price / certificate["denominator"]
+            for *points, multiplier in certificate["prices"]:
+                for point in points:
+                    node = self._node(as_point(point))
+                    if node:
+                        totals[node[:2]] += multiplier / certificate["denominator"]
         except (LookupError, TypeError, ValueError, ArithmeticError):
-            raise InputError("the certificate's prices don't fit the box") from None
-        self.highest_price = max(total.values(), default=0)
-        self.heat = {cell: price / self.highest_price for cell, price in total.items() if price > 0}
+            raise InputError("the certificate's multipliers (`prices`) do not fit the box") from None
+        self._max_multiplier = max(totals.values(), default=0)
+        self.heat = {cell: total / self._max_multiplier for cell, total in totals.items() if total > 0}
 
     @property
-    def price_scale(self) -> list[tuple[float, str]]:
-        """Some heats, each with its price."""
-        return [(heat, f"{heat * self.highest_price:.3g}") for heat in SCALE]
+    def heat_legend(self) -> list[tuple[float, str]]:
+        """A few heats, each with the multiplier that it stands for, in the units of the instance's costs."""
+        return [(heat, f"{heat * self._max_multiplier:.3g}") for heat in LEGEND_HEATS]
 
     @property
-    def price_meaning(self) -> str:
-        return "price of a node, over its layers" if self.box.layers else "price of a node's edges together"
+    def heat_meaning(self) -> str:
+        """The title of the heat map's legend. It must fit into the narrowest legend."""
+        return "multipliers summed over layers" if self.box.layers else "sum of a node's edge multipliers"
 
     @cached_property
-    def marks(self) -> dict[Cell, list[str]]:
-        """Where the collisions are just the tracks of an overfull cut, the cut says it better."""
-        found = defaultdict(list)
-        for point, meaning in self.story.marks:
-            if node := self.node(point):
-                found[node[:2]].append(meaning)
-        cut = self.story.conflict.get("cut")
-        if cut and cut["nets"] > cut["tracks"] and all(cell[cut["axis"] == "y"] == cut["lines"][0] for cell in found):
-            return {}
-        return dict(found)
+    def markers(self) -> dict[Cell, list[str]]:
+        """The cells of the faults and the collisions, each with its explanations.
+
+        There are none if they would only repeat an overfull cut, which is drawn anyway.
+        """
+        markers = defaultdict(list)
+        for point, explanation in self.story.markers:
+            node = self._node(point)
+            if node:
+                markers[node[:2]].append(explanation)
+        cut = self.story.cut
+        if cut and cut.is_overfull:
+            marked_lines = {x if cut.axis == "x" else y for x, y in markers}
+            if marked_lines <= {cut.first}:
+                return {}
+        return dict(markers)
 
     @cached_property
-    def wires(self) -> dict[str, Wires]:
-        wiring, grid, found = self.story.wiring, GridArea(self.box) if self.grid else self.story.wiring.area, {}
-        for name, pins in self.box.nets.items():
-            arms: dict[Node, set[Cell]] = defaultdict(set)
-            vias, used = [], set(map(self.node, wiring.nodes[name]))
-            for low, high in (map(self.node, edge) for edge in sorted(wiring.edges[name])):
-                assert low and high
-                dx, dy = high[0] - low[0], high[1] - low[1]
-                if dx or dy:
-                    arms[low].add((dx, dy))
-                    arms[high].add((-dx, -dy))
-                else:
-                    vias.append(low)
-            choices = ([(*point, 0)[:3] for point in points] for _, points in grid.pins(name))
-            reached = [next((node for node in nodes if node in used), None) for nodes in choices]
-            for pin, node in zip(pins, reached, strict=True):
-                if pin.side and node:
-                    arms[node].add(OUTWARD[pin.side])
-            found[name] = Wires(dict(arms), vias, reached)
-        return found
+    def wires(self) -> dict[str, NetWires]:
+        """The wire of each net."""
+        area = GridArea(self.box) if self._network_grid else self.story.wiring.area
+        return {net: self._net_wires(net, area.pin_points(net)) for net in self.box.nets}
+
+    def _net_wires(self, net: str, pin_points: list[list[Point]]) -> NetWires:
+        """Return the wire of a net, given the points of the drawn box at which each of its pins may be reached."""
+        wiring = self.story.wiring
+        directions: dict[Node, set[Direction]] = defaultdict(set)
+        vias = []
+        for edge in sorted(wiring.edges[net]):
+            low, high = map(self._node, edge)
+            assert low and high, "the checker keeps only the edges that lie in the instance"
+            dx = high[0] - low[0]
+            dy = high[1] - low[1]
+            if dx or dy:
+                directions[low].add((dx, dy))
+                directions[high].add((-dx, -dy))
+            else:
+                vias.append(low)
+
+        used_nodes = set(map(self._node, wiring.nodes[net]))
+        pin_nodes = []
+        for pin, points in zip(self.box.nets[net], pin_points, strict=True):
+            pin_node = next((node for node in map(_with_layer, points) if node in used_nodes), None)
+            pin_nodes.append(pin_node)
+            if pin.side and pin_node:
+                directions[pin_node].add(OUTWARD[pin.side])
+        return NetWires(dict(directions), vias, pin_nodes)
+
+
+def _with_layer(point: tuple[int, ...]) -> Node:
+    """Return a point of a box as (x, y, layer). A point without a layer lies on layer 0."""
+    layer = point[2] if len(point) > 2 else 0
+    return point[0], point[1], layer

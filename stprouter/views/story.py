@@ -1,4 +1,4 @@
-"""What a picture has to tell of a box or a network, in that one's own points."""
+"""The content of a picture of a box or a network: what is to be shown, whatever it is later drawn on."""
 
 from __future__ import annotations
 
@@ -8,93 +8,147 @@ from functools import cached_property
 from typing import Any
 
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed
-from stprouter.checker.area import area_of, as_point
+from stprouter.checker.area import Point, area_of, as_point
 from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.model.box import Box, Instance, plain
 from stprouter.model.result import Nets, Result, Routing
-from stprouter.views.summary import NAMED, conflict_text, other_cut
+from stprouter.views.summary import MAX_LISTED_NETS, conflict_text, tightest_cut_text
 
-GOLDEN = 0.381966  # of a turn between hues, which keeps neighbours in the order of nets far apart
-LIGHTNESS = (0.45, 0.36, 0.58)
-BRIGHTEST = 0.52  # luma, so that a label can be read on white
+FIRST_HUE = 0.6  # The first net is blue. A hue is a fraction of the colour circle.
+HUE_STEP = 0.381966  # This is the golden angle, which keeps the hues of any few consecutive nets far apart.
+LIGHTNESSES = (0.45, 0.36, 0.58)
+NETS_PER_LIGHTNESS = 3
+SATURATION = 0.75
+MAX_LUMA = 0.52  # A brighter colour is dimmed, so that a label can be read on white.
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The straight cut through a box that a conflict names."""
+
+    axis: str  # "x" for a cut at or between columns, and "y" for rows
+    first: int  # the column or row before the cut
+    last: int  # the one after the cut, or `first` again if the cut runs along that line
+    is_overfull: bool  # whether more nets must cross it than it has tracks
 
 
 @dataclass(frozen=True)
 class Story:
+    """The content of a picture. All points are given as the instance gives them."""
+
     instance: Instance
     caption: str
-    nets: Nets | None = None  # None where there is no routing, not even a part of one
-    left_out: list[str] = field(default_factory=list)
-    reason: str | None = None
-    conflict: dict[str, Any] = field(default_factory=lambda: {"nets": [], "places": []})
+    nets: Nets | None = None  # the routing, or None if there is not even a partial one
+    left_out: list[str] = field(default_factory=list)  # the nets that a partial routing omits
+    reason: str | None = None  # why there is no complete routing
+    conflict: dict[str, Any] = field(default_factory=dict)  # as in `Result.conflict`, or empty
 
     @classmethod
     def of(cls, subject: Result | Instance) -> Story:
+        """Return the content that shows a result, or an instance without a routing."""
         if not isinstance(subject, Result):
             size = f"{subject.width} x {subject.height}" if isinstance(subject, Box) else f"{subject.nodes} nodes"
             return cls(subject, f"{subject.name}: {size}, {counted(len(subject.nets), 'net')}")
-        box, caption = subject.box, f"{subject.box.name}: {subject.status}"
+        instance = subject.box
+        caption = f"{instance.name}: {subject.status}"
         if subject.routed:
-            return cls(box, f"{caption}, cost {subject.cost}", subject.nets)
-        nets, left_out = (subject.partial["nets"], subject.partial["left_out"]) if subject.partial else (None, [])
-        caption += f"; a partial routing, without {len(left_out)} of {len(box.nets)} nets" * bool(left_out)
-        return cls(box, caption, nets, left_out, subject.reason, subject.conflict or {"nets": [], "places": []})
+            return cls(instance, f"{caption}, cost {subject.cost}", subject.nets)
+        nets = subject.partial["nets"] if subject.partial else None
+        left_out = subject.partial["left_out"] if subject.partial else []
+        if left_out:
+            caption += f"; a partial routing, without {len(left_out)} of {len(instance.nets)} nets"
+        return cls(instance, caption, nets, left_out, subject.reason, subject.conflict or {})
 
     @classmethod
     def of_routing(cls, instance: Instance, routing: Routing) -> Story:
-        wiring = inspect_wiring(area_of(instance := routing.sized(instance)), routing.nets)
-        verdict = (
-            counted(len(wiring.faults), "fault") if wiring.faults else f"a valid routing, cost {plain(wiring.cost)}"
-        )
+        """Return the content that shows a routing which another program made, and which may have faults."""
+        instance = routing.sized(instance)
+        wiring = inspect_wiring(area_of(instance), routing.nets)
+        if wiring.faults:
+            verdict = counted(len(wiring.faults), "fault")
+        else:
+            verdict = f"a valid routing, cost {plain(wiring.cost)}"
         return cls(instance, f"{instance.name}: {verdict}", routing.nets)
 
     @cached_property
     def wiring(self) -> Wiring:
+        """The routing as the checker reads it. Pictures are drawn from this, so that any input can be drawn."""
         return inspect_wiring(area_of(self.instance), self.nets or {}, self.left_out)
-
-    @cached_property
-    def marks(self) -> list[tuple[Any, str]]:
-        """The points that are to be ringed, each with its meaning."""
-        faults = {} if self.nets is None else self.wiring.places
-        found = [(point, fault) for fault, points in faults.items() for point in points]
-        return found + [(as_point(place), "they collide here") for place in self.conflict["places"]]
 
     @property
     def faults(self) -> list[str]:
+        """The faults of the routing. An instance that is shown without a routing has none."""
         return [] if self.nets is None else self.wiring.faults
+
+    @cached_property
+    def conflict_nets(self) -> set[str]:
+        """The nets that cannot be routed together."""
+        return set(self.conflict.get("nets", ()))
+
+    @cached_property
+    def cut(self) -> Cut | None:
+        """The cut of the conflict, if it has one."""
+        cut = self.conflict.get("cut")
+        if not cut:
+            return None
+        first, last = cut["lines"]
+        return Cut(cut["axis"], first, last, is_overfull=cut["nets"] > cut["tracks"])
+
+    @cached_property
+    def markers(self) -> list[tuple[Point, str]]:
+        """The points of the faults and of the collisions between nets, each with its explanation."""
+        markers = []
+        if self.nets is not None:
+            markers += [(point, fault) for fault, points in self.wiring.fault_points.items() for point in points]
+        markers += [(as_point(place), "the nets collide here") for place in self.conflict.get("places", ())]
+        return markers
+
+    @property
+    def marker_meaning(self) -> str:
+        """The word by which a legend explains the markers."""
+        return "fault" if self.faults else "collision"
 
     @property
     def notes(self) -> list[str]:
-        rows = {
-            "reason": self.reason,
-            "conflict": self.conflict["nets"] and conflict_text(self.conflict),
-            "tightest cut": other_cut(self.conflict, self.reason),
-            "left out": listed(self.left_out, NAMED),
-        }
-        return [f"{key}: {text}" for key, text in rows.items() if text] + self.fault_lines
-
-    @property
-    def fault_lines(self) -> list[str]:
-        more = [f"and {len(self.faults) - MAX_LISTED_NAMES} more faults"] * (len(self.faults) > MAX_LISTED_NAMES)
-        return [f"fault: {fault}" for fault in self.faults[:MAX_LISTED_NAMES]] + more
+        """The lines that follow the caption: why there is no routing, and what is wrong with the one shown."""
+        notes = []
+        if self.reason:
+            notes.append(f"reason: {self.reason}")
+        if self.conflict_nets:
+            notes.append(f"conflict: {conflict_text(self.conflict)}")
+        cut_text = tightest_cut_text(self.conflict, self.reason)
+        if cut_text:
+            notes.append(f"tightest cut: {cut_text}")
+        if self.left_out:
+            notes.append(f"left out: {listed(self.left_out, MAX_LISTED_NETS)}")
+        notes += [f"fault: {fault}" for fault in self.faults[:MAX_LISTED_NAMES]]
+        if len(self.faults) > MAX_LISTED_NAMES:
+            notes.append(f"and {len(self.faults) - MAX_LISTED_NAMES} more faults")
+        return notes
 
     @cached_property
-    def facts(self) -> dict[str, str]:
-        """Of each net, in a few words."""
-        return {
-            name: "left out"
-            if name in self.left_out
-            else counted(len(pins), "pin")
-            if self.nets is None
-            else f"cost {plain(self.wiring.costs[name])}"
-            for name, pins in self.instance.nets.items()
-        }
+    def net_summaries(self) -> dict[str, str]:
+        """A few words about each net, for its tooltip."""
+        return {net: self._net_summary(net) for net in self.instance.nets}
+
+    def _net_summary(self, net: str) -> str:
+        if net in self.left_out:
+            return "left out"
+        if self.nets is None:
+            return counted(len(self.instance.nets[net]), "pin")
+        return f"cost {plain(self.wiring.costs[net])}"
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        def colour(number: int) -> str:
-            rgb = colorsys.hls_to_rgb((0.6 + number * GOLDEN) % 1, LIGHTNESS[number // 3 % 3], 0.75)
-            dimming = min(1, BRIGHTEST / colorsys.rgb_to_yiq(*rgb)[0])
-            return "#" + "".join(f"{round(255 * part * dimming):02x}" for part in rgb)
+        """The colour of each net, as "#rrggbb"."""
+        return {net: _net_colour(number) for number, net in enumerate(self.instance.nets)}
 
-        return {name: colour(number) for number, name in enumerate(self.instance.nets)}
+
+def _net_colour(number: int) -> str:
+    """Return the colour of the net at this position in the instance."""
+    hue = (FIRST_HUE + number * HUE_STEP) % 1
+    lightness = LIGHTNESSES[number // NETS_PER_LIGHTNESS % len(LIGHTNESSES)]
+    rgb = colorsys.hls_to_rgb(hue, lightness, SATURATION)
+    luma, _, _ = colorsys.rgb_to_yiq(*rgb)
+    dimming = min(1, MAX_LUMA / luma)
+    return "#" + "".join(f"{round(255 * component * dimming):02x}" for component in rgb)

@@ -1,128 +1,193 @@
-"""Results in words."""
+"""Put the results of `solve`, `bound` and `check` into words.
 
-from collections.abc import Iterator, Sequence
+Most summaries are tables of labelled rows. docs/results.md describes the keys of the dictionaries that a result holds.
+"""
+
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed, printable
 from stprouter.model.box import Box, Instance
 from stprouter.model.result import Bound, Result, Verdict, cut_text
 
-NAMED, SHOWN_FAULTS = 60, 100  # the most nets of a conflict, and faults of a check
-STOPS = {
+Row = tuple[str, object]  # a label and its value; a row whose value is None is not printed
+
+MAX_LISTED_NETS = 60  # The most nets that are named for a conflict, or as left out of a picture.
+MAX_LISTED_FAULTS = 100  # The most faults that `check` prints.
+
+STOP_REASONS = {
     "gap": "the gap asked for was reached",
     "time-limit": "the time limit was reached",
     "interrupted": "interrupted",
     "finished": "the search ended with no proof",
 }
-PROOFS = {"certificate": "by a certificate, which `stprouter check` confirms", "search": "by exhaustive search"}
+PROOF_KINDS = {
+    "certificate": "by a certificate, which `stprouter check` confirms",
+    "search": "by exhaustive search",
+}
 
 
-def describe(instance: Instance) -> str:
+def table(title: str, rows: Iterable[Row]) -> str:
+    """Return a title, and under it the rows that have a value, with their values aligned."""
+    shown = [(label, value) for label, value in rows if value is not None]
+    width = max((len(label) for label, _ in shown), default=0)
+    lines = [f"  {label:<{width}}  {value}" for label, value in shown]
+    return "\n".join(map(printable, [title, *lines]))
+
+
+def status_text(status: str, stop: str) -> str:
+    """Return a status, followed by the reason for stopping unless the run ended with a proof."""
+    if stop in STOP_REASONS:
+        return f"{status} ({STOP_REASONS[stop]})"
+    return status
+
+
+def result_text(result: Result) -> str:
+    """Return the table that `solve` prints."""
+    return table(f"{result.box.name}: {_instance_text(result.box)}", _result_rows(result))
+
+
+def _instance_text(instance: Instance) -> str:
+    """Return the size and the routing model of an instance."""
     if not isinstance(instance, Box):
         return f"a graph of {instance.nodes} nodes, {len(instance.nets)} nets"
     model = f"layers {','.join(instance.layers)}" if instance.layers else "knock-knee"
     return f"{instance.width} x {instance.height}, {len(instance.nets)} nets, {model}"
 
 
-def result_text(result: Result) -> str:
-    return table(f"{result.box.name}: {describe(result.box)}", list(_result_rows(result)))
-
-
-def _result_rows(result: Result) -> Iterator[tuple[str, Any]]:
-    yield "status", result.status + (f" ({STOPS[result.stop]})" if result.stop in STOPS else "")
+def _result_rows(result: Result) -> Iterator[Row]:
+    yield "status", status_text(result.status, result.stop)
     yield "reason", result.reason
     if result.tracks is not None and result.routed:
         yield "tracks", f"{result.tracks} (at least {result.tracks_lower_bound} are needed)"
     elif result.tracks_lower_bound:
         yield "tracks", f"at least {result.tracks_lower_bound} are needed"
     if result.routed:
-        parts = f"length {result.length}" + (f", {result.vias} vias" if result.vias else "")
-        yield "cost", f"{result.cost} ({parts})"
+        vias = f", {result.vias} vias" if result.vias else ""
+        yield "cost", f"{result.cost} (length {result.length}{vias})"
     yield "lower bound", result.lower_bound
-    yield "gap", f"{result.gap:.2%}" if result.gap else None
+    if result.gap:
+        yield "gap", f"{result.gap:.2%}"
     if result.stop == "proved":
-        claim = "no routing is cheaper" if result.routed else "no routing exists"
-        claim += f" in {result.tracks} tracks" * (result.tracks is not None)
-        yield "proof", f"{claim}, {PROOFS[result.proof or 'search']}"
+        yield "proof", _proof_text(result)
     if result.conflict:
         yield "conflict", f"nets {conflict_text(result.conflict)}"
-        yield "tightest cut", other_cut(result.conflict, result.reason)
-        yield "colliding at", listed(result.conflict["places"]) or None
+        yield "tightest cut", tightest_cut_text(result.conflict, result.reason)
+        if result.conflict["places"]:
+            yield "colliding at", listed(result.conflict["places"])
     if result.partial:
-        routed, left_out = len(result.partial["nets"]), listed(result.partial["left_out"])
-        most = result.partial.get("upper_bound")
-        limit = "" if most is None else ", and no more fit" if most == routed else f", and at most {most} fit"
-        if isinstance(result.box, Box) and result.box.channel:
-            limit = f" in {counted(result.box.tracks, 'track')}{limit}"
-            if result.fewest_tracks and most is not None:
-                limit += " with any number of tracks"
-        yield "partial", f"{routed} of {len(result.box.nets)} nets are routed{limit}; left out: {left_out}"
+        yield "partial", _partial_routing_text(result, result.partial)
     if result.start:
         yield from _start_rows(result, result.start)
     yield "time", f"{result.seconds:.2f} s"
 
 
-def _start_rows(result: Result, start: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    if faults := start["faults"]:
+def _proof_text(result: Result) -> str:
+    """Return what has been proved, and whether by a certificate or by a search."""
+    claim = "no routing is cheaper" if result.routed else "no routing exists"
+    if result.tracks is not None:
+        claim += f" in {result.tracks} tracks"
+    return f"{claim}, {PROOF_KINDS[result.proof or 'search']}"
+
+
+def _partial_routing_text(result: Result, partial: dict[str, Any]) -> str:
+    """Return how many nets a partial routing has, how many could fit, and which are left out."""
+    box = result.box
+    channel = box if isinstance(box, Box) and box.channel else None
+    num_routed = len(partial["nets"])
+    text = f"{num_routed} of {len(box.nets)} nets are routed"
+    if channel:
+        text += f" in {counted(channel.tracks, 'track')}"
+    upper_bound = partial.get("upper_bound")
+    if upper_bound is not None:
+        text += ", and no more fit" if upper_bound == num_routed else f", and at most {upper_bound} fit"
+        if channel and result.fewest_tracks:
+            text += " with any number of tracks"
+    return f"{text}; left out: {listed(partial['left_out'])}"
+
+
+def _start_rows(result: Result, start: dict[str, Any]) -> Iterator[Row]:
+    """Yield the faults of the routing that `--start` gave, or else its comparison with the result."""
+    faults = start["faults"]
+    if faults:
         yield "start", "no valid routing, so it served as a hint"
-        yield from (("fault", fault) for fault in faults[:MAX_LISTED_NAMES])
-        yield "fault", f"and {len(faults) - MAX_LISTED_NAMES} more" if faults[MAX_LISTED_NAMES:] else None
+        for fault in faults[:MAX_LISTED_NAMES]:
+            yield "fault", fault
+        if len(faults) > MAX_LISTED_NAMES:
+            yield "fault", f"and {len(faults) - MAX_LISTED_NAMES} more"
         return
-    cost, gain = start["cost"], start["gain"]
-    if start["gap"] is None:
-        verdict = f" in {start['tracks']} tracks, where {result.tracks} are enough"
-    elif result.cost != result.lower_bound:
-        verdict = f", from {gain} to {cost - result.lower_bound:.10g} above the optimum"
-    else:
-        share = f" ({gain / result.cost:.2%})" if result.cost else ""
-        verdict = f", {gain} above the optimum{share}" if gain else ", which is optimal"
-    yield "start", f"cost {cost}{verdict}"
-    for key in ("shorter", "longer"):
-        yield key, listed([f"{name} ({old} to {new})" for name, (old, new) in start[key].items()]) or None
+    yield "start", _start_cost_text(result, start)
+    for change in ("shorter", "longer"):
+        if start[change]:
+            yield change, listed([f"{net} ({old} to {new})" for net, (old, new) in start[change].items()])
+
+
+def _start_cost_text(result: Result, start: dict[str, Any]) -> str:
+    """Return the cost of a valid start routing, and how far it is from the optimum."""
+    cost = start["cost"]
+    gain = start["gain"]
+    if start["gap"] is None:  # The lower bound is for another number of tracks, so the costs cannot be compared.
+        return f"cost {cost} in {start['tracks']} tracks, where {result.tracks} are enough"
+    if result.cost != result.lower_bound:
+        return f"cost {cost}, from {gain} to {cost - result.lower_bound:.10g} above the optimum"
+    if not gain:
+        return f"cost {cost}, which is optimal"
+    percentage = f" ({gain / result.cost:.2%})" if result.cost else ""
+    return f"cost {cost}, {gain} above the optimum{percentage}"
 
 
 def conflict_text(conflict: dict[str, Any]) -> str:
-    return listed(conflict["nets"], NAMED) + "; without any one of them, the others fit" * conflict.get(
-        "minimal", False
-    )
+    """Return the names of the nets that cannot be routed together, and whether that set is minimal."""
+    text = listed(conflict["nets"], MAX_LISTED_NETS)
+    if conflict.get("minimal"):
+        text += "; without any one of them, the others fit"
+    return text
 
 
-def other_cut(conflict: dict[str, Any], reason: str | None) -> str | None:
-    """Unless the reason has said it."""
-    text = cut_text(conflict["cut"]) if "cut" in conflict else ""
+def tightest_cut_text(conflict: dict[str, Any], reason: str | None) -> str | None:
+    """Return the description of a conflict's cut, or None if it has none or if `reason` already describes it."""
+    if "cut" not in conflict:
+        return None
+    text = cut_text(conflict["cut"])
     return None if text in (reason or "") else text
 
 
 def bound_text(name: str, bound: Bound) -> str:
+    """Return the table that `bound` prints."""
     rows = [
         ("status", bound.status),
         ("reason", bound.reason),
         ("tracks", bound.tracks),
         ("value", None if bound.value is None else round(bound.value, 4)),
         ("lower bound", bound.lower_bound),
-        ("converged", "yes" if bound.converged else f"no ({STOPS.get(bound.stop, bound.stop)})"),
+        ("converged", "yes" if bound.converged else f"no ({STOP_REASONS.get(bound.stop, bound.stop)})"),
         ("time", f"{bound.seconds:.2f} s"),
     ]
     return table(f"{name}: the {bound.relaxation} relaxation", rows)
 
 
 def statistics_text(statistics: dict[str, Any]) -> str:
-    counts = {key: value for key, value in statistics.items() if not isinstance(value, dict)}
-    parts = {"seconds, over all threads": statistics["seconds"], "counts": counts, "cuts": statistics["cuts"]}
-    return "\n".join(table(title, list(part.items())) for title, part in parts.items())
+    """Return the tables that `--verbose` prints: the time of each phase, the counters, and the cuts by class."""
+    counters = [(name, value) for name, value in statistics.items() if not isinstance(value, dict)]
+    tables = [
+        table("seconds, over all threads", statistics["seconds"].items()),
+        table("counts", counters),
+        table("cuts", statistics["cuts"].items()),
+    ]
+    return "\n".join(tables)
 
 
 def verdict_text(verdict: Verdict, undecided: bool = False) -> str:
-    lines = [f"fault: {fault}" for fault in verdict.faults[:SHOWN_FAULTS]]
-    if len(verdict.faults) > SHOWN_FAULTS:
-        lines.append(f"and {len(verdict.faults) - SHOWN_FAULTS} more faults")
+    """Return what `check` prints. `undecided` says that `--reprove` could not decide every claim."""
+    lines = [f"fault: {fault}" for fault in verdict.faults[:MAX_LISTED_FAULTS]]
+    if len(verdict.faults) > MAX_LISTED_FAULTS:
+        lines.append(f"and {len(verdict.faults) - MAX_LISTED_FAULTS} more faults")
     lines += [f"confirmed: {claim}" for claim in verdict.confirmed]
     lines += [f"rests on the search: {claim}" for claim in verdict.unconfirmed]
-    outcome = "no fault was found, but not all was proved anew" if undecided else "check passed"
-    return "\n".join(map(printable, [*lines, outcome if verdict.ok else "check failed"]))
-
-
-def table(title: str, rows: Sequence[tuple[str, Any]]) -> str:
-    rows = [row for row in rows if row[1] is not None]
-    width = max((len(key) for key, _ in rows), default=0)
-    return "\n".join(map(printable, [title, *(f"  {key:<{width}}  {value}" for key, value in rows)]))
+    if not verdict.ok:
+        lines.append("check failed")
+    elif undecided:
+        lines.append("no fault was found, but not all was proved anew")
+    else:
+        lines.append("check passed")
+    return "\n".join(map(printable, lines))

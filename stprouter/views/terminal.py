@@ -1,10 +1,15 @@
-"""The picture in box-drawing characters: a line a row, and three characters a column."""
+"""Draw a box in a terminal with box-drawing characters: one line for each row, and three characters for each column.
+
+The first of the three characters shows the node, and the other two show the edge to its right.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -12,226 +17,374 @@ from rich.text import Text
 
 from stprouter.base.errors import printable
 from stprouter.model.box import OUTWARD, Box
-from stprouter.views.scene import Cell, Scene
+from stprouter.views.scene import Cell, Direction, Scene
 from stprouter.views.short_names import short_names
 
-STEP = 3  # characters from column to column
-LONGEST_LABEL = 10
-LARGEST = 10_000  # nodes; a larger picture is pages of characters
-UP, DOWN, LEFT, RIGHT = OUTWARD.values()
-JOINTS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the bits up, down, left, right
-VIA, PIN, BLOCKED, FREE, COLLISION, SHARED = "●■░·×═"
-CUT_DOWN, CUT_ACROSS = "┊┈"
-KEY = {
-    "╱╲": "knock-knee",
-    VIA: "via",
-    PIN: "pin",
-    BLOCKED: "blocked",
-    SHARED + "║╬": "several nets",
-    CUT_DOWN + CUT_ACROSS: "the cut",
-}
-ASCII = str.maketrans("╵╷│╴┘┐┤╶└┌├─┴┬┼╱╲●■░·×═║╬┊┈", "|||-+++-+++-+++/\\o@#.X=H*:~")
-SHADES = "123456789"  # prices, where there is no colour
-CORNER = "y\\x"
+COLUMN_WIDTH = 3  # characters
+EDGE_WIDTH = COLUMN_WIDTH - 1
+MAX_SIDE_LABEL_WIDTH = 10
+MAX_NODES = 10_000  # The picture of a larger box would fill many pages.
 
-Glyph = tuple[str, str]  # characters and their style
+LEFT = OUTWARD["left"]
+RIGHT = OUTWARD["right"]
+DIRECTION_BITS = {OUTWARD["top"]: 1, OUTWARD["bottom"]: 2, LEFT: 4, RIGHT: 8}
+WIRE_SYMBOLS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # The index is the sum of the bits of the directions in which wire leaves a node.
+
+VIA = "●"
+PIN = "■"
+BLOCKED = "░"
+FREE = "·"
+MARKER = "×"
+HORIZONTAL = "─"
+VERTICAL = "│"
+SHARED_HORIZONTAL = "═"
+SHARED_VERTICAL = "║"
+SHARED_BOTH = "╬"
+RISING_KNOCK_KNEE = "╱"
+FALLING_KNOCK_KNEE = "╲"
+VERTICAL_CUT = "┊"
+HORIZONTAL_CUT = "┈"
+AXES_LABEL = "y\\x"
+HEAT_DIGITS = "123456789"  # These show the heat map in a terminal without colour.
+ALERT_STYLE = "bold red"
+
+SYMBOLS_BY_MEANING = {
+    "knock-knee": RISING_KNOCK_KNEE + FALLING_KNOCK_KNEE,
+    "via": VIA,
+    "pin": PIN,
+    "blocked": BLOCKED,
+    "several nets": SHARED_HORIZONTAL + SHARED_VERTICAL + SHARED_BOTH,
+    "the cut": VERTICAL_CUT + HORIZONTAL_CUT,
+}
+TO_ASCII = str.maketrans("╵╷│╴┘┐┤╶└┌├─┴┬┼╱╲●■░·×═║╬┊┈", "|||-+++-+++-+++/\\o@#.X=H*:~")
+
+
+class _Glyph(NamedTuple):
+    """A few characters of the picture, with their style in the notation of rich."""
+
+    characters: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class _Terminal:
+    """What the terminal can show."""
+
+    width: int  # in characters
+    has_colour: bool
+    ascii_only: bool
+
+    def encodable(self, symbols: str) -> str:
+        """Return the symbols, or their substitutes if the terminal knows only ASCII."""
+        return symbols.translate(TO_ASCII) if self.ascii_only else symbols
 
 
 def fits_terminal(box: Box) -> bool:
-    return box.width * box.height * box.depth <= LARGEST
+    """Return whether the box is small enough to be drawn in a terminal."""
+    return box.width * box.height * box.depth <= MAX_NODES
 
 
 def picture_text(scene: Scene, console: Console) -> str:
-    """Layers that run in the same direction would hide each other, so those get a panel each."""
-    box, lines = scene.box, list[Text]()
-    together = len("".join(box.layers)) == len(set("".join(box.layers)))
-    coloured = console.color_system is not None and not console.no_color
-    drawn, labels = "", _Labels(box, plain := console.options.ascii_only)
-    for layers in [range(box.depth)] if together else [[layer] for layer in range(box.depth)]:
-        panel = _Panel(scene, layers, labels, coloured, plain)
-        if not together:
-            lines.append(Text(f"layer {layers[0]} ({box.layers[layers[0]]})", "dim"))
-        lines += panel.lines(console.width)
-        drawn += "".join(panel.used)
-    marked = "fault" if scene.story.faults else "collision"
-    shown = {
-        meaning: [mark for mark in marks if mark in drawn] for marks, meaning in (KEY | {COLLISION: marked}).items()
-    }
-    key = [f"{marks[0]} {meaning}" for meaning, marks in shown.items() if marks]
-    if key:
-        lines.append(Text("   ".join(key).translate(ASCII if plain else {}), "dim"))
+    """Return the picture and its legend, in the width, the colours and the characters that the console supports."""
+    has_colour = console.color_system is not None and not console.no_color
+    terminal = _Terminal(console.width, has_colour, console.options.ascii_only)
+    labels = _Labels(scene.box, terminal.ascii_only)
+    layers_by_panel = _layers_by_panel(scene.box)
+    lines: list[Text] = []
+    drawn_symbols: set[str] = set()
+    for layers in layers_by_panel:
+        if len(layers_by_panel) > 1:
+            lines.append(Text(scene.layer_name(layers[0]), "dim"))
+        panel = _Panel(scene, layers, labels, terminal)
+        lines += panel.lines()
+        drawn_symbols |= panel.drawn_symbols
+
+    symbol_legend = _symbol_legend(scene, drawn_symbols)
+    if symbol_legend:
+        lines.append(Text(terminal.encodable(symbol_legend), "dim"))
     if scene.heat:
-        lines.append(_price_scale(scene, coloured))
-    lines += [Text(line, "dim") for line in labels.explained()]
+        lines.append(_heat_legend(scene, has_colour))
+    label_legend = labels.legend()
+    if label_legend:
+        lines.append(Text(label_legend, "dim"))
+
     for line in lines:
-        line.rstrip()
+        line.rstrip()  # Unlike a string, a `Text` is stripped in place.
     with console.capture() as captured:
         console.print(Text("\n").join(lines))
     return captured.get()
 
 
-def _shade(heat: float) -> str:
-    return f" on #ff{(pale := 255 - round(150 * heat)):02x}{pale // 2 + 60:02x}" if heat else ""
+def _layers_by_panel(box: Box) -> list[list[int]]:
+    """Return the layers of each panel. They share one panel, unless two have the same direction and would overlap."""
+    layers = list(range(box.depth))
+    directions = "".join(box.layers)
+    if len(set(directions)) == len(directions):
+        return [layers]
+    return [[layer] for layer in layers]
 
 
-def _digit(heat: float) -> str:
-    return SHADES[int(heat * (len(SHADES) - 1))]
+def _symbol_legend(scene: Scene, drawn_symbols: set[str]) -> str:
+    """Return a line that explains the special symbols which were drawn, or "" if there are none."""
+    entries = []
+    for meaning, symbols in (SYMBOLS_BY_MEANING | {scene.story.marker_meaning: MARKER}).items():
+        drawn = [symbol for symbol in symbols if symbol in drawn_symbols]
+        if drawn:
+            entries.append(f"{drawn[0]} {meaning}")
+    return "   ".join(entries)
 
 
-def _price_scale(scene: Scene, coloured: bool) -> Text:
-    text = Text(f"{scene.price_meaning}:")
-    for heat, price in scene.price_scale:
-        text.append("   ").append(" " if coloured else f"{_digit(heat)} =", _shade(heat) * coloured).append(f" {price}")
-    return text
+def _heat_background(heat: float) -> str:
+    """Return the words to append to a style for an orange background that deepens with the heat, or "" for 0."""
+    if not heat:
+        return ""
+    green = 255 - round(150 * heat)
+    blue = green // 2 + 60
+    return f" on #ff{green:02x}{blue:02x}"
+
+
+def _heat_digit(heat: float) -> str:
+    return HEAT_DIGITS[int(heat * (len(HEAT_DIGITS) - 1))]
+
+
+def _heat_legend(scene: Scene, has_colour: bool) -> Text:
+    line = Text(f"{scene.heat_meaning}:")
+    for heat, multiplier in scene.heat_legend:
+        line.append("   ")
+        if has_colour:
+            line.append(" ", _heat_background(heat))
+        else:
+            line.append(f"{_heat_digit(heat)} =")
+        line.append(f" {multiplier}")
+    return line
 
 
 class _Labels:
-    """Of the pins on the sides, and of those inside, which have far less room."""
+    """The labels of the nets.
 
-    def __init__(self, box: Box, plain: bool) -> None:
-        self.plain = plain
-        self.side = short_names(
-            [name for name, pins in box.nets.items() if any(pin.side for pin in pins)], LONGEST_LABEL, plain
-        )
-        inner = [name for name, pins in box.nets.items() if not all(pin.side for pin in pins)]
-        self.inner = short_names(
-            dict.fromkeys([*inner, *(own for own in self.side if len(own) < STEP)]), STEP - 1, plain
-        )
+    Attributes:
+        side: The label of each net that has a pin on a side of the box.
+        inner: The label of each net that has a pin inside the box, where there is room for only two characters.
+    """
 
-    def explained(self) -> list[str]:
-        pairs = [
-            f"{label} = {printable(name)}"
-            for own in (self.side, self.inner)
-            for name, label in own.items()
-            if label != name
-        ]
-        return [
-            own.encode("ascii", "backslashreplace").decode() if self.plain else own
-            for own in ["   ".join(dict.fromkeys(pairs))]
-            if own
-        ]
+    def __init__(self, box: Box, ascii_only: bool) -> None:
+        self._ascii_only = ascii_only
+        side_nets = [net for net, pins in box.nets.items() if any(pin.side for pin in pins)]
+        inner_nets = [net for net, pins in box.nets.items() if not all(pin.side for pin in pins)]
+        self.side = short_names(side_nets, MAX_SIDE_LABEL_WIDTH, ascii_only)
+        # The short names on the sides are included, so that none of them becomes the code of another net.
+        short_side_nets = [net for net in self.side if len(net) <= EDGE_WIDTH]
+        self.inner = short_names(dict.fromkeys(inner_nets + short_side_nets), EDGE_WIDTH, ascii_only)
+
+    def legend(self) -> str:
+        """Return a line that gives the full name for each label that differs from it, or "" if none does."""
+        labelled_nets = [*self.side.items(), *self.inner.items()]
+        entries = [f"{label} = {printable(net)}" for net, label in labelled_nets if label != net]
+        line = "   ".join(dict.fromkeys(entries))
+        return line.encode("ascii", "backslashreplace").decode() if self._ascii_only else line
 
 
-def _joint(arms: set[Cell]) -> str:
-    return JOINTS[sum(1 << bit for bit, step in enumerate((UP, DOWN, LEFT, RIGHT)) if step in arms)]
+class _CellGlyphs:
+    """The glyphs for the nodes and the edges of some layers of a scene, seen from above.
+
+    Attributes:
+        inner_pins: The net of each cell that holds a pin which is not on a side.
+    """
+
+    def __init__(self, scene: Scene, layers: Sequence[int]) -> None:
+        self._colours = scene.colours
+        self._blocked: set[Cell] = set()
+        for block in scene.box.blocked:
+            if block.layer is None or block.layer in layers:
+                self._blocked.update(product(range(block.x0, block.x1 + 1), range(block.y0, block.y1 + 1)))
+        # For each cell and net, these are the directions in which wire leaves the cell.
+        self._directions: dict[Cell, dict[str, set[Direction]]] = defaultdict(lambda: defaultdict(set))
+        # Vias, pins and markers are drawn in place of the wire.
+        self._overlays: dict[Cell, _Glyph] = {}
+        self.inner_pins: dict[Cell, str] = {}
+        for net in scene.wires:
+            self._add_net(scene, net, layers)
+        for cell in scene.markers:
+            self._overlays[cell] = _Glyph(MARKER, ALERT_STYLE)
+
+    def _add_net(self, scene: Scene, net: str, layers: Sequence[int]) -> None:
+        wires = scene.wires[net]
+        for (x, y, layer), directions in wires.directions.items():
+            if layer in layers:
+                self._directions[x, y][net] |= directions
+        for x, y, layer in wires.vias:
+            if layer in layers or layer + 1 in layers:
+                self._overlays[x, y] = _Glyph(VIA, self._colours[net])
+        for pin in scene.box.nets[net]:
+            if not pin.side and (pin.layer is None or pin.layer in layers):
+                self._overlays[pin.x, pin.y] = _Glyph(PIN, self._colours[net])
+                self.inner_pins[pin.x, pin.y] = net
+
+    def edge(self, cell: Cell, direction: Direction) -> _Glyph:
+        """Return the glyph of the edge to the left or to the right of a cell."""
+        nets = [net for net, directions in self._directions.get(cell, {}).items() if direction in directions]
+        if not nets:
+            return _Glyph(" " * EDGE_WIDTH)
+        if len(nets) > 1:
+            return _Glyph(SHARED_HORIZONTAL * EDGE_WIDTH)
+        return _Glyph(HORIZONTAL * EDGE_WIDTH, self._colours[nets[0]])
+
+    def node(self, cell: Cell) -> _Glyph:
+        """Return the glyph of the node of a cell."""
+        if cell in self._overlays:
+            return self._overlays[cell]
+        if cell in self._directions:
+            return self._wire_glyph(self._directions[cell])
+        if cell in self._blocked:
+            return _Glyph(BLOCKED)
+        return _Glyph(FREE, "dim")
+
+    def _wire_glyph(self, directions_by_net: dict[str, set[Direction]]) -> _Glyph:
+        """Return the glyph of a node at which one or more nets have wire."""
+        symbol_of_net = {net: _wire_symbol(directions) for net, directions in directions_by_net.items()}
+        symbols = set(symbol_of_net.values())
+        all_directions = [direction for directions in directions_by_net.values() for direction in directions]
+        nets_share_an_edge = len(all_directions) > len(set(all_directions))
+        if nets_share_an_edge:
+            if symbols == {HORIZONTAL}:
+                return _Glyph(SHARED_HORIZONTAL)
+            if symbols == {VERTICAL}:
+                return _Glyph(SHARED_VERTICAL)
+            return _Glyph(SHARED_BOTH)
+        if symbols == {"┘", "┌"}:
+            return _Glyph(RISING_KNOCK_KNEE)
+        if symbols == {"┐", "└"}:
+            return _Glyph(FALLING_KNOCK_KNEE)
+        # At a crossing the vertical net is shown, because the horizontal one is visible on both sides of it anyway.
+        front = max(symbol_of_net, key=lambda net: (len(directions_by_net[net]), symbol_of_net[net] == VERTICAL))
+        return _Glyph(symbol_of_net[front], self._colours[front])
+
+
+def _wire_symbol(directions: set[Direction]) -> str:
+    return WIRE_SYMBOLS[sum(DIRECTION_BITS[direction] for direction in directions)]
 
 
 def _column_numbers(columns: range) -> str:
-    """Each starts at its column. Those of three digits or more leave out some."""
-    every = len(str(columns[-1])) // STEP + 1
-    return "".join(str(x).ljust(every * STEP) for x in columns[: max(1, len(columns) - every + 1) : every])
+    """Return the numbers of the columns, each starting at its column. If they are too long, some are skipped."""
+    step = len(str(columns[-1])) // COLUMN_WIDTH + 1
+    end = max(1, len(columns) - step + 1)
+    return "".join(str(x).ljust(step * COLUMN_WIDTH) for x in columns[:end:step])
 
 
 class _Panel:
-    def __init__(self, scene: Scene, layers: Sequence[int], labels: _Labels, coloured: bool, plain: bool) -> None:
-        self.labels, self.colliding = labels, set(scene.story.conflict["nets"])
-        self.scene, self.box, self.coloured, self.plain = scene, scene.box, coloured, plain
-        cut = scene.story.conflict.get("cut")
-        self.cut = {cut["axis"]: cut["lines"][0]} if cut else {}  # it is drawn just after that column or row
-        self.used: set[str] = set()
-        self.arms: dict[Cell, dict[str, set[Cell]]] = defaultdict(lambda: defaultdict(set))
-        self.marks: dict[Cell, Glyph] = {}
-        self.blocked = {
-            cell
-            for block in self.box.blocked
-            if block.layer is None or block.layer in layers
-            for cell in product(range(block.x0, block.x1 + 1), range(block.y0, block.y1 + 1))
-        }
-        self.inner: dict[Cell, str] = {}
-        for name, wires in scene.wires.items():
-            for (x, y, layer), arms in wires.arms.items():
-                if layer in layers:
-                    self.arms[x, y][name] |= arms
-            for x, y, layer in wires.vias:
-                if layer in layers or layer + 1 in layers:
-                    self.marks[x, y] = VIA, scene.colours[name]
-            for pin in self.box.nets[name]:
-                if not pin.side and (pin.layer is None or pin.layer in layers):
-                    self.marks[pin.x, pin.y], self.inner[pin.x, pin.y] = (PIN, scene.colours[name]), name
-        self.marks |= dict.fromkeys(scene.marks, (COLLISION, "bold red"))
-        self.sides = {side: self.box.side(side) for side in OUTWARD}
+    """The picture of some layers, with the coordinates and the names of the pins around it.
 
-    def lines(self, window: int) -> Iterator[Text]:
-        """A box wider than the window comes in bands of columns."""
-        left, right = (max(cell_len(self._label(name)) for name in self.sides[s]) for s in ("left", "right"))
-        digits = max(len(CORNER), len(str(self.box.height - 1)))
-        band = max(1, (window - digits - 1 - left - right - 2 * STEP) // STEP)
-        for start in range(0, self.box.width, band):
-            columns = range(start, min(start + band, self.box.width))
-            margin = Text(" " * (digits + 1 + left + STEP))
-            yield Text(CORNER.rjust(digits).ljust(len(margin)) + _column_numbers(columns), "dim")
-            yield from (margin + line for line in self._pin_rows("top", columns))
-            for y in range(self.box.height):
-                yield Text().append(f"{y:>{digits}} ", "dim") + self._row(y, columns, left)
-                if y == self.cut.get("y"):
-                    self._add(line := margin.copy(), (CUT_ACROSS * (STEP * len(columns) - 2), "bold red"))
+    Attributes:
+        drawn_symbols: The characters of the nodes, the edges and the cut in the lines that were produced so far.
+    """
+
+    def __init__(self, scene: Scene, layers: Sequence[int], labels: _Labels, terminal: _Terminal) -> None:
+        self._scene = scene
+        self._box = scene.box
+        self._labels = labels
+        self._terminal = terminal
+        self._glyphs = _CellGlyphs(scene, layers)
+        self._side_nets = {side: scene.box.side(side) for side in OUTWARD}
+        self.drawn_symbols: set[str] = set()
+
+    def lines(self) -> Iterator[Text]:
+        """Yield the lines of the panel. A box that is wider than the terminal is split into bands of columns."""
+        box = self._box
+        number_width = max(len(AXES_LABEL), len(str(box.height - 1)))
+        left_label_width = self._label_width("left")
+        indent = number_width + 1 + left_label_width + COLUMN_WIDTH
+        room = self._terminal.width - indent - COLUMN_WIDTH - self._label_width("right")
+        columns_per_band = max(1, room // COLUMN_WIDTH)
+        for start in range(0, box.width, columns_per_band):
+            columns = range(start, min(start + columns_per_band, box.width))
+            yield Text(AXES_LABEL.rjust(number_width).ljust(indent) + _column_numbers(columns), "dim")
+            yield from self._pin_lines("top", columns, indent)
+            for y in range(box.height):
+                number = Text.assemble((f"{y:>{number_width}} ", "dim"))
+                yield number + self._row(y, columns, left_label_width)
+                if self._is_cut_after("y", y):
+                    line = Text(" " * indent)
+                    length = COLUMN_WIDTH * len(columns) - EDGE_WIDTH
+                    self._append(line, _Glyph(HORIZONTAL_CUT * length, ALERT_STYLE))
                     yield line
-            yield from (margin + line for line in self._pin_rows("bottom", columns))
+            yield from self._pin_lines("bottom", columns, indent)
 
-    def _label(self, name: str | None) -> str:
-        return self.labels.side[name] if name else ""
+    def _is_cut_after(self, axis: str, line: int) -> bool:
+        """Return whether the cut of the conflict is drawn just after this column ("x") or row ("y")."""
+        cut = self._scene.story.cut
+        return cut is not None and cut.axis == axis and cut.first == line
 
-    def _style(self, name: str | None) -> str:
-        return self.scene.colours.get(name or "", "") + (" reverse" if name in self.colliding else "")
+    def _side_label(self, net: str | None) -> str:
+        return self._labels.side[net] if net else ""
 
-    def _pin_rows(self, side: str, columns: range) -> Iterator[Text]:
-        """Names that are too long for a column run downward."""
-        names = [self.sides[side][x] for x in columns]
-        labels = [self._label(name) for name in names]
-        parts = [[label] if cell_len(label) < STEP else list(label) for label in labels]
-        depth = max(map(len, parts)) if any(labels) else 0
-        for line in range(depth):
-            text = Text()
-            for name, own in zip(names, parts, strict=True):
-                at = line - (depth - len(own) if side == "top" else 0)
-                part = own[at] if 0 <= at < len(own) else ""
-                text.append(part, self._style(name)).append(" " * (STEP - cell_len(part)))
-            yield text
+    def _label_width(self, side: str) -> int:
+        return max(cell_len(self._side_label(net)) for net in self._side_nets[side])
 
-    def _row(self, y: int, columns: range, margin: int) -> Text:
-        name = self.sides["left"][y] if columns[0] == 0 else None
-        text = Text(" " * (margin - cell_len(self._label(name))))
-        text.append(self._label(name), self._style(name)).append(" ")
-        self._add(text, self._edge((columns[0], y), LEFT))
+    def _label_style(self, net: str | None) -> str:
+        """Return the style of a net's label: its colour, in reverse video if the net is in the conflict."""
+        if net is None:
+            return ""
+        colour = self._scene.colours[net]
+        return f"{colour} reverse" if net in self._scene.story.conflict_nets else colour
+
+    def _pin_lines(self, side: str, columns: range, indent: int) -> Iterator[Text]:
+        """Yield the lines with the labels of the top or the bottom. A label too wide for its column runs downward."""
+        nets = [self._side_nets[side][x] for x in columns]
+        labels = [self._side_label(net) for net in nets]
+        if not any(labels):
+            return
+        stacks = [[label] if cell_len(label) < COLUMN_WIDTH else list(label) for label in labels]
+        height = max(map(len, stacks))
+        for stack in stacks:
+            # The padding goes on the far side, so that every label touches the box.
+            padding = [""] * (height - len(stack))
+            if side == "top":
+                stack[:0] = padding
+            else:
+                stack.extend(padding)
+        for pieces in zip(*stacks, strict=True):
+            line = Text(" " * indent)
+            for net, piece in zip(nets, pieces, strict=True):
+                line.append(piece, self._label_style(net))
+                line.append(" " * (COLUMN_WIDTH - cell_len(piece)))
+            yield line
+
+    def _row(self, y: int, columns: range, left_label_width: int) -> Text:
+        """Return the part of a row that lies in a band of columns, with the labels of the sides that it touches."""
+        left_net = self._side_nets["left"][y] if columns[0] == 0 else None
+        left_label = self._side_label(left_net)
+        line = Text(" " * (left_label_width - cell_len(left_label)))
+        line.append(left_label, self._label_style(left_net))
+        line.append(" ")
+        self._append(line, self._glyphs.edge((columns[0], y), LEFT))
         for x in columns:
-            heat = self.scene.heat.get((x, y), 0)
-            self._add(text, self._node((x, y)), _shade(heat))
-            edge = self._edge((x, y), RIGHT)
-            if (x, y) in self.inner:
-                text.append(label := self.labels.inner[self.inner[x, y]], self._style(self.inner[x, y]))
-                edge = edge[0][cell_len(label) :], edge[1]
-            elif heat and not self.coloured:
-                edge = _digit(heat) + edge[0][1:], edge[1]
-            if x == self.cut.get("x") and edge[0]:
-                self._add(text, (edge[0][:-1], edge[1]))
-                edge = CUT_DOWN, "bold red"
-            self._add(text, edge)
-        if columns[-1] == self.box.width - 1:
-            name = self.sides["right"][y]
-            text.append(" ").append(self._label(name), self._style(name))
-        return text
+            self._append_cell(line, (x, y))
+        if columns[-1] == self._box.width - 1:
+            right_net = self._side_nets["right"][y]
+            line.append(" ")
+            line.append(self._side_label(right_net), self._label_style(right_net))
+        return line
 
-    def _add(self, text: Text, glyph: Glyph, shade: str = "") -> None:
-        self.used.update(glyph[0])
-        text.append(glyph[0].translate(ASCII) if self.plain else glyph[0], glyph[1] + shade)
+    def _append_cell(self, line: Text, cell: Cell) -> None:
+        """Append a node and the edge to its right. A label, a digit of the heat map or the cut may cover that edge."""
+        heat = self._scene.heat.get(cell, 0)
+        node = self._glyphs.node(cell)
+        self._append(line, _Glyph(node.characters, node.style + _heat_background(heat)))
 
-    def _edge(self, cell: Cell, step: Cell) -> Glyph:
-        names = [name for name, arms in self.arms.get(cell, {}).items() if step in arms]
-        if len(names) == 1:
-            return "─" * (STEP - 1), self.scene.colours[names[0]]
-        return (SHARED if names else " ") * (STEP - 1), ""
+        edge, edge_style = self._glyphs.edge(cell, RIGHT)
+        if cell in self._glyphs.inner_pins:
+            net = self._glyphs.inner_pins[cell]
+            label = self._labels.inner[net]
+            line.append(label, self._label_style(net))
+            edge = edge[cell_len(label) :]
+        elif heat and not self._terminal.has_colour:
+            edge = _heat_digit(heat) + edge[1:]
+        if edge and self._is_cut_after("x", cell[0]):
+            self._append(line, _Glyph(edge[:-1], edge_style))
+            self._append(line, _Glyph(VERTICAL_CUT, ALERT_STYLE))
+        else:
+            self._append(line, _Glyph(edge, edge_style))
 
-    def _node(self, cell: Cell) -> Glyph:
-        nets = self.arms.get(cell, {})
-        if cell in self.marks:
-            return self.marks[cell]
-        if not nets:
-            return (BLOCKED, "") if cell in self.blocked else (FREE, "dim")
-        joints = {name: _joint(arms) for name, arms in nets.items()}
-        front = max(nets, key=lambda name: (len(nets[name]), joints[name] == "│"))
-        shapes = set(joints.values())
-        if sum(map(len, nets.values())) > len(set().union(*nets.values())):
-            return SHARED if shapes == {"─"} else "║" if shapes == {"│"} else "╬", ""
-        if shapes in ({"┘", "┌"}, {"┐", "└"}):
-            return "╱" if "┘" in shapes else "╲", ""
-        return joints[front], self.scene.colours[front]
+    def _append(self, line: Text, glyph: _Glyph) -> None:
+        self.drawn_symbols.update(glyph.characters)
+        line.append(self._terminal.encodable(glyph.characters), glyph.style)

@@ -1,0 +1,89 @@
+"""Shift wires away from the grid lines, so that wires which would hide each other are drawn side by side.
+
+In a box with layers, the layers of one direction each get their own offset. In the knock-knee model, nets that share an
+edge get different offsets. All positions and offsets are in cells.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import count
+from statistics import fmean
+
+from stprouter.views.paper import Position
+from stprouter.views.scene import Direction, Node, Scene
+
+BAND_WIDTH = 0.6  # Parallel wires are spread over this fraction of a cell.
+
+
+class WireOffsets:
+    """The positions at which the wires and the vias of a scene are drawn."""
+
+    def __init__(self, scene: Scene) -> None:
+        layers = scene.box.layers
+        self._has_layers = bool(layers)
+        self._vertical_layers = [layer for layer, directions in enumerate(layers) if "v" in directions]
+        self._horizontal_layers = [layer for layer, directions in enumerate(layers) if "h" in directions]
+        self._slot_of_net = {} if layers else _assign_slots(scene)
+        self._num_slots = max(self._slot_of_net.values(), default=0) + 1
+        self._vias_at: dict[tuple[str, Node], list[Position]] = defaultdict(list)
+        for net, wires in scene.wires.items():
+            for x, y, layer in wires.vias:
+                position = self.via_position((x, y, layer))
+                self._vias_at[net, (x, y, layer)].append(position)
+                self._vias_at[net, (x, y, layer + 1)].append(position)
+
+    def offset(self, net: str, layer: int) -> Position:
+        """Return how far a net's vertical wires on this layer are shifted in x, and its horizontal wires in y."""
+        if self._has_layers:
+            return self._common_offset([layer])
+        offset = _slot_offset(self._slot_of_net[net], self._num_slots)
+        return offset, offset
+
+    def via_position(self, lower_node: Node) -> Position:
+        """Return the position of a via, which is where the shifted wires of its two layers meet."""
+        x, y, layer = lower_node
+        dx, dy = self._common_offset([layer, layer + 1])
+        return x + dx, y + dy
+
+    def vias_at(self, net: str, node: Node) -> list[Position]:
+        """Return the positions of the net's vias that start or end at a node. There are at most two."""
+        return self._vias_at.get((net, node), [])
+
+    def junction(self, net: str, node: Node) -> Position:
+        """Return the position at which the net's wires meet at a node. If it has a via there, they meet on that."""
+        vias = self.vias_at(net, node)
+        if vias:
+            return vias[0]
+        x, y, layer = node
+        dx, dy = self.offset(net, layer)
+        return x + dx, y + dy
+
+    def _common_offset(self, layers: list[int]) -> Position:
+        return _mean_offset(layers, self._vertical_layers), _mean_offset(layers, self._horizontal_layers)
+
+
+def _slot_offset(slot: int, num_slots: int) -> float:
+    """Return the offset of one of several evenly spaced wires, which are centred on the grid line."""
+    return BAND_WIDTH * ((slot + 0.5) / num_slots - 0.5)
+
+
+def _mean_offset(layers: list[int], parallel_layers: list[int]) -> float:
+    """Return the mean offset of those `layers` that are among the layers of one direction, or 0 if none is."""
+    slots = [parallel_layers.index(layer) for layer in layers if layer in parallel_layers]
+    if not slots:
+        return 0.0
+    return fmean([_slot_offset(slot, len(parallel_layers)) for slot in slots])
+
+
+def _assign_slots(scene: Scene) -> dict[str, int]:
+    """Return a slot for each net, by greedy colouring, so that nets which share an edge have different slots."""
+    slots_on_edge: dict[tuple[Node, Direction], set[int]] = defaultdict(set)
+    slot_of_net = {}
+    for net, wires in scene.wires.items():
+        edges = [(node, direction) for node, directions in wires.directions.items() for direction in directions]
+        taken = {slot for edge in edges for slot in slots_on_edge[edge]}
+        slot_of_net[net] = next(slot for slot in count() if slot not in taken)
+        for edge in edges:
+            slots_on_edge[edge].add(slot_of_net[net])
+    return slot_of_net
