@@ -1,9 +1,14 @@
-"""On one layer, nets must nest like brackets around each face: the rim, or any hole that blocked cells leave."""
+"""The planarity test for a box with one layer.
+
+If the pins of two nets alternate as a, b, a, b around one face of a plane graph, then by the Jordan curve theorem the
+two nets must cross. On a single layer they cannot. The faces that matter are the outer boundary of the box and the
+holes that blocked cells leave.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from stprouter.base.errors import quoted
 from stprouter.engine.snapshot import InfeasibilityProof
@@ -11,54 +16,109 @@ from stprouter.graph.build import boundary_position, free_cells
 from stprouter.model.box import Box
 
 Cell = tuple[int, int]
-STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))  # clockwise
+
+# The steps (dx, dy) to the four neighbours of a cell, in clockwise order. The y axis points down.
+DIRECTIONS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+# The changes of direction that a walk around a face tries, in this order: right, straight on, left, and back.
+TURNS = (1, 0, -1, -2)
 
 
-def crossing(box: Box) -> InfeasibilityProof | None:
-    """`box` has only the nets that need wire."""
+@dataclass(frozen=True)
+class _Alternation:
+    """Two nets whose pins alternate around a face."""
+
+    nets: list[str]
+    cell: Cell  # a pin of the first net that lies between two pins of the second
+
+
+def prove_forced_crossing(box: Box) -> InfeasibilityProof | None:
+    """Return a proof that two nets must cross on the only layer of the box, or None if no face shows that.
+
+    The box must contain only the nets that need wire.
+    """
     if len(box.layers) != 1:
         return None
-    net_at = {(pin.x, pin.y): name for name, pins in box.nets.items() for pin in pins}
-    rim = sorted((position, cell) for cell in net_at if (position := boundary_position(box, *cell)) is not None)
-    if found := _interleaved([cell for _, cell in rim], net_at):
-        return _refusal(*found, "", {})
-    for start, face in _faces(box, list(net_at)):
-        if found := _interleaved([cell for cell in face if cell in net_at], net_at):
-            return _refusal(*found, ": their pins alternate around one wall or gap", {"face": start})
+    net_at_cell = {(pin.x, pin.y): name for name, pins in box.nets.items() for pin in pins}
+    alternation = _find_alternation(_in_boundary_order(box, list(net_at_cell)), net_at_cell)
+    if alternation is not None:
+        return _crossing_proof(alternation, None)
+    for first_step, face in _faces(box, list(net_at_cell)):
+        pin_cells = [cell for cell in face if cell in net_at_cell]
+        alternation = _find_alternation(pin_cells, net_at_cell)
+        if alternation is not None:
+            return _crossing_proof(alternation, first_step)
     return None
 
 
-def _refusal(nets: list[str], cell: Cell, why: str, where: dict[str, Any]) -> InfeasibilityProof:
-    reason = f"nets {' and '.join(map(quoted, nets))} must cross, and the box has only one layer{why}"
-    return InfeasibilityProof(reason, nets, [[*cell, 0]], {"kind": "crossing", "nets": nets, **where})
+def _crossing_proof(alternation: _Alternation, first_step: list[int] | None) -> InfeasibilityProof:
+    """Return the proof for an alternation around the face with this first step, or around the boundary if None."""
+    first_net, second_net = alternation.nets
+    reason = f"nets {quoted(first_net)} and {quoted(second_net)} must cross, and the box has only one layer"
+    certificate: dict[str, object] = {"kind": "crossing", "nets": alternation.nets}
+    if first_step is not None:
+        reason += ": their pins alternate around one obstacle or gap"
+        certificate["face"] = first_step
+    x, y = alternation.cell
+    return InfeasibilityProof(reason, alternation.nets, [[x, y, 0]], certificate)
 
 
-def _interleaved(cells: Sequence[Cell], net_at: dict[Cell, str]) -> tuple[list[str], Cell] | None:
-    last = {net_at[cell]: at for at, cell in enumerate(cells)}
-    unclosed: dict[str, None] = {}
-    for at, cell in enumerate(cells):
-        unclosed.setdefault(name := net_at[cell])
-        if (newest := next(reversed(unclosed))) != name:
-            return [name, newest], cell
-        if last[name] == at:
-            del unclosed[name]
+def _in_boundary_order(box: Box, cells: list[Cell]) -> list[Cell]:
+    """Return those of the cells that lie on the boundary of the box, in clockwise order."""
+    on_boundary = []
+    for cell in cells:
+        position = boundary_position(box, *cell)
+        if position is not None:
+            on_boundary.append((position, cell))
+    return [cell for _, cell in sorted(on_boundary)]
+
+
+def _find_alternation(cells: Sequence[Cell], net_at_cell: dict[Cell, str]) -> _Alternation | None:
+    """Return two nets whose pins alternate in this sequence, or None if the nets nest like brackets."""
+    last_position = {net_at_cell[cell]: position for position, cell in enumerate(cells)}
+    # This is a stack of the nets that have begun and not ended. A dict also gives a fast test for membership.
+    open_nets: dict[str, None] = {}
+    for position, cell in enumerate(cells):
+        name = net_at_cell[cell]
+        open_nets.setdefault(name)
+        innermost = next(reversed(open_nets))
+        if innermost != name:
+            return _Alternation([name, innermost], cell)
+        if last_position[name] == position:
+            del open_nets[name]
     return None
 
 
-def _faces(box: Box, starts: list[Cell]) -> Iterator[tuple[list[int], list[Cell]]]:
-    """The walk around each face at these cells, always turning right, after its first step as [x, y, dx, dy]."""
-    free, seen = free_cells(box)[0], set[tuple[Cell, int]]()
+def _faces(box: Box, start_cells: list[Cell]) -> Iterator[tuple[list[int], list[Cell]]]:
+    """Yield each face of the graph of free cells that touches one of the start cells.
 
-    def ahead(cell: Cell, way: int) -> Cell | None:
-        x, y = cell[0] + STEPS[way][0], cell[1] + STEPS[way][1]
-        return (x, y) if 0 <= x < box.width and 0 <= y < box.height and free[y, x] else None
+    A face is traced by turning right wherever possible. It is given as its first step ``[x, y, dx, dy]``, and the cells
+    of the walk around it.
+    """
+    is_free = free_cells(box)[0]
+    traced_steps: set[tuple[Cell, int]] = set()
 
-    for start in starts:
-        for first in range(4):
-            cell, way, face = start, first, list[Cell]()
-            while (cell, way) not in seen and (reached := ahead(cell, way)):
-                seen.add((cell, way))
-                face.append(cell)
-                cell, way = reached, next(turn % 4 for turn in range(way + 1, way - 3, -1) if ahead(reached, turn % 4))
+    def free_neighbour(cell: Cell, direction: int) -> Cell | None:
+        x = cell[0] + DIRECTIONS[direction][0]
+        y = cell[1] + DIRECTIONS[direction][1]
+        if 0 <= x < box.width and 0 <= y < box.height and is_free[y, x]:
+            return x, y
+        return None
+
+    def trace(cell: Cell, direction: int) -> list[Cell]:
+        walk = []
+        while (cell, direction) not in traced_steps:
+            next_cell = free_neighbour(cell, direction)
+            if next_cell is None:
+                break
+            traced_steps.add((cell, direction))
+            walk.append(cell)
+            cell = next_cell
+            candidates = [(direction + turn) % len(DIRECTIONS) for turn in TURNS]
+            direction = next(candidate for candidate in candidates if free_neighbour(cell, candidate) is not None)
+        return walk
+
+    for start in start_cells:
+        for direction, step in enumerate(DIRECTIONS):
+            face = trace(start, direction)
             if face:
-                yield [*start, *STEPS[first]], face
+                yield [*start, *step], face

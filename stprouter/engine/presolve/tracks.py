@@ -1,4 +1,4 @@
-"""What a channel's pins say of its tracks."""
+"""Lower bounds on the number of tracks of a channel, and proofs that no number of tracks is enough."""
 
 import math
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stprouter.checker.tracks import EVERY_COUNT, Channel, TrackRange
-from stprouter.engine.presolve.lines import density
+from stprouter.engine.presolve.lines import BETWEEN_NODES, THROUGH_NODES, X_AXIS, density
 from stprouter.engine.snapshot import InfeasibilityProof, SearchSnapshot
 from stprouter.model.box import Box, Instance
 from stprouter.model.certificates import parse_certificate
@@ -14,64 +14,83 @@ from stprouter.model.certificates import parse_certificate
 
 def density_bound(box: Box) -> int:
     """Return the density bound: the number of tracks that the fullest column, or gap between two columns, needs."""
-    wires_per_track = sum("h" in direction for direction in box.layers) if box.layers else box.capacity
-    extra_rows = np.array([shore.rows for shore in box.sides_of_channel()])
-    # A row beyond the tracks counts only where it has a horizontal edge.
-    rows_in_gap = np.pad(np.minimum(extra_rows[:, :-1], extra_rows[:, 1:]), ((0, 0), (1, 1)))
-    cuts = [(density(box, 0, 1), rows_in_gap[:, 1:])]
+    wires_per_track = max(1, _wires_per_grid_line(box, "h"))
+    # A channel with a stepped boundary has extra rows beyond its tracks, as an array [side, column]. Such a row helps
+    # only where it has a horizontal edge. Gap i lies to the left of column i.
+    rows_at_column = np.array([side.rows for side in box.sides_of_channel()])
+    rows_in_gap = np.minimum(rows_at_column[:, :-1], rows_at_column[:, 1:])
+    rows_in_gap = np.pad(rows_in_gap, ((0, 0), (1, 1)))
+    extra_rows = {BETWEEN_NODES: rows_in_gap[:, 1:]}
     if box.layers:
-        cuts.append((density(box, 0, 0), np.maximum(rows_in_gap[:, :-1], rows_in_gap[:, 1:])))
-    needed = (np.ceil(nets / max(1, wires_per_track)) - rows.sum(axis=0) for nets, rows in cuts)
-    return max(1, *(int(tracks.max()) for tracks in needed))
+        extra_rows[THROUGH_NODES] = np.maximum(rows_in_gap[:, :-1], rows_in_gap[:, 1:])
+
+    bound = 1
+    for kind, rows in extra_rows.items():
+        tracks_needed = np.ceil(density(box, X_AXIS, kind) / wires_per_track) - rows.sum(axis=0)
+        bound = max(bound, int(tracks_needed.max()))
+    return bound
 
 
-def refuted_counts(box: Box, refusal: InfeasibilityProof | None) -> TrackRange:
-    """Return the numbers of tracks that are refuted along with this channel's own, by the checker's arguments."""
+def with_least_tracks(instance: Instance) -> Instance:
+    """Return a channel whose number of tracks is free with its density bound as that number, and others unchanged."""
+    if isinstance(instance, Box) and instance.fewest_tracks:
+        return instance.with_tracks(density_bound(instance))
+    return instance
+
+
+def refuted_counts(box: Box, proof: InfeasibilityProof | None) -> TrackRange:
+    """Return the numbers of tracks that must be infeasible, given that the box is infeasible with its present number.
+
+    `proof` is the proof from presolve, or None if a search proved the infeasibility. The range comes from the checker's
+    arguments, so that the checker accepts every claim that is based on it.
+    """
     channel = Channel.of(box)
     if channel is None:
         return TrackRange(box.tracks, box.tracks)
-    return channel.refuted_counts(parse_certificate(refusal.certificate) if refusal else None)
+    certificate = None if proof is None else parse_certificate(proof.certificate)
+    return channel.refuted_counts(certificate)
 
 
 def holds_for_every_count(snapshot: SearchSnapshot) -> bool:
-    """Return whether findings that refute a channel at one number of tracks refute it at every number."""
+    """Return whether a search that proved a channel infeasible has proved that for every number of tracks."""
     box = snapshot.instance
     return isinstance(box, Box) and refuted_counts(box, snapshot.infeasibility) == EVERY_COUNT
 
 
 def infeasibility_for_all_tracks(
-    box: Box, refusal: InfeasibilityProof | None, fewest: int
+    box: Box, presolve_proof: InfeasibilityProof | None, min_tracks: int
 ) -> InfeasibilityProof | None:
     """Return a proof that no number of tracks is enough for a channel, or None if there is no simple one.
 
-    `refusal` is what presolve found for this box, and every count below `fewest` is already refuted.
+    `presolve_proof` is what presolve found for this box. Every number below `min_tracks` is known to be infeasible.
     """
-    for candidate in filter(None, [refusal, _full_columns(box)]):
-        refuted = refuted_counts(box, candidate)
-        if refuted.first > fewest or refuted.last < math.inf:
+    for proof in (presolve_proof, _prove_full_columns(box)):
+        if proof is None:
+            continue
+        refuted = refuted_counts(box, proof)
+        if refuted.first > min_tracks or refuted.last < math.inf:
             continue
         if refuted.first == 1:
-            return replace(candidate, reason=f"with any number of tracks, {candidate.reason}", any_tracks=True)
-        # One track was refuted by another argument, which may involve any of the nets.
-        reason = f"with any number of tracks, the nets do not fit: one is too few, and with more {candidate.reason}"
-        nets = list(dict.fromkeys([*candidate.nets, *box.nets]))
-        return replace(candidate, reason=reason, nets=nets, crowd=None, any_tracks=True)
+            return replace(proof, reason=f"with any number of tracks, {proof.reason}", any_tracks=True)
+        # A single track was ruled out by another argument, which may involve any of the nets.
+        reason = f"with any number of tracks, the nets do not fit: one track is too few, and with more, {proof.reason}"
+        nets = list(dict.fromkeys([*proof.nets, *box.nets]))
+        return replace(proof, reason=reason, nets=nets, crowd=None, any_tracks=True)
     return None
 
 
-def _full_columns(box: Box) -> InfeasibilityProof | None:
-    """Refuse a channel in which every column carries a net from top to bottom, though nets must change places."""
-    wires_per_column = sum("v" in direction for direction in box.layers) if box.layers else box.capacity
-    top, bottom = (shore.pins for shore in box.sides_of_channel())
+def _prove_full_columns(box: Box) -> InfeasibilityProof | None:
+    """Return a proof if nets from top to bottom fill all columns of the channel and yet must change their order."""
+    top, bottom = (side.pins for side in box.sides_of_channel())
     through_nets = set(top).intersection(bottom) - {None}
-    if wires_per_column != 1 or top == bottom or len(through_nets) < box.width:
+    if _wires_per_grid_line(box, "v") != 1 or top == bottom or len(through_nets) < box.width:
         return None
-    reason = "each column carries a net from top to bottom, so none is free for nets to change places in"
+    reason = "each column carries a net from top to bottom, so no column is free for the nets to change places in"
     return InfeasibilityProof(reason, list(box.nets), [], {"kind": "columns"})
 
 
-def with_least_tracks(instance: Instance) -> Instance:
-    """A channel whose tracks are free gets as many as it surely needs."""
-    if isinstance(instance, Box) and instance.fewest_tracks:
-        return instance.with_tracks(density_bound(instance))
-    return instance
+def _wires_per_grid_line(box: Box, direction: str) -> int:
+    """Return how many wires can run along one row, for the direction "h", or along one column, for "v"."""
+    if not box.layers:
+        return box.capacity
+    return sum(1 for directions in box.layers if direction in directions)
