@@ -1,18 +1,30 @@
-"""The price bound.
+"""The exact value of the Lagrangian bound for given multipliers.
 
-With a price >= 0 on each resource, the nets' cheapest trees at weight + price, less the price of all capacity,
-bound the cost of every routing.
+We relax the capacity c(r) of each resource r with a Lagrange multiplier λ(r) >= 0. The problem then decomposes into one
+Steiner tree problem for each net. If T(k, λ) is the cost of a minimum tree for net k under the weights w + λ, then
+
+    L(λ) = Σ_k T(k, λ) - Σ_r λ(r) c(r)
+
+is a lower bound on the cost of every routing. T(k, λ) is computed by the dynamic program of Dreyfus and Wagner, or by
+that of Erickson, Monma and Veinott if the pins lie on the outer face of a plane graph. For a net with too many pins,
+Wong's dual ascent gives a lower bound on T(k, λ), which keeps L(λ) valid.
+
+Unless a docstring says otherwise, multipliers are indexed like `problem.graph.capacity`.
 """
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.base.threads import Threads
+from stprouter.engine.settings import DEFAULT_SETTINGS
+from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.snapshot import LagrangianBound
-from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Problem, Trees
+from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Graph, Problem, Trees
 from stprouter.pathfinder.router import Router
 from stprouter.steiner.dreyfus_wagner import subtree_table, tree_cost
 from stprouter.steiner.dual_ascent import dual_ascent
@@ -20,59 +32,124 @@ from stprouter.steiner.future_costs import exact_subset_family, make_future_cost
 from stprouter.steiner.region import region_of
 from stprouter.steiner.subsets import make_subset_family
 
-MOST_SINKS = 12  # with more, no region is small enough for a table
-SPARING = 10  # among many nets, a table may be this much smaller at most
+# Sums of integers up to this size are exact in float64, with one bit to spare.
+MAX_EXACT_INTEGER = 2.0**52
 
 
-def round_multipliers(problem: Problem, price: Floats) -> Floats:
-    """The prices, rounded so that no sum is."""
-    capacity = np.minimum(problem.graph.capacity, problem.num_nets)
-    largest = max(1.0, problem.max_cost + float((price * capacity).sum())) * max(1, problem.num_nets)
-    steps = min(MULTIPLIER_DENOMINATOR, 2.0 ** np.floor(np.log2(2.0**52 / largest)))
-    return np.floor(price * steps) / steps if steps >= 1 else np.zeros_like(price)
+def evaluate_bound(
+    problem: Problem,
+    multipliers: Floats,
+    deadline: Deadline,
+    threads: Threads,
+    settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian,
+) -> LagrangianBound:
+    """Round the nonnegative multipliers, and return them with the Lagrangian bound L(λ) that they prove.
 
+    The bound has no floating-point error. It is infinite if the pins of some net cannot be connected.
+    """
+    multipliers = round_multipliers(problem, multipliers)
+    costs = problem.weights_with_multipliers(multipliers)
+    heuristic_costs = None
+    if problem.uses_regions:
+        heuristic_costs = _heuristic_tree_costs(problem, multipliers, costs, deadline, threads)
+    net_bounds = [0.0] * problem.num_nets
+    dual_ascents = {}
 
-def closed_at(problem: Problem, cost: Floats, barred: Mask) -> Floats:
-    """These costs for a net that may not use some resources."""
-    (cost := cost.copy())[problem.resources][barred] = np.inf
-    return cost
-
-
-def evaluate_bound(problem: Problem, price: Floats, deadline: Deadline, threads: Threads) -> LagrangianBound:
-    """The exact bound at these prices."""
-    price = round_multipliers(problem, price)
-    cost, moats, sinks = problem.weights_with_multipliers(price), {}, sink_counts(problem)
-    known = _quick_costs(problem, price, cost, deadline, threads) if problem.uses_regions else None
-
-    def net_bound(net: int) -> float:
+    def bound_net(net: int) -> None:
         deadline.check()
-        graph, own, own_cost = problem.graph, net, cost
-        if known is not None:
-            if sinks[net] == 1 or known[net] == np.inf:
-                return float(known[net])
-            if sinks[net] <= MOST_SINKS or problem.planar[net]:
-                graph, origin = region_of(problem, net, known[net])
-                own, own_cost = 0, cost[origin]
-        if plan := exact_subset_family(problem, net, len(graph.owner) * (SPARING if problem.has_small_nets else 1)):
-            return tree_cost(graph, own, subtree_table(graph, own, make_subset_family(*plan), own_cost))
-        bound, moats[net] = dual_ascent(problem, net, cost)
-        return bound
+        upper_bound = None if heuristic_costs is None else heuristic_costs[net]
+        net_bound = _minimum_tree_cost_if_affordable(problem, net, costs, upper_bound, settings)
+        if net_bound is None:
+            net_bound, dual_ascents[net] = dual_ascent(problem, net, costs)
+        net_bounds[net] = net_bound
 
-    order = np.argsort(sinks)[::-1].tolist()
-    found = dict(zip(order, threads.map(net_bound, order), strict=True))
-    bounds = [found[net] for net in range(problem.num_nets)]
-    return LagrangianBound(price, sum(bounds) - float((price * problem.graph.capacity).sum()), bounds, moats)
+    # The largest nets go first, so that the threads finish at about the same time.
+    largest_first = np.argsort(sink_counts(problem))[::-1].tolist()
+    threads.map(bound_net, largest_first)
+    return LagrangianBound(multipliers, lagrangian_value(problem, multipliers, net_bounds), net_bounds, dual_ascents)
 
 
-def _quick_costs(problem: Problem, price: Floats, cost: Floats, deadline: Deadline, threads: Threads) -> Floats:
-    """Net -> the cost of some tree, which for two pins is the cheapest."""
+def lagrangian_value(problem: Problem, multipliers: Floats, net_bounds: Sequence[float]) -> float:
+    """Return L(λ), given the multipliers λ and the tree cost T(k, λ) of each net."""
+    return sum(net_bounds) - float((multipliers * problem.graph.capacity).sum())
+
+
+def round_multipliers(problem: Problem, multipliers: Floats) -> Floats:
+    """Return the multipliers rounded down, so that the Lagrangian bound has no floating-point error.
+
+    The results are multiples of 2**-k, with k <= 16 small enough that all sums are exact in float64. If even k = 0 is
+    too large, return zeros. Any nonnegative multipliers give a valid bound.
+    """
+    usable_capacity = np.minimum(problem.graph.capacity, problem.num_nets)
+    largest_tree_cost = problem.max_cost + float((multipliers * usable_capacity).sum())
+    largest_sum = max(1.0, largest_tree_cost) * max(1, problem.num_nets)
+    denominator = min(MULTIPLIER_DENOMINATOR, 2.0 ** np.floor(np.log2(MAX_EXACT_INTEGER / largest_sum)))
+    if denominator >= 1:
+        return np.floor(multipliers * denominator) / denominator
+    return np.zeros_like(multipliers)
+
+
+def forbid_resources(problem: Problem, costs: Floats, forbidden: Mask) -> Floats:
+    """Return a copy of the element costs in which the forbidden resources cost infinity.
+
+    `forbidden` has one entry for each resource. The resources must be nodes or edges, and not shared resources.
+    """
+    costs = costs.copy()
+    resource_costs = costs[problem.resources]
+    resource_costs[forbidden] = np.inf
+    return costs
+
+
+def minimum_tree_cost(graph: Graph, net: int, family: tuple[int, bool], costs: Floats) -> float:
+    """Return the cost of a minimum Steiner tree of the net, for a `family` from `exact_subset_family`."""
+    table = subtree_table(graph, net, make_subset_family(*family), costs)
+    return tree_cost(graph, net, table)
+
+
+def _minimum_tree_cost_if_affordable(
+    problem: Problem, net: int, costs: Floats, upper_bound: float | None, settings: LagrangianSettings
+) -> float | None:
+    """Return the cost of a minimum Steiner tree of the net, or None if the dynamic program would be too large.
+
+    If `upper_bound` is given, it is the net's entry of `_heuristic_tree_costs`. The dynamic program then runs only on
+    the region of the graph that a tree of at most this cost can reach.
+    """
+    graph = problem.graph
+    net_in_graph = net
+    if upper_bound is not None:
+        num_sinks = graph.net_start[net + 1] - graph.net_start[net] - 1
+        if num_sinks == 1 or upper_bound == np.inf:
+            return float(upper_bound)
+        if num_sinks <= settings.max_region_sinks or problem.planar[net]:
+            graph, original_elements = region_of(problem, net, upper_bound)
+            net_in_graph = 0
+            costs = costs[original_elements]
+    charged_nodes = len(graph.owner)
+    if problem.has_small_nets:
+        charged_nodes *= settings.small_net_table_divisor
+    family = exact_subset_family(problem, net, charged_nodes)
+    if family is None:
+        return None
+    return minimum_tree_cost(graph, net_in_graph, family, costs)
+
+
+def _heuristic_tree_costs(
+    problem: Problem, multipliers: Floats, costs: Floats, deadline: Deadline, threads: Threads
+) -> Floats:
+    """Return for each net the cost of its tree by the shortest-path heuristic, or infinity if it has no tree.
+
+    For a net with two pins this is the minimum. `costs` are the element weights with the multipliers added.
+    """
     future_costs = make_future_costs(problem, None)
 
-    def route(lane: int) -> Floats:
+    def route_share(worker: int) -> Floats:
         router = Router(problem, future_costs, deadline.check)
-        router.set_history_costs(price[problem.resources])
-        trees, _ = router.reroute(Trees.empty(problem.num_nets), range(lane, problem.num_nets, threads.size))
-        costs = np.bincount(trees.net_of_elements(), cost[trees.elements], problem.num_nets)
-        return np.where(np.diff(trees.start), costs, np.inf)
+        router.set_history_costs(multipliers[problem.resources])
+        nets = range(worker, problem.num_nets, threads.size)
+        trees, _ = router.reroute(Trees.empty(problem.num_nets), nets)
+        tree_costs = np.bincount(trees.net_of_elements(), costs[trees.elements], problem.num_nets)
+        is_routed = np.diff(trees.start) > 0
+        return np.where(is_routed, tree_costs, np.inf)
 
-    return np.asarray(np.min(threads.map(route, range(threads.size)), axis=0))
+    costs_by_worker = threads.map(route_share, range(threads.size))
+    return np.asarray(np.min(costs_by_worker, axis=0))

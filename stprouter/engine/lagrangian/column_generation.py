@@ -1,78 +1,122 @@
-"""Prices at a node of a tree of branchings by column generation, which in a small box is faster than annealing."""
+"""Column generation at a node of a branch-and-price tree.
+
+The duals of the master LP (master_lp.py) are Lagrange multipliers, and the pricing problem of each net is a minimum
+Steiner tree under these multipliers. The duals oscillate, so they are smoothed toward the best multipliers so far, as
+proposed by Wentges. On a small problem this solves the Lagrangian dual faster than the subgradient method does.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from stprouter.base.arrays import Floats, Ints, Mask
+from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.engine.lagrangian.branching import NodeLagrangian
-from stprouter.engine.lagrangian.master_lp import TreeMaster
+from stprouter.engine.lagrangian.master_lp import MasterDuals, MasterLP
+from stprouter.engine.settings import DEFAULT_SETTINGS
+from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.graph.problem import Problem
 
-PULL = 0.8  # the share of the best prices so far in those at which trees are sought
-SHAKES, NOISE = 3, 0.05  # many trees tie, and the LP needs a choice of them: tries, and noise in typical weights
-KEPT, CROWDED = 30, 3  # the trees of one net that stay when the LP has this multiple of that
-GAIN = 1e-6  # of a tree that counts
-ENTRIES_A_TICK = 40  # rows x columns, for an LP
+# A tree enters the master LP only if its reduced cost is negative by more than this.
+REDUCED_COST_TOLERANCE = 1e-6
 
 
 class ColumnGeneration(NodeLagrangian):
-    def __init__(self, problem: Problem, deadline: Deadline, target: float) -> None:
-        super().__init__(problem, deadline, target)
-        self.master, self.rng = TreeMaster(problem), np.random.default_rng(0)
-        self.mixed = 0.0  # what the mix of trees cost when a node was left
+    """The Lagrangian dual of one node after another, solved by column generation. All nodes share one master LP."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        target: float,
+        settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian,
+    ) -> None:
+        super().__init__(problem, deadline, target, settings)
+        self.deadline = deadline
+        self.master = MasterLP(problem)
+        self.rng = np.random.default_rng(0)
+        self._master_value = 0.0
 
     @property
-    def estimate(self) -> float:
-        return self.mixed
+    def node_estimate(self) -> float:
+        """The value of the master LP at the node that was solved last."""
+        return self._master_value
 
-    def solve_node(self, barred: Mask, price: Floats) -> Floats | None:
-        self._restart(barred, price)
-        self._thin()
-        for _ in range(SHAKES):
-            self.evaluate(price + NOISE * self.problem.typical_weight * self.rng.random(len(price)))
-        for net, tree in self._met():
-            self.master.add(net, tree)
-        self.master.bar(barred)
-        while self.bound_estimate <= self.target and not np.isnan(high := self._solve()):
-            use, (dual, worth) = self.master.use(), self.master.duals()
-            hopeless = high - self.bound_estimate < (self.target - high) / 2
-            if hopeless or not any(
-                self._improve(pull * self.best_multipliers + (1 - pull) * dual, dual, worth) for pull in (PULL, 0)
-            ):
-                self.mixed = high
-                return use if high <= self.target else None
+    def solve_node(self, forbidden: Mask, multipliers: Floats) -> Floats | None:
+        """Generate columns for a node, and leave the best multipliers that were found in `best_multipliers`.
+
+        Return the solution ``usage[net, resource]`` of the master LP if its value stays within the target. Return None
+        if the node can probably be pruned, or if the LP solver fails.
+        """
+        self._enter_node(forbidden, multipliers)
+        self._drop_expensive_columns()
+        self._add_initial_columns(multipliers)
+        self.master.apply_branching(forbidden)
+        while self.bound_estimate <= self.target:
+            value = self._solve_master()
+            if value is None:
+                return None
+            # The optimum lies between the estimate and the LP value. If both are far below the target, the node must
+            # be branched on anyway, and more columns would not pay.
+            can_branch_early = value - self.bound_estimate < (self.target - value) / 2
+            if can_branch_early or not self._generate_columns(self.master.duals()):
+                self._master_value = value
+                return self.master.resource_usage() if value <= self.target else None
         return None
 
-    def judge(self, barred: Mask, price: Floats) -> tuple[float, Floats]:
-        self.master.bar(barred)
-        return float(np.nan_to_num(self._solve())), price
+    def estimate_child(self, forbidden: Mask, multipliers: Floats) -> tuple[float, Floats]:
+        """Return the value of the child's master LP without new columns, and the unchanged multipliers."""
+        self.master.apply_branching(forbidden)
+        value = self._solve_master()
+        if value is None:
+            return 0.0, multipliers
+        return value, multipliers
 
-    def _solve(self) -> float:
-        self.routers[0].check()
-        self.charge(len(self.master.limits) * len(self.master.columns) // ENTRIES_A_TICK)
+    def _solve_master(self) -> float | None:
+        """Solve the master LP and count its work. Return its value, or None if the solver fails."""
+        self.deadline.check()
+        entries = len(self.master.capacity_rows) * len(self.master.columns)
+        self._count_work(entries // self.settings.column_generation.entries_per_work)
         return self.master.solve()
 
-    def _met(self) -> list[tuple[int, Ints]]:
-        parts = [part for parts in self.recent_trees for part in parts]
-        self.recent_trees.clear()
-        return [(net, part.tree(net)) for part in parts for net in np.flatnonzero(np.diff(part.start)).tolist()]
+    def _add_initial_columns(self, multipliers: Floats) -> None:
+        """Add the recent trees, and those for a few random perturbations of the multipliers."""
+        settings = self.settings.column_generation
+        for _ in range(settings.perturbations):
+            noise = settings.noise * self.problem.typical_weight * self.rng.random(len(multipliers))
+            self.evaluate(multipliers + noise)
+        for net, tree in self.take_recent_trees():
+            self.master.add_tree(net, tree)
 
-    def _improve(self, price: Floats, dual: Floats, worth: Floats) -> bool:
-        self._consider(price, self.evaluate(price)[0])
-        cost = self._costs(dual)
-        return sum(self.master.add(net, tree) for net, tree in self._met() if cost[tree].sum() < worth[net] - GAIN) > 0
+    def _generate_columns(self, duals: MasterDuals) -> bool:
+        """Add trees of negative reduced cost to the master LP, and return whether there were any.
 
-    def _costs(self, price: Floats) -> Floats:
-        cost = self.problem.weight.copy()
-        cost[self.problem.resources] += price
-        return cost
+        The pricing problems are solved at the smoothed duals, and if that yields nothing, at the duals themselves.
+        """
+        costs = self.problem.weights_with_multipliers(self.expand(duals.multipliers))
+        num_columns = len(self.master.columns)
+        for smoothing in (self.settings.column_generation.smoothing, 0):
+            multipliers = smoothing * self.best_multipliers + (1 - smoothing) * duals.multipliers
+            value, _ = self.evaluate(multipliers)
+            self._keep_if_better(multipliers, value)
+            for net, tree in self.take_recent_trees():
+                if costs[tree].sum() < duals.convexity[net] - REDUCED_COST_TOLERANCE:
+                    self.master.add_tree(net, tree)
+            if len(self.master.columns) > num_columns:
+                return True
+        return False
 
-    def _thin(self) -> None:
-        if len(self.master.columns) > CROWDED * KEPT * self.problem.num_nets:
-            cost, room = self._costs(self.best_multipliers), [KEPT] * self.problem.num_nets
-            columns, self.master = self.master.columns.values(), TreeMaster(self.problem)
-            for net, tree, takes, _ in sorted(columns, key=lambda own: cost[own.tree].sum()):
-                if room[net] and not self.forbidden[net, takes].any():
-                    room[net] -= self.master.add(net, tree)
+    def _drop_expensive_columns(self) -> None:
+        """If the master LP has grown too large, rebuild it from the cheapest trees that this node allows."""
+        settings = self.settings.column_generation
+        if len(self.master.columns) <= settings.max_columns_per_net * self.problem.num_nets:
+            return
+        costs = self.problem.weights_with_multipliers(self.multipliers)
+        cheapest_first = sorted(self.master.columns, key=lambda column: costs[column.tree].sum())
+        self.master = MasterLP(self.problem)
+        num_kept = [0] * self.problem.num_nets
+        for column in cheapest_first:
+            has_room = num_kept[column.net] < settings.kept_columns_per_net
+            if has_room and not self.forbidden[column.net, column.uses].any():
+                self.master.add_tree(column.net, column.tree)
+                num_kept[column.net] += 1

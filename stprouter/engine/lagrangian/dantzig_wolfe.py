@@ -1,7 +1,9 @@
-"""The tree relaxation: each net is a mix of whole trees.
+"""The Dantzig-Wolfe relaxation, in which each net is a convex combination of Steiner trees.
 
-Prices bound it from below. The trees met on the way are mixed by an LP, which bounds it from above, and whose
-duals lead to the trees that are still missing.
+The command `bound` calls this the `tree` relaxation. Its optimum equals that of the Lagrangian dual, and we approach it
+from both sides. The Lagrangian bound of any multipliers is a lower bound. The restricted master LP over the trees that
+the search for multipliers has met gives an upper bound, and its duals lead to the trees that are still missing
+(column generation).
 """
 
 from __future__ import annotations
@@ -14,7 +16,7 @@ import numpy as np
 
 from stprouter.backends.lp_solver import solve_program
 from stprouter.backends.program import ProgramBuilder
-from stprouter.base.arrays import Floats, Ints
+from stprouter.base.arrays import Floats, Indices, Ints
 from stprouter.base.deadline import Deadline
 from stprouter.base.threads import Threads
 from stprouter.cuts.capacity import limit_scarce
@@ -25,108 +27,182 @@ from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Trees
 from stprouter.steiner.future_costs import SUBSET_SINKS, make_future_costs
 
-CLIMBS, CLIMB_STEPS, CLIMB_TICKS = 5, 100, 1_000_000  # of pricing before the first mix
-FIRST_STEPS, FIRST_TICKS, MOST_TICKS, GROWTH = 200, 500_000, 4_000_000, 1.5  # of pricing between two mixes
-COLUMNS = 150  # the trees of one net that the LP takes, the cheapest at the prices
-PULLS = (0.02, 0.1, 0.3, 1.0)  # shares of the LP's duals in the prices at which new trees are sought
-OVERUSE = 10  # what the LP pays for a unit of overuse, in the highest price
-MIXES = 8  # LPs between two turns of pricing
-SUBSET_JOINS = 2_000_000  # up to which trees are the cheapest ones, which the upper bound needs to close
-STALLS, GAIN = 8, 1e-4  # rounds without a gain, in typical weights, after which it ends
+# A column of the master LP: a net, and the sorted elements of one of its trees.
+NetTree = tuple[int, Ints]
 
 
 class DantzigWolfe:
-    """The ledger is only read: the prices' bound may lie above the relaxation that was asked for."""
+    """A lower and an upper bound on the optimum of the Dantzig-Wolfe relaxation, which `steps` moves together.
+
+    The search state is only read, because the caller may be solving a weaker relaxation and want only the multipliers.
+
+    Attributes:
+        lower_bound: The best Lagrangian bound so far, which is valid for every routing.
+        multipliers: The multipliers of that bound, indexed like `problem.graph.capacity`.
+        upper_bound: The least cost of a convex combination of trees that respects all capacities.
+    """
 
     def __init__(self, state: SearchState, solver: str, deadline: Deadline, threads: Threads) -> None:
-        self.problem, self.statistics = state.problem, state.statistics
-        self.solver, self.deadline, self.threads = solver, deadline, threads
-        self.price = np.zeros(self.problem.num_slots)
-        self.low, self.high = -math.inf, math.inf
-        self.columns: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.num_nets)]
-        self.wanted: deque[tuple[int, Ints]] = deque(maxlen=COLUMNS * self.problem.num_nets)
-        self.mix: list[tuple[int, Ints, float]] = []  # (net, tree, its share)
+        self.problem = state.problem
+        self.statistics = state.statistics
+        self.lagrangian_settings = state.settings.lagrangian
+        self.settings = state.settings.lagrangian.dantzig_wolfe
+        self.solver = solver
+        self.deadline = deadline
+        self.threads = threads
+        self.lower_bound = -math.inf
+        self.upper_bound = math.inf
+        self.multipliers = np.zeros(self.problem.num_slots)
+        # For each net, the known trees, keyed by their bytes.
+        self._pool: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.num_nets)]
+        # The latest trees that were generated from the duals of the master LP.
+        self._generated: deque[NetTree] = deque(maxlen=self.settings.columns_per_net * self.problem.num_nets)
+        # The columns that have a positive value in the last solution of the master LP, with these values.
+        self._solution: list[tuple[NetTree, float]] = []
 
-    def rounds(self) -> Iterator[None]:
-        """Narrow `low` and `high`, with a pause after each change."""
-        problem = self.problem
+    def steps(self) -> Iterator[None]:
+        """Improve the two bounds until they stall, and yield after each step so that the caller can stop earlier."""
+        settings = self.settings
         with self.statistics.timing("prices"):
-            subsets = max(SUBSET_SINKS, int(math.log(SUBSET_JOINS / problem.num_nodes, 3)))
-            future_costs = make_future_costs(problem, problem.weight, self.threads.map, subsets)
-            search = LagrangianDual(problem, future_costs, self.deadline, self.threads)
-        for _ in range(CLIMBS):
+            dual = self._make_dual()
+        for _ in range(settings.volume_runs):
             with self.statistics.timing("prices"):
-                search.run_volume_algorithm(CLIMB_STEPS, problem.max_cost, CLIMB_TICKS)
-                self._certify(search.multipliers)
+                dual.run_volume_algorithm(settings.volume_iterations, self.problem.max_cost, settings.volume_work)
+                self._raise_lower_bound(dual.multipliers)
             yield
-        work, stalls = float(min(FIRST_TICKS, FIRST_STEPS * search.work_per_iteration)), 0
-        while stalls < STALLS:
-            before = self.low, self.high
-            with self.statistics.timing("prices"):
-                search.refine(problem.max_cost, work, self.deadline)
-                self._certify(search.multipliers)
-            yield
-            for _ in range(0 if problem.has_small_nets else MIXES):  # there the LP would be huge, and far from closing
-                with self.statistics.timing("mixing trees"):
-                    self._mix(search)
-                yield
-            gain = max(self.low - before[0], before[1] - self.high if self.high < math.inf else 0)
-            work, stalls = min(MOST_TICKS, GROWTH * work), 0 if gain > GAIN * problem.typical_weight else stalls + 1
 
-    def point(self) -> Floats | None:
-        """[net, element]: the best mix."""
+        work = float(min(settings.first_round_work, settings.first_round_iterations * dual.work_per_iteration))
+        stalled_rounds = 0
+        while stalled_rounds < settings.max_stalled_rounds:
+            old_lower_bound = self.lower_bound
+            old_upper_bound = self.upper_bound
+            yield from self._round(dual, work)
+            work = min(settings.max_round_work, settings.round_growth * work)
+            gain = self.lower_bound - old_lower_bound
+            if self.upper_bound < math.inf:
+                gain = max(gain, old_upper_bound - self.upper_bound)
+            if gain > settings.min_gain * self.problem.typical_weight:
+                stalled_rounds = 0
+            else:
+                stalled_rounds += 1
+
+    def fractional_solution(self) -> Floats | None:
+        """Return the last solution of the master LP as ``x[net, element]``, or None if there is none yet."""
+        if not self._solution:
+            return None
         x = np.zeros((self.problem.num_nets, self.problem.num_elements))
-        for net, tree, share in self.mix:
-            x[net, tree] += share
-        return x if self.mix else None
+        for (net, tree), value in self._solution:
+            x[net, tree] += value
+        return x
 
-    def _certify(self, price: Floats) -> None:
-        prices = evaluate_bound(self.problem, price, self.deadline, self.threads)
-        if prices.bound > self.low:
-            self.low, self.price = prices.bound, prices.multipliers
+    def _make_dual(self) -> LagrangianDual:
+        """Return a search for multipliers that finds exact trees for as many nets as is affordable."""
+        problem = self.problem
+        # The Dreyfus-Wagner algorithm merges about 3**sinks pairs of subsets at each node.
+        affordable_sinks = int(math.log(self.settings.max_merge_operations / problem.num_nodes, 3))
+        future_costs = make_future_costs(problem, problem.weight, self.threads.map, max(SUBSET_SINKS, affordable_sinks))
+        return LagrangianDual(problem, future_costs, self.deadline, self.threads, self.lagrangian_settings)
 
-    def _collect(self, search: LagrangianDual) -> list[tuple[int, Ints]]:
-        """The trees for the LP: those of the last mix, those that its duals asked for, and the cheapest."""
-        for net, tree in _drain(search):
-            self.columns[net].setdefault(tree.tobytes(), tree)
-        cost = self.problem.weights_with_multipliers(self.price)
-        for net, own in enumerate(self.columns):
-            self.columns[net] = dict(sorted(own.items(), key=lambda entry: cost[entry[1]].sum())[:COLUMNS])
-        for net, tree in [*self.wanted, *(entry[:2] for entry in self.mix)]:
-            self.columns[net][tree.tobytes()] = tree
-        return [(net, tree) for net, own in enumerate(self.columns) for tree in own.values()]
+    def _round(self, dual: LagrangianDual, work: float) -> Iterator[None]:
+        """Improve the multipliers for `work` work units, and then run some iterations of column generation."""
+        with self.statistics.timing("prices"):
+            dual.refine(self.problem.max_cost, work, self.deadline)
+            self._raise_lower_bound(dual.multipliers)
+        yield
+        # With many small nets the master LP would be huge, and its value far above the lower bound.
+        if self.problem.has_small_nets:
+            return
+        for _ in range(self.settings.master_solves_per_round):
+            with self.statistics.timing("mixing trees"):
+                duals = self._solve_master(self._select_columns(dual))
+                if duals is not None:
+                    self._generate_columns(dual, duals)
+            yield
 
-    def _mix(self, search: LagrangianDual) -> None:
-        problem, builder = self.problem, ProgramBuilder()
-        chosen = self._collect(search)
-        trees = Trees.of([tree for _, tree in chosen])
-        column, scale = trees.net_of_elements(), problem.typical_weight
-        shares = builder.add_variables(np.bincount(column, problem.weight[trees.elements], len(chosen)) / scale)
-        nets = np.array([net for net, _ in chosen])
-        builder.add_entries(builder.add_rows(np.ones(problem.num_nets), equal=True)[nets], shares, 1)
-        users = np.unique(nets[column] * problem.num_elements + trees.elements) % problem.num_elements
-        scarce, limits = limit_scarce(builder, problem, users, trees.elements, column)
-        fine = OVERUSE * (1 + self.price.max() / scale) * problem.num_nets
-        builder.add_entries(limits, builder.add_variables(np.full(len(scarce), fine)), problem.num_nets)
+    def _raise_lower_bound(self, multipliers: Floats) -> None:
+        """Evaluate the Lagrangian bound exactly, and keep it with its multipliers if it is the best so far."""
+        lagrangian = evaluate_bound(self.problem, multipliers, self.deadline, self.threads, self.lagrangian_settings)
+        if lagrangian.bound > self.lower_bound:
+            self.lower_bound = lagrangian.bound
+            self.multipliers = lagrangian.multipliers
+
+    def _select_columns(self, dual: LagrangianDual) -> list[NetTree]:
+        """Update the pool with the recent trees of `dual`, and return its trees as the columns of the next master LP.
+
+        The pool keeps each net's cheapest trees under the best multipliers, the trees that were generated from recent
+        duals, and the trees of the last solution.
+        """
+        for net, tree in _take_sorted_trees(dual):
+            self._pool[net].setdefault(tree.tobytes(), tree)
+        costs = self.problem.weights_with_multipliers(self.multipliers)
+        for net, trees in enumerate(self._pool):
+            cheapest_first = sorted(trees.values(), key=lambda tree: costs[tree].sum())
+            self._pool[net] = {tree.tobytes(): tree for tree in cheapest_first[: self.settings.columns_per_net]}
+        in_solution = [column for column, _ in self._solution]
+        for net, tree in [*self._generated, *in_solution]:
+            self._pool[net][tree.tobytes()] = tree
+        return [(net, tree) for net, trees in enumerate(self._pool) for tree in trees.values()]
+
+    def _solve_master(self, columns: list[NetTree]) -> Floats | None:
+        """Solve the master LP over these columns, and update the solution and the upper bound.
+
+        Return the duals of the capacity rows as multipliers, or None if the solver gave none.
+        """
+        builder = ProgramBuilder()
+        resources, capacity_rows = self._build_master(builder, columns)
         program = builder.build()
         solution = solve_program(program, self.solver, self.deadline)
         self.statistics.count("lp_solves")
         if solution.status != "optimal":
-            return
-        self.mix = [(*entry, share) for entry, share in zip(chosen, solution.values, strict=False) if share > 0]
-        if solution.values[len(chosen) :].sum() < ZERO:
-            self.high = min(self.high, float(program.cost @ solution.values) * scale)
-        if solution.duals is not None:
-            dual = np.zeros(problem.num_slots)
-            dual[scarce] = np.maximum(solution.duals[limits], 0) * scale
-            for pull in PULLS:
-                price = (1 - pull) * self.price + pull * dual
-                if search.evaluate(price[problem.resources])[0] > self.low:
-                    self._certify(price)
-            self.wanted += _drain(search)
+            return None
+
+        values, overflow = np.split(solution.values, [len(columns)])
+        self._solution = [(column, value) for column, value in zip(columns, values, strict=True) if value > 0]
+        if overflow.sum() < ZERO:
+            cost = float(program.cost @ solution.values) * self.problem.typical_weight
+            self.upper_bound = min(self.upper_bound, cost)
+        if solution.duals is None:
+            return None
+        duals = np.zeros(self.problem.num_slots)
+        duals[resources] = np.maximum(solution.duals[capacity_rows], 0) * self.problem.typical_weight
+        return duals
+
+    def _build_master(self, builder: ProgramBuilder, columns: list[NetTree]) -> tuple[Indices, Ints]:
+        """Add the master LP to an empty builder, with its costs in typical weights.
+
+        The variables are the columns, followed by the overflow of each capacity row. Return the resources that these
+        columns can overuse, and their capacity rows.
+        """
+        problem = self.problem
+        nets = np.array([net for net, _ in columns])
+        trees = Trees.of([tree for _, tree in columns])
+        column_of_entry = trees.net_of_elements()
+        tree_costs = np.bincount(column_of_entry, problem.weight[trees.elements], len(columns))
+        variables = builder.add_variables(tree_costs / problem.typical_weight)
+        convexity_rows = builder.add_rows(np.ones(problem.num_nets), equal=True)
+        builder.add_entries(convexity_rows[nets], variables, 1)
+
+        # Each element is listed once for each net that has it in some tree.
+        net_element_pairs = np.unique(nets[column_of_entry] * problem.num_elements + trees.elements)
+        usable = net_element_pairs % problem.num_elements
+        resources, capacity_rows = limit_scarce(builder, problem, usable, trees.elements, column_of_entry)
+
+        # All variables of a program lie in [0, 1], so the overflow is measured in multiples of the number of nets.
+        unit_penalty = self.settings.overflow_penalty * (1 + self.multipliers.max() / problem.typical_weight)
+        overflow = builder.add_variables(np.full(len(resources), unit_penalty * problem.num_nets))
+        builder.add_entries(capacity_rows, overflow, problem.num_nets)
+        return resources, capacity_rows
+
+    def _generate_columns(self, dual: LagrangianDual, duals: Floats) -> None:
+        """Solve the pricing problems at several points between the best multipliers and the duals of the master LP."""
+        for weight in self.settings.dual_weights:
+            multipliers = (1 - weight) * self.multipliers + weight * duals
+            estimate, _ = dual.evaluate(multipliers[self.problem.resources])
+            if estimate > self.lower_bound:
+                self._raise_lower_bound(multipliers)
+        self._generated.extend(_take_sorted_trees(dual))
 
 
-def _drain(search: LagrangianDual) -> list[tuple[int, Ints]]:
-    parts = [part for parts in search.recent_trees for part in parts]
-    search.recent_trees.clear()
-    return [(net, np.sort(tree)) for part in parts for net, tree in enumerate(part.split()) if len(tree)]
+def _take_sorted_trees(dual: LagrangianDual) -> list[NetTree]:
+    """Take the recent trees of the search, with their elements sorted so that equal trees have equal bytes."""
+    return [(net, np.sort(tree)) for net, tree in dual.take_recent_trees()]

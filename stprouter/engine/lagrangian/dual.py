@@ -1,8 +1,14 @@
-"""Finding good prices.
+"""The Lagrangian dual: find multipliers λ that maximise the bound L(λ) of bound.py.
 
-The volume algorithm (Barahona and Anbil) climbs fast and finds its own scale, but stalls where many trees tie.
-Annealed subgradient steps with momentum, averaged, then finish the job. Both steer by fast trees that need not
-be the cheapest, so `value` is only an estimate: a bound comes from prices.certify.
+L is concave, and the usage of each resource by the nets' minimum trees, less its capacity, is a subgradient. Two
+methods run one after the other.
+
+1. The volume algorithm of Barahona and Anbil moves along a running average of the subgradients. It rises fast and
+   finds the scale of the multipliers by itself, but it stalls where many trees have the same cost.
+2. A projected subgradient method with momentum and geometrically falling step sizes then continues from there.
+
+Both evaluate L with the fast trees of the PathFinder router, which need not be minimum trees. Their values are
+therefore only estimates. A valid bound comes from passing the multipliers to `bound.evaluate_bound`.
 """
 
 from __future__ import annotations
@@ -12,172 +18,260 @@ from collections import deque
 
 import numpy as np
 
-from stprouter.base.arrays import Floats
+from stprouter.base.arrays import Floats, Ints
 from stprouter.base.deadline import Deadline
 from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.base.work import ARRAY_ELEMENTS_PER_WORK
+from stprouter.engine.settings import DEFAULT_SETTINGS
+from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.graph.problem import Problem, Trees
 from stprouter.pathfinder.router import Router
 from stprouter.steiner.dijkstra_steiner import FutureCosts
 from stprouter.steiner.future_costs import sink_counts
 from stprouter.steiner.workspace import Perturbation
 
-FIRST_FACTOR, MAX_FACTOR = 0.1, 2.0  # of the step that would reach the target
-GROW, SHRINK = 1.2, 0.66  # on the factor, after a good step and after a run of bad ones
-PATIENCE = 12  # bad steps in such a run
-MIN_FACTOR = 1e-3  # below it the climb has stalled
-REACH = 0.05  # how far above the best value the target lies
-FIRST_BLEND, MIN_BLEND = 0.1, 0.01  # the largest share of the newest trees in the average
-BLEND_RANGE = 10  # the least share is the largest over this
-BLEND_STEPS = 100  # steps after which that share halves
-LONGEST_CLIMB = 600  # steps
-
-MIN_STEPS = 30  # in an annealing
-HEAT = 0.3  # the first annealing step, in typical weights or prices
-COOLER, HEATS = 3, 3  # annealings take turns at so many heats, each lower by this factor
-COLD = 0.6  # the last one, in typical weights, times the number of steps
-MOMENTUM = 0.1  # the share of the newest overuse in the direction
-LOOKAHEAD = 3  # steps along that direction at which trees are found
-AVERAGED = 0.05  # the share of the steps, at the end, whose prices are averaged
-
-TIE_NOISE, SALT = 1e-6, 104729  # in typical weights; a prime that makes it differ from step to step
-TIE_BREAK = 1 + 1e-5  # greed that only prefers the deeper of two equal labels
-THREADED_TICKS = 2_500  # in a step; below it, waking a thread costs more than it saves
-STEP_TICKS = 50  # the Python around a step
-REMEMBERED, REMEMBERED_NODES = 200, 20_000_000  # steps whose trees are kept, and the most steps x nodes
+# Random noise of this many typical weights on each edge breaks the ties between trees of equal cost.
+TIE_BREAKING_NOISE = 1e-6
+# This weight of the A* heuristic only makes the search prefer, of two equal labels, the one nearer to its goal.
+TIE_BREAKING_HEURISTIC_WEIGHT = 1 + 1e-5
+# The noise seeds of consecutive iterations differ by this prime.
+NOISE_SEED_STRIDE = 104729
+# The work units that the Python code of one iteration takes.
+ITERATION_OVERHEAD_WORK = 50
+# A value counts as an improvement only if it exceeds the best one by more than this.
+IMPROVEMENT_TOLERANCE = 1e-9
+# A vector whose squared norm is below this counts as zero.
+ZERO_SQUARED_NORM = 1e-12
 
 
 class LagrangianDual:
-    """Holds the best prices so far."""
+    """A search for good multipliers, which can be continued at any time. It starts from λ = 0.
 
-    def __init__(self, problem: Problem, future_costs: FutureCosts, deadline: Deadline, threads: Threads) -> None:
-        self.problem, self.threads = problem, threads
-        self.routers = [
-            Router(problem, future_costs, deadline.check) for _ in range(min(threads.size, problem.num_nets))
-        ]
-        heaviest_first = np.argsort(sink_counts(problem), kind="stable")[::-1].astype(np.int32)
-        self.shares = [heaviest_first[lane :: len(self.routers)].copy() for lane in range(len(self.routers))]
+    The methods take and return multipliers with one entry for each resource. Only the property `multipliers` is
+    indexed like `problem.graph.capacity`.
+
+    Attributes:
+        best_multipliers: The best multipliers so far.
+        bound_estimate: Their value. It exceeds their Lagrangian bound if some tree was not a minimum tree.
+        recent_trees: The trees of the latest iterations. An iteration has one `Trees` for each group of nets that
+            was routed together, in which the trees of all other nets are empty.
+        iterations: How often L has been evaluated.
+        work: The work units spent so far.
+        work_per_iteration: The work units that routing all nets took in the latest iteration.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        future_costs: FutureCosts,
+        deadline: Deadline,
+        threads: Threads,
+        settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian,
+    ) -> None:
+        self.problem = problem
+        self.threads = threads
+        self.settings = settings
         self.capacity = problem.graph.capacity[problem.resources].astype(float)
-        self.recent_trees: deque[list[Trees]] = deque(
-            maxlen=max(1, min(REMEMBERED, REMEMBERED_NODES // problem.num_nodes))
-        )
+
+        # Dealing out the nets in order of size gives each worker about the same work.
+        num_workers = min(threads.size, problem.num_nets)
+        largest_first = np.argsort(sink_counts(problem), kind="stable")[::-1].astype(np.int32)
+        self.nets_of_worker = [largest_first[worker::num_workers].copy() for worker in range(num_workers)]
+        self.routers = [Router(problem, future_costs, deadline.check) for _ in range(num_workers)]
+
+        remembered = min(settings.remembered_iterations, settings.max_remembered_nodes // problem.num_nodes)
+        self.recent_trees: deque[list[Trees]] = deque(maxlen=max(1, remembered))
+        self.iterations = 0
+        self.work = 0
+        self.work_per_iteration = 0
+
+        self._step_factor = settings.volume.initial_factor
+        self._weight_limit = settings.volume.initial_weight_limit
+        self._failed_steps = 0
+        self._subgradient_runs = 0
+
         self.best_multipliers = np.zeros(len(self.capacity))
-        self.steps = self.misses = self.work_per_iteration = self.work = self.anneals = 0
-        self.factor, self.blend = FIRST_FACTOR, FIRST_BLEND
-        self.bound_estimate, self.average = self.evaluate(self.best_multipliers)
+        self.bound_estimate, self._average_subgradient = self.evaluate(self.best_multipliers)
 
     @property
     def multipliers(self) -> Floats:
-        price = np.zeros(self.problem.num_slots)
-        price[self.problem.resources] = self.best_multipliers
-        return price
+        """The best multipliers so far, indexed like `problem.graph.capacity` as `evaluate_bound` needs them."""
+        return self.expand(self.best_multipliers)
 
     @property
-    def stalled(self) -> bool:
-        return self.factor < MIN_FACTOR
+    def has_stalled(self) -> bool:
+        """Whether the steps of the volume algorithm have become too small to gain anything."""
+        return self._step_factor < self.settings.volume.min_factor
 
-    def charge(self, work: int) -> None:
-        self.work += work
+    def expand(self, multipliers: Floats) -> Floats:
+        """Return the multipliers of the resources in an array that is indexed like `problem.graph.capacity`."""
+        expanded = np.zeros(self.problem.num_slots)
+        expanded[self.problem.resources] = multipliers
+        return expanded
 
-    def restart(self, price: Floats) -> None:
-        """Begin anew from these prices."""
-        self.best_multipliers = price
+    def restart(self, multipliers: Floats) -> None:
+        """Forget the best multipliers and the recent trees, and continue from these multipliers."""
+        self.best_multipliers = multipliers
         self.recent_trees.clear()
-        self.bound_estimate, self.average = self.evaluate(price)
+        self.bound_estimate, self._average_subgradient = self.evaluate(multipliers)
 
-    def run_volume_algorithm(self, steps: int, goal: float, work: float = math.inf) -> None:
-        """Take volume steps, until they stall, use up the ticks, or the value passes `goal`."""
-        work += self.work
-        for _ in range(steps):
-            if self.stalled or self.bound_estimate > goal or self.work > work:
-                return
-            self._volume_step(goal)
+    def take_recent_trees(self) -> list[tuple[int, Ints]]:
+        """Return the recent trees as pairs of a net and its tree, oldest first, and forget them."""
+        found = []
+        for groups in self.recent_trees:
+            for trees in groups:
+                routed_nets = np.flatnonzero(np.diff(trees.start)).tolist()
+                found += [(net, trees.tree(net)) for net in routed_nets]
+        self.recent_trees.clear()
+        return found
 
-    def refine(self, goal: float, work: float, deadline: Deadline) -> None:
-        """Go on, on this thread alone: climb while that pays, and then anneal."""
+    def refine(self, cutoff: float, work: float, deadline: Deadline) -> None:
+        """Improve the multipliers for about `work` work units, or until the estimate exceeds `cutoff`.
+
+        This continues the volume algorithm while that makes progress, and otherwise runs the subgradient method once.
+        From now on, the search uses only the calling thread and obeys the given deadline.
+        """
         self.threads = ONE_THREAD
         for router in self.routers:
             router.check = deadline.check
-        steps = max(MIN_STEPS, int(work / max(1, self.work_per_iteration)))
-        if not self.stalled and self.steps < LONGEST_CLIMB:
-            self.run_volume_algorithm(steps, goal, work)
-        else:
-            self.run_subgradient_method(steps, goal, HEAT / COOLER ** (self.anneals % HEATS))
-            self.anneals += 1
-
-    def run_subgradient_method(self, steps: int, goal: float, heat: float = HEAT) -> None:
-        """Shake the prices and let them settle, and keep the outcome if it is better."""
-        scale, price, direction = (
-            self.problem.typical_weight,
-            self.best_multipliers.copy(),
-            np.zeros_like(self.best_multipliers),
-        )
-        typical = float(np.median(price[price > 0])) if price.any() else scale
-        average = price.copy()
-        for size in np.geomspace(heat * max(scale, typical), min(heat, COLD / steps) * scale, steps):
-            if self.bound_estimate > goal:
-                return
-            trial = np.maximum(0, price + LOOKAHEAD * size * direction)
-            value, overuse = self.evaluate(trial)
-            self._consider(trial, value)
-            direction += MOMENTUM * (overuse - direction)
-            price = np.maximum(0, price + size * direction)
-            average += (price - average) * min(1, 1 / (AVERAGED * steps))
-        self._consider(average, self.evaluate(average)[0])
-
-    def evaluate(self, price: Floats) -> tuple[float, Floats]:
-        """The value at these prices of the resources, and each one's use less its capacity."""
-        problem = self.problem
-        self.steps += 1
-        parts = self._route(price, Perturbation(TIE_NOISE * problem.typical_weight, TIE_BREAK, SALT * self.steps))
-        self.work_per_iteration = sum(router.work for router in self.routers) + len(price) // ARRAY_ELEMENTS_PER_WORK
-        self.charge(self.work_per_iteration + STEP_TICKS)
-        self.recent_trees.append(parts)
-        items = np.concatenate([part.elements for part in parts])
-        overuse = problem.usage(items) - self.capacity
-        return float(problem.weight[items].sum() + (price * overuse).sum()), overuse
-
-    def _route(self, price: Floats, perturbation: Perturbation) -> list[Trees]:
-        def route(lane: int) -> Trees:
-            self.routers[lane].work = 0
-            self.routers[lane].set_history_costs(price)
-            return self.routers[lane].reroute(
-                Trees.empty(self.problem.num_nets), self.shares[lane], perturbation=perturbation
-            )[0]
-
-        return (self.threads if self.work_per_iteration > THREADED_TICKS else ONE_THREAD).map(
-            route, range(len(self.routers))
-        )
-
-    def _consider(self, price: Floats, value: float) -> bool:
-        better = value > self.bound_estimate + 1e-9
-        if better:
-            self.best_multipliers, self.bound_estimate = price, value
-        return better
-
-    def _volume_step(self, goal: float) -> None:
-        if self.steps % BLEND_STEPS == 0:
-            self.blend = max(MIN_BLEND, self.blend / 2)
-        live = np.flatnonzero((self.best_multipliers > 0) | (self.average > 0))  # few resources matter in a large box
-        direction = np.where(self.best_multipliers[live] > 0, self.average[live], np.maximum(self.average[live], 0))
-        norm = float((direction * direction).sum())
-        if norm < 1e-12:
-            self.factor = 0.0
+        iterations = max(self.settings.min_refine_iterations, int(work / max(1, self.work_per_iteration)))
+        if not self.has_stalled and self.iterations < self.settings.volume.max_iterations:
+            self.run_volume_algorithm(iterations, cutoff, work)
             return
-        reach = max(
-            self.problem.typical_weight, min(REACH * abs(self.bound_estimate), 2 * (goal + 1 - self.bound_estimate))
-        )
+        subgradient = self.settings.subgradient
+        level = self._subgradient_runs % subgradient.step_levels
+        self.run_subgradient_method(iterations, cutoff, subgradient.step_level_ratio**level)
+        self._subgradient_runs += 1
+
+    def run_volume_algorithm(self, iterations: int, cutoff: float, work: float = math.inf) -> None:
+        """Run up to `iterations` steps of the volume algorithm of Barahona and Anbil.
+
+        Stop early if it stalls, if the estimate exceeds `cutoff`, or if more than `work` work units are spent.
+        """
+        work_limit = self.work + work
+        for _ in range(iterations):
+            if self.has_stalled or self.bound_estimate > cutoff or self.work > work_limit:
+                return
+            self._take_volume_step(cutoff)
+
+    def run_subgradient_method(self, iterations: int, cutoff: float, step_divisor: float = 1) -> None:
+        """Run the subgradient method from the best multipliers, and keep any better ones that it finds.
+
+        The direction has momentum, and as in Nesterov's method the subgradient is taken ahead of the current point.
+        The last point that is tried is an average of the final iterates. The first step size is the configured one
+        divided by `step_divisor`. Stop early if the estimate exceeds `cutoff`.
+        """
+        settings = self.settings.subgradient
+        current = self.best_multipliers.copy()
+        average = current.copy()
+        averaging_weight = min(1, 1 / (settings.averaged_fraction * iterations))
+        direction = np.zeros_like(current)
+        for step_size in self._step_sizes(iterations, settings.initial_step / step_divisor):
+            if self.bound_estimate > cutoff:
+                return
+            ahead = np.maximum(0, current + settings.lookahead * step_size * direction)
+            value, subgradient = self.evaluate(ahead)
+            self._keep_if_better(ahead, value)
+            direction += settings.subgradient_weight * (subgradient - direction)
+            current = np.maximum(0, current + step_size * direction)
+            average += (current - average) * averaging_weight
+        value, _ = self.evaluate(average)
+        self._keep_if_better(average, value)
+
+    def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
+        """Route each net alone under the multipliers, and return the estimate of L and a subgradient.
+
+        The subgradient is the usage of each resource less its capacity. The trees are added to `recent_trees`.
+        """
+        problem = self.problem
+        self.iterations += 1
+        noise = TIE_BREAKING_NOISE * problem.typical_weight
+        perturbation = Perturbation(noise, TIE_BREAKING_HEURISTIC_WEIGHT, NOISE_SEED_STRIDE * self.iterations)
+        groups = self._route_nets(multipliers, perturbation)
+        self.recent_trees.append(groups)
+
+        routing_work = sum(router.work for router in self.routers)
+        self.work_per_iteration = routing_work + len(multipliers) // ARRAY_ELEMENTS_PER_WORK
+        self._count_work(self.work_per_iteration + ITERATION_OVERHEAD_WORK)
+
+        elements = np.concatenate([trees.elements for trees in groups])
+        subgradient = problem.usage(elements) - self.capacity
+        value = float(problem.weight[elements].sum() + (multipliers * subgradient).sum())
+        return value, subgradient
+
+    def _route_nets(self, multipliers: Floats, perturbation: Perturbation) -> list[Trees]:
+        """Route each net without regard to the others, and return the trees that each worker found."""
+
+        def route_share(worker: int) -> Trees:
+            router = self.routers[worker]
+            router.work = 0
+            router.set_history_costs(multipliers)
+            no_trees = Trees.empty(self.problem.num_nets)
+            trees, _ = router.reroute(no_trees, self.nets_of_worker[worker], perturbation=perturbation)
+            return trees
+
+        threads = self.threads if self.work_per_iteration > self.settings.min_parallel_work else ONE_THREAD
+        return threads.map(route_share, range(len(self.routers)))
+
+    def _count_work(self, work: int) -> None:
+        self.work += work
+
+    def _keep_if_better(self, multipliers: Floats, value: float) -> bool:
+        """Make these the best multipliers if their value is an improvement, and return whether it is."""
+        is_better = value > self.bound_estimate + IMPROVEMENT_TOLERANCE
+        if is_better:
+            self.best_multipliers = multipliers
+            self.bound_estimate = value
+        return is_better
+
+    def _step_sizes(self, iterations: int, initial_step: float) -> Floats:
+        """Return the geometrically falling step sizes for one run of the subgradient method."""
+        typical_weight = self.problem.typical_weight
+        scale = typical_weight
+        positive = self.best_multipliers[self.best_multipliers > 0]
+        if len(positive):
+            scale = max(typical_weight, float(np.median(positive)))
+        final_step = min(initial_step, self.settings.subgradient.final_step / iterations)
+        return np.geomspace(initial_step * scale, final_step * typical_weight, iterations)
+
+    def _take_volume_step(self, cutoff: float) -> None:
+        """Step from the best multipliers along the average subgradient, and update that average and the step factor."""
+        settings = self.settings.volume
+        if self.iterations % settings.weight_halving_period == 0:
+            self._weight_limit = max(settings.min_weight_limit, self._weight_limit / 2)
+
+        # The projection onto λ >= 0 keeps all other multipliers at zero. In a large box, that is most of them.
+        active = np.flatnonzero((self.best_multipliers > 0) | (self._average_subgradient > 0))
+        direction = self._average_subgradient[active]
+        squared_norm = float((direction * direction).sum())
+        if squared_norm < ZERO_SQUARED_NORM:
+            self._step_factor = 0.0
+            return
+
+        target_gain = min(settings.target_margin * abs(self.bound_estimate), 2 * (cutoff + 1 - self.bound_estimate))
+        target_gain = max(self.problem.typical_weight, target_gain)
+        step_size = self._step_factor * target_gain / squared_norm
         trial = self.best_multipliers.copy()
-        trial[live] = np.maximum(0, trial[live] + self.factor * reach / norm * direction)
-        value, overuse = self.evaluate(trial)
-        change = overuse[live] - direction
-        best_blend = -float((direction * change).sum()) / max(1e-12, float((change * change).sum()))
-        self.average += min(self.blend, max(self.blend / BLEND_RANGE, best_blend)) * (overuse - self.average)
-        if self._consider(trial, value):
-            self.misses = 0
-            if (direction * overuse[live]).sum() >= 0:
-                self.factor = min(MAX_FACTOR, self.factor * GROW)
+        trial[active] = np.maximum(0, trial[active] + step_size * direction)
+        value, subgradient = self.evaluate(trial)
+
+        weight = self._weight_of_new_subgradient(direction, subgradient[active])
+        self._average_subgradient += weight * (subgradient - self._average_subgradient)
+        if self._keep_if_better(trial, value):
+            self._failed_steps = 0
+            is_still_rising = (direction * subgradient[active]).sum() >= 0
+            if is_still_rising:
+                self._step_factor = min(settings.max_factor, self._step_factor * settings.factor_growth)
         else:
-            self.misses += 1
-            if self.misses == PATIENCE:
-                self.factor, self.misses = self.factor * SHRINK, 0
+            self._failed_steps += 1
+            if self._failed_steps == settings.patience:
+                self._step_factor *= settings.factor_decay
+                self._failed_steps = 0
+
+    def _weight_of_new_subgradient(self, direction: Floats, subgradient: Floats) -> float:
+        """Return the α within the current limits that minimises the norm of (1 - α) direction + α subgradient."""
+        difference = subgradient - direction
+        squared_norm = max(ZERO_SQUARED_NORM, float((difference * difference).sum()))
+        best_weight = -float((direction * difference).sum()) / squared_norm
+        least_weight = self._weight_limit / self.settings.volume.weight_range
+        return min(self._weight_limit, max(least_weight, best_weight))

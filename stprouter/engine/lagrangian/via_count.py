@@ -1,23 +1,30 @@
-"""Vias that topology forces, on layers that run both ways.
+"""A lower bound from the vias that the order of the pins forces on unreserved (`hv`) layers.
 
-Group the pins on the rim of one layer by the pieces of wire that join them within it. The groups can't cross. A net in
-g groups has g - 1 vias, and one more if they all lie on one layer and g > 1. So the bound with free vias, plus the
-least such count, is a bound.
+On such layers fractional wires cross for free, so the Lagrangian bound sees few of the vias. This module counts them by
+a topological argument. Take the pins on the boundary of one layer, and put two of them in the same group if wire within
+that layer connects them. Wires on one layer cannot cross, so the groups form a noncrossing partition of the pins.
+
+A net whose boundary pins fall into g groups needs at least g - 1 vias. If g > 1 and all these groups lie on one layer,
+it needs at least g, because each group must leave that layer. An interval dynamic program finds the least total over
+all noncrossing partitions. That many vias at the least via cost, plus the Lagrangian bound of the problem with free
+vias, is a lower bound on every routing.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.base.threads import Threads
-from stprouter.base.work import WORK_PER_SECOND
 from stprouter.engine.lagrangian.bound import evaluate_bound
-from stprouter.engine.lagrangian.certificate import prices_certificate
+from stprouter.engine.lagrangian.certificate import lagrangian_certificate
 from stprouter.engine.lagrangian.dual import LagrangianDual
+from stprouter.engine.settings import DEFAULT_SETTINGS
+from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.snapshot import CertifiedBound
 from stprouter.engine.state import SearchState, credited
 from stprouter.graph.build import boundary_position
@@ -25,72 +32,104 @@ from stprouter.graph.problem import Problem
 from stprouter.model.options import Options
 from stprouter.steiner.future_costs import make_future_costs
 
-STEPS, TICKS = 150, WORK_PER_SECOND  # for the prices with free vias, which mostly add little
-MOST_PINS = 1_500  # on the rims; the table has their square
 
-
-class Landing(NamedTuple):
-    """A layer on which a pin of the rim may be reached."""
+class BoundaryAccess(NamedTuple):
+    """A point on the boundary of a layer at which a pin may be reached. Sorting orders these around each layer."""
 
     layer: int
-    position: int
+    position: int  # the number of steps along the boundary, clockwise from the top left corner
     net: int
-    pin: int
-    alone: bool  # the pin has no other
-
-
-def landings(problem: Problem) -> list[Landing]:
-    """In order around each layer."""
-    lattice, found = problem.lattice, list[Landing]()
-    for net in range(problem.num_nets) if lattice and lattice.has_unreserved_layer and lattice.depth > 1 else ():
-        assert lattice
-        for pin, nodes in enumerate(problem.pins(net)):
-            points = set(map(tuple, lattice.points(nodes).tolist()))
-            places = [(z, boundary_position(lattice, x, y)) for x, y, z in points]
-            found += [Landing(z, at, net, pin, len(points) == 1) for z, at in places if at is not None]
-    return sorted(found) if len(found) <= MOST_PINS else []
+    pin: int  # the position of the pin among those of its net
+    is_only_access: bool  # whether the pin can be reached at no other point
 
 
 def bound_by_vias(state: SearchState, threads: Threads, options: Options) -> None:
+    """Compute the via bound, and give it to the search state with its certificate if it promises an improvement."""
     problem = state.problem
-    if problem.has_small_nets or not (forced := fewest_vias(problem) * problem.via_weight):
+    settings = state.settings.lagrangian
+    if problem.has_small_nets:
         return
-    free = problem.with_via_weight(0)
-    search = LagrangianDual(free, make_future_costs(free, free.weight, threads.map), state.deadline, threads)
-    search.run_volume_algorithm(STEPS, state.cutoff - forced, TICKS)
-    if math.ceil(search.bound_estimate) + forced > state.bound:
-        prices = evaluate_bound(free, search.multipliers, state.deadline, threads)
-        assert problem.lattice
-        certificate = prices_certificate(free, prices) | {"kind": "vias", "grid": list(problem.lattice[:3])}
-        bound = math.ceil(prices.bound) + forced
-        state.raise_bound(credited(bound, options), witness=CertifiedBound(bound, certificate))
+    via_cost = count_forced_vias(problem, settings) * problem.via_weight
+    if via_cost == 0:
+        return
+
+    free_vias = problem.with_via_weight(0)
+    future_costs = make_future_costs(free_vias, free_vias.weight, threads.map)
+    dual = LagrangianDual(free_vias, future_costs, state.deadline, threads, settings)
+    dual.run_volume_algorithm(settings.via_bound_iterations, state.cutoff - via_cost, settings.via_bound_work)
+    if math.ceil(dual.bound_estimate) + via_cost <= state.bound:
+        return
+
+    lagrangian = evaluate_bound(free_vias, dual.multipliers, state.deadline, threads, settings)
+    bound = math.ceil(lagrangian.bound) + via_cost
+    lattice = problem.lattice
+    assert lattice is not None
+    certificate = lagrangian_certificate(free_vias, lagrangian)
+    certificate["kind"] = "vias"
+    certificate["grid"] = [lattice.width, lattice.height, lattice.depth]
+    state.raise_bound(credited(bound, options), witness=CertifiedBound(bound, certificate))
 
 
-def fewest_vias(problem: Problem) -> int:
-    """From the pins that have but one layer."""
-    rims, layers = defaultdict(list), defaultdict(set)
-    for own in landings(problem):
-        if own.alone:
-            rims[own.layer].append(own.net)
-            layers[own.net].add(own.layer)
-    flat = {net for net, own in layers.items() if len(own) == 1}
-    return sum(_fewest_groups(nets, flat) for nets in rims.values()) - (len(layers) - len(flat))
+def boundary_accesses(problem: Problem, settings: LagrangianSettings) -> list[BoundaryAccess]:
+    """Return the access points of all pins on the boundary, layer by layer and in clockwise order.
+
+    Return none if the problem is not a grid with several layers of which one is unreserved, or if there are too many.
+    """
+    lattice = problem.lattice
+    if lattice is None or not lattice.has_unreserved_layer or lattice.depth <= 1:
+        return []
+    accesses = []
+    for net in range(problem.num_nets):
+        for pin, nodes in enumerate(problem.pins(net)):
+            points = {tuple(point) for point in lattice.points(nodes).tolist()}
+            for x, y, layer in points:
+                position = boundary_position(lattice, x, y)
+                if position is not None:
+                    accesses.append(BoundaryAccess(layer, position, net, pin, is_only_access=len(points) == 1))
+    if len(accesses) > settings.max_boundary_pins:
+        return []
+    return sorted(accesses)
 
 
-def _fewest_groups(nets: list[int], flat: set[int]) -> int:
-    """A net of `flat` that is in one group counts for none."""
-    count = len(nets)
-    least, joined = np.zeros(
-        (2, count + 1, count + 1), np.int16
-    )  # [i, j]: of pins i to j - 1; the same, i's group paid
-    for first in reversed(range(count)):
-        later = [at for at in range(first + 1, count) if nets[at] == nets[first]]
-        joined[first] = least[first + 1]
-        for at in later:
-            joined[first, at + 1 :] = np.minimum(joined[first, at + 1 :], least[first + 1, at] + joined[at, at + 1 :])
-        least[first, first + 1 :] = 1 + joined[first, first + 1 :]
-        if nets[first] in flat and nets.index(nets[first]) == first:
-            between = sum(int(least[a + 1, b]) for a, b in zip([first, *later], later, strict=False))
-            beyond = max([first, *later]) + 1
-            least[first, beyond:] = np.minimum(least[first, beyond:], between + least[beyond, beyond:])
-    return int(least[0, count])
+def count_forced_vias(problem: Problem, settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian) -> int:
+    """Return a lower bound on the number of vias in any routing. Only boundary pins with a fixed layer count."""
+    nets_around_layer = defaultdict(list)
+    layers_of_net = defaultdict(set)
+    for access in boundary_accesses(problem, settings):
+        if access.is_only_access:
+            nets_around_layer[access.layer].append(access.net)
+            layers_of_net[access.net].add(access.layer)
+    single_layer_nets = {net for net, layers in layers_of_net.items() if len(layers) == 1}
+    num_groups = sum(fewest_groups(nets, single_layer_nets) for nets in nets_around_layer.values())
+    # A net with pins on several layers may need one via less than it has groups.
+    num_multi_layer_nets = len(layers_of_net) - len(single_layer_nets)
+    return num_groups - num_multi_layer_nets
+
+
+def fewest_groups(nets: list[int], single_layer_nets: set[int]) -> int:
+    """Return the least number of groups in a noncrossing partition of the pins around one layer.
+
+    `nets` gives the net of each pin in order, and a group may hold pins of one net only. A group that holds all pins of
+    a net in `single_layer_nets` is not counted, because that net needs no via.
+    """
+    num_pins = len(nets)
+    # fewest[i, j] is the answer for the pins i to j - 1, and others[i, j] is the same without the group of pin i.
+    fewest = np.zeros((num_pins + 1, num_pins + 1), np.int16)
+    others = np.zeros_like(fewest)
+    for first in reversed(range(num_pins)):
+        net = nets[first]
+        later_pins = [pin for pin in range(first + 1, num_pins) if nets[pin] == net]
+
+        # Either the first pin is alone in its group, or some later pin is the next member and cuts off those between.
+        others[first] = fewest[first + 1]
+        for pin in later_pins:
+            if_joined = fewest[first + 1, pin] + others[pin, pin + 1 :]
+            others[first, pin + 1 :] = np.minimum(others[first, pin + 1 :], if_joined)
+        fewest[first, first + 1 :] = 1 + others[first, first + 1 :]
+
+        if net in single_layer_nets and nets.index(net) == first:
+            whole_net = [first, *later_pins]
+            enclosed = sum(int(fewest[left + 1, right]) for left, right in pairwise(whole_net))
+            end = whole_net[-1] + 1
+            fewest[first, end:] = np.minimum(fewest[first, end:], enclosed + fewest[end, end:])
+    return int(fewest[0, num_pins])

@@ -1,61 +1,121 @@
-"""A proof that `check` can confirm: a tree of branchings, with prices at its leaves.
+"""Branch-and-price, which proves a known lower bound again in a form that the checker can verify.
 
-A resource for one net is closed either to one net or to all the others. At a leaf, the price bound with those closures
-reaches the claim.
+A proof by CP-SAT or branch-and-cut leaves no certificate. This module builds a branch-and-bound tree by depth-first
+search, in which each inner node forbids a resource for one net in its first child, and for all other nets in its
+second. Each leaf has Lagrange multipliers whose bound, under the branching decisions above it, reaches the claim.
+
+The nodes of a small problem are solved by column generation, and those of a larger one by the subgradient method.
 """
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
-from stprouter.base.work import WORK_PER_SECOND
 from stprouter.engine.lagrangian.branching import NodeLagrangian, supports_branching
-from stprouter.engine.lagrangian.certificate import denominator, multiplier_entries, places_of
+from stprouter.engine.lagrangian.certificate import denominator, multiplier_entries, resource_points
 from stprouter.engine.lagrangian.column_generation import ColumnGeneration
+from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
+from stprouter.engine.settings.methods import BranchAndPriceSettings
 from stprouter.engine.snapshot import CertifiedBound, SearchSnapshot
 
-SMALL, BUDGET = 200, 2.5 * WORK_PER_SECOND  # the resources of a box that is small, and the ticks that it gets unasked
-TRIAL, HOPELESS = 0.6, 4  # after this share of that, it gives up once the tree looks to take this many budgets
-CROSSED_SHARE = 0.2  # of that budget, to refute crossed layers, whose nodes are slow and whose tree is seldom small
-CROSSED_GAP = 3  # typical weights above the prices, beyond which the tree of crossed layers is never small
+# A problem with at most this many resources is small. It gets column generation, and a certificate without a request.
+SMALL = 200
 
 
-def branching_proof(snapshot: SearchSnapshot, deadline: Deadline, insist: bool) -> CertifiedBound | None:
-    """For the findings' bound. Unless it insists, only where the box and the tree are small."""
+@dataclass(frozen=True)
+class _OpenNode:
+    """A node of the tree that is still to be solved."""
+
+    forbidden: Mask  # the branching decisions, as an array [net, resource]
+    multipliers: Floats  # those from which to start, with one entry for each resource
+    tree_fraction: float  # 2**-depth, which estimates the node's share of the whole tree
+
+
+def branching_proof(
+    snapshot: SearchSnapshot, deadline: Deadline, is_requested: bool, settings: Settings = DEFAULT_SETTINGS
+) -> CertifiedBound | None:
+    """Return the lower bound of the snapshot with a `branching` certificate, or None if none was found.
+
+    If the user has requested a certificate, only the deadline limits the search. Otherwise it runs only on a small
+    problem, and gives up if the tree grows large.
+    """
     problem = snapshot.problem
-    small = problem.resources.stop - problem.resources.start <= SMALL
-    if problem.rounded or not (small or insist) or not supports_branching(problem):
+    is_small = problem.resources.stop - problem.resources.start <= SMALL
+    if problem.rounded or not (is_small or is_requested) or not supports_branching(problem, settings.lagrangian):
         return None
+    limits = settings.methods.branch_and_price
+    budget = math.inf if is_requested else _work_budget(snapshot, limits)
+    if budget == 0:
+        return None
+
+    # Costs are integers, so a leaf proves the claim as soon as its bound exceeds the next lower integer.
     target = min(problem.max_cost, snapshot.bound - 1)
-    budget = BUDGET
-    if problem.lattice and problem.lattice.has_unreserved_layer and not insist:
-        if (
-            snapshot.incumbent
-            and snapshot.lagrangian
-            and snapshot.bound - snapshot.lagrangian.bound > CROSSED_GAP * problem.typical_weight
-        ):
+    solver_class = ColumnGeneration if is_small else NodeLagrangian
+    solver = solver_class(problem, deadline, target, settings.lagrangian)
+    multipliers = solver.best_multipliers
+    if snapshot.lagrangian is not None:
+        multipliers = snapshot.lagrangian.multipliers[problem.resources]
+    steps = _search_tree(solver, _OpenNode(solver.forbidden, multipliers, 1.0), target, budget, limits)
+    if steps is None:
+        return None
+    certificate = {
+        "kind": "branching",
+        "denominator": denominator(problem),
+        "nets": list(problem.names),
+        "steps": steps,
+    }
+    return CertifiedBound(snapshot.bound, certificate)
+
+
+def _work_budget(snapshot: SearchSnapshot, limits: BranchAndPriceSettings) -> float:
+    """Return the work units for a certificate that was not requested, or 0 if it is not worth trying."""
+    problem = snapshot.problem
+    if problem.lattice is None or not problem.lattice.has_unreserved_layer:
+        return limits.work
+    if snapshot.incumbent is not None and snapshot.lagrangian is not None:
+        gap = snapshot.bound - snapshot.lagrangian.bound
+        if gap > limits.unreserved_max_gap * problem.typical_weight:
+            return 0
+    if snapshot.is_infeasible:
+        return limits.work * limits.unreserved_budget_fraction
+    return limits.work
+
+
+def _search_tree(
+    solver: NodeLagrangian, root: _OpenNode, target: float, budget: float, limits: BranchAndPriceSettings
+) -> list[dict[str, Any]] | None:
+    """Branch until the bound of every leaf exceeds the target, and return the nodes in preorder, as in a certificate.
+
+    Return None if the budget does not suffice, or if some node can be neither pruned nor branched on.
+    """
+    problem = solver.problem
+    steps: list[dict[str, Any]] = []
+    stack = [root]
+    finished_fraction = 0.0
+    while stack:
+        budget_fraction = max(limits.trial_fraction, min(1, limits.max_estimated_budgets * finished_fraction))
+        if solver.work > budget * budget_fraction:
             return None
-        budget *= CROSSED_SHARE if snapshot.is_infeasible else 1
-    search = (ColumnGeneration if small else NodeLagrangian)(problem, deadline, target)
-    start = snapshot.lagrangian.multipliers[problem.resources] if snapshot.lagrangian else search.best_multipliers
-    waiting, steps, done = [((search.forbidden, start), 1.0)], list[dict[str, Any]](), 0.0
-    while waiting:
-        if not insist and search.work > budget * max(TRIAL, min(1, HOPELESS * done)):
-            return None
-        (barred, price), share = waiting.pop()
-        if (use := search.solve_node(barred, price)) is None:
-            if (prices := search.evaluate_bound()).bound <= target:
+        node = stack.pop()
+        usage = solver.solve_node(node.forbidden, node.multipliers)
+        if usage is None:
+            lagrangian = solver.evaluate_bound()
+            if lagrangian.bound <= target:
                 return None
-            steps.append({"prices": multiplier_entries(problem, prices.multipliers)})
-            done += share
-        elif split := search.choose_branching(use):
-            resource, net, children = split
-            steps.append({"at": places_of(problem, np.array([problem.resources.start + resource]))[0], "closed": [net]})
-            waiting += [(child, share / 2) for child in reversed(children)]
-        else:
+            steps.append({"prices": multiplier_entries(problem, lagrangian.multipliers)})
+            finished_fraction += node.tree_fraction
+            continue
+        branching = solver.choose_branching(usage)
+        if branching is None:
             return None
-    certificate = {"kind": "branching", "denominator": denominator(problem), "nets": list(problem.names)}
-    return CertifiedBound(snapshot.bound, certificate | {"steps": steps})
+        [points] = resource_points(problem, np.array([problem.resources.start + branching.resource]))
+        steps.append({"at": points, "closed": [branching.net]})
+        for forbidden, multipliers in reversed(branching.children):
+            stack.append(_OpenNode(forbidden, multipliers, node.tree_fraction / 2))
+    return steps

@@ -1,4 +1,10 @@
-"""Raising the bound by cores: CP-SAT finds a few terms of a sum that can't all be 0, and so on up to the least."""
+"""Core-guided MaxSAT, as implemented by CP-SAT.
+
+The solver assumes that all terms of the objective are zero. If that is impossible, it finds a small set of terms that
+cannot all be zero, which is called an unsatisfiable core. Each core raises the lower bound and relaxes the assumptions,
+until they can be satisfied. The idea goes back to Fu and Malik. It suits us because the bound rises all the time, even
+if the search is stopped before it finds any solution.
+"""
 
 from __future__ import annotations
 
@@ -10,25 +16,45 @@ from stprouter.backends.cp_sat import CLAUSE_PARAMETERS, LOADING_TIME_PER_VARIAB
 from stprouter.base.arrays import Mask
 from stprouter.engine.state import SearchState
 
-SETTINGS = "optimize_with_core: true core_minimization_level: 1 cp_model_probing_level: 0 use_sat_inprocessing: false"
+CORE_PARAMETERS = (
+    "optimize_with_core: true core_minimization_level: 1 cp_model_probing_level: 0 use_sat_inprocessing: false"
+)
 
 
 def minimise_by_cores(
-    state: SearchState, model: Clauses, base: int, paid: ArrayLike, factors: ArrayLike, effort: float, seed: int
+    state: SearchState,
+    model: Clauses,
+    offset: int,
+    variables: ArrayLike,
+    weights: ArrayLike,
+    time_limit: float,
+    seed: int,
 ) -> tuple[Mask | None, float]:
-    """No routing may cost less than `base` and its terms. Returns a least solution if one was found, and the effort."""
-    most = int(state.cutoff - base)
-    model.minimise(paid, factors, most)
+    """Minimise ``offset + Σ weights * variables`` over the model, and pass each lower bound on to the search state.
 
-    def rise(excess: float) -> bool:
-        state.raise_bound(base + min(round(excess), most + 1))
+    The model must be a relaxation: each routing must have a solution whose objective is at most the routing's cost.
+    Only solutions within the cutoff of the state are sought. `time_limit` is in deterministic seconds.
+
+    Return the values of all variables in an optimal solution, or None if there is none or time ran out. Also return
+    the deterministic time that was spent.
+    """
+    max_objective = int(state.cutoff - offset)
+    model.minimise(variables, weights, max_objective)
+
+    def report_bound(objective_bound: float) -> bool:
+        """Raise the bound of the state, and return whether the solver may stop."""
+        # The model excludes all solutions above the cutoff, so it proves nothing beyond the next cost.
+        state.raise_bound(offset + min(round(objective_bound), max_objective + 1))
         return state.is_solved
 
-    settings = f"{CLAUSE_PARAMETERS} {SETTINGS} max_deterministic_time: {effort} random_seed: {seed}"
-    response = solve_text(model.lines(), settings, state.deadline, rise=rise)
+    parameters = f"{CLAUSE_PARAMETERS} {CORE_PARAMETERS} max_deterministic_time: {time_limit} random_seed: {seed}"
+    response = solve_text(model.lines(), parameters, state.deadline, rise=report_bound)
     state.statistics.count("sat_solves")
-    if response.status.name in ("OPTIMAL", "INFEASIBLE"):
-        rise(response.objective_value if response.status.name == "OPTIMAL" else most + 1)
+    solution = None
+    if response.status.name == "OPTIMAL":
+        report_bound(response.objective_value)
+        solution = np.array(list(response.solution), bool)
+    elif response.status.name == "INFEASIBLE":
+        report_bound(max_objective + 1)
     state.deadline.check()
-    solution = np.array(list(response.solution), bool) if response.status.name == "OPTIMAL" else None
     return solution, response.deterministic_time + LOADING_TIME_PER_VARIABLE * model.size

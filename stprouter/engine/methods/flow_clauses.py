@@ -1,152 +1,281 @@
-"""The directed flow model as clauses, in which CP-SAT learns several times faster than in rows."""
+"""The directed multicommodity flow model of Steiner tree packing, written as clauses.
+
+Each net has a Boolean variable for each arc, which says that its tree uses the arc, directed away from the root. For
+each sink, one unit of flow runs from the root to that sink along used arcs. This is Wong's flow formulation of the
+Steiner tree problem, with capacity constraints between the nets. flow_model.py has the same model as linear rows, but
+CP-SAT's clause learning is several times faster on clauses.
+
+A tree starts with a root arc, an artificial arc whose tail and edge are `NONE` and whose head is a node of the root.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.backends.clauses import Clauses
 from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_entries, csr_offsets
 from stprouter.engine.methods.flow_model import routing_of, taking
+from stprouter.engine.settings.methods import FlowClauseSettings
 from stprouter.engine.snapshot import LagrangianBound
 from stprouter.graph.arcs import NONE, Arcs
 from stprouter.graph.problem import Problem, Trees
 
-LEVELS = 24  # steps in which a net's excess is counted
-FINE = 40  # parts of such a step, in which idle capacity is counted
+# A smaller gap between the target and the Lagrangian bound is widened to this, so that it can be divided into levels.
+MIN_GAP = 1e-3
+# The levels are widened by this factor, so that a rounding error cannot cut off a routing that just meets the target.
+LEVEL_SAFETY_FACTOR = 1 + 1e-9
 
 
-class Wires:
-    """Its solutions include every routing of minimal trees within the arcs."""
+class Indicators(NamedTuple):
+    """Boolean variables that each stand for the use of one element or resource."""
+
+    indices: Ints  # the elements or resources
+    variables: Ints  # the variable of each
+
+
+class PinAccess(NamedTuple):
+    """A node at which a pin may be reached, with the variable that says that the tree reaches it there."""
+
+    net: int
+    pin: int  # the position of the pin among those of its net, where 0 is the root
+    node: int
+    variable: int
+
+
+class FlowClauses:
+    """The flow model on the given arcs, at first without an objective.
+
+    Its solutions include every routing within these arcs in which no tree has a superfluous branch.
+
+    Attributes:
+        model: The clauses.
+        arc_variables: For each net, the variable of each of its arcs.
+        used_elements: For each net, the nodes and edges that it can use in rising order, with variables that are true
+            exactly if it does.
+        pin_accesses: The nodes of all pins, with their variables.
+        flow_variables: For each net, the flow variables in the order of ``arcs.reduced_cost[arcs.leads_to_sink]``.
+        full_resources: The resources that some net can use in rising order, with variables that are true only if the
+            resource is filled to its capacity.
+    """
 
     def __init__(self, problem: Problem, arcs: Sequence[Arcs]) -> None:
-        self.problem, self.arcs, self.model = problem, arcs, Clauses()
-        self.used = [self.model.variables(len(own.head)) for own in arcs]
-        self.holding = [
-            self._hold(own, used) for own, used in zip(arcs, self.used, strict=True)
-        ]  # (elements, variables)
-        self.ends: list[tuple[int, int, int, int]] = []  # (net, pin, node, "it is reached there")
-        self.flows = [self._join_pins(net) for net in range(problem.num_nets)]
-        self.resources, self.filled = self._limit_capacity()
+        self.problem = problem
+        self.arcs = arcs
+        self.model = Clauses()
+        self.arc_variables = [self.model.variables(len(net_arcs.head)) for net_arcs in arcs]
+        self.used_elements = [self._add_arborescence(net) for net in range(problem.num_nets)]
+        self.pin_accesses: list[PinAccess] = []
+        self.flow_variables = [self._add_flows(net) for net in range(problem.num_nets)]
+        self.full_resources = self._add_capacities()
         if len(problem.conflicts.start):
-            self._part_rivals()
+            self._add_conflicts()
 
     def routing(self, values: Floats) -> Trees | None:
-        return routing_of(self.problem, self.arcs, self.used, values)
+        """Return the routing that these values of the variables describe, or None if they describe none."""
+        return routing_of(self.problem, self.arcs, self.arc_variables, values)
 
     def minimise_cost(self, target: float) -> None:
-        problem, (element, held) = self.problem, (concatenate_ints(own) for own in zip(*self.holding, strict=True))
-        paid = problem.weight[element] != 0
-        single = paid & (problem.node_disjoint | (problem.graph.capacity[element] == 1))
-        known = single & np.isin(element, self.resources)
-        mine, theirs = np.unique(element[known]), self.model.any_of(element[single & ~known], held[single & ~known])
-        elements = concatenate_ints([mine, theirs[0], element[paid & ~single]])
-        variables = concatenate_ints(
-            [self.filled[np.searchsorted(self.resources, mine)], theirs[1], held[paid & ~single]]
-        )
-        self.model.minimise(variables, problem.weight[elements], target)
+        """Make the cost of the routing the objective, and require it to be at most `target`.
 
-    def share_slack(self, prices: LagrangianBound, target: float) -> None:
-        """The price bound as a row, which lets clause learning reason as the LP would.
-
-        A routing costs that bound, plus each net's excess, plus the price of the capacity that it leaves idle.
+        An element that at most one net can use gets one term for all nets together, which keeps the objective short.
         """
-        model, step = self.model, max(target - prices.bound, 1e-3) / LEVELS * (1 + 1e-9)
-        parts = np.minimum(np.floor(prices.multipliers / step * FINE), FINE * LEVELS + 1)
-        parts[self.problem.graph.capacity == 0] = 0
-        priced = parts[self.resources] > 0
-        variables, factors = [self.filled[priced]], [-parts[self.resources[priced]]]
-        for arcs, flows in zip(self.arcs, self.flows, strict=True):
-            level = np.floor(arcs.reduced_cost[arcs.leads_to_sink] / step).astype(int)
-            levels, rank = np.unique(level[level > 0], return_inverse=True)
-            variables.append(reached := model.variables(len(levels)))
-            factors.append(FINE * np.diff(levels, prepend=0))
-            model.imply(
-                concatenate_ints([reached[1:], flows[level > 0]]), concatenate_ints([reached[:-1], reached[rank]])
-            )
-        model.limit(concatenate_ints(variables), np.concatenate(factors), FINE * LEVELS - parts.sum())
+        problem = self.problem
+        elements, is_used = _concatenate(self.used_elements)
+        has_cost = problem.weight[elements] != 0
+        is_exclusive = has_cost & (problem.node_disjoint | (problem.graph.capacity[elements] == 1))
+        is_resource = np.isin(elements, self.full_resources.indices)
 
-    def _hold(self, arcs: Arcs, used: Ints) -> tuple[Ints, Ints]:
-        """A tree starts once, enters each node once, and leaves only nodes that it has entered."""
-        model, linked = self.model, arcs.edge != NONE
-        elements, held = model.any_of(
-            concatenate_ints([arcs.head, arcs.edge[linked]]), concatenate_ints([used, used[linked]])
+        # A resource of capacity 1 is full exactly if it is used, so it already has a variable for all nets.
+        resources = np.unique(elements[is_exclusive & is_resource])
+        is_full = self.full_resources.variables[np.searchsorted(self.full_resources.indices, resources)]
+        needs_variable = is_exclusive & ~is_resource
+        exclusive = Indicators(*self.model.any_of(elements[needs_variable], is_used[needs_variable]))
+        is_shareable = has_cost & ~is_exclusive
+        shareable = Indicators(elements[is_shareable], is_used[is_shareable])
+
+        terms = _concatenate([Indicators(resources, is_full), exclusive, shareable])
+        self.model.minimise(terms.variables, problem.weight[terms.indices], target)
+
+    def limit_reduced_costs(self, lagrangian: LagrangianBound, target: float, settings: FlowClauseSettings) -> None:
+        """Add a redundant constraint that lets clause learning reason with the Lagrangian bound.
+
+        The cost of a routing is the Lagrangian bound, plus the reduced cost of each net's tree, plus the multipliers of
+        all unused capacity. So a routing that meets the target satisfies
+
+            Σ_nets (largest reduced cost of its flow variables) + Σ_{resources not full} multiplier <= target - bound.
+
+        All terms are rounded down to integer multiples of a small step, which keeps the constraint valid.
+        """
+        gap = max(target - lagrangian.bound, MIN_GAP)
+        level_width = gap / settings.reduced_cost_levels * LEVEL_SAFETY_FACTOR
+        steps_in_gap = settings.steps_per_level * settings.reduced_cost_levels
+        multiplier_steps = np.floor(lagrangian.multipliers / level_width * settings.steps_per_level)
+        multiplier_steps = np.minimum(multiplier_steps, steps_in_gap + 1)
+        multiplier_steps[self.problem.graph.capacity == 0] = 0
+
+        # The term multiplier * (1 - full) has its constant part on the right side.
+        resources, is_full = self.full_resources
+        has_multiplier = multiplier_steps[resources] > 0
+        variables = [is_full[has_multiplier]]
+        coefficients = [-multiplier_steps[resources[has_multiplier]]]
+        for net in range(self.problem.num_nets):
+            levels, reaches_level = self._add_reduced_cost_levels(net, level_width)
+            variables.append(reaches_level)
+            coefficients.append(settings.steps_per_level * np.diff(levels, prepend=0))
+        right_side = steps_in_gap - multiplier_steps.sum()
+        self.model.limit(concatenate_ints(variables), np.concatenate(coefficients), right_side)
+
+    def _add_reduced_cost_levels(self, net: int, level_width: float) -> tuple[Ints, Ints]:
+        """Add an order encoding of the largest reduced cost among the net's flow variables that are true.
+
+        Return the positive levels that occur in rising order, and for each a variable that is true if it is reached.
+        """
+        arcs = self.arcs[net]
+        level_of_flow = np.floor(arcs.reduced_cost[arcs.leads_to_sink] / level_width).astype(int)
+        is_positive = level_of_flow > 0
+        levels, rank_of_flow = np.unique(level_of_flow[is_positive], return_inverse=True)
+        reaches_level = self.model.variables(len(levels))
+        # Each level implies the one below it, and each flow variable implies its level.
+        premises = concatenate_ints([reaches_level[1:], self.flow_variables[net][is_positive]])
+        conclusions = concatenate_ints([reaches_level[:-1], reaches_level[rank_of_flow]])
+        self.model.imply(premises, conclusions)
+        return levels, reaches_level
+
+    def _add_arborescence(self, net: int) -> Indicators:
+        """Require that the net uses one root arc, enters each node at most once, and leaves only nodes that it enters.
+
+        Return the elements that the net can use, with their variables.
+        """
+        arcs = self.arcs[net]
+        arc_variables = self.arc_variables[net]
+        has_edge = arcs.edge != NONE
+        element_of_entry = concatenate_ints([arcs.head, arcs.edge[has_edge]])
+        variable_of_entry = concatenate_ints([arc_variables, arc_variables[has_edge]])
+        elements, is_used = self.model.any_of(element_of_entry, variable_of_entry)
+        self.model.add(arc_variables[~has_edge], "exactly_one")
+        can_enter_tail = np.isin(arcs.tail, elements)
+        tail_is_used = is_used[np.searchsorted(elements, arcs.tail[can_enter_tail])]
+        self.model.imply(arc_variables[can_enter_tail], tail_is_used)
+        return Indicators(elements, is_used)
+
+    def _add_flows(self, net: int) -> Ints:
+        """Require a unit of flow from the root to each sink along used arcs, and return the flow variables."""
+        model = self.model
+        arcs = self.arcs[net]
+        arc_variables = self.arc_variables[net]
+        for arc in np.flatnonzero(arcs.tail == NONE):
+            self.pin_accesses.append(PinAccess(net, 0, arcs.head[arc], arc_variables[arc]))
+
+        # For a root arc, or an arc that can lead to only one sink, the arc variable serves as the flow variable.
+        is_shared = (arcs.leads_to_sink.sum(axis=0) > 1) & (arcs.tail != NONE)
+        # Each shared arc gets a clause that says that it is unused or carries some flow.
+        clause_arcs = [np.flatnonzero(is_shared)]
+        clause_literals = [~arc_variables[is_shared]]
+        flow_variables = []
+        sinks = self.problem.pins(net)[1:]
+        for pin, (leads_to_sink, sink_nodes) in enumerate(zip(arcs.leads_to_sink, sinks, strict=True), start=1):
+            ends_at_node = model.variables(len(sink_nodes))
+            for node, variable in zip(sink_nodes, ends_at_node, strict=True):
+                self.pin_accesses.append(PinAccess(net, pin, node, variable))
+
+            shared_arcs = np.flatnonzero(leads_to_sink & is_shared)
+            flow = arc_variables.copy()
+            flow[shared_arcs] = model.variables(len(shared_arcs))
+            model.imply(flow[shared_arcs], arc_variables[shared_arcs])
+            clause_arcs.append(shared_arcs)
+            clause_literals.append(flow[shared_arcs])
+            flow_variables.append(flow[leads_to_sink])
+
+            # Artificial arcs from the sink's nodes back to NONE close the path into a circulation.
+            tails = concatenate_ints([arcs.tail[leads_to_sink], sink_nodes])
+            heads = concatenate_ints([arcs.head[leads_to_sink], np.full(len(sink_nodes), NONE)])
+            _add_flow_conservation(model, tails, heads, concatenate_ints([flow[leads_to_sink], ends_at_node]))
+            model.add(ends_at_node)
+        model.add_groups(concatenate_ints(clause_arcs), concatenate_ints(clause_literals))
+        return concatenate_ints(flow_variables)
+
+    def _add_capacities(self) -> Indicators:
+        """Limit the use of each resource, and return variables that are true only if their resource is full."""
+        problem = self.problem
+        model = self.model
+        uses = self._add_shared_resource_uses() if problem.has_shared_resources else self.used_elements
+        indices, is_used = _concatenate(uses)
+        is_resource = (indices >= problem.resources.start) & (indices < problem.resources.stop)
+        has_unit_capacity = is_resource & (problem.graph.capacity[indices] == 1)
+        unit_resources = Indicators(*model.any_of(indices[has_unit_capacity], is_used[has_unit_capacity]))
+
+        other_resources = np.unique(indices[is_resource & ~has_unit_capacity])
+        other_is_full = model.variables(len(other_resources))
+        for resource, is_full in zip(other_resources, other_is_full, strict=True):
+            users = is_used[indices == resource]
+            # Any capacity above the number of users has the same effect, and a small one keeps the coefficients small.
+            capacity = min(int(problem.graph.capacity[resource]), len(users) + 1)
+            model.limit(users, np.ones(len(users)), capacity)
+            model.limit([is_full, *users], [capacity] + [-1] * len(users), 0)
+
+        resources, variables = _concatenate([unit_resources, Indicators(other_resources, other_is_full)])
+        order = np.argsort(resources)
+        return Indicators(resources[order], variables[order])
+
+    def _add_shared_resource_uses(self) -> list[Indicators]:
+        """Return for each net the shared resources that its arcs take, with new variables that say whether it does."""
+        uses = []
+        for arcs, arc_variables in zip(self.arcs, self.arc_variables, strict=True):
+            arc_of_entry, resource_of_entry = taking(self.problem, arcs)
+            uses.append(Indicators(*self.model.any_of(resource_of_entry, arc_variables[arc_of_entry])))
+        return uses
+
+    def _add_conflicts(self) -> None:
+        """Keep two nets from using the two elements of a pair in the conflict graph.
+
+        For a pair e < f and a net, the clause says: if the net uses e and any net uses f, then this net uses f. For a
+        pair that not even one net may use together, the conclusion is left out.
+        """
+        conflicts = self.problem.conflicts
+        all_elements, all_variables = _concatenate(self.used_elements)
+        position, other, _ = conflicts.of(all_elements)
+        is_larger_of_pair = np.isin(all_elements, other[other > all_elements[position]])
+        larger_elements, used_by_any_net = self.model.any_of(
+            all_elements[is_larger_of_pair], all_variables[is_larger_of_pair]
         )
-        model.add(used[~linked], "exactly_one")
-        entered = np.isin(arcs.tail, elements)
-        model.imply(used[entered], held[np.searchsorted(elements, arcs.tail[entered])])
-        return elements, held
-
-    def _join_pins(self, net: int) -> Ints:
-        """Returns the flow variables, in the order of arcs.excess[arcs.leads]."""
-        model, arcs, used, sinks = self.model, self.arcs[net], self.used[net], self.problem.pins(net)[1:]
-        shared = (arcs.leads_to_sink.sum(axis=0) > 1) & (arcs.tail != NONE)  # any other arc is its own flow variable
-        self.ends += [(net, 0, arcs.head[arc], used[arc]) for arc in np.flatnonzero(arcs.tail == NONE)]
-        flows, carried, carriers = [], [np.flatnonzero(shared)], [~used[shared]]
-        for pin, (leads, sink) in enumerate(zip(arcs.leads_to_sink, sinks, strict=True), 1):
-            own, flow, end = np.flatnonzero(leads & shared), used.copy(), model.variables(len(sink))
-            flow[own] = model.variables(len(own))
-            model.imply(flow[own], used[own])
-            carried.append(own)
-            carriers.append(flow[own])
-            flows.append(flow := flow[leads])
-            self.ends += [(net, pin, node, variable) for node, variable in zip(sink, end, strict=True)]
-            tail, head = (
-                concatenate_ints([arcs.tail[leads], sink]),
-                concatenate_ints([arcs.head[leads], np.full(len(sink), NONE)]),
-            )
-            _conserve(model, tail - NONE, head - NONE, concatenate_ints([flow, end]))
-            model.add(end)
-        model.add_groups(concatenate_ints(carried), concatenate_ints(carriers))
-        return concatenate_ints(flows)
-
-    def _part_rivals(self) -> None:
-        """If a net holds an element and a rival of it is held at all, then it is held by that net."""
-        model, conflicts = self.model, self.problem.conflicts
-        element, held = (concatenate_ints(own) for own in zip(*self.holding, strict=True))
-        position, rival, _ = conflicts.of(element)
-        wanted = np.isin(element, rival[rival > element[position]])
-        taken, anyone = model.any_of(element[wanted], held[wanted])
-        for elements, own in self.holding:
-            position, rival, strict = conflicts.of(elements)
-            kept = (rival > elements[position]) & np.isin(rival, taken)
-            position, rival, clause = position[kept], rival[kept], np.arange(kept.sum())
-            excused = np.isin(rival, elements) & ~strict[kept]
-            literals = (
-                ~own[position],
-                ~anyone[np.searchsorted(taken, rival)],
-                own[np.searchsorted(elements, rival[excused])],
-            )
-            model.add_groups(concatenate_ints([clause, clause, clause[excused]]), concatenate_ints(literals))
-
-    def _limit_capacity(self) -> tuple[Ints, Ints]:
-        """The resources within reach, and for each a variable that is true only if it is full."""
-        problem, model, holding = self.problem, self.model, self.holding
-        if problem.has_shared_resources:
-            taken = (taking(problem, own) for own in self.arcs)
-            holding = [
-                model.any_of(resource, used[arc]) for used, (arc, resource) in zip(self.used, taken, strict=True)
+        for elements, used_by_net in self.used_elements:
+            position, other, is_same_net_conflict = conflicts.of(elements)
+            needs_clause = (other > elements[position]) & np.isin(other, larger_elements)
+            position = position[needs_clause]
+            other = other[needs_clause]
+            may_use_both = np.isin(other, elements) & ~is_same_net_conflict[needs_clause]
+            clauses = np.arange(len(other))
+            literals = [
+                ~used_by_net[position],
+                ~used_by_any_net[np.searchsorted(larger_elements, other)],
+                used_by_net[np.searchsorted(elements, other[may_use_both])],
             ]
-        slot, held = (concatenate_ints(own) for own in zip(*holding, strict=True))
-        limited = (slot >= problem.resources.start) & (slot < problem.resources.stop)
-        single = limited & (problem.graph.capacity[slot] == 1)
-        resources, filled = model.any_of(slot[single], held[single])
-        others = np.unique(slot[limited & ~single])
-        full = model.variables(len(others))
-        for resource, variable in zip(others, full, strict=True):
-            users = held[slot == resource]
-            room = min(int(problem.graph.capacity[resource]), len(users) + 1)
-            model.limit(users, np.ones(len(users)), room)
-            model.limit([variable, *users], [room] + [-1] * len(users), 0)
-        order = np.argsort(resources := concatenate_ints([resources, others]))
-        return resources[order], concatenate_ints([filled, full])[order]
+            clause_of_literal = concatenate_ints([clauses, clauses, clauses[may_use_both]])
+            self.model.add_groups(clause_of_literal, concatenate_ints(literals))
 
 
-def _conserve(model: Clauses, tail: Ints, head: Ints, flow: Ints) -> None:
-    """Flow that enters a node leaves it, along one arc, and the other way round."""
-    for mine, theirs in ((head, tail), (tail, head)):
-        order = np.argsort(theirs, kind="stable")
-        arc, entry = csr_entries(csr_offsets(np.bincount(theirs, minlength=mine.max() + 1)), mine)
-        model.add_groups(concatenate_ints([np.arange(len(flow)), arc]), concatenate_ints([~flow, flow[order[entry]]]))
-    model.add_groups(tail, flow, "at_most_one")
+def _concatenate(parts: Sequence[Indicators]) -> Indicators:
+    indices = concatenate_ints(part.indices for part in parts)
+    variables = concatenate_ints(part.variables for part in parts)
+    return Indicators(indices, variables)
+
+
+def _add_flow_conservation(model: Clauses, tails: Ints, heads: Ints, flow: Ints) -> None:
+    """Require that flow enters a node exactly if it leaves the node, and that it leaves along at most one arc.
+
+    `flow` has the variable of each arc. `NONE` counts as a node.
+    """
+    # Shift the node numbers so that they start at 0 and can serve as indices.
+    tails = tails - NONE
+    heads = heads - NONE
+    # An arc with flow needs a successor whose tail is its head, and likewise a predecessor whose head is its tail.
+    for end_of_arc, end_of_neighbour in ((heads, tails), (tails, heads)):
+        arcs_by_node = np.argsort(end_of_neighbour, kind="stable")
+        node_start = csr_offsets(np.bincount(end_of_neighbour, minlength=end_of_arc.max() + 1))
+        arc_of_entry, entries = csr_entries(node_start, end_of_arc)
+        clause_of_literal = concatenate_ints([np.arange(len(flow)), arc_of_entry])
+        model.add_groups(clause_of_literal, concatenate_ints([~flow, flow[arcs_by_node[entries]]]))
+    model.add_groups(tails, flow, "at_most_one")

@@ -1,13 +1,21 @@
-"""The exact search where wires may cross for free in the LP: how much more than its cheapest tree must each net take?
+"""Core-guided MaxSAT over near-optimal trees, for problems in which fractional wires can cross for free.
 
-Each net picks one of its derivations up to some excess, or passes that *horizon* and drops out. That is a relaxation in
-pure clauses, whose sum of excesses is minimised by cores: a few nets that can't all stay cheap raise the bound.
+There the Lagrangian bound is weak, so this method asks directly how much more than its minimum tree each net must cost.
+That amount is the net's excess. Each net has an excess limit, and it either picks one of its trees within that limit,
+or drops out of the model and pays the limit plus 1. This is a relaxation. The trees of a net are represented by a
+hypergraph (tree_hypergraph.py), so the model consists almost entirely of clauses, and core_guided.py minimises the sum
+of the excesses.
+
+If no net drops out of an optimal solution, and none was left out for its size, that solution is an optimal routing.
+Otherwise the nets that dropped out get higher limits, and the model is solved again. The scheme resembles the SAT-based
+solvers for multi-agent path finding, which give each agent a decision diagram of its paths up to some extra cost.
 """
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,145 +24,231 @@ from stprouter.base.arrays import Ints, Mask, concatenate_ints
 from stprouter.base.threads import ONE_THREAD
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.methods.core_guided import minimise_by_cores
-from stprouter.engine.methods.tree_hypergraph import Derivations, Tables, is_derivable
-from stprouter.engine.methods.via_clauses import count_vias
+from stprouter.engine.methods.tree_hypergraph import ExcessTable, TreeHypergraph
+from stprouter.engine.methods.via_clauses import add_pin_groups
+from stprouter.engine.settings import DEFAULT_SETTINGS
+from stprouter.engine.settings.methods import TreeMaxSatSettings
 from stprouter.engine.state import SearchState
 from stprouter.graph.arcs import NONE
 from stprouter.graph.problem import Problem, Trees
+from stprouter.steiner.future_costs import exact_subset_family, sink_counts
 from stprouter.steiner.prune import prune_to_tree
 
-MOST_HORIZON = 200  # in units
-ALL_ITEMS, CHEAP_ITEMS = 700_000, 1_500  # in the model; up to which a net's horizon goes beyond what is asked
-SMALL_ITEMS = 50_000  # in a model whose horizons all widen together
+
+def applies(problem: Problem, settings: TreeMaxSatSettings = DEFAULT_SETTINGS.methods.tree_maxsat) -> bool:
+    """Return whether the method suits the problem.
+
+    The nets must be node-disjoint without a conflict graph, on a grid with an unreserved layer or on a graph that is no
+    grid. The weights must be small integers, since the excess is counted in unary.
+    """
+    if not problem.node_disjoint or len(problem.conflicts.start):
+        return False
+    if problem.lattice is not None and not problem.lattice.has_unreserved_layer:
+        return False
+    # A step along an edge that costs nothing would make the hypergraph cyclic.
+    step_costs = problem.weight[problem.num_nodes :] + problem.weight[problem.ends].min(axis=1)
+    return bool(step_costs.min(initial=1) > 0) and _initial_excess_limit(problem) <= settings.max_excess_limit
 
 
-def applies(problem: Problem) -> bool:
-    """Each step must cost something, or derivations would run in circles."""
-    steps = problem.weight[problem.num_nodes :] + problem.weight[problem.ends].min(axis=1)
-    turning = problem.lattice is None or problem.lattice.has_unreserved_layer
-    plain = problem.node_disjoint and not len(problem.conflicts.start)
-    return plain and turning and steps.min(initial=1) > 0 and _first_horizon(problem) <= MOST_HORIZON
+@dataclass(frozen=True)
+class _NetVariables:
+    """The variables by which one net picks a tree from its hypergraph."""
 
-
-def _first_horizon(problem: Problem) -> int:
-    """Enough to step aside, and to pass under a wire."""
-    return int(2 * problem.typical_weight + 2 * problem.via_weight)
-
-
-class Choice(NamedTuple):
-    trees: Derivations
-    items: Ints  # their variables
-    ways: Ints  # derivation -> the variable that says it holds
-    levels: Ints  # k -> "the excess is above k"
+    hypergraph: TreeHypergraph
+    vertices: Ints  # for each vertex, whether it is selected
+    hyperarcs: Ints  # for each hyperarc, a variable that is true only if all its tails are selected
+    excess_above: Ints  # entry k is true if the excess is above k, so the last one says that the net drops out
 
 
 class Detours:
-    def __init__(self, state: SearchState) -> None:
-        self.problem = problem = state.problem
-        zero = np.zeros(problem.num_slots)
-        self.least = evaluate_bound(problem, zero, state.deadline, ONE_THREAD).net_bounds
-        self.free = self.least
-        if problem.via_weight and not problem.has_small_nets:
-            self.free = evaluate_bound(problem.with_via_weight(0), zero, state.deadline, ONE_THREAD).net_bounds
-        self.asked = {net: _first_horizon(problem) for net in range(problem.num_nets) if is_derivable(problem, net)}
-        self.trees: dict[int, Derivations] = {}
-        self.exhausted = not self.asked
+    """Core-guided MaxSAT over the near-optimal trees of one problem. The excess limits persist between searches.
 
-    def search(self, state: SearchState, effort: float, seed: int, complete: Callable[[Trees], None]) -> float:
-        """Widen the horizons that nets pass, while the effort lasts. `complete` gets routings that lack some nets."""
-        while effort > 0 and not (state.is_solved or self.exhausted):
-            self._derive(state)
-            model, base = Clauses(), int(sum(self.least))
-            choices = {net: _choose(model, own) for net, own in self.trees.items()}
-            self._share_nodes(model, choices)
-            self._pay_vias(model, choices)
-            paid = concatenate_ints(own.levels for own in choices.values())
-            solution, spent = minimise_by_cores(state, model, base, paid, np.ones(len(paid)), effort, seed)
-            effort -= spent
+    Attributes:
+        exhausted: Whether no excess limit can usefully be raised, so that another search can gain nothing.
+    """
+
+    def __init__(self, state: SearchState) -> None:
+        problem = state.problem
+        self.problem = problem
+        self.settings = state.settings.methods.tree_maxsat
+        self.min_costs = _minimum_tree_costs(problem, state)
+        self.min_costs_without_vias = self.min_costs
+        if problem.via_weight and not problem.has_small_nets:
+            self.min_costs_without_vias = _minimum_tree_costs(problem.with_via_weight(0), state)
+
+        # The excess limit that each net should get next. A net is missing if its hypergraph cannot grow any more.
+        self.requested_limits: dict[int, int] = {}
+        for net, num_sinks in enumerate(sink_counts(problem)):
+            if num_sinks <= self.settings.max_sinks and exact_subset_family(problem, net) is not None:
+                self.requested_limits[net] = _initial_excess_limit(problem)
+        self.hypergraphs: dict[int, TreeHypergraph] = {}
+        self.exhausted = not self.requested_limits
+
+    def search(self, state: SearchState, time_limit: float, seed: int, on_solution: Callable[[Trees], None]) -> float:
+        """Raise the bound of the state for up to `time_limit` deterministic seconds, and return the time that is left.
+
+        The trees of each optimal solution of the relaxation are passed to `on_solution`. The tree of a net is empty if
+        the net dropped out or is not in the model.
+        """
+        while time_limit > 0 and not state.is_solved and not self.exhausted:
+            self._update_hypergraphs(state)
+            model = Clauses()
+            nets = {net: _add_tree_choice(model, hypergraph) for net, hypergraph in self.hypergraphs.items()}
+            self._add_capacities(model, nets)
+            if not self.problem.has_small_nets:
+                self._add_via_bounds(model, nets, add_pin_groups(model, self.problem, state.settings))
+
+            terms = concatenate_ints(variables.excess_above for variables in nets.values())
+            offset = int(sum(self.min_costs))
+            solution, time_spent = minimise_by_cores(state, model, offset, terms, np.ones(len(terms)), time_limit, seed)
+            time_limit -= time_spent
             if solution is None:
                 break
-            self._take(state, choices, solution, complete)
-        return effort
+            dropped_nets = [net for net, variables in nets.items() if solution[variables.excess_above[-1]]]
+            on_solution(self._trees_of(nets, solution))
+            self._raise_limits(dropped_nets)
+        return time_limit
 
-    def _derive(self, state: SearchState) -> None:
-        useful = int(min(MOST_HORIZON, state.cutoff - sum(self.least)))
-        stale = [net for net, asked in self.asked.items() if net not in self.trees or self.trees[net].horizon < asked]
-        room = ALL_ITEMS - sum(len(own.node) for net, own in self.trees.items() if net not in stale)
-        for left, net in zip(range(len(stale), 0, -1), stale, strict=True):
+    def _update_hypergraphs(self, state: SearchState) -> None:
+        """Build a hypergraph for each net that lacks one for its requested limit, as far as the size limit allows."""
+        settings = self.settings
+        outdated = [net for net, limit in self.requested_limits.items() if self._current_limit(net) < limit]
+        size_left = settings.max_model_size - sum(self._size(net) for net in self.hypergraphs.keys() - outdated)
+        # A tree with a larger excess cannot be part of a routing within the cutoff.
+        max_useful_limit = int(min(settings.max_excess_limit, state.cutoff - sum(self.min_costs)))
+        for position, net in enumerate(outdated):
             state.deadline.check()
-            reach = min(useful, 3 * self.asked[net])
-            tables = Tables(self.problem, net, self.least[net], reach)
-            sizes = tables.sizes(reach)
-            cheap, affordable = np.searchsorted(sizes, [CHEAP_ITEMS, min(room, 4 * room // left)], "right") - 1
-            horizon = int(min(affordable, max(cheap, self.asked[net])))
-            if horizon > (self.trees[net].horizon if net in self.trees else -1):
-                self.trees[net] = tables.derive(horizon)
-            if horizon < self.asked[net]:
-                del self.asked[net]
-            room -= len(self.trees[net].node) if net in self.trees else 0
+            requested_limit = self.requested_limits[net]
+            max_limit = min(max_useful_limit, settings.max_limit_factor * requested_limit)
+            table = ExcessTable(self.problem, net, self.min_costs[net], max_limit)
 
-    def _share_nodes(self, model: Clauses, choices: dict[int, Choice]) -> None:
-        holders, resources = [], []
-        for own in choices.values():
-            position, resource, sign = self.problem.incidence.of(own.trees.node)
-            limited = (sign > 0) & (self.problem.graph.capacity[resource] == 1)
-            taken, place = np.unique(resource[limited], return_inverse=True)
-            holders.append(model.variables(len(taken)))
-            resources.append(taken)
-            model.imply(own.items[position[limited]], holders[-1][place])
-        model.add_groups(concatenate_ints(resources), concatenate_ints(holders), "at_most_one")
+            nets_left = len(outdated) - position
+            max_size = min(size_left, settings.max_share_factor * size_left // nets_left)
+            sizes = table.hypergraph_sizes(max_limit)
+            small_limit, affordable_limit = np.searchsorted(sizes, [settings.small_net_size, max_size], "right") - 1
+            limit = int(min(affordable_limit, max(small_limit, requested_limit)))
+            if limit > self._current_limit(net):
+                self.hypergraphs[net] = table.build_hypergraph(limit)
+            if limit < requested_limit:
+                del self.requested_limits[net]
+            size_left -= self._size(net)
 
-    def _pay_vias(self, model: Clauses, choices: dict[int, Choice]) -> None:
-        via = int(self.problem.via_weight)
-        for net, groups in count_vias(model, self.problem).items() if not self.problem.has_small_nets else ():
-            if net in choices:
-                levels, paid = choices[net].levels, int(self.least[net] - self.free[net]) + via
-                factors = [via] * len(groups) + [-1] * (len(levels) - 1) + [-via * len(groups)]
-                model.limit([*groups, *levels], factors, paid)
+    def _current_limit(self, net: int) -> int:
+        """Return the excess limit of the net's hypergraph, or -1 if it has none."""
+        return self.hypergraphs[net].excess_limit if net in self.hypergraphs else -1
 
-    def _take(
-        self, state: SearchState, choices: dict[int, Choice], true: Mask, complete: Callable[[Trees], None]
-    ) -> None:
-        trees, passed = [concatenate_ints([])] * self.problem.num_nets, []
-        for net, own in choices.items():
-            if true[own.levels[-1]]:
-                passed += [net] * (net in self.asked)
-            elif (tree := prune_to_tree(self.problem, net, _elements(own, true))) is not None:
+    def _size(self, net: int) -> int:
+        """Return the number of vertices of the net's hypergraph, or 0 if it has none."""
+        return len(self.hypergraphs[net].node) if net in self.hypergraphs else 0
+
+    def _add_capacities(self, model: Clauses, nets: dict[int, _NetVariables]) -> None:
+        """Allow at most one net on each resource of capacity 1."""
+        all_resources = []
+        all_variables = []
+        for variables in nets.values():
+            vertex, resource, sign = self.problem.incidence.of(variables.hypergraph.node)
+            is_exclusive = (sign > 0) & (self.problem.graph.capacity[resource] == 1)
+            resources, resource_position = np.unique(resource[is_exclusive], return_inverse=True)
+            uses_resource = model.variables(len(resources))
+            model.imply(variables.vertices[vertex[is_exclusive]], uses_resource[resource_position])
+            all_resources.append(resources)
+            all_variables.append(uses_resource)
+        model.add_groups(concatenate_ints(all_resources), concatenate_ints(all_variables), "at_most_one")
+
+    def _add_via_bounds(self, model: Clauses, nets: dict[int, _NetVariables], pin_groups: dict[int, list[int]]) -> None:
+        """Make each net pay for the vias that the groups of its boundary pins need.
+
+        Unless the net drops out, ``minimum cost without vias + via weight * (groups - 1) <= minimum cost + excess``.
+        """
+        via_weight = int(self.problem.via_weight)
+        for net, groups in pin_groups.items():
+            if net not in nets:
+                continue
+            *excess_units, drops_out = nets[net].excess_above
+            coefficients = [via_weight] * len(groups) + [-1] * len(excess_units) + [-via_weight * len(groups)]
+            right_side = int(self.min_costs[net] - self.min_costs_without_vias[net]) + via_weight
+            model.limit([*groups, *excess_units, drops_out], coefficients, right_side)
+
+    def _trees_of(self, nets: dict[int, _NetVariables], solution: Mask) -> Trees:
+        """Return the tree that each net picks in the solution, with an empty tree for a net that picks none."""
+        trees = [concatenate_ints([])] * self.problem.num_nets
+        for net, variables in nets.items():
+            if solution[variables.excess_above[-1]]:
+                continue
+            tree = prune_to_tree(self.problem, net, _selected_elements(variables, solution))
+            if tree is not None:
                 trees[net] = tree
-        complete(Trees.of(trees))
-        if sum(len(own.node) for own in self.trees.values()) < SMALL_ITEMS:  # others may pass theirs next
-            self.asked = {net: asked + _first_horizon(self.problem) // 2 for net, asked in self.asked.items()}
-        for net in passed:
-            self.asked[net] = 2 * choices[net].trees.horizon
-        self.exhausted = not passed
+        return Trees.of(trees)
+
+    def _raise_limits(self, dropped_nets: list[int]) -> None:
+        """Request twice the excess limit for the nets that dropped out, or note that none of them can get more."""
+        # While the model is small, it is cheap to also raise the limits of the nets that may drop out next.
+        if sum(self._size(net) for net in self.hypergraphs) < self.settings.small_model_size:
+            for net in self.requested_limits:
+                self.requested_limits[net] += _initial_excess_limit(self.problem) // 2
+        growing_nets = [net for net in dropped_nets if net in self.requested_limits]
+        for net in growing_nets:
+            self.requested_limits[net] = 2 * self._current_limit(net)
+        self.exhausted = not growing_nets
 
 
-def _choose(model: Clauses, trees: Derivations) -> Choice:
-    items, levels = model.variables(len(trees.node)), model.variables(trees.horizon + 1)
-    joins, ways = np.flatnonzero(trees.parts[:, 1] != NONE), items[trees.parts[:, 0]]
-    ways[joins] = model.variables(len(joins))
-    model.imply(np.repeat(ways[joins], 2), items[trees.parts[joins, :2].ravel()])
-    counts = np.diff(trees.first)
-    inner = np.flatnonzero(counts)
-    model.add_groups(
-        concatenate_ints([inner, np.repeat(np.arange(len(items)), counts)]), concatenate_ints([~items[inner], ways])
-    )
-    dear = np.flatnonzero(trees.excess)
-    model.imply(
-        concatenate_ints([items[dear], levels[1:]]), concatenate_ints([levels[trees.excess[dear] - 1], levels[:-1]])
-    )
-    for excess, level in enumerate(levels):
-        model.add([level, *items[trees.roots[trees.excess[trees.roots] <= excess]]])
-    return Choice(trees, items, ways, levels)
+def _initial_excess_limit(problem: Problem) -> int:
+    """Return an excess that lets a net move to the next track and back, and pass under another wire."""
+    return int(2 * problem.typical_weight + 2 * problem.via_weight)
 
 
-def _elements(choice: Choice, true: Mask) -> Ints:
-    trees, elements = choice.trees, []
-    waiting = trees.roots[np.flatnonzero(true[choice.items[trees.roots]])[:1]].tolist()
-    for item in waiting:
-        elements.append(trees.node[item])
-        for way in trees.first[item] + np.flatnonzero(true[choice.ways[trees.first[item] : trees.first[item + 1]]])[:1]:
-            one, other, edge = trees.parts[way].tolist()
-            waiting += [one] if other == NONE else [one, other]
-            elements += [edge] * (edge != NONE)
+def _minimum_tree_costs(problem: Problem, state: SearchState) -> list[float]:
+    """Return the cost of a minimum tree of each net, or a lower bound on it for a net with many pins."""
+    no_multipliers = np.zeros(problem.num_slots)
+    return evaluate_bound(problem, no_multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian).net_bounds
+
+
+def _add_tree_choice(model: Clauses, hypergraph: TreeHypergraph) -> _NetVariables:
+    """Add the clauses by which a net picks a tree from its hypergraph or drops out, and return their variables."""
+    vertices = model.variables(len(hypergraph.node))
+    excess_above = model.variables(hypergraph.excess_limit + 1)
+
+    # A hyperarc with one tail shares the variable of that tail.
+    hyperarcs = vertices[hypergraph.tails[:, 0]]
+    merges = np.flatnonzero(hypergraph.tails[:, 1] != NONE)
+    hyperarcs[merges] = model.variables(len(merges))
+    model.imply(np.repeat(hyperarcs[merges], 2), vertices[hypergraph.tails[merges].ravel()])
+
+    # A selected vertex needs one of the hyperarcs that enter it, unless it is a leaf.
+    in_degree = np.diff(hypergraph.hyperarc_start)
+    inner_vertices = np.flatnonzero(in_degree)
+    head_of_hyperarc = np.repeat(np.arange(len(vertices)), in_degree)
+    clause_of_literal = concatenate_ints([inner_vertices, head_of_hyperarc])
+    model.add_groups(clause_of_literal, concatenate_ints([~vertices[inner_vertices], hyperarcs]))
+
+    # A selected vertex implies its excess, and each level of excess implies the one below it.
+    with_excess = np.flatnonzero(hypergraph.excess)
+    premises = concatenate_ints([vertices[with_excess], excess_above[1:]])
+    conclusions = concatenate_ints([excess_above[hypergraph.excess[with_excess] - 1], excess_above[:-1]])
+    model.imply(premises, conclusions)
+
+    # If the excess is at most k, then a whole tree with at most that excess is selected.
+    root_excess = hypergraph.excess[hypergraph.roots]
+    for excess, is_above in enumerate(excess_above):
+        model.add([is_above, *vertices[hypergraph.roots[root_excess <= excess]]])
+    return _NetVariables(hypergraph, vertices, hyperarcs, excess_above)
+
+
+def _selected_elements(variables: _NetVariables, solution: Mask) -> Ints:
+    """Follow selected hyperarcs from a selected root to the leaves, and return the nodes and edges on the way."""
+    hypergraph = variables.hypergraph
+    selected_roots = hypergraph.roots[solution[variables.vertices[hypergraph.roots]]]
+    queue = deque(selected_roots[:1].tolist())
+    elements = []
+    while queue:
+        vertex = queue.popleft()
+        elements.append(hypergraph.node[vertex])
+        entering = np.arange(hypergraph.hyperarc_start[vertex], hypergraph.hyperarc_start[vertex + 1])
+        selected = entering[solution[variables.hyperarcs[entering]]]
+        if len(selected) == 0:
+            continue
+        hyperarc = selected[0]
+        queue.extend(tail for tail in hypergraph.tails[hyperarc].tolist() if tail != NONE)
+        if hypergraph.edge[hyperarc] != NONE:
+            elements.append(hypergraph.edge[hyperarc])
     return concatenate_ints([elements])

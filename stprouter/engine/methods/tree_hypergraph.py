@@ -1,7 +1,16 @@
-"""All trees of one net that cost little more than its cheapest, as a graph without cycles.
+"""All near-optimal Steiner trees of one net, represented as an acyclic directed hypergraph.
 
-An *item* is a state of the Steiner tree program, a node, and an *extra*: what its subtree costs above the inside table.
-It is derived from one item by an arc, from two by a join, or from none at a sink.
+The Dreyfus-Wagner dynamic program has a label (S, v) for each subset S of the sinks and each node v, which stands for
+the cheapest subtree that connects v to S. A subtree arises from a smaller one by an edge, or by merging two subtrees at
+v. The solutions of such a dynamic program are the hyperpaths of a hypergraph (Martin, Rardin and Campbell).
+
+To represent more than the optimal trees, each label is split into vertices (S, v, d). Such a vertex stands for the
+subtrees that cost exactly d more than the cheapest one of the label, and we call d its surplus. A hyperarc leads from
+one tail vertex (an edge) or two (a merge) to its head vertex. The leaves are the single sinks, and the roots are the
+whole trees.
+
+The excess of a tree is its cost less that of the net's minimum tree. The hypergraph keeps only the vertices that lie in
+a tree whose excess is within a given limit. All weights must be integers.
 """
 
 from __future__ import annotations
@@ -12,126 +21,211 @@ from itertools import pairwise
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, concatenate_ints, csr_entries, csr_offsets
+from stprouter.base.arrays import Floats, Indices, Ints, Mask, csr_entries, csr_offsets
 from stprouter.graph.arcs import NONE
-from stprouter.graph.problem import Graph, Problem, pins_of
+from stprouter.graph.problem import Problem, pins_of
 from stprouter.steiner.dreyfus_wagner import complement_table, subtree_table
-from stprouter.steiner.future_costs import exact_subset_family
 from stprouter.steiner.region import region_of
 from stprouter.steiner.subsets import make_subset_family, subset_masks
 
-MOST_SINKS = 7
+
+@dataclass(frozen=True)
+class TreeHypergraph:
+    """The trees of one net whose excess is at most `excess_limit`. Nodes and edges are elements of the problem."""
+
+    excess_limit: int
+    node: Ints  # for each vertex, its node
+    excess: Ints  # for each vertex, a lower bound on the excess of the trees that contain it
+    roots: Indices  # the vertices that stand for whole trees
+    hyperarc_start: Ints  # for each vertex, the first of the hyperarcs that enter it, in CSR form
+    tails: Indices  # for each hyperarc, its two tails, of which the second is NONE unless it is a merge
+    edge: Indices  # for each hyperarc, the edge that it adds, or NONE if it is a merge
 
 
 @dataclass(frozen=True)
-class Derivations:
-    horizon: int  # every tree with at most this excess over the cheapest is among them
-    node: Ints  # item -> its node
-    excess: Ints  # item -> the least of a tree that has it
-    roots: Ints  # the items that are whole trees
-    first: Ints  # item -> its first derivation
-    parts: Ints  # derivation -> its one or two items, and then its edge; each may be NONE
+class _Transitions:
+    """The steps of the dynamic program between labels. Each array has one entry for each step."""
+
+    head: Indices  # the label that the step reaches
+    first_tail: Indices
+    second_tail: Indices  # NONE unless the step is a merge
+    edge: Indices  # NONE if the step is a merge
+    surplus: Indices  # by how much this step is more expensive than the best step to its head
 
 
-class Tables:
-    """One net's inside and outside tables, in the region that trees up to some excess can use."""
+@dataclass(frozen=True)
+class _Hyperarcs:
+    """The hyperarcs between vertices before pruning. Each array has one entry for each hyperarc."""
 
-    def __init__(self, problem: Problem, net: int, least: float, reach: int) -> None:
-        self.graph: Graph = problem.graph
-        self.origin = np.arange(problem.num_elements, dtype=np.int32)
+    head: Indices
+    tails: Indices  # two for each hyperarc, as in `TreeHypergraph`
+    edge: Indices
+
+
+class ExcessTable:
+    """The least excess of a tree through each label of one net, from which hypergraphs can be built.
+
+    `min_cost` is the cost of the net's minimum tree. In a large graph, the table covers only the region that trees with
+    an excess of up to `max_excess` can reach, and its nodes are numbered within that region.
+
+    Attributes:
+        excess: The array ``[subset, node]`` of the least excess of a tree that contains this label.
+    """
+
+    def __init__(self, problem: Problem, net: int, min_cost: float, max_excess: int) -> None:
+        self.graph = problem.graph
+        self.original_elements = np.arange(problem.num_elements, dtype=np.int32)
         if problem.uses_regions:
-            (self.graph, self.origin), net = region_of(problem, net, least + reach), 0
-        self.pins, self.cost = pins_of(self.graph, net), problem.weight[self.origin]
-        self.plan, self.least = make_subset_family(len(self.pins) - 1, False), least
-        self.inside = subtree_table(self.graph, net, self.plan, self.cost)
-        outside = complement_table(self.graph, net, self.plan, self.cost, self.inside)
-        self.excess = self.inside + outside - self.cost[: len(self.graph.owner)] - least
+            self.graph, self.original_elements = region_of(problem, net, min_cost + max_excess)
+            net = 0
+        self.pins = pins_of(self.graph, net)
+        self.costs = problem.weight[self.original_elements]
+        self.family = make_subset_family(len(self.pins) - 1, False)
+        self.subtree_costs = subtree_table(self.graph, net, self.family, self.costs)
+        complement_costs = complement_table(self.graph, net, self.family, self.costs, self.subtree_costs)
+        # Both tables include the cost of the label's node.
+        node_costs = self.costs[: len(self.graph.owner)]
+        self.excess = self.subtree_costs + complement_costs - node_costs - min_cost
 
-    def sizes(self, reach: int) -> Ints:
-        """Horizon -> about how many items it takes."""
-        return np.bincount(self.excess[self.excess <= reach].astype(int), minlength=reach + 1).cumsum().cumsum()
+    def hypergraph_sizes(self, max_limit: int) -> Indices:
+        """Return for each excess limit from 0 to `max_limit` the number of vertices before pruning."""
+        labels_with_excess = np.bincount(self.excess[self.excess <= max_limit].astype(int), minlength=max_limit + 1)
+        # Raising the limit by 1 adds one vertex for each label that is within the new limit.
+        labels_within_limit = labels_with_excess.cumsum()
+        return labels_within_limit.cumsum()
 
-    def derive(self, horizon: int) -> Derivations:
-        state, node = np.nonzero(self.excess <= horizon)
-        label = np.full(self.excess.shape, NONE, np.int32)
-        label[state, node] = np.arange(len(node))
-        room = (horizon - self.excess[state, node]).astype(int)
-        first = csr_offsets(room + 1)
-        whole, one, other, edge, added = np.concatenate([*self._arcs(label, state, node), *self._joins(label)], axis=1)
-        rule, spent = _counting(np.maximum(0, room[whole] - added + 1))  # what the parts take of the extra
-        split, share = _counting(np.where(other[rule] == NONE, 1, spent + 1))
-        rule, spent = rule[split], spent[split]
-        parts = np.stack([first[one[rule]] + spent - share, first[other[rule]] + share, edge[rule]], 1)
-        parts[other[rule] == NONE, 1] = NONE
-        of_item, extra = _counting(room + 1)
-        state, node = state[of_item], node[of_item]
-        at_sink = self._at_sink(state, node)
-        size = (self.inside[state, node] + extra) * len(label) + state  # parts are smaller than their whole
-        roots = np.flatnonzero((state == len(label) - 1) & np.isin(node, self.pins[0]))
-        whole = first[whole[rule]] + spent + added[rule]
-        kept, used = _prune(whole, parts, size, at_sink & (extra == 0), roots)
-        number = np.append(np.cumsum(kept) - 1, NONE)
-        order = np.flatnonzero(used)[np.argsort(whole[used], kind="stable")]
-        edges = np.append(self.origin, NONE)[parts[order, 2]]
-        return Derivations(
-            horizon,
-            self.origin[node[kept]],
-            concatenate_ints([(self.excess[state, node] + extra)[kept]]),
-            number[roots[kept[roots]]],
-            csr_offsets(np.bincount(number[whole[order]], minlength=kept.sum())),
-            np.column_stack([number[parts[order, :2]], edges]),
+    def build_hypergraph(self, excess_limit: int) -> TreeHypergraph:
+        """Return the hypergraph of the trees whose excess is at most this limit."""
+        label_subset, label_node = np.nonzero(self.excess <= excess_limit)
+        max_surplus = (excess_limit - self.excess[label_subset, label_node]).astype(int)
+        hyperarcs = _expand_transitions(self._transitions(label_subset, label_node), max_surplus)
+
+        label, surplus = _enumerate_ranges(max_surplus + 1)
+        subset = label_subset[label]
+        node = label_node[label]
+        num_subsets = len(self.excess)
+        is_leaf = self._is_single_sink(subset, node) & (surplus == 0)
+        roots = np.flatnonzero((subset == num_subsets - 1) & np.isin(node, self.pins[0]))
+        # An edge raises the cost, and a merge leads to a later subset, so the head of a hyperarc ranks above its tails.
+        rank = (self.subtree_costs[subset, node] + surplus) * num_subsets + subset
+        keeps_vertex, keeps_hyperarc = _prune(hyperarcs, rank, is_leaf, roots)
+
+        # NONE is -1, so an appended entry maps it to itself.
+        new_vertex = np.append(np.cumsum(keeps_vertex) - 1, NONE)
+        original_edge = np.append(self.original_elements, NONE)
+        kept = np.flatnonzero(keeps_hyperarc)
+        kept = kept[np.argsort(hyperarcs.head[kept], kind="stable")]
+        in_degree = np.bincount(new_vertex[hyperarcs.head[kept]], minlength=keeps_vertex.sum())
+        vertex_excess = self.excess[subset, node] + surplus
+        return TreeHypergraph(
+            excess_limit=excess_limit,
+            node=self.original_elements[node[keeps_vertex]],
+            excess=vertex_excess[keeps_vertex].astype(np.int32),
+            roots=new_vertex[roots[keeps_vertex[roots]]],
+            hyperarc_start=csr_offsets(in_degree),
+            tails=new_vertex[hyperarcs.tails[kept]],
+            edge=original_edge[hyperarcs.edge[kept]],
         )
 
-    def _at_sink(self, state: np.ndarray, node: np.ndarray) -> np.ndarray:
-        return np.any([(state == sink) & np.isin(node, nodes) for sink, nodes in enumerate(self.pins[1:])], axis=0)
+    def _is_single_sink(self, subset: Indices, node: Indices) -> Mask:
+        """Return for each label whether its subset is one sink and its node belongs to that sink."""
+        # Subset i consists of sink i alone.
+        matches = [(subset == sink) & np.isin(node, sink_nodes) for sink, sink_nodes in enumerate(self.pins[1:])]
+        return np.asarray(np.any(matches, axis=0))
 
-    def _arcs(self, label: Ints, state: np.ndarray, node: np.ndarray) -> Iterator[np.ndarray]:
-        """The rows are the whole, its parts, the edge, and the extra that it adds."""
-        whole, arc = csr_entries(self.graph.arc_start, node)
-        state, tail, head, edge = state[whole], node[whole], self.graph.head[arc], self.graph.edge[arc]
-        found = (label[state, head] != NONE) & ~self._at_sink(state, tail)
-        masks = 2 * np.array(subset_masks(len(self.pins) - 1, False))[state]
-        for pin, nodes in enumerate(self.pins):  # a wire that meets a pin takes it along
-            if len(nodes) == 1:
-                found &= (head != nodes[0]) | (masks >> pin & 1 == 1)
-        whole, state, tail, head, edge = (own[found] for own in (whole, state, tail, head, edge))
-        added = self.cost[tail] + self.cost[edge] + self.inside[state, head] - self.inside[state, tail]
-        yield np.stack([whole, label[state, head], np.full(len(whole), NONE), edge, added]).astype(int)
+    def _transitions(self, subset: Indices, node: Indices) -> _Transitions:
+        """Return all steps between the labels with these subsets and nodes, which are numbered in the given order."""
+        label_at = np.full(self.excess.shape, NONE, np.int32)
+        label_at[subset, node] = np.arange(len(node))
+        blocks = [self._edge_transitions(label_at, subset, node), *self._merge_transitions(label_at)]
+        return _Transitions(*np.concatenate(blocks, axis=1))
 
-    def _joins(self, label: Ints) -> Iterator[np.ndarray]:
-        present, inside = [np.flatnonzero(own != NONE) for own in label], self.inside
-        for one, other, union in self.plan.merges.tolist():
-            if one < other and len(at := present[union]):
-                at = at[(label[one, at] != NONE) & (label[other, at] != NONE)]
-                added = inside[one, at] + inside[other, at] - self.cost[at] - inside[union, at]
-                yield np.stack(
-                    [label[union, at], label[one, at], label[other, at], np.full(len(at), NONE), added]
-                ).astype(int)
+    def _edge_transitions(self, label_at: Ints, label_subset: Indices, label_node: Indices) -> Indices:
+        """Return the steps that extend a subtree by an edge, with one row for each field of `_Transitions`."""
+        label, arc = csr_entries(self.graph.arc_start, label_node)
+        subset = label_subset[label]
+        node = label_node[label]
+        child = self.graph.head[arc]
+        is_allowed = (label_at[subset, child] != NONE) & ~self._is_single_sink(subset, node)
+        # A subtree that passes through the only node of a pin must include that pin. Bit 0 stands for the root.
+        pin_bits = np.array(subset_masks(len(self.pins) - 1, False))[subset] << 1
+        for pin, pin_nodes in enumerate(self.pins):
+            if len(pin_nodes) == 1:
+                includes_pin = ((pin_bits >> pin) & 1) == 1
+                is_allowed &= (child != pin_nodes[0]) | includes_pin
+
+        label, subset, node, child, arc = (array[is_allowed] for array in (label, subset, node, child, arc))
+        edge = self.graph.edge[arc]
+        cost = self.costs[node] + self.costs[edge] + self.subtree_costs[subset, child]
+        surplus = cost - self.subtree_costs[subset, node]
+        return np.stack([label, label_at[subset, child], np.full(len(label), NONE), edge, surplus]).astype(int)
+
+    def _merge_transitions(self, label_at: Ints) -> Iterator[Indices]:
+        """Yield the steps that merge two subtrees, in blocks with one row for each field of `_Transitions`."""
+        nodes_of_subset = [np.flatnonzero(labels != NONE) for labels in label_at]
+        for first, second, union in self.family.merges.tolist():
+            nodes = nodes_of_subset[union]
+            # The family lists each merge in both orders.
+            if first >= second or len(nodes) == 0:
+                continue
+            nodes = nodes[(label_at[first, nodes] != NONE) & (label_at[second, nodes] != NONE)]
+            cost = self.subtree_costs[first, nodes] + self.subtree_costs[second, nodes] - self.costs[nodes]
+            surplus = cost - self.subtree_costs[union, nodes]
+            no_edge = np.full(len(nodes), NONE)
+            rows = [label_at[union, nodes], label_at[first, nodes], label_at[second, nodes], no_edge, surplus]
+            yield np.stack(rows).astype(int)
 
 
-def is_derivable(problem: Problem, net: int) -> bool:
-    return len(problem.pins(net)) - 1 <= MOST_SINKS and exact_subset_family(problem, net) is not None
+def _expand_transitions(transitions: _Transitions, max_surplus: Indices) -> _Hyperarcs:
+    """Return a hyperarc for each transition and each choice of surpluses for its tails that its head allows.
+
+    A label has one vertex for each surplus from 0 to its `max_surplus`. The vertices are numbered label by label.
+    """
+    first_vertex = csr_offsets(max_surplus + 1)
+    # First choose the total surplus of the tails, and then the part of it that the second tail of a merge has.
+    num_totals = np.maximum(0, max_surplus[transitions.head] - transitions.surplus + 1)
+    step, total = _enumerate_ranges(num_totals)
+    num_splits = np.where(transitions.second_tail[step] == NONE, 1, total + 1)
+    choice, second_surplus = _enumerate_ranges(num_splits)
+    step = step[choice]
+    total = total[choice]
+
+    second_label = transitions.second_tail[step]
+    first_tail = first_vertex[transitions.first_tail[step]] + total - second_surplus
+    second_tail = np.where(second_label == NONE, NONE, first_vertex[second_label] + second_surplus)
+    head = first_vertex[transitions.head[step]] + total + transitions.surplus[step]
+    return _Hyperarcs(head, np.stack([first_tail, second_tail], axis=1), transitions.edge[step])
 
 
-def _counting(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(i, k) for each k below counts[i]."""
-    position, entry = csr_entries(first := csr_offsets(counts), np.arange(len(counts)))
-    return position, entry - first[position]
+def _enumerate_ranges(counts: Indices) -> tuple[Indices, Indices]:
+    """Return all pairs (i, k) with ``0 <= k < counts[i]`` in lexicographic order, as an array of i and one of k."""
+    offsets = csr_offsets(counts)
+    position, entry = csr_entries(offsets, np.arange(len(counts)))
+    return position, entry - offsets[position]
 
 
-def _prune(
-    whole: np.ndarray, parts: np.ndarray, size: np.ndarray, leaves: np.ndarray, roots: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The items and the derivations that lie in a whole tree."""
-    order = np.argsort(size[whole], kind="stable")
-    starts = np.flatnonzero(np.diff(size[whole[order]], prepend=-1, append=np.inf)).tolist()
-    steps = [order[start:end] for start, end in pairwise(starts)]
-    possible, wanted, used = np.append(leaves, True), np.zeros(len(leaves) + 1, bool), np.zeros(len(whole), bool)
-    for step in steps:
-        used[step] = found = possible[parts[step, 0]] & possible[parts[step, 1]]
-        possible[whole[step[found]]] = True
-    wanted[roots] = possible[roots]
-    for step in reversed(steps):
-        used[step] = found = used[step] & wanted[whole[step]]
-        wanted[parts[step[found], :2]] = True
-    return wanted[:-1], used
+def _prune(hyperarcs: _Hyperarcs, rank: Floats, is_leaf: Mask, roots: Indices) -> tuple[Mask, Mask]:
+    """Return for each vertex, and for each hyperarc, whether it lies on a hyperpath from leaves to a root.
+
+    The head of each hyperarc must have a higher `rank` than its tails.
+    """
+    order = np.argsort(rank[hyperarcs.head], kind="stable")
+    rank_changes = np.flatnonzero(np.diff(rank[hyperarcs.head[order]], prepend=-1, append=np.inf)).tolist()
+    batches = [order[start:end] for start, end in pairwise(rank_changes)]
+    keeps_hyperarc = np.zeros(len(hyperarcs.head), bool)
+
+    # The upward pass finds what can be built from the leaves. The extra last entry stands for a tail that is NONE.
+    is_derivable = np.append(is_leaf, True)
+    for batch in batches:
+        has_both_tails = is_derivable[hyperarcs.tails[batch, 0]] & is_derivable[hyperarcs.tails[batch, 1]]
+        keeps_hyperarc[batch] = has_both_tails
+        is_derivable[hyperarcs.head[batch[has_both_tails]]] = True
+
+    # The downward pass keeps those parts of it that lead to a root.
+    keeps_vertex = np.zeros(len(is_derivable), bool)
+    keeps_vertex[roots] = is_derivable[roots]
+    for batch in reversed(batches):
+        is_needed = keeps_hyperarc[batch] & keeps_vertex[hyperarcs.head[batch]]
+        keeps_hyperarc[batch] = is_needed
+        keeps_vertex[hyperarcs.tails[batch[is_needed]]] = True
+    return keeps_vertex[:-1], keeps_hyperarc
