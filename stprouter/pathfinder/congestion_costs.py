@@ -1,4 +1,16 @@
-"""What each element costs a net, from the prices and from the use that the other nets make of its resources."""
+"""The congestion costs of PathFinder, which are updated whenever a net is ripped up or routed.
+
+For the net that is routed next, a resource costs
+
+    weight + history + present_penalty * max(0, usage + 1 - capacity),
+
+where ``usage`` counts the other nets. The paper multiplies its terms, but we add them, so that a history cost plays the
+part of a Lagrange multiplier. It may start from one, and it falls again while its resource has capacity to spare.
+
+There are two extensions, which never occur together. If elements share resources (see graph/incidence.py), an element
+pays the history cost and the penalty of each of its resources. If there is a conflict graph (see graph/conflicts.py),
+an element that conflicts with a used element counts as having an overflow of at least 1.
+"""
 
 from typing import NamedTuple
 
@@ -10,134 +22,190 @@ from stprouter.graph.conflicts import ConflictGraph
 from stprouter.graph.incidence import Incidence
 from stprouter.graph.problem import Problem
 
+COUNT = 0  # ``CongestionCosts.with_history[COUNT]`` is the length of the list that follows it.
+TINY_COST = 1e-300  # This history cost marks a resource as listed, and vanishes in any sum.
+
 
 class CongestionCosts(NamedTuple):
-    """Arrays over the slots, but `base` and `cost`, which are over the elements."""
+    """The state of the congestion costs. Arrays over the resources are indexed like ``Graph.capacity``."""
 
-    base: Floats
-    cost: Floats
-    capacity: Ints
-    use: Ints  # all zero between calls
-    price: Floats
-    priced: Ints  # priced[0] is how many resources follow: those with a price
+    weight: Floats  # For each element, its cost without congestion.
+    cost: Floats  # For each element, its cost by the formula above. Between passes it includes no penalty.
+    capacity: Ints  # For each resource, its capacity.
+    usage: Ints  # For each resource, the amount that the trees use. It is 0 between passes.
+    history: Floats  # For each resource, its history cost.
+    with_history: Ints  # From index 1 on, the resources whose history cost is positive.
     conflicts: ConflictGraph
-    rivalry: Ints  # how many of an element's rivals are used; empty where there are none
-    contested: Mask  # it is used, and so is a rival that it may not be used with
+    # The last two arrays are empty if the conflict graph is.
+    used_neighbours: Ints  # For each element, how often its neighbours in the conflict graph are used.
+    in_conflict: Mask  # For each element, whether a net uses it in violation of a conflict.
 
 
-def new_tolls(problem: Problem, base: Floats, cost: Floats) -> CongestionCosts:
-    cost[:], capacity, size = base, problem.graph.capacity, len(problem.conflicts.start)
-    use, priced = (np.zeros(len(capacity) + 1, np.int32) for _ in range(2))
-    rivalry = problem.conflicts, np.zeros(size, np.int32), np.zeros(size, bool)
-    return CongestionCosts(base, cost, capacity, use, np.zeros(len(capacity)), priced, *rivalry)
+def new_congestion_costs(problem: Problem, weight: Floats, cost: Floats) -> CongestionCosts:
+    """Return the state without usage and history. It keeps the array ``cost`` up to date, starting from ``weight``."""
+    cost[:] = weight
+    capacity = problem.graph.capacity
+    conflicts = problem.conflicts
+    return CongestionCosts(
+        weight=weight,
+        cost=cost,
+        capacity=capacity,
+        usage=np.zeros(len(capacity) + 1, np.int32),
+        history=np.zeros(len(capacity)),
+        with_history=np.zeros(len(capacity) + 1, np.int32),
+        conflicts=conflicts,
+        used_neighbours=np.zeros(len(conflicts.start), np.int32),
+        in_conflict=np.zeros(len(conflicts.start), bool),
+    )
 
 
 @kernel
-def load_prices(tolls: CongestionCosts, incidence: Incidence, price: Floats, first: int) -> None:
-    """Take the prices of the slots from `first` on. Only what changes is written."""
-    for slot in tolls.priced[1 : tolls.priced[0] + 1]:
-        if slot >= first + len(price):  # a contested edge
-            tolls.price[slot] = 0.0
-            _refresh(tolls, incidence, as_int64(slot), 0.0)
-    tolls.priced[0] = 0
-    for at in range(len(price)):
-        if price[at] != tolls.price[first + at]:
-            tolls.price[first + at] = price[at]
-            _refresh(tolls, incidence, first + at, 0.0)
-        if price[at] > 0:
-            tolls.priced[0] += 1
-            tolls.priced[tolls.priced[0]] = first + at
+def load_history(costs: CongestionCosts, incidence: Incidence, history: Floats, first_resource: int) -> None:
+    """Replace all history costs. ``history`` holds the new ones for the resources from ``first_resource`` on."""
+    for index in range(1, costs.with_history[COUNT] + 1):
+        resource = as_int64(costs.with_history[index])
+        # An edge is no resource if there is a conflict graph, but it gets a history cost from its conflicts.
+        if resource >= first_resource + len(history):
+            costs.history[resource] = 0.0
+            _update_cost(costs, incidence, resource, 0.0)
 
-
-@helper
-def occupy(tolls: CongestionCosts, incidence: Incidence, elements: Ints, change: int, penalty: float) -> None:
-    for element in elements:
-        for entry in range(_begin(incidence, element), _begin(incidence, element + 1)):
-            resource = _resource(incidence, entry)
-            tolls.use[resource] += change * incidence.sign[entry] if len(incidence.start) else change
-            _refresh(tolls, incidence, resource, penalty)
-        if len(tolls.rivalry):
-            tolls.contested[element] = False
-            for at in range(tolls.conflicts.start[element], tolls.conflicts.start[element + 1]):
-                tolls.rivalry[tolls.conflicts.other[at]] += change
-                _refresh(tolls, incidence, as_int64(tolls.conflicts.other[at]), penalty)
-
-
-@helper
-def count_clashes(tolls: CongestionCosts, incidence: Incidence, elements: Ints, marks: Ints) -> int:
-    """Of one net's tree. `marks` is all zero, before and after."""
     count = 0
-    if len(tolls.rivalry):
-        for element in elements:
-            marks[element] = 1
-        for element in elements:
-            others = tolls.rivalry[element]
-            for at in range(tolls.conflicts.start[element], tolls.conflicts.start[element + 1]):
-                others -= marks[tolls.conflicts.other[at]] and not tolls.conflicts.same_net[at]
-            tolls.contested[element] |= others > 0
-        for element in elements:
-            marks[element] = 0
+    for index in range(len(history)):
+        resource = first_resource + index
+        if history[index] != costs.history[resource]:
+            costs.history[resource] = history[index]
+            _update_cost(costs, incidence, resource, 0.0)
+        if history[index] > 0:
+            count += 1
+            costs.with_history[count] = resource
+    costs.with_history[COUNT] = count
+
+
+@helper
+def add_usage(costs: CongestionCosts, incidence: Incidence, elements: Ints, amount: int, penalty: float) -> None:
+    """Add ``amount`` uses of each element, and update the affected costs with this present-congestion penalty.
+
+    The amount is 1 to route a tree, and -1 to rip it up.
+    """
+    conflicts = costs.conflicts
     for element in elements:
-        for entry in range(_begin(incidence, element), _begin(incidence, element + 1)):
-            count += _overuse(tolls, _resource(incidence, entry)) > 0
+        for entry in range(_first_entry(incidence, as_int64(element)), _first_entry(incidence, element + 1)):
+            resource = _resource_of_entry(incidence, entry)
+            if len(incidence.start):
+                costs.usage[resource] += amount * incidence.sign[entry]
+            else:
+                costs.usage[resource] += amount
+            _update_cost(costs, incidence, resource, penalty)
+        if len(costs.used_neighbours):
+            costs.in_conflict[element] = False
+            for pair in range(conflicts.start[element], conflicts.start[element + 1]):
+                neighbour = as_int64(conflicts.other[pair])
+                costs.used_neighbours[neighbour] += amount
+                _update_cost(costs, incidence, neighbour, penalty)
+
+
+@helper
+def count_overflow(costs: CongestionCosts, incidence: Incidence, tree: Ints, in_tree: Ints) -> int:
+    """Return how often one net's tree uses an overused resource or an element that is in conflict.
+
+    The usage of all trees must have been added. This also sets ``costs.in_conflict`` for the tree's elements.
+    ``in_tree`` is a scratch array over the elements, which is zero before and after the call.
+    """
+    conflicts = costs.conflicts
+    if len(costs.used_neighbours):
+        for element in tree:
+            in_tree[element] = 1
+        for element in tree:
+            violations = as_int64(costs.used_neighbours[element])
+            for pair in range(conflicts.start[element], conflicts.start[element + 1]):
+                # One net may use both elements of a pair, unless it is a same-net conflict.
+                if in_tree[conflicts.other[pair]] and not conflicts.same_net[pair]:
+                    violations -= 1
+            costs.in_conflict[element] |= violations > 0
+        for element in tree:
+            in_tree[element] = 0
+
+    count = 0
+    for element in tree:
+        for entry in range(_first_entry(incidence, as_int64(element)), _first_entry(incidence, element + 1)):
+            if _excess_usage(costs, _resource_of_entry(incidence, entry)) > 0:
+                count += 1
     return count
 
 
 @helper
-def drift_prices(tolls: CongestionCosts, incidence: Incidence, elements: Ints, up: float, down: float) -> None:
-    """Move each price with its resource's overuse. The costs of those that `elements` use are left for `occupy`."""
-    count, kept = tolls.priced[0], 0
+def update_history(
+    costs: CongestionCosts, incidence: Incidence, elements: Ints, increase: float, decrease: float
+) -> None:
+    """Move each history cost by a step times its resource's usage minus its capacity, but not below 0.
+
+    This is a subgradient step, whose size is ``increase`` for an overused resource and ``decrease`` for any other.
+    ``elements`` lists the elements of all trees. The costs that change are left without a penalty, so the caller must
+    rip up the trees next.
+    """
+    num_listed = as_int64(costs.with_history[COUNT])
     for element in elements:
-        for entry in range(_begin(incidence, element), _begin(incidence, element + 1)):
-            resource = _resource(incidence, entry)
-            if _overuse(tolls, resource) > 0 and tolls.price[resource] == 0:
-                count += 1
-                tolls.priced[count], tolls.price[resource] = resource, 1e-300  # so that it is listed once
-    for at in range(1, count + 1):
-        resource = as_int64(tolls.priced[at])
-        overuse = _overuse(tolls, resource)
-        tolls.price[resource] = max(0.0, tolls.price[resource] + overuse * (up if overuse > 0 else down))
-        _refresh(tolls, incidence, resource, 0.0)
-        if tolls.price[resource] > 0:
-            kept += 1
-            tolls.priced[kept] = resource
-    tolls.priced[0] = kept
+        for entry in range(_first_entry(incidence, as_int64(element)), _first_entry(incidence, element + 1)):
+            resource = _resource_of_entry(incidence, entry)
+            if _excess_usage(costs, resource) > 0 and costs.history[resource] == 0:
+                num_listed += 1
+                costs.with_history[num_listed] = resource
+                costs.history[resource] = TINY_COST
+
+    num_kept = 0
+    for index in range(1, num_listed + 1):
+        resource = as_int64(costs.with_history[index])
+        excess = _excess_usage(costs, resource)
+        step = increase if excess > 0 else decrease
+        costs.history[resource] = max(0.0, costs.history[resource] + excess * step)
+        _update_cost(costs, incidence, resource, 0.0)
+        if costs.history[resource] > 0:
+            num_kept += 1
+            costs.with_history[num_kept] = resource
+    costs.with_history[COUNT] = num_kept
 
 
 @inlined
-def _overuse(tolls: CongestionCosts, resource: int) -> int:
-    if not len(tolls.rivalry):
-        return as_int64(tolls.use[resource] - tolls.capacity[resource])
-    node_or_rival = tolls.capacity[resource] <= 1 or tolls.contested[resource] or tolls.price[resource] > 0
-    return as_int64(tolls.use[resource] - 1 + tolls.contested[resource]) if node_or_rival else as_int64(0)
+def _excess_usage(costs: CongestionCosts, resource: int) -> int:
+    """Return the usage of the resource minus its capacity. Being in conflict counts as one more use."""
+    if not len(costs.used_neighbours):
+        return as_int64(costs.usage[resource] - costs.capacity[resource])
+    # With a conflict graph, the nodes have the capacity 1. So does an edge, from its first conflict until its history
+    # cost is back at 0.
+    if costs.in_conflict[resource]:
+        return as_int64(costs.usage[resource])
+    if costs.capacity[resource] <= 1 or costs.history[resource] > 0:
+        return as_int64(costs.usage[resource] - 1)
+    return as_int64(0)
 
 
 @inlined
-def _begin(incidence: Incidence, element: int) -> int:
-    """Without needs, an element is its own entry and its own resource."""
-    return as_int64(incidence.start[element]) if len(incidence.start) else as_int64(element)
+def _first_entry(incidence: Incidence, element: int) -> int:
+    """Return the element's first entry in the incidence. An empty incidence stands for the identity matrix."""
+    return as_int64(incidence.start[element]) if len(incidence.start) else element
 
 
 @inlined
-def _resource(incidence: Incidence, entry: int) -> int:
-    return as_int64(incidence.resource[entry]) if len(incidence.start) else as_int64(entry)
+def _resource_of_entry(incidence: Incidence, entry: int) -> int:
+    return as_int64(incidence.resource[entry]) if len(incidence.start) else entry
 
 
 @inlined
-def _refresh(tolls: CongestionCosts, incidence: Incidence, resource: int, penalty: float) -> None:
+def _update_cost(costs: CongestionCosts, incidence: Incidence, resource: int, penalty: float) -> None:
+    """Recompute the cost of each element that uses the resource."""
     if not len(incidence.start):
-        crowd = max(0, tolls.use[resource] + 1 - tolls.capacity[resource])
-        if len(tolls.rivalry) and tolls.rivalry[resource]:
-            crowd = max(crowd, 1)
-        tolls.cost[resource] = tolls.base[resource] + tolls.price[resource] + penalty * crowd
+        overflow = max(0, costs.usage[resource] + 1 - costs.capacity[resource])
+        if len(costs.used_neighbours) and costs.used_neighbours[resource]:
+            overflow = max(overflow, 1)
+        costs.cost[resource] = costs.weight[resource] + costs.history[resource] + penalty * overflow
         return
-    number = resource - len(tolls.base)
-    for at in range(incidence.member_start[number], incidence.member_start[number + 1]):
-        element = incidence.member[at]
-        cost = tolls.base[element]
+
+    shared_index = resource - len(costs.weight)
+    for member in range(incidence.member_start[shared_index], incidence.member_start[shared_index + 1]):
+        element = incidence.member[member]
+        cost = costs.weight[element]
         for entry in range(incidence.start[element], incidence.start[element + 1]):
-            own = incidence.resource[entry]
-            cost += incidence.sign[entry] * (
-                tolls.price[own] + penalty * max(0, tolls.use[own] + 1 - tolls.capacity[own])
-            )
-        tolls.cost[element] = cost
+            needed = incidence.resource[entry]
+            overflow = max(0, costs.usage[needed] + 1 - costs.capacity[needed])
+            cost += incidence.sign[entry] * (costs.history[needed] + penalty * overflow)
+        costs.cost[element] = cost

@@ -1,51 +1,27 @@
-"""Negotiation: nets may overlap at a growing penalty, while the prices follow the overuse."""
+"""The main loop of PathFinder (McMurchie and Ebeling, 1995), which routes by negotiated congestion.
+
+Nets may overuse resources at first. Each pass rips up and reroutes nets in a random order, at a present-congestion
+penalty that grows from pass to pass. After each pass, the history costs of the overused resources rise. A net that has
+a cheap alternative therefore gives way to one that has none. congestion_costs.py gives the cost function, and says how
+it differs from the paper's.
+"""
 
 from __future__ import annotations
 
-import math
+import sys
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
 from stprouter.base.arrays import Ints
-from stprouter.graph.problem import Problem, Trees
+from stprouter.graph.problem import Trees
 from stprouter.pathfinder.rip_up import Penalties
 from stprouter.pathfinder.router import Router
+from stprouter.pathfinder.settings import PenaltySchedule
 from stprouter.steiner.workspace import Perturbation
 
-FORBIDDING = 8  # times a net's whole cost: a penalty that no detour is worth more than
-DETOUR = 4  # the typical weights that passing under a wire may cost before the penalties grow with it
-SMALL_GAIN = 0.01  # of the cost; in a large box, a sweep of polishing that gains less is the last
-TIE_NOISE = 1e-4  # so little that it only picks among the cheapest trees
-
-
-@dataclass(frozen=True)
-class PenaltySchedule:
-    """The course of one negotiation. Penalties and noise are in typical weights."""
-
-    passes: int  # over which the penalty grows
-    first_penalty: float
-    last_penalty: float
-    drift: float  # a price's move for one net too many or too few, as a share of the penalty
-    noise: float
-    overtime: int = 0  # further sweeps at the last penalty
-    calm_share: float = 1.0  # of the nets with no conflict, the share that a sweep reroutes too
-    decay: float = 1.0  # a price's move down, as a share of its move up
-    greed: float = 1.0
-    work: float = math.inf  # after which it gives up
-
-
-INITIAL = PenaltySchedule(
-    12, 0.3, 6.0, 0.3, 0.1, overtime=12, calm_share=0.1, decay=0.2, greed=1.01
-)  # for a first routing
-LEGALISE = PenaltySchedule(60, 0.5, 10.0, 0.3, 0.1, overtime=100, calm_share=0.02, decay=0.05)  # for the last overlaps
-NO_NETS = np.zeros(0, np.int32)  # as `first`: go on from the trees as they are
-
-
-def random_perturbation(rng: Generator, noise: float, greed: float = 1.0) -> Perturbation:
-    return Perturbation(float(noise), float(greed), int(rng.integers(2**31)))
+NO_NETS = np.zeros(0, np.int32)  # Pass this as ``first_nets`` to continue from the given trees as they are.
 
 
 def negotiate(
@@ -53,40 +29,39 @@ def negotiate(
     schedule: PenaltySchedule,
     rng: Generator,
     start: Trees | None = None,
-    first: Ints | None = None,
+    first_nets: Ints | None = None,
 ) -> tuple[Trees, int]:
-    """The trees with the fewest overlaps that were met, and that number. It moves the router's prices.
+    """Run PathFinder until there is no overflow or the schedule ends.
 
-    The first sweep takes up the nets `first` of `start`, by default all, and lays them anew.
+    It begins with the trees ``start``, or with empty trees, and with the router's history costs, which it changes.
+    If ``first_nets`` is given, the first pass rips up all these nets at once and reroutes only them. Otherwise it
+    reroutes every net.
+
+    Return the trees with the least total overflow after any pass, and that overflow. If it is 0, they are a routing.
     """
     problem = router.problem
-    everyone, stiffness = (
-        np.arange(problem.num_nets, dtype=np.int32),
-        max(problem.typical_weight, problem.detour_cost / DETOUR),
-    )
-    trees, restless = start or Trees.empty(problem.num_nets), everyone if first is None else first
-    closest, fewest, limit = trees, -1, router.work + schedule.work
-    growth = (schedule.last_penalty / schedule.first_penalty) ** (1 / max(1, schedule.passes - 1))
-    for sweep in range(schedule.passes + schedule.overtime):
-        penalty = stiffness * schedule.first_penalty * growth ** min(sweep, schedule.passes - 1)
-        pressure = Penalties(penalty, schedule.drift * penalty, schedule.decay * schedule.drift * penalty)
-        steer, lift = (
-            random_perturbation(rng, schedule.noise * problem.typical_weight, schedule.greed),
-            first is not None and not sweep,
-        )
-        trees, clashes = router.reroute(trees, rng.permutation(restless), pressure, steer, lift)
-        overlap = int(clashes.sum())
-        if not 0 <= fewest <= overlap:
-            closest, fewest = trees, overlap
-        if not overlap or router.work > limit:
+    all_nets = np.arange(problem.num_nets, dtype=np.int32)
+    nets = all_nets if first_nets is None else first_nets
+    trees = Trees.empty(problem.num_nets) if start is None else start
+    best_trees = trees
+    least_overflow = sys.maxsize
+    work_limit = router.work + schedule.max_work
+
+    for pass_number in range(schedule.passes + schedule.overtime):
+        penalties = _penalties_of_pass(router, schedule, pass_number)
+        perturbation = random_perturbation(rng, schedule.noise * problem.typical_weight, schedule.heuristic_weight)
+        rip_up_all = pass_number == 0 and first_nets is not None
+        trees, overflow = router.reroute(trees, rng.permutation(nets), penalties, perturbation, rip_up_all)
+        total_overflow = int(overflow.sum())
+        if total_overflow < least_overflow:
+            best_trees = trees
+            least_overflow = total_overflow
+        if total_overflow == 0 or router.work > work_limit:
             break
         if schedule.calm_share < 1:
-            restless = everyone[(clashes > 0) | (rng.random(problem.num_nets) < schedule.calm_share)]
-    return closest, fewest
-
-
-def prohibitive_penalties(problem: Problem, trees: Trees) -> Penalties:
-    return Penalties(FORBIDDING * (problem.cost(trees) + problem.typical_weight))
+            is_drawn = rng.random(problem.num_nets) < schedule.calm_share
+            nets = all_nets[(overflow > 0) | is_drawn]
+    return best_trees, least_overflow
 
 
 def polish(
@@ -96,20 +71,51 @@ def polish(
     nets: Ints | None = None,
     keep: Callable[[Trees], None] = lambda _: None,
 ) -> Trees:
-    """Shorten these nets of a routing, by default all, one by one until a sweep gains nothing.
+    """Improve a routing by local search, and return a routing that costs no more.
 
-    `keep` gets the shorter routing between two sweeps, so that it is not lost if the clock stops the next one.
+    Each pass reroutes the given nets, or all nets, around the others, until a pass gains nothing. The router's history
+    costs are cleared. ``keep`` receives the improved routing before each further pass, so that it is not lost if the
+    deadline interrupts that pass.
     """
     problem = router.problem
+    settings = router.settings
     router.set_history_costs(None)
     cost = problem.cost(trees)
     while True:
-        steer = random_perturbation(rng, TIE_NOISE, 1 + 2 * TIE_NOISE)
+        # The future costs don't include the noise. A slightly larger weight on them keeps the search as fast as before.
+        perturbation = random_perturbation(rng, settings.polishing_noise, 1 + 2 * settings.polishing_noise)
         order = rng.permutation(np.arange(problem.num_nets) if nets is None else nets)
-        shorter, clashes = router.reroute(trees, order, prohibitive_penalties(problem, trees), steer)
-        if clashes.any() or problem.cost(shorter) >= cost:
+        new_trees, overflow = router.reroute(trees, order, prohibitive_penalties(router, trees), perturbation)
+        new_cost = problem.cost(new_trees)
+        if overflow.any() or new_cost >= cost:
             return trees
-        if problem.uses_regions and cost - problem.cost(shorter) < SMALL_GAIN * cost:
-            return shorter
-        trees, cost = shorter, problem.cost(shorter)
+        if problem.uses_regions and cost - new_cost < settings.min_polishing_gain * cost:
+            return new_trees
+        trees = new_trees
+        cost = new_cost
         keep(trees)
+
+
+def prohibitive_penalties(router: Router, trees: Trees) -> Penalties:
+    """Return penalties at which a net among these trees prefers any detour to overflow. They have no history step."""
+    problem = router.problem
+    return Penalties(present=router.settings.prohibitive_factor * (problem.cost(trees) + problem.typical_weight))
+
+
+def random_perturbation(rng: Generator, noise: float, heuristic_weight: float = 1.0) -> Perturbation:
+    """Return a perturbation with a new random seed. ``noise`` is in units of weight."""
+    # numba would compile the kernels again for fields of other types.
+    return Perturbation(float(noise), float(heuristic_weight), int(rng.integers(2**31)))
+
+
+def _penalties_of_pass(router: Router, schedule: PenaltySchedule, pass_number: int) -> Penalties:
+    """Return the schedule's penalties for a pass, counted from 0, in the units of the router's problem."""
+    problem = router.problem
+    scale = max(problem.typical_weight, problem.detour_cost / router.settings.max_plain_detour)
+    growth = (schedule.last_penalty / schedule.first_penalty) ** (1 / max(1, schedule.passes - 1))
+    present = scale * schedule.first_penalty * growth ** min(pass_number, schedule.passes - 1)
+    return Penalties(
+        present=present,
+        history_increase=schedule.drift * present,
+        history_decrease=schedule.history_decay * schedule.drift * present,
+    )

@@ -1,27 +1,46 @@
-"""Rerouting nets one after another, each at a penalty for the resources that the others fill."""
+"""The kernel that runs one rip-up-and-reroute pass of PathFinder.
+
+Each net in turn is removed and routed again, at the costs that congestion_costs.py derives from the other nets.
+A net with a future-cost table is routed by Dijkstra-Steiner, and any other by the shortest-path heuristic.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import Ints
+from stprouter.base.arrays import Floats, Ints
 from stprouter.base.jit import as_int64, helper, kernel
+from stprouter.graph.conflicts import ConflictGraph
 from stprouter.graph.geometry import Geometry
 from stprouter.graph.incidence import Incidence
 from stprouter.graph.problem import Graph
-from stprouter.pathfinder.congestion_costs import CongestionCosts, count_clashes, drift_prices, occupy
+from stprouter.pathfinder.congestion_costs import CongestionCosts, add_usage, count_overflow, update_history
 from stprouter.steiner.dijkstra_steiner import FutureCosts, dijkstra_steiner
-from stprouter.steiner.shortest_path_heuristic import FEW_PINS, shortest_path_heuristic
-from stprouter.steiner.workspace import FOUND, STEPS, Perturbation, Workspace
+from stprouter.steiner.shortest_path_heuristic import DIRECTION_SETS, MAX_SORTED_PINS, shortest_path_heuristic
+from stprouter.steiner.workspace import WORK, Perturbation, Workspace, clear_tree
 
-CALL_STEPS = 60_000  # after which a call returns, as it sees neither the clock nor Ctrl-C; more with many trees
-RETRIES = 4  # for a tree that holds both of a strict pair of rivals
+WORK_PER_CALL = 60_000  # The kernel returns after this many work units, plus one for each element of the given trees.
+MAX_RETRIES = 4  # How often a net is routed again because its tree contains a same-net conflict.
+NO_ELEMENT = -1
 
 
 class Penalties(NamedTuple):
-    penalty: float = 0.0  # on a resource, for each net too many
-    up: float = 0.0  # a price's move after the sweep, for each net too many
-    down: float = 0.0  # and for each too few
+    """The congestion penalties of one pass, in units of weight."""
+
+    present: float = 0.0  # The cost of each unit of overflow that a net causes.
+    history_increase: float = 0.0  # After the pass, a history cost rises by this for each unit of overflow.
+    history_decrease: float = 0.0  # After the pass, a history cost falls by this for each unit of unused capacity.
+
+
+NO_PENALTIES = Penalties()
+
+
+class _Scratch(NamedTuple):
+    """The scratch arrays for routing one net."""
+
+    search: Floats  # For the shortest-path heuristic.
+    penalised: Ints  # For each retry, the element whose cost was raised.
+    saved_cost: Floats  # For each retry, the cost of that element before.
 
 
 @kernel
@@ -30,111 +49,142 @@ def rip_up_and_reroute(
     incidence: Incidence,
     geometry: Geometry,
     future_costs: FutureCosts,
-    space: Workspace,
-    tolls: CongestionCosts,
-    first: Ints,
-    items: Ints,
+    workspace: Workspace,
+    costs: CongestionCosts,
+    tree_start: Ints,
+    tree_elements: Ints,
     order: Ints,
-    pressure: Penalties,
+    penalties: Penalties,
     rip_up_all: bool,
     perturbation: Perturbation,
 ) -> tuple[Ints, Ints, Ints, int]:
-    """Reroute the nets of `order`, which are distinct, in the trees (first, items).
+    """Run one PathFinder pass: rip up and reroute each net of ``order``, which lists no net twice.
 
-    With `lift_first`, all these nets are taken up before any is laid again. Returns the new trees, for each net its
-    number of overused elements, and how many of `order` are done.
+    ``tree_start`` and ``tree_elements`` are the fields of ``Trees``, and are not changed. If ``rip_up_all`` is true,
+    all nets of ``order`` are ripped up before any is rerouted. The kernel returns early after a bounded amount of work,
+    so that the caller can check the deadline. A completed pass with a positive history increase updates the history
+    costs in ``costs``.
+
+    Return the new ``tree_start`` and ``tree_elements``, the overflow of each net as ``count_overflow`` defines it,
+    and the number of nets of ``order`` that were rerouted.
     """
-    nets, penalty, done = len(first) - 1, pressure.penalty, 0
-    start, end = np.empty(nets, np.int32), np.empty(nets, np.int32)
-    for net in range(nets):
-        start[net], end[net] = first[net], first[net + 1]
-    filled, scratch = len(items), np.empty(FEW_PINS + 4 * len(geometry.turn_costs))
-    pool, shunned, costs = np.empty(2 * filled + 64, np.int32), np.empty(RETRIES, np.int32), np.empty(RETRIES)
-    _copy(pool, items)
-    occupy(tolls, incidence, items, as_int64(1), penalty)
-    for net in order:
-        if rip_up_all:
-            occupy(tolls, incidence, pool[start[net] : end[net]], as_int64(-1), penalty)
-            end[net] = start[net]
-    while done < len(order) and space.tally[STEPS] < CALL_STEPS + len(items):
-        net, done = order[done], done + 1
-        occupy(tolls, incidence, pool[start[net] : end[net]], as_int64(-1), penalty)
-        retries = 0
-        while True:
-            tree = space.found[: _find(graph, geometry, future_costs, space, scratch, net, perturbation)]
-            culprit = (
-                _own_rival(tolls, space, tree, perturbation.noise_seed) if penalty > 0 and retries < RETRIES else -1
-            )
-            if culprit < 0:
-                break
-            shunned[retries], costs[retries] = culprit, space.cost[culprit]
-            space.cost[culprit] += RETRIES * penalty
-            retries += 1
-        for at in range(retries - 1, -1, -1):
-            space.cost[shunned[at]] = costs[at]
-        if filled + len(tree) > len(pool):
-            larger = np.empty(2 * (filled + len(tree)), np.int32)
-            _copy(larger, pool[:filled])
-            pool = larger
-        _copy(pool[filled:], tree)
-        start[net], end[net] = filled, filled + len(tree)
-        filled += len(tree)
-        occupy(tolls, incidence, tree, as_int64(1), penalty)
+    num_nets = len(tree_start) - 1
+    penalty = penalties.present
+    conflicts = costs.conflicts
+    search_scratch = np.empty(MAX_SORTED_PINS + DIRECTION_SETS * len(geometry.turn_costs))
+    scratch = _Scratch(search_scratch, np.empty(MAX_RETRIES, np.int32), np.empty(MAX_RETRIES))
 
-    new_first, new_items, clashes = (np.empty(nets + 1, np.int32), np.empty(filled, np.int32), np.empty(nets, np.int32))
-    new_first[0] = 0
-    for net in range(nets):
-        tree = pool[start[net] : end[net]]
-        _copy(new_items[new_first[net] :], tree)
-        new_first[net + 1] = new_first[net] + len(tree)
-        clashes[net] = count_clashes(tolls, incidence, tree, space.in_tree)
-    new_items = new_items[: new_first[nets]]
-    if done == len(order) and pressure.up > 0:
-        drift_prices(tolls, incidence, new_items, pressure.up, pressure.down)
-    occupy(tolls, incidence, new_items, as_int64(-1), 0.0)
-    return new_first, new_items, clashes, done
+    # The tree of a net is ``pool[begin[net] : end[net]]``. New trees are appended to the pool.
+    pool_size = len(tree_elements)
+    pool = np.empty(2 * pool_size + 64, np.int32)
+    begin = np.empty(num_nets, np.int32)
+    end = np.empty(num_nets, np.int32)
+    _copy(pool, tree_elements)
+    _copy(begin, tree_start[:num_nets])
+    _copy(end, tree_start[1:])
 
+    add_usage(costs, incidence, tree_elements, as_int64(1), penalty)
+    if rip_up_all:
+        for net in order:
+            add_usage(costs, incidence, pool[begin[net] : end[net]], as_int64(-1), penalty)
+            end[net] = begin[net]
 
-@helper
-def _copy(target: Ints, source: Ints) -> None:
-    """Slice assignment, which numba takes seconds to compile."""
-    for at in range(len(source)):
-        target[at] = source[at]
+    num_done = 0
+    while num_done < len(order) and workspace.counters[WORK] < WORK_PER_CALL + len(tree_elements):
+        net = as_int64(order[num_done])
+        num_done += 1
+        add_usage(costs, incidence, pool[begin[net] : end[net]], as_int64(-1), penalty)
+        size = _route_net(graph, geometry, conflicts, future_costs, workspace, scratch, net, penalty, perturbation)
+        tree = workspace.tree[:size]
+        add_usage(costs, incidence, tree, as_int64(1), penalty)
+        if pool_size + size > len(pool):
+            larger_pool = np.empty(2 * (pool_size + size), np.int32)
+            _copy(larger_pool, pool[:pool_size])
+            pool = larger_pool
+        _copy(pool[pool_size:], tree)
+        begin[net] = pool_size
+        pool_size += size
+        end[net] = pool_size
+
+    new_start = np.empty(num_nets + 1, np.int32)
+    new_elements = np.empty(pool_size, np.int32)
+    overflow = np.empty(num_nets, np.int32)
+    new_start[0] = 0
+    for net in range(num_nets):
+        tree = pool[begin[net] : end[net]]
+        _copy(new_elements[new_start[net] :], tree)
+        new_start[net + 1] = new_start[net] + len(tree)
+        overflow[net] = count_overflow(costs, incidence, tree, workspace.in_tree)
+    new_elements = new_elements[: new_start[num_nets]]
+
+    if num_done == len(order) and penalties.history_increase > 0:
+        update_history(costs, incidence, new_elements, penalties.history_increase, penalties.history_decrease)
+    add_usage(costs, incidence, new_elements, as_int64(-1), 0.0)
+    return new_start, new_elements, overflow, num_done
 
 
 @helper
-def _own_rival(tolls: CongestionCosts, space: Workspace, tree: Ints, salt: int) -> int:
-    """One of a strict pair within the tree, or -1. A search can't see such a pair coming."""
-    conflicts, found = tolls.conflicts, -1
-    if len(conflicts.start):
-        for element in tree:
-            for at in range(conflicts.start[element], conflicts.start[element + 1]):
-                if conflicts.same_net[at] and space.in_tree[conflicts.other[at]]:
-                    found = element if salt & 1 else conflicts.other[at]
-            space.in_tree[element] = 1
-        for element in tree:
-            space.in_tree[element] = 0
+def _route_net(
+    graph: Graph,
+    geometry: Geometry,
+    conflicts: ConflictGraph,
+    future_costs: FutureCosts,
+    workspace: Workspace,
+    scratch: _Scratch,
+    net: int,
+    penalty: float,
+    perturbation: Perturbation,
+) -> int:
+    """Find a tree for the net, leave it at the front of ``workspace.tree``, and return its number of elements.
+
+    A shortest-path search can't avoid conflicts among the elements of its own tree. If one occurs, one of its two
+    elements is made more expensive, and the net is routed again. The costs are restored at the end.
+    """
+    # A search without noise may be used for a lower bound, so it must not exclude any path.
+    direction_offset = as_int64(geometry.direction_offset if perturbation.noise > 0 else 0)
+    retries = 0
+    while True:
+        if future_costs.subset_counts[net] > 0:
+            dijkstra_steiner(graph, future_costs, workspace, net, perturbation, direction_offset)
+        else:
+            shortest_path_heuristic(graph, geometry, workspace, scratch.search, net, perturbation, direction_offset)
+        size = clear_tree(workspace)
+        if penalty <= 0 or retries == MAX_RETRIES or not len(conflicts.start):
+            break
+        element = _find_same_net_conflict(conflicts, workspace.tree[:size], workspace.in_tree, perturbation.noise_seed)
+        if element == NO_ELEMENT:
+            break
+        scratch.penalised[retries] = element
+        scratch.saved_cost[retries] = workspace.cost[element]
+        workspace.cost[element] += MAX_RETRIES * penalty
+        retries += 1
+
+    while retries > 0:
+        retries -= 1
+        workspace.cost[scratch.penalised[retries]] = scratch.saved_cost[retries]
+    return size
+
+
+@helper
+def _find_same_net_conflict(conflicts: ConflictGraph, tree: Ints, in_tree: Ints, seed: int) -> int:
+    """Return an element of a same-net conflict within the tree, or NO_ELEMENT. The seed picks one of the two.
+
+    ``in_tree`` is a scratch array over the elements, which is zero before and after the call.
+    """
+    found = NO_ELEMENT
+    for element in tree:
+        for pair in range(conflicts.start[element], conflicts.start[element + 1]):
+            neighbour = conflicts.other[pair]
+            if conflicts.same_net[pair] and in_tree[neighbour]:
+                found = element if seed & 1 else neighbour
+        in_tree[element] = 1
+    for element in tree:
+        in_tree[element] = 0
     return as_int64(found)
 
 
 @helper
-def _find(
-    graph: Graph,
-    geometry: Geometry,
-    future_costs: FutureCosts,
-    space: Workspace,
-    scratch: np.ndarray,
-    net: int,
-    perturbation: Perturbation,
-) -> int:
-    """Leave the net's tree in space.found, and return its size. Without noise, it must be a true least cost."""
-    twin = as_int64(geometry.direction_offset if perturbation.noise > 0 else 0)
-    if future_costs.subset_counts[net]:
-        dijkstra_steiner(graph, future_costs, space, net, perturbation, twin)
-    else:
-        shortest_path_heuristic(graph, geometry, space, scratch, net, perturbation, twin)
-    tree = space.found[: space.tally[FOUND]]
-    for element in tree:
-        space.in_tree[element] = 0
-    space.tally[FOUND] = 0
-    return len(tree)
+def _copy(target: Ints, source: Ints) -> None:
+    """Copy ``source`` to the front of ``target``. numba would take seconds to compile a slice assignment."""
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -1,4 +1,4 @@
-"""The kernels behind one object: it picks a tree routine for each net, and owns the scratch space."""
+"""The Python interface to the routing kernels."""
 
 from __future__ import annotations
 
@@ -9,55 +9,97 @@ import numpy as np
 from stprouter.base.arrays import Floats, Ints
 from stprouter.base.work import ARRAY_ELEMENTS_PER_WORK, KERNEL_CALL_WORK, TREE_ELEMENTS_PER_WORK
 from stprouter.graph.problem import Problem, Trees
-from stprouter.pathfinder.congestion_costs import load_prices, new_tolls
-from stprouter.pathfinder.rip_up import Penalties, rip_up_and_reroute
+from stprouter.pathfinder.congestion_costs import COUNT, load_history, new_congestion_costs
+from stprouter.pathfinder.rip_up import NO_PENALTIES, Penalties, rip_up_and_reroute
+from stprouter.pathfinder.settings import DEFAULT_PATHFINDER_SETTINGS, PathFinderSettings
 from stprouter.steiner.dijkstra_steiner import FutureCosts
-from stprouter.steiner.workspace import STEPS, Perturbation, new_workspace
+from stprouter.steiner.workspace import NO_PERTURBATION, WORK, Perturbation, new_workspace
 
 
 class Router:
-    """Finds trees at given costs. One thread uses it at a time."""
+    """Routes the nets of one problem, and holds the history costs and the scratch arrays. It is not thread-safe.
 
-    def __init__(self, problem: Problem, future_costs: FutureCosts, check: Callable[[], None] = lambda: None) -> None:
-        self.problem, self.future_costs, self.check = problem, future_costs, check
-        self.space = new_workspace(
-            int(future_costs.subset_counts.max(initial=1)) * problem.num_nodes, problem.num_elements
-        )
-        self.work = 0
-        # It gets the trees and their overlaps after each call of the kernel, so that `check` loses no work.
+    Attributes:
+        future_costs: The tables for Dijkstra-Steiner. They may be replaced by tables that have no more subsets.
+        check: A function that is called before each call of the kernel. It may raise an exception to stop the router.
+        on_progress: An optional function that receives the trees and each net's overflow after each call of the
+            kernel, so that they are not lost if ``check`` raises.
+        work: The work units that have been spent so far.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        future_costs: FutureCosts,
+        check: Callable[[], None] = lambda: None,
+        settings: PathFinderSettings = DEFAULT_PATHFINDER_SETTINGS,
+    ) -> None:
+        self.problem = problem
+        self.future_costs = future_costs
+        self.check = check
+        self.settings = settings
         self.on_progress: Callable[[Trees, Ints], None] | None = None
-        self.tolls = new_tolls(problem, problem.weight, self.space.cost)
+        self.work = 0
+        max_subsets = int(future_costs.subset_counts.max(initial=1))
+        self._workspace = new_workspace(max_subsets * problem.num_nodes, problem.num_elements)
+        self._costs = new_congestion_costs(problem, problem.weight, self._workspace.cost)
 
     def set_weights(self, weight: Floats) -> None:
-        """In place of the problem's, and with no prices."""
-        self.tolls = new_tolls(self.problem, weight, self.space.cost)
+        """Use these element weights in place of the problem's, and clear the history costs."""
+        self._costs = new_congestion_costs(self.problem, weight, self._workspace.cost)
 
-    def set_history_costs(self, price: Floats | None) -> None:
-        """Of the resources alone. They stay until a sweep moves them."""
+    def set_history_costs(self, history: Floats | None) -> None:
+        """Set one history cost for each resource of ``problem.resources``, or clear them all if ``history`` is None.
+
+        The Lagrangian relaxation passes its multipliers here. They stay until a pass with a history step changes them.
+        """
         resources = self.problem.resources
-        if price is not None or self.tolls.priced[0]:
-            price = np.zeros(resources.stop - resources.start) if price is None else price
-            load_prices(self.tolls, self.problem.incidence, price, resources.start)
-            self.work += len(price) // ARRAY_ELEMENTS_PER_WORK
+        if history is None:
+            if self._costs.with_history[COUNT] == 0:
+                return
+            history = np.zeros(resources.stop - resources.start)
+        load_history(self._costs, self.problem.incidence, history, resources.start)
+        self.work += len(history) // ARRAY_ELEMENTS_PER_WORK
 
     def reroute(
         self,
         trees: Trees,
         order: Sequence[int] | Ints,
-        pressure: Penalties = Penalties(),  # noqa: B008 (it is immutable)
-        perturbation: Perturbation = Perturbation(0.0, 1.0, 0),  # noqa: B008
+        penalties: Penalties = NO_PENALTIES,
+        perturbation: Perturbation = NO_PERTURBATION,
         rip_up_all: bool = False,
     ) -> tuple[Trees, Ints]:
-        """See `sweep`. The pins of these nets must each have a node."""
-        problem, nets = self.problem, np.asarray(order, np.int32)
+        """Rip up and reroute the nets of ``order`` one after another, and leave the other trees as they are.
+
+        Each pin of these nets must have a node. A net whose pins can't be connected gets an empty tree. Without
+        penalties, the nets ignore each other. If ``rip_up_all`` is true, all are ripped up before any is rerouted.
+
+        Return the new trees, and for each net how often it uses an overused resource or an element in conflict.
+        """
+        problem = self.problem
+        remaining = np.asarray(order, np.int32)
         while True:
             self.check()
-            fixed = (problem.graph, problem.incidence, problem.geometry, self.future_costs, self.space, self.tolls)
-            first, items, clashes, done = rip_up_and_reroute(*fixed, *trees, nets, pressure, rip_up_all, perturbation)
-            trees, nets = Trees(first, items), nets[done:]
-            self.work += int(self.space.tally[STEPS]) + len(items) // TREE_ELEMENTS_PER_WORK + KERNEL_CALL_WORK
-            self.space.tally[STEPS] = 0
-            if self.on_progress:
-                self.on_progress(trees, clashes)
-            if not len(nets):
-                return trees, clashes
+            tree_start, tree_elements, overflow, num_done = rip_up_and_reroute(
+                problem.graph,
+                problem.incidence,
+                problem.geometry,
+                self.future_costs,
+                self._workspace,
+                self._costs,
+                trees.start,
+                trees.elements,
+                remaining,
+                penalties,
+                rip_up_all,
+                perturbation,
+            )
+            trees = Trees(tree_start, tree_elements)
+            remaining = remaining[num_done:]
+            search_work = int(self._workspace.counters[WORK])
+            self._workspace.counters[WORK] = 0
+            self.work += search_work + len(tree_elements) // TREE_ELEMENTS_PER_WORK + KERNEL_CALL_WORK
+            if self.on_progress is not None:
+                self.on_progress(trees, overflow)
+            if len(remaining) == 0:
+                return trees, overflow

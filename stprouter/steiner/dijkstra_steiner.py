@@ -1,7 +1,12 @@
-"""The Steiner tree program as an A* search over (state, node), after Hougardy, Silvanus and Vygen.
+"""The Dijkstra-Steiner algorithm of Hougardy, Silvanus and Vygen (2017).
 
-The estimate of the remaining cost is an outside table (tables.py). Where that was made at costs no higher
-than today's, and the steering is exact, the tree is the cheapest that the plan allows.
+It solves the recursion of dreyfus_wagner.py as an A* search over the labels (subset of sinks, node). A label is either
+extended along an arc, or merged with a settled label of a disjoint subset at the same node. The search ends when the
+label of all sinks reaches the root.
+
+The paper derives its future costs from geometric bounds. We use the net's complement table instead, which was computed
+once at other costs (see future_costs.py). If those were no higher than the present costs and there is no perturbation,
+then the tree is a minimum among those that the net's family of subsets can express.
 """
 
 from typing import NamedTuple
@@ -11,83 +16,118 @@ from numpy.typing import NDArray
 
 from stprouter.base.arrays import Ints
 from stprouter.base.jit import as_int64, helper, inlined
-from stprouter.graph.problem import ANYONE, Graph
-from stprouter.steiner.heap import SETTLED, pop
-from stprouter.steiner.workspace import Perturbation, Workspace, arc_tail, barred, forget, keep, noise, offer
+from stprouter.graph.problem import Graph
+from stprouter.steiner.heap import SETTLED, SIZE, pop
+from stprouter.steiner.subsets import PARTNER, SUBSET, UNION
+from stprouter.steiner.workspace import (
+    SOURCE,
+    Perturbation,
+    Workspace,
+    add_to_tree,
+    arc_tail,
+    edge_noise,
+    end_search,
+    forbidden_successor,
+    may_use,
+    relax,
+)
 
-LEAF = -1  # in Workspace.back; an arc is 0 or more, and join j is -2 - j
+FIRST_MERGE = -2  # A label that was made by merge number ``m`` has the predecessor ``FIRST_MERGE - m``.
 
 
 class FutureCosts(NamedTuple):
-    """The plans and estimates of all nets, end to end. A net with no states has no guide."""
+    """The future-cost tables and the subset families of all nets, concatenated so that a kernel can read them."""
 
-    subset_counts: Ints  # net -> how many it has
-    estimate_first: NDArray[np.int64]  # net -> where its table starts
-    estimate: NDArray[np.float32]
-    plan_first: Ints  # net -> where its plan starts in join_first
-    join_first: Ints
-    joins: Ints
+    subset_counts: Ints  # For each net, the number of its subsets, or 0 if it has no table.
+    table_start: NDArray[np.int64]  # For each net, the index at which its table begins in ``tables``.
+    tables: NDArray[np.float32]  # For each label of each net, the estimated cost of completing the tree.
+    family_start: Ints  # For each net, the index at which its family begins in ``merge_start``.
+    merge_start: Ints  # For each subset of each family, its first row in ``merges``.
+    merges: Ints  # The rows of ``SubsetFamily.merges`` of all families.
 
 
 @helper
 def dijkstra_steiner(
-    graph: Graph, future_costs: FutureCosts, space: Workspace, net: int, perturbation: Perturbation, twin: int
+    graph: Graph,
+    future_costs: FutureCosts,
+    workspace: Workspace,
+    net: int,
+    perturbation: Perturbation,
+    direction_offset: int,
 ) -> None:
-    """Build the net's tree in space.found, at space.cost; or nothing, if the pins can't be joined."""
-    nodes, cost, greed = len(graph.owner), space.cost, perturbation.heuristic_weight
-    estimate = future_costs.estimate[future_costs.estimate_first[net] :]
-    join_first = future_costs.join_first[future_costs.plan_first[net] :]
-    root, last = graph.net_start[net], future_costs.subset_counts[net] - 1
-    for sink in range(graph.net_start[net + 1] - root - 1):
-        for at in range(graph.pin_start[root + 1 + sink], graph.pin_start[root + 2 + sink]):
-            node = graph.pin_node[at]
-            offer(space, sink * nodes + node, cost[node], greed * estimate[sink * nodes + node], as_int64(LEAF))
-    while space.heap.item[0]:
-        label = as_int64(pop(space.heap))
-        state = as_int64(np.uint32(label) // np.uint32(nodes))
-        node = label - state * nodes
-        value = space.value[label]
-        if state == last and _reaches(graph, root, node):
-            _trace(graph, future_costs, space, label)
+    """Build a tree for the net in ``workspace.tree``, at the costs ``workspace.cost``.
+
+    The net must have a future-cost table. The tree stays empty if the pins can't be connected.
+    ``forbidden_successor`` explains ``direction_offset``.
+    """
+    num_nodes = len(graph.owner)
+    cost = workspace.cost
+    weight = perturbation.heuristic_weight
+    future_cost = future_costs.tables[future_costs.table_start[net] :]
+    merge_start = future_costs.merge_start[future_costs.family_start[net] :]
+    root = graph.net_start[net]
+    all_sinks = future_costs.subset_counts[net] - 1
+
+    for pin in range(root + 1, graph.net_start[net + 1]):
+        for entry in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
+            pin_node = graph.pin_node[entry]
+            source = (pin - root - 1) * num_nodes + pin_node
+            relax(workspace, source, cost[pin_node], weight * future_cost[source], as_int64(SOURCE))
+
+    while workspace.heap.item[SIZE] > 0:
+        label = pop(workspace.heap)
+        subset = as_int64(np.uint32(label) // np.uint32(num_nodes))  # Unsigned 32-bit division is the fastest kind.
+        node = label - subset * num_nodes
+        distance = workspace.distance[label]
+        if subset == all_sinks and _is_node_of_pin(graph, root, node):
+            _trace_back(graph, future_costs, workspace, label)
             break
-        closed = barred(graph, twin, node, space.back[label])
+
+        forbidden = forbidden_successor(graph, direction_offset, node, workspace.predecessor[label])
         for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
-            head, edge = graph.head[arc], graph.edge[arc]
-            ahead = label - node + head
-            is_open = space.heap.slot[ahead] != SETTLED and head != closed
-            if is_open and (graph.owner[head] == ANYONE or graph.owner[head] == net):
-                reached = value + cost[edge] + cost[head] + noise(perturbation, net, edge)
-                offer(space, ahead, reached, greed * estimate[ahead], arc)
-        for join in range(join_first[state], join_first[state + 1]):
-            partner = future_costs.joins[join, 1] * nodes + node
-            if space.heap.slot[partner] == SETTLED:
-                union = future_costs.joins[join, 2] * nodes + node
-                offer(space, union, value + space.value[partner] - cost[node], greed * estimate[union], -2 - join)
-    forget(space)
+            head = graph.head[arc]
+            extended = label - node + head
+            if workspace.heap.position[extended] != SETTLED and head != forbidden and may_use(graph, net, head):
+                edge = graph.edge[arc]
+                new_distance = distance + cost[edge] + cost[head] + edge_noise(perturbation, net, edge)
+                relax(workspace, extended, new_distance, weight * future_cost[extended], arc)
+
+        for merge in range(merge_start[subset], merge_start[subset + 1]):
+            partner = future_costs.merges[merge, PARTNER] * num_nodes + node
+            if workspace.heap.position[partner] == SETTLED:
+                union = future_costs.merges[merge, UNION] * num_nodes + node
+                new_distance = distance + workspace.distance[partner] - cost[node]
+                relax(workspace, union, new_distance, weight * future_cost[union], FIRST_MERGE - merge)
+    end_search(workspace)
 
 
 @inlined
-def _reaches(graph: Graph, pin: int, node: int) -> bool:
+def _is_node_of_pin(graph: Graph, pin: int, node: int) -> bool:
     found = False
-    for at in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
-        found |= graph.pin_node[at] == node
+    for entry in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
+        found |= graph.pin_node[entry] == node
     return found
 
 
 @helper
-def _trace(graph: Graph, future_costs: FutureCosts, space: Workspace, top: int) -> None:
-    nodes = len(graph.owner)
-    space.stack[0], size = top, 1
-    while size:
+def _trace_back(graph: Graph, future_costs: FutureCosts, workspace: Workspace, final_label: int) -> None:
+    """Follow the predecessors from the label down to the sinks, and add all elements on the way to the tree."""
+    num_nodes = len(graph.owner)
+    stack = workspace.stack
+    stack[0] = final_label
+    size = 1
+    while size > 0:
         size -= 1
-        label = space.stack[size]
-        node, back = label % nodes, space.back[label]
-        keep(space, node)
-        if back >= 0:
-            keep(space, as_int64(graph.edge[back]))
-            space.stack[size] = label - node + arc_tail(graph, back)
+        label = stack[size]
+        node = label % num_nodes
+        predecessor = workspace.predecessor[label]
+        add_to_tree(workspace, node)
+        if predecessor >= 0:
+            add_to_tree(workspace, as_int64(graph.edge[predecessor]))
+            stack[size] = label - node + arc_tail(graph, predecessor)
             size += 1
-        elif back != LEAF:
-            space.stack[size] = future_costs.joins[-2 - back, 0] * nodes + node
-            space.stack[size + 1] = future_costs.joins[-2 - back, 1] * nodes + node
+        elif predecessor != SOURCE:
+            merge = FIRST_MERGE - predecessor
+            stack[size] = future_costs.merges[merge, SUBSET] * num_nodes + node
+            stack[size + 1] = future_costs.merges[merge, PARTNER] * num_nodes + node
             size += 2

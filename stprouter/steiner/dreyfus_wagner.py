@@ -1,93 +1,131 @@
-"""The Steiner tree program in full: a table of costs over states and nodes.
+"""The dynamic program of Dreyfus and Wagner (1971) for minimum Steiner trees.
 
-inside[s, v] is the cost of the cheapest tree that joins node v to the sinks of state s, and outside[s, v]
-that of the rest: the cheapest way to join v to the root and the other sinks. Both count v itself. Each table
-takes one Dijkstra run a state and one pass over the nodes a join. Sources: see plans.py.
+The subtree table holds D(S, v), the cost of a minimum tree that connects the node v to the subset S of the sinks:
+
+    D(S, v) = min( D(A, v) + D(B, v) - cost(v)       over the partitions of S into A and B,
+                   D(S, u) + cost(uv) + cost(v)      over the neighbours u of v ).
+
+As in the send-and-split method of Erickson, Monma and Veinott (1987), the second line takes one run of Dijkstra's
+algorithm for each subset. The first line takes one pass over the nodes for each merge of the family in subsets.py.
+
+The complement table holds C(S, v), the cost of a minimum tree that connects v to the root and to the sinks outside S.
+Both tables include the cost of v. So D(S, v) + C(S, v) - cost(v) is the least cost of a tree for the whole net in which
+the sinks of S hang below v. Reduced-cost fixing and the future costs of Dijkstra-Steiner are derived from this.
 """
 
 import numpy as np
 
 from stprouter.base.arrays import Floats
 from stprouter.base.jit import helper, inlined, kernel
-from stprouter.graph.problem import ANYONE, Graph, pins_of
-from stprouter.steiner.heap import Heap, new_heap, pop, push
-from stprouter.steiner.subsets import SubsetFamily, make_subset_family
+from stprouter.graph.problem import Graph, pins_of
+from stprouter.steiner.heap import SIZE, Heap, new_heap, pop, push
+from stprouter.steiner.subsets import PARTNER, UNION, SubsetFamily, make_subset_family
+from stprouter.steiner.workspace import may_use
 
 
-def subtree_table(graph: Graph, net: int, plan: SubsetFamily, cost: Floats) -> Floats:
-    inside = np.full((len(plan.first) - 1, len(graph.owner)), np.inf)
+def subtree_table(graph: Graph, net: int, family: SubsetFamily, cost: Floats) -> Floats:
+    """Return the net's table D, indexed by subset and node. An entry is infinite if there is no such tree."""
+    num_subsets = len(family.merge_start) - 1
+    subtrees = np.full((num_subsets, len(graph.owner)), np.inf)
     for sink, nodes in enumerate(pins_of(graph, net)[1:]):
-        inside[sink, nodes] = cost[nodes]
-    return complete_table(graph, net, plan, cost, inside)
+        subtrees[sink, nodes] = cost[nodes]
+    return complete_table(graph, net, family, cost, subtrees)
 
 
-def complete_table(graph: Graph, net: int, plan: SubsetFamily, cost: Floats, inside: Floats) -> Floats:
-    """Fill an inside table in place, from the cost at which each sink may be reached at each node."""
-    _fill(graph, net, plan, cost, inside, inside, True, new_heap(len(graph.owner)))
-    return inside
+def complete_table(graph: Graph, net: int, family: SubsetFamily, cost: Floats, subtrees: Floats) -> Floats:
+    """Complete a table D in place, and return it.
+
+    On entry, the row of each single sink holds the cost of reaching that sink at each node, and all else is infinite.
+    The sinks need not be the net's pins: ``net`` only determines which nodes may be used.
+    """
+    _fill_table(graph, net, family, cost, subtrees, subtrees, False, new_heap(len(graph.owner)))
+    return subtrees
+
+
+def complement_table(graph: Graph, net: int, family: SubsetFamily, cost: Floats, subtrees: Floats) -> Floats:
+    """Return the net's table C, indexed by subset and node, given its table D as ``subtrees``."""
+    complements = np.full_like(subtrees, np.inf)
+    root_nodes = pins_of(graph, net)[0]
+    complements[-1, root_nodes] = cost[root_nodes]
+    _fill_table(graph, net, family, cost, complements, subtrees, True, new_heap(len(graph.owner)))
+    return complements
+
+
+def tree_cost(graph: Graph, net: int, subtrees: Floats) -> float:
+    """Return the cost of the net's minimum tree, given its table D. It is infinite if the pins can't be connected."""
+    root_nodes = pins_of(graph, net)[0]
+    return float(subtrees[-1, root_nodes].min(initial=np.inf))
 
 
 def distances(graph: Graph, net: int, cost: Floats, start: Floats) -> Floats:
-    """Node -> the least, over all nodes, of `start` there plus the path from there."""
-    return complete_table(graph, net, make_subset_family(1, True), cost, start[None].copy())[0]
+    """Return for each node v the minimum, over all nodes u, of ``start[u]`` plus the cost of a path from u to v.
 
-
-def complement_table(graph: Graph, net: int, plan: SubsetFamily, cost: Floats, inside: Floats) -> Floats:
-    outside = np.full_like(inside, np.inf)
-    root = pins_of(graph, net)[0]
-    outside[-1, root] = cost[root]
-    _fill(graph, net, plan, cost, outside, inside, False, new_heap(len(graph.owner)))
-    return outside
-
-
-def tree_cost(graph: Graph, net: int, inside: Floats) -> float:
-    """The cost of the cheapest tree; infinite if the pins can't be joined."""
-    return float(inside[-1, pins_of(graph, net)[0]].min(initial=np.inf))
+    A path pays for its edges and for the nodes that it enters, and it enters only nodes that the net may use.
+    """
+    single_sink = make_subset_family(1, True)
+    table = start[np.newaxis].copy()
+    return complete_table(graph, net, single_sink, cost, table)[0]
 
 
 @kernel
-def _fill(
-    graph: Graph, net: int, plan: SubsetFamily, cost: Floats, table: Floats, inside: Floats, upward: bool, heap: Heap
+def _fill_table(
+    graph: Graph,
+    net: int,
+    family: SubsetFamily,
+    cost: Floats,
+    table: Floats,
+    subtrees: Floats,
+    is_complement: bool,
+    heap: Heap,
 ) -> None:
-    """Complete a table: the inside one upward, from parts to unions, or the outside one downward."""
-    count = len(table)
-    for turn in range(count):
-        state = turn if upward else count - 1 - turn
-        if upward:
-            _spread(graph, net, cost, table[state], heap)
-        for join in range(plan.first[state], plan.first[state + 1]):
-            partner, union = plan.merges[join, 1], plan.merges[join, 2]
-            if not upward:
-                _meet(table[state], table[union], inside[partner], cost)
-            elif partner < state:
-                _meet(table[union], table[state], inside[partner], cost)
-        if not upward:
-            _spread(graph, net, cost, table[state], heap)
+    """Complete ``table`` in place: a table D from the small subsets up, or a table C from the large subsets down.
+
+    ``subtrees`` is the table D, so in the first case it is ``table`` itself.
+    """
+    num_subsets = len(table)
+    for step in range(num_subsets):
+        subset = num_subsets - 1 - step if is_complement else step
+        if not is_complement:
+            _run_dijkstra(graph, net, cost, table[subset], heap)
+        for merge in range(family.merge_start[subset], family.merge_start[subset + 1]):
+            partner = family.merges[merge, PARTNER]
+            union = family.merges[merge, UNION]
+            if is_complement:
+                _merge_rows(table[subset], table[union], subtrees[partner], cost)
+            elif partner < subset:  # Otherwise the partner's row is not final yet.
+                _merge_rows(table[union], table[subset], subtrees[partner], cost)
+        if is_complement:
+            _run_dijkstra(graph, net, cost, table[subset], heap)
 
 
 @helper
-def _meet(best: Floats, one: Floats, other: Floats, cost: Floats) -> None:
+def _merge_rows(best: Floats, one: Floats, other: Floats, cost: Floats) -> None:
+    """Lower ``best`` at each node to the cost of joining there the trees of ``one`` and ``other``."""
     for node in range(len(best)):
-        both = one[node] + other[node] - cost[node]
-        best[node] = both if both < best[node] else best[node]
+        merged = one[node] + other[node] - cost[node]
+        # Unlike a conditional store, this form is vectorised by the compiler.
+        best[node] = merged if merged < best[node] else best[node]
 
 
 @helper
-def _spread(graph: Graph, net: int, cost: Floats, value: Floats, heap: Heap) -> None:
-    """Dijkstra's algorithm from all nodes at once. A node enters the heap only once it improves a neighbour."""
-    for start in range(len(value)):
-        _relax(graph, net, cost, value, heap, start)
-    while heap.item[0]:
-        _relax(graph, net, cost, value, heap, pop(heap))
+def _run_dijkstra(graph: Graph, net: int, cost: Floats, distance: Floats, heap: Heap) -> None:
+    """Run Dijkstra's algorithm from all nodes at once, with ``distance`` as the initial and the final distances.
+
+    To keep the heap small, a node enters it only when its initial distance has been improved.
+    """
+    for node in range(len(distance)):
+        _relax_arcs(graph, net, cost, distance, heap, node)
+    while heap.item[SIZE] > 0:
+        _relax_arcs(graph, net, cost, distance, heap, pop(heap))
 
 
 @inlined
-def _relax(graph: Graph, net: int, cost: Floats, value: Floats, heap: Heap, node: int) -> None:
-    if value[node] == np.inf:
+def _relax_arcs(graph: Graph, net: int, cost: Floats, distance: Floats, heap: Heap, node: int) -> None:
+    if distance[node] == np.inf:
         return
     for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
         head = graph.head[arc]
-        reached = value[node] + cost[graph.edge[arc]] + cost[head]
-        if reached < value[head] and (graph.owner[head] == ANYONE or graph.owner[head] == net):
-            value[head] = reached
-            push(heap, head, reached)
+        new_distance = distance[node] + cost[graph.edge[arc]] + cost[head]
+        if new_distance < distance[head] and may_use(graph, net, head):
+            distance[head] = new_distance
+            push(heap, head, new_distance)

@@ -1,6 +1,7 @@
-"""A binary heap whose keys can be lowered, in arrays that the caller owns.
+"""A binary min-heap with a decrease-key operation, for Dijkstra's algorithm in numba kernels.
 
-`slot[item]` is the item's position, counted from 1, or UNSEEN or SETTLED.
+The items are the integers below a fixed limit. Positions in the heap count from 1, so the children of position ``p``
+are ``2p`` and ``2p + 1``.
 """
 
 from typing import NamedTuple
@@ -10,56 +11,71 @@ import numpy as np
 from stprouter.base.arrays import Floats, Ints
 from stprouter.base.jit import as_int64, inlined
 
-UNSEEN = 0
-SETTLED = -1
+SIZE = 0  # ``Heap.item[SIZE]`` is the number of items in the heap, since a kernel can't assign to a field of a tuple.
+TOP = 1  # The position of the item with the least key.
+
+UNSEEN = 0  # The value of ``Heap.position`` for an item that has not been pushed.
+SETTLED = -1  # The value of ``Heap.position`` for an item that has been popped.
 
 
 class Heap(NamedTuple):
-    key: Floats
-    item: Ints  # item[0] is the heap's size
-    slot: Ints
+    """The arrays of a heap."""
+
+    key: Floats  # The key at each position.
+    item: Ints  # The item at each position.
+    position: Ints  # The position of each item, or UNSEEN or SETTLED.
 
 
-def new_heap(items: int) -> Heap:
-    return Heap(np.empty(items + 2), np.zeros(items + 2, np.int32), np.zeros(items, np.int32))
+def new_heap(num_items: int) -> Heap:
+    """Return an empty heap for the items from 0 to ``num_items - 1``."""
+    return Heap(
+        key=np.empty(num_items + 2),
+        item=np.zeros(num_items + 2, np.int32),
+        position=np.zeros(num_items, np.int32),
+    )
 
 
 @inlined
 def push(heap: Heap, item: int, key: float) -> None:
-    """Insert an item, or lower its key."""
-    at = as_int64(heap.slot[item])
-    if at <= UNSEEN:
-        heap.item[0] += 1
-        at = as_int64(heap.item[0])
-    while at > 1 and heap.key[at >> 1] > key:
-        heap.key[at] = heap.key[at >> 1]
-        heap.item[at] = heap.item[at >> 1]
-        heap.slot[heap.item[at]] = at
-        at >>= 1
-    heap.key[at] = key
-    heap.item[at] = item
-    heap.slot[item] = at
+    """Insert the item, or lower its key if it is in the heap already."""
+    position = as_int64(heap.position[item])
+    if position <= UNSEEN:
+        heap.item[SIZE] += 1
+        position = as_int64(heap.item[SIZE])
+    while position > TOP and heap.key[position >> 1] > key:
+        parent = position >> 1
+        heap.key[position] = heap.key[parent]
+        heap.item[position] = heap.item[parent]
+        heap.position[heap.item[position]] = position
+        position = parent
+    heap.key[position] = key
+    heap.item[position] = item
+    heap.position[item] = position
 
 
 @inlined
 def pop(heap: Heap) -> int:
-    """Remove the item with the least key, and mark it settled."""
-    least = heap.item[1]
-    size = heap.item[0] - 1
-    key, item = heap.key[size + 1], heap.item[size + 1]
-    heap.key[size + 1] = np.inf  # so that a last child needs no test for its sibling
-    heap.item[0] = size
-    at = 1
-    while 2 * at <= size:
-        child = 2 * at + (heap.key[2 * at + 1] < heap.key[2 * at])
-        if heap.key[child] >= key:
+    """Remove the item with the least key from a heap that is not empty, mark it as settled, and return it."""
+    least = heap.item[TOP]
+    size = heap.item[SIZE] - 1
+    last_key = heap.key[size + 1]
+    last_item = heap.item[size + 1]
+    heap.key[size + 1] = np.inf  # With this sentinel, a left child always has a sibling to be compared with.
+    heap.item[SIZE] = size
+
+    position = TOP
+    while 2 * position <= size:
+        left = 2 * position
+        # An addition is faster here than a branch, which the processor could not predict.
+        child = left + int(heap.key[left + 1] < heap.key[left])
+        if heap.key[child] >= last_key:
             break
-        heap.key[at] = heap.key[child]
-        heap.item[at] = heap.item[child]
-        heap.slot[heap.item[at]] = at
-        at = child
-    heap.key[at] = key
-    heap.item[at] = item
-    heap.slot[item] = at
-    heap.slot[least] = SETTLED
-    return int(least)
+        heap.key[position] = heap.key[child]
+        heap.item[position] = heap.item[child]
+        heap.position[heap.item[position]] = position
+        position = child
+    heap.key[position] = last_key
+    heap.item[position] = last_item
+    heap.position[last_item] = position
+    heap.position[least] = SETTLED
+    return as_int64(least)

@@ -1,4 +1,4 @@
-"""From any connected wiring of a net to a tree with no loop and no loose end."""
+"""Prune the wiring of a net to a Steiner tree, by removing its cycles and the branches that lead to no pin."""
 
 from collections import defaultdict
 
@@ -7,51 +7,73 @@ import numpy as np
 from stprouter.base.arrays import Ints
 from stprouter.graph.problem import Problem
 
-Neighbours = dict[int, list[tuple[int, int]]]  # node -> (node, edge)
-
-
-def pieces(problem: Problem, edges: Ints) -> list[list[int]]:
-    """The nodes of each connected piece of these edges."""
-    neighbours, seen, found = _neighbours(problem, edges), set[int](), []
-    for start in list(neighbours):
-        if start not in seen:
-            found.append(list(_search(neighbours, start)))
-            seen.update(found[-1])
-    return found
+Adjacency = dict[int, list[tuple[int, int]]]  # For each node, the pairs of a neighbour and the edge that leads to it.
+SearchTree = dict[int, tuple[int, int]]  # For each node, its parent and the edge between them.
 
 
 def prune_to_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
-    """A tree within these elements, or None if no piece of them reaches every pin."""
-    neighbours = _neighbours(problem, np.unique(elements[elements >= problem.num_nodes]))
-    present = {*neighbours, *elements[elements < problem.num_nodes].tolist()}
-    root, *sinks = (nodes.tolist() for nodes in problem.pins(net))
-    for start in filter(present.__contains__, root):
-        parent = _search(neighbours, start)
-        if all(any(node in parent for node in nodes) for nodes in sinks):
-            kept = {start}
-            for nodes in sorted(sinks, key=len):
-                node = min((node for node in nodes if node in parent), key=lambda node: node not in kept)
-                while node not in kept:
-                    kept |= {node, parent[node][1]}
-                    node = parent[node][0]
-            return np.array(sorted(kept), np.int32)
+    """Return the sorted elements of a tree within ``elements`` that connects the net's pins, or None if there is none.
+
+    The tree is part of a breadth-first search tree, so it need not be the cheapest one. The ends of an edge count as
+    present even if ``elements`` doesn't list them.
+    """
+    is_edge = elements >= problem.num_nodes
+    adjacency = _adjacency(problem, np.unique(elements[is_edge]))
+    present_nodes = {*adjacency, *elements[~is_edge].tolist()}
+    root_nodes, *sinks = (nodes.tolist() for nodes in problem.pins(net))
+    for root in root_nodes:
+        if root not in present_nodes:
+            continue
+        search_tree = _breadth_first_search(adjacency, root)
+        if not any(search_tree.keys().isdisjoint(sink_nodes) for sink_nodes in sinks):
+            return _paths_to_sinks(search_tree, root, sinks)
     return None
 
 
-def _neighbours(problem: Problem, edges: Ints) -> Neighbours:
-    neighbours: Neighbours = defaultdict(list)
-    for edge, (u, v) in zip(edges.tolist(), problem.ends[edges - problem.num_nodes].tolist(), strict=True):
-        neighbours[u].append((v, edge))
-        neighbours[v].append((u, edge))
-    return neighbours
+def components_of_edges(problem: Problem, edges: Ints) -> list[list[int]]:
+    """Return the nodes of each connected component that these edges form. The edges are given as elements."""
+    adjacency = _adjacency(problem, edges)
+    components = []
+    visited: set[int] = set()
+    for start in list(adjacency):
+        if start not in visited:
+            component = list(_breadth_first_search(adjacency, start))
+            components.append(component)
+            visited.update(component)
+    return components
 
 
-def _search(neighbours: Neighbours, start: int) -> dict[int, tuple[int, int]]:
-    """Node -> the node and the edge by which a breadth-first search reaches it."""
-    parent, queue = {start: (start, start)}, [start]
+def _adjacency(problem: Problem, edges: Ints) -> Adjacency:
+    adjacency: Adjacency = defaultdict(list)
+    ends = problem.ends[edges - problem.num_nodes]
+    for edge, (u, v) in zip(edges.tolist(), ends.tolist(), strict=True):
+        adjacency[u].append((v, edge))
+        adjacency[v].append((u, edge))
+    return adjacency
+
+
+def _breadth_first_search(adjacency: Adjacency, start: int) -> SearchTree:
+    """Return the search tree of the nodes that ``start`` reaches. The entry of ``start`` itself is a placeholder."""
+    search_tree = {start: (start, start)}
+    queue = [start]
     for node in queue:
-        for other, edge in neighbours[node]:
-            if other not in parent:
-                parent[other] = node, edge
-                queue.append(other)
-    return parent
+        for neighbour, edge in adjacency[node]:
+            if neighbour not in search_tree:
+                search_tree[neighbour] = (node, edge)
+                queue.append(neighbour)
+    return search_tree
+
+
+def _paths_to_sinks(search_tree: SearchTree, root: int, sinks: list[list[int]]) -> Ints:
+    """Return the sorted elements of the search tree's paths from the root to one node of each sink."""
+    kept = {root}
+    # Sinks with few nodes go first, because their paths may pass through a node of a sink that has more choice.
+    for sink_nodes in sorted(sinks, key=len):
+        if not kept.isdisjoint(sink_nodes):
+            continue
+        node = next(node for node in sink_nodes if node in search_tree)
+        while node not in kept:
+            parent, edge = search_tree[node]
+            kept.update((node, edge))
+            node = parent
+    return np.array(sorted(kept), np.int32)

@@ -1,6 +1,8 @@
-"""The part of the graph in which a net's cheap trees lie, as a graph of its own.
+"""Extract the subgraph that contains all cheap trees of a net, so that its tables needn't cover the whole graph.
 
-A tree that touches a node at the distance d from its pins' bounding box has d more wire than they span, and a path 2d.
+A tree is at least as long as the half-perimeter of the bounding box of its pins. If it visits a node at the distance d
+from that box, then it is longer by at least d, and by at least 2d if it is a path between two pins. An upper bound on
+the cost of the tree therefore limits the distance of its nodes from the box.
 """
 
 from typing import NamedTuple
@@ -11,68 +13,102 @@ from stprouter.base.arrays import Ints, concatenate_ints
 from stprouter.base.jit import kernel
 from stprouter.graph.geometry import span
 from stprouter.graph.problem import ANYONE, Graph, Problem
+from stprouter.steiner.workspace import may_use
 
 
 class Region(NamedTuple):
-    graph: Graph  # its only net is net 0, and each arc has an element of its own
-    origin: Ints  # element -> that of the whole
+    """A subgraph around one net."""
+
+    graph: Graph  # Its only net has the number 0. The two arcs of an edge are separate elements here.
+    origin: Ints  # For each element of the subgraph, the element of the whole graph.
 
 
-def region_of(problem: Problem, net: int, most: float) -> Region:
-    """It holds every tree of the net that costs up to `most`."""
-    graph, geometry, pins = problem.graph, problem.geometry, problem.pins(net)
-    boxes = geometry.pin_box[graph.net_start[net] : graph.net_start[net + 1]]
-    reach = (most / geometry.cost_per_distance - span(boxes)) / (1 + (len(pins) == 2))
-    bounds, starts = concatenate_ints([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)]), concatenate_ints(pins)
-    local, nodes = (
-        np.zeros(problem.num_nodes, np.int32),
-        np.empty(problem.num_nodes, np.int32),
-    )  # only their used pages exist
-    first, head, link = np.empty(problem.num_nodes + 1, np.int32), np.empty_like(graph.head), np.empty_like(graph.edge)
-    count = _flood(graph, geometry.position, net, starts, bounds, reach, local, nodes, first, head, link)
-    arcs, pin_start = first[count], graph.pin_start[graph.net_start[net] : graph.net_start[net + 1] + 1]
-    own = Graph(
-        arc_start=first[: count + 1],
-        head=head[:arcs],
-        edge=np.arange(count, count + arcs, dtype=np.int32),
+class _Buffers(NamedTuple):
+    """The arrays in which the kernel builds a subgraph. They are large enough for the whole graph."""
+
+    number: Ints  # For each node of the whole graph, 1 plus its number in the subgraph, or 0 if it is outside.
+    nodes: Ints  # For each node of the subgraph, the node of the whole graph.
+    arc_start: Ints  # For each node of the subgraph, its first arc.
+    head: Ints  # For each arc, the node of the subgraph that it enters.
+    edge: Ints  # For each arc, its edge in the whole graph.
+
+
+def region_of(problem: Problem, net: int, max_cost: float) -> Region:
+    """Return a subgraph that contains every tree of the net whose cost is at most ``max_cost``."""
+    graph = problem.graph
+    geometry = problem.geometry
+    first_pin = graph.net_start[net]
+    end_pin = graph.net_start[net + 1]
+    num_pins = end_pin - first_pin
+    pin_nodes = concatenate_ints(problem.pins(net))
+    pin_boxes = geometry.pin_box[first_pin:end_pin]
+    box = concatenate_ints([pin_boxes[:, :2].min(axis=0), pin_boxes[:, 2:].max(axis=0)])
+    spare_length = max_cost / geometry.cost_per_distance - span(pin_boxes)
+    max_distance = spare_length / 2 if num_pins == 2 else spare_length
+
+    buffers = _new_buffers(graph)
+    num_nodes = _collect_subgraph(graph, geometry.position, net, pin_nodes, box, max_distance, buffers)
+    num_arcs = buffers.arc_start[num_nodes]
+    pin_start = graph.pin_start[first_pin : end_pin + 1]
+    subgraph = Graph(
+        arc_start=buffers.arc_start[: num_nodes + 1],
+        head=buffers.head[:num_arcs],
+        edge=np.arange(num_nodes, num_nodes + num_arcs, dtype=np.int32),
         capacity=graph.capacity[:0],
-        owner=np.full(count, ANYONE, np.int32),
-        net_start=concatenate_ints([[0, len(pins)]]),
+        owner=np.full(num_nodes, ANYONE, np.int32),
+        net_start=np.array([0, num_pins], np.int32),
         pin_start=pin_start - pin_start[0],
-        pin_node=local[starts] - 1,
+        pin_node=buffers.number[pin_nodes] - 1,
     )
-    return Region(own, np.concatenate([nodes[:count], link[:arcs]]))
+    return Region(subgraph, np.concatenate([buffers.nodes[:num_nodes], buffers.edge[:num_arcs]]))
+
+
+def _new_buffers(graph: Graph) -> _Buffers:
+    # This is cheap even for a large graph, because the operating system provides only the pages that are used.
+    num_nodes = len(graph.owner)
+    return _Buffers(
+        number=np.zeros(num_nodes, np.int32),
+        nodes=np.empty(num_nodes, np.int32),
+        arc_start=np.empty(num_nodes + 1, np.int32),
+        head=np.empty_like(graph.head),
+        edge=np.empty_like(graph.edge),
+    )
 
 
 @kernel
-def _flood(
-    graph: Graph,
-    place: Ints,
-    net: int,
-    starts: Ints,
-    bounds: Ints,
-    reach: float,
-    local: Ints,
-    nodes: Ints,
-    first: Ints,
-    head: Ints,
-    link: Ints,
+def _collect_subgraph(
+    graph: Graph, position: Ints, net: int, pin_nodes: Ints, box: Ints, max_distance: float, buffers: _Buffers
 ) -> int:
-    """Number the nodes from 1 in `local`, list them, and index their arcs. Returns how many there are."""
-    count = arcs = done = 0
-    for node in starts:
-        if not local[node]:
-            nodes[count], local[node], count = node, count + 1, count + 1
-    while done < count:
-        first[done] = arcs
-        for arc in range(graph.arc_start[nodes[done]], graph.arc_start[nodes[done] + 1]):
-            node = graph.head[arc]
-            x, y = place[node, 0], place[node, 1]
-            away = max(bounds[0] - x, x - bounds[2], 0) + max(bounds[1] - y, y - bounds[3], 0)
-            if away <= reach and (graph.owner[node] == ANYONE or graph.owner[node] == net):
-                if not local[node]:
-                    nodes[count], local[node], count = node, count + 1, count + 1
-                head[arcs], link[arcs], arcs = local[node] - 1, graph.edge[arc], arcs + 1
-        done += 1
-    first[count] = arcs
-    return count
+    """Fill the buffers by a breadth-first search from the pins, and return the number of nodes that it found.
+
+    The search enters only nodes that the net may use, within ``max_distance`` of the box (x0, y0, x1, y1).
+    """
+    number, nodes, arc_start, head, edge = buffers
+    num_nodes = 0
+    for pin_node in pin_nodes:
+        if number[pin_node] == 0:
+            nodes[num_nodes] = pin_node
+            num_nodes += 1
+            number[pin_node] = num_nodes
+
+    num_arcs = 0
+    num_scanned = 0
+    while num_scanned < num_nodes:
+        node = nodes[num_scanned]
+        arc_start[num_scanned] = num_arcs
+        num_scanned += 1
+        for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
+            neighbour = graph.head[arc]
+            x = position[neighbour, 0]
+            y = position[neighbour, 1]
+            distance = max(box[0] - x, x - box[2], 0) + max(box[1] - y, y - box[3], 0)
+            if distance <= max_distance and may_use(graph, net, neighbour):
+                if number[neighbour] == 0:
+                    nodes[num_nodes] = neighbour
+                    num_nodes += 1
+                    number[neighbour] = num_nodes
+                head[num_arcs] = number[neighbour] - 1
+                edge[num_arcs] = graph.edge[arc]
+                num_arcs += 1
+    arc_start[num_nodes] = num_arcs
+    return num_nodes

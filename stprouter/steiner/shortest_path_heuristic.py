@@ -1,143 +1,212 @@
-"""A Steiner tree grown pin by pin along shortest paths (Takahashi and Matsuyama).
+"""The shortest-path heuristic of Takahashi and Matsuyama (1980) for Steiner trees.
 
-It is exact for two pins and within a factor of 2 otherwise, needs no tables, and takes time as the net's region.
+The tree starts at one pin, and the other pins are connected to it one after another, each by a shortest path. The
+paper takes the pin with the cheapest path next, which gives at most twice the minimum cost. We take the pin that is
+nearest in the Manhattan distance, so that each path can be found by an A* search with a geometric future cost. The
+result is still exact for two pins. The method needs no tables, and it explores only the surroundings of the net.
 """
 
 import numpy as np
 
+from stprouter.base.arrays import Floats
 from stprouter.base.jit import as_int64, helper, inlined
 from stprouter.graph.geometry import HORIZONTAL, VERTICAL, Geometry
-from stprouter.graph.problem import ANYONE, Graph
-from stprouter.steiner.dijkstra_steiner import LEAF
-from stprouter.steiner.heap import SETTLED, pop
-from stprouter.steiner.workspace import FOUND, Perturbation, Workspace, arc_tail, barred, forget, keep, noise, offer
+from stprouter.graph.problem import Graph
+from stprouter.steiner.heap import SETTLED, SIZE, pop
+from stprouter.steiner.workspace import (
+    NO_NODE,
+    SOURCE,
+    TREE_SIZE,
+    Perturbation,
+    Workspace,
+    add_to_tree,
+    arc_tail,
+    clear_tree,
+    edge_noise,
+    end_search,
+    forbidden_successor,
+    may_use,
+    relax,
+)
 
-FEW_PINS = 256  # with more, the pins are taken in their own order rather than nearest first
+MAX_SORTED_PINS = 256  # The pins of a larger net are connected in their given order, and not nearest first.
+DIRECTION_SETS = 4  # The number of subsets of {HORIZONTAL, VERTICAL}.
 
 
 @helper
 def shortest_path_heuristic(
     graph: Graph,
     geometry: Geometry,
-    space: Workspace,
-    scratch: np.ndarray,
+    workspace: Workspace,
+    scratch: Floats,
     net: int,
     perturbation: Perturbation,
-    twin: int,
+    direction_offset: int,
 ) -> None:
-    """Build the net's tree in space.found, at space.cost; or nothing, if the pins can't be joined.
+    """Build a tree for the net in ``workspace.tree``, at the costs ``workspace.cost``.
 
-    `scratch` has room for FEW_PINS distances, and then four estimates for each kind of node.
+    The tree stays empty if the pins can't be connected. The noise seed chooses the pin at which it starts.
+    ``scratch`` needs ``MAX_SORTED_PINS + DIRECTION_SETS * len(geometry.turn_costs)`` entries.
+    ``forbidden_successor`` explains ``direction_offset``.
     """
-    first, pins = graph.net_start[net], graph.net_start[net + 1] - graph.net_start[net]
-    start, measured, pin = first + perturbation.noise_seed % pins, 0, as_int64(first - 1)
-    for at in range(min(pins, FEW_PINS)):
-        across, down = _gaps(geometry, graph.pin_node[graph.pin_start[start]], as_int64(first + at))
-        scratch[at] = across + down
+    pin_distance = scratch[:MAX_SORTED_PINS]
+    turn_cost = scratch[MAX_SORTED_PINS:]
+    first_pin = as_int64(graph.net_start[net])
+    num_pins = graph.net_start[net + 1] - first_pin
+    end_pin = first_pin + num_pins
+    start_pin = first_pin + perturbation.noise_seed % num_pins
+    start_node = graph.pin_node[graph.pin_start[start_pin]]
+    for index in range(min(num_pins, MAX_SORTED_PINS)):
+        dx, dy = _offset_to_pin(geometry, start_node, first_pin + index)
+        pin_distance[index] = dx + dy
+
+    pin = first_pin - 1
+    num_measured = as_int64(0)
     while True:
-        if pins > FEW_PINS:
+        if num_pins > MAX_SORTED_PINS:
             pin += 1
-            while pin < first + pins and (pin == start or _reached(graph, space, pin)):
+            while pin < end_pin and (pin == start_pin or _is_connected(graph, workspace, pin)):
                 pin += 1
         else:
-            pin = _nearest_pin(graph, geometry, space, scratch, net, start, measured)
-            measured = as_int64(space.tally[FOUND])
-        if pin == first + pins:
+            pin = _nearest_pin(graph, geometry, workspace, pin_distance, net, start_pin, num_measured)
+            num_measured = as_int64(workspace.counters[TREE_SIZE])
+        if pin == end_pin:
             return
-        if not _connect(graph, geometry, space, scratch[FEW_PINS:], net, start, pin, perturbation, twin):
-            for at in range(space.tally[FOUND]):
-                space.in_tree[space.found[at]] = 0
-            space.tally[FOUND] = 0
+        _tabulate_turn_costs(graph, geometry, pin, turn_cost)
+        if not _connect_pin(graph, geometry, workspace, turn_cost, net, start_pin, pin, perturbation, direction_offset):
+            clear_tree(workspace)
             return
 
 
 @inlined
-def _gaps(geometry: Geometry, node: int, pin: int) -> tuple[int, int]:
-    x, y, box = geometry.position[node, 0], geometry.position[node, 1], geometry.pin_box
-    return max(box[pin, 0] - x, x - box[pin, 2], 0), max(box[pin, 1] - y, y - box[pin, 3], 0)
+def _offset_to_pin(geometry: Geometry, node: int, pin: int) -> tuple[int, int]:
+    """Return the horizontal and the vertical distance from the node to the pin's bounding box."""
+    x = geometry.position[node, 0]
+    y = geometry.position[node, 1]
+    box = geometry.pin_box
+    dx = max(box[pin, 0] - x, x - box[pin, 2], 0)
+    dy = max(box[pin, 1] - y, y - box[pin, 3], 0)
+    return dx, dy
 
 
 @inlined
-def _estimate(geometry: Geometry, turns: np.ndarray, node: int, pin: int) -> float:
-    across, down = _gaps(geometry, node, pin)
-    ways = HORIZONTAL * (across > 0) + VERTICAL * (down > 0)
-    return float(geometry.cost_per_distance * (across + down) + turns[4 * geometry.position[node, 2] + ways])
-
-
-@inlined
-def _reached(graph: Graph, space: Workspace, pin: int) -> bool:
+def _is_connected(graph: Graph, workspace: Workspace, pin: int) -> bool:
+    """Return whether the tree contains a node of the pin."""
     found = False
-    for at in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
-        found |= space.in_tree[graph.pin_node[at]] != 0
+    for entry in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
+        found |= workspace.in_tree[graph.pin_node[entry]] != 0
     return found
 
 
 @helper
 def _nearest_pin(
-    graph: Graph, geometry: Geometry, space: Workspace, distance: np.ndarray, net: int, start: int, measured: int
+    graph: Graph,
+    geometry: Geometry,
+    workspace: Workspace,
+    pin_distance: Floats,
+    net: int,
+    start_pin: int,
+    num_measured: int,
 ) -> int:
-    """The pin not yet reached that lies nearest to the tree, of which `measured` elements are in `distance` already."""
-    first, nearest, least = graph.net_start[net], as_int64(graph.net_start[net + 1]), np.inf
-    for pin in range(first, graph.net_start[net + 1]):
-        if pin != start and not _reached(graph, space, pin):
-            for node in space.found[measured : space.tally[FOUND]]:
-                if node < len(graph.owner):
-                    across, down = _gaps(geometry, node, pin)
-                    distance[pin - first] = min(distance[pin - first], across + down)
-            if distance[pin - first] < least:
-                nearest, least = pin, distance[pin - first]
+    """Return the unconnected pin that is nearest to the tree, or ``graph.net_start[net + 1]`` if none is left.
+
+    ``pin_distance`` holds each pin's Manhattan distance to the first ``num_measured`` elements of the tree.
+    It is updated with the other elements.
+    """
+    first_pin = graph.net_start[net]
+    nearest = as_int64(graph.net_start[net + 1])
+    least_distance = np.inf
+    for pin in range(first_pin, graph.net_start[net + 1]):
+        if pin == start_pin or _is_connected(graph, workspace, pin):
+            continue
+        index = pin - first_pin
+        for element in workspace.tree[num_measured : workspace.counters[TREE_SIZE]]:
+            if element < len(graph.owner):
+                dx, dy = _offset_to_pin(geometry, element, pin)
+                pin_distance[index] = min(pin_distance[index], dx + dy)
+        if pin_distance[index] < least_distance:
+            nearest = pin
+            least_distance = pin_distance[index]
     return nearest
 
 
 @helper
-def _connect(
+def _tabulate_turn_costs(graph: Graph, geometry: Geometry, pin: int, turn_cost: Floats) -> None:
+    """Fill ``turn_cost`` with lower bounds on the cost of the vias and bends of a path to the pin.
+
+    The entry ``DIRECTION_SETS * kind + directions`` is for a path that starts at a node of this kind (its layer and
+    direction), and that still has to move in these directions.
+    """
+    for index in range(DIRECTION_SETS * len(geometry.turn_costs)):
+        kind = index // DIRECTION_SETS
+        directions = index % DIRECTION_SETS
+        turn_cost[index] = np.inf
+        for entry in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
+            target_kind = geometry.position[graph.pin_node[entry], 2]
+            turn_cost[index] = min(turn_cost[index], geometry.turn_costs[kind, target_kind, directions])
+
+
+@inlined
+def _future_cost(geometry: Geometry, turn_cost: Floats, node: int, pin: int) -> float:
+    """Return a lower bound on the cost of a path from the node to the pin for which ``turn_cost`` was filled."""
+    dx, dy = _offset_to_pin(geometry, node, pin)
+    directions = HORIZONTAL if dx > 0 else 0
+    directions |= VERTICAL if dy > 0 else 0
+    kind = geometry.position[node, 2]
+    return float(geometry.cost_per_distance * (dx + dy) + turn_cost[DIRECTION_SETS * kind + directions])
+
+
+@helper
+def _connect_pin(
     graph: Graph,
     geometry: Geometry,
-    space: Workspace,
-    turns: np.ndarray,
+    workspace: Workspace,
+    turn_cost: Floats,
     net: int,
-    start: int,
+    start_pin: int,
     pin: int,
     perturbation: Perturbation,
-    twin: int,
+    direction_offset: int,
 ) -> bool:
-    """Add the cheapest path from the tree, or at first from the pin `start`, to `pin`. A* search."""
-    cost, goals = space.cost, graph.pin_node[graph.pin_start[pin] : graph.pin_start[pin + 1]]
-    for at in range(4 * len(geometry.turn_costs)):
-        turns[at] = np.inf
-        for node in goals:
-            turns[at] = min(turns[at], geometry.turn_costs[at >> 2, geometry.position[node, 2], at & 3])
-    begun = space.tally[FOUND] > 0
-    sources = space.found[: space.tally[FOUND]]
-    for node in sources if begun else graph.pin_node[graph.pin_start[start] : graph.pin_start[start + 1]]:
-        if node < len(graph.owner):
-            estimate = perturbation.heuristic_weight * _estimate(geometry, turns, node, pin)
-            offer(space, as_int64(node), 0.0 if begun else cost[node], estimate, as_int64(LEAF))
-    end = -1
-    while space.heap.item[0] and end < 0:
-        node = pop(space.heap)
-        for goal in goals:
-            if goal == node:
-                end = node
-        closed = barred(graph, twin, node, space.back[node])
+    """Find a shortest path from the tree to ``pin`` by A*, and add it to the tree. Return whether there is one.
+
+    While the tree is empty, the path starts at ``start_pin``.
+    """
+    cost = workspace.cost
+    weight = perturbation.heuristic_weight
+    targets = graph.pin_node[graph.pin_start[pin] : graph.pin_start[pin + 1]]
+    sources = workspace.tree[: workspace.counters[TREE_SIZE]]
+    is_first_path = len(sources) == 0
+    if is_first_path:
+        sources = graph.pin_node[graph.pin_start[start_pin] : graph.pin_start[start_pin + 1]]
+    for source in sources:
+        if source < len(graph.owner):
+            distance = cost[source] if is_first_path else 0.0
+            future_cost = weight * _future_cost(geometry, turn_cost, source, pin)
+            relax(workspace, as_int64(source), distance, future_cost, as_int64(SOURCE))
+
+    path_node = NO_NODE
+    while workspace.heap.item[SIZE] > 0 and path_node == NO_NODE:
+        node = pop(workspace.heap)
+        for target in targets:
+            if target == node:
+                path_node = node
+        forbidden = forbidden_successor(graph, direction_offset, node, workspace.predecessor[node])
         for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
-            head, edge = graph.head[arc], graph.edge[arc]
-            is_open = space.heap.slot[head] != SETTLED and head != closed
-            if is_open and (graph.owner[head] == ANYONE or graph.owner[head] == net):
-                reached = space.value[node] + cost[edge] + cost[head] + noise(perturbation, net, edge)
-                offer(
-                    space,
-                    as_int64(head),
-                    reached,
-                    perturbation.heuristic_weight * _estimate(geometry, turns, head, pin),
-                    arc,
-                )
-    forget(space)
-    if end < 0:
+            head = graph.head[arc]
+            if workspace.heap.position[head] != SETTLED and head != forbidden and may_use(graph, net, head):
+                edge = graph.edge[arc]
+                distance = workspace.distance[node] + cost[edge] + cost[head] + edge_noise(perturbation, net, edge)
+                future_cost = weight * _future_cost(geometry, turn_cost, head, pin)
+                relax(workspace, as_int64(head), distance, future_cost, arc)
+    end_search(workspace)
+    if path_node == NO_NODE:
         return False
-    keep(space, end)
-    while space.back[end] != LEAF:
-        keep(space, as_int64(graph.edge[space.back[end]]))
-        end = arc_tail(graph, space.back[end])
-        keep(space, end)
+
+    add_to_tree(workspace, path_node)
+    while workspace.predecessor[path_node] != SOURCE:
+        path_arc = workspace.predecessor[path_node]
+        add_to_tree(workspace, as_int64(graph.edge[path_arc]))
+        path_node = arc_tail(graph, path_arc)
+        add_to_tree(workspace, path_node)
     return True

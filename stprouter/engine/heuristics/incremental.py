@@ -1,22 +1,28 @@
-"""Completing a hint while moving few of its nets: overlaps are dear, and only the nets in one are rerouted."""
+"""Incremental (ECO) rerouting, which completes a given partial routing and moves as few of its nets as it can.
+
+This is PathFinder with a penalty that is high from the first pass on. So a missing net takes a long detour before it
+displaces another net, and only the nets that have overflow are rerouted. It is not part of the portfolio: the repair of
+a chip calls it before the search.
+"""
 
 import numpy as np
 
-from stprouter.base.work import WORK_PER_SECOND
 from stprouter.engine.state import SearchState
-from stprouter.pathfinder.negotiation import PenaltySchedule, negotiate
+from stprouter.pathfinder.negotiation import negotiate
 from stprouter.pathfinder.router import Router
+from stprouter.pathfinder.unfinished_pass import unrouted_nets
 from stprouter.steiner.future_costs import make_future_costs
-
-SPARING = PenaltySchedule(40, 100.0, 100.0, 0.3, 0.1, calm_share=0, decay=0, greed=1.01, work=2 * WORK_PER_SECOND)
 
 
 def reroute_incrementally(state: SearchState, seed: int) -> None:
-    if (hint := state.hint) and not state.is_solved:
-        router = Router(state.problem, make_future_costs(state.problem, None), state.deadline.check)
-        router.on_progress = state.draft.offer
-        router.set_history_costs(None)
-        missing = np.flatnonzero(np.diff(hint.start) == 0).astype(np.int32)
-        trees, overlap = negotiate(router, SPARING, np.random.default_rng(seed % 2**64), hint, missing)
-        if not overlap:
-            state.offer(trees)
+    """Try to complete the state's hint, if it has one, and offer the result if that is a routing."""
+    hint = state.hint
+    if hint is None or state.is_solved:
+        return
+    settings = state.settings.heuristics
+    router = Router(state.problem, make_future_costs(state.problem, None), state.deadline.check, settings.pathfinder)
+    router.on_progress = state.draft.offer
+    rng = np.random.default_rng(seed % 2**64)
+    trees, overflow = negotiate(router, settings.incremental_schedule, rng, hint, unrouted_nets(hint))
+    if overflow == 0:
+        state.offer(trees)

@@ -1,41 +1,50 @@
-"""Solve a window exactly, with the rest fixed: around an overlap, or else around any wire."""
+"""Large neighbourhood search (LNS; Shaw, 1998) over windows of the routing area.
 
-from collections.abc import Callable
+The wiring outside a random window is fixed, and the window is solved as a small problem by the engine's own methods.
+Without an incumbent, the window lies around an overused resource of the least-overflow solution. The size adapts: it
+grows after a window that was solved to optimality, and shrinks after any other.
+"""
 
 import numpy as np
 
 from stprouter.base.statistics import Statistics
 from stprouter.engine.heuristics.context import HeuristicContext
-from stprouter.engine.heuristics.window import open_window, region_around
+from stprouter.engine.heuristics.heuristic import PrimalHeuristic, Worker
+from stprouter.engine.heuristics.window_problem import make_window_problem
 from stprouter.engine.state import SearchState
 
-FIRST_SIZE, MIN_SIZE, MAX_SIZE = 300, 60, 4_000  # nodes
-GROWTH = 1.15  # of the size after a window that was proved; after any other it shrinks by this twice
-ELEMENTS_A_TICK = 20  # of the whole problem, to cut a window out of it
 
-PartSearch = Callable[[SearchState, int], int]  # searches a small problem with a seed, and returns the ticks spent
+class LargeNeighbourhoodSearch(PrimalHeuristic):
+    """Solves one window in each run."""
 
-
-class SolveWindow:
-    name, share = "window", 0.5
-
-    def __init__(self, search_part: PartSearch) -> None:
-        self.search_part, self.size = search_part, float(FIRST_SIZE)
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
+        self.next_size: float | None = None  # It is None until a window has been searched.
 
     def applies(self, state: SearchState) -> bool:
-        return bool(state.incumbent or state.least_overflow) and state.problem.num_nodes > 2 * FIRST_SIZE
+        has_trees = state.incumbent is not None or state.least_overflow is not None
+        is_large = state.problem.num_nodes > state.settings.heuristics.lns.min_problem_nodes
+        return self.worker.solve_subproblem is not None and has_trees and is_large
 
-    def run(self, turn: HeuristicContext) -> None:
-        problem, state, start = turn.problem, turn.state, turn.start()
-        region = region_around(problem, turn.wire_node(start), int(self.size), turn.rng)
-        turn.router.work += problem.num_elements // ELEMENTS_A_TICK
-        if not (window := open_window(problem, start, region)):
+    def run(self, context: HeuristicContext) -> None:
+        assert self.worker.solve_subproblem is not None
+        state = context.state
+        settings = context.settings.lns
+        size = settings.first_size if self.next_size is None else self.next_size
+        trees = context.starting_trees()
+        window = make_window_problem(context.problem, trees, context.random_window(trees, int(size)))
+        context.add_work(context.problem.num_elements // settings.elements_per_work)
+        if window is None:
             return
-        part = SearchState(window.part, state.deadline.child(), Statistics(), settings=state.settings)
-        part.offer_with_overflow(window.current)
-        before = part.cost
-        turn.router.work += self.search_part(part, int(turn.rng.integers(2**31)))
+
+        substate = SearchState(window.subproblem, state.deadline.child(), Statistics(), settings=state.settings)
+        substate.offer_with_overflow(window.subproblem_trees)
+        cost_before = substate.cost
+        seed = int(context.rng.integers(2**31))
+        context.add_work(self.worker.solve_subproblem(substate, seed))
         state.statistics.count("windows")
-        self.size = np.clip(self.size * GROWTH ** (1 if part.is_proved else -2), MIN_SIZE, MAX_SIZE)
-        if part.incumbent and part.cost < before:
-            turn.offer(window.merged(part.incumbent), np.array(window.nets, np.int32))
+
+        factor = settings.growth_factor if substate.is_proved else settings.shrink_factor
+        self.next_size = min(max(size * factor, settings.min_size), settings.max_size)
+        if substate.incumbent is not None and substate.cost < cost_before:
+            context.offer(window.merge(substate.incumbent), np.array(window.nets, np.int32))

@@ -1,26 +1,29 @@
-"""Take up a few neighbouring nets, and let them push others aside."""
+"""Local rip-up and reroute, which looks for a cheaper routing near the incumbent.
+
+A few nets that pass through a small window are ripped up and routed again at a low penalty, so they may displace other
+nets. A short run of PathFinder then reroutes only the nets that have overflow.
+"""
 
 import numpy as np
 
 from stprouter.engine.heuristics.context import HeuristicContext
-from stprouter.engine.heuristics.window import region_around
+from stprouter.engine.heuristics.heuristic import PrimalHeuristic
 from stprouter.engine.state import SearchState
-from stprouter.pathfinder.negotiation import PenaltySchedule
-
-SCHEDULE = PenaltySchedule(12, 0.3, 4.0, 0.4, 0.2, overtime=6, calm_share=0.0, decay=0.3)
-NEAR = 75  # nodes around a wire whose nets count as its neighbours
-MOST_NETS = 4  # that are taken up
 
 
-class Shake:
-    name, share = "shake", 1.0
+class LocalReroute(PrimalHeuristic):
+    """Rips up the nets of one random window in each run."""
 
     def applies(self, state: SearchState) -> bool:
-        return bool(state.incumbent)
+        return state.incumbent is not None
 
-    def run(self, turn: HeuristicContext) -> None:
-        start, rng = turn.start(), turn.rng
-        region = region_around(turn.problem, turn.wire_node(start), NEAR, rng)
-        on_nodes = start.elements < turn.problem.num_nodes
-        near = np.unique(start.net_of_elements()[on_nodes][region[start.elements[on_nodes]]])
-        turn.negotiate(SCHEDULE, start, rng.permutation(near)[: rng.integers(1, MOST_NETS + 1)])
+    def run(self, context: HeuristicContext) -> None:
+        settings = context.settings.local_reroute
+        trees = context.starting_trees()
+        in_window = context.random_window(trees, settings.window_nodes)
+        is_node = trees.elements < context.problem.num_nodes
+        nodes = trees.elements[is_node]
+        net_of_node = trees.net_of_elements()[is_node]
+        nearby_nets = context.rng.permutation(np.unique(net_of_node[in_window[nodes]]))
+        num_ripped_up = context.rng.integers(1, settings.max_nets + 1)
+        context.negotiate(settings.schedule, trees, nearby_nets[:num_ripped_up])

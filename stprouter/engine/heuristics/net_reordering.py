@@ -1,42 +1,58 @@
-"""On one layer, lay the nets one by one, and let a net that was shut in go before those that it crosses.
+"""Sequential routing with net reordering, which looks for a first routing on a single layer.
 
-Two wires that must cross do so anywhere at the same penalty, so negotiation feels no pull toward the way around.
+PathFinder is weak there: two wires that cross pay the same penalty wherever they do so, and nothing draws either of
+them towards the way around the other. This heuristic routes the nets one after another at a prohibitive penalty. A net
+that finds itself blocked moves forward in the order, so that the next pass routes it before the nets that blocked it.
 """
 
+from numpy.random import Generator
+
 from stprouter.engine.heuristics.context import HeuristicContext
+from stprouter.engine.heuristics.heuristic import PrimalHeuristic, Worker
 from stprouter.engine.state import SearchState
 from stprouter.pathfinder.negotiation import prohibitive_penalties, random_perturbation
 
-TRIES = 30  # in one move
-LIFTED = (0.0, 0.3, 1.0)  # the share of the other nets that is taken up with those that overlap
-NOISES = (0.01, 0.3, 3.0)  # on an edge, in typical weights
 
+class NetReordering(PrimalHeuristic):
+    """Starts each run from the least-overflow solution, and keeps its order of the nets between runs."""
 
-class Reorder:
-    name, share = "reorder", 6.0
-
-    def __init__(self) -> None:
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
         self.order: list[int] = []
 
     def applies(self, state: SearchState) -> bool:
-        return bool(state.least_overflow and not state.incumbent and state.problem.is_single_layer)
+        return state.incumbent is None and state.least_overflow is not None and state.problem.is_single_layer
 
-    def run(self, turn: HeuristicContext) -> None:
-        problem, router, rng, trees = turn.problem, turn.router, turn.rng, turn.state.least_overflow
-        assert trees
+    def run(self, context: HeuristicContext) -> None:
+        problem = context.problem
+        settings = context.settings.net_reordering
+        rng = context.rng
+        router = context.router
         router.set_history_costs(None)
-        router.future_costs, clashes = turn.inputs.future_costs, problem.overflow_by_net(trees)
-        self.order = self.order or rng.permutation(problem.num_nets).tolist()
-        for _ in range(TRIES):
-            lifted = (clashes > 0) | (rng.random(problem.num_nets) < rng.choice(LIFTED))
-            order, steer = (
-                [net for net in self.order if lifted[net]],
-                random_perturbation(rng, rng.choice(NOISES) * problem.typical_weight),
-            )
-            trees, clashes = router.reroute(trees, order, prohibitive_penalties(problem, trees), steer, rip_up_all=True)
-            turn.offer(trees)
-            if late := [net for net in order if clashes[net]][1:]:
-                self.order.remove(net := int(rng.choice(late)))
-                self.order.insert(int(rng.integers(1 + self.order.index(order[0]))), net)
-            if not clashes.any():
+        router.future_costs = context.inputs.future_costs
+        if not self.order:
+            self.order = rng.permutation(problem.num_nets).tolist()
+
+        trees = context.state.least_overflow
+        assert trees is not None
+        overflow = problem.overflow_by_net(trees)
+        for _ in range(settings.passes):
+            is_drawn = rng.random(problem.num_nets) < rng.choice(settings.rip_up_probabilities)
+            is_ripped_up = (overflow > 0) | is_drawn
+            nets = [net for net in self.order if is_ripped_up[net]]
+            perturbation = random_perturbation(rng, rng.choice(settings.noises) * problem.typical_weight)
+            penalties = prohibitive_penalties(router, trees)
+            trees, overflow = router.reroute(trees, nets, penalties, perturbation, rip_up_all=True)
+            context.offer(trees)
+            if not overflow.any():
                 return
+            # The first net with overflow was routed before the nets that it crosses, so it was not blocked by them.
+            blocked_nets = [net for net in nets if overflow[net] > 0][1:]
+            if blocked_nets:
+                self._move_ahead(int(rng.choice(blocked_nets)), nets[0], rng)
+
+    def _move_ahead(self, net: int, other_net: int, rng: Generator) -> None:
+        """Move the net to a random place in the order before the other net."""
+        self.order.remove(net)
+        place = int(rng.integers(self.order.index(other_net) + 1))
+        self.order.insert(place, net)

@@ -1,32 +1,32 @@
-"""Negotiate from the prices alone."""
+"""Restarted PathFinder, which routes all nets from scratch with the Lagrange multipliers as first history costs.
+
+Good multipliers already keep most nets away from the scarce resources, so low penalties are enough, and the routing
+stays close to the lower bound. No penalty schedule is best for all instances, so the runs cycle through several.
+"""
 
 from dataclasses import replace
-from itertools import cycle
 
-from stprouter.base.work import WORK_PER_SECOND
 from stprouter.engine.heuristics.context import HeuristicContext
+from stprouter.engine.heuristics.heuristic import PrimalHeuristic, Worker
 from stprouter.engine.state import SearchState
-from stprouter.pathfinder.negotiation import INITIAL, PenaltySchedule
-
-QUICK = PenaltySchedule(60, 0.05, 1.0, 0.3, 0.05, overtime=20)
-GENTLE = PenaltySchedule(200, 0.1, 0.4, 0.5, 0.1, overtime=50)
-SPARING = PenaltySchedule(200, 0.05, 1.0, 0.3, 0.05, overtime=50, calm_share=0.3)
-HARSH = PenaltySchedule(200, 0.1, 3.0, 0.1, 0.1, overtime=50)
-ORDERS = ((QUICK, GENTLE, SPARING, HARSH), (SPARING, GENTLE, QUICK, HARSH))  # for even and odd lanes
-MOST_NODES = 200_000  # beyond, among many small nets, local moves gain more than starting over
-MOST_TICKS = 4 * WORK_PER_SECOND  # for the sweeps of one restart
 
 
-class Restart:
-    name, share = "restart", 4.0
+class Restart(PrimalHeuristic):
+    """Runs PathFinder with the worker's next schedule."""
 
-    def __init__(self, lane: int) -> None:
-        self.schedules = cycle(ORDERS[lane % len(ORDERS)])
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
+        self.num_runs = 0
 
     def applies(self, state: SearchState) -> bool:
-        return not (state.incumbent and state.problem.has_small_nets and state.problem.num_nodes > MOST_NODES)
+        if state.incumbent is None or not state.problem.has_small_nets:
+            return True
+        return state.problem.num_nodes <= state.settings.heuristics.restart.max_nodes_with_small_nets
 
-    def run(self, turn: HeuristicContext) -> None:
-        schedule = next(self.schedules)
-        affordable = max(INITIAL.passes, MOST_TICKS // turn.inputs.work_per_pass)
-        turn.negotiate(replace(schedule, passes=min(schedule.passes, affordable)), finish=True)
+    def run(self, context: HeuristicContext) -> None:
+        settings = context.settings.restart
+        schedules = settings.schedule_sequences[self.worker.number % len(settings.schedule_sequences)]
+        schedule = schedules[self.num_runs % len(schedules)]
+        self.num_runs += 1
+        affordable_passes = max(settings.min_passes, settings.target_work // context.inputs.work_per_pass)
+        context.negotiate(replace(schedule, passes=min(schedule.passes, affordable_passes)), legalise=True)

@@ -1,29 +1,42 @@
-"""Anneal the tracks of a two-layer channel, until it has a routing. A large one is annealed even then, as that
-routing is much shorter than a built one."""
+"""Simulated annealing of the track assignment of a two-layer channel, as channel/annealing.py implements it.
+
+It runs until there is an incumbent. A large channel is annealed even if it has one, because an annealed routing is much
+shorter than one from the dogleg router.
+"""
 
 from stprouter.channel.annealing import TrackAnnealer, can_anneal
 from stprouter.engine.heuristics.context import HeuristicContext
+from stprouter.engine.heuristics.heuristic import PrimalHeuristic, Worker
 from stprouter.engine.state import SearchState
 
-MOST_BATCHES, NODES_A_BATCH = 200, 20  # in one move; a small channel gets fewer
-BATCH_TICKS = 2_500
-TRIES = 16  # moves, with a routing in hand
 
+class TrackAnnealing(PrimalHeuristic):
+    """Continues the same annealing in each run."""
 
-class AnnealTracks:
-    name, share = "tracks", 12.0
-
-    def __init__(self) -> None:
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
         self.annealer: TrackAnnealer | None = None
-        self.tries = TRIES
+        self.num_failed_runs = 0
+        self.has_succeeded = False
 
     def applies(self, state: SearchState) -> bool:
-        return (not state.incumbent or (self.tries > 0 and state.problem.uses_regions)) and can_anneal(state.problem)
+        if not can_anneal(state.problem):
+            return False
+        if state.incumbent is None:
+            return True
+        has_runs_left = self.num_failed_runs < state.settings.heuristics.track_annealing.max_failed_runs
+        return state.problem.uses_regions and has_runs_left and not self.has_succeeded
 
-    def run(self, turn: HeuristicContext) -> None:
-        self.annealer = self.annealer or TrackAnnealer(turn.problem)
-        most = min(MOST_BATCHES, 1 + turn.problem.num_nodes // NODES_A_BATCH)
-        trees, batches = self.annealer.run(most, turn.rng, turn.state.deadline)
-        turn.router.work += batches * BATCH_TICKS
-        self.tries = self.tries - 1 if turn.problem.overused(trees).any() else 0
-        turn.offer(trees)
+    def run(self, context: HeuristicContext) -> None:
+        problem = context.problem
+        settings = context.settings.track_annealing
+        if self.annealer is None:
+            self.annealer = TrackAnnealer(problem, settings.annealer)
+        max_batches = min(settings.max_batches, 1 + problem.num_nodes // settings.nodes_per_batch)
+        trees, num_batches = self.annealer.run(max_batches, context.rng, context.state.deadline)
+        context.add_work(num_batches * settings.work_per_batch)
+        if problem.overused(trees).any():
+            self.num_failed_runs += 1
+        else:
+            self.has_succeeded = True
+        context.offer(trees)
