@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files atomically."""
+"""Reading text files in any common encoding, and writing files atomically."""
 
 import codecs
 import os
@@ -14,27 +14,37 @@ from pathlib import Path
 from stprouter.base.errors import InputError, NotABox
 from stprouter.base.limits import MAX_FILE_BYTES
 
-STDIN = Path("standard input")  # told from a file of that name by `is`
+# Compare a path with this by `is`, because a real file could have the same name.
+STDIN = Path("standard input")
 STDOUT = Path("/dev/stdout")
-DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|[0-9]+))/fd/([0-9]+)")
-MOST_LINKS = 40
+DESCRIPTOR_PATH = re.compile(r"/(?:dev|proc/(?:self|[0-9]+))/fd/([0-9]+)")
+# Linux follows no longer chain of symbolic links than this.
+MAX_SYMLINKS = 40
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-MARKS = (
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Where it differs from Latin-1. The five bytes that it lacks become letters, as YAML refuses control characters.
+# This many bytes are examined to recognise UTF-16 without a byte-order mark.
+ENCODING_SAMPLE_BYTES = 4096
+# These are the bytes in which Windows-1252 differs from Latin-1. The five bytes that it leaves undefined become
+# letters, because YAML refuses control characters.
 WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte + 0x100) for byte in range(0x80, 0xA0)}
+# This matches the control characters that no text file holds.
 CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
+DOS_END_OF_FILE = "\x1a"
 
 
 @contextmanager
 def naming(path: Path | str) -> Iterator[None]:
-    """Put the file's name on any error of reading or writing it."""
+    """Add the file's name to any InputError of the block, and turn any OSError into such an InputError.
+
+    An error that already names a file keeps that name. A BrokenPipeError passes unchanged.
+    """
     try:
         yield
     except InputError as error:
@@ -42,52 +52,82 @@ def naming(path: Path | str) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError((error.strerror or str(error)).lower(), str(path)) from None
+        cause = error.strerror or str(error)
+        raise InputError(cause.lower(), str(path)) from None
 
 
 def read_text(path: Path, warnings: list[str] | None = None) -> str:
-    """The file's text with plain newlines, whatever its encoding."""
+    """Return the text of a file or of ``STDIN``, with every line ending turned into a newline.
+
+    The file may be in UTF-8, UTF-16 or UTF-32. Anything else is read as Windows-1252, and a warning is appended to
+    ``warnings``. Raise NotABox if the file is binary.
+    """
+    if warnings is None:
+        warnings = []
     with naming(path):
-        with open(0, "rb", closefd=False) if path is STDIN else path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-        if len(data) > MAX_FILE_BYTES:
-            raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
-        text = _decode(data, [] if warnings is None else warnings).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\f", " ")
-        if found := CONTROL.search(text):
-            line = text.count("\n", 0, found.start()) + 1
-            raise NotABox(f"this is not text: it holds the control character {found[0]!r}", line=line)
-        return text.replace("\ufeff", "").replace("\xa0", " ")
+        text = _decode(_read_bytes(path), warnings).rstrip(DOS_END_OF_FILE)
+        for line_ending in ("\r\r\n", "\r\n", "\r"):
+            text = text.replace(line_ending, "\n")
+        control = CONTROL.search(text)
+        if control:
+            line = text.count("\n", 0, control.start()) + 1
+            raise NotABox(f"this is not text: it holds the control character {control[0]!r}", line=line)
+        # Form feeds, stray byte-order marks and no-break spaces are invisible in an editor.
+        return text.replace("\f", " ").replace("\ufeff", "").replace("\xa0", " ")
+
+
+def _read_bytes(path: Path) -> bytes:
+    """Return the content of a file or of ``STDIN``, without reading on past the size limit."""
+    with open(0, "rb", closefd=False) if path is STDIN else path.open("rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    return data
 
 
 def _decode(data: bytes, warnings: list[str]) -> str:
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
-    start = data[:4096]
-    if encoding is None and start.count(0) > len(start) // 4:
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    """Return the data as text, in the encoding that it shows, or else in UTF-8, or else in Windows-1252."""
+    encoding = _detect_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"the file looks like {encoding} but is not ({error.reason})") from None
-    # Another code page would only spell the names differently: distinct bytes stay distinct.
+    # A wrong guess of the code page only misspells names, because distinct bytes remain distinct characters.
     warnings.append("the file is not UTF-8, and is read as Windows-1252")
     return data.decode("latin-1").translate(WINDOWS_1252)
 
 
+def _detect_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or the zero bytes of UTF-16 reveal, or None if there are neither."""
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:ENCODING_SAMPLE_BYTES]
+    if sample.count(0) <= len(sample) // 4:
+        return None
+    zeros_come_first = sample[::2].count(0) > sample[1::2].count(0)
+    return "utf-16-be" if zeros_come_first else "utf-16-le"
+
+
 def check_apart(output: Path, inputs: Iterable[Path]) -> None:
+    """Raise an InputError if writing ``output`` would overwrite one of the input files."""
     with naming(output):
-        if output.is_file() and any(source.is_file() and output.samefile(source) for source in inputs):
+        if output.is_file() and any(path.is_file() and output.samefile(path) for path in inputs):
             raise InputError("this would overwrite the input; give the output another name")
 
 
 def descriptor(path: Path) -> int | None:
-    """The open file that the path stands for, as /dev/stdout does. Opening that anew would empty it."""
-    for _ in range(MOST_LINKS):
+    """Return the number of the open file that a path such as /dev/stdout stands for, or None for any other path.
+
+    Such a path must be written through its descriptor. Opening it again would empty the file behind it.
+    """
+    for _ in range(MAX_SYMLINKS):
         if path == STDOUT:
             return 1
-        if found := DESCRIPTOR.fullmatch(os.path.abspath(path)):
-            return int(found[1])
+        match = DESCRIPTOR_PATH.fullmatch(os.path.abspath(path))
+        if match:
+            return int(match[1])
         if not os.path.islink(path):
             break
         path = path.parent / path.readlink()
@@ -95,10 +135,11 @@ def descriptor(path: Path) -> int | None:
 
 
 def check_writable(path: Path) -> None:
-    """Refuse now a path that `replacing` would refuse later."""
+    """Raise an InputError if the path cannot be written. Commands call this before they start a long computation."""
     with naming(path):
-        if (number := descriptor(path)) is not None:
-            os.fstat(number)
+        file_number = descriptor(path)
+        if file_number is not None:
+            os.fstat(file_number)
             return
         if path.is_dir():
             raise InputError("cannot write here: it is a folder")
@@ -106,46 +147,52 @@ def check_writable(path: Path) -> None:
             raise InputError(f"cannot write here: there is no folder {path.parent}")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError("cannot write here: the file is read-only")
-        if not _is_special(path):
-            draft = _draft(path.resolve())
-            draft.touch(exist_ok=False)
-            draft.unlink()
+        if not _is_device_or_pipe(path):
+            temporary = _temporary_path(path.resolve())
+            temporary.touch(exist_ok=False)
+            temporary.unlink()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a path to write to; it takes the place of `path` only once it is whole."""
+    """Write a file atomically: yield a temporary path, which replaces ``path`` if the block ends without an error.
+
+    If ``path`` stands for an open file such as /dev/stdout, the finished content is copied there instead. Any other
+    device or pipe cannot be replaced, so it is yielded itself.
+    """
     with naming(path):
-        if (number := descriptor(path)) is not None:
-            with tempfile.NamedTemporaryFile() as whole:
-                yield Path(whole.name)
+        file_number = descriptor(path)
+        if file_number is not None:
+            with tempfile.NamedTemporaryFile() as content:
+                yield Path(content.name)
                 sys.stdout.flush()
-                with open(number, "wb", closefd=False) as stream:
-                    shutil.copyfileobj(whole, stream)
+                with open(file_number, "wb", closefd=False) as stream:
+                    shutil.copyfileobj(content, stream)
             return
-        if _is_special(path):
+        if _is_device_or_pipe(path):
             yield path
             return
         target = path.resolve()
-        draft = _draft(target)
+        temporary = _temporary_path(target)
         try:
-            yield draft
+            yield temporary
             if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+    """Write the text atomically in UTF-8, with its line endings unchanged."""
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
-def _is_special(path: Path) -> bool:
-    """A device or a pipe, which must be written to and not replaced."""
+def _is_device_or_pipe(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
-def _draft(path: Path) -> Path:
-    return path.with_name(f".stprouter-{secrets.token_hex(6)}.part")
+def _temporary_path(target: Path) -> Path:
+    """Return an unused path in the target's folder, because a rename is atomic only within one file system."""
+    return target.with_name(f".stprouter-{secrets.token_hex(6)}.part")

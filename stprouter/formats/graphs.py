@@ -1,4 +1,15 @@
-"""A network from a networkx graph, and its form inside a result file."""
+"""Converting a networkx graph to a ``Network``, and storing such a network inside a result file.
+
+In a result file, the network is the value of the key ``box``::
+
+    name: path
+    nodes: ["'a'", "(0, 1)", "7"]
+    edges: [[1, 2, 0.5], [2, 3, 1]]
+    nets: {clk: [1, 3]}
+
+Each label in ``nodes`` is written as Python prints it, because JSON has no tuples. Edges and nets refer to the nodes
+by their position in that list, counted from 1. The third number of an edge is its weight.
+"""
 
 import ast
 from collections.abc import Hashable, Iterable, Mapping
@@ -9,84 +20,98 @@ from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import check_nets, check_nodes
 from stprouter.formats.node import Node, from_data
 from stprouter.model.box import Network, plain
-from stprouter.model.options import parse_cost
 
-Edges = dict[tuple[int, int], Fraction | int]
+# This maps the two ends of each edge, the smaller one first, to its weight.
+EdgeWeights = dict[tuple[int, int], Fraction | int]
 
 
 def network_of(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None) -> Network:
+    """Return the network of an undirected networkx graph, whose nodes are numbered from 1 in the graph's order.
+
+    ``nets`` maps the name of each net to its terminals. ``weight`` is the edge attribute that holds the weights, and
+    an edge without that attribute has weight 1.
+    """
     check_nodes(len(graph))
     check_nets(len(nets))
-    numbers = {node: number for number, node in enumerate(graph, 1)}
-    edges: Edges = {}
-    for one, other, attributes in graph.edges(data=True):
-        what = f"the {weight} of the edge from {one!r} to {other!r}"
-        _join(edges, numbers[one], numbers[other], _weight(from_data(attributes.get(weight, 1), what), what))
+    node_numbers = {node: number for number, node in enumerate(graph, 1)}
+    edges: EdgeWeights = {}
+    for tail, head, attributes in graph.edges(data=True):
+        what = f"the {weight} of the edge from {tail!r} to {head!r}"
+        edge_weight = from_data(attributes.get(weight, 1), what).as_cost(what)
+        _add_edge(edges, node_numbers[tail], node_numbers[head], edge_weight)
+
+    # Names become text by the same rules as in a box, so the keys 1 and "1" are refused as a repetition.
+    names = from_data(dict.fromkeys(nets), "nets").as_mapping("nets")
     pins = {}
-    for name, nodes in zip(
-        from_data(dict.fromkeys(nets), "nets").entries("nets"), map(list, nets.values()), strict=True
-    ):
+    for name, terminals in zip(names, map(list, nets.values()), strict=True):
         if not name:
             raise InputError("a net has an empty name")
-        for node in (node for node in nodes if node not in graph):
-            raise InputError(f"net {quoted(name)} has a pin at {node!r}, which is no node of the graph")
-        pins[name] = tuple(dict.fromkeys(numbers[node] for node in nodes))
+        for node in terminals:
+            if node not in graph:
+                raise InputError(f"net {quoted(name)} has a pin at {node!r}, which is not a node of the graph")
+        pins[name] = tuple(dict.fromkeys(node_numbers[node] for node in terminals))
     return Network(str(graph.name or "graph"), "", len(graph), edges, pins, tuple(graph))
 
 
 def network_data(network: Network) -> dict[str, Any]:
-    """Each node is written as Python prints it, as JSON has no tuples."""
+    """Return the network as plain data for a result file."""
     return {
         "name": network.name,
         "nodes": [repr(label) for label in network.labels],
-        "edges": [[*pair, plain(weight)] for pair, weight in network.edges.items()],
+        "edges": [[*ends, plain(weight)] for ends, weight in network.edges.items()],
         "nets": {name: list(pins) for name, pins in network.nets.items()},
     }
 
 
-def is_graph(node: Node) -> bool:
+def is_stored_network(node: Node) -> bool:
+    """Return whether the ``box`` of a result file holds a network."""
     return isinstance(node.value, dict) and node.value.keys() >= {"name", "nodes", "edges", "nets"}
 
 
-def parse_network(document: Node) -> Network:
-    fields = document.entries("the graph")
-    texts = [own.text("a node") for own in fields["nodes"].items("nodes")]
+def parse_stored_network(document: Node) -> Network:
+    """Return the network that ``network_data`` stored in a result file."""
+    fields = document.as_mapping("the graph")
+    label_texts = [item.as_text("a node") for item in fields["nodes"].as_list("nodes")]
+    node_count = len(label_texts)
 
-    def number(node: Node) -> int:
-        if not 0 < (found := node.whole("a node's number")) <= len(texts):
-            raise node.error(f"there is no node {found}: the graph has nodes 1 to {len(texts)}")
-        return found
+    def read_node_number(node: Node) -> int:
+        number = node.as_integer("a node's number")
+        if not 1 <= number <= node_count:
+            raise node.error(f"there is no node {number}: the graph has nodes 1 to {node_count}")
+        return number
 
-    edges: Edges = {}
-    for edge in fields["edges"].items("edges"):
-        if len(parts := edge.items("an edge")) != 3:
+    edges: EdgeWeights = {}
+    for edge in fields["edges"].as_list("edges"):
+        parts = edge.as_list("an edge")
+        if len(parts) != 3:
             raise edge.error("an edge is two nodes and a weight")
-        _join(edges, number(parts[0]), number(parts[1]), _weight(parts[2], "a weight"))
-    nets = fields["nets"].entries("nets")
-    pins = {name: tuple(dict.fromkeys(map(number, own.items("a net's pins")))) for name, own in nets.items()}
-    labels = tuple(map(_label, texts))
-    distinct = labels if len(set(labels)) == len(labels) else tuple(range(1, len(labels) + 1))
-    return Network(fields["name"].text("the name"), "", len(texts), edges, pins, distinct)
+        tail, head, weight = parts
+        _add_edge(edges, read_node_number(tail), read_node_number(head), weight.as_cost("a weight"))
+
+    pins = {}
+    for name, terminals in fields["nets"].as_mapping("nets").items():
+        numbers = map(read_node_number, terminals.as_list("a net's pins"))
+        pins[name] = tuple(dict.fromkeys(numbers))
+
+    labels = tuple(map(_parse_label, label_texts))
+    if len(set(labels)) < node_count:
+        # Distinct objects may print alike. Their numbers still tell them apart.
+        labels = tuple(range(1, node_count + 1))
+    return Network(fields["name"].as_text("the name"), "", node_count, edges, pins, labels)
 
 
-def _join(edges: Edges, one: int, other: int, weight: Fraction) -> None:
-    """No tree has a loop, or the dearer of two parallel edges."""
-    if one != other:
-        pair = min(one, other), max(one, other)
-        edges[pair] = min(weight, edges.get(pair, weight))
+def _add_edge(edges: EdgeWeights, tail: int, head: int, weight: Fraction) -> None:
+    """Add an undirected edge. A loop or the heavier of two parallel edges is dropped, as no optimal tree needs it."""
+    if tail != head:
+        ends = (min(tail, head), max(tail, head))
+        edges[ends] = min(weight, edges.get(ends, weight))
 
 
-def _weight(node: Node, what: str) -> Fraction:
+def _parse_label(text: str) -> Hashable:
+    """Return the value of a hashable Python literal, or the text itself if it is anything else."""
     try:
-        return parse_cost(node.text(what), what)
-    except InputError as error:
-        raise node.error(error.cause) from None
-
-
-def _label(text: str) -> Hashable:
-    """What is no plain value stays text."""
-    try:
-        hash(label := ast.literal_eval(text))
+        label = ast.literal_eval(text)
+        hash(label)
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
         return text
     return label

@@ -1,4 +1,19 @@
-"""QOBLIB's Steiner tree packing folders, and its .sol routings."""
+"""The Steiner tree packing instances of QOBLIB, the Quantum Optimization Benchmarking Library, and their solutions.
+
+An instance is a folder of three files, in which nodes are numbered from 1 and ``#`` starts a comment::
+
+    param.dat        arcs.dat              terms.dat
+    nodes 3          # tail head cost      # node net
+    nets 1           1 2 1                 1 1
+                     2 3 1                 3 1
+
+A solution is a .sol file that lists the arcs of each net::
+
+    # Cost: 2
+    # Tail Head Net
+    1 2 1
+    2 3 1
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,112 +25,135 @@ from pathlib import Path
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import check_nets, check_nodes
 from stprouter.formats.files import naming, read_text
+from stprouter.formats.graphs import EdgeWeights
 from stprouter.model.box import Network, plain
 from stprouter.model.options import parse_cost
-from stprouter.model.result import Nets, Result
+from stprouter.model.result import Nets, Result, Routing
 
-FILES = ("param.dat", "arcs.dat", "terms.dat")
+FILE_NAMES = ("param.dat", "arcs.dat", "terms.dat")
+COST_COMMENT = re.compile(r"(?im)^\s*#\s*cost:\s*([0-9]+\.?[0-9]*)\s*$")
+# An integer with this many digits still fits in 64 bits.
+MAX_DIGITS = 18
 
 
 def is_network(path: Path) -> bool:
-    return any((path / name).is_file() for name in FILES)
+    """Return whether the path is a folder that holds at least one of the files of a QOBLIB instance."""
+    return any((path / name).is_file() for name in FILE_NAMES)
 
 
-def read_network(folder: Path) -> Network:
+def read_qoblib_folder(folder: Path) -> Network:
+    """Return the network in a QOBLIB folder. An error names the file in the folder that caused it."""
     if not is_network(folder):
-        cause = f"this folder holds no {', '.join(FILES)}; for a folder of boxes use `stprouter batch`"
+        cause = f"this folder holds no {', '.join(FILE_NAMES)}; for a folder of boxes use `stprouter batch`"
         raise InputError(cause, str(folder))
-    param, arcs, terms = (folder / name for name in FILES)
-    files = tuple(path.absolute() for path in (param, arcs, terms))
-    with naming(param):
-        nodes, net_count = _parse_param(read_text(param))
-    with naming(terms):
-        nets = _parse_terms(read_text(terms), nodes, net_count)
-    with naming(arcs):
-        edges = _parse_arcs(read_text(arcs), nodes)
-    return Network(folder.resolve().name, str(folder.resolve()), nodes, edges, nets, files=files)
+    paths = [folder / name for name in FILE_NAMES]
+    param_path, arcs_path, terms_path = paths
+    with naming(param_path):
+        node_count, net_count = _parse_param(read_text(param_path))
+    with naming(terms_path):
+        nets = _parse_terms(read_text(terms_path), node_count, net_count)
+    with naming(arcs_path):
+        edges = _parse_arcs(read_text(arcs_path), node_count)
+    resolved = folder.resolve()
+    files = tuple(path.absolute() for path in paths)
+    return Network(resolved.name, str(resolved), node_count, edges, nets, files=files)
 
 
 def sol_text(result: Result) -> str:
-    """The routing as arcs, each net's directed away from its root."""
+    """Return the routing as the text of a .sol file, with the arcs of each net directed away from its root."""
     lines = [f"# Cost: {plain(result.cost or 0)}", "", "# Tail Head Net"]
     for name, paths in result.nets.items():
-        lines += [f"{tail} {head} {name}" for path in paths for tail, head in pairwise(path)]
+        for path in paths:
+            lines.extend(f"{tail} {head} {name}" for tail, head in pairwise(path))
     return "\n".join(lines) + "\n"
 
 
-def parse_sol(text: str) -> tuple[Nets, float | None]:
-    """The routing, and the cost that the file claims."""
+def parse_sol(text: str) -> Routing:
+    """Return the routing in a .sol file, with one path for each arc and with the cost that the file claims."""
     nets: Nets = {}
     for line, (tail, head, net) in _records(text, "tail head net"):
-        nets.setdefault(net, []).append([_whole(tail, line), _whole(head, line)])
-    claim = re.search(r"(?im)^\s*#\s*cost:\s*([0-9]+\.?[0-9]*)\s*$", text)
-    return nets, float(claim[1]) if claim else None
+        arc = [_parse_integer(tail, line), _parse_integer(head, line)]
+        nets.setdefault(net, []).append(arc)
+    comment = COST_COMMENT.search(text)
+    cost = float(comment[1]) if comment else None
+    return Routing(nets, claims={"cost": cost})
 
 
-def _records(text: str, form: str) -> Iterator[tuple[int, list[str]]]:
-    size = len(form.split())
-    for line, content in enumerate(text.replace(",", " ").replace(";", " ").split("\n"), 1):
+def _parse_param(text: str) -> tuple[int, int]:
+    """Return the number of nodes and the number of nets in param.dat. Its other keys are ignored."""
+    limit_checks = {"nodes": check_nodes, "nets": check_nets}
+    counts: dict[str, int] = {}
+    for line, (typed_key, word) in _records(text, "key value"):
+        key = typed_key.lower()
+        if key in counts:
+            raise InputError(f"the key {quoted(typed_key)} is repeated; keep one", line=line)
+        if key in limit_checks:
+            counts[key] = _parse_integer(word, line)
+            limit_checks[key](counts[key], line)
+    if counts.keys() != limit_checks.keys():
+        raise InputError("expected the lines `nodes COUNT` and `nets COUNT`", line=1)
+    return counts["nodes"], counts["nets"]
+
+
+def _parse_terms(text: str, node_count: int, net_count: int) -> dict[str, tuple[int, ...]]:
+    """Return the distinct terminals of each net in terms.dat, which must have exactly ``net_count`` nets."""
+    nets: dict[str, list[int]] = {}
+    for line, (node, net) in _records(text, "node net"):
+        nets.setdefault(net, []).append(_parse_node(node, node_count, line))
+        if len(nets) > net_count:
+            raise InputError(f"net {quoted(net)} is one more than the {net_count} of param.dat", line=line)
+    if len(nets) < net_count:
+        raise InputError(f"param.dat gives {net_count} nets, but only {len(nets)} have terminals here")
+    return {net: tuple(dict.fromkeys(terminals)) for net, terminals in nets.items()}
+
+
+def _parse_arcs(text: str, node_count: int) -> EdgeWeights:
+    """Return the undirected edges of arcs.dat. Opposite arcs must have the same cost, and loops are dropped."""
+    edges: EdgeWeights = {}
+    for line, (tail_word, head_word, cost_word) in _records(text, "tail head cost"):
+        tail = _parse_node(tail_word, node_count, line)
+        head = _parse_node(head_word, node_count, line)
+        try:
+            weight = _parse_weight(cost_word)
+        except InputError as error:
+            raise InputError(error.cause, line=line) from None
+        if tail == head:
+            continue
+        ends = (tail, head) if tail < head else (head, tail)
+        first_weight = edges.setdefault(ends, weight)
+        if first_weight != weight:
+            raise InputError(f"nodes {tail} and {head} are already joined at another cost", line=line)
+    return edges
+
+
+def _records(text: str, columns: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number and the words of each line with data, which must have a word for each word of ``columns``."""
+    column_count = len(columns.split())
+    lines = text.replace(",", " ").replace(";", " ").split("\n")
+    for line, content in enumerate(lines, 1):
         words = content.partition("#")[0].split()
-        if words:
-            if len(words) != size:
-                raise InputError(f"expected `{form}`, not {quoted(content.strip())}", line=line)
-            yield line, words
+        if not words:
+            continue
+        if len(words) != column_count:
+            raise InputError(f"expected `{columns}`, not {quoted(content.strip())}", line=line)
+        yield line, words
 
 
-def _whole(word: str, line: int) -> int:
-    if not (word.isascii() and word.isdigit() and len(word) < 19):
+def _parse_integer(word: str, line: int) -> int:
+    if not (word.isascii() and word.isdigit() and len(word) <= MAX_DIGITS):
         raise InputError(f"expected a whole number, not {quoted(word)}", line=line)
     return int(word)
 
 
-def _node(word: str, nodes: int, line: int) -> int:
-    node = _whole(word, line)
-    if not 1 <= node <= nodes:
-        raise InputError(f"there is no node {node}: param.dat gives nodes 1 to {nodes}", line=line)
+def _parse_node(word: str, node_count: int, line: int) -> int:
+    node = _parse_integer(word, line)
+    if not 1 <= node <= node_count:
+        raise InputError(f"there is no node {node}: param.dat gives nodes 1 to {node_count}", line=line)
     return node
 
 
-def _parse_param(text: str) -> tuple[int, int]:
-    values: dict[str, int] = {}
-    for line, (typed, word) in _records(text, "key value"):
-        key = typed.lower()
-        if key in values:
-            raise InputError(f"the key {quoted(typed)} is repeated; keep one", line=line)
-        if key in ("nodes", "nets"):
-            values[key] = _whole(word, line)
-            (check_nodes if key == "nodes" else check_nets)(values[key], line)
-    if len(values) < 2:
-        raise InputError("expected the lines `nodes COUNT` and `nets COUNT`", line=1)
-    return values["nodes"], values["nets"]
-
-
-def _parse_terms(text: str, nodes: int, count: int) -> dict[str, tuple[int, ...]]:
-    nets: dict[str, list[int]] = {}
-    for line, (node, net) in _records(text, "node net"):
-        nets.setdefault(net, []).append(_node(node, nodes, line))
-        if len(nets) > count:
-            raise InputError(f"net {quoted(net)} is one more than the {count} of param.dat", line=line)
-    if len(nets) < count:
-        raise InputError(f"param.dat gives {count} nets, but only {len(nets)} have terminals here")
-    return {net: tuple(dict.fromkeys(pins)) for net, pins in nets.items()}
-
-
 @lru_cache(maxsize=1024)
-def _weight(word: str) -> Fraction | int:
+def _parse_weight(word: str) -> Fraction | int:
+    """Return the exact cost of an arc. An integral cost is an int, which is much faster than a Fraction."""
     weight = parse_cost(word, "a cost")
     return int(weight) if weight.denominator == 1 else weight
-
-
-def _parse_arcs(text: str, nodes: int) -> dict[tuple[int, int], Fraction | int]:
-    """Edges are undirected: an arc stands for both directions, which must agree on the cost."""
-    edges: dict[tuple[int, int], Fraction | int] = {}
-    for line, (first, second, cost) in _records(text, "tail head cost"):
-        tail, head = _node(first, nodes, line), _node(second, nodes, line)
-        try:
-            weight = _weight(cost)
-        except InputError as error:
-            raise InputError(error.cause, line=line) from None
-        if tail != head and edges.setdefault((tail, head) if tail < head else (head, tail), weight) != weight:
-            raise InputError(f"nodes {tail} and {head} are already joined at another cost", line=line)
-    return edges

@@ -1,6 +1,18 @@
-"""Reading results, and routings made elsewhere."""
+"""Reading result files, and routings that other programs have made.
 
-import math
+A result is JSON or YAML, and holds its instance under the key ``box``. docs/results.md describes all keys::
+
+    format: 1
+    status: optimal
+    cost: 2
+    box: {top: [a, 0, a], height: 1}
+    nets:
+      a: [[[0, 0], [2, 0]]]
+
+A routing needs only ``nets``, which maps each name to a list of paths. It may also be a QOBLIB .sol file.
+Unknown keys are ignored in both, so that other programs may add theirs.
+"""
+
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -8,210 +20,282 @@ from typing import Any
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_RESULT_VALUES
-from stprouter.formats.boxfile import known_part, parse_box
-from stprouter.formats.document import parse_document
+from stprouter.formats.box_reader import parse_box, without_unknown_keys
+from stprouter.formats.detection import looks_like_box_file
+from stprouter.formats.document.reader import read_document
 from stprouter.formats.files import STDIN, naming, read_text
-from stprouter.formats.graphs import is_graph, parse_network
-from stprouter.formats.instance import is_document, parse_instance, read_instance
+from stprouter.formats.graphs import is_stored_network, parse_stored_network
+from stprouter.formats.instance import parse_instance, read_instance
 from stprouter.formats.node import Node
-from stprouter.formats.qoblib import parse_sol, read_network
-from stprouter.formats.result_text import FORMAT
+from stprouter.formats.qoblib import parse_sol, read_qoblib_folder
+from stprouter.formats.registry import format_of_suffix
+from stprouter.formats.result_text import FORMAT_VERSION
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Nets, Result, Routing
 
-TEXTS = ("stop", "reason", "proof")
-NUMBERS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
-COUNTS = ("tracks", "tracks_lower_bound")
-START_NUMBERS = ("cost", "length", "vias", "tracks", "gain", "gap")
-NAMING_KEYS = ("kind", "axis", "net", "nets")  # in a certificate; all else there is whole numbers
+TEXT_KEYS = ("stop", "reason", "proof")
+NUMBER_KEYS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
+TRACK_KEYS = ("tracks", "tracks_lower_bound")
+# A routing may state these figures, and the checker then verifies them.
+CLAIM_KEYS = ("cost", "length", "vias")
+START_NUMBER_KEYS = ("cost", "length", "vias", "tracks", "gain", "gap")
+# These keys of a certificate hold text. All its other values are integers.
+CERTIFICATE_TEXT_KEYS = ("kind", "axis", "net", "nets")
 
 
 def read_result(path: Path) -> Result:
+    """Return the result in a file that ``solve`` wrote."""
     with naming(path):
         text = read_text(path)
-        if not is_document(text, path) and '"status"' not in text and "status:" not in text:
+        mentions_status = '"status"' in text or "status:" in text
+        if not mentions_status and not _is_document(text, path):
             raise InputError("this is no result of `solve`; to check a routing alone, give --box", line=1)
-        return _result(parse_document(text, MAX_RESULT_VALUES), path)
+        return read_document(text, lambda document: _parse_result(document, path), MAX_RESULT_VALUES)
 
 
 def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
+    """Return the result in a file if it has the key ``status``, and otherwise the instance with the options applied."""
+
+    def parse_if_result(document: Node) -> Result | None:
+        if "status" not in _entries(document):
+            return None
+        if options != ModelOptions(format=options.format):
+            raise InputError("the model options don't apply to a result, which holds its box")
+        return _parse_result(document, path)
+
     if path is not STDIN and path.is_dir():
         return read_instance(path, options)
     with naming(path):
         warnings: list[str] = []
         text = read_text(path, warnings)
-        if "status" in text and is_document(text, path, options.format):
-            document = parse_document(text, MAX_RESULT_VALUES)
-            if "status" in _entries(document):
-                if options != ModelOptions(format=options.format):
-                    raise InputError("the model options don't apply to a result, which holds its box")
-                return _result(document, path)
+        if "status" in text and _is_document(text, path, options.format):
+            result = read_document(text, parse_if_result, MAX_RESULT_VALUES)
+            if result is not None:
+                return result
         return parse_instance(text, path, options, warnings)
 
 
 def read_routing(path: Path) -> Routing:
+    """Return the routing in a result, in any other JSON or YAML file with the key ``nets``, or in a .sol file."""
     with naming(path):
         text = read_text(path)
-        if path.suffix.lower() == ".sol" or not (is_document(text, path) or "nets:" in text):
-            nets, cost = parse_sol(text)
-            return Routing(nets, claims={"cost": cost})
-        return parse_routing(parse_document(text, MAX_RESULT_VALUES))
+        is_document = _is_document(text, path) or "nets:" in text
+        if path.suffix.lower() == ".sol" or not is_document:
+            return parse_sol(text)
+        return read_document(text, parse_routing, MAX_RESULT_VALUES)
 
 
 def parse_routing(document: Node) -> Routing:
+    """Return the routing that a parsed document describes. Only its form is checked here, not its legality."""
     entries = _entries(document)
     if "nets" not in entries:
         raise document.error("a routing needs the key `nets`, which maps each name to its paths")
-    tracks = entries["tracks"].whole("tracks") if "tracks" in entries else None
-    claims = (key for key in ("cost", "length", "vias") if key in entries)
-    return Routing(_nets(entries["nets"]), tracks, {key: _number(entries[key], key) for key in claims})
+    tracks = entries["tracks"].as_integer("tracks") if "tracks" in entries else None
+    nets = _read_nets(entries["nets"])
+    return Routing(nets, tracks, {key: entries[key].as_number(key) for key in CLAIM_KEYS if key in entries})
+
+
+def _is_document(text: str, path: Path, format_option: str | None = None) -> bool:
+    """Return whether a file is JSON or YAML, according to ``--format``, or else its suffix, or else its content."""
+    declared_format = format_option or format_of_suffix(path)
+    if declared_format in ("yaml", "json"):
+        return True
+    if format_option or declared_format == "sb":
+        return False
+    return looks_like_box_file(text)
+
+
+def _parse_result(document: Node, path: Path) -> Result:
+    """Return the result that the parsed document of the file ``path`` describes."""
+    entries = _entries(document)
+    status = _read_status(document, entries)
+    values: dict[str, Any] = {"stop": "finished", "status": status}
+    values |= {key: entries[key].as_text(key) for key in TEXT_KEYS if key in entries}
+    values |= {key: entries[key].as_number(key) for key in NUMBER_KEYS if key in entries}
+    values |= {key: entries[key].as_integer(key) for key in TRACK_KEYS if key in entries}
+    values["fewest_tracks"] = _read_fewest_tracks(entries, values.get("reason", ""))
+    values |= {key: read(entries[key]) for key, read in SECTION_READERS.items() if key in entries}
+
+    is_channel = values["fewest_tracks"] or any(key in entries for key in TRACK_KEYS)
+    instance = _read_embedded_instance(entries["box"], path, is_channel)
+    if isinstance(instance, Box) and "extra_rows" in values:
+        instance = replace(instance, extra_rows=tuple(values["extra_rows"]))
+    return Result(box=instance, **values)
+
+
+def _read_status(document: Node, entries: dict[str, Node]) -> str:
+    """Return the status, after checking that the document is a result in the format version that we can read."""
+    if "format" in entries:
+        version = entries["format"].as_integer("format")
+        if version != FORMAT_VERSION:
+            raise entries["format"].error(f"this result has format {version}; this stprouter reads {FORMAT_VERSION}")
+    for key in ("status", "box"):
+        if key not in entries:
+            cause = f"this is no result of `solve`: it has no `{key}`; to check a routing alone, give --box"
+            raise document.error(cause)
+    status = entries["status"].as_text("the status")
+    if status not in STATUSES:
+        raise entries["status"].error(f"the status is one of {', '.join(STATUSES)}, not {quoted(status)}")
+    return status
+
+
+def _read_fewest_tracks(entries: dict[str, Node], reason: str) -> bool:
+    """Return whether the solver chose the number of tracks. Older results lack the key, and say so in their reason."""
+    flag = entries["fewest_tracks"].as_text("fewest_tracks") if "fewest_tracks" in entries else ""
+    if flag:
+        return flag.lower() == "true"
+    return reason.startswith("with any number of tracks")
+
+
+def _read_embedded_instance(node: Node, result_path: Path, is_channel: bool) -> Instance:
+    """Return the instance under the key ``box``, which holds a box, a network or the path of a QOBLIB folder."""
+    if is_stored_network(node):
+        return parse_stored_network(node)
+    if isinstance(node.value, str):
+        for folder in (Path(node.value), result_path.parent / node.value):
+            if folder.is_dir():
+                return read_qoblib_folder(folder)
+        raise node.error(f"there is no folder {node.value}; give its new place with `check --box`")
+    unknown_keys: list[str] = []
+    box = parse_box(without_unknown_keys(node, unknown_keys), result_path.stem, ModelOptions())
+    warnings = [f"the unknown key {quoted(key)} in the result's box is ignored" for key in dict.fromkeys(unknown_keys)]
+    return replace(box, channel=is_channel, warnings=tuple(warnings))
 
 
 def _entries(node: Node, what: str = "the file") -> dict[str, Node]:
-    """Unknown keys pass, so that programs may add their own."""
-    return {key.lower(): value for key, value in node.entries(what).items() if value.value is not None}
+    """Return the entries of a mapping that are not null, with their keys in lower case."""
+    return {key.lower(): child for key, child in node.as_mapping(what).items() if child.value is not None}
 
 
-def _result(document: Node, path: Path) -> Result:
-    entries = _entries(document)
-    if "format" in entries and (version := entries["format"].whole("format")) != FORMAT:
-        raise entries["format"].error(f"this result has format {version}; this stprouter reads {FORMAT}")
-    if missing := [key for key in ("status", "box") if key not in entries]:
-        cause = f"this is no result of `solve`: it has no `{missing[0]}`; to check a routing alone, give --box"
-        raise document.error(cause)
-    if (status := entries["status"].text("the status")) not in STATUSES:
-        raise entries["status"].error(f"the status is one of {', '.join(STATUSES)}, not {quoted(status)}")
-    values: dict[str, Any] = {"stop": "finished", "status": status}
-    values |= {key: entries[key].text(key) for key in TEXTS if key in entries}
-    values |= {key: _number(entries[key], key) for key in NUMBERS if key in entries}
-    values |= {key: entries[key].whole(key) for key in COUNTS if key in entries}
-    flag = entries["fewest_tracks"].text("fewest_tracks").lower() if "fewest_tracks" in entries else None
-    # Results without the key say it in their reason.
-    values["fewest_tracks"] = (
-        flag == "true" if flag else values.get("reason", "").startswith("with any number of tracks")
-    )
-    readers: dict[str, Callable[[Node], Any]] = {
-        "warnings": lambda node: [item.text("a warning") for item in node.items("warnings")],
-        "extra_rows": _extra_rows,
-        "nets": _nets,
-        "conflict": _conflict,
-        "partial": _partial,
-        "start": _start,
-        "certificate": _certificate,
-        "statistics": _statistics,
-    }
-    values |= {key: read(entries[key]) for key, read in readers.items() if key in entries}
-    box = _box(entries["box"], path, values["fewest_tracks"] or any(key in entries for key in COUNTS))
-    if isinstance(box, Box) and "extra_rows" in values:
-        box = replace(box, extra_rows=tuple(values["extra_rows"]))
-    return Result(box=box, **values)
-
-
-def _extra_rows(node: Node) -> list[int]:
-    if len(rows := [item.whole("a count of rows") for item in node.items("extra_rows")]) != 2:
-        raise node.error("extra_rows is two counts: the rows above the tracks, and those below")
-    return rows
-
-
-def _box(node: Node, path: Path, channel: bool) -> Instance:
-    if is_graph(node):
-        return parse_network(node)
-    if not isinstance(node.value, str):
-        unknown: list[str] = []
-        box = parse_box(known_part(node, unknown), path.stem, ModelOptions())
-        warnings = tuple(
-            f"the unknown key {quoted(key)} in the result's box is ignored" for key in dict.fromkeys(unknown)
-        )
-        return replace(box, channel=channel, warnings=warnings)
-    for folder in (Path(node.value), path.parent / node.value):
-        if folder.is_dir():
-            return read_network(folder)
-    raise node.error(f"there is no folder {node.value}; give its new place with `check --box`")
-
-
-def _number(node: Node, what: str) -> int | float:
-    text = node.text(what)
-    try:
-        if math.isfinite(float(text)):
-            return int(text) if text.removeprefix("-").isdigit() else float(text)
-    except ValueError:
-        pass
-    raise node.error(f"{what} must be a number, not {quoted(text)}")
-
-
-def _point(node: Node) -> Any:
-    if isinstance(node.value, list):
-        return [item.whole("a coordinate") for item in node.value]
-    return node.whole("a point")
-
-
-def _nets(node: Node) -> Nets:
-    return {
-        name: [
-            [_point(point) for point in path.items(f"a path of net {quoted(name)}")]
-            for path in ([] if paths.value is None else paths.items(f"the paths of net {quoted(name)}"))
-        ]
-        for name, paths in node.entries("nets").items()
-    }
-
-
-def _names(node: Node) -> list[str]:
-    return [item.text("a net's name") for item in node.items("the names of nets")]
-
-
-def _pair(node: Node, what: str, keys: tuple[str, str]) -> list[Node]:
+def _required_pair(node: Node, what: str, first_key: str, second_key: str) -> tuple[Node, Node]:
+    """Return the values of two keys that a mapping must have."""
     entries = _entries(node, what)
-    if not entries.keys() >= set(keys):
-        raise node.error(f"{what} needs `{keys[0]}` and `{keys[1]}`")
-    return [entries[key] for key in keys]
+    if first_key not in entries or second_key not in entries:
+        raise node.error(f"{what} needs `{first_key}` and `{second_key}`")
+    return entries[first_key], entries[second_key]
 
 
-def _conflict(node: Node) -> dict[str, Any]:
-    nets, places = _pair(node, "the conflict", ("nets", "places"))
-    conflict: dict[str, Any] = {"nets": _names(nets), "places": [_point(place) for place in places.items("places")]}
+def _read_nets(node: Node) -> Nets:
+    """Return the paths of each net, each as a list of points. A net whose value is null has no paths."""
+    nets: Nets = {}
+    for name, net in node.as_mapping("nets").items():
+        quoted_name = quoted(name)
+        paths = [] if net.value is None else net.as_list(f"the paths of net {quoted_name}")
+        nets[name] = [list(map(_read_point, path.as_list(f"a path of net {quoted_name}"))) for path in paths]
+    return nets
+
+
+def _read_point(node: Node) -> list[int] | int:
+    """Return the coordinates of a point in a box, or the number of a node in a network."""
+    if isinstance(node.value, list):
+        return [coordinate.as_integer("a coordinate") for coordinate in node.value]
+    return node.as_integer("a point")
+
+
+def _read_net_names(node: Node) -> list[str]:
+    return [item.as_text("a net's name") for item in node.as_list("the names of nets")]
+
+
+def _read_warnings(node: Node) -> list[str]:
+    return [item.as_text("a warning") for item in node.as_list("warnings")]
+
+
+def _read_extra_rows(node: Node) -> list[int]:
+    counts = [item.as_integer("a count of rows") for item in node.as_list("extra_rows")]
+    if len(counts) != 2:
+        raise node.error("extra_rows is two counts: the rows above the tracks, and those below")
+    return counts
+
+
+def _read_infeasible_subset(node: Node) -> dict[str, Any]:
+    """Return the value of ``conflict``: nets that cannot be routed together, and the places that they compete for."""
+    nets, places = _required_pair(node, "the conflict", "nets", "places")
+    subset: dict[str, Any] = {
+        "nets": _read_net_names(nets),
+        "places": [_read_point(place) for place in places.as_list("places")],
+    }
     entries = _entries(node)
     if "minimal" in entries:
-        conflict["minimal"] = entries["minimal"].text("minimal").lower() == "true"
+        subset["minimal"] = entries["minimal"].as_text("minimal").lower() == "true"
     if "cut" in entries:
-        axis, lines = _pair(entries["cut"], "the cut", ("axis", "lines"))
-        count, tracks = (own.whole("a count") for own in _pair(entries["cut"], "the cut", ("nets", "tracks")))
-        if len(ends := [own.whole("a line") for own in lines.items("lines")]) != 2:
-            raise lines.error("a cut lies between two lines")
-        conflict["cut"] = {"axis": axis.text("an axis"), "lines": ends, "nets": count, "tracks": tracks}
-    return conflict
+        subset["cut"] = _read_cut(entries["cut"])
+    return subset
 
 
-def _partial(node: Node) -> dict[str, Any]:
-    nets, left_out = _pair(node, "the partial routing", ("nets", "left_out"))
-    most = _entries(node).get("upper_bound")
-    partial: dict[str, Any] = {"nets": _nets(nets), "left_out": _names(left_out)}
-    return partial | ({"upper_bound": most.whole("upper_bound")} if most else {})
+def _read_cut(node: Node) -> dict[str, Any]:
+    """Return a straight cut through the box that more nets must cross than it has tracks."""
+    axis, lines = _required_pair(node, "the cut", "axis", "lines")
+    nets, tracks = _required_pair(node, "the cut", "nets", "tracks")
+    net_count = nets.as_integer("a count")
+    track_count = tracks.as_integer("a count")
+    grid_lines = [item.as_integer("a line") for item in lines.as_list("lines")]
+    if len(grid_lines) != 2:
+        raise lines.error("a cut lies between two lines")
+    return {"axis": axis.as_text("an axis"), "lines": grid_lines, "nets": net_count, "tracks": track_count}
 
 
-def _start(node: Node) -> dict[str, Any]:
+def _read_partial_routing(node: Node) -> dict[str, Any]:
+    """Return the value of ``partial``: a routing of some of the nets, and the names of the others."""
+    nets, left_out = _required_pair(node, "the partial routing", "nets", "left_out")
+    partial: dict[str, Any] = {"nets": _read_nets(nets), "left_out": _read_net_names(left_out)}
+    entries = _entries(node)
+    if "upper_bound" in entries:
+        partial["upper_bound"] = entries["upper_bound"].as_integer("upper_bound")
+    return partial
+
+
+def _read_start(node: Node) -> dict[str, Any]:
+    """Return the value of ``start``, which compares the result with the routing that the user started from."""
     entries = _entries(node, "the start")
-    start: dict[str, Any] = {key: _number(entries[key], key) if key in entries else None for key in START_NUMBERS}
-    start["faults"] = [own.text("a fault") for own in entries["faults"].items("faults")] if "faults" in entries else []
+    start: dict[str, Any] = {}
+    for key in START_NUMBER_KEYS:
+        start[key] = entries[key].as_number(key) if key in entries else None
+    faults = entries["faults"].as_list("faults") if "faults" in entries else []
+    start["faults"] = [fault.as_text("a fault") for fault in faults]
     for key in ("shorter", "longer"):
-        nets = entries[key].entries(key) if key in entries else {}
-        start[key] = {name: [_number(cost, "a cost") for cost in own.items("costs")] for name, own in nets.items()}
+        nets = entries[key].as_mapping(key) if key in entries else {}
+        start[key] = {name: _read_costs(costs) for name, costs in nets.items()}
     return start
 
 
-def _certificate(node: Node) -> dict[str, Any]:
-    def read(part: Node, text: bool) -> Any:
-        if isinstance(part.value, dict):
-            return {key: read(value, False) for key, value in part.value.items()}
-        if isinstance(part.value, list):
-            return [read(item, text) for item in part.value]
-        return part.text("a name") if text else part.whole("a number of the certificate")
-
-    return {key: read(value, key in NAMING_KEYS) for key, value in _entries(node, "the certificate").items()}
+def _read_costs(node: Node) -> list[int | float]:
+    return [cost.as_number("a cost") for cost in node.as_list("costs")]
 
 
-def _statistics(node: Node) -> dict[str, Any]:
-    return {
-        key: _statistics(value) if isinstance(value.value, dict) else _number(value, key)
-        for key, value in node.entries("the statistics").items()
-    }
+def _read_certificate(node: Node) -> dict[str, Any]:
+    """Return a certificate of any kind as plain data. The checker verifies its structure."""
+    entries = _entries(node, "the certificate")
+    return {key: _read_certificate_part(part, key in CERTIFICATE_TEXT_KEYS) for key, part in entries.items()}
+
+
+def _read_certificate_part(node: Node, holds_text: bool) -> Any:
+    """Return a part of a certificate, whose scalars are text or integers. Those in a nested mapping are integers."""
+    if isinstance(node.value, dict):
+        return {key: _read_certificate_part(part, False) for key, part in node.value.items()}
+    if isinstance(node.value, list):
+        return [_read_certificate_part(item, holds_text) for item in node.value]
+    if holds_text:
+        return node.as_text("a name")
+    return node.as_integer("a number of the certificate")
+
+
+def _read_statistics(node: Node) -> dict[str, Any]:
+    """Return the statistics, which are numbers in nested mappings."""
+    statistics: dict[str, Any] = {}
+    for key, child in node.as_mapping("the statistics").items():
+        statistics[key] = _read_statistics(child) if isinstance(child.value, dict) else child.as_number(key)
+    return statistics
+
+
+# These are the keys of a result that hold a list or a mapping, apart from `box`.
+SECTION_READERS: dict[str, Callable[[Node], Any]] = {
+    "warnings": _read_warnings,
+    "extra_rows": _read_extra_rows,
+    "nets": _read_nets,
+    "conflict": _read_infeasible_subset,
+    "partial": _read_partial_routing,
+    "start": _read_start,
+    "certificate": _read_certificate,
+    "statistics": _read_statistics,
+}

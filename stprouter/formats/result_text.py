@@ -1,4 +1,7 @@
-"""Writing results. docs/results.md describes the keys."""
+"""Writing a result or a bound as JSON or YAML, or a routing as a QOBLIB .sol file.
+
+docs/results.md describes the keys.
+"""
 
 import json
 from dataclasses import fields
@@ -7,57 +10,86 @@ from typing import Any
 
 from stprouter.base.errors import InputError
 from stprouter.formats.boxfile import box_data
+from stprouter.formats.document.yaml_writer import yaml_text
 from stprouter.formats.files import check_apart, check_writable, write_text
 from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
-from stprouter.formats.yaml_text import yaml_text
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.result import Bound, Result
 
-FORMAT = 1
+# This is the value of the key `format`. It must rise with any change that an older reader would misread.
+FORMAT_VERSION = 1
+YAML_SUFFIXES = (".yaml", ".yml")
+# A path without a suffix, such as /dev/stdout, gets JSON.
+RESULT_SUFFIXES = ("", ".json", *YAML_SUFFIXES, ".sol")
+INDENT = "  "
 
 
 def result_data(result: Result | Bound) -> dict[str, Any]:
-    data = {"format": FORMAT} | {field.name: getattr(result, field.name) for field in fields(result) if field.compare}
+    """Return the content of a result file as plain data for JSON."""
+    data: dict[str, Any] = {"format": FORMAT_VERSION}
+    for field in fields(result):
+        # A field that equality ignores, such as the list of input files, is not part of the result.
+        if field.compare:
+            data[field.name] = getattr(result, field.name)
     if isinstance(result, Result):
-        box = result.box
-        data["box"] = box_data(box) if isinstance(box, Box) else box.path or network_data(box)
+        data["box"] = _instance_data(result.box)
     return data
 
 
+def _instance_data(instance: Instance) -> dict[str, Any] | str:
+    """Return the instance as plain data, or just the path of its folder if it is a QOBLIB instance."""
+    if isinstance(instance, Box):
+        return box_data(instance)
+    if instance.path:
+        return instance.path
+    return network_data(instance)
+
+
 def json_text(data: dict[str, Any]) -> str:
-    """One key a line, and one net a line."""
+    """Return the data as JSON with a line for each key of the top two levels, so that each net has one line."""
+    value_texts = {}
+    for key, value in data.items():
+        if isinstance(value, dict) and value:
+            inner_texts = {inner_key: json.dumps(inner_value) for inner_key, inner_value in value.items()}
+            value_texts[key] = _object_text(inner_texts, INDENT)
+        else:
+            value_texts[key] = json.dumps(value)
+    return _object_text(value_texts, "") + "\n"
 
-    def block(entries: dict[str, Any], indent: str) -> str:
-        lines = [
-            f"{indent}  {json.dumps(key)}: "
-            + (block(value, "  ") if isinstance(value, dict) and value and not indent else json.dumps(value))
-            for key, value in entries.items()
-        ]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
-    return block(data, "") + "\n"
+def _object_text(value_texts: dict[str, str], indent: str) -> str:
+    """Return a JSON object with one entry on each line, given the JSON text of each value."""
+    lines = [f"{indent}{INDENT}{json.dumps(key)}: {text}" for key, text in value_texts.items()]
+    return "{\n" + ",\n".join(lines) + "\n" + indent + "}"
 
 
 def check_destination(path: Path, subject: Instance | Bound) -> None:
-    """Refuse now what `write_result` would refuse after the work."""
+    """Raise an InputError if a bound, or the result for an instance, could not be written to this path.
+
+    Commands call this before they solve, so that no work is lost.
+    """
     check_apart(path, subject.files)
     check_writable(path)
     suffix = path.suffix.lower()
-    if suffix not in ("", ".json", ".yaml", ".yml", ".sol"):
+    if suffix not in RESULT_SUFFIXES:
         raise InputError("a result is written as .json, .yaml or .sol; for pictures see `draw`", str(path))
-    if suffix == ".sol" and not (isinstance(subject, Network) and subject.path):
+    is_qoblib = isinstance(subject, Network) and bool(subject.path)
+    if suffix == ".sol" and not is_qoblib:
         raise InputError(".sol is for QOBLIB routings; write this result as .json or .yaml", str(path))
 
 
 def write_result(result: Result | Bound, path: Path) -> None:
+    """Write a result or a bound atomically, in the format that the path's suffix names."""
     check_destination(path, result.box if isinstance(result, Result) else result)
-    if path.suffix.lower() == ".sol" and isinstance(result, Result):
+    suffix = path.suffix.lower()
+    if suffix == ".sol" and isinstance(result, Result):
         if not result.routed:
             raise InputError("not written, as there is no routing", str(path))
         write_text(path, sol_text(result))
         return
     text = json_text(result_data(result))
-    if path.suffix.lower() in (".yaml", ".yml"):
+    if suffix in YAML_SUFFIXES:
+        # The detour through JSON turns tuples into lists, so both formats hold the same data.
         text = yaml_text(json.loads(text))
     write_text(path, text)

@@ -1,26 +1,28 @@
-"""The summary.csv of a batch."""
-
-from __future__ import annotations
+"""Writing the summary.csv of a batch, which has a header and then one row for each instance."""
 
 import csv
 import io
 from collections.abc import Sequence
-from typing import Any
 
 from stprouter.base.errors import printable
 from stprouter.model.result import BatchRow
 
-FORMULA_STARTS = tuple("=+-@")
+# A spreadsheet runs a cell that starts with one of these characters as a formula.
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def summary_text(rows: Sequence[BatchRow]) -> str:
+    """Return the rows as CSV, under a header with the names of their fields."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([BatchRow._fields, *(map(_cell, row) for row in rows)])
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(BatchRow._fields)
+    for row in rows:
+        writer.writerow(_escape(value) if isinstance(value, str) else value for value in row)
     return text.getvalue()
 
 
-def _cell(value: Any) -> Any:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
-    if not isinstance(value, str):
-        return value
-    return "'" * value.lstrip().startswith(FORMULA_STARTS) + printable(value)
+def _escape(text: str) -> str:
+    """Return the text with its control characters spelled out, and after an apostrophe if it starts like a formula."""
+    if text.lstrip().startswith(FORMULA_STARTS):
+        return "'" + printable(text)
+    return printable(text)

@@ -1,0 +1,1 @@
+"""The maze-routing formats of university courses: .infile, and .grid with .nl."""
