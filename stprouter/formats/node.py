@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -57,10 +58,11 @@ class Node(NamedTuple):
 
     def as_integer(self, what: str) -> int:
         """Return the value as an integer, which may also be written like ``3.0``."""
-        text = self.as_text(what).strip()
-        if not INTEGER.fullmatch(text):
-            raise self.error(f"{what} must be a whole number, not {quoted(text)}")
-        return int(text.partition(".")[0])
+        text = self.as_text(what)
+        number = _parse_integer(text)
+        if number is None:
+            raise self.error(f"{what} must be a whole number, not {quoted(text.strip())}")
+        return number
 
     def as_number(self, what: str) -> int | float:
         """Return the value as a finite number, which is an int if it is written as one."""
@@ -103,6 +105,15 @@ class Node(NamedTuple):
         if isinstance(self.value, str):
             return quoted(self.value)
         return "a list" if isinstance(self.value, list) else "a mapping"
+
+
+@lru_cache(maxsize=4096)
+def _parse_integer(text: str) -> int | None:
+    """Return the integer that a text spells, or None. The cache pays because coordinates repeat very often."""
+    text = text.strip()
+    if not INTEGER.fullmatch(text):
+        return None
+    return int(text.partition(".")[0])
 
 
 def normalise_key(key: str) -> str:

@@ -1,12 +1,14 @@
 """Parsing JSON into a tree of nodes.
 
-The standard library does the parsing. It is called for one value at a time, so that each value's line is known.
-Unlike ``json.loads``, this parser keeps numbers as they were typed, refuses repeated keys and enforces the limits.
+Unlike ``json.loads``, both parsers here keep numbers as they were typed, refuse repeated keys and enforce the limits.
+``parse_json_without_lines`` gives the whole text to the C decoder of the standard library, which is fast but tells no
+positions. ``parse_json`` calls the decoder for one value at a time, so that an error message can name the line.
 """
 
 import json
 import re
 from bisect import bisect
+from functools import cache
 from typing import Any
 
 from stprouter.base.errors import InputError
@@ -28,6 +30,48 @@ def parse_json(text: str, max_values: int) -> Node:
     decoder.scan_once = _Scanner(text, max_values).scan
     document: Node = decoder.decode(text)
     return document
+
+
+def parse_json_without_lines(text: str, max_values: int) -> Node | None:
+    """Return the tree that ``parse_json`` would return, but without lines, in a fraction of the time.
+
+    Return None if ``parse_json`` is needed, which is the case for every text that it would refuse.
+    """
+    # The C decoder cannot be stopped at the limit. Each value but the first follows one of these characters.
+    if 1 + text.count(",") + text.count("[") + text.count("{") > max_values:
+        return None
+    # Equal numbers share one node, so the decoder calls no Python code for most of them.
+    number_node = cache(lambda typed: Node(typed, None))
+    decoder = json.JSONDecoder(
+        parse_int=number_node, parse_float=number_node, parse_constant=number_node, object_pairs_hook=tuple
+    )
+    try:
+        return _tree(decoder.decode(text), depth=0)
+    except (json.JSONDecodeError, RecursionError, InputError, _NeedsLines):
+        return None
+
+
+class _NeedsLines(Exception):
+    """The meaning of a text depends on its line breaks."""
+
+
+def _tree(value: Any, depth: int) -> Node:
+    """Return the tree of a decoded value, in which a number is already a node and an object is a tuple of pairs."""
+    value_type = type(value)
+    if value_type is not list and value_type is not tuple:
+        return value if value_type is Node else _scalar_node(value, None)
+    if depth >= MAX_NESTING:
+        raise nesting_error(None)
+    if value_type is tuple:
+        return Node(_entries([(key, _tree(item, depth + 1)) for key, item in value]), None)
+    if value == [None]:
+        # On the side of a box, `[null]` stands for no pin, but only if it is written on one line.
+        raise _NeedsLines
+    # The list is reused, because a large routing has millions of them.
+    for index, item in enumerate(value):
+        if type(item) is not Node:
+            value[index] = _tree(item, depth + 1)
+    return Node(value, None)
 
 
 class _Scanner:

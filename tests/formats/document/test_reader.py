@@ -1,5 +1,7 @@
 """JSON is read as JSON, and a syntax error is reported in the language of the file."""
 
+import gc
+
 import pytest
 
 from stprouter import InputError
@@ -15,6 +17,17 @@ def test_a_json_key_may_be_longer_than_yaml_allows():
 def test_json_scalars_are_text_as_typed():
     box = box_of('{"top": [1.10, 1e3, true],\n"height"\n:\n1}', "b.json")
     assert list(box.nets) == ["1.10", "1e3", "true"]
+
+
+def test_an_error_in_valid_json_names_its_line():
+    with pytest.raises(InputError, match="line 3: a pin of net 'a' is off the grid"):
+        box_of('{"width": 2, "height": 2,\n"nets": {"a": [[0, 0],\n[2, 0]]}}', "b.json")
+
+
+def test_the_garbage_collector_runs_again_after_an_error():
+    with pytest.raises(InputError):
+        box_of('{"width": 0}', "b.json")
+    assert gc.isenabled()
 
 
 def test_a_trailing_comma_is_accepted_with_a_warning():
