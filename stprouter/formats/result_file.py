@@ -22,7 +22,7 @@ from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_RESULT_VALUES
 from stprouter.formats.box_reader import parse_box, without_unknown_keys
 from stprouter.formats.detection import looks_like_box_file
-from stprouter.formats.document.reader import read_document
+from stprouter.formats.document.reader import Content, read_document, read_json_document
 from stprouter.formats.files import STDIN, naming, read_text
 from stprouter.formats.graphs import is_stored_network, parse_stored_network
 from stprouter.formats.instance import parse_instance, read_instance
@@ -51,7 +51,7 @@ def read_result(path: Path) -> Result:
         mentions_status = '"status"' in text or "status:" in text
         if not mentions_status and not _is_document(text, path):
             raise InputError("this is no result of `solve`; to check a routing alone, give --box", line=1)
-        return read_document(text, lambda document: _parse_result(document, path), MAX_RESULT_VALUES)
+        return _read_document(text, path, lambda document: _parse_result(document, path))
 
 
 def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
@@ -70,7 +70,7 @@ def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
         warnings: list[str] = []
         text = read_text(path, warnings)
         if "status" in text and _is_document(text, path, options.format):
-            result = read_document(text, parse_if_result, MAX_RESULT_VALUES)
+            result = _read_document(text, path, parse_if_result, options.format)
             if result is not None:
                 return result
         return parse_instance(text, path, options, warnings)
@@ -83,7 +83,7 @@ def read_routing(path: Path) -> Routing:
         is_document = _is_document(text, path) or "nets:" in text
         if path.suffix.lower() == ".sol" or not is_document:
             return parse_sol(text)
-        return read_document(text, parse_routing, MAX_RESULT_VALUES)
+        return _read_document(text, path, parse_routing)
 
 
 def parse_routing(document: Node) -> Routing:
@@ -104,6 +104,18 @@ def _is_document(text: str, path: Path, format_option: str | None = None) -> boo
     if format_option or declared_format == "sb":
         return False
     return looks_like_box_file(text)
+
+
+def _read_document(
+    text: str, path: Path, convert: Callable[[Node], Content], format_option: str | None = None
+) -> Content:
+    """Return what ``convert`` makes of a result or a routing. A file declared as JSON gets the errors of JSON."""
+    declared_format = format_option or format_of_suffix(path)
+    if declared_format != "json":
+        return read_document(text, convert, MAX_RESULT_VALUES)
+    # The warnings of a result are those of the run that wrote it, so none about its file is added to them.
+    content, _ = read_json_document(text, convert, MAX_RESULT_VALUES)
+    return content
 
 
 def _parse_result(document: Node, path: Path) -> Result:

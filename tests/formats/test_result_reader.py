@@ -5,8 +5,9 @@ import json
 import pytest
 
 import stprouter
-from stprouter.formats.result_file import read_result
+from stprouter.formats.result_file import read_box_or_result, read_result, read_routing
 from stprouter.formats.result_text import result_data
+from stprouter.model.options import ModelOptions
 from tests.helpers import INSTANCES, STORED, box_of, odd_box
 
 
@@ -40,6 +41,30 @@ def test_stored_results_of_every_format_version_still_open(path):
 def test_a_malformed_result_is_refused(write, text, words):
     with pytest.raises(stprouter.InputError, match=words):
         read_result(write("result.json", text))
+
+
+@pytest.mark.parametrize(
+    "read",
+    [read_result, read_routing, lambda path: read_box_or_result(path, ModelOptions())],
+    ids=["result", "routing", "box or result"],
+)
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ('{status: "optimal",\n"nets": {', 1),
+        ('// saved by hand\n{"status": "optimal", "nets": [}', 1),
+        ('{"status": "optimal", "box": {"width": 2, "height": 1},\n"nets": {"a": [[[0 0], [1, 0]]]}}', 2),
+        ('{"status": "optimal",\n"nets": {"a": [[[0, 0]', 2),
+    ],
+)
+def test_a_broken_json_file_is_reported_as_json(write, read, text, line):
+    with pytest.raises(stprouter.InputError, match=f"result.json, line {line}: not valid JSON"):
+        read(write("result.json", text))
+
+
+def test_a_routing_with_a_trailing_comma_is_still_read(write):
+    routing = read_routing(write("routing.json", '{"nets": {"a": [[[0, 0], [1, 0]]],}}'))
+    assert routing.nets == {"a": [[[0, 0], [1, 0]]]}
 
 
 def test_an_unknown_key_in_the_box_of_a_result_is_ignored(tmp_path):
