@@ -1,129 +1,129 @@
-"""Running a batch. Each result carries a fingerprint of its box and options, by which a second run resumes."""
+"""Run the jobs of a batch.
+
+One thread for each worker takes the next job, reads its instance, waits for the worker's result and writes it.
+Only these threads touch files, so the workers of a cluster need no shared disk.
+"""
 
 from __future__ import annotations
 
-import contextlib
-import hashlib
-import json
 import math
 import queue
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from stprouter.base.deadline import POLL_SECONDS, Deadline
 from stprouter.base.errors import InputError
 from stprouter.batch.jobs import Job
+from stprouter.batch.resume import Fingerprint, ResultData, is_better, is_up_to_date, read_earlier_result
 from stprouter.batch.workers import WorkerDied, Workers
 from stprouter.formats.files import naming, write_text
 from stprouter.formats.instance import read_instance
 from stprouter.formats.result_text import json_text
-from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import BatchRow
 
-PARTING_SECONDS = 20  # after an interrupt, for the running boxes to hand in what they have
-FINAL_STOPS = ("proved", "gap", "finished")  # more time would change nothing
+GRACE_SECONDS = 20  # After an interrupt, the running jobs have this long to return their incumbents.
 
 
 class Batch:
+    """Solves many instances with the same options, and writes a result file for each.
+
+    Attributes:
+        model: The options with which each instance is read.
+        options: The options of each search. Their time limit applies to one instance.
+        workers: The processes or the cluster that do the solving.
+        deadline: Stopping it interrupts the batch.
+        warnings: The warnings of each job that was solved in this run, by the job's label.
+    """
+
     def __init__(self, model: ModelOptions, options: Options, workers: Workers, deadline: Deadline) -> None:
-        self.model, self.options, self.workers, self.deadline = model, options, workers, deadline
-        self.writing = threading.Lock()
-        self.warnings: dict[str, Sequence[str]] = {}  # by the job's label
+        self.model = model
+        self.options = options
+        self.workers = workers
+        self.deadline = deadline
+        self.warnings: dict[str, Sequence[str]] = {}
+        self._write_lock = threading.Lock()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[BatchRow]:
-        """A row for each job as it ends. Once the clock stops, the running ones end early and the rest are skipped."""
-        pending = iter(jobs)
-        left = {job.label: job for job in jobs}
+        """Run the jobs, and yield one row of the summary for each, in the order in which they end.
+
+        After an interrupt, the running jobs return what they have found, and the others get the status `skipped`.
+        """
+        finished_rows = self._start_threads(jobs)
+        unfinished = {job.label: job for job in jobs}
+        give_up_at = math.inf
+        while unfinished and (time.monotonic() < give_up_at or not finished_rows.empty()):
+            if self.deadline.stop_reason():
+                give_up_at = min(give_up_at, time.monotonic() + GRACE_SECONDS)
+                self.workers.interrupt()
+            try:
+                row = finished_rows.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                continue
+            del unfinished[row.file]
+            yield row
+        with self._write_lock:  # The process may end soon, so we wait for a file that is being written.
+            for job in unfinished.values():
+                yield _skipped_row(job)
+
+    def _start_threads(self, jobs: Sequence[Job]) -> queue.Queue[BatchRow]:
+        """Start the threads that run the jobs, and return the queue on which they put the rows."""
+        pending = iter(jobs)  # The threads share this iterator, so each job is taken once.
         # On a busy machine, SimpleQueue.get in Python 3.11 can miss its timeout and wait for ever. Queue.get can't.
-        done = queue.Queue[BatchRow]()
+        finished_rows = queue.Queue[BatchRow]()
 
         def take_jobs() -> None:
             for job in pending:
-                done.put(self._row(job))
+                finished_rows.put(self._run_job(job))
 
         for _ in range(min(self.workers.count, len(jobs))):
             threading.Thread(target=take_jobs, daemon=True).start()
-        deadline = math.inf
-        while left and (time.monotonic() < deadline or not done.empty()):
-            if self.deadline.stop_reason():
-                deadline = min(deadline, time.monotonic() + PARTING_SECONDS)
-                self.workers.interrupt()
-            with contextlib.suppress(queue.Empty):
-                row = done.get(timeout=POLL_SECONDS)
-                del left[row.file]
-                yield row
-        with self.writing:  # let a file that is being written become whole
-            yield from map(_skipped, left.values())
+        return finished_rows
 
-    def _row(self, job: Job) -> BatchRow:
+    def _run_job(self, job: Job) -> BatchRow:
+        """Run one job and return its row. Any failure becomes a row with the status `error`."""
         try:
-            return self._solve(job)
+            return self._solve_or_reuse(job)
         except InputError as error:
             message = str(error)
         except WorkerDied as error:
-            if self.deadline.stop_reason():
-                return _skipped(job)
+            if self.deadline.stop_reason():  # An interrupt kills a worker that has no signal handler yet.
+                return _skipped_row(job)
             message = str(error)
         except Exception as error:
             message = f"{type(error).__name__}: {error}"
         return BatchRow(job.source.stem, "error", message=message, file=job.label)
 
-    def _solve(self, job: Job) -> BatchRow:
+    def _solve_or_reuse(self, job: Job) -> BatchRow:
+        """Solve the job's instance, unless its earlier result is up to date. Return the row of the result that is kept.
+
+        A new result never replaces a better one of the same instance.
+        """
+        # Even after an interrupt, a job with an earlier result is read, so that the summary can list that result.
         if self.deadline.stop_reason() and not job.target.exists():
-            return _skipped(job)
+            return _skipped_row(job)
         instance = read_instance(job.source, self.model)
-        fingerprint = self._fingerprint(instance)
-        earlier = _earlier(job, fingerprint)
-        if earlier and self._stands(earlier, fingerprint):
+        fingerprint = Fingerprint.of(instance, self.model, self.options)
+        earlier = read_earlier_result(job.target, fingerprint)
+        if earlier and is_up_to_date(earlier, fingerprint):
             return BatchRow.of(instance.name, job.label, earlier)
         if self.deadline.stop_reason():
-            return _skipped(job)
-        data = self.workers.solve(instance, self.options)
-        self.warnings[job.label] = data["warnings"]
-        data["fingerprint"] = "/".join([*fingerprint, f"{self.options.time_limit or math.inf:g}"])
-        if earlier and _rank(earlier) < _rank(data):
+            return _skipped_row(job)
+
+        result = self.workers.solve(instance, self.options)
+        self.warnings[job.label] = result["warnings"]
+        if earlier and is_better(earlier, result):
             return BatchRow.of(instance.name, job.label, earlier)
-        with self.writing, naming(job.target):
+        result["fingerprint"] = str(fingerprint)
+        self._write_result(result, job)
+        return BatchRow.of(instance.name, job.label, result)
+
+    def _write_result(self, result: ResultData, job: Job) -> None:
+        with self._write_lock, naming(job.target):
             job.target.parent.mkdir(parents=True, exist_ok=True)
-            write_text(job.target, json_text(data))
-        return BatchRow.of(instance.name, job.label, data)
-
-    def _stands(self, earlier: dict[str, Any], fingerprint: tuple[str, str]) -> bool:
-        """Whether a result of the same box is all that this run could give."""
-        _, search, limit = earlier["fingerprint"].split("/")
-        if search != fingerprint[1] or earlier["status"] == "unknown" or earlier["stop"] == "interrupted":
-            return False
-        return earlier["stop"] in FINAL_STOPS or float(limit) >= (self.options.time_limit or math.inf)
-
-    def _fingerprint(self, instance: Instance) -> tuple[str, str]:
-        """Of the box as it is solved, and of the way to search."""
-        options, box = self.options, hashlib.sha256(repr(self.model).encode())
-        for path in instance.files:
-            with naming(path):
-                box.update(path.read_bytes())
-        chosen = options.method, options.solver, options.gap, options.seed, *["certify"] * options.certify
-        search = hashlib.sha256(repr(chosen).encode())
-        return box.hexdigest()[:32], search.hexdigest()[:16]
+            write_text(job.target, json_text(result))
 
 
-def _skipped(job: Job) -> BatchRow:
+def _skipped_row(job: Job) -> BatchRow:
     return BatchRow(job.source.stem, "skipped", message="the batch was interrupted first", file=job.label)
-
-
-def _earlier(job: Job, fingerprint: tuple[str, str]) -> dict[str, Any] | None:
-    """The result in the job's place, if it is whole and of the same box."""
-    with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-        data: dict[str, Any] = json.loads(job.target.read_bytes())
-        box, _, limit = data["fingerprint"].split("/")
-        if box == fingerprint[0] and float(limit) > 0 and _rank(data) and BatchRow.of("", "", data):
-            return data
-    return None
-
-
-def _rank(data: dict[str, Any]) -> tuple[float, ...]:
-    """The lower, the better the result."""
-    proved, routed = data["stop"] == "proved", data["cost"] is not None
-    return not proved, not routed, data["tracks"] or 0, data["cost"] or 0

@@ -1,7 +1,7 @@
 """The program that a local worker of a batch runs.
 
-It reads pickled pairs of a box and its options from standard input. For each pair it writes one pickle to standard
-output: the data of the result, or the exception that the search raised.
+It reads pickled pairs of an instance and its options from standard input. For each pair it writes one pickle to
+standard output: the data of the result, or the exception that the search raised.
 """
 
 import os
@@ -10,9 +10,9 @@ import queue
 import signal
 import sys
 import threading
-from typing import Any
 
 from stprouter.base.deadline import Deadline
+from stprouter.batch.resume import ResultData
 from stprouter.formats.result_text import result_data
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
@@ -20,20 +20,19 @@ from stprouter.solving.solve import solve
 
 
 def main() -> None:
-    """Solve one box after another. SIGTERM stops the search, and its incumbent is still returned."""
+    """Solve one instance after another. SIGTERM stops the search, and its incumbent is still returned."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints must not mix with the answers.
-    lifetime = Deadline()
-    signal.signal(signal.SIGTERM, lambda *_: lifetime.stop("interrupted"))
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup has us ignore it.
-        signal.signal(signal.SIGHUP, lambda *_: lifetime.stop("interrupted"))
+    lifetime = Deadline()  # This is the parent of the deadline of every search.
+    _stop_at_signals(lifetime)
     requests = queue.Queue[tuple[Instance, Options]]()
     threading.Thread(target=_read_requests, args=(requests, lifetime), daemon=True).start()
     while True:
         instance, options = requests.get()
-        answer: dict[str, Any] | Exception
+        answer: ResultData | Exception
         try:
-            answer = result_data(solve(instance, options, lifetime.child(options.time_limit)))
+            result = solve(instance, options, lifetime.child(options.time_limit))
+            answer = result_data(result)
         except Exception as error:
             answer = error
         try:
@@ -41,6 +40,17 @@ def main() -> None:
             answers.flush()
         except BrokenPipeError:  # The batch has ended.
             os._exit(1)
+
+
+def _stop_at_signals(lifetime: Deadline) -> None:
+    """Make SIGTERM stop the deadline, and SIGHUP too unless nohup has us ignore it."""
+
+    def stop(*_: object) -> None:
+        lifetime.stop("interrupted")
+
+    signal.signal(signal.SIGTERM, stop)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, stop)
 
 
 def _read_requests(requests: queue.Queue[tuple[Instance, Options]], lifetime: Deadline) -> None:

@@ -1,1 +1,4 @@
-"""The commands. Each imports what it needs when it runs, so that --help is quick."""
+"""The command line, with one module for each command.
+
+A command imports the rest of stprouter only when it runs. That keeps numpy, numba and the solvers out of `--help`.
+"""

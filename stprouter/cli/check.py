@@ -1,76 +1,129 @@
+"""The command `stprouter check`, which verifies a result, a routing from another program, or a design."""
+
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import click
 
-from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
-from stprouter.cli.designs import is_design, load_design, refuse_for_designs
-from stprouter.cli.exits import FAULT, exit_code, interruptible_deadline
+from stprouter.cli.designs import is_design, load_design, reject_box_options
+from stprouter.cli.exit_codes import ExitCode, exit_code
+from stprouter.cli.signals import interruptible_deadline
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result, Verdict
 from stprouter.views.messages import warn
 
 
 @click.command("check")
-@click.argument("result", type=shared.INPUT, metavar="RESULT-OR-DESIGN")
+@click.argument("file", type=shared.INPUT)
 @shared.lef_option
 @shared.box_option
-@click.option("--reprove", is_flag=True, help="Prove anew what rests on a search.")
-@shared.time_option
+@click.option(
+    "--reprove",
+    is_flag=True,
+    help="Run a new search for each claim of the result that has no certificate. This detects a forged file, but it "
+    "uses the same search as `stprouter solve`.",
+)
+@shared.time_limit_option("End the search of --reprove after about this many seconds.")
 @shared.quiet_option
 @shared.json_option
 @shared.model_options
 def command(
-    result: Path,
+    file: Path,
     lefs: tuple[Path, ...],
     box: Path | None,
     reprove: bool,
     time_limit: float,
     quiet: bool,
     as_json: bool,
-    **given: Any,
-) -> int:
-    """Check a routing and its proof, or a design, independently of the search.
+    model: ModelOptions,
+) -> ExitCode:
+    """Verify a routing and its certificate, or a design.
+
+    The check is independent of the search. It names each fault, and says which claims it confirmed and which have no
+    certificate. In a design, it looks for open nets, shorts and violations of the design rules.
+
+    FILE is a result of `stprouter solve`. With --box it is a routing of that box, and with --lef it is a design in
+    DEF. `-` reads it from standard input.
+
+    The options --model, --layers, --via-cost, --tracks and --format need --box, and apply to that box.
 
     \b
-    Example:
+    Examples:
       stprouter check result.json
       stprouter check --box box.yaml routing.json
       stprouter check routed.def --lef tech.lef
     """
     from stprouter.checker.verdict import check_result
     from stprouter.formats.result_file import read_result
+
+    has_model_options = model != ModelOptions()
+    if is_design(file, lefs):
+        reject_box_options({"--box": bool(box), "--reprove": reprove, "a model option": has_model_options})
+        return _check_design(file, lefs, as_json)
+
+    shared.reject_two_stdin_inputs(box, file)
+    if has_model_options and not box:
+        raise InputError("the model options need --box, because a result already contains its box")
+    if box and reprove:
+        raise InputError("--reprove needs a result, because a routing alone makes no claim to prove")
+    options = Options(time_limit=time_limit)
+
+    if box:
+        return _report(_check_routing(file, box, model), as_json)
+    result = read_result(file)
+    warn(result.box.warnings, file)
+    if reprove:
+        return _reprove(result, options, quiet, as_json)
+    return _report(check_result(result), as_json)
+
+
+def _report(verdict: Verdict, as_json: bool, undecided: bool = False) -> ExitCode:
+    """Print the verdict, and return the exit code that says whether it has a fault.
+
+    `undecided` means that `--reprove` could neither confirm nor refute some claim.
+    """
     from stprouter.formats.result_text import json_text
     from stprouter.views.summary import verdict_text
 
-    model = shared.take_model(given)
-    if is_design(result, lefs):
-        refuse_for_designs({"--box": box, "--reprove": reprove, "a model option": model != ModelOptions()})
-        return _check_design(result, lefs, as_json)
-    shared.one_stream(box, result)
-    if box is None and model != ModelOptions():
-        raise InputError("the model options need --box, as a result holds its own box")
-    if box and reprove:
-        raise InputError("--reprove needs a result, as a routing alone claims nothing to prove")
-    options, deadline = Options(time_limit=time_limit), None
-    if box:
-        verdict = _check_against(box, model, result)
+    if as_json:
+        click.echo(json_text({"ok": verdict.ok} | asdict(verdict)), nl=False)
     else:
-        warn((found := read_result(result)).box.warnings, result)
-        if reprove:
-            verdict = _reprove(found, options, deadline := interruptible_deadline(time_limit), quiet)
-        else:
-            verdict = check_result(found)
-    undecided = reprove and verdict.ok and bool(verdict.unconfirmed)
-    text = json_text({"ok": verdict.ok} | asdict(verdict)) if as_json else verdict_text(verdict, undecided)
-    click.echo(text, nl=not as_json)
-    return exit_code("unknown", deadline) if undecided and deadline else 0 if verdict.ok else FAULT
+        click.echo(verdict_text(verdict, undecided))
+    return ExitCode.SUCCESS if verdict.ok else ExitCode.FAULT
 
 
-def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
+def _check_routing(routing_file: Path, box_file: Path, model: ModelOptions) -> Verdict:
+    """Return the verdict on a routing whose instance is in a separate file."""
+    from stprouter.checker.verdict import check_routing
+    from stprouter.formats.instance import read_instance
+    from stprouter.formats.result_file import read_routing
+
+    instance = read_instance(box_file, model)
+    routing = read_routing(routing_file)
+    warn(instance.warnings, box_file)
+    return check_routing(routing.sized(instance), routing.nets, **routing.claims)
+
+
+def _reprove(result: Result, options: Options, quiet: bool, as_json: bool) -> ExitCode:
+    """Check a result, with a new search for each claim that has no certificate. Print the verdict.
+
+    Return the exit code. If a claim stays undecided, it is that of a search which ended without an answer.
+    """
+    deadline = interruptible_deadline(options.time_limit)
+    from stprouter.solving.reprove import reprove_result
+    from stprouter.views.progress import showing_progress
+
+    with showing_progress(quiet) as watcher:
+        verdict = reprove_result(result, options, deadline, watcher)
+    undecided = verdict.ok and bool(verdict.unconfirmed)
+    code = _report(verdict, as_json, undecided)
+    return exit_code("unknown", deadline) if undecided else code
+
+
+def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> ExitCode:
+    """Check the connections and the design rules of a design. Print the report, and return the exit code."""
     from stprouter.chip.drc.report import check_design
     from stprouter.chip.drc.verdict import report_data, verdict_of
     from stprouter.chip.shapes import fixed_shapes
@@ -78,28 +131,12 @@ def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> int:
     from stprouter.views.design_summary import totals_text
     from stprouter.views.summary import verdict_text
 
-    report = check_design(design := load_design(file, lefs), fixed_shapes(design))
+    design = load_design(file, lefs)
+    report = check_design(design, fixed_shapes(design))
     verdict = verdict_of(design, report)
     if as_json:
-        click.echo(json_text({"ok": verdict.ok, "faults": verdict.faults} | report_data(design, report)), nl=False)
+        data = {"ok": verdict.ok, "faults": verdict.faults} | report_data(design, report)
+        click.echo(json_text(data), nl=False)
     else:
         click.echo(f"{totals_text(report.totals())}\n{verdict_text(verdict)}")
-    return 0 if verdict.ok else FAULT
-
-
-def _reprove(result: Result, options: Options, deadline: Deadline, quiet: bool) -> Verdict:
-    from stprouter.solving.reprove import reprove_result
-    from stprouter.views.progress import showing_progress
-
-    with showing_progress(quiet) as watch:
-        return reprove_result(result, options, deadline, watch)
-
-
-def _check_against(box: Path, model: ModelOptions, routing: Path) -> Verdict:
-    from stprouter.checker.verdict import check_routing
-    from stprouter.formats.instance import read_instance
-    from stprouter.formats.result_file import read_routing
-
-    instance, given = read_instance(box, model), read_routing(routing)
-    warn(instance.warnings, box)
-    return check_routing(given.sized(instance), given.nets, **given.claims)
+    return ExitCode.SUCCESS if verdict.ok else ExitCode.FAULT

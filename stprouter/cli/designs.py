@@ -1,4 +1,4 @@
-"""What the commands share for a design in DEF."""
+"""Helpers for the commands that accept a chip design in LEF and DEF: `route`, `check` and `draw`."""
 
 from __future__ import annotations
 
@@ -14,16 +14,24 @@ if TYPE_CHECKING:
 
 
 def is_design(file: Path, lefs: tuple[Path, ...]) -> bool:
+    """Return whether the file should be read as DEF, because LEF files come with it or because of its suffix."""
     return bool(lefs) or file.name.lower().endswith((".def", ".def.gz"))
 
 
-def refuse_for_designs(given: Mapping[str, object]) -> None:
-    if used := [name for name, value in given.items() if value]:
-        raise InputError(f"{used[0]} is for boxes, and has no meaning for a design")
+def reject_box_options(was_given: Mapping[str, bool]) -> None:
+    """Raise InputError if a design comes with an option that only applies to boxes.
+
+    `was_given` maps the name of each such option to whether the user gave it.
+    """
+    for name, given in was_given.items():
+        if given:
+            raise InputError(f"{name} is for boxes, and has no meaning for a design")
 
 
 def load_design(file: Path, lefs: tuple[Path, ...]) -> Design:
+    """Read a DEF file with its LEF files, show the warnings about them, and return the design."""
     from stprouter.chip.files.def_file import read_design
 
-    warn((design := read_design(file, lefs)).warnings)
+    design = read_design(file, lefs)
+    warn(design.warnings)
     return design

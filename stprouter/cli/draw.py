@@ -1,3 +1,9 @@
+"""The command `stprouter draw`, which shows an instance, a routing or a design in the terminal or as a file.
+
+The option `--prices` shades the picture by the Lagrangian multipliers of the capacity constraints. Result files and
+the option call them prices. A large multiplier marks a place that the nets compete for.
+"""
+
 from __future__ import annotations
 
 from pathlib import Path
@@ -7,8 +13,10 @@ import click
 
 from stprouter.base.errors import InputError, printable
 from stprouter.cli import options as shared
-from stprouter.cli.designs import is_design, load_design, refuse_for_designs
-from stprouter.cli.exits import exit_code, interruptible_deadline
+from stprouter.cli.designs import is_design, load_design, reject_box_options
+from stprouter.cli.exit_codes import ExitCode
+from stprouter.cli.signals import interruptible_deadline
+from stprouter.formats.files import naming
 from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
@@ -18,19 +26,43 @@ if TYPE_CHECKING:
     from stprouter.views.scene import Scene
     from stprouter.views.story import Story
 
-PRICE_SECONDS = 20.0
+DEFAULT_TIME_LIMIT = 20.0  # seconds for computing multipliers
+
+Certificate = dict[str, Any]  # as in the result file; it is empty if there is none
 
 
 @click.command("draw")
-@click.argument("file", type=shared.INPUT, metavar="BOX-RESULT-OR-DESIGN")
+@click.argument("file", type=shared.INPUT)
 @shared.lef_option
-@click.option("--window", metavar="X1,Y1,X2,Y2", help="Only this rectangle of a design, in microns.")
+@click.option(
+    "--window",
+    metavar="X1,Y1,X2,Y2",
+    help="Draw only this rectangle of a design. Give two opposite corners, in microns.  [default: the whole design]",
+)
 @shared.box_option
-@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE", help="Write .svg or .html, and print nothing.")
-@click.option("--prices", is_flag=True, help="Shade the congested places.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help=f"For finding prices.  [default: {PRICE_SECONDS:g}]")
+@click.option(
+    "-o",
+    "--output",
+    type=shared.OUTPUT,
+    metavar="PICTURE",
+    help="Write the picture to this file: .svg is an image, and .html is a page with zoom and search. `-` writes SVG "
+    "to standard output. A design needs this option.  [default: draw in the terminal]",
+)
+@click.option(
+    "--prices",
+    is_flag=True,
+    help="Shade the congested places of a box by their Lagrangian multipliers (prices). These are taken from the "
+    "result if it has them, and are computed otherwise.",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Stop computing the multipliers for --prices after about this many seconds. 0 means no limit."
+    f"  [default: {DEFAULT_TIME_LIMIT:g}]",
+)
 @shared.model_options
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+@shared.quiet_option
 def command(
     file: Path,
     lefs: tuple[Path, ...],
@@ -39,72 +71,126 @@ def command(
     output: Path | None,
     prices: bool,
     time_limit: float | None,
+    model: ModelOptions,
     quiet: bool,
-    **given: Any,
-) -> int:
-    """Draw a box, a routing, a conflict or a design.
+) -> ExitCode:
+    """Draw an instance, a routing or a design.
+
+    FILE is an instance or a result of `stprouter solve`. With --box it is a routing of that box, and with --lef it is
+    a design in DEF. `-` reads it from standard input.
+
+    The picture marks the faults of a routing. For an infeasible result, it shows the nets that cannot be routed
+    together.
 
     \b
-    Example:
+    Examples:
       stprouter draw result.json --prices -o routing.svg
       stprouter draw --box box.yaml routing.json -o routing.html
-      stprouter draw routed.def --lef tech.lef --window 10,20,42,60 -o window.svg
+      stprouter draw routed.def --lef tech.lef --window 10,20,42,60 -o part.svg
     """
-    from stprouter.formats.files import naming
+    if is_design(file, lefs):
+        reject_box_options(
+            {
+                "--box": bool(box),
+                "--prices": prices,
+                "--time-limit": bool(time_limit),
+                "a model option": model != ModelOptions(),
+            }
+        )
+        _draw_design(file, lefs, window, output)
+        return ExitCode.SUCCESS
+
+    if window:
+        raise InputError("--window is for designs, which need --lef")
+    return _draw_instance(file, box, model, output, prices, time_limit, quiet)
+
+
+def _draw_instance(
+    file: Path,
+    box: Path | None,
+    model: ModelOptions,
+    output: Path | None,
+    prices: bool,
+    time_limit: float | None,
+    quiet: bool,
+) -> ExitCode:
+    """Draw an instance, with its routing if it has one. The arguments are the command's. Return the exit code."""
     from stprouter.views.pictures import check_picture, picture_of, write_picture
     from stprouter.views.scene import Scene
     from stprouter.views.svg import box_picture
     from stprouter.views.terminal import fits_terminal
 
-    model = shared.take_model(given)
-    if is_design(file, lefs):
-        options = {
-            "--box": box,
-            "--prices": prices,
-            "--time-limit": time_limit,
-            "a model option": model != ModelOptions(),
-        }
-        refuse_for_designs(options)
-        return _draw_design(file, lefs, window, output)
-    if window:
-        raise InputError("--window is for designs, which need --lef")
-    seconds = Options(time_limit=PRICE_SECONDS if time_limit is None else time_limit).time_limit
-    story, certificate = _read(file, box, model)
+    options = Options(time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
+    content, certificate = _read_content(file, box, model)
     if time_limit is not None and not prices:
         warn(["--time-limit has no effect without --prices"])
     if output:
-        check_picture(output, [file, *story.instance.files])
+        check_picture(output, [file, *content.instance.files])
+
+    code = ExitCode.SUCCESS
     with naming(box or file):
-        if output and not prices:
-            write_picture(output, picture_of(story))
-            return 0
-        scene, code = Scene(story), 0
+        if output and not prices:  # Only this kind of picture can show a graph that is not a grid.
+            write_picture(output, picture_of(content))
+            return code
+        scene = Scene(content)
+        # A box that is too large for the terminal is not shown there, so it needs no multipliers.
         if prices and (output or fits_terminal(scene.box)):
-            if not certificate.get("prices"):
-                certificate, code = _find_prices(story.instance, seconds, quiet)
-            scene.shade(certificate)
-            if not scene.heat:
-                say("no place has a price, so nothing is shaded")
-    write_picture(output, box_picture(scene)) if output else _print(scene)
+            code = _shade_by_multipliers(scene, certificate, options.time_limit, quiet)
+    if output:
+        write_picture(output, box_picture(scene))
+    else:
+        _print_scene(scene)
     return code
 
 
-def _read(file: Path, box: Path | None, model: ModelOptions) -> tuple[Story, dict[str, Any]]:
-    """With the result's certificate."""
+def _read_content(file: Path, box: Path | None, model: ModelOptions) -> tuple[Story, Certificate]:
+    """Read the input, and return what the picture shows, together with the certificate if the input is a result."""
     from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_file import read_box_or_result, read_routing
     from stprouter.views.story import Story
 
-    shared.one_stream(box, file)
-    subject = read_instance(box, model) if box else read_box_or_result(file, model)
-    warn((subject.box if isinstance(subject, Result) else subject).warnings, box or file)
+    shared.reject_two_stdin_inputs(box, file)
+    if box:
+        instance = read_instance(box, model)
+        warn(instance.warnings, box)
+        return Story.of_routing(instance, read_routing(file)), {}
+
+    subject = read_box_or_result(file, model)
     if isinstance(subject, Result):
+        warn(subject.box.warnings, file)
         return Story.of(subject), subject.certificate or {}
-    return Story.of_routing(subject, read_routing(file)) if box else Story.of(with_least_tracks(subject)), {}
+    warn(subject.warnings, file)
+    return Story.of(with_least_tracks(subject)), {}
 
 
-def _print(scene: Scene) -> None:
+def _shade_by_multipliers(scene: Scene, certificate: Certificate, time_limit: float, quiet: bool) -> ExitCode:
+    """Shade the scene by the multipliers of the certificate, or by new ones if it has none. Return the exit code."""
+    interrupted = False
+    if not certificate.get("prices"):
+        certificate, interrupted = _compute_multipliers(scene.story.instance, time_limit, quiet)
+    scene.shade(certificate)
+    if not scene.heat:
+        say("all Lagrangian multipliers are zero, so nothing is shaded")
+    return ExitCode.INTERRUPTED if interrupted else ExitCode.SUCCESS
+
+
+def _compute_multipliers(instance: Instance, time_limit: float, quiet: bool) -> tuple[Certificate, bool]:
+    """Return Lagrangian multipliers in the form of a certificate, and whether a signal interrupted the search."""
+    deadline = interruptible_deadline(time_limit)
+    from stprouter.solving.congestion import congestion
+    from stprouter.views.progress import showing_progress
+
+    with showing_progress(quiet) as watcher:
+        certificate = congestion(instance, deadline, watcher)
+    if deadline.stop_reason():
+        cause = "interrupt" if deadline.requested_stop else "time limit"
+        say(f"the shading shows the multipliers that were found before the {cause}")
+    return certificate, deadline.requested_stop == "interrupted"
+
+
+def _print_scene(scene: Scene) -> None:
+    """Print the caption, the picture and its notes to standard output."""
     from rich.console import Console
 
     from stprouter.views.terminal import fits_terminal, picture_text
@@ -118,33 +204,21 @@ def _print(scene: Scene) -> None:
         click.echo(printable(note))
 
 
-def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> int:
+def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> None:
+    """Write a picture of a design, with its open nets and its violations marked."""
     from stprouter.chip.drc.report import check_design
     from stprouter.chip.request import parse_window
     from stprouter.chip.shapes import fixed_shapes
-    from stprouter.formats.files import naming
     from stprouter.views.design_svg import design_picture
     from stprouter.views.pictures import check_picture, write_picture
 
     if not output:
         raise InputError("a design is drawn to a file: give -o FILE.svg, or -o FILE.html")
-    frame = None if window is None else parse_window(window)
+    view = None if window is None else parse_window(window)
     check_picture(output, [file, *lefs])
-    fixed = fixed_shapes(design := load_design(file, lefs))
+    design = load_design(file, lefs)
+    fixed = fixed_shapes(design)
     with naming(file):
-        picture = design_picture(design, fixed, check_design(design, fixed), frame)
+        report = check_design(design, fixed)
+        picture = design_picture(design, fixed, report, view)
     write_picture(output, picture)
-    return 0
-
-
-def _find_prices(box: Instance, seconds: float, quiet: bool) -> tuple[dict[str, Any], int]:
-    """The prices, and the exit code."""
-    deadline = interruptible_deadline(seconds)
-    from stprouter.solving.congestion import congestion
-    from stprouter.views.progress import showing_progress
-
-    with showing_progress(quiet) as watch:
-        prices = congestion(box, deadline, watch)
-    if deadline.stop_reason():
-        say("the prices are those found before the " + ("interrupt" if deadline.requested_stop else "time limit"))
-    return prices, exit_code("bounded", deadline)

@@ -1,4 +1,4 @@
-"""The `stprouter` command."""
+"""The entry point of the `stprouter` command. It prepares the process, runs one subcommand and reports its errors."""
 
 import contextlib
 import gc
@@ -13,32 +13,52 @@ from stprouter.base.errors import InputError, is_out_of_memory, printable
 from stprouter.base.limits import check_free_memory
 from stprouter.base.python_process import safe_import_path
 from stprouter.cli import batch, bound, check, completion, draw, export, generate, route, schema, solve
-from stprouter.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_ANSWER
+from stprouter.cli.exit_codes import ExitCode
 from stprouter.cli.signals import INTERRUPTS
 from stprouter.views.messages import say
 
-SWITCH_SECONDS = 0.0005  # a thread that returns from a kernel waits this long for the GIL
-NUMPY_MEGABYTES = 120  # of address space, to load it
-GC_OBJECTS = 100_000  # between collections; the default spends a tenth of the start on the libraries' objects
+# A thread that returns from a numba kernel may wait this many seconds for the global interpreter lock.
+THREAD_SWITCH_SECONDS = 0.0005
+# The garbage collector runs after this many new objects. Its default costs a tenth of the start-up time.
+GARBAGE_COLLECTION_THRESHOLD = 100_000
+# Loading numpy needs this much address space.
+NUMPY_MEGABYTES = 120
 
 
-class _Group(click.Group):
+class _CommandGroup(click.Group):
+    """A group that gives a broken pipe its usual exit code. Click would exit with 1, which here means a fault."""
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:  # click would exit with 1, which means a fault
-            return BROKEN_PIPE
+        except BrokenPipeError:
+            return ExitCode.BROKEN_PIPE
 
 
-@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(cls=_CommandGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, prog_name="stprouter")
 def stprouter() -> None:
-    """Route a switchbox: the shortest routing with a proof, or the reason that none exists.
+    """An exact router for switchboxes, channels, mazes and placed designs.
+
+    stprouter solves the Steiner tree packing problem: it connects the pins of each net by a tree, so that the trees
+    fit together and their total cost is least. It proves that a routing is optimal, or that no routing exists.
+
+    An instance on a grid is called a box. Run `stprouter COMMAND --help` for the options of a command.
 
     \b
     Example:
       stprouter generate --width 12 --height 12 --nets 10 -o box.yaml
       stprouter solve box.yaml
+
+    \b
+    Exit codes:
+      0    The command succeeded. A routing need not be proved optimal for this.
+      1    A check found a fault, or a box in a batch got no answer.
+      2    The input or the usage is wrong.
+      3    It is proved that no routing exists.
+      4    The search stopped with neither a routing nor a proof.
+      130  The command was interrupted. Its best result is still written.
+      141  Standard output was closed early. Files are still written.
     """
 
 
@@ -47,50 +67,61 @@ for module in (solve, bound, route, check, draw, export, batch, generate, schema
 
 
 def main() -> NoReturn:
-    sys.setswitchinterval(SWITCH_SECONDS)
-    gc.set_threshold(GC_OBJECTS)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
-    sys.path[:] = safe_import_path()  # `python -m stprouter` has put the current folder on it.
+    """Run the command that `sys.argv` names, and end the process with its exit code."""
+    _prepare_process()
+    code = _run_and_report_errors()
     for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(AttributeError):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    code = _run()
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with contextlib.suppress(OSError):
-            stream.flush()
+        if stream:
+            with contextlib.suppress(OSError):
+                stream.flush()
     INTERRUPTS.die_if_ctrl_c_was_pressed()
-    # A stopped search may still be in a kernel, and unloading the libraries takes a quarter of a second.
+    # We skip Python's shutdown. A stopped search may still be in a kernel, and unloading the libraries is slow.
     os._exit(code)
 
 
-def _invoke() -> int:
+def _prepare_process() -> None:
+    """Apply the settings that affect the whole process. The Python API leaves these to its caller."""
+    sys.setswitchinterval(THREAD_SWITCH_SECONDS)
+    gc.set_threshold(GARBAGE_COLLECTION_THRESHOLD)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # More threads would only slow the start.
+    sys.path[:] = safe_import_path()  # `python -m stprouter` has put the current folder on the path.
+    for stream in (sys.stdout, sys.stderr):
+        # A net's name may hold characters that the stream's encoding lacks. A closed stream is None.
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+
+
+def _run_command() -> int:
     """Run the command and return its exit code. Only in here can a signal raise KeyboardInterrupt."""
     try:
         INTERRUPTS.install()
         check_free_memory(NUMPY_MEGABYTES)
-        return int(stprouter.main(prog_name="stprouter", standalone_mode=False) or 0)
+        code = stprouter.main(prog_name="stprouter", standalone_mode=False)
+        return ExitCode.SUCCESS if code is None else int(code)
     finally:
         INTERRUPTS.redirect(lambda: None)
 
 
-def _run() -> int:
-    """Run the command and return its exit code. An expected error becomes a message."""
+def _run_and_report_errors() -> int:
+    """Run the command and return its exit code. An expected error becomes a message, and any other is raised."""
     try:
-        return _invoke()
+        return _run_command()
     except click.ClickException as error:
         with contextlib.suppress(OSError):
             error.show()
-        return BAD_INPUT
+        return ExitCode.BAD_INPUT
     except InputError as error:
         say(f"error: {printable(str(error))}")
-        return BAD_INPUT
+        return ExitCode.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
-        return INTERRUPTED
+        return ExitCode.INTERRUPTED
     except Exception as error:
         if is_out_of_memory(error):
             say("error: out of memory; stprouter and its libraries need about 1 GB of address space to start")
-            return NO_ANSWER
+            return ExitCode.NO_ANSWER
         if not isinstance(error, OSError):
             raise
-        say(f"error: {error.filename or 'standard output'}: {(error.strerror or str(error)).lower()}")
-        return BAD_INPUT
+        file = error.filename or "standard output"
+        cause = error.strerror or str(error)
+        say(f"error: {file}: {cause.lower()}")
+        return ExitCode.BAD_INPUT

@@ -1,38 +1,90 @@
+"""The command `stprouter route`, which does the detailed routing of a placed design in LEF and DEF."""
+
+from __future__ import annotations
+
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
 from stprouter.cli.designs import load_design
-from stprouter.cli.exits import exit_code, interruptible_deadline
+from stprouter.cli.exit_codes import ExitCode, exit_code
+from stprouter.cli.signals import interruptible_deadline
+from stprouter.formats.files import check_apart, check_writable, naming
 from stprouter.model.options import Options
 from stprouter.views.messages import say, warn
 
-VIEW = 8  # pitches that a picture shows around a window or a conflict
+if TYPE_CHECKING:
+    from stprouter.chip.repair.job import Job
+    from stprouter.chip.request import Request
+    from stprouter.chip.result import RouteResult
+
+PICTURE_MARGIN = 8  # track pitches that a picture shows around a conflict; a window gets a quarter of this
 
 
 @click.command("route")
-@click.argument("design", type=shared.INPUT, metavar="DESIGN.def")
+@click.argument("design_file", type=shared.INPUT, metavar="DESIGN")
 @shared.lef_option
-@click.option("-o", "--output", type=shared.OUTPUT, required=True, metavar="OUT.def", help="The design, never worse.")
-@click.option("--window", metavar="X1,Y1,X2,Y2", help="Reroute all signal wire in this rectangle, in microns.")
-@click.option("--nets", metavar="PATTERN,...", multiple=True, help="Reroute these nets, and move no others.")
-@click.option("--improve", is_flag=True, help="Once it is clean, lower its cost until the time limit.")
-@click.option("--routing-layers", metavar="FIRST,LAST", help="The layers for new wire.")
-@click.option("--via-cost", type=float, metavar="MICRONS", help="[default: twice the finest track pitch]")
-@click.option("--draw", "picture", type=shared.OUTPUT, metavar="FILE", help="Draw the outcome, as .svg or .html.")
+@click.option(
+    "-o",
+    "--output",
+    type=shared.OUTPUT,
+    required=True,
+    metavar="FILE",
+    help="Write the routed design to this DEF file, which may be the input. It is written even after an interrupt, "
+    "and is never worse than the input. `-` writes it to standard output.",
+)
+@click.option(
+    "--window",
+    metavar="X1,Y1,X2,Y2",
+    help="Rip up and reroute all signal wires in this rectangle at the least cost, and change nothing outside it. "
+    "Give two opposite corners, in microns.  [default: no window]",
+)
+@click.option(
+    "--nets",
+    metavar="PATTERN,...",
+    multiple=True,
+    help="Rip up and reroute these nets at the least cost, and move no others. Give names or shell patterns, as in "
+    "'clk,data*'. The option may be repeated.  [default: any signal net may move]",
+)
+@click.option(
+    "--improve",
+    is_flag=True,
+    help="Once the design has no open net and no violation, keep lowering its cost until the time limit. --window and "
+    "--nets minimise the cost without this option.",
+)
+@click.option(
+    "--routing-layers",
+    metavar="FIRST,LAST",
+    help="Put new wires only on the layers from FIRST to LAST, as in metal1,metal3.  [default: all layers, except a "
+    "lowest one with ten times the resistance of the next]",
+)
+@click.option(
+    "--via-cost",
+    type=float,
+    metavar="MICRONS",
+    help="Charge each via as much as a wire of this length.  [default: twice the finest track pitch]",
+)
+@click.option(
+    "--draw",
+    "picture",
+    type=shared.OUTPUT,
+    metavar="PICTURE",
+    help="Draw the routed design to this .svg or .html file. If no routing exists, the picture shows the pins and "
+    "obstacles that are in conflict.  [default: no picture]",
+)
 @shared.json_option
-@shared.time_option
+@shared.time_limit_option("End the command after about this many seconds, with the best design found.")
 @shared.gap_option
 @shared.seed_option
-@shared.threads_option
+@shared.threads_option("Search with this many threads.")
 @shared.quiet_option
 @shared.verbose_option
 def command(
-    design: Path,
+    design_file: Path,
     lefs: tuple[Path, ...],
     output: Path,
     window: str | None,
@@ -44,60 +96,85 @@ def command(
     as_json: bool,
     quiet: bool,
     verbose: bool,
-    **given: Any,
-) -> int:
-    """Wire what is open in a placed design, and mend what breaks a rule.
+    **search_options: Any,
+) -> ExitCode:
+    """Route or repair a placed design in LEF and DEF.
+
+    The command connects the open nets and repairs the violations of design rules. It moves other signal wires only
+    where it must. The cost is the length of the signal wires plus the cost of their vias.
+
+    DESIGN is a DEF file with placed cells, with or without wires. It may end in .gz, and `-` reads it from standard
+    input.
 
     \b
-    Example:
+    Examples:
       stprouter route placed.def --lef tech.lef -o routed.def
-      stprouter route routed.def --lef tech.lef --window 10,20,42,60 -o better.def
+      stprouter route routed.def --lef tech.lef --window 10,20,42,60 -o new.def
     """
     from stprouter.chip.request import Request
-    from stprouter.formats.files import check_apart, check_writable, descriptor, naming
-    from stprouter.formats.result_text import json_text
-    from stprouter.views.pictures import check_picture
 
-    options, request = (
-        Options(**given),
-        Request.parse(window, ",".join(nets) if nets else None, improve, routing_layers, via_cost),
-    )
-    piped = descriptor(output) == 1
-    if piped and as_json:
-        raise InputError("standard output can hold the design or the JSON, but not both")
-    check_apart(output, lefs)
-    check_writable(output)
-    if picture:
-        check_picture(picture, [design, *lefs])
+    options = Options(**search_options)
+    net_patterns = ",".join(nets) if nets else None
+    request = Request.parse(window, net_patterns, improve, routing_layers, via_cost)
+    _check_outputs(output, picture, as_json, design_file, lefs)
 
     from stprouter.chip.files.writing import write_design
-    from stprouter.views.design_summary import route_text
     from stprouter.views.progress import showing_progress
     from stprouter.views.summary import statistics_text
 
-    loaded = load_design(design, lefs)  # Reading may wait for a pipe, so a signal must still end it at once.
+    design = load_design(design_file, lefs)
     deadline = interruptible_deadline(options.time_limit)
     from stprouter.chip.route import route
 
-    with showing_progress(quiet) as watch, naming(design):
-        job, result = route(loaded, request, options, deadline, watch)
-    warn(result.warnings[len(loaded.warnings) :])
-    write_design(job.design, output)
-    text = json_text(asdict(result)) if as_json else route_text(loaded.name or design.name, result, request)
-    say(text) if piped else click.echo(text, nl=not as_json)
-    if picture:
-        from stprouter.views.design_svg import design_picture, view_of
-        from stprouter.views.pictures import write_picture
+    with showing_progress(quiet) as watcher, naming(design_file):
+        job, result = route(design, request, options, deadline, watcher)
 
-        frame = view_of(request.window, result.conflict, VIEW * job.stack.pitch)
-        write_picture(
-            picture,
-            design_picture(
-                job.design, job.fixed, job.report, frame, result.conflict, result.reason, job.stack.via_cost
-            ),
-        )
-    elif result.conflict and not (quiet or as_json):
+    warn(result.warnings[len(design.warnings) :])  # The warnings about the input were shown above.
+    write_design(job.design, output)
+    _print_result(design.name or design_file.name, result, request, output, as_json)
+    if picture:
+        _draw_result(picture, job, result, request)
+    elif result.conflict and not quiet and not as_json:
         say("Add `--draw FILE.svg` for a picture of the conflict.")
     if verbose:
         say(statistics_text(result.statistics))
     return exit_code(result.status, deadline)
+
+
+def _check_outputs(
+    output: Path, picture: Path | None, as_json: bool, design_file: Path, lefs: tuple[Path, ...]
+) -> None:
+    """Raise InputError now, before the search, if an output cannot or must not be written."""
+    from stprouter.views.pictures import check_picture
+
+    if as_json and shared.is_stdout(output):
+        raise InputError("standard output can hold the design or the JSON, but not both")
+    check_apart(output, lefs)
+    check_writable(output)
+    if picture:
+        check_picture(picture, [design_file, *lefs])
+
+
+def _print_result(name: str, result: RouteResult, request: Request, output: Path, as_json: bool) -> None:
+    """Print the result as JSON or as a summary. If the design went to standard output, use standard error."""
+    from stprouter.formats.result_text import json_text
+    from stprouter.views.design_summary import route_text
+
+    if as_json:
+        click.echo(json_text(asdict(result)), nl=False)
+    elif shared.is_stdout(output):
+        say(route_text(name, result, request))
+    else:
+        click.echo(route_text(name, result, request))
+
+
+def _draw_result(path: Path, job: Job, result: RouteResult, request: Request) -> None:
+    """Write a picture of the routed design. With a window or a conflict, it shows only that part."""
+    from stprouter.views.design_svg import design_picture, view_of
+    from stprouter.views.pictures import write_picture
+
+    view = view_of(request.window, result.conflict, PICTURE_MARGIN * job.stack.pitch)
+    picture = design_picture(
+        job.design, job.fixed, job.report, view, result.conflict, result.reason, job.stack.via_cost
+    )
+    write_picture(path, picture)

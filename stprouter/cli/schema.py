@@ -1,9 +1,13 @@
+"""The command `stprouter schema`, which prints the JSON Schema of the box file."""
+
 import click
 
 
 @click.command("schema")
 def command() -> None:
-    """Print the JSON Schema of the box file, for editors.
+    """Print the JSON Schema of the box file.
+
+    With the schema, an editor can complete and validate the keys of a box file in YAML or JSON.
 
     \b
     Example:
@@ -11,4 +15,5 @@ def command() -> None:
     """
     from importlib.resources import files
 
-    click.echo((files("stprouter.formats") / "box.schema.json").read_text("utf-8"), nl=False)
+    schema = files("stprouter.formats") / "box.schema.json"
+    click.echo(schema.read_text("utf-8"), nl=False)

@@ -16,9 +16,13 @@ of a terminal. Only the command line uses this module, so the Python API leaves 
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 
+from stprouter.base.deadline import Deadline
+
 SI_USER = 0  # The `si_code` of a signal that was sent with kill(2).
+COMMAND_STARTED = time.monotonic()  # Time limits count from here, so that they include reading the input.
 
 
 class Interrupts:
@@ -58,7 +62,8 @@ class Interrupts:
             # The receiver may not have run since the key was pressed, so we let it finish first.
             signal.pthread_kill(self._receiver.ident, signal.SIGINT)
             self._receiver.join()
-            if pending := signal.sigtimedwait({signal.SIGINT}, 0):
+            pending = signal.sigtimedwait({signal.SIGINT}, 0)
+            if pending:
                 self._accept(_is_from_terminal(pending))
         if self._ctrl_c_pressed:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -69,7 +74,10 @@ class Interrupts:
         """Pass each SIGINT on to the main thread, until this process sends one to itself."""
         main_thread = threading.main_thread().ident
         assert main_thread
-        while (info := signal.sigwaitinfo({signal.SIGINT})).si_pid != os.getpid():
+        while True:
+            info = signal.sigwaitinfo({signal.SIGINT})
+            if info.si_pid == os.getpid():
+                return
             if self._accept(_is_from_terminal(info)):
                 signal.pthread_kill(main_thread, signal.SIGTERM)
 
@@ -111,3 +119,15 @@ def _is_in_foreground() -> bool:
 
 
 INTERRUPTS = Interrupts()
+
+
+def interruptible_deadline(seconds: float) -> Deadline:
+    """Return a deadline that expires this many seconds after the command started, or never if `seconds` is 0.
+
+    From now on, a signal stops this deadline instead of raising KeyboardInterrupt, so the command can still write its
+    incumbent. Call this after reading the input, because a signal must end a wait for a pipe at once. Call it before
+    importing the solver, so that a signal during that slow import also leads to a result.
+    """
+    deadline = Deadline(seconds, started=COMMAND_STARTED)
+    INTERRUPTS.redirect(lambda: deadline.stop("interrupted"))
+    return deadline

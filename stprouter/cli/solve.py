@@ -1,86 +1,151 @@
+"""The command `stprouter solve`, which routes one instance and reports what is proved about the routing."""
+
 from pathlib import Path
 from typing import Any
 
 import click
 
 from stprouter.cli import options as shared
-from stprouter.cli.exits import exit_code, interruptible_deadline
+from stprouter.cli.exit_codes import ExitCode, exit_code
+from stprouter.cli.signals import interruptible_deadline
 from stprouter.model.box import Box
-from stprouter.model.options import Options
+from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
 
 
 @click.command("solve")
 @click.argument("box", type=shared.INPUT)
-@click.option("-o", "--output", type=shared.OUTPUT, metavar="FILE", help="Write it as .json, .yaml or .sol.")
-@click.option("--start", type=shared.INPUT, metavar="ROUTING", help="Begin from this routing, and grade it.")
+@click.option(
+    "-o",
+    "--output",
+    type=shared.OUTPUT,
+    metavar="FILE",
+    help="Write the result to this file, in the format of its suffix: .json, .yaml, or .sol for the routing of a "
+    "QOBLIB instance. `-o -` is the same as --json.  [default: no file]",
+)
+@click.option(
+    "--start",
+    type=shared.INPUT,
+    metavar="ROUTING",
+    help="Start from the routing in this file, and report how much it was improved. The result is never worse. If "
+    "the routing is illegal, its faults are listed and it only serves as a hint.  [default: none]",
+)
 @shared.json_option
-@shared.search_options
+@shared.method_option
+@shared.solver_option
+@shared.time_limit_option("End the command after about this many seconds, with the best routing found.")
+@shared.threads_option("Search with this many threads. One and two give the same routing, and more may give another.")
+@shared.gap_option
+@shared.seed_option
+@shared.certify_option
 @shared.model_options
-@shared.quiet_option
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress and no picture. Warnings are still shown.")
 @shared.verbose_option
 def command(
-    box: Path, output: Path | None, start: Path | None, as_json: bool, quiet: bool, verbose: bool, **given: Any
-) -> int:
-    """Find the shortest routing and prove it, or say why there is none.
+    box: Path,
+    output: Path | None,
+    start: Path | None,
+    as_json: bool,
+    model: ModelOptions,
+    quiet: bool,
+    verbose: bool,
+    **search_options: Any,
+) -> ExitCode:
+    """Find an optimal routing, or prove that none exists.
 
-    BOX is a box file, a channel, an .sb file or a QOBLIB folder; - is standard input.
+    The status of the result is `optimal`, `feasible` (routed, but not proved optimal), `infeasible`, or `unknown`
+    (neither routed nor proved infeasible).
+
+    BOX is the instance: a box file in YAML or JSON, a switchbox, channel or maze in a format that --format lists, or
+    a QOBLIB folder. `-` reads it from standard input.
 
     \b
-    Example:
+    Examples:
       stprouter solve box.yaml --model manhattan -o result.json
       stprouter solve box.yaml --start mine.json
     """
-    from stprouter.formats.files import descriptor
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_file import read_routing
-    from stprouter.formats.result_text import check_destination, json_text, result_data, write_result
-    from stprouter.views.summary import result_text, statistics_text
+    from stprouter.formats.result_text import check_destination
+    from stprouter.views.summary import statistics_text
 
-    model, options = shared.take_model(given), Options(**given)
-    shared.one_stream(box, start)
-    instance, routing = read_instance(box, model), read_routing(start) if start else None
+    options = Options(**search_options)
+    shared.reject_two_stdin_inputs(box, start)
+    instance = read_instance(box, model)
+    start_routing = read_routing(start) if start else None
     warn(instance.warnings, box)
-    if output and descriptor(output) == 1 and not output.suffix:
-        output, as_json = None, True
+    if output and shared.is_stdout(output) and not output.suffix:
+        output = None
+        as_json = True
     if output:
         check_destination(output, instance)
+
     deadline = interruptible_deadline(options.time_limit)
     from stprouter.solving.solve import solve
     from stprouter.views.progress import showing_progress
 
-    formats = ["json"] if as_json else []
-    if output:
-        formats.append("yaml" if output.suffix.lower() in (".yaml", ".yml") else "json")
-    with showing_progress(quiet) as watch:
-        result = solve(instance, options, deadline, watch, routing, formats=formats)
-    warn(result.warnings[len(instance.warnings) :])
+    with showing_progress(quiet) as watcher:
+        result = solve(instance, options, deadline, watcher, start_routing, formats=_output_formats(output, as_json))
+
+    warn(result.warnings[len(instance.warnings) :])  # The warnings about the input were shown above.
     try:
-        if output and (result.routed or output.suffix.lower() != ".sol"):
-            write_result(result, output)
-        elif output:
-            say(f"{output} is not written, as there is no routing")
-    finally:  # a full disk must not cost the answer
-        click.echo(json_text(result_data(result)) if as_json else result_text(result), nl=not as_json)
+        if output:
+            _write_result(result, output)
+    finally:  # The result must not be lost if the disk is full.
+        _print_result(result, as_json)
     if verbose:
         say(statistics_text(result.statistics))
     if not as_json and not quiet:
-        _show_picture(result)
+        _print_picture(result)
     return exit_code(result.status, deadline)
 
 
-def _show_picture(result: Result) -> None:
+def _output_formats(output: Path | None, as_json: bool) -> list[str]:
+    """Return the format of each copy of the result that will be written. The search reserves time for them."""
+    formats = []
+    if as_json:
+        formats.append("json")
+    if output:
+        is_yaml = output.suffix.lower() in (".yaml", ".yml")
+        formats.append("yaml" if is_yaml else "json")
+    return formats
+
+
+def _write_result(result: Result, output: Path) -> None:
+    """Write the result to a file. A .sol file holds nothing but a routing, so it is not written without one."""
+    from stprouter.formats.result_text import write_result
+
+    if output.suffix.lower() == ".sol" and not result.routed:
+        say(f"{output} is not written, as there is no routing")
+    else:
+        write_result(result, output)
+
+
+def _print_result(result: Result, as_json: bool) -> None:
+    from stprouter.formats.result_text import json_text, result_data
+    from stprouter.views.summary import result_text
+
+    if as_json:
+        click.echo(json_text(result_data(result)), nl=False)
+    else:
+        click.echo(result_text(result))
+
+
+def _print_picture(result: Result) -> None:
+    """Draw the result in the terminal, if its instance is a box and it has wires or a conflict to show."""
     from rich.console import Console
 
     from stprouter.views.scene import Scene
     from stprouter.views.story import Story
     from stprouter.views.terminal import fits_terminal, picture_text
 
-    box = result.box
-    if isinstance(box, Box) and (result.routed or result.partial or result.conflict):
-        click.echo()
-        if fits_terminal(box):
-            click.echo(picture_text(Scene(Story.of(result)), Console()), nl=False, color=True)
-        else:
-            click.echo("Too large to show here: write the result with -o, and use `stprouter draw RESULT -o FILE.svg`.")
+    has_something_to_show = result.routed or result.partial or result.conflict
+    if not isinstance(result.box, Box) or not has_something_to_show:
+        return
+    click.echo()
+    if fits_terminal(result.box):
+        scene = Scene(Story.of(result))
+        click.echo(picture_text(scene, Console()), nl=False, color=True)
+    else:
+        click.echo("Too large to show here: write the result with -o, and use `stprouter draw RESULT -o FILE.svg`.")

@@ -21,9 +21,9 @@ def run_among_modules(write, tmp_path):
         for name in modules:
             write(f"{name}.py", f"open('imported', 'a').write('{name} ')")
         environment = os.environ | {"PYTHONPATH": str(ROOT)}
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=200)
+        process = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=200)
         assert not (tmp_path / "imported").exists()
-        return done
+        return process
 
     return run
 
@@ -31,12 +31,12 @@ def run_among_modules(write, tmp_path):
 def test_batch_workers_and_their_lp_solvers_import_nothing_from_it(run_among_modules, write):
     write("in/first.yaml", (INSTANCES / "first.yaml").read_text())
     batch = ["batch", "in", "-o", "out", "--method", "branch-and-cut", "--solver", "pulp_cbc"]
-    done = run_among_modules([*INSTALLED_COMMAND, *batch], ["json", "pulp", "pickle", "signal", "multiprocessing"])
-    assert done.returncode == 0
-    assert "optimal" in done.stdout
+    process = run_among_modules([*INSTALLED_COMMAND, *batch], ["json", "pulp", "pickle", "signal", "multiprocessing"])
+    assert process.returncode == 0
+    assert "optimal" in process.stdout
 
 
 def test_the_lp_solver_imports_nothing_from_it_even_if_its_caller_may(run_among_modules):
     code = f"import stprouter; print(stprouter.bound({str(CROSSING)!r}, solver='pulp_cbc').value == 4)"
-    done = run_among_modules([sys.executable, "-c", code], ["pulp"])
-    assert done.stdout == "True\n"
+    process = run_among_modules([sys.executable, "-c", code], ["pulp"])
+    assert process.stdout == "True\n"

@@ -25,6 +25,14 @@ MISSING_ON_MACOS = ["signal.sigwaitinfo", "signal.sigtimedwait"]
 MISSING_ON_WINDOWS = [*MISSING_ON_MACOS, "signal.pthread_sigmask", "signal.SIGHUP", "os.tcgetpgrp"]
 
 
+@pytest.fixture
+def scratch(tmp_path):
+    """An empty folder for the temporary files of a command."""
+    folder = tmp_path / "scratch"
+    folder.mkdir()
+    return folder
+
+
 def command_without(names):
     """Return a command that runs stprouter in a Python that lacks these names."""
     code = f"import os, signal; del {', '.join(names)}; from stprouter.cli.main import main; main()"
@@ -81,6 +89,20 @@ def read_to_end(terminal):
         while text := os.read(terminal, 4096):
             shown += text
     return shown
+
+
+def wait_for_children(process):
+    """Wait until the running process has started a subprocess, and return its subprocesses."""
+    while True:
+        assert process.poll() is None
+        children = psutil.Process(process.pid).children()
+        if children:
+            return children
+
+
+def holds_lp_file(folder):
+    """Return whether PuLP has written an LP under the folder. Unlike `rglob`, `os.walk` lets folders vanish."""
+    return any(name.endswith(".mps") for _, _, names in os.walk(folder) for name in names)
 
 
 def assert_is_interrupted_routing(path):
@@ -146,12 +168,43 @@ def test_sigint_from_a_program_gives_130_without_sigwaitinfo(tmp_path, missing):
     assert b"Traceback" not in messages
 
 
+@pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_keeps_the_incumbent_and_leaves_no_file_or_process_behind(tmp_path, scratch, signal_number):
+    process = start(*LONG_SEARCH, "-o", tmp_path / "out.json", TMPDIR=str(scratch))
+    assert any("best" in line for line in process.stderr)  # This waits for the first incumbent.
+    children = wait_for_children(process)
+    process.send_signal(signal_number)
+    process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert_is_interrupted_routing(tmp_path / "out.json")
+    assert list(scratch.iterdir()) == []
+    assert not any(child.is_running() for child in children)
+
+
+def test_sigint_to_the_process_group_keeps_the_incumbent_and_removes_the_files_of_another_solver(tmp_path, scratch):
+    process = subprocess.Popen(
+        [*COMMAND, *LONG_SEARCH, "--solver", "pulp_cbc", "-o", "out.json"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT), "TMPDIR": str(scratch)},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    while not holds_lp_file(scratch):
+        assert process.poll() is None
+    children = psutil.Process(process.pid).children(recursive=True)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(60) == 130
+    assert json.loads((tmp_path / "out.json").read_text())["status"] == "feasible"
+    psutil.wait_procs(children, 10)
+    assert list(scratch.iterdir()) == []
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="The signal mask is read from /proc.")
 def test_a_child_process_has_no_signal_blocked_but_sigint():
     process = start(*LONG_SEARCH, "--solver", "pulp_cbc")
     try:
-        while not (children := psutil.Process(process.pid).children()):
-            assert process.poll() is None
+        children = wait_for_children(process)
         while "-P" not in children[0].cmdline():  # All signals are blocked between fork and exec.
             assert process.poll() is None
         status = Path(f"/proc/{children[0].pid}/status").read_text()

@@ -1,4 +1,4 @@
-"""If `route` frees no net, it does not call the wiring optimal. The design here has 9 um of wire, and needs 3."""
+"""If `route` rips up no net, it does not call the wiring optimal. This design has 9 um of wire, and needs 3."""
 
 import json
 
@@ -19,10 +19,10 @@ EDGE_OF_PIN = "0,0,0.9,0.9"
     ids=" ".join,
 )
 def test_a_clean_design_is_called_clean_and_not_optimal(tmp_path, options):
-    done = run("route", DESIGN, "--lef", LEF, "-o", tmp_path / "out.def", *options)
-    assert done.returncode == 0
-    assert "the design is clean, and nothing was free to change" in done.stdout
-    assert "optimal" not in done.stdout
+    process = run("route", DESIGN, "--lef", LEF, "-o", tmp_path / "out.def", *options)
+    assert process.returncode == 0
+    assert "the design is clean, and nothing was free to change" in process.stdout
+    assert "optimal" not in process.stdout
     assert (tmp_path / "out.def").read_text() == DESIGN.read_text()
 
 
@@ -35,17 +35,17 @@ def test_the_json_keeps_its_status_and_covers_no_net(tmp_path):
 
 def test_fixed_wiring_is_not_called_optimal_by_improve(write, tmp_path):
     design = write("fixed.def", DESIGN.read_text().replace("ROUTED", "FIXED"))
-    done = run("route", design, "--lef", LEF, "-o", tmp_path / "out.def", "--improve")
-    assert done.returncode == 0
-    assert "nothing was free to change" in done.stdout
-    assert "optimal" not in done.stdout
+    process = run("route", design, "--lef", LEF, "-o", tmp_path / "out.def", "--improve")
+    assert process.returncode == 0
+    assert "nothing was free to change" in process.stdout
+    assert "optimal" not in process.stdout
 
 
 def test_an_empty_window_does_not_make_a_faulty_design_clean(write, tmp_path):
     design = write("open.def", DESIGN.read_text().replace(" ( * 1000 ) ;", " ;"))
-    done = run("route", design, "--lef", LEF, "-o", tmp_path / "out.def", "--window", EMPTY_WINDOW)
-    assert done.returncode == 0
-    assert "nothing was free to change, and the design still has faults" in done.stdout
+    process = run("route", design, "--lef", LEF, "-o", tmp_path / "out.def", "--window", EMPTY_WINDOW)
+    assert process.returncode == 0
+    assert "nothing was free to change, and the design still has faults" in process.stdout
 
 
 def test_improve_finds_the_shorter_wiring_and_covers_its_net(tmp_path):

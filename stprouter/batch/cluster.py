@@ -1,0 +1,120 @@
+"""The workers of a batch that runs on a Dask cluster.
+
+Each instance is one Dask task. A running task cannot be sent a signal, so the tasks of a batch watch a shared Dask
+event, which the batch sets when it is interrupted. Dask is optional, and is imported only when it is used.
+"""
+
+import contextlib
+import threading
+import time
+import uuid
+from concurrent.futures import CancelledError
+
+from stprouter.base.deadline import Deadline
+from stprouter.base.errors import InputError
+from stprouter.batch.resume import ResultData
+from stprouter.batch.workers import WorkerDied
+from stprouter.formats.result_text import result_data
+from stprouter.model.box import Instance
+from stprouter.model.options import Options
+from stprouter.solving.solve import solve
+
+CONNECT_SECONDS = 10  # how long we wait for the scheduler to answer
+CLOSE_SECONDS = 2  # how long we wait for the connection to close
+FIRST_WORKER_SECONDS = 60  # how long we wait for a worker before the batch starts
+NO_WORKER_SECONDS = 15  # how long the cluster may be without a worker once the batch has started
+CLUSTER_POLL_SECONDS = 0.5  # the time between two checks of the cluster, or of the interrupt event
+
+
+class ClusterWorkers:
+    """The workers of a Dask cluster.
+
+    If a worker dies, Dask gives its instance to another one. It gives up on an instance after a few such deaths.
+    """
+
+    def __init__(self, address: str, count: int | None) -> None:
+        """Connect to the scheduler at this address, and wait for a worker. Raise InputError if either fails.
+
+        `count` is the number of instances that are submitted at a time. By default it is twice the number of the
+        cluster's threads, so that workers which join later find instances waiting.
+        """
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs the extra `cluster`: run `pip install distributed`") from None
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
+        try:
+            self._client.wait_for_workers(1, FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            self.close()
+            raise InputError(f"the scheduler has no workers; start one with `dask worker {address}`") from None
+        self.count = count or 2 * sum(self._client.nthreads().values())
+        self._interrupt_event_name = f"stprouter-{uuid.uuid4().hex}"
+        self._interrupted = False
+        self._worker_last_seen = time.monotonic()
+
+    def solve(self, instance: Instance, options: Options) -> ResultData:
+        from distributed import KilledWorker
+
+        try:
+            self._check_cluster()
+            future = self._client.submit(_solve_on_worker, instance, options, self._interrupt_event_name, pure=False)
+            while True:
+                with contextlib.suppress(TimeoutError):
+                    return dict(future.result(CLUSTER_POLL_SECONDS))
+                self._check_cluster()
+        except KilledWorker:
+            raise WorkerDied from None
+        except (OSError, CancelledError):
+            raise WorkerDied("the scheduler is gone; run the batch again to continue") from None
+
+    def interrupt(self) -> None:
+        if self._interrupted or self._client.status != "running":
+            return
+        self._interrupted = True
+        # A scheduler that hangs must not keep the batch from ending, so another thread waits for it.
+        threading.Thread(target=self._set_interrupt_event, daemon=True).start()
+
+    def close(self) -> None:
+        with contextlib.suppress(TimeoutError):  # The summary must be written even if the scheduler hangs.
+            self._client.close(CLOSE_SECONDS)
+
+    def _check_cluster(self) -> None:
+        """Raise ConnectionError if the scheduler is gone, and WorkerDied if it has had no worker for too long.
+
+        Dask itself would wait for a new worker for ever.
+        """
+        if self._client.status != "running":
+            raise ConnectionError
+        if self._client.nthreads():
+            self._worker_last_seen = time.monotonic()
+        elif time.monotonic() > self._worker_last_seen + NO_WORKER_SECONDS:
+            raise WorkerDied("the cluster has no workers left; start one, and run the batch again to continue")
+
+    def _set_interrupt_event(self) -> None:
+        from distributed import Event
+
+        with contextlib.suppress(OSError, RuntimeError, CancelledError):  # The scheduler may be gone.
+            Event(self._interrupt_event_name, self._client).set()
+
+
+def _solve_on_worker(instance: Instance, options: Options, interrupt_event_name: str) -> ResultData:
+    """Solve an instance in a Dask worker, and return its result. The search stops early if the named event is set."""
+    from distributed import Event, get_client
+
+    deadline = Deadline(options.time_limit)
+    interrupt_event = Event(interrupt_event_name, get_client())
+
+    def watch_for_interrupt() -> None:
+        while not deadline.stop_reason():
+            if interrupt_event.wait(CLUSTER_POLL_SECONDS):
+                deadline.stop("interrupted")
+
+    threading.Thread(target=watch_for_interrupt, daemon=True).start()
+    try:
+        return result_data(solve(instance, options, deadline))
+    finally:
+        deadline.stop("finished")  # This ends the watching thread.
