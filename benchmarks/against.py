@@ -1,70 +1,156 @@
-"""The checkout against an earlier commit, box by box in turn, so that the machine's noise hits both alike.
+"""Compare the checkout with an earlier commit.
 
-python -m benchmarks.against COMMIT [--boxes BOXES] [--qoblib INSTANCES] [--repeats 3] [--out FOLDER]
+    python -m benchmarks.against COMMIT [--boxes BOXES] [--qoblib INSTANCES] [--repeats 3] [--out FOLDER]
 
-BOXES has optima.csv, and perhaps large/ with boxes for `--model manhattan`. A box that is proved counts with the best
-of its times; one that isn't runs once, and counts with its cost and bound.
+The two versions take turns on each box, so that the machine's noise affects both alike. A box that both prove is
+solved several times, and counts with the best time of each. Any other box is solved once, and counts with its cost and
+its lower bound.
+
+The earlier commit is only run as a command, so its packages may be laid out in any way.
 """
 
-import csv
+import argparse
 import subprocess
 import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.harness import PROVED, ROOT, STPROUTER, Table, measure, parser, print_table, warm_up
+from benchmarks.boxes import BOXES_HELP, QOBLIB_HELP, qoblib_instances, read_known_optima
+from benchmarks.harness import DEFAULT_TIME_LIMIT, ROOT, STPROUTER, argument_parser, measure, warm_up
+from benchmarks.tables import ResultTable, Row, is_proved, print_table, wall_seconds
+
+HEADER = ["set", "boxes", "proved", "time of those", "mean ratio", "cost lower / higher", "bound lower / higher"]
 
 
-def cases(args):
-    """(set, path, options, limit)"""
-    if args.boxes:
-        with (args.boxes / "optima.csv").open() as file:
-            for case in csv.DictReader(file):
-                yield Path(case["box"]).parts[0], args.boxes / case["box"], case["options"], 60
-        for path in sorted(args.boxes.glob("large/*.yaml")):
-            yield "large", path, "--model manhattan", 60
-    if args.qoblib:
-        for path in sorted(args.qoblib.glob("*/arcs.dat")):
-            yield "qoblib", path.parent, "", args.qoblib_limit
+@dataclass(frozen=True)
+class Case:
+    """One instance that both versions solve."""
+
+    set_name: str  # the line of the summary that it counts in
+    path: Path
+    options: str  # as they are typed on the command line
+    time_limit: float
 
 
-def summary(name, pairs):
-    """One line for the (before, now) rows of a set."""
-    proved = [(old, new) for old, new in pairs if old["status"] in PROVED and new["status"] in PROVED]
-    before, now = (sum(float(pair[side]["wall"]) for pair in proved) for side in (0, 1))
-    ratio = geometric_mean([float(new["wall"]) / float(old["wall"]) for old, new in proved] or [1])
-    counts = [sum(pair[side]["status"] in PROVED for pair in pairs) for side in (0, 1)]
-    costs = [float(new["cost"] or "inf") - float(old["cost"] or "inf") for old, new in pairs]
-    bounds = [float(new["lower_bound"] or 0) - float(old["lower_bound"] or 0) for old, new in pairs]
-    moved = [f"{sum(step < 0 for step in steps)} / {sum(step > 0 for step in steps)}" for steps in (costs, bounds)]
-    return [name, len(pairs), "{} → {}".format(*counts), f"{before:.1f} s → {now:.1f} s", f"{ratio:.2f}", *moved]
+@dataclass(frozen=True)
+class Comparison:
+    """The fastest run of each version on one case."""
+
+    earlier: Row
+    current: Row
 
 
-def main():
-    arguments = parser(__doc__)
-    arguments.add_argument("commit")
-    arguments.add_argument("--boxes", type=Path)
-    arguments.add_argument("--qoblib", type=Path)
-    arguments.add_argument("--qoblib-limit", type=float, default=10)
-    arguments.add_argument("--repeats", type=int, default=3)
-    args = arguments.parse_args()
-    table = Table(args.out / "against.csv", ["box", "options", "code", "repeat"], ["status", "cost", "lower_bound"])
-    sets = {}
-    with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.run(["git", "archive", args.commit], cwd=ROOT, stdout=subprocess.PIPE, check=True)
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive.stdout, check=True)
-        roots = {args.commit: earlier, "checkout": ROOT}
-        for root in roots.values():
-            warm_up(root)
-        for name, path, options, limit in cases(args):
-            command, runs = [*STPROUTER, "solve", path.resolve(), "--json", *options.split()], []
-            while not runs or (len(runs) < args.repeats and all(row["status"] in PROVED for row in runs[0])):
-                keys = {code: (path.stem, options, code, len(runs)) for code in roots}
-                runs.append([table.row(keys[code], measure, command, limit, root) for code, root in roots.items()])
-            best = [min(rows, key=lambda row: float(row["wall"])) for rows in zip(*runs, strict=True)]
-            sets.setdefault(name, []).append(best)
-    header = ["set", "boxes", "proved", "time of those", "mean ratio", "cost lower / higher", "bound lower / higher"]
-    print_table(header, [summary(name, pairs) for name, pairs in sets.items()])
+def list_cases(boxes: Path | None, qoblib: Path | None, qoblib_time_limit: float) -> Iterator[Case]:
+    """Yield the boxes with known optima, then the large boxes, and then the QOBLIB instances."""
+    if boxes:
+        for known in read_known_optima(boxes):
+            yield Case(Path(known.name).parts[0], known.path, known.options, DEFAULT_TIME_LIMIT)
+        for path in sorted(boxes.resolve().glob("large/*.yaml")):
+            yield Case("large", path, "--model manhattan", DEFAULT_TIME_LIMIT)
+    if qoblib:
+        for path in qoblib_instances(qoblib):
+            yield Case("qoblib", path, "", qoblib_time_limit)
+
+
+def extract_commit(commit: str, folder: Path) -> None:
+    """Write the files of a commit into a folder."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE, check=True)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+
+
+def compare_on(case: Case, commit: str, commit_folder: Path, repeats: int, table: ResultTable) -> Comparison:
+    """Solve a case with the two versions in turn, and return the fastest run of each."""
+    command = [*STPROUTER, "solve", case.path, "--json", *case.options.split()]
+
+    def run(version: str, folder: Path, repeat: int) -> Row:
+        key = (case.path.stem, case.options, version, repeat)
+        return table.get_or_measure(key, measure, command, case.time_limit, folder)
+
+    earlier_runs = [run(commit, commit_folder, 0)]
+    current_runs = [run("checkout", ROOT, 0)]
+    if is_proved(earlier_runs[0]) and is_proved(current_runs[0]):
+        for repeat in range(1, repeats):
+            earlier_runs.append(run(commit, commit_folder, repeat))
+            current_runs.append(run("checkout", ROOT, repeat))
+    return Comparison(min(earlier_runs, key=wall_seconds), min(current_runs, key=wall_seconds))
+
+
+def count_changes(comparisons: list[Comparison], column: str, missing: float) -> str:
+    """Return, as `lower / higher`, on how many cases a column fell and rose. An empty value counts as `missing`."""
+    lower = 0
+    higher = 0
+    for comparison in comparisons:
+        earlier = float(comparison.earlier[column] or missing)
+        current = float(comparison.current[column] or missing)
+        if current < earlier:
+            lower += 1
+        elif current > earlier:
+            higher += 1
+    return f"{lower} / {higher}"
+
+
+def summary_line(set_name: str, comparisons: list[Comparison]) -> list[object]:
+    """Return the line of the summary for one set. Its times cover only the cases that both versions prove."""
+    earlier_proofs = sum(is_proved(pair.earlier) for pair in comparisons)
+    current_proofs = sum(is_proved(pair.current) for pair in comparisons)
+    proved_by_both = [pair for pair in comparisons if is_proved(pair.earlier) and is_proved(pair.current)]
+    earlier_seconds = sum(wall_seconds(pair.earlier) for pair in proved_by_both)
+    current_seconds = sum(wall_seconds(pair.current) for pair in proved_by_both)
+    ratios = [wall_seconds(pair.current) / wall_seconds(pair.earlier) for pair in proved_by_both]
+    mean_ratio = geometric_mean(ratios) if ratios else 1
+    return [
+        set_name,
+        len(comparisons),
+        f"{earlier_proofs} → {current_proofs}",
+        f"{earlier_seconds:.1f} s → {current_seconds:.1f} s",
+        f"{mean_ratio:.2f}",
+        count_changes(comparisons, "cost", missing=float("inf")),
+        count_changes(comparisons, "lower_bound", missing=0),
+    ]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argument_parser(__doc__)
+    parser.add_argument("commit", metavar="COMMIT", help="The checkout is compared with this git commit.")
+    parser.add_argument(
+        "--boxes", type=Path, help=f"{BOXES_HELP} The boxes in its subfolder large/ are solved with layers h,v."
+    )
+    parser.add_argument("--qoblib", type=Path, metavar="INSTANCES", help=QOBLIB_HELP)
+    parser.add_argument(
+        "--qoblib-limit",
+        type=float,
+        default=10,
+        metavar="SECONDS",
+        help="This is the time limit for each QOBLIB instance (default: %(default)s).",
+    )
+    parser.add_argument(
+        "--repeats",
+        type=int,
+        default=3,
+        metavar="N",
+        help="A box that both versions prove is solved this many times (default: %(default)s).",
+    )
+    return parser.parse_args()
+
+
+def main() -> None:
+    args = parse_arguments()
+    table = ResultTable(
+        args.out / "against.csv", ["box", "options", "code", "repeat"], ["status", "cost", "lower_bound"]
+    )
+    comparisons_by_set = defaultdict(list)
+    with tempfile.TemporaryDirectory() as scratch:
+        commit_folder = Path(scratch)
+        extract_commit(args.commit, commit_folder)
+        warm_up(commit_folder)
+        warm_up(ROOT)
+        for case in list_cases(args.boxes, args.qoblib, args.qoblib_limit):
+            comparison = compare_on(case, args.commit, commit_folder, args.repeats, table)
+            comparisons_by_set[case.set_name].append(comparison)
+    print_table(HEADER, [summary_line(name, comparisons) for name, comparisons in comparisons_by_set.items()])
 
 
 if __name__ == "__main__":

@@ -1,58 +1,92 @@
-"""`bound` on the classics, and what each class of inequalities adds on a folder's gap-* boxes.
+"""Measure the lower bounds of the relaxations, and what each class of inequalities contributes.
 
-python -m benchmarks.bounds BOXES [--out FOLDER]
+    python -m benchmarks.bounds BOXES [--out FOLDER]
+
+The first table has the bound of each relaxation on the classic switchboxes. The second uses the boxes named gap-* in
+BOXES, on which the relaxation `partition` stays below the optimum. It shows how much of that gap each class of joint
+inequalities closes when it is the only one that is added.
 """
 
-import csv
 import time
 from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
 
 import stprouter
-from benchmarks.harness import CLASSICS, Table, bound, classic, parser, print_table, warm_up
+from benchmarks.boxes import BOXES_HELP, CLASSICS, KnownOptimum, classic, read_known_optima
+from benchmarks.harness import Measurement, argument_parser, bound, warm_up
+from benchmarks.tables import ResultTable, Row, print_rows, print_table, wall_seconds
 from stprouter.cuts import classes
 
-JOINT = [own.name for own in classes.CLASSES if own.level == "joint" and own.name != "via_crossing"]
+# The class via_crossing needs layers, which the gap-* boxes don't have.
+JOINT_CLASSES = [
+    cut_class.name for cut_class in classes.CLASSES if cut_class.level == "joint" and cut_class.name != "via_crossing"
+]
 
 
-def with_classes(path, names):
-    """`joint` with only these of its own classes, in this process."""
-    kept = tuple(own for own in classes.CLASSES if own.level != "joint" or own.name in names)
-    with patch.object(classes, "CLASSES", kept):
+def report_relaxations(table: ResultTable) -> None:
+    """Print the bound and the time of each relaxation on the classic switchboxes."""
+    cases = [(name, relaxation) for name in CLASSICS for relaxation in ("cut", "partition", "tree")]
+    cases.append(("dense", "joint"))  # On the other classics, `partition` already reaches the optimum.
+    rows = [
+        table.get_or_measure((name, relaxation), bound, classic(name), "--relaxation", relaxation)
+        for name, relaxation in cases
+    ]
+    print_rows(table.columns, rows)
+
+
+def bound_with_classes(path: Path, joint_classes: list[str]) -> Measurement:
+    """Measure the relaxation `partition` with these joint classes added.
+
+    No option selects single classes, so this runs in our own process, with a shortened table of classes.
+    """
+    enabled = tuple(
+        cut_class for cut_class in classes.CLASSES if cut_class.level != "joint" or cut_class.name in joint_classes
+    )
+    with patch.object(classes, "CLASSES", enabled):
         start = time.monotonic()
-        found = stprouter.bound(path, relaxation="joint" if names else "partition")
-    return {"value": found.value, "converged": found.converged, "wall": round(time.monotonic() - start, 2)}
+        result = stprouter.bound(path, relaxation="joint" if joint_classes else "partition")
+    return {"value": result.value, "converged": result.converged, "wall": round(time.monotonic() - start, 2)}
 
 
-def main():
-    arguments = parser(__doc__)
-    arguments.add_argument("boxes", type=Path)
-    args = arguments.parse_args()
-    table = Table(args.out / "bounds.csv", ["box", "relaxation"], ["value", "converged"])
-    warm_up()
-    cases = [(name, kind) for name in CLASSICS for kind in ("cut", "partition", "tree")] + [("dense", "joint")]
-    rows = [table.row(case, bound, classic(case[0]), "--relaxation", case[1]) for case in cases]
-    print_table(table.columns, [row.values() for row in rows])
+def mean_gap_closed(rows: list[Row], partition_rows: list[Row], boxes: list[KnownOptimum]) -> float:
+    """Return the mean fraction of the gap between the `partition` bound and the optimum that the rows close."""
+    fractions = []
+    for row, partition_row, box in zip(rows, partition_rows, boxes, strict=True):
+        partition_bound = float(partition_row["value"])
+        gain = float(row["value"]) - partition_bound
+        fractions.append(gain / (float(box.optimum) - partition_bound))
+    return mean(fractions)
 
-    with (args.boxes / "optima.csv").open() as file:
-        optima = {args.boxes / row["box"]: row["optimum"] for row in csv.DictReader(file) if "gap-" in row["box"]}
-    with_classes(next(iter(optima)), [])  # loads the libraries
-    sets = {"none": [], **{name: [name] for name in JOINT}, "all": JOINT}
-    found = {
-        title: [table.row((path.stem, title), with_classes, path, names) for path in optima]
-        for title, names in sets.items()
-    }
-    lines = []
-    for title, own in found.items():
-        triples = zip(own, found["none"], optima.values(), strict=True)
-        closed = [
-            (float(row["value"]) - float(base["value"])) / (float(optimum) - float(base["value"]))
-            for row, base, optimum in triples
+
+def report_classes(table: ResultTable, boxes: list[KnownOptimum]) -> None:
+    """Print the gap that each joint class closes, and its time, both relative to the relaxation `partition`."""
+    bound_with_classes(boxes[0].path, [])  # This loads the libraries, so that no measurement includes that.
+    selections = {"none": []} | {name: [name] for name in JOINT_CLASSES} | {"all": JOINT_CLASSES}
+    rows_by_selection = {}
+    for title, names in selections.items():
+        rows_by_selection[title] = [
+            table.get_or_measure((box.path.stem, title), bound_with_classes, box.path, names) for box in boxes
         ]
-        seconds = [sum(float(row["wall"]) for row in rows) for rows in (own, found["none"])]
-        lines.append([title, f"{mean(closed):.0%}", f"{seconds[0] / seconds[1]:.1f}"])
-    print_table(["class", "gap closed", "time, in that of partition"], lines)
+
+    partition_rows = rows_by_selection["none"]
+    partition_seconds = sum(map(wall_seconds, partition_rows))
+    lines = []
+    for title, rows in rows_by_selection.items():
+        gap_closed = mean_gap_closed(rows, partition_rows, boxes)
+        relative_time = sum(map(wall_seconds, rows)) / partition_seconds
+        lines.append([title, f"{gap_closed:.0%}", f"{relative_time:.1f}"])
+    print_table(["class", "gap closed", "time relative to partition"], lines)
+
+
+def main() -> None:
+    parser = argument_parser(__doc__)
+    parser.add_argument("boxes", type=Path, metavar="BOXES", help=BOXES_HELP)
+    args = parser.parse_args()
+    table = ResultTable(args.out / "bounds.csv", ["box", "relaxation"], ["value", "converged"])
+    warm_up()
+    report_relaxations(table)
+    report_classes(table, [box for box in read_known_optima(args.boxes) if "gap-" in box.name])
 
 
 if __name__ == "__main__":

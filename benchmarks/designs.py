@@ -1,65 +1,98 @@
-"""Changed copies of a design, as DEF text."""
+"""Make the inputs of the chip benchmark by changing a design. Each public function returns the text of a DEF file."""
 
+import random
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
-from stprouter.chip.design import Wire, plain_wire
+from stprouter.chip.design import Design, Wire, plain_wire
 from stprouter.chip.files.writing import design_text, new_paths
 
-POINT = re.compile(r"\( (-?\d+) (?=[-*\d])")  # up to its y
-SECTION = r"(?ms)^({0}) (\d+) ;\n(.*?)^END {0}"
+# This matches a DEF point up to its y coordinate, and captures x.
+POINT_START = re.compile(r"\( (-?\d+) (?=[-*\d])")
+# This matches the text before the name of a component, a pin or a net, unless that name is one of the two supplies.
+BEFORE_NAME = re.compile(r"(?m)(^- |\+ NET |\( PIN |\( (?=[A-Za-z_])(?!PIN ))(?!vdd\b|gnd\b)")
+# This matches a whole section, and captures its keyword, its number of entries and its body.
+SECTION = re.compile(r"(?ms)^(COMPONENTS|PINS|NETS|SPECIALNETS) (\d+) ;\n(.*?)^END \1")
 
 
-def with_margins(text, script):
-    """The `obstruction` lines of a qrouter script, as blockages."""
-    scale = float(re.search(r"UNITS DISTANCE MICRONS (\d+)", text)[1])
-    entries = [
-        "- LAYER {} RECT ( {} {} ) ( {} {} ) ;\n".format(layer, *(round(float(own) * scale) for own in corners))
-        for _, *corners, layer in (line.split() for line in script.splitlines() if line.startswith("obstruction"))
-    ]
-    return text.replace("\nNETS ", f"\nBLOCKAGES {len(entries)} ;\n{''.join(entries)}END BLOCKAGES\n\nNETS ", 1)
+def with_obstructions(def_text: str, qrouter_script: str) -> str:
+    """Return the design with a blockage for each `obstruction` line of a qrouter script."""
+    units_per_micron = float(re.search(r"UNITS DISTANCE MICRONS (\d+)", def_text)[1])
+    entries = []
+    for line in qrouter_script.splitlines():
+        if line.startswith("obstruction"):
+            _, *corners, layer = line.split()
+            x0, y0, x1, y1 = (round(float(coordinate) * units_per_micron) for coordinate in corners)
+            entries.append(f"- LAYER {layer} RECT ( {x0} {y0} ) ( {x1} {y1} ) ;\n")
+    section = f"BLOCKAGES {len(entries)} ;\n{''.join(entries)}END BLOCKAGES\n"
+    return def_text.replace("\nNETS ", f"\n{section}\nNETS ", 1)
 
 
-def stripped(design, nets):
+def without_wires(design: Design, nets: Iterable[int]) -> str:
+    """Return the design with all wires of these nets ripped up."""
     return design_text(design.with_nets({net: replace(design.nets[net], paths=()) for net in nets}))
 
 
-def shorted(design, count, chance):
-    """Each new wire runs from one net's wire to the nearest other net's beside it."""
-    wires = [(net, own) for net, each in enumerate(design.nets) for own in each.pieces if isinstance(own, Wire)]
-    rows = [(net, own) for net, own in wires if own.y0 == own.y1 and not design.nets[net].locked]
+def with_shorts(design: Design, count: int, rng: random.Random) -> str:
+    """Return the design with `count` shorts added.
+
+    Each short is a vertical wire from the start of a random horizontal wire to the nearest horizontal wire of another
+    net on the same layer.
+    """
+    horizontal_wires = []
+    for net_index, net in enumerate(design.nets):
+        for piece in net.pieces:
+            if isinstance(piece, Wire) and piece.y0 == piece.y1 and not net.locked:
+                horizontal_wires.append((net_index, piece))
+
     while count:
-        net, wire = chance.choice(rows)
-        beside = [
-            own.y0 for other, own in rows if other != net and own.level == wire.level and own.x0 < wire.x0 < own.x1
+        net_index, wire = rng.choice(horizontal_wires)
+        neighbour_ys = [
+            other.y0
+            for other_net, other in horizontal_wires
+            if other_net != net_index and other.level == wire.level and other.x0 < wire.x0 < other.x1
         ]
-        if beside:
-            bridge = plain_wire(
-                design.technology, wire.level, wire.x0, wire.y0, wire.x0, min(beside, key=lambda y: abs(y - wire.y0))
-            )
-            paths = (*design.nets[net].paths, *new_paths(design, [bridge]))
-            design, count = design.with_nets({net: replace(design.nets[net], paths=paths)}), count - 1
+        if not neighbour_ys:
+            continue
+        nearest_y = min(neighbour_ys, key=lambda y: abs(y - wire.y0))
+        short = plain_wire(design.technology, wire.level, wire.x0, wire.y0, wire.x0, nearest_y)
+        net = design.nets[net_index]
+        paths = (*net.paths, *new_paths(design, [short]))
+        design = design.with_nets({net_index: replace(net, paths=paths)})
+        count -= 1
     return design_text(design)
 
 
-def tiled(text, copies):
-    """Copies of one of qrouter's results, in a row."""
-    left, right = map(int, re.search(r"DIEAREA \( (\S+) \S+ \) \( (\S+)", text).groups())
-    width = right - left
+def tiled(def_text: str, copies: int) -> str:
+    """Return a design that consists of copies of this one, side by side. The text must be as qrouter writes it."""
+    die = re.search(r"DIEAREA \( (\S+) \S+ \) \( (\S+)", def_text)
+    left = int(die[1])
+    width = int(die[2]) - left
 
-    def moved(body, copy):
-        body = re.sub(r"(?m)(^- |\+ NET |\( PIN |\( (?=[A-Za-z_])(?!PIN ))(?!vdd\b|gnd\b)", rf"\g<1>c{copy}_", body)
-        lines = (
-            line if "+ LAYER" in line else POINT.sub(lambda own: f"( {int(own[1]) + copy * width} ", line)
-            for line in body.splitlines(keepends=True)
-        )
-        return re.sub(r"(?m)^- (vdd|gnd) \+ NET", rf"- c{copy}_\1 + NET", "".join(lines))
+    def repeat_section(match: re.Match) -> str:
+        keyword, entries, body = match.groups()
+        bodies = [body, *(_shifted_copy(body, f"c{copy}_", copy * width) for copy in range(1, copies))]
+        return f"{keyword} {int(entries) * copies} ;\n{''.join(bodies)}END {keyword}"
 
-    def section(found):
-        bodies = [found[3], *(moved(found[3], copy) for copy in range(1, copies))]
-        return f"{found[1]} {int(found[2]) * copies} ;\n{''.join(bodies)}END {found[1]}"
+    def extend_tracks(match: re.Match) -> str:
+        steps = int(match[2]) - 1
+        return f"{match[1]}{steps * copies + 1}"
 
-    for name in ("COMPONENTS", "PINS", "NETS", "SPECIALNETS"):
-        text = re.sub(SECTION.format(name), section, text)
-    text = re.sub(r"(TRACKS X \S+ DO )(\d+)", lambda own: f"{own[1]}{(int(own[2]) - 1) * copies + 1}", text)
-    return re.sub(r"(DIEAREA \( \S+ \S+ \) \( )\S+", rf"\g<1>{left + copies * width}", text)
+    def_text = SECTION.sub(repeat_section, def_text)
+    def_text = re.sub(r"(TRACKS X \S+ DO )(\d+)", extend_tracks, def_text)
+    return re.sub(r"(DIEAREA \( \S+ \S+ \) \( )\S+", rf"\g<1>{left + copies * width}", def_text)
+
+
+def _shifted_copy(section_body: str, prefix: str, shift: int) -> str:
+    """Return the entries of a section with a prefix on each name, and moved to the right by `shift` DEF units."""
+
+    def shift_point(match: re.Match) -> str:
+        return f"( {int(match[1]) + shift} "
+
+    lines = []
+    for line in BEFORE_NAME.sub(rf"\g<1>{prefix}", section_body).splitlines(keepends=True):
+        is_pin_shape = "+ LAYER" in line  # Its points are relative to the pin, so they stay as they are.
+        lines.append(line if is_pin_shape else POINT_START.sub(shift_point, line))
+    # All copies share the supply nets, but each needs separate pins for them.
+    return re.sub(r"(?m)^- (vdd|gnd) \+ NET", rf"- {prefix}\1 + NET", "".join(lines))

@@ -1,76 +1,124 @@
-"""Time and memory to the first routing as boxes grow, and how well the time limit holds.
+"""Measure how the time and the memory for a first routing grow with the instance, and how well a time limit holds.
 
-python -m benchmarks.growth [--out FOLDER]
+    python -m benchmarks.growth [--out FOLDER]
 
-A switchbox has its pins on the rim, so its nets grow with it. A maze has nets of one size, and the same share of pins.
+There are two series of random instances. A switchbox has its pins on the boundary, so its nets get longer as it grows.
+A maze has short nets, and the same density of pins at every size.
+
+The smallest instance of a series measures the start-up. A growth factor compares an instance with the one before it,
+after the start-up has been subtracted from both.
 """
 
 import json
+import math
 import random
 import tempfile
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.harness import Table, middle, parser, print_table, solve, warm_up
+from benchmarks.harness import Measurement, argument_parser, median_run, solve, warm_up
+from benchmarks.tables import ResultTable, Row, print_table
 from stprouter.formats.boxfile import box_text
 from stprouter.model.generate import random_box
 
 SEED = 9000
-FIRST_LIMIT, SHORT_LIMIT = 120, 5
-REPEATS = 5  # the small sizes differ by less than the noise of one run
-CELLS_A_NET, REACH = 100, 10  # of a maze; how far a net's further pins lie from its first
+FIRST_ROUTING_TIME_LIMIT = 120  # seconds
+SHORT_TIME_LIMIT = 5  # seconds; a second run shows how long after this limit the command ends
+REPEATS = 5  # The median of these runs counts, because the small sizes differ by less than the noise of one run.
+MAZE_CELLS_PER_NET = 100
+MAZE_NET_RADIUS = 10  # In each coordinate, the other pins of a net lie at most this far from its first pin.
+
+HEADER = ["kind", "nets", "cost", "bound", "s", "MB", "growth of time", "growth of memory"]
 
 
-def switchbox(nets):
-    return box_text(random_box(2 * nets, 2 * nets, nets, SEED)), ["--model", "manhattan"]
+def switchbox_text(nets: int) -> str:
+    """Return the box file of a random switchbox whose side length is twice the number of its nets."""
+    return box_text(random_box(2 * nets, 2 * nets, nets, SEED))
 
 
-def maze(nets):
-    rng, side, free = random.Random(SEED), round((nets * CELLS_A_NET) ** 0.5), set()
-    free.update((x, y) for x in range(0, side, 2) for y in range(0, side, 2))  # so that no pin is walled in
-    pins = {}
-    while len(pins) < nets:
-        x, y = (rng.randrange(0, side, 2) for _ in "xy")
-        near = {(x + rng.randrange(-REACH, REACH + 1, 2), y + rng.randrange(-REACH, REACH + 1, 2)) for _ in range(2)}
-        if (x, y) in free and len(own := sorted({(x, y), *near} & free)) > 1:
-            free.difference_update(own)
-            pins[f"n{len(pins)}"] = [[*pin, 0] for pin in own]
-    return json.dumps({"width": side, "height": side, "layers": "hv,hv", "via_cost": 3, "nets": pins}), []
+def maze_text(nets: int) -> str:
+    """Return the box file of a random maze on two `hv` layers, whose nets have two or three pins close together."""
+    rng = random.Random(SEED)
+    side = round(math.sqrt(nets * MAZE_CELLS_PER_NET))
+    # Pins have even coordinates, so that no pin is enclosed by others.
+    free_places = {(x, y) for x in range(0, side, 2) for y in range(0, side, 2)}
+
+    def random_offset() -> int:
+        return rng.randrange(-MAZE_NET_RADIUS, MAZE_NET_RADIUS + 1, 2)
+
+    pins_by_net = {}
+    while len(pins_by_net) < nets:
+        x = rng.randrange(0, side, 2)
+        y = rng.randrange(0, side, 2)
+        nearby = {(x + random_offset(), y + random_offset()) for _ in range(2)}
+        places = sorted({(x, y), *nearby} & free_places)
+        if (x, y) in places and len(places) > 1:
+            free_places.difference_update(places)
+            pins_by_net[f"n{len(pins_by_net)}"] = [[*place, 0] for place in places]
+    return json.dumps({"width": side, "height": side, "layers": "hv,hv", "via_cost": 3, "nets": pins_by_net})
 
 
-SERIES = {switchbox: (15, 50, 150), maze: (2, 300, 3_000, 30_000)}  # the smallest maze measures the start-up
+@dataclass(frozen=True)
+class Series:
+    """Random instances of one kind, in growing sizes."""
+
+    kind: str
+    make_text: Callable[[int], str]  # returns the box file with this many nets
+    net_counts: tuple[int, ...]
+    options: tuple[str, ...] = ()  # for `stprouter solve`
 
 
-def first_routing(run):
-    return middle(run("--gap", "1", limit=FIRST_LIMIT) for _ in range(REPEATS))
+SERIES = [
+    Series("switchbox", switchbox_text, (15, 50, 150), ("--model", "manhattan")),
+    Series("maze", maze_text, (2, 300, 3_000, 30_000)),
+]
 
 
-def main():
-    out = parser(__doc__).parse_args().out
-    table = Table(out / "growth.csv", ["kind", "nets", "run"], ["status", "cost", "lower_bound"])
-    warm_up()
-    lines = []
-    with tempfile.TemporaryDirectory() as folder:
-        for make, counts in SERIES.items():
-            firsts = []
-            for nets in counts:
-                (text, options), path = make(nets), Path(folder) / "box.yaml"
-                path.write_text(text)
-                run, key = partial(solve, path, *options), (make.__name__, nets)
-                firsts.append(table.row((*key, "first routing"), first_routing, run))
-                short = table.row((*key, f"limit {SHORT_LIMIT}"), partial(run, limit=SHORT_LIMIT))
-                found = [firsts[-1][name] for name in ("cost", "lower_bound", "wall", "megabytes")]
-                lines.append([*key, *found, *(_growth(firsts, name) for name in ("wall", "megabytes")), short["wall"]])
-    header = ["kind", "nets", "cost", "bound", "s", "MB", "x the time above start-up", "x the memory above start-up"]
-    print_table([*header, f"s at a limit of {SHORT_LIMIT}"], lines)
+def measure_first_routing(path: Path, options: tuple[str, ...]) -> Measurement:
+    """Return the median of several runs that stop at their first routing."""
+    return median_run(solve(path, *options, "--gap", "1", time_limit=FIRST_ROUTING_TIME_LIMIT) for _ in range(REPEATS))
 
 
-def _growth(rows, name):
-    """From the size before."""
+def growth_factor(rows: list[Row], column: str) -> str:
+    """Return the ratio of the last row to the one before, after the first row is subtracted from both.
+
+    Return the empty string if there are fewer than three rows.
+    """
     if len(rows) < 3:
         return ""
-    base, before, last = (float(row[name]) for row in (rows[0], *rows[-2:]))
-    return f"{(last - base) / max(before - base, 0.01):.1f}"
+    start_up = float(rows[0][column])
+    previous = float(rows[-2][column]) - start_up
+    last = float(rows[-1][column]) - start_up
+    return f"{last / max(previous, 0.01):.1f}"
+
+
+def measure_series(series: Series, table: ResultTable, scratch: Path) -> list[list[object]]:
+    """Measure each size of a series, and return its lines of the summary."""
+    path = scratch / "box.yaml"
+    rows = []
+    lines = []
+    for nets in series.net_counts:
+        path.write_text(series.make_text(nets))
+        first = table.get_or_measure((series.kind, nets, "first routing"), measure_first_routing, path, series.options)
+        limited_key = (series.kind, nets, f"limit {SHORT_TIME_LIMIT}")
+        limited = table.get_or_measure(limited_key, solve, path, *series.options, time_limit=SHORT_TIME_LIMIT)
+        rows.append(first)
+        figures = [first[column] for column in ("cost", "lower_bound", "wall", "megabytes")]
+        factors = [growth_factor(rows, "wall"), growth_factor(rows, "megabytes")]
+        lines.append([series.kind, nets, *figures, *factors, limited["wall"]])
+    return lines
+
+
+def main() -> None:
+    args = argument_parser(__doc__).parse_args()
+    table = ResultTable(args.out / "growth.csv", ["kind", "nets", "run"], ["status", "cost", "lower_bound"])
+    warm_up()
+    lines = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for series in SERIES:
+            lines += measure_series(series, table, Path(scratch))
+    print_table([*HEADER, f"s at a limit of {SHORT_TIME_LIMIT}"], lines)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
-"""Running one command at a time, and keeping its row so that a run can be resumed."""
+"""Run one command at a time, and measure its wall time and its peak memory."""
 
 import argparse
 import contextlib
-import csv
 import json
 import os
 import signal
@@ -10,136 +9,115 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from statistics import geometric_mean
+from typing import Any
 
 import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
+INSTANCES = ROOT / "instances"
 RESULTS = ROOT / "benchmarks" / "results"
-CLASSICS = ["pedagogical", "difficult", "more-difficult", "modified-dense", "dense"]
 STPROUTER = [sys.executable, "-m", "stprouter"]
-GRACE = 3  # seconds past its limit after which a command is killed
-SHIFT = 1.0  # seconds, in the shifted geometric mean
-PROVED = ("optimal", "infeasible")
+
+DEFAULT_TIME_LIMIT = 60  # seconds
+GRACE_SECONDS = 3  # A command is killed this long after its time limit.
+MEMORY_SAMPLE_SECONDS = 0.05  # the time between two measurements of a command's memory
+
+# The JSON object that a command printed, with the further keys `wall` (seconds) and `megabytes` (peak memory).
+Measurement = dict[str, Any]
 
 
-def parser(description):
-    """The arguments that every benchmark takes."""
-    found = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
-    found.add_argument("--out", type=Path, default=RESULTS, help="where rows are kept; empty it to measure anew")
-    return found
+def argument_parser(description: str) -> argparse.ArgumentParser:
+    """Return a parser with the option `--out`, which every benchmark that stores its measurements takes."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=RESULTS,
+        metavar="FOLDER",
+        help="Store the measurements in this folder. Those that it already holds are not repeated, so give an empty "
+        "folder to measure everything again (default: benchmarks/results).",
+    )
+    return parser
 
 
-def classic(name):
-    return ROOT / "instances" / f"{name}.yaml"
+def run_and_time(command: Sequence[object], time_limit: float, folder: Path = ROOT) -> tuple[str, Measurement]:
+    """Run a command in a folder. Return its standard output, and its wall time and peak memory.
 
-
-def measure(command, limit, root=ROOT):
-    """Run a command that takes a time limit and prints JSON. Returns that, with what `timed` measures."""
-    text, figures = timed([*command, "--time-limit", limit], limit, root)
-    return (json.loads(text) if text.rstrip().endswith("}") else {"status": "unknown"}) | figures
-
-
-def timed(command, limit, root=ROOT):
-    """What a command prints, and its wall time and the peak memory of all its processes."""
-    with tempfile.TemporaryDirectory() as scratch, open(Path(scratch) / "out", "w+") as out:
+    The command and its subprocesses are killed if they overrun the time limit by more than a few seconds.
+    """
+    with tempfile.TemporaryDirectory() as scratch, open(Path(scratch) / "out", "w+") as output:
         start = time.monotonic()
         process = subprocess.Popen(
-            list(map(str, command)),
-            stdout=out,
+            [str(word) for word in command],
+            stdout=output,
             stderr=subprocess.DEVNULL,
-            cwd=root,
+            cwd=folder,
             env=os.environ | {"TMPDIR": scratch},
             start_new_session=True,
         )
-        peak, watched = 0, psutil.Process(process.pid)
         try:
-            while process.poll() is None and time.monotonic() - start < limit + GRACE:
-                with contextlib.suppress(psutil.Error, subprocess.TimeoutExpired):
-                    peak = max(peak, sum(p.memory_info().rss for p in [watched, *watched.children(True)]))
-                    process.wait(0.05)
+            peak_bytes = _wait_and_sample_memory(process, start + time_limit + GRACE_SECONDS)
             wall = time.monotonic() - start
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-        out.seek(0)
-        return out.read(), {"wall": round(wall, 2), "megabytes": round(peak / 2**20)}
+        output.seek(0)
+        return output.read(), {"wall": round(wall, 2), "megabytes": round(peak_bytes / 2**20)}
 
 
-def middle(runs):
-    runs = sorted(runs, key=lambda run: run["wall"])
-    return runs[len(runs) // 2]
+def _wait_and_sample_memory(process: subprocess.Popen, give_up_at: float) -> int:
+    """Wait for a process to end. Return the most resident bytes that it and its subprocesses held at one time."""
+    peak_bytes = 0
+    parent = psutil.Process(process.pid)
+    while process.poll() is None and time.monotonic() < give_up_at:
+        with contextlib.suppress(psutil.Error, subprocess.TimeoutExpired):
+            processes = [parent, *parent.children(recursive=True)]
+            peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in processes))
+            process.wait(MEMORY_SAMPLE_SECONDS)
+    return peak_bytes
 
 
-def run_solver(solver, box, options, limit):
-    """Solve with stprouter, or with the flow model in a peer."""
+def measure(command: Sequence[object], time_limit: float, checkout: Path = ROOT) -> Measurement:
+    """Measure a command that takes `--time-limit` and prints JSON. If it prints none, its status is `unknown`.
+
+    The command runs in the folder `checkout`, so `python -m stprouter` uses the code that lies there.
+    """
+    output, resources = run_and_time([*command, "--time-limit", time_limit], time_limit, checkout)
+    if output.rstrip().endswith("}"):
+        return json.loads(output) | resources
+    return {"status": "unknown"} | resources
+
+
+def median_run(runs: Iterable[Measurement]) -> Measurement:
+    """Return the run with the median wall time."""
+    by_time = sorted(runs, key=lambda run: run["wall"])
+    return by_time[len(by_time) // 2]
+
+
+def solve(box: Path, *options: object, time_limit: float = DEFAULT_TIME_LIMIT) -> Measurement:
+    """Measure `stprouter solve` with these options."""
+    return measure([*STPROUTER, "solve", box, "--json", *options], time_limit)
+
+
+def bound(box: Path, *options: object, time_limit: float = DEFAULT_TIME_LIMIT) -> Measurement:
+    """Measure `stprouter bound` with these options."""
+    return measure([*STPROUTER, "bound", box, "--json", *options], time_limit)
+
+
+def solve_with(solver: str, box: Path, options: Sequence[str], time_limit: float) -> Measurement:
+    """Measure a solver on a box. `solver` is `stprouter`, or one of the general-purpose solvers of peers.py."""
     if solver == "stprouter":
-        return measure([*STPROUTER, "solve", box, "--json", *options], limit)
-    return measure([sys.executable, "-m", "benchmarks.peers", box, "--peer", solver, *options], limit)
+        return solve(box, *options, time_limit=time_limit)
+    return measure([sys.executable, "-m", "benchmarks.peers", box, "--peer", solver, *options], time_limit)
 
 
-def warm_up(root=ROOT):
-    """Fill the kernel cache of a checkout."""
-    for box in (classic("dense"), classic("first"), ROOT / "instances" / "channel.ch"):
-        measure([*STPROUTER, "solve", box, "--json"], 60, root)
+def warm_up(checkout: Path = ROOT) -> None:
+    """Have numba compile and cache the kernels of a checkout, so that no measurement includes their compilation."""
+    for name in ("dense.yaml", "first.yaml", "channel.ch"):
+        measure([*STPROUTER, "solve", INSTANCES / name, "--json"], DEFAULT_TIME_LIMIT, checkout)
     for relaxation in ("cut", "joint"):
-        measure([*STPROUTER, "bound", classic("first"), "--json", "--relaxation", relaxation], 60, root)
-
-
-class Table:
-    """A CSV file of measurements. A row that is already there is not measured again."""
-
-    def __init__(self, path, keys, values):
-        self.path, self.keys, self.columns = Path(path), keys, [*keys, *values, "wall", "megabytes"]
-        self.rows = []
-        if self.path.exists():
-            with self.path.open(newline="") as file:
-                self.rows = list(csv.DictReader(file))
-
-    def row(self, key, run, *arguments):
-        """The row with this key, as text, calling `run` to measure it if it is missing."""
-        named = dict(zip(self.keys, map(str, key), strict=True))
-        for row in self.rows:
-            if named.items() <= row.items():
-                return row
-        answer = run(*arguments) | named
-        row = {column: "" if answer.get(column) is None else str(answer[column]) for column in self.columns}
-        self.rows.append(row)
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        with self.path.open("a", newline="") as file:
-            writer = csv.DictWriter(file, self.columns, lineterminator="\n")
-            if not file.tell():
-                writer.writeheader()
-            writer.writerow(row)
-        print(*row.values(), file=sys.stderr, flush=True)
-        return row
-
-
-def proved(row):
-    return row["status"] in PROVED and float(row["wall"]) <= float(row["limit"])
-
-
-def seconds(row):
-    """A box that was not proved counts as the limit."""
-    return float(row["wall"]) if proved(row) else float(row["limit"])
-
-
-def mean_seconds(rows):
-    return geometric_mean([seconds(row) + SHIFT for row in rows]) - SHIFT
-
-
-def print_table(header, rows):
-    """Print rows as Markdown."""
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(map(str, row)) + " |")
-    print()
-
-
-def solve(box, *options, limit=60):
-    return run_solver("stprouter", box, options, limit)
-
-
-def bound(box, *options, limit=60):
-    return measure([*STPROUTER, "bound", box, "--json", *options], limit)
+        command = [*STPROUTER, "bound", INSTANCES / "first.yaml", "--json", "--relaxation", relaxation]
+        measure(command, DEFAULT_TIME_LIMIT, checkout)

@@ -1,46 +1,52 @@
-"""Every row of a folder's optima.csv, by the default method and, for knock-knee rows, by branch-and-cut alone.
+"""Solve boxes whose optima are known, and count how many of those optima are proved.
 
-python -m benchmarks.optima BOXES [--out FOLDER]
+    python -m benchmarks.optima BOXES [--out FOLDER]
+
+Each box is solved with the default method. A box that needs no model options is also solved by branch-and-cut alone.
 """
 
-import csv
 import re
 from collections import defaultdict
-from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Table, parser, print_table, solve, warm_up
+from benchmarks.boxes import BOXES_HELP, read_known_optima
+from benchmarks.harness import argument_parser, solve, warm_up
+from benchmarks.tables import ResultTable, Row, print_table, wall_seconds
 
-LIMIT = 120
+TIME_LIMIT = 120  # seconds
 
 
-def is_right(row, optimum):
+def proves_optimum(row: Row, optimum: str) -> bool:
+    """Return whether the run proved the known answer, which is a cost or `infeasible`."""
     if optimum == "infeasible":
-        return row["status"] == optimum
+        return row["status"] == "infeasible"
     return row["status"] == "optimal" and float(row["cost"]) == float(optimum)
 
 
-def main():
-    arguments = parser(__doc__)
-    arguments.add_argument("boxes", type=Path)
-    args = arguments.parse_args()
-    table = Table(args.out / "optima.csv", ["box", "options", "method"], ["status", "cost", "lower_bound"])
-    groups = defaultdict(list)
+def main() -> None:
+    parser = argument_parser(__doc__)
+    parser.add_argument("boxes", type=Path, metavar="BOXES", help=BOXES_HELP)
+    args = parser.parse_args()
+    table = ResultTable(args.out / "optima.csv", ["box", "options", "method"], ["status", "cost", "lower_bound"])
     warm_up()
-    with (args.boxes / "optima.csv").open() as file:
-        for case in csv.DictReader(file):
-            name, options = Path(case["box"]).stem, case["options"]
-            for method in ["auto"] if options else ["auto", "branch-and-cut"]:
-                run = partial(solve, args.boxes.resolve() / case["box"], *options.split(), "--method", method)
-                run = partial(run, limit=LIMIT)
-                row = table.row((name, options, method), run)
-                group = re.sub(r"-\d+$", "-*", name)
-                groups[f"{group} {options}".strip(), method].append((is_right(row, case["optimum"]), row))
-    lines = [
-        [*key, f"{sum(right for right, _ in rows)} of {len(rows)}", max(float(row["wall"]) for _, row in rows)]
-        for key, rows in groups.items()
-    ]
-    print_table(["boxes", "method", "proved, and right", "slowest, s"], lines)
+
+    runs_by_group = defaultdict(list)
+    for box in read_known_optima(args.boxes):
+        family = re.sub(r"-\d+$", "-*", box.path.stem)  # Numbered boxes, such as gap-1 and gap-2, share a line.
+        title = f"{family} {box.options}".strip()
+        methods = ["auto"] if box.options else ["auto", "branch-and-cut"]
+        for method in methods:
+            key = (box.path.stem, box.options, method)
+            options = [*box.options.split(), "--method", method]
+            row = table.get_or_measure(key, solve, box.path, *options, time_limit=TIME_LIMIT)
+            runs_by_group[title, method].append((row, box.optimum))
+
+    lines = []
+    for (title, method), runs in runs_by_group.items():
+        proved = sum(proves_optimum(row, optimum) for row, optimum in runs)
+        slowest = max(wall_seconds(row) for row, _ in runs)
+        lines.append([title, method, f"{proved} of {len(runs)}", slowest])
+    print_table(["boxes", "method", "known answer proved", "slowest, s"], lines)
 
 
 if __name__ == "__main__":

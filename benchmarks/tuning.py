@@ -1,34 +1,45 @@
-"""Each peer under each of its settings, on boxes that the comparison doesn't use.
+"""Measure each general-purpose solver under each of its settings in peers.py.
 
-python -m benchmarks.tuning [--out FOLDER]
+    python -m benchmarks.tuning [--out FOLDER]
+
+This shows which setting each solver should get in benchmarks.compare. It uses other boxes than that comparison does.
 """
 
 import tempfile
+from collections import defaultdict
+from pathlib import Path
 
-from benchmarks.boxes import random_file
-from benchmarks.harness import Table, mean_seconds, parser, print_table, proved, run_solver
+from benchmarks.boxes import write_random_box
+from benchmarks.harness import argument_parser, solve_with
 from benchmarks.peers import SETTINGS
+from benchmarks.tables import ResultTable, is_proved_in_time, print_table, shifted_geometric_mean
 
+# Each entry is the side length, the number of nets and the model options of a random box.
 BOXES = [(9, 9, ""), (11, 11, ""), (12, 10, "--layers h,v"), (14, 10, "--layers h,v"), (6, 5, "--layers hv,hv")]
-FIRST_SEED, LIMIT = 100, 30
+FIRST_SEED = 100
+TIME_LIMIT = 30  # seconds
 
 
-def main():
-    table = Table(
-        parser(__doc__).parse_args().out / "tuning.csv", ["box", "peer", "setting", "limit"], ["status", "cost"]
-    )
-    rows = {(peer, setting): [] for peer, settings in SETTINGS.items() for setting in settings}
-    with tempfile.TemporaryDirectory() as folder:
-        for seed, (side, nets, options) in enumerate(BOXES, FIRST_SEED):
-            path = random_file(side, nets, seed, folder)
-            for (peer, setting), own in rows.items():
-                key, given = (
-                    (f"{path.stem} {options}".strip(), peer, setting, LIMIT),
-                    [*options.split(), "--setting", setting],
-                )
-                own.append(table.row(key, run_solver, peer, path, given, LIMIT))
-    lines = [[*key, sum(map(proved, own)), f"{mean_seconds(own):.1f} s"] for key, own in rows.items()]
-    print_table(["peer", "setting", f"proved, of {len(BOXES)}", "mean time"], lines)
+def main() -> None:
+    args = argument_parser(__doc__).parse_args()
+    table = ResultTable(args.out / "tuning.csv", ["box", "peer", "setting", "limit"], ["status", "cost"])
+    candidates = [(solver, setting) for solver, settings in SETTINGS.items() for setting in settings]
+
+    rows_by_candidate = defaultdict(list)
+    with tempfile.TemporaryDirectory() as scratch:
+        for seed, (side, nets, model_options) in enumerate(BOXES, FIRST_SEED):
+            path = write_random_box(side, nets, seed, Path(scratch))
+            name = f"{path.stem} {model_options}".strip()
+            for solver, setting in candidates:
+                key = (name, solver, setting, TIME_LIMIT)
+                options = [*model_options.split(), "--setting", setting]
+                row = table.get_or_measure(key, solve_with, solver, path, options, TIME_LIMIT)
+                rows_by_candidate[solver, setting].append(row)
+
+    lines = []
+    for (solver, setting), rows in rows_by_candidate.items():
+        lines.append([solver, setting, sum(map(is_proved_in_time, rows)), f"{shifted_geometric_mean(rows):.1f} s"])
+    print_table(["solver", "setting", f"proved, of {len(BOXES)}", "mean time"], lines)
 
 
 if __name__ == "__main__":
