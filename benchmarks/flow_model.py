@@ -217,7 +217,7 @@ def _wire_edge(box: Box, first: Node, second: Node) -> Edge:
     """Return the edge between two neighbours on a layer. A later entry of `box.edges` overrides an earlier one."""
     x0, y0, layer = first
     x1, y1, _ = second
-    weight = Fraction(1)
+    weight = box.edge_weight
     capacity = box.capacity
     for run in box.edges:
         if run.x0 <= x0 and x1 <= run.x1 and run.y0 <= y0 and y1 <= run.y1 and run.layer in (None, layer):

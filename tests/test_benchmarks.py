@@ -5,7 +5,7 @@ import importlib
 import pytest
 
 from benchmarks.tables import ResultTable
-from tests.helpers import ROOT
+from tests.helpers import ROOT, box_of, optimum
 
 RUNNABLE = [path.stem for path in sorted((ROOT / "benchmarks").glob("*.py")) if "__main__" in path.read_text("utf-8")]
 
@@ -26,3 +26,8 @@ def test_a_stored_row_is_not_measured_again(tmp_path):
     expected = {"box": "first", "cost": "45", "wall": "1.5", "megabytes": ""}
     assert row_from_new_table(45) == expected
     assert row_from_new_table(99) == expected
+
+
+def test_the_flow_model_uses_the_default_edge_weight_of_the_box():
+    box = box_of({"top": ["a", 0, "a"], "height": 2, "edge_weight": 2.5})
+    assert optimum(box) == 5
