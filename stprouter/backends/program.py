@@ -1,85 +1,161 @@
-"""Linear programs over variables in [0, 1], as sparse arrays that any solver can be given."""
+"""Linear and integer programs over variables in [0, 1], in a sparse form that does not depend on a solver."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_offsets
+from stprouter.base.arrays import Floats, Ints, Mask, csr_offsets
+
+# A bound from dual values is lowered by this share of the size of its terms, to cover floating-point errors.
+ROUNDING_ALLOWANCE = 1e-13
+
+
+class Constraint(NamedTuple):
+    """One row of a program: the sum of `values[i] * x[columns[i]]` is at least `rhs`, or equal to it."""
+
+    columns: list[int]
+    values: list[float]
+    rhs: float
+    is_equation: bool
 
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise cost . x, where each row's sum is at least its `right`, or equal to it."""
+    """The program: minimise c x subject to A x >= b and 0 <= x <= 1.
 
-    cost: Floats
-    integer: NDArray[np.bool_]
-    row_start: Ints  # row -> its first entry
-    column: Ints
-    value: Floats
-    right: Floats
-    equal: NDArray[np.bool_]
+    Some rows may be equations, and some variables may be binary. A is stored in compressed sparse row (CSR) form.
+    """
 
-    def rows(self) -> Iterator[tuple[list[int], list[float], float, bool]]:
-        first, column, value = self.row_start.tolist(), self.column.tolist(), self.value.tolist()
-        for start, end, right, equal in zip(first, first[1:], self.right.tolist(), self.equal.tolist(), strict=False):
-            yield column[start:end], value[start:end], right, equal
+    cost: Floats  # The objective c.
+    integer: Mask  # For each variable, whether it is binary.
+    row_start: Ints  # The nonzeros of row i are those from row_start[i] up to row_start[i + 1].
+    column: Ints  # For each nonzero, its variable.
+    value: Floats  # For each nonzero, its coefficient.
+    right: Floats  # The right-hand side b.
+    equal: Mask  # For each row, whether it is an equation.
 
-    def reduced_costs(self, dual: Floats) -> Floats:
-        return self.cost - np.bincount(
-            self.column, self.value * np.repeat(dual, np.diff(self.row_start)), len(self.cost)
-        )
+    @property
+    def num_variables(self) -> int:
+        return len(self.cost)
 
-    def safe_bound(self, dual: Floats) -> float:
-        """The bound that any multipliers prove, however inexact: a wrong one only makes it weaker."""
-        dual = np.where(self.equal, dual, np.maximum(dual, 0))
-        rounding = 1e-13 * float(np.abs(dual) @ (np.abs(self.right) + np.diff(self.row_start)))
-        return float(dual @ self.right + np.minimum(self.reduced_costs(dual), 0).sum()) - rounding
+    @property
+    def num_rows(self) -> int:
+        return len(self.right)
+
+    @property
+    def row_sizes(self) -> Ints:
+        """The number of nonzeros in each row."""
+        return np.diff(self.row_start)
+
+    def rows(self) -> Iterator[Constraint]:
+        """Yield the rows as plain Python values, which the solvers' libraries take faster than arrays."""
+        columns = self.column.tolist()
+        values = self.value.tolist()
+        spans = pairwise(self.row_start.tolist())
+        for (start, end), rhs, is_equation in zip(spans, self.right.tolist(), self.equal.tolist(), strict=True):
+            yield Constraint(columns[start:end], values[start:end], rhs, is_equation)
+
+    def reduced_costs(self, duals: Floats) -> Floats:
+        """Return c - y A for the dual values y."""
+        weighted_values = self.value * np.repeat(duals, self.row_sizes)
+        return self.cost - np.bincount(self.column, weighted_values, self.num_variables)
+
+    def safe_bound(self, duals: Floats) -> float:
+        """Return a lower bound on the optimum that is valid for any dual values y, however inexact they are.
+
+        This is the Lagrangian bound y b + sum(min(0, c - y A)), as in Neumaier and Shcherbina, "Safe bounds in linear
+        and mixed-integer linear programming". Since all variables are bounded, an error in y only weakens it.
+        """
+        duals = np.where(self.equal, duals, np.maximum(duals, 0))
+        bound = float(duals @ self.right + np.minimum(self.reduced_costs(duals), 0).sum())
+        magnitude = float(np.abs(duals) @ (np.abs(self.right) + self.row_sizes))
+        return bound - ROUNDING_ALLOWANCE * magnitude
 
 
 class ProgramBuilder:
-    """Collects variables and rows in blocks."""
+    """Collects the variables, rows and coefficients of a `Program`, a whole array at a time."""
 
     def __init__(self) -> None:
-        self.variable_count = self.row_count = 0
-        self.variable_blocks: list[tuple[Floats, NDArray[np.bool_]]] = [(np.zeros(0), np.zeros(0, bool))]
-        self.row_blocks: list[tuple[Floats, NDArray[np.bool_]]] = [(np.zeros(0), np.zeros(0, bool))]
-        self.entries: list[tuple[NDArray, ...]] = [(np.zeros(0, int),) * 3]
+        self.variable_count = 0
+        self.row_count = 0
+        # Each list starts with an empty block, so that it can always be concatenated.
+        self._costs: list[Floats] = [np.zeros(0)]
+        self._integer: list[Mask] = [np.zeros(0, bool)]
+        self._rhs: list[Floats] = [np.zeros(0)]
+        self._equal: list[Mask] = [np.zeros(0, bool)]
+        self._entry_rows: list[NDArray] = [np.zeros(0, int)]
+        self._entry_columns: list[NDArray] = [np.zeros(0, int)]
+        self._entry_values: list[NDArray] = [np.zeros(0, int)]
 
     def add_variables(self, cost: Floats, integer: bool = False) -> Ints:
-        self.variable_blocks.append((cost, np.full(len(cost), integer)))
+        """Add a variable in [0, 1] for each of these costs, and return the numbers of the new variables."""
+        first = self.variable_count
+        self._costs.append(cost)
+        self._integer.append(np.full(len(cost), integer))
         self.variable_count += len(cost)
-        return np.arange(self.variable_count - len(cost), self.variable_count, dtype=np.int32)
+        return np.arange(first, self.variable_count, dtype=np.int32)
 
-    def add_rows(self, right: ArrayLike, equal: bool = False) -> Ints:
-        right = np.asarray(right, float)
-        self.row_blocks.append((right, np.full(len(right), equal)))
-        self.row_count += len(right)
-        return np.arange(self.row_count - len(right), self.row_count, dtype=np.int32)
+    def add_rows(self, rhs: ArrayLike, equal: bool = False) -> Ints:
+        """Add an empty row for each of these right-hand sides, and return the numbers of the new rows.
+
+        The rows have the sense >=, or = if `equal` is true. `add_entries` fills them.
+        """
+        rhs = np.asarray(rhs, float)
+        first = self.row_count
+        self._rhs.append(rhs)
+        self._equal.append(np.full(len(rhs), equal))
+        self.row_count += len(rhs)
+        return np.arange(first, self.row_count, dtype=np.int32)
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """Add coefficients; the three broadcast together, and repeats add up."""
-        self.entries.append(tuple(np.ravel(part) for part in np.broadcast_arrays(rows, columns, values)))
+        """Add `values` to the coefficients at `rows` and `columns`. The three arrays are broadcast together."""
+        rows, columns, values = np.broadcast_arrays(rows, columns, values)
+        self._entry_rows.append(np.ravel(rows))
+        self._entry_columns.append(np.ravel(columns))
+        self._entry_values.append(np.ravel(values))
 
     def build(self, drop_idle: bool = False) -> Program:
-        """With `drop_idle`, rows that every x satisfies are left out, so row numbers change."""
-        cost, integer = (np.concatenate(part) for part in zip(*self.variable_blocks, strict=True))
-        right, equal = (np.concatenate(part) for part in zip(*self.row_blocks, strict=True))
-        row, column, value = (np.concatenate(part) for part in zip(*self.entries, strict=True))
-        width = max(1, len(cost))
-        places, where = np.unique(row.astype(np.int64) * width + column, return_inverse=True)
-        value = np.bincount(where, value, len(places))
-        places, value = places[value != 0], value[value != 0]
-        row, column = places // width, places % width
-        sizes, kept = np.bincount(row, minlength=len(right)), np.ones(len(right), bool)
+        """Return the program.
+
+        If `drop_idle` is true, the rows that hold for every x in [0, 1] are left out. The rows then no longer have
+        the numbers that `add_rows` returned.
+        """
+        rhs = np.concatenate(self._rhs)
+        equal = np.concatenate(self._equal)
+        places, value = self._sum_entries()
+        row, column = np.divmod(places, self._width)
+        row_sizes = np.bincount(row, minlength=self.row_count)
+
+        row_is_kept = np.ones(self.row_count, bool)
         if drop_idle:
-            least = np.bincount(row, np.minimum(value, 0), len(right))
-            kept = np.where(equal, (sizes > 0) | (right != 0), least < right)
-        entries = kept[row]
-        first = csr_offsets(sizes[kept])
+            min_activity = np.bincount(row, np.minimum(value, 0), self.row_count)
+            row_is_kept = np.where(equal, (row_sizes > 0) | (rhs != 0), min_activity < rhs)
+        entry_is_kept = row_is_kept[row]
         return Program(
-            cost, integer, first, concatenate_ints([column[entries]]), value[entries], right[kept], equal[kept]
+            cost=np.concatenate(self._costs),
+            integer=np.concatenate(self._integer),
+            row_start=csr_offsets(row_sizes[row_is_kept]),
+            column=column[entry_is_kept].astype(np.int32),
+            value=value[entry_is_kept],
+            right=rhs[row_is_kept],
+            equal=equal[row_is_kept],
         )
+
+    @property
+    def _width(self) -> int:
+        return max(1, self.variable_count)
+
+    def _sum_entries(self) -> tuple[NDArray[np.int64], Floats]:
+        """Return the sorted places `row * width + column` of the nonzeros, and the sum of the entries at each."""
+        rows = np.concatenate(self._entry_rows).astype(np.int64)
+        columns = np.concatenate(self._entry_columns)
+        places, place_of_entry = np.unique(rows * self._width + columns, return_inverse=True)
+        values = np.bincount(place_of_entry, np.concatenate(self._entry_values), len(places)).astype(float, copy=False)
+        is_nonzero = values != 0
+        return places[is_nonzero], values[is_nonzero]

@@ -1,17 +1,16 @@
-"""Any solver but CBC, in a process of its own.
+"""Solve a program with any PuLP solver other than CBC, in a worker process.
 
-There it can't swallow Ctrl-C, hold the GIL, clash with ortools or leave files behind, and it is killed when the clock
-stops. The process serves one program after another, and ends with its input.
+In a process of its own, a solver cannot swallow Ctrl-C, hold the GIL, load a library that conflicts with OR-Tools or
+leave files behind, and it can be killed when the deadline passes.
+
+The worker is this module, run as a script. It reads pickled requests from its standard input and writes a pickled
+reply to each. It is kept for later requests, and ends when its input is closed.
 """
 
 from __future__ import annotations
 
-import contextlib
 import os
 import pickle
-import select
-import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -21,99 +20,122 @@ from typing import Any
 import numpy as np
 
 from stprouter.backends.program import Program
-from stprouter.backends.pulp_model import Solution, SolverError, pulp_problem
-from stprouter.base.deadline import POLL_SECONDS, Deadline
+from stprouter.backends.pulp_model import Solution, SolverError, build_pulp_model
+from stprouter.backends.subprocess_runner import subprocess_runner
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import quoted
 from stprouter.base.python_process import start_python
 
-PACKAGES = {
+INSTALL_COMMANDS = {
     "highs": "`pip install highspy`",
     "scip": "`pip install pyscipopt`",
     "glpk": "`apt install glpk-utils` or `brew install glpk`",
     "gurobi": "`pip install gurobipy`",
     "cplex": "`pip install cplex`",
 }
-_idle: list[subprocess.Popen[bytes]] = []
+
+Request = tuple[str, Program] | None  # PuLP's name of a solver and a program, or None to list the solvers.
+Reply = Solution | list[str] | str  # A solution, the names of the solvers, or the message of an error.
+
+_idle_workers: list[subprocess.Popen[bytes]] = []
 
 
-def solve_elsewhere(program: Program, solver: str, deadline: Deadline) -> Solution:
-    solution: Solution = _ask((pulp_name(solver), program), f"the solver {solver}", deadline)
+def solve_in_worker(program: Program, solver: str, deadline: Deadline) -> Solution:
+    """Return the named solver's solution of the program."""
+    solution = _send_request((find_pulp_solver(solver), program), f"the solver {solver}", deadline)
+    assert isinstance(solution, Solution)
     return solution
 
 
 @cache
-def pulp_name(solver: str) -> str:
-    installed: list[str] = _ask(None, "PuLP", Deadline())
-    short = {name.lower().removesuffix("_cmd").removesuffix("_py"): name for name in reversed(installed)}
-    names = {name.lower(): name for name in installed} | short
-    if solver.lower() not in names:
-        package = PACKAGES.get(solver.lower().removesuffix("_cmd").removesuffix("_py"))
-        advice = f"it comes with {package}; " if package else ""
-        found = ", ".join(sorted({"cbc", *short} - {"pulp_cbc"}))
-        raise SolverError(f"PuLP finds no solver {quoted(solver)}; {advice}installed are: {found}")
-    return names[solver.lower()]
+def find_pulp_solver(solver: str) -> str:
+    """Return PuLP's name of the solver, such as "GLPK_CMD" for "glpk". Raise `SolverError` if it is not installed."""
+    installed = _send_request(None, "PuLP", Deadline())
+    assert isinstance(installed, list)
+    # Where two interfaces have the same short name, the one that PuLP lists first is used.
+    by_short_name = {_short_name(name): name for name in reversed(installed)}
+    by_name = {name.lower(): name for name in installed} | by_short_name
+    if solver.lower() in by_name:
+        return by_name[solver.lower()]
+
+    install_command = INSTALL_COMMANDS.get(_short_name(solver))
+    advice = f"it comes with {install_command}; " if install_command else ""
+    choices = ", ".join(sorted({"cbc", *by_short_name} - {"pulp_cbc"}))
+    raise SolverError(f"PuLP finds no solver {quoted(solver)}; {advice}installed are: {choices}")
 
 
-def _ask(question: tuple[str, Program] | None, who: str, deadline: Deadline) -> Any:
-    """None asks for the names of the solvers."""
-    try:
-        process = _idle.pop()
-    except IndexError:
-        process = start_python(__name__, stderr=subprocess.DEVNULL, start_new_session=True)
-    assert process.stdin and process.stdout
-    folder, answers = tempfile.mkdtemp(prefix="stprouter-"), list[Any]()
+def _short_name(solver: str) -> str:
+    return solver.lower().removesuffix("_cmd").removesuffix("_py")
 
-    def clean_up() -> None:
-        if not answers:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
-        shutil.rmtree(folder, ignore_errors=True)
 
-    with deadline.cleaning(clean_up):
+def _send_request(request: Request, subject: str, deadline: Deadline) -> Solution | list[str]:
+    """Send a request to a worker, and return its reply. If it fails, raise a `SolverError` that names `subject`."""
+    worker = _take_worker()
+    assert worker.stdin and worker.stdout
+    with subprocess_runner(deadline) as runner:
+        runner.supervise(worker)
         try:
-            pickle.dump((folder, question), process.stdin)
-            process.stdin.flush()
-            while not select.select([process.stdout], [], [], POLL_SECONDS)[0]:
-                deadline.check()
-            answers.append(pickle.load(process.stdout))
+            pickle.dump((str(runner.folder), request), worker.stdin)
+            worker.stdin.flush()
+            runner.wait_for_output()
+            reply: Reply = pickle.load(worker.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            deadline.check()
-            raise SolverError(f"{who} failed: its process died") from None
-    _idle.append(process)
-    if isinstance(answers[0], str):
-        raise SolverError(f"{who} failed: {answers[0]}")
-    return answers[0]
+            deadline.check()  # Another thread may have killed the worker because the deadline has passed.
+            raise SolverError(f"{subject} failed: its process died") from None
+        runner.release()
+    _idle_workers.append(worker)
+    if isinstance(reply, str):
+        raise SolverError(f"{subject} failed: {reply}")
+    return reply
 
 
-def _solve(pulp: Any, name: str, program: Program) -> Solution:
-    problem, x, rows = pulp_problem(pulp, program)
+def _take_worker() -> subprocess.Popen[bytes]:
+    """Return an idle worker, or else a new one."""
     try:
-        solver = pulp.getSolver(name, msg=False, gapRel=0)
-    except TypeError:
-        solver = pulp.getSolver(name, msg=False)
-    problem.solve(solver)
-    known = {pulp.LpSolutionOptimal: "optimal", pulp.LpSolutionInfeasible: "infeasible"}
-    duals = [row.pi for row in rows]
-    found = np.array([variable.value() or 0.0 for variable in x])
-    return Solution(known.get(problem.sol_status, "stopped"), found, None if None in duals else np.array(duals))
+        return _idle_workers.pop()  # Testing the list first would not be thread-safe.
+    except IndexError:
+        return start_python(__name__, stderr=subprocess.DEVNULL, start_new_session=True)
 
 
-def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # solvers print
+def _serve_requests() -> None:
+    """Run the worker's loop. It ends with an EOFError when the input is closed."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a solver prints must not get between the replies.
     import pulp
 
-    while True:  # until the input ends, with an EOFError
-        folder, question = pickle.load(sys.stdin.buffer)
-        tempfile.tempdir = os.environ["TMPDIR"] = os.environ["TMP"] = folder
-        try:
-            answer = _solve(pulp, *question) if question else pulp.listSolvers(onlyAvailable=True)
-        except Exception as error:
-            answer = str(error) or type(error).__name__
-        pickle.dump(answer, answers)
-        answers.flush()
+    while True:
+        folder, request = pickle.load(sys.stdin.buffer)
+        tempfile.tempdir = folder
+        os.environ["TMPDIR"] = folder
+        os.environ["TMP"] = folder
+        pickle.dump(_reply_to(pulp, request), replies)
+        replies.flush()
+
+
+def _reply_to(pulp: Any, request: Request) -> Reply:
+    try:
+        if request is None:
+            return pulp.listSolvers(onlyAvailable=True)
+        solver_name, program = request
+        return _solve_with_pulp(pulp, solver_name, program)
+    except Exception as error:  # Each solver has exceptions of its own.
+        return str(error) or type(error).__name__
+
+
+def _solve_with_pulp(pulp: Any, solver_name: str, program: Program) -> Solution:
+    model = build_pulp_model(pulp, program)
+    try:
+        solver = pulp.getSolver(solver_name, msg=False, gapRel=0)
+    except TypeError:  # Not every solver takes a gap.
+        solver = pulp.getSolver(solver_name, msg=False)
+    model.problem.solve(solver)
+
+    statuses = {pulp.LpSolutionOptimal: "optimal", pulp.LpSolutionInfeasible: "infeasible"}
+    status = statuses.get(model.problem.sol_status, "stopped")
+    values = np.array([variable.value() or 0.0 for variable in model.variables])
+    duals = [constraint.pi for constraint in model.constraints]
+    return Solution(status, values, None if None in duals else np.array(duals))
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve_requests()
