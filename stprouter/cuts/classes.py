@@ -1,10 +1,13 @@
-"""The table of all classes. A new class is a file with `separate(point)`, and a line here."""
+"""The table of all classes of inequalities, which says when each separator runs.
+
+To add a class, write a module in `separators/` with a function `separate(point)`, and add a line to `CLASSES`.
+docs/inequalities.md has an example.
+"""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from stprouter.cuts.contraction import unit_capacity
-from stprouter.cuts.rows import Separator
+from stprouter.cuts.point import Separator
 from stprouter.cuts.separators import (
     alternating_cycle,
     composition,
@@ -23,41 +26,58 @@ from stprouter.cuts.separators import (
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
 
-LEVELS = ("cut", "partition", "joint")
+LEVELS = ("cut", "partition", "joint")  # The values of `--relaxation`. Each includes those before it.
 
 
-class CutClass(NamedTuple):
-    name: str  # in the statistics
-    level: str  # the first relaxation that has it
-    priority: int  # a class runs only when those of earlier turns find little
-    separate: Separator
-    applies: Callable[[Problem], bool] = lambda problem: True
+def _always(problem: Problem) -> bool:
+    return True
 
 
-def _knock_knee(problem: Problem) -> bool:
+def _is_knock_knee_grid(problem: Problem) -> bool:
     return isinstance(problem.source, Box) and not problem.node_disjoint
 
 
-def _turning_layer(problem: Problem) -> bool:
+def _has_unreserved_layer(problem: Problem) -> bool:
     return isinstance(problem.source, Box) and "hv" in problem.source.layers
 
 
+def _has_unit_capacities(problem: Problem) -> bool:
+    """Return whether no two nets can share an edge, as the joint inequalities of the papers assume."""
+    if problem.has_shared_resources:
+        return False
+    return bool((problem.graph.capacity[problem.resources] <= 1).all())
+
+
+@dataclass(frozen=True)
+class CutClass:
+    """A separator for one class of inequalities, and when it runs."""
+
+    name: str  # The key under which its rows are counted in `statistics.cuts`. Separators may share it.
+    level: str  # The first of `LEVELS` that includes it.
+    priority: int  # Priority 0 runs in every round. A higher number runs only if the lower ones find few rows.
+    separate: Separator
+    applies: Callable[[Problem], bool] = _always  # Whether the inequalities are valid for a problem.
+
+
+# The table must be sorted by priority.
 CLASSES = (
     CutClass("cut", "cut", 0, planar_cut.separate),
     CutClass("cut", "cut", 0, min_cut.separate),
     CutClass("partition", "partition", 0, planar_partition.separate),
     CutClass("partition", "partition", 0, region_partition.separate),
     CutClass("degree", "joint", 0, degree.separate),
-    CutClass("critical", "joint", 0, critical.separate, _knock_knee),
-    CutClass("via_crossing", "joint", 0, via_crossing.separate, _turning_layer),
+    CutClass("critical", "joint", 0, critical.separate, _is_knock_knee_grid),
+    CutClass("via_crossing", "joint", 0, via_crossing.separate, _has_unreserved_layer),
     CutClass("zero_half", "joint", 1, zero_half.separate),
-    CutClass("alternating_cycle", "joint", 1, alternating_cycle.separate, unit_capacity),
-    CutClass("matching", "joint", 2, matching.separate, unit_capacity),
-    CutClass("matching_tree", "joint", 2, matching_tree.separate, unit_capacity),
-    CutClass("eared_cycle", "joint", 2, eared_cycle.separate, unit_capacity),
-    CutClass("composition", "joint", 2, composition.separate, unit_capacity),
+    CutClass("alternating_cycle", "joint", 1, alternating_cycle.separate, _has_unit_capacities),
+    CutClass("matching", "joint", 2, matching.separate, _has_unit_capacities),
+    CutClass("matching_tree", "joint", 2, matching_tree.separate, _has_unit_capacities),
+    CutClass("eared_cycle", "joint", 2, eared_cycle.separate, _has_unit_capacities),
+    CutClass("composition", "joint", 2, composition.separate, _has_unit_capacities),
 )
 
 
 def classes_for(problem: Problem, level: str) -> list[CutClass]:
-    return [own for own in CLASSES if LEVELS.index(own.level) <= LEVELS.index(level) and own.applies(problem)]
+    """Return the classes of the relaxation `level` that are valid for the problem, sorted by priority."""
+    included_levels = LEVELS[: LEVELS.index(level) + 1]
+    return [cut_class for cut_class in CLASSES if cut_class.level in included_levels and cut_class.applies(problem)]

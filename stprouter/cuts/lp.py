@@ -1,147 +1,255 @@
-"""The LP over the nets' elements, and the rounds of separation that tighten it."""
+"""The cutting-plane LP of the Steiner tree packing problem.
+
+    minimise    the sum of weight[e] * x[k, e] over all nets k and elements e
+    subject to  the capacity constraints, the active rows of the cut pool, and 0 <= x <= 1
+
+The caller alternates between `solve` and `separate` until no row is found or the bound is good enough. This is the
+cutting-plane method of Grötschel, Martin and Weismantel, "Packing Steiner trees: separation algorithms". The LP is
+built anew for each call, on the variables that the caller allows, and starts from the basis of the previous one.
+
+One artificial variable with a very high cost can satisfy all rows of the pool by itself (the big-M method). So the LP
+always has an optimum and dual values. A problem without a routing shows as a bound above `Problem.max_cost`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import compress, groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from stprouter.backends.basis import Basis
 from stprouter.backends.lp_solver import solve_program
-from stprouter.backends.program import ProgramBuilder
-from stprouter.backends.pulp_model import SolverError
-from stprouter.base.arrays import Floats, Indices, Mask
+from stprouter.backends.program import Program, ProgramBuilder
+from stprouter.backends.pulp_model import Solution, SolverError
+from stprouter.base.arrays import Floats, Indices, Ints, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.cuts.capacity import limit_scarce
 from stprouter.cuts.classes import CutClass
-from stprouter.cuts.initial_cuts import ring_cuts, straight_cuts
-from stprouter.cuts.pool import CutPool
-from stprouter.cuts.rows import MIN_VIOLATION, ZERO, FractionalPoint, Row
+from stprouter.cuts.initial_cuts import distance_cuts, straight_cuts
+from stprouter.cuts.point import FractionalPoint, NetSeparationSettings
+from stprouter.cuts.pool import CutPool, PoolSettings
+from stprouter.cuts.rows import ZERO, Row, restrict_rows
 from stprouter.graph.arcs import NONE, Arcs, all_arcs
 from stprouter.graph.problem import Problem
 
-PENALTY = 300  # on the artificial variable, in costs of the whole box
-RINGS = 120  # first cuts for a net, from the costs
-FEW = 4  # rows, below which the classes of the next turn run too
+ARTIFICIAL = -1  # The index of the artificial variable, beside the indices net * num_elements + element.
+SCALING_ALLOWANCE = 1e-12  # The share by which a bound is lowered, to cover the rounding errors of scaling the costs.
 
 
-class Vertex(NamedTuple):
-    """A basis in terms that outlast the LP's rows and variables."""
+@dataclass(frozen=True)
+class CuttingPlaneSettings:
+    """The tuning constants of the cutting-plane LP."""
 
-    basic: Indices  # variables, counted over all nets and elements
-    upper: Indices
-    resources: Indices  # whose rows are tight
-    rows: set[Hashable]  # the keys of the other tight rows
+    artificial_cost: float = 300  # The cost of the artificial variable, in multiples of the cost of all elements.
+    max_distance_cuts: int = 120  # About so many initial cuts are placed around the pins of each net.
+    enough_rows: int = 4  # Once a round has added so many rows, it skips the classes of later priorities.
+    pool: PoolSettings = PoolSettings()
+    net_separation: NetSeparationSettings = NetSeparationSettings()
 
 
-class LPSolution(NamedTuple):
-    x: Floats  # [net, element]
-    bound: float  # valid, whatever the solver's errors
-    value: float  # the cost of x
-    reduced_costs: Floats  # [net, element]: what setting it to 1 adds to the bound, at least
-    multipliers: Floats  # the duals of the capacities
-    feasible: bool  # x satisfies all rows
-    entries: int  # of the LP, as a measure of the work
+DEFAULT_SETTINGS = CuttingPlaneSettings()
+
+
+@dataclass(frozen=True)
+class LPSolution:
+    """An optimal solution of the cutting-plane LP. All costs are in the units of the problem's weights."""
+
+    x: Floats  # x[net, element] is the value of that variable.
+    bound: float  # A lower bound on every routing within the allowed variables, which no solver error can falsify.
+    value: float  # The cost of x.
+    reduced_costs: Floats  # For each [net, element], the least by which fixing it to 1 would raise the bound.
+    multipliers: Floats  # For each resource, the dual value of its capacity constraint.
+    feasible: bool  # Whether x satisfies all rows without the artificial variable.
+    num_nonzeros: int  # The size of the LP, as a measure of the work.
 
 
 def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
-    """[net, element]: the variables for these arcs, by default all."""
+    """Return for each [net, element] whether the LP needs that variable, if the nets may use only these arcs.
+
+    By default, each net may use all arcs that are open to it.
+    """
     allowed = np.zeros((problem.num_nets, problem.num_elements), bool)
-    for net, own in enumerate(arcs or (all_arcs(problem, net) for net in range(problem.num_nets))):
-        allowed[net, own.edge[own.edge != NONE]] = True
-        allowed[net, own.head] = problem.node_disjoint
+    for net in range(problem.num_nets):
+        net_arcs = arcs[net] if arcs else all_arcs(problem, net)
+        allowed[net, net_arcs.edge[net_arcs.edge != NONE]] = True
+        if problem.node_disjoint:
+            allowed[net, net_arcs.head] = True
     return allowed
 
 
 class CuttingPlaneLP:
+    """The LP with its cut pool. It separates the given classes of inequalities, which must be sorted by priority."""
+
     def __init__(
-        self, problem: Problem, classes: Sequence[CutClass], solver: str, statistics: Statistics, seed: int = 0
+        self,
+        problem: Problem,
+        classes: Sequence[CutClass],
+        solver: str,
+        statistics: Statistics,
+        seed: int = 0,
+        settings: CuttingPlaneSettings = DEFAULT_SETTINGS,
     ) -> None:
-        self.problem, self.classes, self.solver, self.statistics = problem, classes, solver, statistics
-        self.pool, self.rng = CutPool(), np.random.default_rng(seed)
-        self.memo: dict[Hashable, Any] = {}
-        self.core_point: Floats | None = None
-        self.solves = 0
-        self.vertex: Vertex | None = None  # of the last LP
+        self.problem = problem
+        self.classes = classes
+        self.solver = solver
+        self.statistics = statistics
+        self.settings = settings
+        self.pool = CutPool(settings.pool)
+        self.rng = np.random.default_rng(seed)
+        self.core_point: Floats | None = None  # The caller may set this to get in-out separation.
+        self.num_solves = 0
+        self._separator_cache: dict[Hashable, Any] = {}
+        self._last_basis: _SavedBasis | None = None
 
-    def add(self, name: str, rows: Iterable[Row]) -> int:
-        added = sum(map(self.pool.add, rows))
-        self.statistics.count_cuts(name, added)
-        return added
+    def add(self, class_name: str, rows: Iterable[Row]) -> int:
+        """Add the rows to the LP, and return how many of them are new there. They are counted under `class_name`."""
+        num_added = 0
+        for row in rows:
+            if self.pool.add(row):
+                num_added += 1
+        self.statistics.count_cuts(class_name, num_added)
+        return num_added
 
-    def add_initial_cuts(self, allowed: Mask, price: Floats | None, deadline: Deadline) -> None:
+    def add_initial_cuts(self, allowed: Mask, multipliers: Floats | None, deadline: Deadline) -> None:
+        """Add Steiner cuts that need no LP solution. Lagrangian multipliers, if given, help to place them."""
         problem = self.problem
+        cost = problem.weight if multipliers is None else problem.weights_with_multipliers(multipliers)
         for net in range(problem.num_nets):
             deadline.check()
             self.add("cut", straight_cuts(problem, net))
-            cost = problem.weight if price is None else problem.weights_with_multipliers(price)
-            self.add("cut", ring_cuts(problem, net, cost, allowed[net], RINGS))
+            self.add("cut", distance_cuts(problem, net, cost, allowed[net], self.settings.max_distance_cuts))
 
-    def solve(self, allowed: Mask, deadline: Deadline, fixed: Sequence[Row] = ()) -> LPSolution:
-        """An artificial variable can stand in for all wire, so there always is an optimum, and duals with it."""
-        problem, builder = self.problem, ProgramBuilder()
-        index, scale = np.flatnonzero(allowed), problem.typical_weight
-        element, column = index % problem.num_elements, np.cumsum(allowed) - 1
-        builder.add_variables(problem.weight[element] / scale)
-        artificial = builder.add_variables(np.array([PENALTY * (problem.max_cost / scale + 1)]))
-        scarce, limits = limit_scarce(builder, problem, element, element, np.arange(len(element)))
-        if rows := restricted([*self.pool.active(), *fixed], allowed):
-            indices, values, rights = zip(*rows.values(), strict=True)
-            numbers = builder.add_rows(rights)
-            owners = np.repeat(numbers, [len(own) for own in indices])
-            builder.add_entries(owners, column[np.concatenate(indices)], np.concatenate(values))
-            builder.add_entries(numbers, artificial, np.maximum(rights, 0))
-        program = builder.build()
+    def solve(self, allowed: Mask, deadline: Deadline, local_rows: Sequence[Row] = ()) -> LPSolution:
+        """Solve the LP in which all variables but `allowed[net, element]` are fixed to 0, and return its optimum.
+
+        `local_rows` hold for this call only, as branching decisions do. Raise `SolverError` if the solver fails.
+        """
+        rows = restrict_rows([*self.pool.active(), *local_rows], allowed)
+        model = _build_model(self.problem, allowed, rows, self.settings.artificial_cost)
         with self.statistics.timing("LP", announce=False):
-            index = np.append(index, -1)  # the artificial variable
-            solution = solve_program(program, self.solver, deadline, start=self._start(index, scarce, rows))
-        if basis := solution.basis:
-            tight = set(compress(rows, basis.tight[len(scarce) :]))
-            self.vertex = Vertex(index[basis.basic], index[basis.upper], scarce[basis.tight[limits]], tight)
+            start = None if self._last_basis is None else model.restore_basis(self._last_basis)
+            solution = solve_program(model.program, self.solver, deadline, start=start)
+        if solution.basis is not None:
+            self._last_basis = model.save_basis(solution.basis)
         self.statistics.count("lp_solves")
-        self.solves += 1
+        self.num_solves += 1
         if solution.status != "optimal":
             raise SolverError(f"{self.solver} did not solve an LP that has an optimum")
-        x, forced, price = np.zeros(allowed.shape), np.zeros(allowed.shape), np.zeros(problem.num_slots)
-        missing = solution.values[-1]
-        x[allowed] = np.clip(solution.values[:-1] / max(ZERO, 1 - missing), 0, 1)
-        if solution.duals is not None:
-            duals = np.maximum(solution.duals, 0)
-            forced[allowed] = np.maximum(program.reduced_costs(duals)[:-1] - ZERO, 0) * scale
-            price[scarce] = duals[limits] * scale
-        value, bound = float((x @ problem.weight).sum()), solution.bound(program) * scale
-        return LPSolution(x, bound - 1e-12 * abs(bound), value, forced, price, missing < ZERO, len(program.value))
-
-    def _start(self, index: Indices, scarce: Indices, rows: Iterable[Hashable]) -> Basis | None:
-        if (last := self.vertex) is None:
-            return None
-        tight = np.append(np.isin(scarce, last.resources), [key in last.rows for key in rows]).astype(bool)
-        return Basis(np.isin(index, last.basic), np.isin(index, last.upper), tight)
+        return _read_solution(self.problem, allowed, model, solution)
 
     def separate(self, x: Floats, allowed: Mask, deadline: Deadline) -> int:
-        """Add rows that cut off x. Returns how many."""
-        added, known = self.pool.review(x)
-        point = FractionalPoint(self.problem, x, allowed, self.rng, deadline.check, known, self.core_point, self.memo)
-        for turn, classes in groupby(self.classes, key=lambda own: own.priority):
-            if turn and added >= FEW:
+        """Run one round of separation at x, and return the number of violated rows that were added to the LP.
+
+        The pool is searched first. The classes then run in order of priority until enough rows have been found.
+        """
+        num_added, nearly_tight_rows = self.pool.update(x)
+        point = FractionalPoint(
+            self.problem,
+            x,
+            allowed,
+            rng=self.rng,
+            check_deadline=deadline.check,
+            nearly_tight_rows=nearly_tight_rows,
+            core_point=self.core_point,
+            cache=self._separator_cache,
+            settings=self.settings.net_separation,
+        )
+        for priority, classes in groupby(self.classes, key=lambda cut_class: cut_class.priority):
+            if priority > 0 and num_added >= self.settings.enough_rows:
                 break
-            for own in classes:
-                with self.statistics.timing(own.name, announce=False):
-                    rows = [row for row in own.separate(point) if point.violation(row) > MIN_VIOLATION]
-                added += self.add(own.name, rows)
-        return added
+            for cut_class in classes:
+                with self.statistics.timing(cut_class.name, announce=False):
+                    violated_rows = [row for row in cut_class.separate(point) if point.violates(row)]
+                num_added += self.add(cut_class.name, violated_rows)
+        return num_added
 
 
-def restricted(rows: Iterable[Row], allowed: Mask) -> dict[Hashable, Row]:
-    """The rows on these variables alone, without repeats and those that say nothing, by the whole row's key."""
-    distinct: dict[Hashable, tuple[Hashable, Row]] = {}
-    flat = allowed.ravel()
-    for whole in rows:
-        kept = flat[whole.index]
-        row = Row(whole.index[kept], whole.value[kept], whole.rhs)
-        if row.rhs > 0 or row.value[row.value < 0].sum() < row.rhs:
-            distinct.setdefault(row.key(), (whole.key(), row))
-    return dict(distinct.values())
+@dataclass(frozen=True)
+class _SavedBasis:
+    """A simplex basis in terms that stay meaningful when the LP gains or loses rows and variables."""
+
+    basic_variables: Indices  # The indices of the basic variables.
+    variables_at_one: Indices  # The indices of the variables that are nonbasic at 1.
+    tight_resources: Indices  # The resources whose capacity constraints are tight.
+    tight_rows: set[Hashable]  # The keys of the other tight rows.
+
+
+@dataclass(frozen=True)
+class _Model:
+    """The program of one call of `solve`, and what its columns and rows stand for."""
+
+    program: Program
+    variables: Indices  # For each column, the index of its variable. The last one is `ARTIFICIAL`.
+    resources: Indices  # The resources that have a capacity constraint.
+    capacity_rows: Ints  # The numbers of these constraints. They come before all other rows.
+    row_keys: list[Hashable]  # The keys of the other rows.
+
+    def save_basis(self, basis: Basis) -> _SavedBasis:
+        """Return a basis of this program in a form that a later program can start from."""
+        return _SavedBasis(
+            basic_variables=self.variables[basis.basic],
+            variables_at_one=self.variables[basis.at_upper_bound],
+            tight_resources=self.resources[basis.tight[self.capacity_rows]],
+            tight_rows=set(compress(self.row_keys, basis.tight[len(self.capacity_rows) :])),
+        )
+
+    def restore_basis(self, saved: _SavedBasis) -> Basis:
+        """Return the saved basis for this program. New variables start at 0, and new rows start with a basic slack."""
+        capacity_is_tight = np.isin(self.resources, saved.tight_resources)
+        row_is_tight = np.array([key in saved.tight_rows for key in self.row_keys], bool)
+        return Basis(
+            basic=np.isin(self.variables, saved.basic_variables),
+            at_upper_bound=np.isin(self.variables, saved.variables_at_one),
+            tight=np.concatenate([capacity_is_tight, row_is_tight]),
+        )
+
+
+def _build_model(problem: Problem, allowed: Mask, rows: dict[Hashable, Row], artificial_cost: float) -> _Model:
+    """Return the LP over the allowed variables with these rows. Its costs are divided by the typical weight."""
+    scale = problem.typical_weight
+    variables = np.flatnonzero(allowed)
+    elements = variables % problem.num_elements
+    builder = ProgramBuilder()
+    columns = builder.add_variables(problem.weight[elements] / scale)
+    artificial = builder.add_variables(np.array([artificial_cost * (problem.max_cost / scale + 1)]))
+    resources, capacity_rows = limit_scarce(builder, problem, elements, elements, columns)
+
+    if rows:
+        indices, values, rhs = zip(*rows.values(), strict=True)
+        row_numbers = builder.add_rows(rhs)
+        row_of_entry = np.repeat(row_numbers, [len(index) for index in indices])
+        column_of_variable = np.cumsum(allowed) - 1
+        builder.add_entries(row_of_entry, column_of_variable[np.concatenate(indices)], np.concatenate(values))
+        builder.add_entries(row_numbers, artificial, np.maximum(rhs, 0))
+    return _Model(builder.build(), np.append(variables, ARTIFICIAL), resources, capacity_rows, list(rows))
+
+
+def _read_solution(problem: Problem, allowed: Mask, model: _Model, solution: Solution) -> LPSolution:
+    """Return the solver's optimal solution in the problem's terms and units."""
+    scale = problem.typical_weight
+    artificial_value = solution.values[-1]
+    x = np.zeros(allowed.shape)
+    # The artificial variable supplies its share of every right-hand side, so the rest is scaled up to make good.
+    x[allowed] = np.clip(solution.values[:-1] / max(ZERO, 1 - artificial_value), 0, 1)
+
+    reduced_costs = np.zeros(allowed.shape)
+    multipliers = np.zeros(problem.num_slots)
+    if solution.duals is not None:
+        duals = np.maximum(solution.duals, 0)
+        reduced_costs[allowed] = np.maximum(model.program.reduced_costs(duals)[:-1] - ZERO, 0) * scale
+        multipliers[model.resources] = duals[model.capacity_rows] * scale
+
+    bound = solution.bound(model.program) * scale
+    return LPSolution(
+        x=x,
+        bound=bound - SCALING_ALLOWANCE * abs(bound),
+        value=float((x @ problem.weight).sum()),
+        reduced_costs=reduced_costs,
+        multipliers=multipliers,
+        feasible=artificial_value < ZERO,
+        num_nonzeros=len(model.program.value),
+    )

@@ -1,49 +1,86 @@
-"""The most violated Steiner partition in any graph, as a small integer program.
+"""Exact separation of the Steiner partition inequalities in any graph, by a small integer program.
 
-It is slow, so `bound` asks it only when the heuristics find nothing, to be able to say that it has converged.
-Each node takes the label of a pin; a label counts as a part if its own pin has it.
+The problem is NP-hard, and the program is slow. `stprouter bound` solves it only when the heuristics find no row, so
+that it can say whether the relaxation has converged. `separators/planar_partition.py` states the inequality.
+
+Each node gets the label of one pin, and the nodes with the same label form a part. Label j counts as a part if pin j
+itself has it. The program minimises the weight of the edges between parts minus the number of parts, so an inequality
+is violated exactly if the optimum is less than -1.
 """
 
 import numpy as np
 
-from stprouter.backends.program import ProgramBuilder
-from stprouter.base.arrays import Floats, concatenate_ints, connected_components
+from stprouter.backends.program import Program, ProgramBuilder
+from stprouter.base.arrays import Floats, Indices, Ints, concatenate_ints, connected_components
 from stprouter.cuts.rows import MIN_VIOLATION, ZERO, Row, net_row
 from stprouter.graph.problem import Problem
 
 
 class PartitionProgram:
-    def __init__(self, problem: Problem, net: int, x: Floats) -> None:
-        self.problem, self.net, pins = problem, net, problem.pins(net)
-        weight = x[problem.num_nodes :]
-        # Merging two parts that a whole edge joins never lessens a violation.
-        ties = concatenate_ints(np.stack([np.full(len(pin), pin[0]), pin], 1).ravel() for pin in pins).reshape(-1, 2)
-        self.group = connected_components(problem.num_nodes, np.concatenate([problem.ends[weight >= 1 - ZERO], ties]))
-        ends = self.group[problem.ends]
-        kept = (weight > ZERO) & (ends[:, 0] != ends[:, 1])
-        self.seeds = np.unique(self.group[[pin[0] for pin in pins]])
-        self.groups = np.unique(concatenate_ints([self.seeds, ends[kept].ravel()]))
-        own, parts = np.searchsorted(self.groups, self.seeds), len(self.seeds)
+    """The separation problem for one net at the point `x[element]`. Solve `program`, and call `violated_row`."""
 
-        builder, gain = ProgramBuilder(), np.zeros((len(self.groups), parts))
-        gain[own, np.arange(parts)] = -1
-        self.labels = labels = builder.add_variables(gain.ravel(), integer=True).reshape(gain.shape)
-        builder.add_entries(builder.add_rows(np.ones(len(labels)), equal=True)[:, None], labels, 1)
-        later = labels[own][np.triu(np.ones((parts, parts), bool), 1)]
-        builder.add_entries(builder.add_rows([0], equal=True), later, 1)  # a part has the label of its first pin
-        one, other = np.searchsorted(self.groups, ends[kept]).T
-        leaves = builder.add_variables(np.repeat(weight[kept], parts))
-        rows = builder.add_rows(np.zeros(len(leaves)))
-        for columns, sign in ((leaves, 1), (labels[one].ravel(), -1), (labels[other].ravel(), 1)):
-            builder.add_entries(rows, columns, sign)
-        self.program = builder.build()
+    def __init__(self, problem: Problem, net: int, x: Floats) -> None:
+        self.problem = problem
+        self.net = net
+        edge_x = x[problem.num_nodes :]
+        pins = problem.pins(net)
+
+        # The program works on components, each of which is named by its least node.
+        self._component_of_node = _shrink(problem, pins, edge_x)
+        ends = self._component_of_node[problem.ends]
+        in_support = (edge_x > ZERO) & (ends[:, 0] != ends[:, 1])
+        self._pin_components = np.unique(self._component_of_node[[pin[0] for pin in pins]])
+        self._components = np.unique(concatenate_ints([self._pin_components, ends[in_support].ravel()]))
+
+        self.program, self._label_variables = _build_program(
+            num_nodes=len(self._components),
+            pins=np.searchsorted(self._components, self._pin_components),
+            ends=np.searchsorted(self._components, ends[in_support]),
+            weights=edge_x[in_support],
+        )
 
     def violated_row(self, values: Floats) -> Row | None:
-        """From an optimal solution."""
+        """Return the most violated inequality, or None if there is none. `values` is an optimum of `program`."""
         if self.program.cost @ values > -1 - MIN_VIOLATION:
             return None
         label = np.zeros(self.problem.num_nodes, int)
-        label[self.groups] = values[self.labels].argmax(axis=1)
-        label = np.where(np.isin(label, label[self.seeds]), label, 0)
-        parts = len(set(label[self.seeds].tolist()))
-        return net_row(self.problem, self.net, self.problem.edges_between_labels(label[self.group]), parts - 1)
+        label[self._components] = values[self._label_variables].argmax(axis=1)
+        # Every part must hold a pin. The first pin always has label 0, so its part takes the labels that no pin has.
+        pin_labels = np.unique(label[self._pin_components])
+        label = np.where(np.isin(label, pin_labels), label, 0)
+        edges = self.problem.edges_between_labels(label[self._component_of_node])
+        return net_row(self.problem, self.net, edges, len(pin_labels) - 1)
+
+
+def _shrink(problem: Problem, pins: list[Ints], edge_x: Floats) -> Ints:
+    """Return the component of each node, after each pin and each edge with x = 1 has been contracted.
+
+    No violation is lost, because merging two parts that such an edge joins lowers the left-hand side by at least 1.
+    """
+    within_pins = [np.stack([np.full(len(pin), pin[0]), pin], axis=1) for pin in pins]
+    contracted_edges = np.concatenate([problem.ends[edge_x >= 1 - ZERO], *within_pins])
+    return connected_components(problem.num_nodes, contracted_edges)
+
+
+def _build_program(num_nodes: int, pins: Indices, ends: Indices, weights: Floats) -> tuple[Program, Ints]:
+    """Return the integer program for a graph with these weighted edges, and its variables has_label[node, label]."""
+    num_labels = len(pins)
+    builder = ProgramBuilder()
+    cost = np.zeros((num_nodes, num_labels))
+    cost[pins, np.arange(num_labels)] = -1
+    has_label = builder.add_variables(cost.ravel(), integer=True).reshape(cost.shape)
+
+    one_label_rows = builder.add_rows(np.ones(num_nodes), equal=True)
+    builder.add_entries(one_label_rows[:, None], has_label, 1)
+
+    # To break symmetry, no pin may take the label of a later pin.
+    is_later_label = np.triu(np.ones((num_labels, num_labels), bool), 1)
+    builder.add_entries(builder.add_rows([0], equal=True), has_label[pins][is_later_label], 1)
+
+    # An edge uv is paid for by is_cut[uv, label] >= has_label[u, label] - has_label[v, label].
+    is_cut = builder.add_variables(np.repeat(weights, num_labels))
+    cut_rows = builder.add_rows(np.zeros(len(is_cut)))
+    builder.add_entries(cut_rows, is_cut, 1)
+    builder.add_entries(cut_rows, has_label[ends[:, 0]].ravel(), -1)
+    builder.add_entries(cut_rows, has_label[ends[:, 1]].ravel(), 1)
+    return builder.build(), has_label

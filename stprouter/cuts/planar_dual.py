@@ -1,103 +1,165 @@
-"""The planar dual of a knock-knee grid, with its outer face split into gaps.
+"""The planar dual of a knock-knee grid, in which the outer face is split into dual terminals.
 
-The dual is that of the whole grid: an edge that the box lacks weighs nothing, and is left out of every row.
+The dual has a node for each inner face of the grid, and an edge across each edge of the grid. The pins on the boundary
+divide the outer face into stretches, and each stretch becomes a node of its own, a *dual terminal*. A path between two
+dual terminals is then a Steiner cut, and a tree that joins p of them is a Steiner partition with p parts.
+
+This is the graph G_D of Grötschel, Martin and Weismantel, "Packing Steiner trees: separation algorithms", section 3.
+We always take the dual of the complete grid. An edge that the box lacks has weight 0, and is left out of every row.
 """
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
-from stprouter.base.arrays import Floats, Ints
-from stprouter.cuts.rows import FractionalPoint
+from stprouter.base.arrays import Floats, Indices, Ints
+from stprouter.cuts.point import FractionalPoint
 from stprouter.graph.build import boundary_position, points
 from stprouter.graph.problem import ANYONE, Problem, make_graph
 from stprouter.model.box import Box
 from stprouter.steiner.dreyfus_wagner import distances
 
-ABSENT = NO_GAP = -1
-STEP = 1e-9  # added to each edge, so that walking down a table of distances always ends
+ABSENT = -1  # The element of an edge that the box lacks.
+NO_FACE = -1  # The dual node of a stretch of the outer face that is not a dual terminal.
+EPSILON = 1e-9  # This is added to the cost of each dual edge, so that distances rise strictly along shortest paths.
 
 
 def has_dual(problem: Problem, net: int) -> bool:
+    """Return whether the problem is a planar grid with inner faces, and all pins of the net lie on its boundary."""
     box = problem.source
     return problem.planar[net] and isinstance(box, Box) and min(box.width, box.height) > 1
 
 
-def rim_places(problem: Problem, net: int) -> list[int]:
-    """The pins' steps along the rim, in rising order."""
+def pin_positions(problem: Problem, net: int) -> list[int]:
+    """Return the sorted positions of the net's pins, as steps clockwise along the boundary from the top left corner."""
     box = problem.source
     assert isinstance(box, Box)
-    return sorted(boundary_position(box, *points(box, pin)[0, :2].tolist()) or 0 for pin in problem.pins(net))
+    positions = []
+    for pin in problem.pins(net):
+        x, y, _ = points(box, pin)[0].tolist()
+        position = boundary_position(box, x, y)
+        assert position is not None
+        positions.append(position)
+    return sorted(positions)
 
 
 def dual_of(problem: Problem, net: int) -> PlanarDual:
-    """The dual with a gap after each pin of the net."""
-    places = rim_places(problem, net)
-    return PlanarDual(problem, list(zip(places, places[1:] + places[:1], strict=True)))
+    """Return the dual graph that has a dual terminal between each two consecutive pins of the net."""
+    positions = pin_positions(problem, net)
+    return PlanarDual(problem, list(pairwise([*positions, positions[0]])))
 
 
-def net_dual(point: FractionalPoint, net: int) -> PlanarDual:
-    return point.remember(("dual", net), lambda: dual_of(point.problem, net))
+def cached_dual(point: FractionalPoint, net: int) -> PlanarDual:
+    """Return the dual graph of the net, which is built only once for all rounds."""
+    return point.cached(("dual", net), lambda: dual_of(point.problem, net))
 
 
 class PlanarDual:
-    """Its first nodes are the gaps, each given as the steps along the rim from which and to which it runs."""
+    """A dual graph. Its nodes are the dual terminals in clockwise order, followed by the inner faces.
 
-    def __init__(self, problem: Problem, gaps: list[tuple[int, int]]) -> None:
+    As in `Problem`, nodes and edges are numbered together as elements, so the numbers of edges follow those of nodes.
+    """
+
+    def __init__(self, problem: Problem, stretches: list[tuple[int, int]]) -> None:
+        """Build the dual with one terminal for each stretch, which runs clockwise between two boundary positions."""
         box = problem.source
         assert isinstance(box, Box)
-        width, height = box.width, box.height
-        self.gaps, self.nodes = len(gaps), len(gaps) + (width - 1) * (height - 1)
-        rim = np.full(2 * (width + height - 2), NO_GAP)
-        for gap, (start, end) in enumerate(gaps):
-            rim[np.arange(start, start + (end - start) % len(rim)) % len(rim)] = gap
-        top, right, bottom, left = np.split(rim, np.cumsum([width - 1, height - 1, width - 1]))
-        face = np.full((height + 1, width + 1), NO_GAP)
-        face[1:-1, 1:-1] = np.arange(self.gaps, self.nodes).reshape(height - 1, width - 1)
-        face[0, 1:-1], face[1:-1, -1], face[-1, 1:-1], face[1:-1, 0] = top, right, bottom[::-1], left[::-1]
-        element = np.full((2, height, width), ABSENT)  # of the edge to the right of a node, and below it
-        low, high = problem.ends.T
-        element[(high - low > 1).astype(int), low // width, low % width] = np.arange(
-            problem.num_nodes, problem.num_elements
-        )
-        across = np.stack([face[:-1, 1:-1], face[1:, 1:-1], element[0, :, :-1]], -1).reshape(-1, 3)
-        down = np.stack([face[1:-1, :-1], face[1:-1, 1:], element[1, :-1]], -1).reshape(-1, 3)
-        edges = np.concatenate([across, down])
-        edges = edges[(edges[:, :2] != NO_GAP).all(axis=1)]
+        self.gaps = len(stretches)  # The number of dual terminals.
+        self.nodes = len(stretches) + (box.width - 1) * (box.height - 1)  # The number of all nodes.
+
+        face = _face_grid(box, stretches)
+        rightward, downward = _edge_grids(problem, box)
+        across_rows = np.stack([face[:-1, 1:-1], face[1:, 1:-1], rightward[:, :-1]], axis=-1)
+        across_columns = np.stack([face[1:-1, :-1], face[1:-1, 1:], downward[:-1]], axis=-1)
+        edges = np.concatenate([across_rows.reshape(-1, 3), across_columns.reshape(-1, 3)])
+        edges = edges[(edges[:, :2] != NO_FACE).all(axis=1)]
+
+        self._ends = edges[:, :2]
+        # For each element of the dual, this is the edge of the problem that it crosses, or `ABSENT`.
         self.element = np.concatenate([np.full(self.nodes, ABSENT), edges[:, 2]])
-        self.ends = edges[:, :2]
-        self.graph = make_graph(self.ends, self.element, np.full(self.nodes, ANYONE), [])
-        first, arcs = (
-            self.graph.arc_start.tolist(),
-            list(zip(self.graph.head.tolist(), self.graph.edge.tolist(), strict=True)),
-        )
-        self.arcs = [arcs[start:end] for start, end in zip(first, first[1:], strict=False)]
+        capacity = np.zeros(len(self.element), np.int32)  # Shortest paths ignore it.
+        self.graph = make_graph(self._ends, capacity, np.full(self.nodes, ANYONE), [])
+        # For each node, these are its neighbours with the edges to them. Python walks lists faster than arrays.
+        arcs = list(zip(self.graph.head.tolist(), self.graph.edge.tolist(), strict=True))
+        self.neighbours = [arcs[start:end] for start, end in pairwise(self.graph.arc_start.tolist())]
 
     def costs(self, weight: Floats) -> Floats:
-        """From weights on the problem's elements to costs on the dual's."""
-        cost = np.where(self.element == ABSENT, 0, np.maximum(weight[self.element], 0)) + STEP
+        """Return the cost of each element of the dual, given a weight for each element of the problem."""
+        cost = np.where(self.element == ABSENT, 0, np.maximum(weight[self.element], 0)) + EPSILON
         cost[: self.nodes] = 0
         return cost
 
-    def spread(self, cost: Floats, start: Floats) -> Floats:
+    def distances(self, cost: Floats, start: Floats) -> Floats:
+        """Return for each node v the minimum, over all nodes u, of `start[u]` plus the distance from u to v."""
         return distances(self.graph, 0, cost, start)
 
-    def from_gap(self, cost: Floats, gap: int) -> Floats:
-        return self.spread(cost, np.where(np.arange(self.nodes) == gap, 0, np.inf))
+    def distances_from(self, cost: Floats, node: int) -> Floats:
+        """Return the distance of each node from the given one."""
+        start = np.full(self.nodes, np.inf)
+        start[node] = 0
+        return self.distances(cost, start)
 
-    def descend(self, cost: Floats, value: Floats, node: int, links: list[int]) -> int:
-        """Follow a table of distances back to where its path starts, and note the dual edges on the way."""
+    def min_over_neighbours(self, values: Floats) -> Floats:
+        """Return for each node the least of the values at itself and at its neighbours."""
+        least = values.copy()
+        one, other = self._ends.T
+        np.minimum.at(least, one, values[other])
+        np.minimum.at(least, other, values[one])
+        return least
+
+    def trace_path(self, cost: Floats, distance: Floats, node: int) -> tuple[int, list[int]]:
+        """Follow the shortest path to `node` backwards, and return the node at which it starts and its edges."""
+        edges = []
         while True:
-            here = value[node]
-            for head, link in self.arcs[node]:
-                if value[head] + cost[link] <= here and value[head] < here:
-                    links.append(link)
-                    node = head
+            here = distance[node]
+            for neighbour, edge in self.neighbours[node]:
+                if distance[neighbour] + cost[edge] <= here and distance[neighbour] < here:
+                    edges.append(edge)
+                    node = neighbour
                     break
             else:
-                return node
+                return node, edges
 
-    def crossed(self, links: list[int]) -> Ints:
-        """The problem's edges that these dual edges cross."""
-        elements = np.unique(self.element[links])
+    def end_nodes(self, edges: list[int]) -> Indices:
+        """Return the distinct ends of these dual edges."""
+        return np.unique(self._ends[np.array(edges, int) - self.nodes])
+
+    def crossed_edges(self, edges: list[int]) -> Ints:
+        """Return the distinct edges of the problem that these dual edges cross."""
+        elements = np.unique(self.element[edges])
         return elements[elements != ABSENT]
+
+
+def _face_grid(box: Box, stretches: list[tuple[int, int]]) -> Indices:
+    """Return the array whose entry [y, x] is the dual node of the face above and to the left of the point (x, y).
+
+    The first and the last row and column lie in the outer face, so they hold dual terminals or `NO_FACE`.
+    """
+    width = box.width
+    height = box.height
+    perimeter = 2 * (width + height - 2)
+    outside = np.full(perimeter, NO_FACE)
+    for terminal, (start, end) in enumerate(stretches):
+        length = (end - start) % perimeter
+        outside[np.arange(start, start + length) % perimeter] = terminal
+    top, right, bottom, left = np.split(outside, np.cumsum([width - 1, height - 1, width - 1]))
+
+    face = np.full((height + 1, width + 1), NO_FACE)
+    face[1:-1, 1:-1] = len(stretches) + np.arange((height - 1) * (width - 1)).reshape(height - 1, width - 1)
+    face[0, 1:-1] = top
+    face[1:-1, -1] = right
+    face[-1, 1:-1] = bottom[::-1]
+    face[1:-1, 0] = left[::-1]
+    return face
+
+
+def _edge_grids(problem: Problem, box: Box) -> tuple[Indices, Indices]:
+    """Return two arrays whose entries [y, x] are the edges to the right of the point (x, y) and below it."""
+    first_end, second_end = problem.ends.T
+    y, x = np.divmod(first_end, box.width)
+    direction = np.where(second_end - first_end > 1, 1, 0)
+    element = np.full((2, box.height, box.width), ABSENT)
+    element[direction, y, x] = np.arange(problem.num_nodes, problem.num_elements)
+    return element[0], element[1]

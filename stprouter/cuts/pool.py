@@ -1,59 +1,98 @@
-"""The cut pool. A row leaves the LP when it has long been idle, and returns when it is violated."""
+"""The cut pool, which holds all rows that were found and decides which of them are in the LP.
+
+A row is active while it is in the LP. It ages in every round in which it is slack, and leaves the LP when it reaches
+its age limit. It returns as soon as it is violated again. Its age limit doubles with each return, so that the rounds
+cannot cycle.
+"""
 
 from collections.abc import Hashable
+from dataclasses import dataclass
 
 import numpy as np
 
-from stprouter.base.arrays import Floats, csr_offsets
+from stprouter.base.arrays import Floats, Ints, csr_offsets
 from stprouter.cuts.rows import MIN_VIOLATION, Row
 
-PATIENCE = 4  # LPs in which a row may be slack; it doubles with each return, so that rounds can't cycle
-MAX_ENTRIES = 6_000_000  # past which the rows outside the LP are forgotten
+
+@dataclass(frozen=True)
+class PoolSettings:
+    """When rows leave the LP and the pool."""
+
+    age_limit: int = 4  # A new row leaves the LP after it has been slack in so many consecutive rounds.
+    max_nonzeros: int = 6_000_000  # When the pool reaches this size, its inactive rows are deleted.
+
+
+DEFAULT_SETTINGS = PoolSettings()
+
+
+@dataclass(slots=True)
+class _PooledRow:
+    row: Row
+    age_limit: int
+    age: int = 0  # The number of consecutive rounds in which the row has been slack.
+    is_active: bool = True
+
+    def reactivate(self) -> None:
+        self.is_active = True
+        self.age = 0
+        self.age_limit *= 2
 
 
 class CutPool:
-    def __init__(self) -> None:
-        self.rows: list[Row] = []
-        self.number: dict[Hashable, int] = {}
-        self.patience: list[int] = []
-        self.life: list[int] = []  # LPs that the row may yet be slack in; 0 outside the LP
+    """A set of distinct rows, in the order in which they were found."""
+
+    def __init__(self, settings: PoolSettings = DEFAULT_SETTINGS) -> None:
+        self.settings = settings
+        self._entries: dict[Hashable, _PooledRow] = {}
 
     def add(self, row: Row) -> bool:
-        """Put a row in the LP. Returns whether it is new there."""
-        number = self.number.setdefault(row.key(), len(self.rows))
-        if number == len(self.rows):
-            self.rows.append(row)
-            self.patience.append(PATIENCE // 2)
-            self.life.append(0)
-        return self._wake(number)
-
-    def active(self) -> list[Row]:
-        return [row for row, life in zip(self.rows, self.life, strict=True) if life]
-
-    def review(self, x: Floats) -> tuple[int, list[Row]]:
-        """Age the rows at a new LP point. Returns how many came back, and the rows with a slack below 1."""
-        if not self.rows:
-            return 0, []
-        index, value, right = zip(*self.rows, strict=True)
-        sums = np.concatenate([[0], np.cumsum(np.concatenate(value) * x.ravel()[np.concatenate(index)])])
-        slack = np.diff(sums[csr_offsets([len(own) for own in index])]) - right
-        for number, spare in enumerate(slack.tolist()):
-            if self.life[number]:
-                self.life[number] = self.life[number] - 1 if spare > MIN_VIOLATION else self.patience[number]
-        back = sum(self._wake(number) for number in np.flatnonzero(slack < -MIN_VIOLATION).tolist())
-        tight = [self.rows[number] for number in np.flatnonzero(slack < 1 - MIN_VIOLATION)]
-        if len(sums) > MAX_ENTRIES:
-            self._forget()
-        return back, tight
-
-    def _wake(self, number: int) -> bool:
-        if self.life[number]:
+        """Put the row into the LP. Return False if it is there already."""
+        key = row.key()
+        entry = self._entries.get(key)
+        if entry is None:
+            self._entries[key] = _PooledRow(row, self.settings.age_limit)
+            return True
+        if entry.is_active:
             return False
-        self.life[number] = self.patience[number] = 2 * self.patience[number]
+        entry.reactivate()
         return True
 
-    def _forget(self) -> None:
-        kept = np.flatnonzero(self.life).tolist()
-        self.rows = [self.rows[number] for number in kept]
-        self.patience, self.life = ([own[number] for number in kept] for own in (self.patience, self.life))
-        self.number = {row.key(): number for number, row in enumerate(self.rows)}
+    def all_rows(self) -> list[Row]:
+        """Return both the active and the inactive rows."""
+        return [entry.row for entry in self._entries.values()]
+
+    def active(self) -> list[Row]:
+        """Return the rows that are in the LP."""
+        return [entry.row for entry in self._entries.values() if entry.is_active]
+
+    def update(self, x: Floats) -> tuple[int, list[Row]]:
+        """Age the active rows at the new LP solution x, and reactivate the rows that it violates.
+
+        Return the number of reactivated rows, and all rows whose slack is less than 1.
+        """
+        rows = self.all_rows()
+        if not rows:
+            return 0, []
+        offsets = csr_offsets([len(row.index) for row in rows])
+        slacks = _slacks(rows, offsets, x)
+        num_reactivated = 0
+        for entry, slack in zip(self._entries.values(), slacks.tolist(), strict=True):
+            if entry.is_active:
+                entry.age = entry.age + 1 if slack > MIN_VIOLATION else 0
+                entry.is_active = entry.age < entry.age_limit
+            elif slack < -MIN_VIOLATION:
+                entry.reactivate()
+                num_reactivated += 1
+
+        if offsets[-1] >= self.settings.max_nonzeros:
+            self._entries = {key: entry for key, entry in self._entries.items() if entry.is_active}
+        nearly_tight_rows = [rows[number] for number in np.flatnonzero(slacks < 1 - MIN_VIOLATION)]
+        return num_reactivated, nearly_tight_rows
+
+
+def _slacks(rows: list[Row], offsets: Ints, x: Floats) -> Floats:
+    """Return the slack of each row at x. `offsets` says where each row starts among the nonzeros of all rows."""
+    index = np.concatenate([row.index for row in rows])
+    value = np.concatenate([row.value for row in rows])
+    prefix_sums = np.concatenate([[0], np.cumsum(value * x.ravel()[index])])
+    return np.diff(prefix_sums[offsets]) - [row.rhs for row in rows]
