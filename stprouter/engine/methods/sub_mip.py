@@ -1,6 +1,7 @@
-"""A small subtree of branch-and-cut, handed to the solver's own branch-and-bound.
+"""Solve a small subtree of branch-and-cut as a sub-MIP, with the MIP solver's own branch-and-bound.
 
-Every LP costs a process start, so that is much faster. Flow rows stand in for the cuts that it can't separate.
+Each LP of our branch-and-cut costs a call of an external solver, so one call for a whole subtree is much faster. The
+solver cannot call our separators. The sub-MIP is therefore the flow model of `flow_model.py`, which needs none.
 """
 
 from collections.abc import Sequence
@@ -8,55 +9,75 @@ from collections.abc import Sequence
 import numpy as np
 
 from stprouter.backends.lp_solver import solve_program
-from stprouter.base.arrays import Mask, concatenate_ints
-from stprouter.cuts.lp import restricted
-from stprouter.cuts.rows import Row
+from stprouter.base.arrays import Mask
+from stprouter.cuts.rows import Row, restrict_rows
 from stprouter.engine.methods.flow_model import FlowModel
 from stprouter.engine.state import SearchState
 from stprouter.graph.arcs import NONE, Arcs
+from stprouter.graph.problem import Problem
 
-MAX_WEIGHT = 10**5  # in units; with finer weights, the solver's tolerances could hide a better routing
-
-
-def arcs_within(arcs: Sequence[Arcs], allowed: Mask, node_disjoint: bool) -> list[Arcs]:
-    return [
-        own.where(((own.edge == NONE) | mask[own.edge]) & (mask[own.head] | (not node_disjoint)))
-        for own, mask in zip(arcs, allowed, strict=True)
-    ]
+MAX_WEIGHT = 10**5  # With larger integer weights, the solver's tolerances could hide a better routing.
 
 
-def close_subtree(
+def allowed_arcs(problem: Problem, arcs: Sequence[Arcs], allowed: Mask) -> list[Arcs]:
+    """Return for each net those of its arcs that need no variable outside `allowed[net, element]`."""
+    result = []
+    for net_arcs, is_allowed in zip(arcs, allowed, strict=True):
+        is_kept = (net_arcs.edge == NONE) | is_allowed[net_arcs.edge]
+        if problem.node_disjoint:
+            is_kept &= is_allowed[net_arcs.head]
+        result.append(net_arcs.where(is_kept))
+    return result
+
+
+def solve_sub_mip(
     state: SearchState, arcs: Sequence[Arcs], rows: Sequence[Row], target: float, solver: str, max_nodes: int
 ) -> bool:
-    """Whether it was searched through: the ledger then has its best routing of cost at most `target`."""
-    problem = state.problem
-    if problem.weight.max(initial=0) > MAX_WEIGHT:
+    """Search for the cheapest routing that keeps to the arcs, satisfies the rows and costs at most `target`.
+
+    A routing that is found is offered to `state`. Return whether the search was completed within `max_nodes` nodes,
+    so that no better routing of this kind exists.
+    """
+    if state.problem.weight.max(initial=0) > MAX_WEIGHT:
         return False
-    model = FlowModel(problem, arcs, target)
-    # Each arc counts for its edge, and with layers for the node that it enters too.
-    base = concatenate_ints(np.full(len(own.head), net * problem.num_elements) for net, own in enumerate(arcs)).astype(
-        np.int64
-    )
-    link, head, used = (
-        concatenate_ints(own.edge for own in arcs),
-        concatenate_ints(own.head for own in arcs),
-        concatenate_ints(model.used),
-    )
-    index = np.concatenate([(base + link)[link != NONE], base + head])
-    column = np.concatenate([used[link != NONE], used])
-    allowed = np.isin(np.arange(problem.num_nets * problem.num_elements), index)
-    for row in restricted(rows, allowed).values():
-        found = np.flatnonzero(np.isin(index, row.index))
-        value = row.value[np.searchsorted(row.index, index[found])]
-        model.builder.add_entries(model.builder.add_rows([row.rhs]), column[found], value)
+    model = FlowModel(state.problem, arcs, target)
+    _add_lp_rows(model, rows)
     program = model.builder.build(drop_idle=True)
-    if (np.diff(program.row_start) == 0).any():  # a row that is left with no variable can't be met
+    if (program.row_sizes == 0).any():  # Empty rows that hold have been dropped, so this one cannot be satisfied.
         return True
+
     with state.statistics.timing("subtrees", announce=False):
         solution = solve_program(program, solver, state.deadline, max_nodes)
     state.statistics.count("subtrees")
     if solution.status == "infeasible":
         return True
-    if routing := model.routing(solution.values):
-        state.offer(routing)
-    return bool(routing) and solution.status == "optimal"
+    routing = model.routing(solution.values)
+    if routing is None:
+        return False
+    state.offer(routing)
+    return solution.status == "optimal"
+
+
+def _add_lp_rows(model: FlowModel, rows: Sequence[Row]) -> None:
+    """Add rows of the cutting-plane LP to the flow model.
+
+    The LP variable of an edge becomes the sum of the arcs along it, and that of a node the sum of the arcs into it.
+    """
+    problem = model.problem
+    index_blocks = []
+    column_blocks = []
+    for net, (arcs, arc_variables) in enumerate(zip(model.arcs, model.arc_variables, strict=True)):
+        has_edge = arcs.edge != NONE
+        elements = np.concatenate([arcs.edge[has_edge], arcs.head]).astype(np.int64)
+        index_blocks.append(net * problem.num_elements + elements)
+        column_blocks.append(np.concatenate([arc_variables[has_edge], arc_variables]))
+    # The LP variable index[i] has the flow model's variable column[i] as one of its terms.
+    index = np.concatenate(index_blocks)
+    column = np.concatenate(column_blocks)
+
+    has_arc = np.zeros(problem.num_nets * problem.num_elements, bool)
+    has_arc[index] = True
+    for row in restrict_rows(rows, has_arc).values():
+        in_row = np.isin(index, row.index)
+        coefficients = row.value[np.searchsorted(row.index, index[in_row])]
+        model.builder.add_entries(model.builder.add_rows([row.rhs]), column[in_row], coefficients)
