@@ -12,7 +12,7 @@ import numpy as np
 from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.engine.lagrangian.branching import NodeLagrangian
-from stprouter.engine.lagrangian.master_lp import MasterDuals, MasterLP
+from stprouter.engine.lagrangian.master_lp import IncrementalMasterLP, MasterDuals
 from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.graph.problem import Problem
@@ -33,7 +33,7 @@ class ColumnGeneration(NodeLagrangian):
     ) -> None:
         super().__init__(problem, deadline, target, settings)
         self.deadline = deadline
-        self.master = MasterLP(problem)
+        self.master = IncrementalMasterLP(problem)
         self.rng = np.random.default_rng(0)
         self._master_value = 0.0
 
@@ -113,7 +113,7 @@ class ColumnGeneration(NodeLagrangian):
             return
         costs = self.problem.weights_with_multipliers(self.multipliers)
         cheapest_first = sorted(self.master.columns, key=lambda column: costs[column.tree].sum())
-        self.master = MasterLP(self.problem)
+        self.master = IncrementalMasterLP(self.problem)
         num_kept = [0] * self.problem.num_nets
         for column in cheapest_first:
             has_room = num_kept[column.net] < settings.kept_columns_per_net

@@ -1,9 +1,9 @@
 """The Dantzig-Wolfe relaxation, in which each net is a convex combination of Steiner trees.
 
 The command `bound` calls this the `tree` relaxation. Its optimum equals that of the Lagrangian dual, and we approach it
-from both sides. The Lagrangian bound of any multipliers is a lower bound. The restricted master LP over the trees that
-the search for multipliers has met gives an upper bound, and its duals lead to the trees that are still missing
-(column generation).
+from both sides. The Lagrangian bound of any multipliers is a lower bound. The restricted master LP (master_lp.py) over
+the trees that the search for multipliers has met gives an upper bound, and its duals lead to the trees that are still
+missing (column generation).
 """
 
 from __future__ import annotations
@@ -14,21 +14,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stprouter.backends.lp_solver import solve_program
-from stprouter.backends.program import ProgramBuilder
-from stprouter.base.arrays import Floats, Indices, Ints
+from stprouter.base.arrays import Floats, Ints
 from stprouter.base.deadline import Deadline
 from stprouter.base.threads import Threads
-from stprouter.cuts.capacity import limit_scarce
-from stprouter.cuts.rows import ZERO
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
+from stprouter.engine.lagrangian.master_lp import NetTree, solve_master_lp
 from stprouter.engine.state import SearchState
-from stprouter.graph.problem import Trees
 from stprouter.steiner.future_costs import SUBSET_SINKS, make_future_costs
-
-# A column of the master LP: a net, and the sorted elements of one of its trees.
-NetTree = tuple[int, Ints]
 
 
 class DantzigWolfe:
@@ -148,50 +141,14 @@ class DantzigWolfe:
 
         Return the duals of the capacity rows as multipliers, or None if the solver gave none.
         """
-        builder = ProgramBuilder()
-        resources, capacity_rows = self._build_master(builder, columns)
-        program = builder.build()
-        solution = solve_program(program, self.solver, self.deadline)
+        overflow_cost = self.settings.overflow_penalty * (1 + self.multipliers.max() / self.problem.typical_weight)
+        solution = solve_master_lp(self.problem, columns, overflow_cost, self.solver, self.deadline)
         self.statistics.count("lp_solves")
-        if solution.status != "optimal":
+        if solution is None:
             return None
-
-        values, overflow = np.split(solution.values, [len(columns)])
-        self._solution = [(column, value) for column, value in zip(columns, values, strict=True) if value > 0]
-        if overflow.sum() < ZERO:
-            cost = float(program.cost @ solution.values) * self.problem.typical_weight
-            self.upper_bound = min(self.upper_bound, cost)
-        if solution.duals is None:
-            return None
-        duals = np.zeros(self.problem.num_slots)
-        duals[resources] = np.maximum(solution.duals[capacity_rows], 0) * self.problem.typical_weight
-        return duals
-
-    def _build_master(self, builder: ProgramBuilder, columns: list[NetTree]) -> tuple[Indices, Ints]:
-        """Add the master LP to an empty builder, with its costs in typical weights.
-
-        The variables are the columns, followed by the overflow of each capacity row. Return the resources that these
-        columns can overuse, and their capacity rows.
-        """
-        problem = self.problem
-        nets = np.array([net for net, _ in columns])
-        trees = Trees.of([tree for _, tree in columns])
-        column_of_entry = trees.net_of_elements()
-        tree_costs = np.bincount(column_of_entry, problem.weight[trees.elements], len(columns))
-        variables = builder.add_variables(tree_costs / problem.typical_weight)
-        convexity_rows = builder.add_rows(np.ones(problem.num_nets), equal=True)
-        builder.add_entries(convexity_rows[nets], variables, 1)
-
-        # Each element is listed once for each net that has it in some tree.
-        net_element_pairs = np.unique(nets[column_of_entry] * problem.num_elements + trees.elements)
-        usable = net_element_pairs % problem.num_elements
-        resources, capacity_rows = limit_scarce(builder, problem, usable, trees.elements, column_of_entry)
-
-        # All variables of a program lie in [0, 1], so the overflow is measured in multiples of the number of nets.
-        unit_penalty = self.settings.overflow_penalty * (1 + self.multipliers.max() / problem.typical_weight)
-        overflow = builder.add_variables(np.full(len(resources), unit_penalty * problem.num_nets))
-        builder.add_entries(capacity_rows, overflow, problem.num_nets)
-        return resources, capacity_rows
+        self._solution = [(column, value) for column, value in zip(columns, solution.values, strict=True) if value > 0]
+        self.upper_bound = min(self.upper_bound, solution.cost)
+        return solution.multipliers
 
     def _generate_columns(self, dual: LagrangianDual, duals: Floats) -> None:
         """Solve the pricing problems at several points between the best multipliers and the duals of the master LP."""
