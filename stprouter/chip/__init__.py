@@ -1,1 +1,6 @@
-"""Placed designs in LEF and DEF: their shapes become the same graph, and use the same search."""
+"""Detailed routing of placed designs in LEF and DEF.
+
+``files`` reads a design and writes it back, and ``drc`` finds its opens and design rule violations. ``graph`` turns a
+window of the design into a Steiner tree packing problem, which the engine solves like any other. ``repair`` chooses
+the windows and the nets to reroute. Start reading at route.py.
+"""

@@ -1,19 +1,31 @@
-"""What a DEF says: cells, pins, tracks and wires."""
+"""The contents of a DEF file: cells, pins, tracks, and the wiring of the signal nets.
+
+The wiring of a net is a list of *pieces*, each of which is a wire, a via or a patch. Everything else is fixed, and is
+divided into numbered *parts*, such as one pin of a cell or one blockage.
+"""
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.chip.rects import Longs
-from stprouter.chip.technology import Figure, Macro, Rect, Technology, Via, placed
+from stprouter.chip.technology import Figure, Macro, Rect, Technology, Via, place_figures
+
+Span = tuple[int, int]  # The start and the end of a range of characters in a file.
+
+NEW_ENTRY = -1  # The entry of a path that the router made.
+NO_NET = -1  # The net of a shape or an entry that belongs to no signal net.
 
 
 class Wire(NamedTuple):
-    """Its centre line runs from the lower or left end, and its metal passes each end by an extension."""
+    """A straight wire, whose centre line runs from its left or lower end (x0, y0) to (x1, y1)."""
 
     level: int
     x0: int
@@ -21,14 +33,26 @@ class Wire(NamedTuple):
     x1: int
     y1: int
     width: int
-    extensions: tuple[int, int]
+    extensions: tuple[int, int]  # How far the metal extends beyond the first and the second end.
 
     @property
     def length(self) -> int:
+        """The rectilinear length of the centre line."""
         return self.x1 - self.x0 + abs(self.y1 - self.y0)
 
     @property
+    def axis(self) -> int:
+        """The axis along which it runs: 0 for x and 1 for y."""
+        return int(self.x0 == self.x1)
+
+    @property
+    def interval(self) -> tuple[int, int]:
+        """The coordinates of its two ends along its axis."""
+        return (self.y0, self.y1) if self.x0 == self.x1 else (self.x0, self.x1)
+
+    @property
     def figures(self) -> list[Figure]:
+        """Its metal. A diagonal wire is represented by a rectangle that contains it."""
         level, x0, y0, x1, y1, width, (low, high) = self
         if y0 == y1:
             return [(level, x0 - low, y0 - width // 2, x1 + high, y1 + width // 2)]
@@ -38,6 +62,8 @@ class Wire(NamedTuple):
 
 
 class ViaAt(NamedTuple):
+    """A via that is placed at a point."""
+
     via: Via
     x: int
     y: int
@@ -45,11 +71,11 @@ class ViaAt(NamedTuple):
 
     @property
     def figures(self) -> list[Figure]:
-        return placed(self.via.figures, self.x, self.y, self.orientation)
+        return place_figures(self.via.figures, self.x, self.y, self.orientation)
 
 
 class Patch(NamedTuple):
-    """Metal with no centre line, and so with no cost."""
+    """A rectangle of metal. It has no centre line, and so adds nothing to the wire length."""
 
     figure: Figure
 
@@ -59,39 +85,48 @@ class Patch(NamedTuple):
 
 
 Piece = Wire | ViaAt | Patch
-Span = tuple[int, int]  # of characters in the file
 
 
 def plain_wire(technology: Technology, level: int, x0: int, y0: int, x1: int, y1: int) -> Wire:
+    """Return a horizontal or vertical wire between two points, with the layer's default width and extensions."""
     width = technology.layers[level].width
     return Wire(level, min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1), width, (width // 2, width // 2))
 
 
-def cost_of(pieces: list[Piece] | tuple[Piece, ...], via_cost: int) -> int:
-    return sum(own.length if isinstance(own, Wire) else via_cost * isinstance(own, ViaAt) for own in pieces)
+def figures_of(pieces: Iterable[Piece]) -> list[Figure]:
+    """Return the figures of all these pieces in one list."""
+    return [figure for piece in pieces for figure in piece.figures]
+
+
+def wiring_cost(pieces: Iterable[Piece], via_cost: int) -> int:
+    """Return the length of the wires among these pieces, plus ``via_cost`` for each via."""
+    cost = 0
+    for piece in pieces:
+        if isinstance(piece, Wire):
+            cost += piece.length
+        elif isinstance(piece, ViaAt):
+            cost += via_cost
+    return cost
 
 
 class Path(NamedTuple):
-    """What follows one ROUTED or NEW, or one shape of a special net."""
+    """The wiring that follows one ROUTED or NEW keyword in a DEF, or one shape of a special net."""
 
     pieces: tuple[Piece, ...]
-    text: str
-    special: bool
-    fixed: bool  # FIXED or COVER
-    entry: int  # in Source.entries, or NEW_ENTRY
-
-
-NEW_ENTRY = -1
+    text: str  # As it stands in the file. It is empty for a fixed path, which is never written anew.
+    special: bool  # Whether it stands under SPECIALNETS.
+    fixed: bool  # Whether its status, such as FIXED or COVER, forbids moving it.
+    entry: int  # An index into ``SourceFile.entries``, or NEW_ENTRY.
 
 
 @dataclass(frozen=True)
 class Net:
-    """A signal net."""
+    """A signal net with its wiring."""
 
     name: str
-    pins: tuple[int, ...]  # as parts; see Fixed
+    pins: tuple[int, ...]  # The numbers of the fixed parts that it must connect.
     paths: tuple[Path, ...] = ()
-    locked: str = ""  # why it must stay as it is
+    locked: str = ""  # What keeps the router from changing the net, such as "a SUBNET". Empty for most nets.
 
     @cached_property
     def pieces(self) -> list[Piece]:
@@ -99,82 +134,130 @@ class Net:
 
     @cached_property
     def figures(self) -> Longs:
-        return np.array([own for piece in self.pieces for own in piece.figures], np.int64).reshape(-1, 5)
+        """The figures of its wiring, one in each row."""
+        return np.array(figures_of(self.pieces), np.int64).reshape(-1, 5)
 
     @cached_property
     def totals(self) -> tuple[int, int]:
-        """The length of its wire, and its vias."""
-        return cost_of(self.pieces, 0), sum(isinstance(piece, ViaAt) for piece in self.pieces)
+        """Its wire length and its number of vias."""
+        vias = [piece for piece in self.pieces if isinstance(piece, ViaAt)]
+        return wiring_cost(self.pieces, via_cost=0), len(vias)
 
     def cost(self, via_cost: int) -> int:
-        return self.totals[0] + via_cost * self.totals[1]
+        """Return its wire length plus ``via_cost`` for each via."""
+        length, vias = self.totals
+        return length + via_cost * vias
+
+
+class Placement(NamedTuple):
+    """The position and the orientation of a cell or an I/O pin."""
+
+    x: int
+    y: int
+    orientation: str
 
 
 class Cell(NamedTuple):
+    """An instance of a macro, which DEF calls a component."""
+
     name: str
     macro: Macro
-    place: tuple[int, int, str] | None  # x, y and the orientation
+    place: Placement | None  # None if the cell is not placed.
+
+
+class NamedPart(NamedTuple):
+    """A fixed part that belongs to no cell: an I/O pin, the wiring of a power net, a blockage or metal fill."""
+
+    label: str
+    figures: list[Figure]
 
 
 @dataclass
-class Fixed:
-    """All that is no signal wire, in *parts*: each cell's pins and its obstructions, and then the rest."""
+class FixedParts:
+    """Everything in a design except the signal wiring.
+
+    The parts are numbered cell by cell. Each pin of a cell is one part, and all its obstructions together are the
+    next one. The parts in ``others`` follow those of the last cell.
+    """
 
     cells: list[Cell] = field(default_factory=list)
-    first_part: list[int] = field(default_factory=lambda: [0])  # of each cell, and of the rest
-    others: list[tuple[str, list[Figure]]] = field(default_factory=list)  # I/O pins, special nets, blockages
-    aliases: dict[int, int] = field(default_factory=dict)  # a part of a supply -> the part that stands for it all
+    first_part: list[int] = field(default_factory=lambda: [0])  # Of each cell, and lastly of ``others``.
+    others: list[NamedPart] = field(default_factory=list)
+    aliases: dict[int, int] = field(default_factory=dict)  # Maps the parts of a supply to one part that stands for all.
 
-    def add(self, label: str, figures: list[Figure]) -> int:
-        self.others.append((label, figures))
-        return self.first_part[-1] + len(self.others) - 1
+    @property
+    def num_parts(self) -> int:
+        return self.first_part[-1] + len(self.others)
+
+    def add_cell(self, cell: Cell) -> None:
+        """Add a cell. All cells must be added before the first call of ``add_part``."""
+        self.cells.append(cell)
+        self.first_part.append(self.first_part[-1] + len(cell.macro.pins) + 1)
+
+    def add_part(self, label: str, figures: list[Figure]) -> int:
+        """Add a part that belongs to no cell, and return its number."""
+        self.others.append(NamedPart(label, figures))
+        return self.num_parts - 1
 
     def label(self, part: int) -> str:
+        """Return the name of a part for messages, such as "pin u1/A"."""
         if part >= self.first_part[-1]:
-            return self.others[part - self.first_part[-1]][0]
-        cell = self.cells[number := int(np.searchsorted(self.first_part, part, "right")) - 1]
-        names = [f"pin {cell.name}/{pin}" for pin in cell.macro.pins] + [f"an obstruction of {cell.name}"]
-        return names[part - self.first_part[number]]
+            return self.others[part - self.first_part[-1]].label
+        cell_number = bisect_right(self.first_part, part) - 1
+        cell = self.cells[cell_number]
+        labels = [f"pin {cell.name}/{pin}" for pin in cell.macro.pins]
+        labels.append(f"an obstruction of {cell.name}")
+        return labels[part - self.first_part[cell_number]]
 
 
-class Entry(NamedTuple):
-    """Where a signal net stands in NETS or SPECIALNETS."""
+class NetEntry(NamedTuple):
+    """The location of one entry of NETS or SPECIALNETS in the DEF file."""
 
-    net: int
-    special: bool
-    movable: list[Span]  # its wiring that is not fixed
-    end: int  # of its last word before the semicolon
+    net: int  # The signal net that it belongs to, or NO_NET.
+    special: bool  # Whether it stands under SPECIALNETS.
+    movable: list[Span]  # The text of its wiring that is not fixed.
+    end: int  # The position after its last token before the semicolon.
+
+
+class Section(NamedTuple):
+    """The location of a section of the DEF file, such as VIAS."""
+
+    entry_count: Span  # The text that states the number of its entries.
+    end: int  # The position of its END keyword.
 
 
 @dataclass
-class Source:
-    """The file, to write back what doesn't change."""
+class SourceFile:
+    """The DEF file as it was read. The writer copies everything from it except the wiring that changed."""
 
     text: str
     encoding: str
-    has_patches: bool = True  # before version 5.8, the wiring of a net may hold no RECT
-    nets: tuple[Net, ...] = ()
-    entries: list[Entry] = field(default_factory=list)
-    starts: dict[str, int] = field(default_factory=dict)  # a section -> where it begins
-    counts: dict[str, tuple[Span, int]] = field(default_factory=dict)  # a section -> its count, and where its END is
+    allows_patches: bool = True  # Before version 5.8 of DEF, the wiring of a net may not contain a RECT.
+    nets: tuple[Net, ...] = ()  # The signal nets with their original wiring.
+    entries: list[NetEntry] = field(default_factory=list)
+    sections: dict[str, Section] = field(default_factory=dict)
+    first_section_start: int = 0  # The position at which a new section can be inserted.
 
 
 @dataclass
 class Design:
+    """A placed design, with or without signal wiring."""
+
     technology: Technology
-    source: Source
+    source: SourceFile
     name: str = ""
-    unit: int = 0  # of the DEF's coordinates
-    die: list[Rect] = field(default_factory=list)
-    tracks: dict[tuple[int, int], list[range]] = field(default_factory=dict)  # by level, and 0 for x or 1 for y
-    fixed: Fixed = field(default_factory=Fixed)
+    unit: int = 0  # The length of one database unit of the DEF.
+    die: list[Rect] = field(default_factory=list)  # The die area is the union of these rectangles.
+    tracks: dict[tuple[int, int], list[range]] = field(default_factory=dict)  # By level, and 0 for x or 1 for y.
+    fixed: FixedParts = field(default_factory=FixedParts)
     nets: tuple[Net, ...] = ()
     warnings: list[str] = field(default_factory=list)
 
-    def with_nets(self, changed: dict[int, Net]) -> Design:
-        return replace(self, nets=tuple(changed.get(number, net) for number, net in enumerate(self.nets)))
-
     @property
     def grid(self) -> int:
-        """The step of new coordinates: one that both the DEF and the maker can hold."""
-        return int(np.lcm(self.unit, self.technology.grid or 1))
+        """The smallest step between coordinates that both the DEF and the manufacturing grid allow."""
+        return lcm(self.unit, self.technology.manufacturing_grid or 1)
+
+    def with_nets(self, changed: dict[int, Net]) -> Design:
+        """Return a copy in which the nets with these numbers are replaced."""
+        return replace(self, nets=tuple(changed.get(number, net) for number, net in enumerate(self.nets)))

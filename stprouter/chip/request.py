@@ -1,4 +1,4 @@
-"""What `route` is asked for, as the user gives it."""
+"""The options of ``route`` that say which part of a design to reroute, and on which layers."""
 
 from __future__ import annotations
 
@@ -9,16 +9,22 @@ from fnmatch import fnmatchcase
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_MICRONS
-from stprouter.chip.technology import PER_MICRON, Rect, ordered
+from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
 
 
 @dataclass(frozen=True)
 class Request:
-    window: Rect | None = None
-    nets: tuple[str, ...] | None = None  # patterns
-    improve: bool = False
-    layers: tuple[str, str] | None = None
-    via_cost: float | None = None  # in microns
+    """What the user asks of ``route``. The default request repairs all faults of the design."""
+
+    window: Rect | None = None  # Reroute the wiring in this rectangle at minimum cost.
+    nets: tuple[str, ...] | None = None  # Reroute the nets that match these patterns at minimum cost.
+    improve: bool = False  # Lower the cost of the whole design once it is clean.
+    layers: tuple[str, str] | None = None  # The names of the first and the last layer for new wires.
+    via_cost: float | None = None  # The cost of a via, in microns of wire.
+
+    def __post_init__(self) -> None:
+        if self.via_cost is not None and not 0 <= self.via_cost <= MAX_MICRONS:
+            raise InputError(f"the via cost is a length from 0 to {MAX_MICRONS:,} microns, not {self.via_cost}")
 
     @classmethod
     def parse(
@@ -29,54 +35,66 @@ class Request:
         layers: str | Sequence[str] | None = None,
         via_cost: float | None = None,
     ) -> Request:
-        frame, patterns = None if window is None else parse_window(window), None if nets is None else _parse_nets(nets)
-        return cls(frame, patterns, improve, None if layers is None else _parse_layers(layers), via_cost)
-
-    def __post_init__(self) -> None:
-        if self.via_cost is not None and not 0 <= self.via_cost <= MAX_MICRONS:
-            raise InputError(f"the via cost is a length from 0 to {MAX_MICRONS:,} microns, not {self.via_cost}")
+        """Return the request for these arguments. A list may also be given as one string with commas."""
+        return cls(
+            window=None if window is None else parse_window(window),
+            nets=None if nets is None else _parse_nets(nets),
+            improve=improve,
+            layers=None if layers is None else _parse_layers(layers),
+            via_cost=via_cost,
+        )
 
 
 def parse_window(given: str | Sequence[float]) -> Rect:
-    words = given.split(",") if isinstance(given, str) else given
+    """Return the rectangle for two corners X1,Y1,X2,Y2 in microns."""
+    items = given.split(",") if isinstance(given, str) else given
     try:
-        corners = [float(word) for word in words]
+        values = [float(item) for item in items]
     except (TypeError, ValueError):
-        corners = []
-    if len(corners) != 4 or not all(math.isfinite(own) and abs(own) <= MAX_MICRONS for own in corners):
+        values = []
+    if len(values) != 4 or not all(math.isfinite(value) and abs(value) <= MAX_MICRONS for value in values):
         raise InputError(f"a window is X1,Y1,X2,Y2 in microns, as in 10,20,42.5,60; not {quoted(str(given))}")
-    x0, y0, x1, y1 = window = ordered(*(round(own * PER_MICRON) for own in corners))
+    x0, y0, x1, y1 = rect_from_corners(*(round(value * PER_MICRON) for value in values))
     if x0 == x1 or y0 == y1:
         raise InputError(f"the window {quoted(str(given))} has no area")
-    return window
+    return x0, y0, x1, y1
+
+
+def match_nets(names: Sequence[str], patterns: Sequence[str]) -> set[int]:
+    """Return the indices of the names that match some pattern. A pattern that matches nothing is an error.
+
+    Brackets are ambiguous, so a pattern is read in three ways, and the first one that matches counts: as an exact
+    name, as a shell pattern whose brackets are the literal brackets of a bus bit, and as an ordinary shell pattern.
+    """
+    unescaped = [name.replace("\\", "") for name in names]
+    found: set[int] = set()
+    for pattern in patterns:
+        matches = [index for index, name in enumerate(names) if name == pattern]
+        if not matches:
+            bus_pattern = pattern.replace("\\", "").replace("[", "[[]")
+            matches = [index for index, name in enumerate(unescaped) if fnmatchcase(name, bus_pattern)]
+        if not matches:
+            matches = [index for index, name in enumerate(unescaped) if fnmatchcase(name, pattern)]
+        if not matches:
+            raise InputError(f"no signal net matches {quoted(pattern)}")
+        found.update(matches)
+    return found
+
+
+def _split_names(given: str | Sequence[str]) -> list[str]:
+    items = given.split(",") if isinstance(given, str) else given
+    return [item.strip() for item in items]
 
 
 def _parse_layers(given: str | Sequence[str]) -> tuple[str, str]:
-    names = [name.strip() for name in (given.split(",") if isinstance(given, str) else given)]
+    names = _split_names(given)
     if len(names) not in (1, 2):
         raise InputError(f"the routing layers are FIRST,LAST, as in metal1,metal3; not {quoted(str(given))}")
     return names[0], names[-1]
 
 
 def _parse_nets(given: str | Sequence[str]) -> tuple[str, ...]:
-    if not (patterns := tuple(filter(None, map(str.strip, given.split(",") if isinstance(given, str) else given)))):
+    patterns = tuple(name for name in _split_names(given) if name)
+    if not patterns:
         raise InputError("no net is named; give names or shell patterns, as in clk,data*")
     return patterns
-
-
-def matching(names: Sequence[str], patterns: Sequence[str]) -> set[int]:
-    """A pattern is tried as a name, then with the brackets of a bus, and only then with those of a shell."""
-    plain, found = [name.replace("\\", "") for name in names], set[int]()
-    for pattern in patterns:
-        bare = pattern.replace("\\", "")
-        for own in (
-            [at for at, name in enumerate(names) if name == pattern],
-            [at for at, name in enumerate(plain) if fnmatchcase(name, bare.replace("[", "[[]"))],
-            [at for at, name in enumerate(plain) if fnmatchcase(name, pattern)],
-        ):
-            if own:
-                found.update(own)
-                break
-        else:
-            raise InputError(f"no signal net matches {quoted(pattern)}")
-    return found

@@ -1,190 +1,136 @@
-"""`route`: make a design clean, or reroute a part of it at the least cost, and say what is proved."""
+"""The command ``route``: repair a design, or reroute a window or some nets of it at minimum cost."""
 
 from __future__ import annotations
 
 import math
 from contextlib import closing
-from dataclasses import asdict
 from itertools import pairwise, product
-from typing import Any
 
 import numpy as np
 
 from stprouter.base.deadline import Deadline
-from stprouter.base.errors import InputError, counted, listed
+from stprouter.base.errors import InputError
 from stprouter.chip.design import Design
-from stprouter.chip.graph.rip_up import nets_in
-from stprouter.chip.graph.track_grid import node_count
 from stprouter.chip.graph.window_graph import AllowedWiring
-from stprouter.chip.rects import common, grown, hull, inside, meet
-from stprouter.chip.repair.claims import Outcome
-from stprouter.chip.repair.conflict import immovable
+from stprouter.chip.rects import hull, meet
+from stprouter.chip.repair.conflict import immovable_violation
 from stprouter.chip.repair.job import Job
-from stprouter.chip.repair.least_cost import as_it_is, least_cost, violations_in
-from stprouter.chip.repair.search_and_repair import GROWTH, MARGIN, SearchAndRepair, fits, too_large
-from stprouter.chip.request import Request, matching
-from stprouter.chip.result import RULES, RouteResult
+from stprouter.chip.repair.min_cost import bound_without_search, reroute_at_min_cost
+from stprouter.chip.repair.outcome import Outcome, WindowBound
+from stprouter.chip.repair.search_and_repair import SearchAndRepair
+from stprouter.chip.repair.settings import DEFAULT_REPAIR_SETTINGS, RepairSettings
+from stprouter.chip.repair.summary import make_result
+from stprouter.chip.request import Request, match_nets
+from stprouter.chip.result import RouteResult
 from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.technology import Rect, microns
 from stprouter.engine.budget import Budget
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 
-SMALL_DIE = 300_000  # crossings up to which `--nets` looks at all of it
-TILE, TILE_ROUNDS = 1_000_000, 3  # crossings in a part of a design that is too large to improve at once
-
 
 def route(
-    design: Design, request: Request, options: Options, deadline: Deadline, watch: Watcher | None = None
+    design: Design,
+    request: Request,
+    options: Options,
+    deadline: Deadline,
+    watch: Watcher | None = None,
+    settings: RepairSettings = DEFAULT_REPAIR_SETTINGS,
 ) -> tuple[Job, RouteResult]:
-    """The job holds the best design."""
-    job = Job(design, request, options, deadline, watch)
+    """Carry out a request. Return the job, whose ``design`` is the best design found, and the result for the user."""
+    job = Job(design, request, options, deadline, watch, settings)
     with closing(job.run.threads):
         if request.window:
-            outcome = _window(job, request, request.window)
+            outcome = _route_window(job, request.window, request.nets)
         elif request.nets:
-            outcome = _nets(job, _named(job, request.nets))
+            outcome = _route_nets(job, _named_nets(job.design, request.nets))
         else:
-            outcome = (mending := SearchAndRepair(job)).repair()
-            if outcome.clean:
-                outcome.claims = _improve(job).claims if request.improve else mending.claims()
-    return job, _result(job, outcome)
+            outcome = _route_design(job, request.improve)
+    return job, make_result(job, outcome)
 
 
-def _named(job: Job, patterns: tuple[str, ...]) -> set[int]:
-    nets = matching([net.name for net in job.design.nets], patterns)
-    if all(job.design.nets[net].locked for net in nets):
-        first = job.design.nets[min(nets)]
+def _named_nets(design: Design, patterns: tuple[str, ...]) -> set[int]:
+    """Return the nets that match the patterns and are not locked. It is an error if all of them are locked."""
+    matches = match_nets([net.name for net in design.nets], patterns)
+    movable = {net for net in matches if not design.nets[net].locked}
+    if not movable:
+        first = design.nets[min(matches)]
         raise InputError(f"net {first.name} has {first.locked}, and so stays as it is")
-    return {net for net in nets if not job.design.nets[net].locked}
+    return movable
 
 
-def _window(job: Job, request: Request, window: Rect) -> Outcome:
+def _route_window(job: Job, window: Rect, patterns: tuple[str, ...] | None) -> Outcome:
+    """Reroute the nets in a window at minimum cost, or only those that match the patterns."""
     if not meet(window, job.stack.die):
-        die = ",".join(f"{microns(own):.10g}" for own in job.stack.die)
+        die = ",".join(f"{microns(coordinate):.10g}" for coordinate in job.stack.die)
         raise InputError(f"the window lies outside the die, which is {die} in microns")
-    if not fits(job, window):
-        raise too_large(job, window)
-    nets = nets_in(job.design, job.fixed, window)
-    outcome = least_cost(job, window, nets & _named(job, request.nets) if request.nets else nets)
-    if not request.nets and outcome.clean:
-        left = violations_in(job, window, range(len(job.design.nets)))
-        outcome.conflicts += [immovable(job.design, own, "those nets stay as they are") for own in left]
-        outcome.clean = not left
+    if not job.is_within_limit(window):
+        raise job.too_large_error(window)
+    nets = job.movable_nets(window)
+    if patterns:
+        return reroute_at_min_cost(job, window, nets & _named_nets(job.design, patterns))
+
+    outcome = reroute_at_min_cost(job, window, nets)
+    if outcome.clean:
+        # The whole window was asked for, so a violation among its locked nets counts too.
+        for violation in job.violations_in(window, range(len(job.design.nets))):
+            outcome.conflicts.append(immovable_violation(job.design, violation, "those nets stay as they are"))
+            outcome.clean = False
     return outcome
 
 
-def _nets(job: Job, nets: set[int]) -> Outcome:
-    """In a frame around them, which grows until they fit."""
-    metal = np.concatenate([job.fixed.rect[np.isin(job.fixed.net, list(nets))], wire_shapes(job.design, nets).rect])
-    small, margin = node_count(job.design.technology, job.stack, job.everything) <= SMALL_DIE, 2 * MARGIN
-    outcome = None
-    while True:
-        frame = (
-            job.everything
-            if small or not len(metal)
-            else hull(common(grown(hull(metal), margin * job.stack.pitch), job.everything))
-        )
-        if not fits(job, frame):
-            if outcome:
-                return Outcome()
-            raise too_large(job, frame)
-        outcome, margin = least_cost(job, frame, nets, last=(last := frame == job.everything)), margin * GROWTH
-        outcome.clean &= nets.isdisjoint(job.report.opens)
-        if outcome.clean or last:
-            return outcome
-        if job.deadline.stop_reason():
-            return Outcome()
-
-
-def _improve(job: Job) -> Outcome:
-    nets = nets_in(job.design, job.fixed, job.everything)
-    if fits(job, job.everything) and not job.deadline.stop_reason():
-        return least_cost(job, job.everything, nets, freedom=AllowedWiring.JOGS)
-    side = math.ceil(math.sqrt(node_count(job.design.technology, job.stack, job.everything) / TILE))
-    lines = [
-        np.linspace(job.everything[axis], job.everything[axis + 2], side + 1).astype(int).tolist() for axis in (0, 1)
-    ]
-    for (x0, x1), (y0, y1) in product(*map(pairwise, lines)):
-        if not job.deadline.stop_reason() and (own := nets_in(job.design, job.fixed, tile := (x0, y0, x1, y1))):
-            least_cost(job, tile, own, Budget(rounds=TILE_ROUNDS))
-    return Outcome(True, [as_it_is(job, job.everything, nets)])
-
-
-def _covered_nets(design: Design, outcome: Outcome) -> set[int]:
-    """Return the nets for which the status and the lower bound hold.
-
-    A successful run leaves out a net that had no wire free to change, such as one whose wire is all FIXED.
-    Its cost of 0 is trivially optimal, which says nothing about its wiring.
-    """
-    covered = set()
-    for claim in outcome.claims:
-        for net in claim.nets:
-            paths = design.nets[net].paths
-            has_changed = paths != design.source.nets[net].paths
-            has_free_wire = claim.cost > 0 and not all(path.fixed for path in paths)
-            if has_changed or has_free_wire or not outcome.clean:
-                covered.add(net)
-    return covered
-
-
-def _summary_without_claims(job: Job, changed: list[str]) -> str:
-    """Return `covers.summary` for a run that succeeded, but that bounds the cost of no net."""
-    state = "the design still has faults" if job.report.faults else "the design is clean"
-    work = "the repaired nets were not shortened" if changed else "nothing was free to change"
-    return f"no net: {state} and {work}, so nothing is claimed about the cost of its wiring"
-
-
-def _summary(covers: dict[str, Any]) -> str:
-    windows = listed([",".join(f"{own:.10g}" for own in window) for window in covers["windows"]], 2)
-    nets = counted(len(covers["nets"]), "net") if covers["nets"] else "the signal nets"
-    layers = " to ".join(dict.fromkeys([covers["layers"][0], covers["layers"][-1]]))
-    way = "in either direction" if covers["jogs"] else "in each layer's direction"
-    place = f" within {windows}" if windows else ""
-    return f"{nets}{place}, on the present wires or on the tracks of {layers} {way}, with all other shapes fixed"
-
-
-def _result(job: Job, outcome: Outcome) -> RouteResult:
-    design, stack, options = job.design, job.stack, job.run.options
-    cost, bound = sum(own.cost for own in outcome.claims), sum(own.bound for own in outcome.claims)
-    gap = (cost - bound) / cost if cost else 0.0
-    failed = "infeasible" if outcome.conflicts else "unknown"
-    status = ("feasible" if gap else "optimal") if outcome.clean else failed
-    reached = "gap" if outcome.clean and gap <= options.gap else None
-    stop = "proved" if status in ("optimal", "infeasible") else reached or job.deadline.stop_reason() or "finished"
-    conflicts = outcome.conflicts if status == "infeasible" else []
-    conflict = {
-        key: [each for own in conflicts for each in asdict(own)[key]] for key in ("nets", "pins", "obstacles", "places")
-    }
-    frames = [own.window for own in outcome.claims if not inside(stack.die, own.window)]
-    covers = {
-        "windows": [list(map(microns, frame)) for frame in frames],
-        "nets": [design.nets[net].name for net in sorted(_covered_nets(design, outcome))],
-        "layers": [design.technology.layers[level].name for level in stack.levels],
-        "jogs": all(own.jogs for own in outcome.claims),
-        "rules": list(RULES),
-    }
-    changed = [net.name for net, old in zip(design.nets, design.source.nets, strict=True) if net.paths != old.paths]
-    if outcome.clean and not covers["nets"]:
-        covers["summary"] = _summary_without_claims(job, changed)
+def _route_nets(job: Job, nets: set[int]) -> Outcome:
+    """Reroute some nets at minimum cost, in a window around them that grows until they can be routed."""
+    settings = job.settings
+    rects = np.concatenate([job.fixed.rect[np.isin(job.fixed.net, list(nets))], wire_shapes(job.design, nets).rect])
+    margin = 2 * settings.margin
+    if len(rects) and job.count_nodes(job.whole_design) > settings.small_design_nodes:
+        window = job.window_around(hull(rects), margin)
     else:
-        covers["summary"] = _summary(covers)
-    return RouteResult(
-        status=status,
-        stop=stop,
-        cost=microns(cost) if outcome.clean else None,
-        lower_bound=microns(bound) if outcome.clean else None,
-        gap=round(gap, 9) if outcome.clean else None,
-        reason=conflicts[0].reason + f" (and {len(conflicts) - 1} more like it)" * (len(conflicts) > 1)
-        if conflicts
-        else None,
-        changed=changed,
-        before=job.before.totals(),
-        after=job.report.totals(),
-        via_cost=microns(stack.via_cost),
-        covers=covers,
-        conflict=conflict | {"nets": list(dict.fromkeys(conflict["nets"]))} if conflicts else None,
-        warnings=[*design.warnings, *stack.warnings, *job.run.warnings],
-        seconds=round(job.deadline.elapsed(), 3),
-        statistics=job.statistics.data(),
-    )
+        window = job.whole_design
+    if not job.is_within_limit(window):
+        raise job.too_large_error(window)
+
+    while True:
+        is_last_window = window == job.whole_design
+        outcome = reroute_at_min_cost(job, window, nets, is_last_window=is_last_window)
+        if not nets.isdisjoint(job.report.opens):
+            outcome.clean = False
+        if outcome.clean or is_last_window:
+            return outcome
+        margin *= settings.margin_growth
+        window = job.window_around(hull(rects), margin)
+        if job.must_stop() or not job.is_within_limit(window):
+            return Outcome()  # The failure in a smaller window proves nothing about the design.
+
+
+def _route_design(job: Job, improve: bool) -> Outcome:
+    """Repair all faults. Then lower the cost of the whole design, or without ``improve`` of the repairs alone."""
+    repair = SearchAndRepair(job)
+    outcome = repair.run()
+    if outcome.clean:
+        outcome.bounds = _improve_design(job) if improve else repair.minimise_changes()
+    return outcome
+
+
+def _improve_design(job: Job) -> list[WindowBound]:
+    """Lower the cost of a clean design, and return its bound. A design that is too large is improved tile by tile."""
+    nets = job.movable_nets(job.whole_design)
+    if job.is_within_limit(job.whole_design) and not job.must_stop():
+        return reroute_at_min_cost(job, job.whole_design, nets, allowed_wiring=AllowedWiring.JOGS).bounds
+    for tile in _tiles(job):
+        if job.must_stop():
+            break
+        nets_in_tile = job.movable_nets(tile)
+        if nets_in_tile:
+            reroute_at_min_cost(job, tile, nets_in_tile, Budget(rounds=job.settings.tile_rounds))
+    return [bound_without_search(job, job.whole_design, nets)]
+
+
+def _tiles(job: Job) -> list[Rect]:
+    """Return a square array of equal tiles that cover the design."""
+    tiles_per_side = math.ceil(math.sqrt(job.count_nodes(job.whole_design) / job.settings.tile_nodes))
+    left, bottom, right, top = job.whole_design
+    xs = np.linspace(left, right, tiles_per_side + 1).astype(int).tolist()
+    ys = np.linspace(bottom, top, tiles_per_side + 1).astype(int).tolist()
+    return [(x0, y0, x1, y1) for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys))]

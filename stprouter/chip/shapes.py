@@ -1,84 +1,140 @@
-"""All metal and cuts of a design, as one table of rectangles."""
+"""The metal and the cuts of a design as a table of rectangles. The checker and the graph builder work on this table."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.chip.design import Cell, Design
+from stprouter.chip.design import NO_NET, Cell, Design, FixedParts, Piece, figures_of
 from stprouter.chip.rects import Longs
-from stprouter.chip.technology import Figure, Rect, placed
+from stprouter.chip.technology import Figure, Macro, Rect, place_figures
 
-NO_NET = -1
-ROUTED = -1  # the part of signal wiring
+ROUTED = -1  # The part of a shape that is signal wiring, and so belongs to no fixed part.
 
 
 class Shapes(NamedTuple):
+    """A table of rectangles, stored as one array for each column."""
+
     level: Longs
     rect: Longs
-    net: Longs
-    part: Longs
+    net: Longs  # The signal net, or NO_NET.
+    part: Longs  # The number of the fixed part, or ROUTED.
 
     @classmethod
-    def of(cls, figures: Longs | Sequence[Figure], net: Longs | int, part: Longs | int = ROUTED) -> Shapes:
+    def from_figures(cls, figures: Longs | Sequence[Figure], net: Longs | int, part: Longs | int = ROUTED) -> Shapes:
+        """Return a table of these figures. ``net`` and ``part`` are one value for all, or one for each figure."""
         rows = np.asarray(figures, np.int64).reshape(-1, 5)
-        return cls(rows[:, 0], rows[:, 1:], *(np.zeros(len(rows), np.int64) + own for own in (net, part)))
+        zeros = np.zeros(len(rows), np.int64)
+        return cls(level=rows[:, 0], rect=rows[:, 1:], net=zeros + net, part=zeros + part)
+
+    @classmethod
+    def from_pieces(cls, pieces_by_net: Mapping[int, list[Piece]]) -> Shapes:
+        """Return a table of this wiring."""
+        figures = []
+        counts = []
+        for pieces in pieces_by_net.values():
+            net_figures = figures_of(pieces)
+            figures += net_figures
+            counts.append(len(net_figures))
+        return cls.from_figures(figures, np.repeat(np.array(list(pieces_by_net), np.int64), counts))
 
     @classmethod
     def joined(cls, tables: Iterable[Shapes]) -> Shapes:
-        return cls(*map(np.concatenate, zip(cls.of([], NO_NET), *tables, strict=True)))
+        """Return one table with the rows of all these tables, in order."""
+        empty = cls.from_figures([], NO_NET)
+        return cls(*(np.concatenate(columns) for columns in zip(empty, *tables, strict=True)))
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return len(self.level)
 
     def where(self, chosen: np.bool_ | NDArray[np.bool_ | np.integer]) -> Shapes:
+        """Return the rows that a mask or an array of indices selects."""
         return Shapes(*(column[chosen] for column in self))
 
     def label(self, design: Design, shape: int) -> str:
-        """In the design's own names."""
+        """Return the name of the net or the fixed part that a shape belongs to, for messages."""
         part = int(self.part[shape])
-        return f"net {design.nets[self.net[shape]].name}" if part == ROUTED else design.fixed.label(part)
+        if part == ROUTED:
+            return f"net {design.nets[self.net[shape]].name}"
+        return design.fixed.label(part)
 
 
 def wire_shapes(design: Design, nets: Iterable[int] | None = None) -> Shapes:
-    numbers = np.array(list(range(len(design.nets)) if nets is None else nets), np.int64)
+    """Return the shapes of the wiring of these signal nets, or of all of them."""
+    if nets is None:
+        nets = range(len(design.nets))
+    numbers = np.array(list(nets), np.int64)
     figures = [design.nets[net].figures for net in numbers]
     rows = np.concatenate([np.zeros((0, 5), np.int64), *figures])
-    return Shapes.of(rows, np.repeat(numbers, [len(own) for own in figures]))
+    return Shapes.from_figures(rows, np.repeat(numbers, [len(net_figures) for net_figures in figures]))
 
 
 def fixed_shapes(design: Design) -> Shapes:
-    fixed, alike, tables = design.fixed, defaultdict(list), []
-    for number, cell in enumerate(fixed.cells):
-        if cell.place:
-            alike[cell.macro.name, cell.place[2]].append((number, fixed.first_part[number], *cell.place[:2]))
-    for group in alike.values():
-        cell, rows = fixed.cells[group[0][0]], np.array(group, np.int64)
-        parts = [*cell.macro.pins.values(), cell.macro.obstructions]
-        figures = np.array(_in_cell(cell, [figure for part in parts for figure in part]), np.int64).reshape(-1, 5)
-        moved: Longs = figures + (rows[:, [0, 2, 3, 2, 3]] * np.array([0, 1, 1, 1, 1]))[:, None]
-        part = rows[:, [1]] + np.repeat(np.arange(len(parts)), [len(own) for own in parts])
-        tables.append(Shapes.of(moved, NO_NET, part.ravel()))
-    part = fixed.first_part[-1] + np.repeat(np.arange(len(fixed.others)), [len(own) for _, own in fixed.others])
-    shapes = Shapes.joined([*tables, Shapes.of([own for _, figures in fixed.others for own in figures], NO_NET, part)])
-    alias, net = np.arange(count := fixed.first_part[-1] + len(fixed.others)), np.full(count, NO_NET)
+    """Return the shapes of the fixed parts, except those without area. The pins of a signal net carry its number."""
+    fixed = design.fixed
+    shapes = Shapes.joined([*_cell_shapes(fixed), _other_shapes(fixed)])
+
+    alias = np.arange(fixed.num_parts)
     alias[list(fixed.aliases)] = list(fixed.aliases.values())
-    net[[pin for own in design.nets for pin in own.pins]] = [n for n, own in enumerate(design.nets) for _ in own.pins]
-    shapes = shapes._replace(part=alias[shapes.part], net=net[alias[shapes.part]])
+    pins = [pin for net in design.nets for pin in net.pins]
+    net_of_part = np.full(fixed.num_parts, NO_NET)
+    net_of_part[pins] = np.repeat(np.arange(len(design.nets)), [len(net.pins) for net in design.nets])
+
+    part = alias[shapes.part]
+    shapes = shapes._replace(part=part, net=net_of_part[part])
     return shapes.where((shapes.rect[:, :2] < shapes.rect[:, 2:]).all(axis=1))
 
 
 def outline_of(cell: Cell) -> Rect:
-    """Of a placed cell."""
+    """Return the outline of a placed cell."""
     assert cell.place
     x, y, orientation = cell.place
-    width, height = cell.macro.size[:: -1 if orientation[-1] in "EW" else 1]
+    width, height = cell.macro.size
+    if orientation.endswith(("E", "W")):
+        width, height = height, width
     return x, y, x + width, y + height
 
 
-def _in_cell(cell: Cell, figures: list[Figure]) -> list[Figure]:
-    """Turned as the cell is, which keeps the lower left corner of its outline at the origin."""
-    assert cell.place
-    ((_, x, y, _, _),) = placed([(0, 0, 0, *cell.macro.size)], 0, 0, cell.place[2])
-    return placed(figures, -x, -y, cell.place[2])
+def _cell_shapes(fixed: FixedParts) -> list[Shapes]:
+    """Return the shapes of the placed cells, as one table for each combination of macro and orientation."""
+    macros = {}
+    instances = defaultdict(list)
+    for cell, first_part in zip(fixed.cells, fixed.first_part, strict=False):
+        if cell.place:
+            macros[cell.macro.name] = cell.macro
+            instances[cell.macro.name, cell.place.orientation].append((cell.place.x, cell.place.y, first_part))
+
+    tables = []
+    for (name, orientation), rows in instances.items():
+        figures, part_in_cell = _oriented_figures(macros[name], orientation)
+        x, y, first_parts = np.array(rows, np.int64).T
+        shifts = np.column_stack([np.zeros_like(x), x, y, x, y])
+        parts = first_parts[:, None] + part_in_cell
+        tables.append(Shapes.from_figures(figures + shifts[:, None], NO_NET, parts.ravel()))
+    return tables
+
+
+def _oriented_figures(macro: Macro, orientation: str) -> tuple[Longs, Longs]:
+    """Return the figures of a macro in an orientation, and the number of each figure's part within the cell.
+
+    DEF places a cell by the lower left corner of its outline after rotation, so that corner is moved to the origin.
+    """
+    parts = [*macro.pins.values(), macro.obstructions]
+    (outline,) = place_figures([(0, 0, 0, *macro.size)], 0, 0, orientation)
+    _, left, bottom, _, _ = outline
+    figures = place_figures([figure for part in parts for figure in part], -left, -bottom, orientation)
+    part_in_cell = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    return np.array(figures, np.int64).reshape(-1, 5), part_in_cell
+
+
+def _other_shapes(fixed: FixedParts) -> Shapes:
+    """Return the shapes of the fixed parts that belong to no cell."""
+    figures = [figure for part in fixed.others for figure in part.figures]
+    numbers = np.arange(fixed.first_part[-1], fixed.num_parts)
+    return Shapes.from_figures(figures, NO_NET, np.repeat(numbers, [len(part.figures) for part in fixed.others]))

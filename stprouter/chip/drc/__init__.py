@@ -1,1 +1,1 @@
-"""Find opens and design rule violations from the shapes alone."""
+"""The design rule checker (DRC). It finds opens and violations from the shapes alone, without the routing graph."""

@@ -1,4 +1,4 @@
-"""The boundary of a union of rectangles, in straight pieces."""
+"""The boundary of a union of rectangles, as straight edges."""
 
 from __future__ import annotations
 
@@ -10,38 +10,54 @@ from stprouter.chip.rects import Longs
 
 
 class Edges(NamedTuple):
-    """Those that face one way."""
+    """A table of boundary edges that all face in the same direction along one axis."""
 
-    shape: Longs  # whose side it is a piece of
-    line: Longs
-    start: Longs
+    shape: Longs  # The rectangle on whose side the edge lies.
+    position: Longs  # Its coordinate along the axis.
+    start: Longs  # The coordinates of its two ends along the other axis.
     end: Longs
 
     def rects(self, axis: int) -> Longs:
-        line, start, end = self[1:]
-        return np.stack([start, line, end, line] if axis else [line, start, line, end], 1)
+        """Return the edges as rectangles of zero thickness."""
+        if axis == 0:
+            return np.column_stack([self.position, self.start, self.position, self.end])
+        return np.column_stack([self.start, self.position, self.end, self.position])
 
     def where(self, chosen: Longs) -> Edges:
+        """Return the rows with these indices."""
         return Edges(*(column[chosen] for column in self))
 
 
-def boundary(rects: Longs, one: Longs, other: Longs, axis: int, high: bool) -> Edges:
-    """The edges that face along an axis. `one` and `other` are all pairs that meet, both ways round.
+def boundary_edges(rects: Longs, one: Longs, other: Longs, axis: int, high: bool) -> Edges:
+    """Return the boundary edges that face toward higher coordinates along an axis, or toward lower ones.
 
-    Where sides coincide, the edge belongs to the earlier rectangle.
+    These are the parts of the rectangles' sides that no other rectangle covers. Where two sides coincide, the edge
+    belongs to the earlier rectangle. ``one`` and ``other`` list all pairs of touching rectangles, in both orders.
     """
-    line, start, end = rects[:, axis + 2 * high], rects[:, 1 - axis], rects[:, 3 - axis]
-    beyond = (line[other] - line[one]) * (1 if high else -1)
-    hiding = (beyond > 0) | ((beyond == 0) & (other < one))
-    shape, cover, everyone = one[hiding], other[hiding], np.arange(len(rects))
-    lengths = end - start
-    origin = np.cumsum(lengths + 1) - lengths  # lays all sides end to end, so that one running maximum serves
-    low = np.concatenate([np.maximum(start[cover] - start[shape], 0), lengths])
-    top = np.concatenate([np.minimum(end[cover] - start[shape], lengths[shape]), lengths + 1])
-    shape = np.concatenate([shape, everyone])
-    order = np.argsort(low + origin[shape], kind="stable")
-    shape, low, top = shape[order], (low + origin[shape])[order], (top + origin[shape])[order]
-    reached = np.concatenate([origin[:1], np.maximum.accumulate(top)[:-1]])
-    bare = reached < low
-    shift = (start - origin)[shape := shape[bare]]
-    return Edges(shape, line[shape], reached[bare] + shift, low[bare] + shift)
+    position = rects[:, axis + 2] if high else rects[:, axis]
+    start = rects[:, 1 - axis]
+    end = rects[:, 3 - axis]
+    length = end - start
+
+    protrusion = position[other] - position[one] if high else position[one] - position[other]
+    covers = (protrusion > 0) | ((protrusion == 0) & (other < one))
+    covered = one[covers]
+    cover = other[covers]
+
+    # List the covered intervals of each side, and one more just past its end, which closes its last free interval.
+    shape = np.concatenate([covered, np.arange(len(rects))])
+    cover_start = np.concatenate([np.maximum(start[cover] - start[covered], 0), length])
+    cover_end = np.concatenate([np.minimum(end[cover] - start[covered], length[covered]), length + 1])
+
+    # Lay all sides end to end on one line, so that a single running maximum finds the free intervals of them all.
+    origin = np.cumsum(length + 1) - length
+    cover_start += origin[shape]
+    cover_end += origin[shape]
+    order = np.argsort(cover_start, kind="stable")
+    free_start = np.concatenate([origin[:1], np.maximum.accumulate(cover_end[order])[:-1]])
+    free_end = cover_start[order]
+    is_free = free_start < free_end
+
+    shape = shape[order][is_free]
+    shift = (start - origin)[shape]
+    return Edges(shape, position[shape], free_start[is_free] + shift, free_end[is_free] + shift)

@@ -1,4 +1,4 @@
-"""All that is wrong with a design."""
+"""Check a whole design, and report its faults. A *fault* is an open net or a design rule violation."""
 
 from __future__ import annotations
 
@@ -11,90 +11,143 @@ import numpy as np
 
 from stprouter.base.arrays import connected_components
 from stprouter.chip.design import Design
-from stprouter.chip.drc.connections import conductors, is_open, pin_groups
-from stprouter.chip.drc.rules import AREA, KIND_NAMES, KINDS, Markers, find_markers
-from stprouter.chip.rects import grown, hull, meeting
+from stprouter.chip.drc.checker import find_markers
+from stprouter.chip.drc.connectivity import components_of_pins, group_pins
+from stprouter.chip.drc.markers import Markers
+from stprouter.chip.drc.rules import DESCRIPTIONS, KINDS, RULE_CLASSES
+from stprouter.chip.rects import grown, hull, touching_pairs
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
 
-TOUCHING = PER_MICRON // 2000  # marks that come within twice this are one place
+MERGE_MARGIN = PER_MICRON // 2000  # Markers are merged if they touch once each has grown by this half nanometre.
 
 
-def point_text(rect: Rect) -> str:
-    return "({:.10g}, {:.10g})".format(*centre(rect))
+def centre_in_microns(rect: Rect) -> tuple[float, float]:
+    """Return the x and the y of a rectangle's centre."""
+    x0, y0, x1, y1 = rect
+    return round(microns(x0 + x1) / 2, 4), round(microns(y0 + y1) / 2, 4)
 
 
-def centre(rect: Rect) -> tuple[float, float]:
-    """In microns."""
-    return round(microns(rect[0] + rect[2]) / 2, 4), round(microns(rect[1] + rect[3]) / 2, 4)
+def centre_text(rect: Rect) -> str:
+    """Return the centre of a rectangle as the text "(x, y)", in microns."""
+    x, y = centre_in_microns(rect)
+    return f"({x:.10g}, {y:.10g})"
 
 
 class Violation(NamedTuple):
-    """Faults of one kind that touch each other on a layer."""
+    """A design rule violation as the user sees it: all markers of one kind that touch each other on a layer."""
 
-    kind: str
+    kind: str  # One of KINDS.
     layer: str
-    rect: Rect
-    nets: tuple[int, ...]  # whose wiring has a part in it
-    between: tuple[str, ...]
+    rect: Rect  # The bounding box of the markers.
+    nets: tuple[int, ...]  # The nets whose wiring takes part.
+    labels: tuple[str, ...]  # The names of all nets and fixed parts that take part.
 
     def __str__(self) -> str:
-        what = {"short": "a short", "width": "metal too narrow", "area": "metal too small"}.get(self.kind, "too close")
-        return f"{what} on {self.layer} at {point_text(self.rect)}: {' and '.join(self.between)}"
+        return f"{DESCRIPTIONS[self.kind]} on {self.layer} at {centre_text(self.rect)}: {' and '.join(self.labels)}"
 
 
 @dataclass(frozen=True)
 class Report:
-    opens: dict[int, list[list[int]]]  # a net -> its pins, in the groups that are joined; the largest comes first
+    """The faults of a design, and the size of its signal wiring."""
+
+    opens: dict[int, list[list[int]]]  # For each open net its groups of connected pins, with the largest first.
     violations: list[Violation]
-    length: int
-    vias: int
+    length: int  # The total wire length.
+    vias: int  # The total number of vias.
 
     @property
     def faults(self) -> int:
+        """The number of open nets and violations."""
         return len(self.opens) + len(self.violations)
 
+    def cost(self, via_cost: int) -> int:
+        """Return the total wire length plus ``via_cost`` for each via."""
+        return self.length + via_cost * self.vias
+
     def totals(self) -> dict[str, Any]:
-        wire = round(microns(self.length), 3)
-        return {"wire_um": wire, "vias": self.vias, "opens": len(self.opens), "violations": len(self.violations)}
+        """Return the four figures that the JSON output gives for a design."""
+        return {
+            "wire_um": round(microns(self.length), 3),
+            "vias": self.vias,
+            "opens": len(self.opens),
+            "violations": len(self.violations),
+        }
 
 
 def check_design(design: Design, fixed: Shapes) -> Report:
-    return recheck_nets(design, fixed, Report({}, [], 0, 0), range(len(design.nets)))
+    """Return the report on all signal nets. ``fixed`` holds the design's fixed shapes.
+
+    A violation among fixed shapes alone is not reported, because no routing could repair it.
+    """
+    nothing_checked = Report(opens={}, violations=[], length=0, vias=0)
+    return recheck_nets(design, fixed, nothing_checked, range(len(design.nets)))
 
 
 def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collection[int]) -> Report:
-    """The report on a design that differs from an earlier one in the wiring of these nets alone."""
-    layers, nets = design.technology.layers, set(changed)
-    while wider := {net for own in earlier.violations if nets.intersection(own.nets) for net in own.nets} - nets:
-        nets |= wider
+    """Return the report on a design that differs from the one of ``earlier`` only in the wiring of these nets."""
+    layers = design.technology.layers
+    nets = _with_nets_in_shared_violations(changed, earlier.violations)
     shapes = Shapes.joined([fixed, wire_shapes(design)])
-    theirs = np.isin(shapes.net, list(nets))
-    signal = shapes.where(theirs)
-    groups = pin_groups(signal, conductors(layers, signal))
-    opens = {net: own for net, own in earlier.opens.items() if net not in nets}
-    for number in (number for number in nets if is_open(design.nets[number].pins, groups)):
-        joined = defaultdict(list)
-        for pin in design.nets[number].pins:
-            joined[groups.get(pin, ~pin)].append(pin)
-        opens[number] = sorted(joined.values(), key=len, reverse=True)
-    violations = [own for own in earlier.violations if nets.isdisjoint(own.nets)]
-    violations += _violations(design, shapes, find_markers(layers, shapes, theirs & (shapes.part == ROUTED)))
-    violations.sort(key=lambda own: (KIND_NAMES.index(own.kind), own.layer, own.rect))
-    length, vias = (sum(net.totals[at] for net in design.nets) for at in (0, 1))
-    return Report(dict(sorted(opens.items())), violations, length, vias)
+    is_rechecked = np.isin(shapes.net, list(nets))
+
+    opens = {net: groups for net, groups in earlier.opens.items() if net not in nets}
+    component_of_pin = components_of_pins(layers, shapes.where(is_rechecked))
+    for net in nets:
+        groups = group_pins(design.nets[net].pins, component_of_pin)
+        if len(groups) > 1:
+            opens[net] = groups
+
+    markers = find_markers(layers, shapes, is_rechecked & (shapes.part == ROUTED))
+    violations = [violation for violation in earlier.violations if nets.isdisjoint(violation.nets)]
+    violations += _merge_markers(design, shapes, markers)
+    violations.sort(key=lambda violation: (KINDS.index(violation.kind), violation.layer, violation.rect))
+
+    totals = [net.totals for net in design.nets]
+    return Report(
+        opens=dict(sorted(opens.items())),
+        violations=violations,
+        length=sum(length for length, _ in totals),
+        vias=sum(vias for _, vias in totals),
+    )
 
 
-def _violations(design: Design, shapes: Shapes, marks: Markers) -> list[Violation]:
-    rects, group = grown(marks.rect, TOUCHING), shapes.level[marks.one] * len(KINDS) + marks.kind
-    pairs = np.stack(meeting(rects, rects, group, group), 1)
-    places, found = defaultdict(list), []
-    for mark, place in enumerate(connected_components(len(rects), pairs[pairs[:, 0] < pairs[:, 1]]).tolist()):
-        places[place].append(mark)
-    for first, own in places.items():
-        kind, layer = int(marks.kind[first]), design.technology.layers[shapes.level[marks.one[first]]]
-        parties = np.unique([marks.one[own], (marks.one if kind == AREA else marks.other)[own]])[::-1]
-        nets = np.unique(shapes.net[parties[shapes.part[parties] == ROUTED]]).tolist()
-        labels = dict.fromkeys(shapes.label(design, shape) for shape in parties)
-        found.append(Violation(KIND_NAMES[kind], layer.name, hull(marks.rect[own]), tuple(nets), tuple(labels)))
-    return found
+def _with_nets_in_shared_violations(changed: Collection[int], violations: list[Violation]) -> set[int]:
+    """Return the changed nets, and all nets that a chain of violations links to them.
+
+    A violation may merge the markers of several nets, so it can only be recomputed for all of them together.
+    """
+    nets = set(changed)
+    while True:
+        linked = {net for violation in violations if not nets.isdisjoint(violation.nets) for net in violation.nets}
+        if linked <= nets:
+            return nets
+        nets |= linked
+
+
+def _merge_markers(design: Design, shapes: Shapes, markers: Markers) -> list[Violation]:
+    """Return one violation for each group of markers of the same kind that touch on a layer."""
+    kind = np.array([KINDS.index(rule.kind) for rule in RULE_CLASSES])[markers.rule]
+    level = shapes.level[markers.shape]
+    level_and_kind = level * len(KINDS) + kind
+    rects = grown(markers.rect, MERGE_MARGIN)
+    one, other = touching_pairs(rects, rects, level_and_kind, level_and_kind)
+    component = connected_components(markers.size, np.column_stack([one, other])[one < other])
+    groups = defaultdict(list)
+    for marker, first in enumerate(component.tolist()):
+        groups[first].append(marker)
+
+    violations = []
+    for first, members in groups.items():
+        # The signal wiring has the highest indices, so the descending order names it first.
+        involved = np.unique([markers.shape[members], markers.other[members]])[::-1]
+        wiring = involved[shapes.part[involved] == ROUTED]
+        violation = Violation(
+            kind=KINDS[kind[first]],
+            layer=design.technology.layers[level[first]].name,
+            rect=hull(markers.rect[members]),
+            nets=tuple(np.unique(shapes.net[wiring]).tolist()),
+            labels=tuple(dict.fromkeys(shapes.label(design, shape) for shape in involved)),
+        )
+        violations.append(violation)
+    return violations

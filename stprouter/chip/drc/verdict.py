@@ -1,4 +1,4 @@
-"""A report in words, and as the data of `check --json`."""
+"""The output of ``check`` for a design, in sentences and as JSON data."""
 
 from __future__ import annotations
 
@@ -6,28 +6,42 @@ from typing import Any
 
 from stprouter.base.errors import listed
 from stprouter.chip.design import Design
-from stprouter.chip.drc.report import Report, centre
-from stprouter.chip.result import RULES
+from stprouter.chip.drc.report import Report, Violation, centre_in_microns
+from stprouter.chip.drc.rules import checked_rule_names
 from stprouter.chip.technology import microns
 from stprouter.model.result import Verdict
 
 
 def verdict_of(design: Design, report: Report) -> Verdict:
+    """Return a verdict with one sentence for each fault, or with the list of rules that a clean design passed."""
     faults = []
-    for net, (_, *loose) in report.opens.items():
-        pins = [design.fixed.label(pin) for group in loose for pin in group]
-        faults.append(f"net {design.nets[net].name} is open: no wire joins {listed(pins)} to the rest")
-    faults += map(str, report.violations)
-    confirmed = [f"the {len(design.nets):,} signal nets are free of faults in these rules: {', '.join(RULES)}"]
-    return Verdict(faults, [] if faults else confirmed)
+    for net, groups in report.opens.items():
+        unconnected = [design.fixed.label(pin) for group in groups[1:] for pin in group]
+        faults.append(f"net {design.nets[net].name} is open: no wire joins {listed(unconnected)} to the rest")
+    faults += [str(violation) for violation in report.violations]
+    if faults:
+        return Verdict(faults, [])
+    rules = ", ".join(checked_rule_names())
+    return Verdict([], [f"the {len(design.nets):,} signal nets are free of faults in these rules: {rules}"])
 
 
 def report_data(design: Design, report: Report) -> dict[str, Any]:
-    places = [
-        dict(zip("xy", centre(own.rect), strict=True))
-        | {"kind": own.kind, "layer": own.layer, "rect": list(map(microns, own.rect))}
-        | {"nets": [design.nets[net].name for net in own.nets]}
-        for own in report.violations
-    ]
-    opens = [design.nets[net].name for net in report.opens]
-    return report.totals() | {"open_nets": opens, "places": places, "warnings": design.warnings}
+    """Return the totals, the open nets, the violations and the warnings for ``check --json``."""
+    return {
+        **report.totals(),
+        "open_nets": [design.nets[net].name for net in report.opens],
+        "places": [_violation_data(design, violation) for violation in report.violations],
+        "warnings": design.warnings,
+    }
+
+
+def _violation_data(design: Design, violation: Violation) -> dict[str, Any]:
+    x, y = centre_in_microns(violation.rect)
+    return {
+        "x": x,
+        "y": y,
+        "kind": violation.kind,
+        "layer": violation.layer,
+        "rect": [microns(coordinate) for coordinate in violation.rect],
+        "nets": [design.nets[net].name for net in violation.nets],
+    }

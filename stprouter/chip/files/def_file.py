@@ -1,271 +1,143 @@
-"""DEF 5.8 and earlier."""
+"""Read a design from a DEF and its LEFs. This module reads the top level of the DEF, and def_sections.py the rest."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from stprouter.base.errors import InputError, listed, quoted
 from stprouter.base.limits import MAX_COPIES
-from stprouter.chip.design import Cell, Design, Source
-from stprouter.chip.files.def_nets import Netlist, RawNet, read_net
+from stprouter.chip.design import Design, SourceFile
+from stprouter.chip.files.def_geometry import DefReader
+from stprouter.chip.files.def_sections import SectionReader
 from stprouter.chip.files.lef import read_lefs
-from stprouter.chip.files.wiring import Wiring
-from stprouter.chip.files.words import Words, read_source
-from stprouter.chip.technology import PER_MICRON, Figure, Via, ordered, placed
+from stprouter.chip.files.netlist import NetlistBuilder
+from stprouter.chip.files.source_text import read_source_text
+from stprouter.chip.files.tokens import Tokens
+from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
 from stprouter.formats.files import naming
 
-STATEMENTS = {
-    *("NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "TECHNOLOGY", "HISTORY", "ROW", "GCELLGRID", "ARRAY"),
-    *("COMPONENTMASKSHIFT", "FLOORPLAN", "SITE", "CANPLACE", "CANNOTOCCUPY"),
-}
-IDLE_SECTIONS = {
-    *("PROPERTYDEFINITIONS", "STYLES", "REGIONS", "PINPROPERTIES", "SLOTS", "SCANCHAINS", "GROUPS", "CONSTRAINTS"),
-    *("IOTIMINGS", "ASSERTIONS", "DEFAULTCAP", "FLOORPLANCONSTRAINTS", "TIMINGDISABLES", "PARTITIONS"),
-}
-PLACEMENTS = ("PLACED", "FIXED", "COVER")
-PIN_OPTIONS = ("SPECIAL", "DIRECTION", "NETEXPR", "SUPPLYSENS", "GROUNDSENS", "USE", "ANTENNA", "PROPERTY", "UNPLACED")
-CELL_OPTIONS = (
-    "EEQMASTER",
-    "SOURCE",
-    "UNPLACED",
-    "MASKSHIFT",
-    "HALO",
-    "WEIGHT",
-    "REGION",
-    "PROPERTY",
-    "FOREIGN",
-    "GEN",
-)
+IGNORED_STATEMENTS = {
+    "NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "TECHNOLOGY", "HISTORY", "ROW", "GCELLGRID", "ARRAY",
+    "COMPONENTMASKSHIFT", "FLOORPLAN", "SITE", "CANPLACE", "CANNOTOCCUPY",
+}  # fmt: skip
+IGNORED_SECTIONS = {
+    "PROPERTYDEFINITIONS", "STYLES", "REGIONS", "PINPROPERTIES", "SLOTS", "SCANCHAINS", "GROUPS", "CONSTRAINTS",
+    "IOTIMINGS", "ASSERTIONS", "DEFAULTCAP", "FLOORPLANCONSTRAINTS", "TIMINGDISABLES", "PARTITIONS",
+}  # fmt: skip
+LEF_KEYWORDS = ("UNITS", "LAYER", "MACRO", "MANUFACTURINGGRID")
 
 
 def read_design(path: Path, lefs: Sequence[Path]) -> Design:
+    """Return the design of a DEF file, with the technology and the cells of these LEF files.
+
+    Bad input raises an InputError that names the file and the line. The warnings are in ``Design.warnings``.
+    """
     if not lefs:
         raise InputError("a design needs its LEF: give the technology's and the cells' with --lef", str(path))
-    source = Source(*read_source(path))
-    technology, warnings = read_lefs(lefs)
+    text, encoding = read_source_text(path)
+    technology, lef_warnings = read_lefs(lefs)
+    design = Design(technology, SourceFile(text, encoding))
     with naming(path):
-        reader = _Def(Design(technology, source))
-        reader.read()
-    reader.design.warnings = warnings + [f"{path}: {warning}" for warning in reader.all_warnings()]
-    return reader.design
+        reader = DefReader(Tokens(text, scale=0), technology)  # The UNITS statement sets the scale.
+        _read_def(reader, design)
+    design.warnings = lef_warnings + [f"{path}: {warning}" for warning in reader.warnings()]
+    return design
 
 
-class _Def(Wiring):
-    def __init__(self, design: Design) -> None:
-        super().__init__(Words(design.source.text, 0), design.technology)
-        self.design, self.fixed = design, design.fixed
-        self.nets: list[RawNet] = []
-        self.ports: dict[str, tuple[int, str]] = {}  # an I/O pin -> its part, and its net
-        self.cells: set[str] = set()
+def _read_def(reader: DefReader, design: Design) -> None:
+    tokens = reader.tokens
+    if tokens.at_end:
+        raise InputError("the file is empty")
+    sections = SectionReader(reader, design)
+    while not tokens.accept("END"):
+        if tokens.at_end:
+            raise tokens.error("END DESIGN is missing; is the file cut short?")
+        keyword = tokens.keyword()
+        is_section = keyword in sections.entry_readers
+        if not design.unit and (is_section or keyword in ("DIEAREA", "TRACKS")):
+            raise tokens.error(f"UNITS DISTANCE MICRONS must come before {keyword}")
+        if is_section:
+            sections.read_section(keyword)
+        elif keyword in IGNORED_SECTIONS:
+            tokens.skip_block(keyword)
+        elif keyword in IGNORED_STATEMENTS:
+            tokens.skip_statement()
+        elif keyword == "BEGINEXT":
+            tokens.skip_past("ENDEXT")
+        elif keyword != ";":
+            _read_statement(reader, design, keyword)
+    tokens.expect("DESIGN")
+    if not tokens.at_end:
+        raise tokens.error("the file goes on after END DESIGN", tokens.position)
+    if not design.unit:
+        raise tokens.error("the design has no UNITS DISTANCE MICRONS")
 
-    def read(self) -> None:
-        words, design = self.words, self.design
-        sections: dict[str, Callable[[], None]] = {
-            "VIAS": self._via,
-            "NONDEFAULTRULES": self._rule,
-            "COMPONENTS": self._cell,
-            "PINS": self._port,
-            "BLOCKAGES": lambda: self._obstacle("a blockage"),
-            "FILLS": lambda: self._obstacle("metal fill"),
-            "SPECIALNETS": lambda: self.nets.append(read_net(self, True, len(self.nets))),
-            "NETS": lambda: self.nets.append(read_net(self, False, len(self.nets))),
-        }
-        if words.done:
-            raise InputError("the file is empty")
-        while not words.accept("END"):
-            if words.done:
-                raise words.error("END DESIGN is missing; is the file cut short?")
-            keyword = words.keyword()
-            if not design.unit and (keyword in sections or keyword in ("DIEAREA", "TRACKS")):
-                raise words.error(f"UNITS DISTANCE MICRONS must come before {keyword}")
-            if keyword in sections:
-                self._section(keyword, sections[keyword])
-            elif keyword != ";":
-                self._statement(keyword)
-        words.expect("DESIGN")
+    NetlistBuilder(reader, design, sections.io_pins, sections.nets).build()
+    unplaced = [cell.name for cell in design.fixed.cells if not cell.place]
+    if unplaced:
+        reader.warn(f"these components are not placed: {listed(unplaced)}")
 
-        if not words.done:
-            raise words.error("the file goes on after END DESIGN", words.at)
-        if not design.unit:
-            raise words.error("the design has no UNITS DISTANCE MICRONS")
-        Netlist(self, design, self.ports).build(self.nets)
-        if unplaced := [cell.name for cell in self.fixed.cells if not cell.place]:
-            self.warnings.append(f"these components are not placed: {listed(unplaced)}")
 
-    def _statement(self, keyword: str) -> None:
-        words, design = self.words, self.design
-        if keyword in IDLE_SECTIONS:
-            return words.skip_block(keyword)
-        if keyword in STATEMENTS:
-            return words.skip_statement()
-        if keyword == "BEGINEXT":
-            while words.keyword() != "ENDEXT":
-                pass
-            return None
-        if keyword == "VERSION":
-            design.source.has_patches = words.number() >= 5.8
-        elif keyword == "DESIGN":
-            design.name = words.name("the design's name")
-        elif keyword == "UNITS" and not design.unit:
-            words.expect("DISTANCE", "MICRONS")
-            if PER_MICRON % (2 * (units := words.count(1))):
-                raise words.error(f"DEF allows no {units} units to the micron; 1000 and 2000 are usual")
-            design.unit = words.scale = PER_MICRON // units
-        elif keyword == "DIEAREA":
-            corners = self.points()
-            design.die = [ordered(*corners[0], *corners[1])] if len(corners) == 2 else self.polygon(corners)
-        elif keyword == "TRACKS":
-            self._tracks()
-        else:
-            hint = "; this looks like a LEF" * (keyword in ("UNITS", "LAYER", "MACRO", "MANUFACTURINGGRID"))
-            raise words.error(f"{quoted(words.all[words.at - 1])} begins no statement of DEF here{hint}")
-        return words.expect(";")
+def _read_statement(reader: DefReader, design: Design, keyword: str) -> None:
+    """Read the rest of a statement outside the sections."""
+    tokens = reader.tokens
+    if keyword == "VERSION":
+        design.source.allows_patches = tokens.number() >= 5.8
+    elif keyword == "DESIGN":
+        design.name = tokens.name("the design's name")
+    elif keyword == "UNITS" and not design.unit:
+        design.unit = _read_unit(tokens)
+        tokens.scale = design.unit
+    elif keyword == "DIEAREA":
+        design.die = _read_die(reader)
+    elif keyword == "TRACKS":
+        _read_tracks(reader, design)
+    else:
+        hint = "; this looks like a LEF" if keyword in LEF_KEYWORDS else ""
+        raise tokens.error(f"{quoted(tokens.previous)} begins no statement of DEF here{hint}")
+    tokens.expect(";")
 
-    def _section(self, name: str, read_entry: Callable[[], None]) -> None:
-        words, source, found = self.words, self.design.source, 0
-        if name == "COMPONENTS" and self.fixed.others:  # which are numbered after all cells
-            raise words.error("COMPONENTS must come before PINS, BLOCKAGES and FILLS")
-        source.starts.setdefault(name, words.span(words.at - 1)[0])
-        stated, count = words.count(), words.span(words.at - 1)
-        words.expect(";")
-        for word in words.block(name):
-            if word != "-":
-                raise words.unexpected(f"'-' or END {name}")
-            read_entry()
-            found += 1
-        source.counts[name] = count, words.span(words.at - 2)[0]
-        if found != stated:
-            self.warnings.append(f"{name} says {stated}, but has {found} entries")
 
-    def _options(self) -> Iterator[str]:
-        """The word after each plus, up to the semicolon."""
-        while not self.words.accept(";"):
-            if self.words.take() != "+":
-                raise self.words.unexpected("'+' or ';'")
-            yield self.words.keyword()
+def _read_unit(tokens: Tokens) -> int:
+    """Return the length of one database unit."""
+    tokens.expect("DISTANCE", "MICRONS")
+    units_per_micron = tokens.count(minimum=1)
+    if PER_MICRON % (2 * units_per_micron):
+        raise tokens.error(f"DEF allows no {units_per_micron} units to the micron; 1000 and 2000 are usual")
+    return PER_MICRON // units_per_micron
 
-    def _skip_option(self, option: str, known: tuple[str, ...], holder: str) -> None:
-        words = self.words
-        if not option.startswith(known):
-            raise words.unexpected(f"an option of {holder}")
-        while words.peek() not in ("+", ";"):
-            if words.take() == "-":
-                raise words.error(f"{holder} lacks its ';'", words.at - 2)
 
-    def _tracks(self) -> None:
-        words = self.words
-        if (axis := words.keyword()) not in ("X", "Y"):
-            raise words.unexpected("X or Y")
-        start = words.length()
-        words.expect("DO")
-        count = words.count(0, MAX_COPIES)
-        words.expect("STEP")
-        if not (step := words.size()) and count > 1:
-            raise words.error("the STEP of tracks must be above 0")
-        self.skip_mask()
-        words.accept("SAMEMASK")
-        levels: list[int | None] = [] if words.accept("LAYER") else [*self.technology.metals]
-        while words.peek() != ";":
-            levels.append(self.level())
-        lines = range(start, start + count * (step or 1), step or 1)
-        for level in (level for level in levels if level is not None):
-            self.design.tracks.setdefault((level, int(axis == "Y")), []).append(lines)
+def _read_die(reader: DefReader) -> list[Rect]:
+    """Return the die area, which is given as two corners or as a polygon."""
+    points = reader.points()
+    if len(points) == 2:
+        return [rect_from_corners(*points[0], *points[1])]
+    return reader.polygon_rects(points)
 
-    def _via(self) -> None:
-        name, figures, given = self.words.name("a via's name"), list[Figure](), dict[str, list[int]]()
-        for option in self._options():
-            if option in ("RECT", "POLYGON"):
-                figures += self.shape(option, self.level())
-            elif not self.via_parameter(option, given):
-                self._skip_option(option, ("PATTERNNAME",), f"the via {name}")
-        if not (figures := figures + (self.generated(given) if given else [])):
-            raise self.words.error(f"the via {name} has no shape on a routing or a cut layer")
-        self.technology.vias[name] = Via(name, tuple(sorted(figures)))
 
-    def _rule(self) -> None:
-        name = self.words.name("a rule's name")
-        widths = self.technology.wire_rules[name] = {}
-        for option in self._options():
-            if option == "LAYER" and (level := self.level()) is not None:
-                self.words.expect("WIDTH")
-                widths[level] = self.words.size()
-            self._skip_option(option, ("LAYER", "HARDSPACING", "VIA", "MINCUTS", "PROPERTY"), f"the rule {name}")
+def _read_tracks(reader: DefReader, design: Design) -> None:
+    """Add the tracks of one statement to the layers that it names, or to all routing layers if it names none."""
+    tokens = reader.tokens
+    axis_name = tokens.keyword()
+    if axis_name not in ("X", "Y"):
+        raise tokens.unexpected("X or Y")
+    start = tokens.length()
+    tokens.expect("DO")
+    count = tokens.count(0, MAX_COPIES)
+    tokens.expect("STEP")
+    step = tokens.size()
+    if step == 0 and count > 1:
+        raise tokens.error("the STEP of tracks must be above 0")
+    step = max(step, 1)
+    reader.skip_mask()
+    tokens.accept("SAMEMASK")
 
-    def _cell(self) -> None:
-        words, place = self.words, None
-        if (name := words.name("a component's name")) in self.cells:
-            raise words.error(f"the component {name} is defined twice")
-        if not (macro := self.technology.macros.get(words.take())):
-            raise words.error(f"no LEF defines the macro {quoted(words.all[words.at - 1])} of {name}")
-        if macro.fault:
-            raise macro.fault
-        for option in self._options():
-            if option in PLACEMENTS:
-                place = (*self.point(), self.orientation())
-            else:
-                self._skip_option(option, (*CELL_OPTIONS, "ROUTEHALO"), f"the component {name}")
-                if option == "ROUTEHALO":
-                    self.pass_over(option, name)
-        self.cells.add(name)
-        self.fixed.cells.append(Cell(name, macro, place))
-        self.fixed.first_part.append(self.fixed.first_part[-1] + len(macro.pins) + 1)
-
-    def _port(self) -> None:
-        words, net, figures = self.words, "", list[Figure]()
-        if (name := words.name("a pin's name")) in self.ports:
-            raise words.error(f"the pin {name} is defined twice")
-        shapes: list[list[Figure]] = [[]]  # of each PORT
-        places: dict[int, tuple[int, int, str]] = {}
-        for option in self._options():
-            if option == "NET":
-                net = words.name("a net's name")
-            elif option == "PORT":
-                shapes += [[]] * bool(shapes[-1] or len(shapes) - 1 in places)
-            elif option in ("LAYER", "POLYGON"):
-                level = self.level()
-                self.skip_mask()
-                self._own_spacing(words.peek() if words.accept("SPACING", "DESIGNRULEWIDTH") else "", "an I/O pin")
-                shapes[-1] += self.shape(option, level)
-            elif option == "VIA":
-                via = self.via()
-                self.skip_mask()
-                shapes[-1] += placed(via.figures, *self.point())
-            elif option in PLACEMENTS:
-                places[len(shapes) - 1] = (*self.point(), self.orientation())
-            else:
-                self._skip_option(option, PIN_OPTIONS, f"the pin {name}")
-        for port, place in places.items():
-            figures += placed(shapes[port], *place)
-        self.ports[name] = self.fixed.add(f"pin {name}", figures), net
-
-    def _own_spacing(self, given: str, holder: str) -> None:
-        if given:
-            self.words.size()
-            self.pass_over(f"the own spacing of {holder}")
-
-    def _obstacle(self, label: str) -> None:
-        """Of BLOCKAGES or FILLS."""
-        words, figures, counts = self.words, list[Figure](), True
-        if (kind := words.keyword()) == "PLACEMENT":
-            return words.skip_statement()
-        if kind not in ("LAYER", "VIA"):
-            raise words.unexpected("LAYER, PLACEMENT or VIA")
-        via, level = (self.via(), None) if kind == "VIA" else (None, self.level())
-        while words.accept("+"):
-            if (option := words.keyword()) in ("SPACING", "DESIGNRULEWIDTH"):
-                self._own_spacing(option, label)
-            elif option in ("COMPONENT", "MASK"):
-                words.take()
-            elif option in ("SLOTS", "FILLS"):  # it keeps out those alone
-                counts = False
-            elif option not in ("PUSHDOWN", "EXCEPTPGNET", "OPC"):
-                raise words.unexpected(f"an option of {label}")
-        if via:
-            figures = [figure for x, y in self.points() for figure in placed(via.figures, x, y)]
-        while not words.accept(";"):
-            if (keyword := words.keyword()) not in ("RECT", "POLYGON"):
-                raise words.unexpected("RECT, POLYGON or ';'")
-            figures += self.shape(keyword, level)
-        self.fixed.add(label, figures * counts)
-        return None
+    levels = [] if tokens.accept("LAYER") else reader.technology.metals
+    while tokens.peek() != ";":
+        level = reader.level()
+        if level is not None:
+            levels.append(level)
+    axis = "XY".index(axis_name)
+    for level in levels:
+        design.tracks.setdefault((level, axis), []).append(range(start, start + count * step, step))

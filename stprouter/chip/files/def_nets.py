@@ -1,203 +1,158 @@
-"""The NETS and SPECIALNETS of a DEF, and which of them are signals."""
+"""Read one entry of the NETS or the SPECIALNETS of a DEF. netlist.py then combines the entries into nets."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
+from typing import NamedTuple
 
-from stprouter.base.errors import listed, quoted
-from stprouter.chip.design import Design, Entry, Net, Patch, Path, Piece, Span, ViaAt
-from stprouter.chip.files.wiring import STATUSES, RawPath, Wiring
-from stprouter.chip.technology import ORIENTATIONS
+from stprouter.chip.design import Patch, Path, Piece, Span, ViaAt
+from stprouter.chip.files.def_geometry import DefReader
+from stprouter.chip.files.def_paths import SLANTED_WIRE, WIRING_STATUSES, ParsedPath, read_paths
 
-OPTIONS = {
-    *("SOURCE", "FIXEDBUMP", "FREQUENCY", "ORIGINAL", "PATTERN", "ESTCAP", "WEIGHT", "PROPERTY", "XTALK", "VOLTAGE"),
-    *("SHAPE", "MASK", "STYLE", "WIDTH", "SPACING"),
-}
-ONE_SPELLING = str.maketrans("<>(){}", "[][][]", "\\")
+MOVABLE_STATUSES = ("ROUTED", "NOSHIELD")
+IGNORED_OPTIONS = {
+    "SOURCE", "FIXEDBUMP", "FREQUENCY", "ORIGINAL", "PATTERN", "ESTCAP", "WEIGHT", "PROPERTY", "XTALK", "VOLTAGE",
+    "SHAPE", "MASK", "STYLE", "WIDTH", "SPACING",
+}  # fmt: skip
 
 
-def spelling(name: str) -> str:
-    """Files of one flow differ in how they escape a name, and in their bus brackets."""
-    return name.translate(ONE_SPELLING)
+class PinReference(NamedTuple):
+    """A pin as a net names it."""
+
+    component: str  # The name of a cell, a pattern with an asterisk, or "PIN" for an I/O pin.
+    pin: str
+    token: int  # The index of the token at which an error is reported.
 
 
 @dataclass
-class RawNet:
-    """One entry of either section."""
+class ParsedNet:
+    """One entry of NETS or SPECIALNETS, whose names have not been looked up yet."""
 
     name: str
-    at: int  # its first word
-    special: bool
-    pins: list[tuple[str, str, int]] = field(default_factory=list)  # the cell, the pin, and the word
+    token: int  # The index of its name among the tokens.
+    special: bool  # Whether it stands under SPECIALNETS.
+    pins: list[PinReference] = field(default_factory=list)
     paths: list[Path] = field(default_factory=list)
-    movable: list[Span] = field(default_factory=list)
-    end: int = 0
-    supply: bool = False
-    locked: str = ""
+    movable: list[Span] = field(default_factory=list)  # The text of its wiring that is not fixed.
+    end: int = 0  # The position in the text after its last token before the semicolon.
+    is_supply: bool = False  # Whether its USE is POWER or GROUND.
+    locked: str = ""  # The feature that keeps the router from changing it, if any.
 
 
-def read_net(reader: Wiring, special: bool, entry: int) -> RawNet:
-    """From its name to its semicolon."""
-    words = reader.words
-    net = RawNet(words.name("a net's name"), words.at - 1, special)
-    _read_pins(reader, net)
-    widths = {} if special else _rule_ahead(reader, net)
-    status = "ROUTED"
-    while not words.accept(";"):
-        start = words.at
-        if not (net.locked and words.peek() in STATUSES):  # a subnet's wiring has no plus
-            words.expect("+")
-        found: list[RawPath] = []
-        if (keyword := words.keyword()) in STATUSES:
-            status, words.at = keyword, words.at + (keyword == "SHIELD")
-            found = [] if words.peek() in ("+", ";") else reader.paths(special, widths)
-        elif special and keyword in ("RECT", "POLYGON", "VIA"):
-            found = [RawPath(_special_shape(reader, keyword), start, words.at - 1, "")]
-        elif keyword == "USE":
-            net.supply = words.keyword() in ("POWER", "GROUND")
-        elif keyword == "SUBNET":
-            net.locked, words.at = "a SUBNET", words.at + 1
-            _read_pins(reader, net)
-            widths = reader.wire_rule() if words.accept("NONDEFAULTRULE") else widths
-        elif keyword in OPTIONS or keyword in ("NONDEFAULTRULE", "VPIN", "SHIELDNET"):
-            net.locked = f"a {keyword}" if keyword in ("VPIN", "SHIELDNET") else net.locked
-            while words.peek() not in ("+", ";"):
-                if words.take() == "-":
-                    raise words.error(f"the net {net.name} lacks its ';'", words.at - 2)
-        else:
-            raise words.unexpected("an option of a net, such as ROUTED or USE")
-        fixed = status not in ("ROUTED", "NOSHIELD")
-        if found and not fixed:
-            net.movable.append((words.span(start - 1)[1], words.span(words.at - 1)[1]))
-        for pieces, first, last, oddity in found:
-            text = "" if fixed else words.text[words.span(first)[0] : words.span(last)[1]]
-            net.paths.append(Path(pieces, text, special, fixed, entry))
-            net.locked = net.locked or oddity
-            if oddity in ("a STYLE", "a slanted wire"):
-                reader.pass_over(f"the exact outline of {oddity}", net.name)
-    net.end = words.span(words.at - 2)[1]
-    return net
+def read_net(reader: DefReader, special: bool, entry: int) -> ParsedNet:
+    """Read an entry from its name to its semicolon. ``entry`` is the number that its paths will carry."""
+    return _NetReader(reader, special, entry).read()
 
 
-def _read_pins(reader: Wiring, net: RawNet) -> None:
-    words = reader.words
-    while words.accept("("):
-        cell, pin = words.name("a component's name"), words.name("a pin's name")
-        net.pins += [(cell, pin, words.at - 1)] * (cell != "VPIN")
-        if words.accept("+"):
-            words.expect("SYNTHESIZED")
-        words.expect(")")
+class _NetReader:
+    """Reads one entry, and keeps track of its current wiring status and non-default rule."""
 
+    def __init__(self, reader: DefReader, special: bool, entry: int) -> None:
+        self.reader = reader
+        self.tokens = reader.tokens
+        self.entry = entry
+        name = self.tokens.name("a net's name")
+        self.net = ParsedNet(name, self.tokens.position - 1, special)
+        self.status = "ROUTED"
+        self.rule_widths: dict[int, int] = {}
 
-def _rule_ahead(reader: Wiring, net: RawNet) -> dict[int, int]:
-    """A non-default rule may stand after the wires that it is for."""
-    words, start = reader.words, reader.words.at
-    words.skip_statement()
-    ahead, widths = list(map(str.upper, words.all[start : words.at])), {}
-    if "NONDEFAULTRULE" in ahead and ahead[(at := ahead.index("NONDEFAULTRULE")) - 1] == "+":
-        words.at, net.locked = start + at + 1, "a non-default rule"
-        widths = reader.wire_rule()
-        reader.pass_over("the spacing of a non-default rule", net.name)
-    words.at = start
-    return widths
-
-
-def _special_shape(reader: Wiring, keyword: str) -> tuple[Piece, ...]:
-    if keyword != "VIA":
-        return tuple(map(Patch, reader.shape(keyword, reader.level())))
-    via = reader.via()
-    reader.skip_mask()
-    turn = reader.orientation() if reader.words.peek() in ORIENTATIONS else "N"
-    return tuple(ViaAt(via, x, y, turn) for x, y in reader.points())
-
-
-class Netlist:
-    """Gives each signal net its pins and wires, and makes all other wiring fixed."""
-
-    def __init__(self, reader: Wiring, design: Design, ports: dict[str, tuple[int, str]]) -> None:
-        self.reader, self.design, self.fixed, self.ports = reader, design, design.fixed, ports
-        self.cells = {cell.name: number for number, cell in enumerate(self.fixed.cells)}
-        self.spelled: dict[str, int] = {}
-        self.holders: dict[int, str] = {}
-
-    def build(self, entries: list[RawNet]) -> None:
-        design, words, signals = self.design, self.reader.words, dict[str, RawNet]()
-        for raw in (raw for raw in entries if not (raw.special or raw.supply)):
-            if raw.name == "MUSTJOIN":
-                self.reader.pass_over("MUSTJOIN")
-            elif signals.setdefault(raw.name, raw) is not raw:
-                raise words.error(f"the net {raw.name} is defined twice", raw.at)
-        names = {spelling(name): name for name in signals} | {name: name for name in signals}
-        beside, ports = defaultdict[str | None, list[RawNet]](list), defaultdict[str | None, list[int]](list)
-        for raw in (raw for raw in entries if signals.get(raw.name) is not raw):
-            beside[names.get(raw.name, names.get(spelling(raw.name))) if raw.special else None].append(raw)
-        for part, name in self.ports.values():
-            ports[names.get(name, names.get(spelling(name)))].append(part)
-        for raw in beside[None]:
-            self._fix(raw)
-        supplies = {name for macro in design.technology.macros.values() for name in macro.supplies}
-        supplies |= {raw.name for raw in entries if raw.supply}
-        numbers, nets = dict[int, int](), list[Net]()
-        for name, raw in signals.items():
-            tied = [self._tie(raw, beside.pop(name, []), ports.pop(name, []))] if name in supplies else []
-            own = [raw, *beside[name]]
-            pins = [*tied, *(part for each in own for part in self._parts(each)), *ports[name]]
-            pins = list(dict.fromkeys(self.fixed.aliases.get(pin, pin) for pin in pins))
-            self._claim(raw, pins)
-            numbers |= {each.at: len(nets) for each in own}
-            locked = next(filter(None, (each.locked for each in own)), "")
-            nets.append(Net(name, tuple(pins), tuple(path for each in own for path in each.paths), locked))
-        design.nets = design.source.nets = tuple(nets)
-        design.source.entries = [Entry(numbers.get(raw.at, -1), raw.special, raw.movable, raw.end) for raw in entries]
-        for why in dict.fromkeys(net.locked for net in nets if net.locked):
-            locked_nets = listed([net.name for net in nets if net.locked == why])
-            self.reader.warnings.append(f"nets with {why} stay as they are: {locked_nets}")
-
-    def _fix(self, raw: RawNet) -> int:
-        figures = [figure for path in raw.paths for piece in path.pieces for figure in piece.figures]
-        return self.fixed.add(f"the wiring of {raw.name}", figures)
-
-    def _tie(self, raw: RawNet, special: list[RawNet], ports: list[int]) -> int:
-        """A signal net that is named as a supply ties inputs to it. All of the supply is one of its pins."""
-        pins = [("*", raw.name, raw.at), *(pin for each in special for pin in each.pins)]
-        parts = [*ports, *map(self._fix, special), *self._parts(RawNet(raw.name, raw.at, True, pins))]
-        whole = self.fixed.add(f"the supply {raw.name}", [])
-        self.fixed.aliases |= dict.fromkeys(parts, whole)
-        return whole
-
-    def _claim(self, raw: RawNet, pins: list[int]) -> None:
-        for pin in pins:
-            if (holder := self.holders.setdefault(pin, raw.name)) != raw.name:
-                raise self.reader.words.error(f"{self.fixed.label(pin)} is in both {holder} and {raw.name}", raw.at)
-
-    def _parts(self, raw: RawNet) -> list[int]:
-        found, error = [], self.reader.words.error
-        for name, pin, at in raw.pins:
-            if name == "PIN":
-                alike = (port for own, port in self.ports.items() if spelling(own) == spelling(pin))
-                if not (port := self.ports.get(pin) or next(alike, None)):
-                    raise error(f"the net {raw.name} names the pin {quoted(pin)}, which is not in PINS", at)
-                found.append(port[0])
-            elif (cell := self._cell(name)) is not None:
-                if (part := self._part(cell, pin)) is None:
-                    raise error(f"{name}, a {self.fixed.cells[cell].macro.name}, has no pin {quoted(pin)}", at)
-                found.append(part)
-            elif "*" in name:
-                parts = (self._part(cell, pin) for own, cell in self.cells.items() if fnmatchcase(own, name))
-                found += [part for part in parts if part is not None]
+    def read(self) -> ParsedNet:
+        tokens = self.tokens
+        net = self.net
+        self._read_pins()
+        if not net.special:
+            self._find_non_default_rule()
+        while not tokens.accept(";"):
+            start = tokens.position
+            is_subnet_wiring = net.locked and tokens.peek() in WIRING_STATUSES
+            if not is_subnet_wiring:  # The wiring of a subnet has no plus before it.
+                tokens.expect("+")
+            keyword = tokens.keyword()
+            if keyword in WIRING_STATUSES:
+                self._read_wiring(keyword, start)
+            elif net.special and keyword in ("RECT", "POLYGON", "VIA"):
+                pieces = self._read_special_shape(keyword)
+                self._add_paths([ParsedPath(pieces, start, tokens.position - 1)], start)
             else:
-                raise error(f"the net {raw.name} names {quoted(name)}, which is not in COMPONENTS", at)
-        return found
+                self._read_option(keyword)
+        net.end = tokens.span(tokens.position - 2)[1]
+        return net
 
-    def _cell(self, name: str) -> int | None:
-        if name not in self.cells and not self.spelled:
-            self.spelled = {spelling(own): number for own, number in self.cells.items()}
-        return self.cells[name] if name in self.cells else self.spelled.get(spelling(name))
+    def _read_pins(self) -> None:
+        tokens = self.tokens
+        while tokens.accept("("):
+            component = tokens.name("a component's name")
+            pin = tokens.name("a pin's name")
+            if component != "VPIN":
+                self.net.pins.append(PinReference(component, pin, tokens.position - 1))
+            if tokens.accept("+"):
+                tokens.expect("SYNTHESIZED")
+            tokens.expect(")")
 
-    def _part(self, cell: int, pin: str) -> int | None:
-        names = list(self.fixed.cells[cell].macro.pins)
-        if pin not in names:
-            names, pin = list(map(spelling, names)), spelling(pin)
-        return self.fixed.first_part[cell] + names.index(pin) if pin in names else None
+    def _find_non_default_rule(self) -> None:
+        """Look ahead for the net's non-default rule, which may stand after the wires whose width it sets."""
+        tokens = self.tokens
+        start = tokens.position
+        ahead = tokens.rest_of_statement()
+        if "NONDEFAULTRULE" in ahead:
+            offset = ahead.index("NONDEFAULTRULE")
+            if offset > 0 and ahead[offset - 1] == "+":
+                tokens.position = start + offset + 1
+                self.rule_widths = self.reader.non_default_rule()
+                self.net.locked = "a non-default rule"
+                self.reader.warn_unmodelled("the spacing of a non-default rule", self.net.name)
+        tokens.position = start
+
+    def _read_option(self, keyword: str) -> None:
+        """Read an option that is not wiring."""
+        tokens = self.tokens
+        net = self.net
+        if keyword == "USE":
+            net.is_supply = tokens.keyword() in ("POWER", "GROUND")
+        elif keyword == "SUBNET":
+            net.locked = "a SUBNET"
+            tokens.skip()
+            self._read_pins()
+            if tokens.accept("NONDEFAULTRULE"):
+                self.rule_widths = self.reader.non_default_rule()
+        elif keyword in ("VPIN", "SHIELDNET"):
+            net.locked = f"a {keyword}"
+            self.reader.skip_option(f"the net {net.name}")
+        elif keyword in IGNORED_OPTIONS or keyword == "NONDEFAULTRULE":
+            self.reader.skip_option(f"the net {net.name}")
+        else:
+            raise tokens.unexpected("an option of a net, such as ROUTED or USE")
+
+    def _read_wiring(self, status: str, start: int) -> None:
+        """Read the paths after a status, if there are any. The option began at the token ``start``."""
+        self.status = status
+        if status == "SHIELD":
+            self.tokens.skip()  # The name of the net that is shielded.
+        if self.tokens.peek() not in ("+", ";"):
+            self._add_paths(read_paths(self.reader, self.net.special, self.rule_widths), start)
+
+    def _read_special_shape(self, keyword: str) -> tuple[Piece, ...]:
+        """Read a RECT, a POLYGON or a VIA that stands as an option of a special net, and return its pieces."""
+        reader = self.reader
+        if keyword != "VIA":
+            return tuple(Patch(figure) for figure in reader.shape(keyword, reader.level()))
+        via = reader.via()
+        reader.skip_mask()
+        orientation = reader.optional_orientation()
+        return tuple(ViaAt(via, x, y, orientation) for x, y in reader.points())
+
+    def _add_paths(self, paths: list[ParsedPath], start: int) -> None:
+        """Add the paths of the option that began at the token ``start`` and has just been read."""
+        tokens = self.tokens
+        net = self.net
+        fixed = self.status not in MOVABLE_STATUSES
+        if not fixed:
+            # The span includes the white space before the option, so that deleting it leaves no empty line.
+            net.movable.append((tokens.span(start - 1)[1], tokens.span(tokens.position - 1)[1]))
+        for path in paths:
+            text = "" if fixed else tokens.text[tokens.span(path.first_token)[0] : tokens.span(path.last_token)[1]]
+            net.paths.append(Path(path.pieces, text, net.special, fixed, self.entry))
+            if not net.locked:
+                net.locked = path.unsupported
+            if path.unsupported in ("a STYLE", SLANTED_WIRE):
+                self.reader.warn_unmodelled(f"the exact outline of {path.unsupported}", net.name)

@@ -1,124 +1,111 @@
-"""A LAYER of a LEF, with its rules."""
+"""Read a LAYER of a LEF. Each statement that may be a design rule is offered to the rules of the registry."""
 
 from __future__ import annotations
 
+from stprouter.chip.drc.rule import Statement
+from stprouter.chip.drc.rules import RULE_CLASSES
 from stprouter.chip.files.reader import Reader
-from stprouter.chip.technology import PER_MICRON, Layer, WideRule
+from stprouter.chip.files.tokens import Tokens
+from stprouter.chip.technology import Layer
 
-# These say nothing of where metal may lie.
-NO_RULES = {"CAPACITANCE", "EDGECAPACITANCE", "THICKNESS", "HEIGHT", "SHRINKAGE", "CAPMULTIPLIER", "CURRENTDEN"}
-FAMILIES = {"ANTENNA": "antenna ratios", "DENSITY": "metal density", "FILLACTIVE": "metal density"}
+# These statements do not restrict where metal may lie, so ignoring them needs no warning.
+PHYSICAL_PROPERTIES = {
+    "RESISTANCE", "CAPACITANCE", "EDGECAPACITANCE", "THICKNESS", "HEIGHT", "SHRINKAGE", "CAPMULTIPLIER", "CURRENTDEN",
+}  # fmt: skip
+# All statements whose keyword contains one of these strings share one name in the warning.
+RULE_FAMILIES = {"ANTENNA": "antenna ratios", "DENSITY": "metal density", "FILLACTIVE": "metal density"}
 
 
 def read_layer(reader: Reader) -> None:
-    words, technology = reader.words, reader.technology
-    layer, start = Layer(words.name("a layer's name")), words.at - 1
-    kind, unmodelled, pitches, offsets = "", list[str](), list[int](), list[int]()
-    for keyword in words.block(layer.name):
+    """Read a layer from its name to its END, and add it to the technology unless a layer of that name exists."""
+    tokens = reader.tokens
+    start = tokens.position
+    layer = Layer(tokens.name("a layer's name"))
+    layer_type = ""
+    track_values: dict[str, list[int]] = {}
+    unmodelled: list[str] = []
+    for keyword in tokens.block(layer.name):
         if keyword == "TYPE":
-            kind = words.keyword()
+            layer_type = tokens.keyword()
         elif keyword == "DIRECTION":
-            if (way := words.keyword()) not in ("HORIZONTAL", "VERTICAL", "DIAG45", "DIAG135"):
-                raise words.unexpected("HORIZONTAL or VERTICAL")
-            layer.vertical = way == "VERTICAL"
-            unmodelled += [f"DIRECTION {way}"] * way.startswith("DIAG")
+            unmodelled += _read_direction(tokens, layer)
         elif keyword in ("PITCH", "OFFSET"):
-            (pitches if keyword == "PITCH" else offsets)[:] = [words.length(), *_sizes(reader)]
+            track_values[keyword] = [tokens.length(), *tokens.sizes()]
         elif keyword == "WIDTH":
-            layer.width = words.size()
-        elif keyword == "MINWIDTH":
-            layer.least_width = words.size()
-        elif keyword == "AREA":
-            layer.area = round(words.size() * PER_MICRON)
-        elif keyword == "RESISTANCE" and words.accept("RPERSQ") and words.at_number():
-            layer.resistance = words.number()
-        elif keyword == "SPACING":
-            unmodelled += _spacing(reader, layer)
-        elif keyword == "SPACINGTABLE":
-            unmodelled += _spacing_table(reader, layer)
+            layer.width = tokens.size()
+        elif keyword == "RESISTANCE" and tokens.accept("RPERSQ") and tokens.at_number():
+            layer.resistance = tokens.number()
         else:
-            unmodelled += _other_rule(reader, keyword)
-        words.expect(";")
-    if not kind:
-        raise words.error(f"the layer {layer.name} has no TYPE", start)
-    if kind == "ROUTING" and not layer.width:
-        raise words.error(f"the routing layer {layer.name} has no WIDTH", start)
-    if layer.name in technology.levels:
+            unmodelled += _read_rule(tokens, keyword, layer)
+        tokens.expect(";")
+
+    if not layer_type:
+        raise tokens.error(f"the layer {layer.name} has no TYPE", start)
+    if layer_type == "ROUTING" and not layer.width:
+        raise tokens.error(f"the routing layer {layer.name} has no WIDTH", start)
+    if layer.name in reader.technology.levels:
         return
-    technology.levels[layer.name] = len(technology.layers) if kind in ("ROUTING", "CUT") else None
-    if kind in ("ROUTING", "CUT"):
-        layer.cut, layer.least_width, across = kind == "CUT", layer.least_width or layer.width, layer.vertical - 1
-        layer.pitch, layer.offset = pitches[across] if pitches else 0, offsets[across] if offsets else None
-        technology.layers.append(layer)
-        for rule in unmodelled:
-            reader.pass_over(rule, layer.name)
+    if layer_type not in ("ROUTING", "CUT"):
+        reader.technology.levels[layer.name] = None
+        return
+    layer.cut = layer_type == "CUT"
+    _set_tracks(layer, track_values)
+    reader.technology.levels[layer.name] = len(reader.technology.layers)
+    reader.technology.layers.append(layer)
+    for rule in unmodelled:
+        reader.warn_unmodelled(rule, layer.name)
 
 
-def _sizes(reader: Reader) -> list[int]:
-    found = []
-    while reader.words.at_number():
-        found.append(reader.words.size())
-    return found
+def _read_direction(tokens: Tokens, layer: Layer) -> list[str]:
+    """Set the layer's direction, and return the names of what is not modelled. A diagonal layer becomes horizontal."""
+    direction = tokens.keyword()
+    if direction not in ("HORIZONTAL", "VERTICAL", "DIAG45", "DIAG135"):
+        raise tokens.unexpected("HORIZONTAL or VERTICAL")
+    layer.vertical = direction == "VERTICAL"
+    return [f"DIRECTION {direction}"] if direction.startswith("DIAG") else []
 
 
-def _rest(reader: Reader) -> list[str]:
-    """The words before the semicolon."""
-    start = reader.words.at
-    reader.words.skip_statement()
-    reader.words.at -= 1
-    return [word.upper() for word in reader.words.all[start : reader.words.at]]
+def _set_tracks(layer: Layer, values: dict[str, list[int]]) -> None:
+    """Set the pitch and the offset. Where the LEF gives one for x and one for y, the one across the tracks counts."""
+    index = 0 if layer.vertical else -1
+    if "PITCH" in values:
+        layer.pitch = values["PITCH"][index]
+    if "OFFSET" in values:
+        layer.offset = values["OFFSET"][index]
 
 
-def _spacing(reader: Reader, layer: Layer) -> list[str]:
-    """Returns what is not modelled, as the next two do."""
-    words, spacing = reader.words, reader.words.size()
-    if words.peek() == ";":
-        layer.spacing = max(layer.spacing, spacing)
+def _read_rule(tokens: Tokens, keyword: str, layer: Layer) -> list[str]:
+    """Read a statement up to its semicolon, and add its rules to the layer. Return what is not modelled, by name."""
+    start = tokens.position
+    for rule_class in RULE_CLASSES:
+        statement = Statement(keyword, tokens, layer)
+        rules = rule_class.parse(statement)
+        if rules is not None:
+            layer.rules += rules
+            return statement.unmodelled
+        tokens.position = start
+    return _skip_unmodelled(tokens, keyword)
+
+
+def _skip_unmodelled(tokens: Tokens, keyword: str) -> list[str]:
+    """Skip a statement up to its semicolon, and return the names under which the warning lists its rules."""
+    arguments = tokens.rest_of_statement()
+    if keyword in PHYSICAL_PROPERTIES:
         return []
-    if words.peek() == "RANGE" and words.peek(3) == ";":
-        words.take()
-        if (least := words.size()) <= layer.width:
-            layer.spacing = max(layer.spacing, spacing)
-        else:
-            layer.wide.append(WideRule(least - 1, 0, spacing))
-        words.size()
-        return []
-    return [f"SPACING with {_rest(reader)[0]}"]
-
-
-def _spacing_table(reader: Reader, layer: Layer) -> list[str]:
-    words = reader.words
-    if (kind := words.keyword()) == "TWOWIDTHS" and words.accept("WIDTH"):
-        words.size()
-        if words.accept("PRL"):
-            words.length()
-        layer.spacing = max(layer.spacing, words.size())
-    if kind != "PARALLELRUNLENGTH":
-        _rest(reader)
-        return [f"SPACINGTABLE {kind}"]
-    runs, rules = _sizes(reader), list[WideRule]()
-    while words.accept("WIDTH"):
-        width, spacings = words.size(), _sizes(reader)
-        if len(spacings) != len(runs):
-            raise words.error(f"this row of the SPACINGTABLE has {len(spacings)} spacings for {len(runs)} run lengths")
-        rules += [WideRule(width, *pair) for pair in zip(runs, spacings, strict=True)]
-    if not rules:
-        raise words.error("the SPACINGTABLE has no rows")
-    layer.spacing = max(layer.spacing, rules[0].spacing)
-    layer.wide += [rule for rule in rules if rule.spacing > layer.spacing]
-    return []
-
-
-def _other_rule(reader: Reader, keyword: str) -> list[str]:
-    words, rest = reader.words, _rest(reader)
-    if keyword.endswith("CURRENTDENSITY"):
-        table = not {"FREQUENCY", "WIDTH", "CUTAREA"}.isdisjoint(rest)  # it has a WIDTH that is not the layer's
-        while table and "TABLEENTRIES" not in rest:
-            words.expect(";")
-            rest = _rest(reader)
-        return ["current density"]
+    if keyword == "SPACING":  # The option that makes it more than a plain spacing follows the distance.
+        return [f"SPACING with {arguments[1]}"]
+    if keyword == "SPACINGTABLE":
+        return [" ".join([keyword, *arguments[:1]])]
     if keyword == "PROPERTY":
-        return [name for name in rest[::2] if name.startswith("LEF5")]
-    if keyword in NO_RULES or keyword == "RESISTANCE":
-        return []
-    return [next((family for part, family in FAMILIES.items() if part in keyword), keyword)]
+        return [name for name in arguments[::2] if name.startswith("LEF5")]
+    if keyword.endswith("CURRENTDENSITY"):
+        # A table goes on for several statements, among them a WIDTH that must not be taken for the layer's.
+        is_table = not {"FREQUENCY", "WIDTH", "CUTAREA"}.isdisjoint(arguments)
+        while is_table and "TABLEENTRIES" not in arguments:
+            tokens.expect(";")
+            arguments = tokens.rest_of_statement()
+        return ["current density"]
+    for part, family in RULE_FAMILIES.items():
+        if part in keyword:
+            return [family]
+    return [keyword]

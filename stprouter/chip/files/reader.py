@@ -1,104 +1,105 @@
-"""What LEF and DEF have in common: layers by name, polygons, generated vias, and rules that are passed over."""
+"""The state and the syntax that the LEF reader and the DEF reader share."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from itertools import pairwise, product
 
-from stprouter.base.errors import listed, quoted
+from stprouter.base.errors import InputError, listed, quoted
 from stprouter.base.limits import MAX_COPIES
-from stprouter.chip.files.words import Words
-from stprouter.chip.technology import Figure, Rect, Technology, Via, placed
+from stprouter.chip.files.tokens import Tokens
+from stprouter.chip.technology import Point, Rect, Technology, Via
 
-Point = tuple[int, int]
 
-VIA_SIZES = {"CUTSIZE": 2, "CUTSPACING": 2, "ENCLOSURE": 4, "ORIGIN": 2, "OFFSET": 4}
+class UnknownLayerError(InputError):
+    """A file names a layer that no LEF defines."""
 
 
 class Reader:
-    def __init__(self, words: Words, technology: Technology) -> None:
-        self.words, self.technology = words, technology
-        self.unmodelled: dict[str, list[str]] = defaultdict(list)  # a rule -> where it is stated
-        self.warnings: list[str] = []
+    """The cursor in one file, the technology that has been read so far, and the warnings about that file."""
 
-    def pass_over(self, rule: str, where: str = "") -> None:
-        self.unmodelled[rule].append(where)
+    def __init__(self, tokens: Tokens, technology: Technology) -> None:
+        self.tokens = tokens
+        self.technology = technology
+        self._warnings: list[str] = []
+        self._unmodelled: dict[str, list[str]] = defaultdict(list)  # The places at which each feature is stated.
 
-    def all_warnings(self) -> list[str]:
-        places = {rule: listed(list(dict.fromkeys(filter(None, own)))) for rule, own in self.unmodelled.items()}
-        rules = [f"{rule} ({where})" if where else rule for rule, where in places.items()]
-        return self.warnings + [f"not modelled, so neither kept nor checked: {'; '.join(rules)}"] * bool(rules)
+    def warn(self, message: str) -> None:
+        self._warnings.append(message)
+
+    def warn_unmodelled(self, feature: str, where: str = "") -> None:
+        """Note a rule or another feature that the router ignores. ``where`` names the layer, net or cell."""
+        self._unmodelled[feature].append(where)
+
+    def warnings(self) -> list[str]:
+        """Return the warnings. The last one lists all features that are not modelled, if there are any."""
+        features = []
+        for feature, places in self._unmodelled.items():
+            names = [place for place in dict.fromkeys(places) if place]
+            features.append(f"{feature} ({listed(names)})" if names else feature)
+        if not features:
+            return list(self._warnings)
+        return [*self._warnings, f"not modelled, so neither kept nor checked: {'; '.join(features)}"]
 
     def level(self) -> int | None:
-        """None for a layer that holds neither wires nor cuts."""
-        if (name := self.words.take()) not in self.technology.levels:
-            raise self.words.error(f"no LEF defines the layer {quoted(name)}")
+        """Take the name of a layer, and return its level, or None if it is neither a routing nor a cut layer."""
+        name = self.tokens.take()
+        if name not in self.technology.levels:
+            raise UnknownLayerError(f"no LEF defines the layer {quoted(name)}", line=self.tokens.line())
         return self.technology.levels[name]
 
     def via(self) -> Via:
-        if (name := self.words.take()) not in self.technology.vias:
-            raise self.words.error(f"the via {quoted(name)} is not defined")
+        """Take the name of a via, and return its definition."""
+        name = self.tokens.take()
+        if name not in self.technology.vias:
+            raise self.tokens.error(f"the via {quoted(name)} is not defined")
         return self.technology.vias[name]
 
-    def copies(self) -> list[Point]:
-        """The shifts of DO columns BY rows STEP x y, if that follows."""
-        words = self.words
-        if not words.accept("DO"):
+    def array_offsets(self) -> list[Point]:
+        """Take ``DO columns BY rows STEP x y`` and return the offset of each copy. Without it, there is one copy."""
+        tokens = self.tokens
+        if not tokens.accept("DO"):
             return [(0, 0)]
-        columns = words.count(1, MAX_COPIES)
-        words.expect("BY")
-        rows = words.count(1, MAX_COPIES // columns)
-        words.expect("STEP")
-        x, y = words.length(), words.length()
-        return [(column * x, row * y) for column, row in product(range(columns), range(rows))]
+        columns = tokens.count(1, MAX_COPIES)
+        tokens.expect("BY")
+        rows = tokens.count(1, MAX_COPIES // columns)
+        tokens.expect("STEP")
+        step_x = tokens.length()
+        step_y = tokens.length()
+        return [(column * step_x, row * step_y) for column, row in product(range(columns), range(rows))]
 
-    def polygon(self, points: list[Point]) -> list[Rect]:
-        """As rectangles. Around a slanted side they hold more than it does."""
+    def polygon_rects(self, points: list[Point]) -> list[Rect]:
+        """Cut a polygon into horizontal slabs at its vertices, and return the rectangles that cover it.
+
+        Along a slanted side, the rectangles cover more than the polygon does.
+        """
         if len(points) < 3:
-            raise self.words.error("a polygon needs at least three points")
-        edges = [(a, b) if a[1] < b[1] else (b, a) for a, b in pairwise([*points, points[0]]) if a[1] != b[1]]
-        if any(low[0] != high[0] for low, high in edges):
-            self.pass_over("slanted sides, which are taken as steps")
+            raise self.tokens.error("a polygon needs at least three points")
+        rising_edges = []
+        for start, end in pairwise([*points, points[0]]):
+            if start[1] < end[1]:
+                rising_edges.append((start, end))
+            elif start[1] > end[1]:
+                rising_edges.append((end, start))
+        if any(low[0] != high[0] for low, high in rising_edges):
+            self.warn_unmodelled("slanted sides, which are taken as steps")
+
         rects = []
         for bottom, top in pairwise(sorted({y for _, y in points})):
-            crossing = [(low, high) for low, high in edges if low[1] <= bottom and top <= high[1]]
-            xs = [[x0 + (x1 - x0) * (y - y0) // (y1 - y0) for y in (bottom, top)] for (x0, y0), (x1, y1) in crossing]
-            xs.sort(key=sum)
-            rects += [(min(left), bottom, max(right), top) for left, right in zip(xs[::2], xs[1::2], strict=True)]
+            crossings = [
+                (_x_on_edge(low, high, bottom), _x_on_edge(low, high, top))
+                for low, high in rising_edges
+                if low[1] <= bottom and top <= high[1]
+            ]
+            crossings.sort(key=sum)
+            # By the even-odd rule, the inside lies between the first and the second crossing, and so on.
+            for left, right in zip(crossings[::2], crossings[1::2], strict=True):
+                rects.append((min(left), bottom, max(right), top))
         return rects
 
-    def via_parameter(self, keyword: str, given: dict[str, list[int]]) -> bool:
-        """Read one parameter of a generated via, if the keyword is one."""
-        words = self.words
-        if keyword in VIA_SIZES:
-            given[keyword] = [words.length() for _ in range(VIA_SIZES[keyword])]
-        elif keyword == "ROWCOL":
-            given[keyword] = [rows := words.count(1, MAX_COPIES), words.count(1, MAX_COPIES // rows)]
-        elif keyword == "LAYERS":
-            given[keyword] = [-1 if (level := self.level()) is None else level for _ in range(3)]
-        elif keyword in ("VIARULE", "PATTERN"):
-            words.take()
-            if keyword == "PATTERN":
-                self.pass_over("the PATTERN of a via, which is taken to have all its cuts")
-        else:
-            return False
-        return True
 
-    def generated(self, given: dict[str, list[int]]) -> list[Figure]:
-        for needed in ("CUTSIZE", "LAYERS", "CUTSPACING", "ENCLOSURE"):
-            if needed not in given:
-                raise self.words.error(f"a via that is made by a rule needs {needed}")
-        return [figure for figure in generated_via(given) if figure[0] >= 0]
-
-
-def generated_via(given: dict[str, list[int]]) -> list[Figure]:
-    (width, height), (across, up), (rows, columns) = given["CUTSIZE"], given["CUTSPACING"], given.get("ROWCOL", [1, 1])
-    x, y = (columns * (width + across) - across) // 2, (rows * (height + up) - up) // 2
-    bottom, cut, top = given["LAYERS"]
-    corners = product(range(-x, x, max(1, width + across)), range(-y, y, max(1, height + up)))
-    figures: list[Figure] = [(cut, x0, y0, x0 + width, y0 + height) for x0, y0 in corners]
-    for level, at in ((bottom, 0), (top, 2)):
-        (wider, higher), (dx, dy) = given["ENCLOSURE"][at : at + 2], given.get("OFFSET", [0] * 4)[at : at + 2]
-        figures += placed([(level, -x - wider, -y - higher, x + wider, y + higher)], dx, dy)
-    dx, dy = given.get("ORIGIN", [0, 0])
-    return placed(figures, dx, dy)
+def _x_on_edge(low: Point, high: Point, y: int) -> int:
+    """Return the x at which the line through two points has this y."""
+    x0, y0 = low
+    x1, y1 = high
+    return x0 + (x1 - x0) * (y - y0) // (y1 - y0)

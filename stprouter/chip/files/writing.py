@@ -1,118 +1,185 @@
-"""New wiring as DEF, and the file with nothing else changed."""
+"""Write a design as DEF. The output is the input text with edits only where the wiring of a net has changed."""
 
 from __future__ import annotations
 
 import gzip
+import pathlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path as FilePath
+from typing import NamedTuple
 
-from stprouter.chip.design import NEW_ENTRY, Design, Entry, Patch, Path, Piece, Span, ViaAt, Wire, plain_wire
+from stprouter.chip.design import NEW_ENTRY, Design, Net, NetEntry, Patch, Path, Piece, ViaAt, Wire, plain_wire
+from stprouter.chip.files.def_geometry import DefReader
 from stprouter.chip.files.def_nets import read_net
-from stprouter.chip.files.wiring import Wiring
-from stprouter.chip.files.words import Words
+from stprouter.chip.files.tokens import Tokens
 from stprouter.formats.files import replacing
 
-Edit = tuple[Span, str]
+LINE_BREAK = re.compile(r"\r\n|\n|\r")
+INDENT_OF_NEXT_LINE = re.compile(r"\s*[\r\n]([ \t]*)")
+MAX_LINE_LENGTH = 1000  # The number of characters that are searched backward for the start of a line.
+
+
+class _Edit(NamedTuple):
+    """The replacement of a range of the input text. An empty range inserts text."""
+
+    start: int
+    end: int
+    text: str
 
 
 def new_paths(design: Design, pieces: list[Piece]) -> list[Path]:
-    """They are read back from their text, so that what is checked is what is written."""
-    technology = design.technology
-    technology.vias |= {own.via.name: own.via for own in pieces if isinstance(own, ViaAt) and own.via.definition}
-    if not design.source.has_patches:
-        pieces = [each for own in pieces for each in (_squares(design, own) if isinstance(own, Patch) else [own])]
-    words = Words(f"net {' '.join(_clauses([_text(design, own) for own in pieces]))} ;", design.unit)
-    return read_net(Wiring(words, technology), False, NEW_ENTRY).paths
+    """Return paths that draw these pieces, and add any generated vias among them to the technology.
 
-
-def _squares(design: Design, patch: Patch) -> list[Wire]:
-    """As wires of no length, which are squares of the wire width."""
-    level, x0, y0, x1, y1 = patch.figure
-    width, unit = design.technology.layers[level].width, design.unit
-    ranges = (
-        (-(-(low + width // 2) // unit) * unit, (high - width // 2) // unit * unit)
-        for low, high in ((x0, x1), (y0, y1))
-    )
-    xs, ys = ([*range(first, last, max(unit, width // unit * unit)), last] for first, last in ranges)
-    return [plain_wire(design.technology, level, x, y, x, y) for x in xs for y in ys]
-
-
-def _text(design: Design, piece: Piece) -> str:
-    def point(*values: int) -> str:
-        return f"( {' '.join(str(value // design.unit) for value in values)} )"
-
-    layers = design.technology.layers
-    if isinstance(piece, Wire):
-        low, high = ([own] * (own != piece.width // 2) for own in piece.extensions)
-        return f"{layers[piece.level].name} {point(piece.x0, piece.y0, *low)} {point(piece.x1, piece.y1, *high)}"
-    if isinstance(piece, ViaAt):
-        turn = f" {piece.orientation}" * (piece.orientation != "N")
-        return f"{layers[piece.via.levels[0]].name} {point(piece.x, piece.y)} {piece.via.name}{turn}"
-    level, x0, y0, x1, y1 = piece.figure
-
-    return f"{layers[level].name} {point(x0, y0)} RECT {point(0, 0, x1 - x0, y1 - y0)}"
-
-
-def _clauses(texts: list[str]) -> list[str]:
-    """A shape of a special net has its own plus."""
-    wires = [text for text in texts if not text.startswith("+")]
-    lines = [f"{'  NEW' if at else '+ ROUTED'} {text}" for at, text in enumerate(wires)]
-    return lines + [text for text in texts if text.startswith("+")]
+    The paths are written as DEF text and parsed again, so the checker sees exactly what the file will contain.
+    """
+    texts = []
+    for piece in pieces:
+        if isinstance(piece, ViaAt) and piece.via.definition:
+            design.technology.vias[piece.via.name] = piece.via
+        if isinstance(piece, Patch) and not design.source.allows_patches:
+            texts += [_path_text(design, square) for square in _patch_as_squares(design, piece)]
+        else:
+            texts.append(_path_text(design, piece))
+    tokens = Tokens(f"net {' '.join(_wiring_lines(texts))} ;", design.unit)
+    return read_net(DefReader(tokens, design.technology), special=False, entry=NEW_ENTRY).paths
 
 
 def design_text(design: Design) -> str:
-    source, parts, done = design.source, [], 0
-    newline = found[0] if (found := re.search(r"\r\n|\n|\r", source.text)) else "\n"
-    for (start, end), text in sorted(_edits(design, newline), key=lambda edit: edit[0]):
-        parts += [source.text[done:start], text]
-        done = end
-    return "".join([*parts, source.text[done:]])
+    """Return the DEF text of a design."""
+    text = design.source.text
+    first_line_break = LINE_BREAK.search(text)
+    newline = first_line_break[0] if first_line_break else "\n"
+    parts = []
+    copied_up_to = 0
+    for edit in sorted(_edits(design, newline), key=lambda edit: (edit.start, edit.end)):
+        parts += [text[copied_up_to : edit.start], edit.text]
+        copied_up_to = edit.end
+    parts.append(text[copied_up_to:])
+    return "".join(parts)
 
 
-def write_design(design: Design, path: FilePath) -> None:
+def write_design(design: Design, path: pathlib.Path) -> None:
+    """Write a design atomically, in the encoding of its input. A name that ends in .gz gets a compressed file."""
     data = design_text(design).encode(design.source.encoding, "surrogateescape")
-    with replacing(path) as draft:
-        draft.write_bytes(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
+    with replacing(path) as temporary:
+        temporary.write_bytes(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
 
 
-def _edits(design: Design, newline: str) -> Iterator[Edit]:
-    source, entries = design.source, defaultdict[int, dict[int, Entry]](dict)
+def _patch_as_squares(design: Design, patch: Patch) -> list[Wire]:
+    """Return wires of length zero that cover a patch. Each is a square of the default wire width."""
+    level, x0, y0, x1, y1 = patch.figure
+    width = design.technology.layers[level].width
+    unit = design.unit
+    step = max(unit, width // unit * unit)
+
+    def centres(low: int, high: int) -> list[int]:
+        first = -(-(low + width // 2) // unit) * unit
+        last = (high - width // 2) // unit * unit
+        return [*range(first, last, step), last]
+
+    return [plain_wire(design.technology, level, x, y, x, y) for x in centres(x0, x1) for y in centres(y0, y1)]
+
+
+def _path_text(design: Design, piece: Piece) -> str:
+    """Return the DEF text of a path that consists of one piece."""
+    layers = design.technology.layers
+
+    def point(*values: int) -> str:
+        return f"( {' '.join(str(value // design.unit) for value in values)} )"
+
+    def wire_end(x: int, y: int, extension: int, width: int) -> str:
+        return point(x, y) if extension == width // 2 else point(x, y, extension)
+
+    if isinstance(piece, Wire):
+        start = wire_end(piece.x0, piece.y0, piece.extensions[0], piece.width)
+        end = wire_end(piece.x1, piece.y1, piece.extensions[1], piece.width)
+        return f"{layers[piece.level].name} {start} {end}"
+    if isinstance(piece, ViaAt):
+        text = f"{layers[piece.via.levels[0]].name} {point(piece.x, piece.y)} {piece.via.name}"
+        return text if piece.orientation == "N" else f"{text} {piece.orientation}"
+    level, x0, y0, x1, y1 = piece.figure
+    return f"{layers[level].name} {point(x0, y0)} RECT {point(0, 0, x1 - x0, y1 - y0)}"
+
+
+def _wiring_lines(texts: list[str]) -> list[str]:
+    """Return the lines of an entry's wiring. The shapes of a special net already begin with a plus, and come last."""
+    lines: list[str] = []
+    special_shapes = []
+    for text in texts:
+        if text.startswith("+"):
+            special_shapes.append(text)
+        elif lines:
+            lines.append(f"  NEW {text}")
+        else:
+            lines.append(f"+ ROUTED {text}")
+    return lines + special_shapes
+
+
+def _edits(design: Design, newline: str) -> Iterator[_Edit]:
+    """Yield the edits that replace the wiring of the changed nets, and define the generated vias that they use."""
+    source = design.source
+    entries_of_net = defaultdict(list)
     for number, entry in enumerate(source.entries):
-        entries[entry.net][number] = entry
-    changed = [net for net, own in enumerate(design.nets) if own.paths != source.nets[net].paths]
-    for net in changed:
-        home = next(number for number, entry in entries[net].items() if not entry.special)
-        texts, before = defaultdict[int, list[str]](list), defaultdict[int, list[str]](list)
-        for paths, found in ((design.nets[net].paths, texts), (source.nets[net].paths, before)):
-            for path in (path for path in paths if not path.fixed):
-                found[home if path.entry == NEW_ENTRY else path.entry].append(path.text)
-        for number, entry in entries[net].items():
-            if texts[number] != before[number]:
-                yield from ((span, "") for span in entry.movable)
-                indent = newline + _indent(source.text, entry)
-                yield (entry.end, entry.end), "".join(indent + line for line in _clauses(texts[number]))
+        entries_of_net[entry.net].append(number)
 
-    vias = (own.via for net in changed for own in design.nets[net].pieces if isinstance(own, ViaAt))
-    if definitions := sorted({via.definition for via in vias} - {""}):
-        yield from _add_vias(design, definitions, newline)
-
-
-def _indent(text: str, entry: Entry) -> str:
-    """That of its old wiring, or else of its last line."""
-    if entry.movable and (found := re.compile(r"\s*[\r\n]([ \t]*)").match(text, entry.movable[0][0])):
-        return found[1]
-    line = re.split(r"[\r\n]", text[max(0, entry.end - 1000) : entry.end])[-1]
-    return line[: len(line) - len(line.lstrip())] + "  " * line.lstrip().startswith("-")
+    via_definitions: set[str] = set()
+    for number, (net, original) in enumerate(zip(design.nets, source.nets, strict=True)):
+        if net.paths == original.paths:
+            continue
+        entries = entries_of_net[number]
+        regular_entry = next(entry for entry in entries if not source.entries[entry].special)
+        new_texts = _movable_texts(net, regular_entry)
+        old_texts = _movable_texts(original, regular_entry)
+        for entry_number in entries:
+            if new_texts[entry_number] != old_texts[entry_number]:
+                yield from _replace_wiring(source.text, source.entries[entry_number], new_texts[entry_number], newline)
+        vias = [piece.via for piece in net.pieces if isinstance(piece, ViaAt)]
+        via_definitions.update(via.definition for via in vias if via.definition)
+    if via_definitions:
+        yield from _add_via_definitions(design, sorted(via_definitions), newline)
 
 
-def _add_vias(design: Design, entries: list[str], newline: str) -> Iterator[Edit]:
-    source, text = design.source, "".join(entry + newline for entry in entries)
-    if "VIAS" in source.counts:
-        (start, end), last = source.counts["VIAS"]
-        yield (start, end), str(int(float(source.text[start:end])) + len(entries))
-        yield (last, last), text
-    else:
-        at = min(source.starts.values())
-        yield (at, at), f"VIAS {len(entries)} ;{newline}{text}END VIAS{newline}"
+def _movable_texts(net: Net, regular_entry: int) -> defaultdict[int, list[str]]:
+    """Return the texts of a net's movable paths by their entry. New paths go to its entry under NETS."""
+    texts = defaultdict(list)
+    for path in net.paths:
+        if not path.fixed:
+            texts[regular_entry if path.entry == NEW_ENTRY else path.entry].append(path.text)
+    return texts
+
+
+def _replace_wiring(text: str, entry: NetEntry, path_texts: list[str], newline: str) -> Iterator[_Edit]:
+    """Yield the edits that delete the movable wiring of an entry, and add these paths at its end."""
+    for start, end in entry.movable:
+        yield _Edit(start, end, "")
+    prefix = newline + _indent(text, entry)
+    yield _Edit(entry.end, entry.end, "".join(prefix + line for line in _wiring_lines(path_texts)))
+
+
+def _indent(text: str, entry: NetEntry) -> str:
+    """Return the indentation for new wiring in an entry: that of its old wiring, or else that of its last line."""
+    if entry.movable:
+        old_wiring = INDENT_OF_NEXT_LINE.match(text, entry.movable[0][0])
+        if old_wiring:
+            return old_wiring[1]
+    last_line = LINE_BREAK.split(text[max(0, entry.end - MAX_LINE_LENGTH) : entry.end])[-1]
+    content = last_line.lstrip()
+    indent = last_line[: len(last_line) - len(content)]
+    is_first_line = content.startswith("-")
+    return indent + "  " if is_first_line else indent
+
+
+def _add_via_definitions(design: Design, definitions: list[str], newline: str) -> Iterator[_Edit]:
+    """Yield the edits that append these entries to VIAS, or that insert the section if the file has none."""
+    source = design.source
+    entries = "".join(definition + newline for definition in definitions)
+    section = source.sections.get("VIAS")
+    if section is None:
+        position = source.first_section_start
+        yield _Edit(position, position, f"VIAS {len(definitions)} ;{newline}{entries}END VIAS{newline}")
+        return
+    start, end = section.entry_count
+    old_count = int(float(source.text[start:end]))
+    yield _Edit(start, end, str(old_count + len(definitions)))
+    yield _Edit(section.end, section.end, entries)

@@ -1,83 +1,145 @@
-"""The pairs of elements that lie too close for two nets. Two cuts are too close for one net as well.
+"""Find the conflict pairs of a window: elements whose shapes are too close for two different nets to use both.
 
-A pair is left out where a node of one of its edges is in a pair already.
+Two cuts that are too close conflict even within one net. To keep the conflict graph small, a pair with an edge is left
+out if one of that edge's nodes already conflicts with the other element, because a tree that uses an edge also uses
+its nodes.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.base.arrays import Ints, Mask
-from stprouter.chip.graph.obstacles import close_pairs, spacing_of
-from stprouter.chip.graph.track_grid import CUTS, NODES, PADS, WIRES, Block, Crossings
-from stprouter.chip.rects import Longs, spread
+from stprouter.chip.graph.keepouts import close_pairs, keepouts_of, keepouts_on_layer
+from stprouter.chip.graph.track_grid import Block, BlockKind, TrackGrid
+from stprouter.chip.rects import Longs, enumerate_ranges
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer, Rect
 
-Pairs = tuple[Longs, Longs, bool]  # and whether they are too close for one net
+PAIR_BASE = 2**32  # A pair of elements is packed into one integer as first * PAIR_BASE + second.
 
 
-def between_crossings(crossings: Crossings) -> Iterator[Pairs]:
-    """A wire is never nearer to a shape at a node than one of its ends is."""
-    blocks = [block for block in crossings.blocks if block.kind != WIRES]
+class ConflictPairs(NamedTuple):
+    """Pairs of conflicting elements."""
+
+    one: Longs
+    other: Longs
+    same_net: bool  # Whether the conflicts also hold within one net.
+
+
+def grid_conflicts(grid: TrackGrid) -> Iterator[ConflictPairs]:
+    """Yield the conflicts among the elements of the grid.
+
+    Wire edges are left out, because a wire is never closer to a shape at a node than one of its own ends is.
+    """
+    blocks = [block for block in grid.blocks if block.kind is not BlockKind.WIRES]
     for one, other in combinations_with_replacement(blocks, 2):
         if one.level == other.level:
-            layer = crossings.technology.layers[one.level]
-            yield *_close(one, other, layer), one.kind == CUTS
+            yield _block_conflicts(one, other, grid.technology.layers[one.level])
 
 
-def _close(one: Block, other: Block, layer: Layer) -> tuple[Longs, Longs]:
-    spacing = int(max(1, *spacing_of([layer], Shapes.of([(0, *one.around), (0, *other.around)], 0))))
-    indices = []
-    for axis in (0, 1):
-        (low, high), (other_low, other_high) = one.extent(axis), other.extent(axis)
-        start = np.searchsorted(other_high, low - spacing, "right")
-        mine, step = spread(np.searchsorted(other_low, high + spacing) - start)
-        indices.append((mine, start[mine] + step))
+def off_grid_conflicts(grid: TrackGrid, shapes: Shapes, ends: Ints) -> Iterator[ConflictPairs]:
+    """Yield the conflicts of the off-grid edges with each other and with the grid.
 
-    def close(a: Rect, b: Rect) -> Mask:
-        squares = []
-        for axis, (mine, theirs) in enumerate(indices):
-            shift = other.low[axis][theirs] - one.low[axis][mine]
-            squares.append(np.maximum(0, np.maximum(shift + b[axis] - a[axis + 2], a[axis] - shift - b[axis + 2])) ** 2)
-        return np.asarray(squares[1] < spacing**2 - squares[0][:, None])
-
-    found, node = close(one.around, other.around), (-(half := layer.width // 2), -half, half, half)
-    if one.kind == PADS:
-        found &= ~close(node, other.around)
-    if other.kind == PADS:
-        found &= ~close(one.around, node)
-    across, up = np.nonzero(found)
-    first, second = (own.element(indices[0][at][across], indices[1][at][up]) for at, own in enumerate((one, other)))
-    once = first < second if one is other else first != second
-    return first[once], second[once]
-
-
-def of_extras(crossings: Crossings, shapes: Shapes, ends: Ints) -> Iterator[Pairs]:
-    """`shapes` have their edges as parts, and `ends` gives each element's two nodes."""
-    layers = crossings.technology.layers
+    The column ``part`` of ``shapes`` holds the off-grid edge of each shape. ``ends`` holds the two nodes of every
+    element, which for a node are the node itself.
+    """
+    layers = grid.technology.layers
     one, other = close_pairs(layers, shapes, shapes)
-    cut = np.array([layer.cut for layer in layers])[shapes.level[one]]
-    once = shapes.part[one] < shapes.part[other]
-    yield shapes.part[one[once & cut]], shapes.part[other[once & cut]], True
-    once &= ~cut & (shapes.net[one] != shapes.net[other])
-    yield shapes.part[one[once]], shapes.part[other[once]], False
-    spacing, keys = spacing_of(layers, shapes), {False: [one[:0]], True: [one[:0]]}
-    for block in crossings.blocks:
-        here = np.flatnonzero(shapes.level == block.level)
-        at, element = block.near(shapes.rect[here], spacing[here])
-        edge = shapes.part[here[at]]
-        if block.kind == CUTS:
-            yield edge, element, True
+    is_first_occurrence = shapes.part[one] < shapes.part[other]
+    is_cut = np.array([layer.cut for layer in layers])[shapes.level[one]]
+    cuts = is_first_occurrence & is_cut
+    metal = is_first_occurrence & ~is_cut & (shapes.net[one] != shapes.net[other])
+    yield ConflictPairs(shapes.part[one[cuts]], shapes.part[other[cuts]], same_net=True)
+    yield ConflictPairs(shapes.part[one[metal]], shapes.part[other[metal]], same_net=False)
+
+    keepouts = keepouts_of(layers, shapes)
+    with_nodes = [np.zeros(0, np.int64)]
+    with_edges = [np.zeros(0, np.int64)]
+    for block in grid.blocks:
+        on_level = np.flatnonzero(shapes.level == block.level)
+        index, element = block.elements_near(shapes.rect[on_level], keepouts[on_level])
+        edge = shapes.part[on_level[index]]
+        if block.kind is BlockKind.CUTS:
+            yield ConflictPairs(edge, element, same_net=True)
+        elif block.kind is BlockKind.NODES:
+            with_nodes.append(edge * PAIR_BASE + element)
         else:
-            keys[block.kind == NODES].append(edge << 32 | element)
-    edge = np.unique(shapes.part)
-    own = np.concatenate([edge << 32 | ends[edge, side] for side in (0, 1)])
-    nodes, others = np.setdiff1d(np.concatenate(keys[True]), own), np.unique(np.concatenate(keys[False]))
-    taken, (edge, element) = np.concatenate([nodes, own]), np.divmod(others, 2**32)
-    implied = np.isin(edge << 32 | ends[element, 0], taken) | np.isin(edge << 32 | ends[element, 1], taken)
-    edge, element = np.divmod(np.concatenate([nodes, others[~implied]]), 2**32)
-    yield edge, element, False
+            with_edges.append(edge * PAIR_BASE + element)
+    yield _without_implied_pairs(np.concatenate(with_nodes), np.concatenate(with_edges), np.unique(shapes.part), ends)
+
+
+def _without_implied_pairs(with_nodes: Longs, with_edges: Longs, off_grid_edges: Longs, ends: Ints) -> ConflictPairs:
+    """Return the packed conflicts of off-grid edges with grid nodes and with grid edges, less the implied ones.
+
+    No other net can use the ends of an off-grid edge while that edge is used, so those need no pair. Neither does a
+    grid edge with an end that is already excluded.
+    """
+    with_own_ends = np.concatenate([off_grid_edges * PAIR_BASE + ends[off_grid_edges, side] for side in (0, 1)])
+    with_nodes = np.setdiff1d(with_nodes, with_own_ends)
+    excluded_nodes = np.concatenate([with_nodes, with_own_ends])
+
+    with_edges = np.unique(with_edges)
+    edge, grid_edge = np.divmod(with_edges, PAIR_BASE)
+    is_implied = np.isin(edge * PAIR_BASE + ends[grid_edge, 0], excluded_nodes)
+    is_implied |= np.isin(edge * PAIR_BASE + ends[grid_edge, 1], excluded_nodes)
+    one, other = np.divmod(np.concatenate([with_nodes, with_edges[~is_implied]]), PAIR_BASE)
+    return ConflictPairs(one, other, same_net=False)
+
+
+def _block_conflicts(one: Block, other: Block, layer: Layer) -> ConflictPairs:
+    """Return the conflicts between two blocks of nodes, pads or cuts on one layer. They may be the same block."""
+    spacing = max(1, int(keepouts_on_layer(layer, np.array([one.outline, other.outline])).max()))
+    columns = _close_lines(one, other, 0, spacing)
+    rows = _close_lines(one, other, 1, spacing)
+
+    def are_close(outline: Rect, other_outline: Rect) -> Mask:
+        """Return for each pair of columns and each pair of rows whether these two outlines are too close there."""
+        gap_x = columns.gaps(outline, other_outline)
+        gap_y = rows.gaps(outline, other_outline)
+        return np.asarray(gap_y**2 < spacing**2 - gap_x[:, None] ** 2)
+
+    half = layer.width // 2
+    node_outline = (-half, -half, half, half)
+    conflicts = are_close(one.outline, other.outline)
+    if one.kind is BlockKind.PADS:
+        conflicts &= ~are_close(node_outline, other.outline)
+    if other.kind is BlockKind.PADS:
+        conflicts &= ~are_close(one.outline, node_outline)
+
+    column_pair, row_pair = np.nonzero(conflicts)
+    first = one.element(columns.one[column_pair], rows.one[row_pair])
+    second = other.element(columns.other[column_pair], rows.other[row_pair])
+    keep = first < second if one is other else first != second
+    return ConflictPairs(first[keep], second[keep], same_net=one.kind is BlockKind.CUTS)
+
+
+class _LinePairs(NamedTuple):
+    """Pairs of a column of one block and a column of another, or the same for rows."""
+
+    axis: int
+    one: Longs
+    other: Longs
+    shift: Longs  # The coordinate of the second line less that of the first.
+
+    def gaps(self, outline: Rect, other_outline: Rect) -> Longs:
+        """Return for each pair the gap along the axis between two rectangles with these outlines."""
+        axis = self.axis
+        gap_after = self.shift + other_outline[axis] - outline[axis + 2]
+        gap_before = outline[axis] - self.shift - other_outline[axis + 2]
+        return np.maximum(0, np.maximum(gap_after, gap_before))
+
+
+def _close_lines(one: Block, other: Block, axis: int, spacing: int) -> _LinePairs:
+    """Return the pairs of columns, or of rows, whose rectangles are less than the spacing apart along that axis."""
+    low, high = one.intervals(axis)
+    other_low, other_high = other.intervals(axis)
+    start = np.searchsorted(other_high, low - spacing, "right")
+    end = np.searchsorted(other_low, high + spacing)
+    line, offset = enumerate_ranges(end - start)
+    other_line = start[line] + offset
+    return _LinePairs(axis, line, other_line, other.low[axis][other_line] - one.low[axis][line])

@@ -1,47 +1,74 @@
-"""The compass of a part: what geometry says of the cost of its wires."""
+"""Derive the geometric future cost of a window's graph, which is the admissible heuristic of its A* searches.
+
+The future cost between two nodes is their rectilinear distance, plus the least that the vias between their layers
+can cost. stprouter/graph/geometry.py defines it in terms of the *kind* of each node, which here is its level.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from stprouter.base.arrays import csr_entries
-from stprouter.chip.graph.off_grid import HUB
-from stprouter.chip.rects import Longs
+from stprouter.chip.graph.off_grid import VIRTUAL
+from stprouter.chip.rects import Longs, boxes_by_group, point_rects
 from stprouter.graph.geometry import HORIZONTAL, VERTICAL, Geometry, Move, turn_table
 from stprouter.graph.problem import Problem
 
-
-def compass_of(problem: Problem, place: Longs, unit: int, levels: list[int | None]) -> Geometry:
-    """`levels` are those of the pins. A hub is given a place among the nodes that lead to it, in `place` too."""
-    graph, is_hub = problem.graph, place[:, 2] == HUB
-    hubs, anywhere = np.flatnonzero(is_hub), int(max([0, *filter(None, levels), place[:, 2].max(initial=0)])) + 1
-    hub, arc = csr_entries(graph.arc_start, hubs)
-    low, high = np.full((len(hubs), 2), 2**62), np.full((len(hubs), 2), -(2**62))
-    np.minimum.at(low, hub, place[graph.head[arc], :2])
-    np.maximum.at(high, hub, place[graph.head[arc], :2])
-    origin = place[~is_hub, :2].min(axis=0) if not is_hub.all() else np.zeros(2, np.int64)
-    lone = np.diff(graph.arc_start)[hubs] == 0
-    low[lone], high[lone], kind = origin, origin, np.where(is_hub, anywhere, place[:, 2])
-    place[hubs, :2], pins = low, np.searchsorted(hubs, graph.pin_node)
-    kind[graph.pin_node] = [anywhere if level is None else level for level in levels]
-    step = int(np.gcd.reduce((place[:, :2] - origin).ravel())) or 1
-    turns = np.zeros((anywhere + 1, anywhere + 1, 4))
-    turns[:-1, :-1] = turn_table(anywhere, _moves(problem, place, kind, unit, anywhere))
-    turns[:-1, -1] = turns[:-1, :-1].min(axis=1)
-    # Loose metal that is no pin would carry a wire for free.
-    stride = 0.0 if (np.delete(np.diff(graph.arc_start)[hubs], pins) > 1).any() else step / unit
-    boxes = (np.concatenate([low, high], 1)[pins] - np.tile(origin, 2)) // step
-    places = np.column_stack([(place[:, :2] - origin) // step, kind])
-    return Geometry(places.astype(np.int32), boxes.astype(np.int32), stride, turns * (stride > 0), 0)
+DIRECTION_SETS = 4  # The combinations of the bits HORIZONTAL and VERTICAL.
 
 
-def _moves(problem: Problem, place: Longs, kind: Longs, unit: int, anywhere: int) -> list[Move]:
-    (one, other), (first, second) = place[problem.ends.T], kind[problem.ends.T]
-    shift = np.abs(one[:, :2] - other[:, :2]) * (np.minimum(one[:, 2], other[:, 2]) != HUB)[:, None]
-    key = (first * (anywhere + 1) + second) * 4 + (shift > 0) @ [HORIZONTAL, VERTICAL]
-    least = np.full(4 * (anywhere + 1) ** 2, np.inf)
-    np.minimum.at(least, key, problem.weight[problem.num_nodes :] - shift.sum(axis=1) / unit)
-    moves = (
-        Move(*divmod(own // 4, anywhere + 1), own % 4, least[own]) for own in np.flatnonzero(least < np.inf).tolist()
+def window_geometry(problem: Problem, position: Longs, unit: int, pin_levels: list[int | None]) -> Geometry:
+    """Return the geometry of a window's problem.
+
+    ``position`` holds the x, the y and the level of each node, and ``unit`` is the length that a weight of 1 stands
+    for. ``pin_levels`` holds the level of each pin of the problem, or None for a pin with shapes on several levels.
+    """
+    graph = problem.graph
+    is_virtual = position[:, 2] == VIRTUAL
+    virtual_nodes = np.flatnonzero(is_virtual)
+    degree = np.diff(graph.arc_start)[virtual_nodes]
+    pins = np.searchsorted(virtual_nodes, graph.pin_node)
+    origin = np.zeros(2, np.int64) if is_virtual.all() else position[~is_virtual, :2].min(axis=0)
+
+    # A virtual node stands for the bounding box of its neighbours, and is placed at the lower left corner of that.
+    virtual_node, arc = csr_entries(graph.arc_start, virtual_nodes)
+    boxes = boxes_by_group(point_rects(position[graph.head[arc]]) - np.tile(origin, 2), virtual_node, len(degree))
+    boxes[degree == 0] = 0
+    points = position[:, :2] - origin
+    points[virtual_nodes] = boxes[:, :2]
+    step = max(1, int(np.gcd.reduce(points.ravel())))
+
+    # One more kind stands for the virtual nodes that can be reached on any level.
+    known_levels = [level for level in pin_levels if level is not None]
+    any_level = int(max([position[:, 2].max(initial=0), *known_levels])) + 1
+    kind = np.where(is_virtual, any_level, position[:, 2])
+    kind[graph.pin_node] = [any_level if level is None else level for level in pin_levels]
+
+    # A terminal that is no pin of the problem would carry a wire for free, so distances then bound nothing.
+    has_shortcut = (np.delete(degree, pins) > 1).any()
+    turn_costs = np.zeros((any_level + 1, any_level + 1, DIRECTION_SETS))
+    if not has_shortcut:
+        turn_costs[:-1, :-1] = turn_table(any_level, _cheapest_moves(problem, position, kind, unit, any_level))
+        turn_costs[:-1, -1] = turn_costs[:-1, :-1].min(axis=1)
+    return Geometry(
+        position=np.column_stack([points // step, kind]).astype(np.int32),
+        pin_box=(boxes[pins] // step).astype(np.int32),
+        cost_per_distance=0.0 if has_shortcut else step / unit,
+        turn_costs=turn_costs,
+        direction_offset=0,
     )
-    return [move for move in moves if anywhere not in move[:2]]
+
+
+def _cheapest_moves(problem: Problem, position: Longs, kind: Longs, unit: int, any_level: int) -> list[Move]:
+    """Return for each two levels and each set of directions the least that an edge costs beyond its length."""
+    one, other = problem.ends.T
+    shift = np.abs(position[one, :2] - position[other, :2])
+    shift[(position[one, 2] == VIRTUAL) | (position[other, 2] == VIRTUAL)] = 0
+    directions = np.where(shift > 0, [HORIZONTAL, VERTICAL], 0).sum(axis=1)
+    surplus = problem.weight[problem.num_nodes :] - shift.sum(axis=1) / unit
+
+    shape = (any_level + 1, any_level + 1, DIRECTION_SETS)
+    cheapest = np.full(shape, np.inf)
+    np.minimum.at(cheapest.reshape(-1), np.ravel_multi_index((kind[one], kind[other], directions), shape), surplus)
+    occurring = np.argwhere(np.isfinite(cheapest[:any_level, :any_level])).tolist()
+    return [Move(first, second, ways, cheapest[first, second, ways]) for first, second, ways in occurring]

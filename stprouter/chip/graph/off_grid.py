@@ -1,100 +1,151 @@
-"""The irregular part of the graph: points and edges for one net alone, numbered on from the crossings."""
+"""The irregular part of the routing graph: nodes and edges that belong to a single net.
+
+They serve pin access, and they let a net keep existing wires that lie off the tracks. In addition, each terminal is
+represented by one *virtual* node, which has an edge from every node through which the terminal can be reached.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Hashable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.chip.design import Piece, ViaAt, Wire, plain_wire
-from stprouter.chip.graph.track_grid import Crossings
+from stprouter.chip.design import Piece, ViaAt, Wire, figures_of, plain_wire
+from stprouter.chip.graph.track_grid import TrackGrid
 from stprouter.chip.shapes import Shapes
 
-Point = tuple[int, int, int]  # x, y and the level
+Position = tuple[int, int, int]  # x, y, level
 
-HUB = -1  # the level of the node that stands for a terminal
+VIRTUAL = -1  # The level of a terminal's virtual node.
 
 
-class Edge(NamedTuple):
+class OffGridEdge(NamedTuple):
+    """An edge for one net. Using it draws its pieces, of which there may be none."""
+
     net: int
     one: int
     other: int
     pieces: tuple[Piece, ...]
 
 
-class Extras:
-    def __init__(self, crossings: Crossings) -> None:
-        self.crossings, self.size = crossings, crossings.size
-        self.points: dict[tuple[int, int, int, int], int] = {}  # the net, and the point -> its node
-        self.edges: dict[int, Edge] = {}
-        self.known: dict[object, int] = {}
+class TracedWiring(NamedTuple):
+    """The existing wiring of a net as a subgraph."""
+
+    edges: list[int]
+    nodes: dict[Position, int]
+
+
+class OffGridElements:
+    """The off-grid nodes and edges, which are numbered after the elements of the grid in the order of their creation.
+
+    Attributes:
+        nodes: The number of each node, by its net, x, y and level.
+        edges: The edges, by their numbers.
+        num_elements: The number of all elements so far, those of the grid included.
+    """
+
+    def __init__(self, grid: TrackGrid) -> None:
+        self.grid = grid
+        self.num_elements = grid.num_elements
+        self.nodes: dict[tuple[int, int, int, int], int] = {}
+        self.edges: dict[int, OffGridEdge] = {}
+        self._edge_numbers: dict[Hashable, int] = {}
 
     def node(self, net: int, x: int, y: int, level: int) -> int:
-        if (node := self.crossings.node(level, x, y)) is None:
-            node = self.points.setdefault((net, x, y, level), self.size)
-            self.size += node == self.size
-        return node
+        """Return the grid's node at a position, or else the net's off-grid node there, which is added if it is new."""
+        grid_node = self.grid.node_at(level, x, y)
+        if grid_node is not None:
+            return grid_node
+        key = (net, x, y, level)
+        if key not in self.nodes:
+            self.nodes[key] = self._next_number()
+        return self.nodes[key]
 
-    def hub(self, net: int, terminal: int) -> int:
-        return self.node(net, terminal, 0, HUB)
+    def terminal_node(self, net: int, terminal: int) -> int:
+        """Return the virtual node of a terminal. It has no real position, so the terminal's number serves as its x."""
+        return self.node(net, terminal, 0, VIRTUAL)
 
     def edge(self, net: int, one: int, other: int, *pieces: Piece) -> int:
-        key = net, min(one, other), max(one, other), *(own for piece in pieces for own in piece.figures)
-        if (edge := self.known.setdefault(key, self.size)) == self.size:
-            self.edges[edge], self.size = Edge(net, one, other, pieces), self.size + 1
-        return edge
+        """Return the net's edge between two nodes that draws these pieces, and add it if it is new."""
+        key = (net, min(one, other), max(one, other), *figures_of(pieces))
+        if key not in self._edge_numbers:
+            number = self._next_number()
+            self._edge_numbers[key] = number
+            self.edges[number] = OffGridEdge(net, one, other, pieces)
+        return self._edge_numbers[key]
 
     def shapes(self) -> Shapes:
-        """With its edge as the part of each."""
+        """Return the shapes of all off-grid edges. Their column ``part`` holds the number of the edge."""
         rows = [
-            (number, edge.net, *own)
-            for number, edge in self.edges.items()
-            for piece in edge.pieces
-            for own in piece.figures
+            (number, edge.net, *figure) for number, edge in self.edges.items() for figure in figures_of(edge.pieces)
         ]
         table = np.array(rows, np.int64).reshape(-1, 7)
-        return Shapes.of(table[:, 2:], table[:, 1], table[:, 0])
+        return Shapes.from_figures(table[:, 2:], net=table[:, 1], part=table[:, 0])
 
-    def trace(self, net: int, pieces: list[Piece]) -> tuple[list[int], dict[Point, int]]:
-        """The elements that a net's present wires and vias take, with new ones where none fits, and its points."""
-        points = dict.fromkeys(point for piece in pieces for point in _ends(piece))
-        stops, edges = defaultdict(list), []
-        for x, y, level in points:
-            stops[level, 0, y].append(x)
-            stops[level, 1, x].append(y)
-        nodes = {point: self.node(net, *point) for point in points}
+    def trace(self, net: int, pieces: list[Piece]) -> TracedWiring:
+        """Map a net's existing wires and vias onto the graph, and add off-grid elements where the grid has none."""
+        nodes = {position: self.node(net, *position) for piece in pieces for position in _end_positions(piece)}
+        # A wire must be split wherever another piece ends on it. The key is a level, an axis and a line along it.
+        junctions = defaultdict(list)
+        for x, y, level in nodes:
+            junctions[level, 0, y].append(x)
+            junctions[level, 1, x].append(y)
+
+        edges = []
         for piece in pieces:
             if isinstance(piece, Wire):
-                axis = int(piece.x0 == piece.x1)
-                edges += self._along(net, piece, axis, stops[piece.level, axis, piece.x0 if axis else piece.y0], nodes)
+                line = piece.y0 if piece.axis == 0 else piece.x0
+                positions = self._positions_along(piece, line, junctions[piece.level, piece.axis, line])
+                nodes |= {position: self.node(net, *position) for position in positions}
+                edges += [self._wire_edge(net, piece.axis, start, end, nodes) for start, end in pairwise(positions)]
             elif isinstance(piece, ViaAt):
-                low, high = (nodes[point] for point in _ends(piece))
-                regular = self.crossings.stack.vias.get(level := piece.via.levels[0])
-                alike = regular and piece.figures == ViaAt(regular[0], piece.x, piece.y).figures
-                edge = self.crossings.via(level, piece.x, piece.y) if alike else None
-                edges.append(self.edge(net, low, high, piece) if edge is None else edge)
-        return edges, nodes
+                edges.append(self._via_edge(net, piece, nodes))
+        return TracedWiring(edges, nodes)
 
-    def _along(self, net: int, wire: Wire, axis: int, stops: list[int], nodes: dict[Point, int]) -> list[int]:
-        crossings, level, edges = self.crossings, wire.level, []
-        low, high, line = (wire.y0, wire.y1, wire.x0) if axis else (wire.x0, wire.x1, wire.y0)
-        stops = [at for at in stops if low <= at <= high]
-        if level in crossings.index and line in crossings.index[level][1 - axis]:
-            lines = crossings.lines[level][axis]
-            stops += lines[np.searchsorted(lines, low) : np.searchsorted(lines, high)].tolist()
-        points = [(line, at, level) if axis else (at, line, level) for at in sorted(set(stops))]
-        nodes |= {point: self.node(net, *point) for point in points}
-        for a, b in pairwise(points):
-            edge = crossings.wire(level, axis, nodes[a]) if max(nodes[a], nodes[b]) < crossings.count else None
-            if edge is None:
-                edge = self.edge(net, nodes[a], nodes[b], plain_wire(crossings.technology, level, *a[:2], *b[:2]))
-            edges.append(edge)
-        return edges
+    def _next_number(self) -> int:
+        self.num_elements += 1
+        return self.num_elements - 1
+
+    def _positions_along(self, wire: Wire, line: int, junctions: list[int]) -> list[Position]:
+        """Return in order the junctions and the nodes of the grid that lie on a wire, its two ends included."""
+        low, high = wire.interval
+        stops = {coordinate for coordinate in junctions if low <= coordinate <= high}
+        if self.grid.has_line(wire.level, 1 - wire.axis, line):
+            crossings = self.grid.lines[wire.level][wire.axis]
+            stops.update(crossings[np.searchsorted(crossings, low) : np.searchsorted(crossings, high)].tolist())
+        if wire.axis == 0:
+            return [(x, line, wire.level) for x in sorted(stops)]
+        return [(line, y, wire.level) for y in sorted(stops)]
+
+    def _wire_edge(self, net: int, axis: int, start: Position, end: Position, nodes: dict[Position, int]) -> int:
+        """Return the edge for the wire between two consecutive positions, from the grid if possible."""
+        x0, y0, level = start
+        x1, y1, _ = end
+        if max(nodes[start], nodes[end]) < self.grid.num_nodes:
+            grid_edge = self.grid.wire_from(level, axis, nodes[start])
+            if grid_edge is not None:
+                return grid_edge
+        return self.edge(net, nodes[start], nodes[end], plain_wire(self.grid.technology, level, x0, y0, x1, y1))
+
+    def _via_edge(self, net: int, via: ViaAt, nodes: dict[Position, int]) -> int:
+        """Return the edge for a via, from the grid if that has a via of the same geometry there."""
+        level = via.via.levels[0]
+        choices = self.grid.stack.vias.get(level)
+        if choices and via.figures == ViaAt(choices[0], via.x, via.y).figures:
+            grid_edge = self.grid.via_at(level, via.x, via.y)
+            if grid_edge is not None:
+                return grid_edge
+        bottom, top = _end_positions(via)
+        return self.edge(net, nodes[bottom], nodes[top], via)
 
 
-def _ends(piece: Piece) -> list[Point]:
+def _end_positions(piece: Piece) -> list[Position]:
+    """Return the two positions that a wire or a via connects. A patch has none."""
     if isinstance(piece, Wire):
         return [(piece.x0, piece.y0, piece.level), (piece.x1, piece.y1, piece.level)]
-    return [(piece.x, piece.y, level) for level in piece.via.levels] if isinstance(piece, ViaAt) else []
+    if isinstance(piece, ViaAt):
+        return [(piece.x, piece.y, level) for level in piece.via.levels]
+    return []

@@ -1,106 +1,130 @@
-"""Small rectangles that mend what a net does to itself: notches, necks, and metal that is too small."""
+"""Repair the violations of a net with itself, such as notches, necks and too small areas, by adding patches of metal.
+
+The routing graph keeps different nets apart, but cannot express these rules. So the new wiring is checked, each rule
+proposes patches for its markers, and a greedy choice of them is added. This repeats for a few rounds.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.base.arrays import Mask
 from stprouter.chip.design import Design
-from stprouter.chip.drc.rules import AREA, SHORT, SPACING, Markers, find_markers
-from stprouter.chip.graph.obstacles import close_pairs
+from stprouter.chip.drc.checker import find_markers
+from stprouter.chip.drc.markers import Markers
+from stprouter.chip.drc.patch_shapes import NOTCH_FILL, enlarged
+from stprouter.chip.drc.rules import RULE_CLASSES
+from stprouter.chip.graph.keepouts import close_pairs
 from stprouter.chip.graph.stack import Stack
-from stprouter.chip.rects import Longs, common, grown, inside, meeting, sides
+from stprouter.chip.rects import Longs, inside, sides, touching_pairs
 from stprouter.chip.shapes import Shapes
-from stprouter.chip.technology import Rect
-
-ROUNDS = 5  # a patch may leave a notch of its own
-SHARES = (0.5, 0.0, 1.0)  # of a patch's growth that lie on the low side
+from stprouter.chip.technology import Layer, Rect
 
 
-def patch(design: Design, stack: Stack, frame: Rect, shapes: Shapes, suspect: Mask) -> tuple[Shapes, Markers]:
-    """The shapes with patches after them, and the faults that are left. Only the suspects' faults count."""
-    layers, watched = design.technology.layers, suspect
-    for left in reversed(range(ROUNDS + 1)):
-        marks = find_markers(layers, shapes, watched, stack.areas)
-        patches = _chosen(design, stack, frame, shapes, marks) if left and len(marks.kind) else None
-        if patches is None or not len(patches.net):
+class _Candidates(NamedTuple):
+    """A table of possible patches, in the order in which they are tried."""
+
+    priority: Longs
+    marker: Longs  # The marker that the patch is meant to repair.
+    rect: Longs
+
+    def where(self, chosen: Mask | Longs) -> _Candidates:
+        return _Candidates(*(column[chosen] for column in self))
+
+
+def add_patches(design: Design, stack: Stack, window: Rect, shapes: Shapes, is_checked: Mask) -> tuple[Shapes, Markers]:
+    """Patch the violations of the checked shapes within a window.
+
+    Return the shapes with the patches appended, and the markers of the violations that remain.
+    """
+    layers = stack.layers_for_patching
+    markers = find_markers(layers, shapes, is_checked)
+    for _ in range(stack.settings.patch_rounds):
+        if not markers.size:
             break
-        shapes, suspect = Shapes.joined([shapes, patches]), np.concatenate([suspect, np.ones(len(patches.net), bool)])
-        near, rects = np.flatnonzero(suspect), np.concatenate([marks.rect, patches.rect])
-        levels, watched = np.concatenate([shapes.level[marks.one], patches.level]), np.zeros(len(suspect), bool)
-        watched[near[meeting(rects, shapes.rect[near], levels, shapes.level[near])[1]]] = True
-    return shapes, marks
+        patches = _choose_patches(design, layers, window, shapes, markers)
+        if not patches.size:
+            break
+        shapes = Shapes.joined([shapes, patches])
+        is_checked = np.concatenate([is_checked, np.ones(patches.size, bool)])
+
+        # Only the shapes at a marker or at a new patch need to be checked again.
+        changed_rects = np.concatenate([markers.rect, patches.rect])
+        changed_levels = np.concatenate([shapes.level[markers.shape], patches.level])
+        checked = np.flatnonzero(is_checked)
+        _, affected = touching_pairs(changed_rects, shapes.rect[checked], changed_levels, shapes.level[checked])
+        is_affected = np.zeros(shapes.size, bool)
+        is_affected[checked[affected]] = True
+        markers = find_markers(layers, shapes, is_affected)
+    return shapes, markers
 
 
-def _chosen(design: Design, stack: Stack, frame: Rect, shapes: Shapes, marks: Markers) -> Shapes:
-    """For each fault the first patch that keeps clear of all other nets."""
-    layers, grid, level = design.technology.layers, design.grid, shapes.level[marks.one]
-    own = (marks.kind == AREA) | (shapes.net[marks.one] == shapes.net[marks.other * (marks.kind != AREA)])
-    own &= (marks.kind != SHORT) & ~np.array([layer.cut for layer in layers])[level]
-    between = common(shapes.rect[marks.one], shapes.rect[marks.other * (marks.kind != AREA)])
-    notch = own & (marks.kind == SPACING) & (sides(between) > 0).any(axis=1)  # and not corner to corner
-    between = np.concatenate(
-        [np.minimum(between[:, :2], between[:, 2:]), np.maximum(between[:, :2], between[:, 2:])], 1
+def _choose_patches(design: Design, layers: Sequence[Layer], window: Rect, shapes: Shapes, markers: Markers) -> Shapes:
+    """Return for each marker the first proposed patch that lies in the window and keeps clear of other nets."""
+    candidates = _proposed_patches(layers, shapes, markers)
+    shape = markers.shape[candidates.marker]
+    level = shapes.level[shape]
+    width = np.array([layer.width for layer in layers])[level]
+    rects = _snapped(
+        enlarged(candidates.rect, np.maximum(0, width[:, None] - sides(candidates.rect)), 0.5), design.grid
     )
-    waiting = np.zeros(len(own), bool)  # filling a notch may mend the faults around it
-    waiting[meeting(marks.rect[notch], marks.rect, level[notch], level)[1]] = True
-    found = [(np.flatnonzero(notch), between[notch])]
-    found += _bridges(design, marks, level, np.flatnonzero(own & ~waiting & (marks.kind != AREA)))
-    found += _extensions(design, stack, shapes, marks, np.flatnonzero(own & ~waiting & (marks.kind == AREA)))
-    mark, rects = map(np.concatenate, zip(*found, strict=True))
-    width = np.array([layer.width for layer in layers])[level[mark], None]
-    rects = _widened(rects, np.maximum(0, width - sides(rects)), 0.5)
-    rects = np.concatenate([rects[:, :2] // grid, -(-rects[:, 2:] // grid)], 1) * grid
-    tried = Shapes.of(np.column_stack([level[mark], rects]), shapes.net[marks.one[mark]])
-    new, old = close_pairs(layers, tried, shapes)
-    allowed = inside(rects, frame)
-    allowed[np.setdiff1d(np.arange(len(mark)), np.unique(np.column_stack(tried[:3]), axis=0, return_index=True)[1])] = (
-        False
-    )
-    allowed[new[tried.net[new] != shapes.net[old]]] = False
-    tried, mark, conflicts = tried.where(allowed), mark[allowed], defaultdict(list)
-    for one, other in np.stack(close_pairs(layers, tried, tried), 1).tolist():
-        if tried.net[one] != tried.net[other] or not notch[mark[one]]:
+    patches = Shapes.from_figures(np.column_stack([level, rects]), shapes.net[shape])
+
+    _, first_occurrence = np.unique(np.column_stack([level, rects, patches.net]), axis=0, return_index=True)
+    is_allowed = np.zeros(patches.size, bool)
+    is_allowed[first_occurrence] = True
+    is_allowed &= inside(rects, window)
+    patch, neighbour = close_pairs(layers, patches, shapes)
+    is_allowed[patch[patches.net[patch] != shapes.net[neighbour]]] = False
+    return _choose_greedily(layers, patches.where(is_allowed), candidates.where(is_allowed))
+
+
+def _proposed_patches(layers: Sequence[Layer], shapes: Shapes, markers: Markers) -> _Candidates:
+    """Return what the rules propose for the markers that lie on a routing layer and within one net."""
+    level = shapes.level[markers.shape]
+    is_metal = np.array([not layer.cut for layer in layers])[level]
+    is_patchable = is_metal & (shapes.net[markers.shape] == shapes.net[markers.other])
+
+    tables = [_Candidates(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 4), np.int64))]
+    for index, rule in enumerate(RULE_CLASSES):
+        chosen = np.flatnonzero(is_patchable & (markers.rule == index))
+        if not len(chosen):
+            continue
+        for proposal in rule.patches(markers.where(chosen), shapes, layers):
+            priority = np.full(len(proposal.marker), proposal.priority)
+            tables.append(_Candidates(priority, chosen[proposal.marker], proposal.rect))
+    candidates = _Candidates(*(np.concatenate(columns) for columns in zip(*tables, strict=True)))
+    candidates = candidates.where(np.lexsort((candidates.marker, candidates.priority)))
+
+    # Filling a notch often repairs the markers around it too, so their other patches wait for the next round.
+    is_notch_fill = candidates.priority == NOTCH_FILL
+    notches = candidates.marker[is_notch_fill]
+    _, near_notch = touching_pairs(markers.rect[notches], markers.rect, level[notches], level)
+    return candidates.where(is_notch_fill | ~np.isin(candidates.marker, near_notch))
+
+
+def _choose_greedily(layers: Sequence[Layer], patches: Shapes, candidates: _Candidates) -> Shapes:
+    """Return at most one patch for each marker, taking each in turn unless it is too close to one already taken.
+
+    A notch fill may lie close to other patches of its own net.
+    """
+    conflicts = defaultdict(list)
+    for one, other in np.column_stack(close_pairs(layers, patches, patches)).tolist():
+        if patches.net[one] != patches.net[other] or candidates.priority[one] != NOTCH_FILL:
             conflicts[one].append(other)
-    taken, mended = set[int](), set[int]()
-    for number, fault in enumerate(mark.tolist()):
-        if fault not in mended and taken.isdisjoint(conflicts[number]):
-            taken.add(number)
-            mended.add(fault)
-    return tried.where(np.array(sorted(taken), np.int64))
+    taken: set[int] = set()
+    repaired: set[int] = set()
+    for patch, marker in enumerate(candidates.marker.tolist()):
+        if marker not in repaired and taken.isdisjoint(conflicts[patch]):
+            taken.add(patch)
+            repaired.add(marker)
+    return patches.where(np.array(sorted(taken), np.int64))
 
 
-def _bridges(design: Design, marks: Markers, level: Longs, chosen: Longs) -> Iterator[tuple[Longs, Longs]]:
-    """Over a neck, or between two corners."""
-    width, gap = np.array([layer.width for layer in design.technology.layers])[level[chosen]], marks.gap[chosen]
-    for reach in (width, width // 2):
-        yield chosen, grown(gap, reach)
-
-
-def _extensions(
-    design: Design, stack: Stack, shapes: Shapes, marks: Markers, chosen: Longs
-) -> Iterator[tuple[Longs, Longs]]:
-    """A tab of a wire's width on one side, along the layer's direction first; or else all the metal's hull, larger."""
-    layers, level, hull = design.technology.layers, shapes.level[marks.one[chosen]], marks.rect[chosen]
-    width, vertical = np.array([(layer.width, layer.vertical) for layer in layers])[level].T
-    along, piece = np.stack([1 - vertical, vertical], 1), shapes.rect[marks.one[chosen]]
-    square = grown(np.tile((piece[:, :2] + piece[:, 2:]) // 2, 2), width // 2)
-    lack, tab = np.maximum(0, np.array(stack.areas)[level] - sides(hull).prod(axis=1)), -(-marks.other[chosen] // width)
-    for way in (along, 1 - along):
-        low, high = hull[:, :2] - tab[:, None], hull[:, 2:] + tab[:, None]
-        for start, end in (
-            (np.minimum(hull[:, 2:], high - width[:, None]), high),
-            (low, np.maximum(hull[:, :2], low + width[:, None])),
-        ):
-            yield chosen, np.where(np.tile(way, 2), np.concatenate([start, end], 1), square)
-    for way in (along, 1 - along):
-        more = way * -(-lack // (sides(hull) * (1 - way)).sum(axis=1))[:, None]
-        yield from ((chosen, _widened(hull, more, share)) for share in SHARES)
-
-
-def _widened(rects: Longs, more: Longs, share: float) -> Longs:
-    low = (more * share).astype(np.int64)
-    return rects + np.concatenate([-low, more - low], 1)
+def _snapped(rects: Longs, step: int) -> Longs:
+    """Return the rectangles rounded outward to multiples of the step."""
+    return np.concatenate([rects[:, :2] // step, -(-rects[:, 2:] // step)], axis=1) * step

@@ -1,4 +1,4 @@
-"""Which wire a frame sets free, and the terminals that the rest of each net leaves to be joined."""
+"""Rip up the wiring of some nets within a window. A wire that leaves the window is cut at its last node inside it."""
 
 from __future__ import annotations
 
@@ -9,176 +9,204 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stprouter.chip.design import Design, Net, Patch, Path, Piece, ViaAt, Wire, cost_of
-from stprouter.chip.drc.connections import conductors
+from stprouter.chip.design import NO_NET, Design, Net, Patch, Path, Piece, ViaAt, Wire, figures_of, wiring_cost
 from stprouter.chip.graph.stack import Stack
-from stprouter.chip.graph.track_grid import lines_of
-from stprouter.chip.rects import grown, inside, meet
-from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
-from stprouter.chip.technology import Figure, Rect, Via
+from stprouter.chip.graph.terminals import NO_TERMINAL, find_terminals
+from stprouter.chip.graph.track_grid import grid_lines
+from stprouter.chip.rects import boxes_by_group, grown, meet
+from stprouter.chip.shapes import Shapes, wire_shapes
+from stprouter.chip.technology import Figure, Rect
 from stprouter.graph.geometry import span
-
-STUB = 3  # pitches up to which a special wire of a signal net only fills a notch or reaches a pin
 
 
 @dataclass
-class NetCut:
-    paths: list[Path] = field(default_factory=list)  # that stay whole
-    rest: list[Piece] = field(default_factory=list)  # what stays of the others
-    free: list[Piece] = field(default_factory=list)
-    fillers: list[Piece] = field(default_factory=list)  # patches and stubs, which are made anew where needed
+class RippedNet:
+    """The wiring of one net, divided into what is kept and what is removed."""
+
+    kept_paths: list[Path] = field(default_factory=list)  # The paths that stay whole, and so keep their text.
+    remnants: list[Piece] = field(default_factory=list)  # What stays of the other paths.
+    ripped: list[Piece] = field(default_factory=list)  # The wires and vias that are removed.
+    patches: list[Piece] = field(default_factory=list)  # The removed patches and stubs. New ones are made as needed.
 
     @property
     def kept(self) -> list[Piece]:
-        return [piece for path in self.paths for piece in path.pieces] + self.rest
+        """All pieces that stay."""
+        return [piece for path in self.kept_paths for piece in path.pieces] + self.remnants
 
-
-@dataclass
-class Terminal:
-    """Fixed metal of one net that conducts as one."""
-
-    net: int
-    pins: list[int]
-    anchored: bool  # it has a pin, or was wired to one
-    needed: bool  # it was wired to another terminal, or it has a pin that lies wholly in the frame
-    enclosed: bool  # all of it lies in the frame
-    level: int | None  # if it has but one
-    group: int  # the same for those that the present wire joins
+    @property
+    def removed(self) -> list[Piece]:
+        """The ripped-up wires and vias together with the removed patches and stubs."""
+        return self.ripped + self.patches
 
 
 class RipUp:
-    """`shapes` is all fixed metal of the nets, and `terminal` is that of each shape, or -1 beyond the frame."""
+    """The state of some nets after their wiring in a window has been ripped up. The design itself is not changed.
 
-    def __init__(self, design: Design, fixed: Shapes, stack: Stack, frame: Rect, nets: Collection[int]) -> None:
-        self.design, self.stack, self.window = design, stack, frame
-        self.lines = {
-            own: [axis.tolist() for axis in lines_of(design.technology, stack, own, frame)] for own in stack.levels
+    Attributes:
+        nets: The kept and the removed wiring of each of these nets, by its number in the design.
+        shapes: The pins and the kept wiring of these nets.
+        terminals: The connected components of ``shapes`` that touch the window.
+        terminal_of_shape: For each of ``shapes``, the index of its terminal or NO_TERMINAL.
+    """
+
+    def __init__(self, design: Design, fixed: Shapes, stack: Stack, window: Rect, nets: Collection[int]) -> None:
+        self.design = design
+        self.stack = stack
+        self.window = window
+        self._grid_lines = {
+            level: [lines.tolist() for lines in grid_lines(design.technology, stack, level, window)]
+            for level in stack.levels
         }
-        self.nets = {number: self._cut(design.nets[number]) for number in sorted(nets)}
+        self.nets = {net: self._rip_up_net(design.nets[net]) for net in sorted(nets)}
         pins = fixed.where(np.isin(fixed.net, list(nets)))
-        self.shapes = Shapes.joined([pins, shapes_of({net: own.kept for net, own in self.nets.items()})])
-        self.terminals: list[Terminal] = []
-        self.terminal = np.full(len(self.shapes.net), -1)
-        self._find_terminals()
+        kept = Shapes.from_pieces({net: wiring.kept for net, wiring in self.nets.items()})
+        self.shapes = Shapes.joined([pins, kept])
+        layers = design.technology.layers
+        self.terminals, self.terminal_of_shape = find_terminals(layers, self.shapes, self.removed_shapes(), window)
 
     @property
     def cost(self) -> int:
+        """The cost of all removed wiring."""
         return sum(self.cost_of(net) for net in self.nets)
 
     def cost_of(self, net: int) -> int:
-        return cost_of(self.nets[net].free + self.nets[net].fillers, self.stack.via_cost)
+        """Return the cost of one net's removed wiring."""
+        return wiring_cost(self.nets[net].removed, self.stack.via_cost)
 
-    def least_cost(self) -> int:
-        """A bound from the terminals' places alone."""
-        layers, boxes, found = self.design.technology.layers, defaultdict(list), self.terminal >= 0
-        pads = [max(map(abs, own[1:])) for via in self._vias() for own in via.figures if not layers[own[0]].cut]
-        low, high = np.full((len(self.terminals), 2), 2**62), np.full((len(self.terminals), 2), -(2**62))
-        np.minimum.at(low, self.terminal[found], self.shapes.rect[found, :2])
-        np.maximum.at(high, self.terminal[found], self.shapes.rect[found, 2:])
-        reach = max([*pads, *(layers[level].width // 2 for level in self.stack.levels)])  # of metal past a centre line
-        for terminal, box in zip(self.terminals, grown(np.concatenate([low, high], 1), reach), strict=True):
-            boxes[terminal.net].append(box)
-        loose = {terminal.net for terminal in self.terminals if not terminal.needed}
-        return sum(span(np.array(own)) for net, own in boxes.items() if net not in loose)
+    def removed_shapes(self) -> Shapes:
+        """Return the shapes of all removed wiring."""
+        return Shapes.from_pieces({net: wiring.removed for net, wiring in self.nets.items()})
 
-    def _vias(self) -> set[Via]:
-        present = (piece.via for own in self.nets.values() for piece in own.free if isinstance(piece, ViaAt))
-        return {*present, *(via for own in self.stack.vias.values() for via in own)}
+    def shapes_in_window(self, terminal: int) -> Shapes:
+        """Return the shapes of a terminal that touch the window."""
+        return self.shapes.where((self.terminal_of_shape == terminal) & meet(self.shapes.rect, self.window))
 
-    def _cut(self, net: Net) -> NetCut:
-        cut, doubtful = NetCut(), list[Path]()
+    def lower_bound(self) -> int:
+        """Return the half-perimeter lower bound on the cost of connecting the terminals again.
+
+        Each terminal counts as its bounding box. A net that has an optional terminal contributes nothing.
+        """
+        has_terminal = self.terminal_of_shape != NO_TERMINAL
+        rects = self.shapes.rect[has_terminal]
+        boxes = boxes_by_group(rects, self.terminal_of_shape[has_terminal], len(self.terminals))
+        boxes_of_net = defaultdict(list)
+        for terminal, box in zip(self.terminals, grown(boxes, self._max_overhang()), strict=True):
+            boxes_of_net[terminal.net].append(box)
+        skipped = {terminal.net for terminal in self.terminals if not terminal.required}
+        return sum(span(np.array(net_boxes)) for net, net_boxes in boxes_of_net.items() if net not in skipped)
+
+    def _max_overhang(self) -> int:
+        """Return the largest distance by which the metal of a wire or a via extends beyond its centre."""
+        layers = self.design.technology.layers
+        vias = {via for choices in self.stack.vias.values() for via in choices}
+        for wiring in self.nets.values():
+            vias.update(piece.via for piece in wiring.ripped if isinstance(piece, ViaAt))
+        overhangs = [layers[level].width // 2 for level in self.stack.levels]
+        for via in vias:
+            for level, *rect in via.figures:
+                if not layers[level].cut:
+                    overhangs += [abs(coordinate) for coordinate in rect]
+        return max(overhangs)
+
+    def _rip_up_net(self, net: Net) -> RippedNet:
+        wiring = RippedNet()
+        patch_paths = []
         for path in net.paths:
             if path.fixed or (path.special and not self._is_stub(path)):
-                cut.paths.append(path)
-            elif all(map(_is_patch, path.pieces)) or path.special:
-                (doubtful if all(map(self._holds, path.pieces)) else cut.paths).append(path)
+                wiring.kept_paths.append(path)
+            elif not path.special and not all(_is_patch(piece) for piece in path.pieces):
+                self._rip_up_path(path, wiring)
+            elif all(self._contains(piece) for piece in path.pieces):
+                patch_paths.append(path)
             else:
-                parts = [self._split(piece) for piece in path.pieces]
-                if any(free for free, _ in parts):
-                    cut.free += [free for free, _ in parts if free and not _is_patch(free)]
-                    cut.rest += [own for _, rest in parts for own in rest]
-                else:
-                    cut.paths.append(path)
-        kept = [figure for piece in cut.kept for figure in piece.figures] if doubtful else []
-        for path in doubtful:
-            if any(_touch(own, other) for piece in path.pieces for own in piece.figures for other in kept):
-                cut.paths.append(path)
+                wiring.kept_paths.append(path)
+
+        # A patch that touches kept wiring may be what makes that wiring legal, so it stays.
+        kept_figures = figures_of(wiring.kept) if patch_paths else []
+        for path in patch_paths:
+            if any(_figures_touch(figure, kept) for figure in figures_of(path.pieces) for kept in kept_figures):
+                wiring.kept_paths.append(path)
             else:
-                cut.fillers += path.pieces
-        return cut
+                wiring.patches += path.pieces
+        return wiring
+
+    def _rip_up_path(self, path: Path, wiring: RippedNet) -> None:
+        """Add the parts of a regular path to a net's ripped-up wiring and remnants, or keep it if none is inside."""
+        inner = []
+        outer = []
+        for piece in path.pieces:
+            inner_part, outer_parts = self._split(piece)
+            if inner_part is not None:
+                inner.append(inner_part)
+            outer += outer_parts
+        if inner:
+            wiring.ripped += [piece for piece in inner if not _is_patch(piece)]
+            wiring.remnants += outer
+        else:
+            wiring.kept_paths.append(path)
 
     def _is_stub(self, path: Path) -> bool:
-        sizes = [max(x1 - x0, y1 - y0) for piece in path.pieces for _, x0, y0, x1, y1 in piece.figures]
-        return not any(isinstance(own, ViaAt) for own in path.pieces) and sum(sizes) <= STUB * self.stack.pitch
+        """Return whether a special path has no via, and is so short that it only fills a notch or reaches a pin."""
+        if any(isinstance(piece, ViaAt) for piece in path.pieces):
+            return False
+        length = sum(max(x1 - x0, y1 - y0) for _, x0, y0, x1, y1 in figures_of(path.pieces))
+        return length <= self.stack.settings.max_stub_length * self.stack.pitch
 
-    def _holds(self, piece: Piece) -> bool:
+    def _contains(self, piece: Piece) -> bool:
+        """Return whether all metal of a piece lies in the window."""
         left, bottom, right, top = self.window
         return all(left <= x0 and bottom <= y0 and x1 <= right and y1 <= top for _, x0, y0, x1, y1 in piece.figures)
 
     def _split(self, piece: Piece) -> tuple[Piece | None, list[Piece]]:
-        """What is free of it, and the rest. A wire that leaves the frame is cut at its last node within."""
-        if self._holds(piece):
+        """Return the part of a piece that is ripped up, if there is one, and the parts that stay."""
+        if self._contains(piece):
             return piece, []
-        if not isinstance(piece, Wire) or piece.level not in self.lines:
-            return None, [piece]
-        axis, half, (figure,) = int(piece.x0 != piece.x1) ^ 1, piece.width // 2, piece.figures
-        lines, low, high = self.lines[piece.level][axis], piece[1 + axis], piece[3 + axis]
-        assert isinstance(low, int) and isinstance(high, int)
-        stops = lines[bisect_left(lines, low) : bisect_right(lines, high)]
-        if not stops or figure[2 - axis] < self.window[1 - axis] or figure[4 - axis] > self.window[3 - axis]:
-            return None, [piece]
-        start = low if figure[1 + axis] >= self.window[axis] else stops[0]
-        end = high if figure[3 + axis] <= self.window[2 + axis] else stops[-1]
-        if not low <= start < end <= high or (start, end) == (low, high):
+        if not isinstance(piece, Wire) or piece.level not in self._grid_lines:
             return None, [piece]
 
-        def part(a: int, b: int) -> Wire:
-            ends = piece.extensions[0] if a == low else half, piece.extensions[1] if b == high else half
-            return piece._replace(y0=a, y1=b, extensions=ends) if axis else piece._replace(x0=a, x1=b, extensions=ends)
-
-        return part(start, end), [part(a, b) for a, b in ((low, start), (end, high)) if a < b]
-
-    def _find_terminals(self) -> None:
-        layers, shapes, count = self.design.technology.layers, self.shapes, len(self.shapes.net)
-        after = before = conductors(layers, shapes)
-        if loose := {net: own.free + own.fillers for net, own in self.nets.items() if own.free or own.fillers}:
-            before = conductors(layers, Shapes.joined([shapes, shapes_of(loose)]))[:count]
-        pins, outside = shapes.part != ROUTED, ~inside(shapes.rect, self.window)
-        anchors, leaving = set(before[pins].tolist()), set(after[outside].tolist())
-        straddling, members = set(shapes.part[outside].tolist()), np.bincount(before[np.unique(after)], minlength=count)
-        parts = defaultdict(set)
-        for first, part in zip(after[pins].tolist(), shapes.part[pins].tolist(), strict=True):
-            parts[first].add(part)
-        number, layered = np.full(count, -1), set(after[shapes.level != shapes.level[after]].tolist())
-        for first in np.unique(after[meet(shapes.rect, self.window)]).tolist():
-            number[first], anchored = len(self.terminals), before[first] in anchors
-            needed = anchored and bool(members[before[first]] > 1 or parts[first] - straddling)
-            net, level = int(shapes.net[first]), None if first in layered else int(shapes.level[first])
-            self.terminals.append(
-                Terminal(net, sorted(parts[first]), anchored, needed, first not in leaving, level, int(before[first]))
-            )
-        self.terminal = number[after]
+        window = self.window
+        axis = piece.axis
+        across = 1 - axis
+        rect = piece.figures[0][1:]
+        low, high = piece.interval
+        lines = self._grid_lines[piece.level][axis]
+        crossings = lines[bisect_left(lines, low) : bisect_right(lines, high)]
+        if not crossings or rect[across] < window[across] or rect[across + 2] > window[across + 2]:
+            return None, [piece]
+        start = low if rect[axis] >= window[axis] else crossings[0]
+        end = high if rect[axis + 2] <= window[axis + 2] else crossings[-1]
+        if start >= end or (start, end) == (low, high):
+            return None, [piece]
+        outer: list[Piece] = [_segment(piece, a, b) for a, b in ((low, start), (end, high)) if a < b]
+        return _segment(piece, start, end), outer
 
 
-def nets_in(design: Design, fixed: Shapes, frame: Rect) -> set[int]:
-    """Those that may move and have metal there."""
-    found = {
-        net for own in (fixed, wire_shapes(design)) for net in own.net[meet(own.rect, frame) & (own.net >= 0)].tolist()
-    }
-    return {net for net in found if not design.nets[net].locked}
+def movable_nets_in(design: Design, fixed: Shapes, window: Rect) -> set[int]:
+    """Return the nets that have a pin or wiring in a window and that are not locked."""
+    nets: set[int] = set()
+    for shapes in (fixed, wire_shapes(design)):
+        nets.update(shapes.net[meet(shapes.rect, window) & (shapes.net != NO_NET)].tolist())
+    return {net for net in nets if not design.nets[net].locked}
 
 
-def shapes_of(pieces: dict[int, list[Piece]]) -> Shapes:
-    figures = {net: [figure for piece in own for figure in piece.figures] for net, own in pieces.items()}
-    nets = np.repeat(np.array(list(figures), np.int64), [len(own) for own in figures.values()])
-    return Shapes.of([figure for own in figures.values() for figure in own], nets)
+def _segment(wire: Wire, start: int, end: int) -> Wire:
+    """Return the part of a wire between two coordinates along its axis. A new end gets the default extension."""
+    low, high = wire.interval
+    start_extension = wire.extensions[0] if start == low else wire.width // 2
+    end_extension = wire.extensions[1] if end == high else wire.width // 2
+    if wire.axis == 0:
+        return wire._replace(x0=start, x1=end, extensions=(start_extension, end_extension))
+    return wire._replace(y0=start, y1=end, extensions=(start_extension, end_extension))
 
 
 def _is_patch(piece: Piece) -> bool:
-    return isinstance(piece, Patch) or (isinstance(piece, Wire) and not piece.length)
+    """Return whether a piece is a patch, or a wire of length zero, which serves as one before DEF 5.8."""
+    return isinstance(piece, Patch) or (isinstance(piece, Wire) and piece.length == 0)
 
 
-def _touch(one: Figure, other: Figure) -> bool:
-    return (
-        one[0] == other[0] and one[1] <= other[3] and other[1] <= one[3] and one[2] <= other[4] and other[2] <= one[4]
-    )
+def _figures_touch(one: Figure, other: Figure) -> bool:
+    if one[0] != other[0]:
+        return False
+    _, left, bottom, right, top = one
+    _, x0, y0, x1, y1 = other
+    return left <= x1 and x0 <= right and bottom <= y1 and y0 <= top

@@ -1,133 +1,225 @@
-"""The layers that new wire may use, their tracks, and the vias between them."""
+"""The routing stack: the layers that new wires may use, their tracks, and the vias between them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.chip.design import Design
-from stprouter.chip.files.reader import generated_via
-from stprouter.chip.rects import Longs, hull, sides
+from stprouter.chip.drc.rules.min_area import MinArea
+from stprouter.chip.drc.rules.spacing import min_spacing
+from stprouter.chip.files.via_array import ViaArray
+from stprouter.chip.graph.settings import DEFAULT_GRAPH_SETTINGS, GraphSettings
+from stprouter.chip.rects import Longs, grown, hull
 from stprouter.chip.shapes import Shapes
-from stprouter.chip.technology import PER_MICRON, Rect, Via, ViaRule
+from stprouter.chip.technology import PER_MICRON, Figure, Layer, Rect, Technology, Via, ViaRule
 
-RESISTIVE = 10  # a lowest layer with this many times the resistance of the next is for the inside of cells
-VIA_KINDS = 3  # that are tried at a pin
-MARGIN = 4  # pitches around all shapes, where a design has no DIEAREA
+SINGLE_CUT_FIGURES = 3  # A via with one cut has this many figures: the cut and two pads.
 
 
 @dataclass(frozen=True)
 class Stack:
-    levels: list[int]
-    tracks: dict[int, Longs]  # level -> the lines along its direction
-    vias: dict[int, list[Via]]  # a metal's level -> the vias up from it; the first one serves all crossings
-    pitch: int  # the finest
-    via_cost: int
-    die: Rect
-    areas: list[int]  # level -> the least area of new metal
+    """The routing resources of a design. They are the same for all its windows."""
+
+    levels: list[int]  # The routing layers for new wires, from the bottom up.
+    tracks: dict[int, Longs]  # For each of them, the sorted coordinates of the tracks in its preferred direction.
+    vias: dict[int, list[Via]]  # The vias from a routing layer to the next. The track grid uses only the first.
+    pitch: int  # The finest track pitch.
+    via_cost: int  # The cost of a via, as a length of wire.
+    die: Rect  # The bounding box of the die.
+    layers_for_patching: list[Layer]  # All layers of the technology, with an assumed minimum area where they lack one.
     warnings: list[str]
+    settings: GraphSettings
 
 
-def stack_of(design: Design, fixed: Shapes, layers: tuple[str, str] | None, via_cost: float | None) -> Stack:
-    technology, levels, warnings = design.technology, _levels(design, layers), []
-    around = MARGIN * max(layer.pitch for layer in technology.layers)
-    die = hull(
-        design.die or fixed.rect + [-around, -around, around, around] if design.die or len(fixed.rect) else [0] * 4
-    )
-    tracks = {level: _lines(design, level, 1 - technology.layers[level].vertical) for level in levels}
-    for level, layer in ((level, technology.layers[level]) for level in levels if not len(tracks[level])):
-        if layer.pitch < design.unit:
-            raise InputError(f"{layer.name} has neither TRACKS nor a PITCH; give it one, or set --routing-layers")
-        low, high, offset = die[1 - layer.vertical], die[3 - layer.vertical], layer.offset
-        first = low + (layer.pitch // 2 if offset is None else offset)
-        tracks[level] = np.arange(first, high + 1, layer.pitch) // design.grid * design.grid
-        warnings.append(f"{layer.name} has no TRACKS in its direction, so they are laid at the LEF's PITCH")
-    steps = [np.diff(own) for own in (*tracks.values(), *(_lines(design, *key) for key in design.tracks))]
-    pitch = min((int(np.median(own)) for own in steps if len(own)), default=2 * technology.layers[levels[0]].width)
-    vias = {low: _vias(design, low, high) for low, high in pairwise(technology.metals)}
+def stack_of(
+    design: Design,
+    fixed: Shapes,
+    layers: tuple[str, str] | None,
+    via_cost: float | None,
+    settings: GraphSettings = DEFAULT_GRAPH_SETTINGS,
+) -> Stack:
+    """Return the routing stack of a design.
+
+    ``layers`` names the first and the last routing layer, and ``via_cost`` is in microns. By default all layers but
+    a local interconnect layer are used, and a via costs two pitches.
+    """
+    technology = design.technology
+    levels = _default_levels(technology, settings) if layers is None else _levels_between(technology, layers)
+    die = _die_box(design, fixed, settings)
+    warnings = []
+
+    tracks = {}
+    for level in levels:
+        layer = technology.layers[level]
+        tracks[level] = _def_tracks(design, level, 1 - layer.axis)
+        if not len(tracks[level]):
+            tracks[level] = _tracks_from_pitch(design, layer, die)
+            warnings.append(f"{layer.name} has no TRACKS in its direction, so they are laid at the LEF's PITCH")
+    pitch = _finest_pitch(design, tracks)
+
+    vias = {low: _best_vias(design, low, high)[: settings.max_via_kinds] for low, high in pairwise(technology.metals)}
     for low, high in pairwise(levels):
         if not vias[low]:
-            names = " and ".join(technology.layers[level].name for level in (low, high))
-            warnings.append(f"no via joins {names}")
-    cost = 2 * pitch if via_cost is None else round(via_cost * PER_MICRON)
-    return Stack(levels, tracks, vias, pitch, cost, die, _areas(design, vias, pitch), warnings)
+            warnings.append(f"no via joins {technology.layers[low].name} and {technology.layers[high].name}")
+
+    return Stack(
+        levels=levels,
+        tracks=tracks,
+        vias=vias,
+        pitch=pitch,
+        via_cost=2 * pitch if via_cost is None else round(via_cost * PER_MICRON),
+        die=die,
+        layers_for_patching=_with_assumed_areas(technology.layers, vias, pitch),
+        warnings=warnings,
+        settings=settings,
+    )
 
 
 def default_via_cost(design: Design, fixed: Shapes) -> int:
-    """0 for a design that has no tracks to route on."""
+    """Return the cost that ``route`` gives a via by default, or 0 for a design that has no tracks to route on."""
     try:
         return stack_of(design, fixed, None, None).via_cost
     except InputError:
         return 0
 
 
-def _levels(design: Design, names: tuple[str, str] | None) -> list[int]:
-    layers, metals = design.technology.layers, design.technology.metals
-    if names is None:
-        local = len(metals) > 2 and 0 < RESISTIVE * layers[metals[1]].resistance < layers[metals[0]].resistance
-        return metals[local:]
-    known = [layers[level].name for level in metals]
-    for name in names:
-        if name not in known:
-            raise InputError(f"--routing-layers: {quoted(name)} is no routing layer; the LEF has {', '.join(known)}")
-    first, last = sorted(map(known.index, names))
-    return metals[first : last + 1]
-
-
-def _lines(design: Design, level: int, axis: int) -> Longs:
-    given = (np.arange(own.start, own.stop, own.step) for own in design.tracks.get((level, axis), []))
-    return np.unique(np.concatenate([np.zeros(0, np.int64), *given]) // design.unit * design.unit)
-
-
-def pad_of(via: Via, level: int) -> Rect:
+def via_pad(via: Via, level: int) -> Rect:
+    """Return the bounding box of a via's metal on one level, relative to the via's position."""
     return hull([figure[1:] for figure in via.figures if figure[0] == level])
 
 
-def _vias(design: Design, low: int, high: int) -> list[Via]:
-    """Those that reach least far toward the next tracks come first."""
+def _default_levels(technology: Technology, settings: GraphSettings) -> list[int]:
+    """Return all routing layers, except a highly resistive lowest one such as li1 of sky130."""
+    metals = technology.metals
+    if len(metals) > 2:
+        lowest = technology.layers[metals[0]]
+        second = technology.layers[metals[1]]
+        if 0 < settings.local_layer_resistance_ratio * second.resistance < lowest.resistance:
+            return metals[1:]
+    return metals
+
+
+def _levels_between(technology: Technology, names: tuple[str, str]) -> list[int]:
+    """Return the routing layers from one named layer to the other."""
+    metals = technology.metals
+    known = [technology.layers[level].name for level in metals]
+    for name in names:
+        if name not in known:
+            raise InputError(f"--routing-layers: {quoted(name)} is no routing layer; the LEF has {', '.join(known)}")
+    first, last = sorted(known.index(name) for name in names)
+    return metals[first : last + 1]
+
+
+def _die_box(design: Design, fixed: Shapes, settings: GraphSettings) -> Rect:
+    """Return the bounding box of the die area, or else of the fixed shapes with a margin."""
+    if design.die:
+        return hull(design.die)
+    if not fixed.size:
+        return 0, 0, 0, 0
+    margin = settings.die_margin * max(layer.pitch for layer in design.technology.layers)
+    return hull(grown(fixed.rect, margin))
+
+
+def _def_tracks(design: Design, level: int, axis: int) -> Longs:
+    """Return the sorted x or y coordinates of the DEF's tracks on a level, rounded down to database units."""
+    statements = [np.arange(lines.start, lines.stop, lines.step) for lines in design.tracks.get((level, axis), [])]
+    coordinates = np.concatenate([np.zeros(0, np.int64), *statements])
+    return np.unique(coordinates // design.unit * design.unit)
+
+
+def _tracks_from_pitch(design: Design, layer: Layer, die: Rect) -> Longs:
+    """Return tracks across the whole die at the layer's pitch and offset."""
+    if layer.pitch < design.unit:
+        raise InputError(f"{layer.name} has neither TRACKS nor a PITCH; give it one, or set --routing-layers")
+    across = 1 - layer.axis
+    offset = layer.pitch // 2 if layer.offset is None else layer.offset
+    return np.arange(die[across] + offset, die[across + 2] + 1, layer.pitch) // design.grid * design.grid
+
+
+def _finest_pitch(design: Design, tracks: dict[int, Longs]) -> int:
+    """Return the smallest median distance between neighbouring tracks, over these tracks and all those of the DEF."""
+    track_sets = [*tracks.values(), *(_def_tracks(design, level, axis) for level, axis in design.tracks)]
+    pitches = [int(np.median(np.diff(coordinates))) for coordinates in track_sets if len(coordinates) > 1]
+    lowest_layer = design.technology.layers[min(tracks)]
+    return min(pitches, default=2 * lowest_layer.width)
+
+
+def _best_vias(design: Design, low: int, high: int) -> list[Via]:
+    """Return the distinct vias between two routing layers, with the best one first.
+
+    These are the defined vias with a single cut, or else vias generated from a rule, or else those with several cuts.
+    A DEFAULT via is preferred, then one whose pads extend least toward the neighbouring tracks, and then a small one.
+    """
     technology = design.technology
 
-    def bulk(via: Via) -> tuple[int, ...]:
-        across = [(pad_of(via, level), 1 - technology.layers[level].vertical) for level in (low, high)]
-        area = sum(int(sides(np.array(pad)).prod()) for pad, _ in across)
-        return not via.default, sum(max(-pad[axis], pad[axis + 2]) for pad, axis in across), area
+    def preference(via: Via) -> tuple[bool, int, int]:
+        overhang = 0
+        area = 0
+        for level in (low, high):
+            pad = via_pad(via, level)
+            across = 1 - technology.layers[level].axis
+            overhang += max(-pad[across], pad[across + 2])
+            area += (pad[2] - pad[0]) * (pad[3] - pad[1])
+        return not via.default, overhang, area
 
-    found = [via for via in technology.vias.values() if via.levels == (low, high) and len(via.figures) > 2]
-    rules = [_from_rule(design, rule) for rule in technology.via_rules if rule.levels[::2] == (low, high)]
-    found = [via for via in found if len(via.figures) == 3] or rules or found
-    distinct: dict[object, Via] = {}
-    for via in sorted(found, key=bulk):
+    defined = [via for via in technology.vias.values() if via.levels == (low, high)]
+    candidates = [via for via in defined if len(via.figures) == SINGLE_CUT_FIGURES]
+    if not candidates:
+        candidates = [_via_from_rule(design, rule) for rule in technology.via_rules if rule.levels[::2] == (low, high)]
+    if not candidates:
+        candidates = [via for via in defined if len(via.figures) > SINGLE_CUT_FIGURES]
+    distinct: dict[tuple[Figure, ...], Via] = {}
+    for via in sorted(candidates, key=preference):
         distinct.setdefault(via.figures, via)
-    return list(distinct.values())[:VIA_KINDS]
+    return list(distinct.values())
 
 
-def _from_rule(design: Design, rule: ViaRule) -> Via:
-    layers, unit, name = design.technology.layers, design.unit, f"{rule.name}_1x1"
+def _via_from_rule(design: Design, rule: ViaRule) -> Via:
+    """Return a via with one cut whose corners lie on database units, and whose pads are at least as wide as a wire."""
+    layers = design.technology.layers
+    unit = design.unit
+    name = f"{rule.name}_1x1"
     while name in design.technology.vias:
         name += "_"
-    cut = [-(-size // (2 * unit)) * 2 * unit for size in rule.cut_size]
-    enclosures = [
-        -(-max(size, (layers[rule.levels[at // 2 * 2]].width - cut[at % 2]) // 2) // unit) * unit
-        for at, size in enumerate(rule.enclosures)
+
+    bottom, _, top = rule.levels
+    cut_size = [_round_up(size, 2 * unit) for size in rule.cut_size]
+    enclosures = []
+    for level, required in ((bottom, rule.enclosures[:2]), (top, rule.enclosures[2:])):
+        for axis in (0, 1):
+            to_wire_width = (layers[level].width - cut_size[axis]) // 2
+            enclosures.append(_round_up(max(required[axis], to_wire_width), unit))
+    figures = tuple(sorted(ViaArray(rule.levels, cut_size, enclosures).figures()))
+
+    rects = [
+        f"+ RECT {layers[level].name} ( {x0 // unit} {y0 // unit} ) ( {x1 // unit} {y1 // unit} )"
+        for level, x0, y0, x1, y1 in figures
     ]
-    given = {"CUTSIZE": cut, "LAYERS": list(rule.levels), "CUTSPACING": [0, 0], "ENCLOSURE": enclosures}
-    figures = tuple(sorted(generated_via(given)))
-    corners = ([value // unit for value in figure[1:]] for figure in figures)
-    rects = (
-        "+ RECT {} ( {} {} ) ( {} {} )".format(layers[own[0]].name, *at)
-        for own, at in zip(figures, corners, strict=True)
-    )
     return Via(name, figures, definition=f"- {name} {' '.join(rects)} ;")
 
 
-def _areas(design: Design, vias: dict[int, list[Via]], pitch: int) -> list[int]:
-    """Old LEFs state no AREA though the process has one. There a bare pad grows by what its own node has room for."""
-    areas = []
-    for level, layer in enumerate(design.technology.layers):
-        pads = [pad_of(own[0], level) for own in vias.values() if own and level in own[0].levels]
+def _round_up(length: int, step: int) -> int:
+    return -(-length // step) * step
+
+
+def _with_assumed_areas(layers: list[Layer], vias: dict[int, list[Via]], pitch: int) -> list[Layer]:
+    """Return copies of the layers in which each one has a minimum area.
+
+    Old LEFs state no AREA although their process has that rule. We then require the area of the narrowest via pad,
+    lengthened to one pitch less the spacing, for which there is always room around a node.
+    """
+    grid_vias = [choices[0] for choices in vias.values() if choices]
+    result = []
+    for level, layer in enumerate(layers):
+        if layer.rules_of(MinArea):
+            result.append(layer)
+            continue
+        pads = [via_pad(via, level) for via in grid_vias if level in via.levels]
         narrowest = min((min(x1 - x0, y1 - y0) for x0, y0, x1, y1 in pads), default=0)
-        areas.append(narrowest * max(0, pitch - layer.spacing) if layer.area is None else layer.area)
-    return areas
+        assumed = MinArea(narrowest * max(0, pitch - min_spacing(layer)))
+        result.append(replace(layer, rules=[*layer.rules, assumed]))
+    return result

@@ -1,4 +1,8 @@
-"""The part of a design that is free to change, as a routing problem."""
+"""Build the Steiner tree packing problem for the nets that were ripped up in a window.
+
+The trees must be node-disjoint and may not use both elements of a conflict pair. An edge weighs its wire length plus
+the cost of its vias. The graph contains the ripped-up wiring, so a net can usually go back to where it was.
+"""
 
 from __future__ import annotations
 
@@ -9,165 +13,169 @@ from fractions import Fraction
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, Mask, concatenate_ints
-from stprouter.chip.design import Piece, ViaAt, cost_of, plain_wire
-from stprouter.chip.graph import conflicts
-from stprouter.chip.graph.access import Access
-from stprouter.chip.graph.geometry import compass_of
+from stprouter.base.arrays import Ints, Mask
+from stprouter.chip.design import Piece, ViaAt, plain_wire, wiring_cost
+from stprouter.chip.graph.access import PinAccess
+from stprouter.chip.graph.conflicts import grid_conflicts, off_grid_conflicts
+from stprouter.chip.graph.geometry import window_geometry
+from stprouter.chip.graph.numbering import NO_ELEMENT, Candidates, collect_candidates, compact_graph
 from stprouter.chip.graph.obstacles import Obstacles
-from stprouter.chip.graph.off_grid import Extras
+from stprouter.chip.graph.off_grid import OffGridElements
 from stprouter.chip.graph.rip_up import RipUp
-from stprouter.chip.graph.track_grid import Crossings
+from stprouter.chip.graph.track_grid import TrackGrid
 from stprouter.chip.rects import Longs
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import PER_MICRON
 from stprouter.graph.conflicts import make_conflict_graph
-from stprouter.graph.problem import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
-
-GONE = -1
+from stprouter.graph.problem import NOBODY, UNLIMITED, Problem, make_graph
 
 
 class AllowedWiring(IntEnum):
-    """What new wire may do. With more there are more routings, and proofs are far harder."""
+    """What new wires may do. Each step allows more routings, but makes optimality much harder to prove."""
 
-    TRACKS = 0  # run in its layer's direction
-    JOGS = 1  # and step from track to track
-    ALL = 2  # and reach pins in many more places
+    TRACKS = 0  # Wires run in the preferred direction of their layer.
+    JOGS = 1  # They may also jog from one track to the next.
+    ALL = 2  # In addition, the pins get many more access points.
 
 
 class WindowGraph:
-    """Elements are first numbered as they are made. The problem has only those that some net may use, in a new order.
+    """The routing problem of a window, and the means to translate its solutions back.
 
-    Each terminal is a node, its *hub*. An edge for one net alone has such a node at one end, which is added if need be.
+    Attributes:
+        terminals: For each net of the design, the indices into ``rip_up.terminals`` of those that it must connect.
+        nets: For each net of the problem, its number in the design. These are the nets with at least two terminals.
+        position: The x, the y and the level of each node of the problem.
+        unit: The length that a weight of 1 stands for.
+        problem: The problem for the engine.
+        existing_edges: For each net of the problem, the edges of its ripped-up wiring.
     """
 
-    def __init__(self, cut: RipUp, fixed: Shapes, freedom: AllowedWiring) -> None:
-        self.rip_up, self.design, self.stack, self.allowed_wiring = cut, cut.design, cut.stack, freedom
-        others = wire_shapes(self.design, (net for net in range(len(self.design.nets)) if net not in cut.nets))
-        self.obstacles = Obstacles(self.design, cut.window, fixed, others, cut.shapes.where(cut.shapes.part == ROUTED))
-        self.crossings = crossings = Crossings(
-            self.design.technology, self.stack, cut.window, freedom >= AllowedWiring.JOGS
-        )
-        self.extras = extras = Extras(crossings)
-        self.hubs = [extras.hub(own.net, number) for number, own in enumerate(cut.terminals)]
-        owner = self.obstacles.owners(crossings)
-        present = self._add_extras(Access(cut, extras, self.obstacles, owner), freedom == AllowedWiring.ALL)
-        shapes = extras.shapes()
-        ends, owner, self.points = self._all_elements(owner, shapes)
-        self.terminals = self._terminals(ends, owner)  # net of the design -> those that it must join
-        self.nets = [net for net, own in self.terminals.items() if len(own) > 1]
-        self.origin, self.place = concatenate_ints([]), np.zeros((0, 3), np.int64)  # of each element, and of each node
-        self.number = np.full(extras.size, GONE, np.int32)  # as made -> in the problem
-        self.unit, self.leads = 1, concatenate_ints([])
-        self.problem = self._problem(ends, owner, shapes)
-        self.present = [self._with_leads(self.number[present.get(net, [])]) for net in self.nets]
+    def __init__(self, rip_up: RipUp, fixed: Shapes, allowed_wiring: AllowedWiring) -> None:
+        self.rip_up = rip_up
+        self.design = rip_up.design
+        self.stack = rip_up.stack
+        self.allowed_wiring = allowed_wiring
+        self.obstacles = self._collect_obstacles(fixed)
+
+        self._grid = TrackGrid(self.design.technology, self.stack, rip_up.window, jogs=self.has_jogs)
+        self._off_grid = OffGridElements(self._grid)
+        self._terminal_nodes = [
+            self._off_grid.terminal_node(terminal.net, index) for index, terminal in enumerate(rip_up.terminals)
+        ]
+        grid_owner = self.obstacles.owners(self._grid)
+        existing_edges = self._add_off_grid_edges(grid_owner)
+        off_grid_shapes = self._off_grid.shapes()
+        blocked_edges = off_grid_shapes.part[~self.obstacles.allows(off_grid_shapes)]
+        candidates = collect_candidates(self._off_grid, grid_owner, blocked_edges)
+
+        self.terminals = self._terminals_to_connect(candidates)
+        self.nets = [net for net, terminals in self.terminals.items() if len(terminals) > 1]
+        self._compact = compact_graph(candidates, self.nets, len(self.design.nets))
+        self.position = self._compact.position
+        costs = self._element_costs()
+        self.unit = max(1, int(np.gcd.reduce(costs)))
+        self.problem = self._make_problem(costs, candidates, off_grid_shapes)
+        self.existing_edges = [self._compact.edges_of(existing_edges.get(net, [])) for net in self.nets]
+
+    @property
+    def has_jogs(self) -> bool:
+        """Whether new wires may run against the preferred direction."""
+        return self.allowed_wiring >= AllowedWiring.JOGS
 
     def pieces(self, edges: Ints) -> list[Piece]:
-        technology, found = self.design.technology, list[Piece]()
-        places = self.place[self.problem.ends[edges - self.problem.num_nodes]].tolist()
-        for made, ((x0, y0, low), (x1, y1, high)) in zip(self.origin[edges].tolist(), places, strict=True):
-            if made >= self.crossings.size:
-                found += self.extras.edges[made].pieces
-            elif made != GONE:
-                found.append(
-                    plain_wire(technology, low, x0, y0, x1, y1)
-                    if low == high
-                    else ViaAt(self.stack.vias[low][0], x0, y0)
-                )
-        return found
+        """Return the wires and vias that these edges of the problem stand for."""
+        candidates = self._compact.candidate_of[edges].tolist()
+        end_positions = self.position[self.problem.ends[edges - self.problem.num_nodes]].tolist()
+        pieces: list[Piece] = []
+        for candidate, ((x0, y0, level), (x1, y1, other_level)) in zip(candidates, end_positions, strict=True):
+            if candidate == NO_ELEMENT:
+                continue
+            if candidate >= self._grid.num_elements:
+                pieces += self._off_grid.edges[candidate].pieces
+            elif level == other_level:
+                pieces.append(plain_wire(self.design.technology, level, x0, y0, x1, y1))
+            else:
+                pieces.append(ViaAt(self.stack.vias[level][0], x0, y0))
+        return pieces
 
-    def is_joined(self, net: int) -> bool:
-        """Whether the present wire of a net of the design joins all that it must."""
-        return len({self.rip_up.terminals[own].group for own in self.terminals.get(net, [])}) < 2
+    def is_off_grid(self, edge: int) -> bool:
+        """Return whether an edge of the problem serves pin access or existing wiring, and is not part of the grid."""
+        return bool(self._compact.candidate_of[edge] >= self._grid.num_elements)
 
-    def jogs(self) -> Mask:
-        """Element -> whether it is a wire against its layer's direction."""
-        one, other = self.place[self.problem.ends.T]
+    def was_connected(self, net: int) -> bool:
+        """Return whether the ripped-up wiring of a net of the design connected all terminals that it must connect."""
+        components = {self.rip_up.terminals[terminal].old_component for terminal in self.terminals.get(net, [])}
+        return len(components) <= 1
+
+    def jog_mask(self) -> Mask:
+        """Return for each element of the problem whether it is a wire against its layer's preferred direction."""
+        one, other = self.position[self.problem.ends.T]
         vertical = np.array([layer.vertical for layer in self.design.technology.layers])[one[:, 2]]
-        across = np.where(vertical, one[:, 0] != other[:, 0], one[:, 1] != other[:, 1])
-        return np.concatenate([np.zeros(self.problem.num_nodes, bool), across & (one[:, 2] == other[:, 2])])
+        changes_track = np.where(vertical, one[:, 0] != other[:, 0], one[:, 1] != other[:, 1])
+        is_jog = changes_track & (one[:, 2] == other[:, 2])
+        return np.concatenate([np.zeros(self.problem.num_nodes, bool), is_jog])
 
-    def _add_extras(self, access: Access, rich: bool) -> dict[int, list[int]]:
-        """Returns the edges of each net's present wire."""
-        access.add(rich)
-        traced = {net: self.extras.trace(net, own.free) for net, own in self.rip_up.nets.items() if own.free}
-        further = access.add_present({net: points for net, (_, points) in traced.items()})
-        return {net: edges + further[net] + access.links[net] for net, (edges, _) in traced.items()}
+    def _collect_obstacles(self, fixed: Shapes) -> Obstacles:
+        """Return as obstacles the fixed parts, the wiring of all other nets, and what remains of the ripped-up nets."""
+        rip_up = self.rip_up
+        other_nets = [net for net in range(len(self.design.nets)) if net not in rip_up.nets]
+        remaining_wiring = rip_up.shapes.where(rip_up.shapes.part == ROUTED)
+        tables = [fixed, wire_shapes(self.design, other_nets), remaining_wiring]
+        return Obstacles(self.design, rip_up.window, tables, self.stack.settings)
 
-    def _all_elements(self, regular: Ints, shapes: Shapes) -> tuple[Ints, Ints, Longs]:
-        """Each one's two nodes, which for a node are itself; its owner; and the places of the further nodes."""
-        crossings, extras = self.crossings, self.extras
-        ends = np.repeat(np.arange(extras.size, dtype=np.int32)[:, None], 2, axis=1)
-        owner = concatenate_ints([regular, np.zeros(extras.size - crossings.size, int)])
-        points = np.zeros((extras.size - crossings.size, 3), np.int64)
-        table = np.array([(node, *key) for key, node in extras.points.items()], np.int64).reshape(-1, 5)
-        owner[table[:, 0]], points[table[:, 0] - crossings.size] = table[:, 1], table[:, 2:]
-        table = np.array([(number, *edge[:3]) for number, edge in extras.edges.items()], np.int64).reshape(-1, 4)
-        owner[table[:, 0]], ends[table[:, 0]] = table[:, 1], table[:, 2:]
-        ends[crossings.count : crossings.size] = crossings.ends
-        owner[shapes.part[~self.obstacles.allow(shapes)]] = NOBODY
-        for side in (0, 1):
-            at_end = owner[ends[:, side]]
-            owner = np.where(owner == ANYONE, at_end, np.where((at_end == ANYONE) | (at_end == owner), owner, NOBODY))
-        return ends, owner.astype(np.int32), points
+    def _add_off_grid_edges(self, grid_owner: Ints) -> dict[int, list[int]]:
+        """Add the edges for pin access and for the ripped-up wiring. Return the edges of each net's wiring."""
+        access = PinAccess(self.rip_up, self._off_grid, self.obstacles, grid_owner)
+        access.connect_to_grid(extended=self.allowed_wiring is AllowedWiring.ALL)
+        traced = {
+            net: self._off_grid.trace(net, wiring.ripped) for net, wiring in self.rip_up.nets.items() if wiring.ripped
+        }
+        via_edges = access.connect_existing_wiring({net: wiring.nodes for net, wiring in traced.items()})
+        return {net: wiring.edges + via_edges[net] + access.contacts[net] for net, wiring in traced.items()}
 
-    def _terminals(self, ends: Ints, owner: Ints) -> dict[int, list[int]]:
-        made = slice(self.crossings.size, None)
-        reached = set(ends[made][(owner[made] != NOBODY) & (ends[made, 0] != ends[made, 1]), 1].tolist())
-        found = defaultdict(list)
-        for number, terminal in enumerate(self.rip_up.terminals):
-            if terminal.needed or (terminal.anchored and self.hubs[number] in reached):
-                found[terminal.net].append(number)
-        return dict(sorted(found.items()))
+    def _terminals_to_connect(self, candidates: Candidates) -> dict[int, list[int]]:
+        """Return for each net its required terminals, and those other anchored ones that have a usable access edge."""
+        first = self._grid.num_elements
+        one, other = candidates.ends[first:].T
+        is_usable_edge = (candidates.owner[first:] != NOBODY) & (one != other)
+        reachable = set(other[is_usable_edge].tolist())  # An access edge has the terminal's node as its second end.
+        terminals = defaultdict(list)
+        for index, terminal in enumerate(self.rip_up.terminals):
+            if terminal.required or (terminal.anchored and self._terminal_nodes[index] in reachable):
+                terminals[terminal.net].append(index)
+        return dict(sorted(terminals.items()))
 
-    def _problem(self, ends: Ints, owner: Ints, shapes: Shapes) -> Problem:
-        crossings, number = self.crossings, self.number
-        renamed = np.full(len(self.design.nets) + 2, NOBODY, np.int32)
-        renamed[self.nets], renamed[ANYONE] = np.arange(len(self.nets)), ANYONE
-        owner, is_node = renamed[owner], ends[:, 0] == ends[:, 1]
-        nodes, edges = (np.flatnonzero((owner != NOBODY) & kind) for kind in (is_node, ~is_node))
-        number[nodes] = np.arange(len(nodes))
-        links, regular = number[ends[edges]], nodes < crossings.count
-        place = np.concatenate([crossings.place[nodes[regular]], self.points[nodes[~regular] - crossings.size]])
-        exposed = np.flatnonzero((owner[edges] >= 0) & (owner[ends[edges]] == ANYONE).all(axis=1))
-        guards = np.arange(len(nodes), len(nodes) + len(exposed))
-        self.place = np.concatenate([place, place[links[exposed, 0]]])
-        leads = np.stack([links[exposed, 0], guards], 1)
-        links[exposed, 0] = guards
-        links, count = np.concatenate([links, leads]).astype(np.int32), len(self.place)
-        number[edges], self.leads = count + np.arange(len(edges)), concatenate_ints([count + exposed])
-        self.origin = concatenate_ints([nodes, np.full(len(guards), GONE), edges, np.full(len(guards), GONE)])
-        weight = self._weights(links)
-        self.unit = int(np.gcd.reduce(weight)) or 1
-        capacity = np.where(np.arange(len(weight)) < count, 1, UNLIMITED)
-        pins = [[[number[self.hubs[terminal]]] for terminal in self.terminals[net]] for net in self.nets]
-        found = [*conflicts.between_crossings(crossings), *conflicts.of_extras(crossings, shapes, ends)]
+    def _element_costs(self) -> Longs:
+        """Return the cost of each element of the problem as a length. Nodes cost nothing."""
+        via_cost = self.stack.via_cost
+        one, other = self.position[self._compact.ends.T]
+        edge_costs = np.abs(one[:, :2] - other[:, :2]).sum(axis=1) + np.where(one[:, 2] != other[:, 2], via_cost, 0)
+        costs = np.concatenate([np.zeros(len(self.position), np.int64), edge_costs])
+
+        elements = self._compact.element_of[list(self._off_grid.edges)]
+        off_grid_costs = [wiring_cost(edge.pieces, via_cost) for edge in self._off_grid.edges.values()]
+        is_kept = elements != NO_ELEMENT
+        costs[elements[is_kept]] = np.array(off_grid_costs, np.int64)[is_kept]
+        return costs
+
+    def _make_problem(self, costs: Longs, candidates: Candidates, off_grid_shapes: Shapes) -> Problem:
+        compact = self._compact
+        element_of = compact.element_of
+        capacity = np.full(len(costs), UNLIMITED)
+        capacity[: len(self.position)] = 1
+        pins = [[[element_of[self._terminal_nodes[index]]] for index in self.terminals[net]] for net in self.nets]
+        conflicts = [*grid_conflicts(self._grid), *off_grid_conflicts(self._grid, off_grid_shapes, candidates.ends)]
+        renumbered = ((element_of[pairs.one], element_of[pairs.other], pairs.same_net) for pairs in conflicts)
         problem = Problem(
-            graph=make_graph(links, capacity, concatenate_ints([owner[nodes], owner[edges[exposed]]]), pins),
-            ends=links,
-            weight=(weight // self.unit).astype(float),
+            graph=make_graph(compact.ends, capacity, compact.node_owner, pins),
+            ends=compact.ends,
+            weight=(costs // self.unit).astype(float),
             node_disjoint=True,
             names=[self.design.nets[net].name for net in self.nets],
             planar=[False] * len(self.nets),
             unit=Fraction(self.unit, PER_MICRON),
-            conflicts=make_conflict_graph(
-                len(weight), ((number[one], number[other], strict) for one, other, strict in found)
-            ),
+            conflicts=make_conflict_graph(len(costs), renumbered),
             detour_cost=2 * self.stack.via_cost / self.unit,
         )
-        levels = [self.rip_up.terminals[terminal].level for net in self.nets for terminal in self.terminals[net]]
-        return replace(problem, known_geometry=compass_of(problem, self.place, self.unit, levels))
-
-    def _weights(self, links: Ints) -> Longs:
-        (one, other), via_cost = self.place[links.T], self.stack.via_cost
-        lengths = np.abs(one[:, :2] - other[:, :2]).sum(axis=1) + via_cost * (one[:, 2] != other[:, 2])
-        weight = np.concatenate([np.zeros(len(self.place), np.int64), lengths])
-        made = [(self.number[edge], cost_of(own.pieces, via_cost)) for edge, own in self.extras.edges.items()]
-        table = np.array(made, np.int64).reshape(-1, 2)
-        weight[table[table[:, 0] != GONE, 0]] = table[table[:, 0] != GONE, 1]
-        return weight
-
-    def _with_leads(self, edges: Ints) -> Ints:
-        edges = edges[edges != GONE]
-        guarded = np.flatnonzero(np.isin(self.leads, edges))
-        return concatenate_ints([edges, self.problem.num_elements - len(self.leads) + guarded])
+        pin_levels = [self.rip_up.terminals[index].level for net in self.nets for index in self.terminals[net]]
+        return replace(problem, known_geometry=window_geometry(problem, self.position, self.unit, pin_levels))

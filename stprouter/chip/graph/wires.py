@@ -1,126 +1,216 @@
-"""From trees back to a design. A net keeps its wiring as it was written wherever it can."""
+"""Turn the trees of a window into wiring. A net keeps its old wiring, as it was written, wherever that is as good."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.base.arrays import Ints
-from stprouter.chip.design import Net, Patch, Piece, ViaAt, Wire, cost_of
+from stprouter.chip.design import Net, Patch, Piece, ViaAt, Wire, figures_of, wiring_cost
+from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.report import Violation
-from stprouter.chip.drc.rules import AREA, Markers
+from stprouter.chip.drc.rules import RULE_CLASSES
+from stprouter.chip.drc.rules.min_area import MinArea
 from stprouter.chip.files.writing import new_paths
-from stprouter.chip.graph.obstacles import close_pairs
-from stprouter.chip.graph.off_grid import HUB
-from stprouter.chip.graph.patches import patch
-from stprouter.chip.graph.rip_up import shapes_of
+from stprouter.chip.graph.keepouts import close_pairs
+from stprouter.chip.graph.off_grid import VIRTUAL
+from stprouter.chip.graph.patches import add_patches
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import meet, meeting
+from stprouter.chip.rects import meet, touching_pairs
 from stprouter.chip.shapes import ROUTED, Shapes
+from stprouter.chip.technology import Figure
 from stprouter.graph.problem import Trees
 
 
-class Rewired(NamedTuple):
-    nets: dict[int, Net]
-    culprits: dict[int, int]  # an edge at a fault that no patch mends -> its net in the problem
+@dataclass(frozen=True)
+class Rewiring:
+    """The result of ``rewire``. At most one of its two fields is not empty."""
+
+    nets: dict[int, Net] = field(default_factory=dict)  # The nets of the design that change, by their numbers.
+    illegal_edges: dict[int, int] = field(
+        default_factory=dict
+    )  # The edges to forbid, each with its net in the problem.
 
 
-def rewire(part: WindowGraph, trees: Trees, violations: Collection[Violation], sparing: bool) -> Rewired:
-    """With `sparing`, a net that is sound stays even where its tree is cheaper."""
-    cut, layers = part.rip_up, part.design.technology.layers
-    own_trees = dict(zip(part.nets, trees.split(), strict=True))
-    new = {net: _pieces(part, own_trees[net]) if net in own_trees else [] for net in cut.nets}
-    old = shapes_of({net: own.free + own.fillers for net, own in cut.nets.items()})
-    shared = [
-        parties for own in violations if meet(own.rect, cut.window) and (parties := set(own.nets) & set(cut.nets))
-    ]
-    staying = {net for net, tree in own_trees.items() if not len(tree)}
-    for net in set(cut.nets) - {net for parties in shared if len(parties) == 1 for net in parties}:
-        if part.is_joined(net) and (sparing or cut.cost_of(net) <= cost_of(new[net], part.stack.via_cost)):
-            staying.add(net)
-    one, other = close_pairs(layers, old, fresh := shapes_of(new))
-    staying = _compatible(staying, set(zip(old.net[one].tolist(), fresh.net[other].tolist(), strict=True)), shared)
-    moved, around = sorted(set(cut.nets) - staying), part.obstacles.shapes
-    fresh, old = fresh.where(np.isin(fresh.net, moved)), old.where(np.isin(old.net, list(staying)))
-    shapes, first = Shapes.joined([around, old, fresh]), len(around.net) + len(old.net)
-    suspect = np.isin(shapes.net, moved) & (shapes.part == ROUTED) & meet(shapes.rect, cut.window)
-    patched, marks = patch(part.design, part.stack, cut.window, shapes, suspect)
-    for level, rect, net, _ in zip(*(column[len(suspect) :].tolist() for column in patched), strict=True):
-        new[net].append(Patch((level, *rect)))
-    stated = np.array([layer.area is not None for layer in layers])[patched.level[marks.one]]
-    if culprits := _culprits(part, trees, patched, marks.where((marks.one >= first) | (stated & (marks.kind == AREA)))):
-        return Rewired({}, culprits)
-    paths = {net: cut.nets[net].paths + new_paths(part.design, cut.nets[net].rest + new[net]) for net in moved}
-    return Rewired({net: replace(part.design.nets[net], paths=tuple(own)) for net, own in paths.items()}, {})
+def rewire(graph: WindowGraph, trees: Trees, violations: Collection[Violation], incremental: bool) -> Rewiring:
+    """Return the nets with their new, patched wiring, or else the edges at the violations that no patch repairs.
+
+    ``violations`` are those of the design before the change. A net whose old wiring is legal and connected keeps it
+    unless its tree is cheaper. With ``incremental``, it keeps it even then. A net with an empty tree always does.
+    """
+    rip_up = graph.rip_up
+    tree_of_net = dict(zip(graph.nets, trees.split(), strict=True))
+    new_pieces = {net: _tree_pieces(graph, tree_of_net[net]) if net in tree_of_net else [] for net in rip_up.nets}
+    old = rip_up.removed_shapes()
+    new = Shapes.from_pieces(new_pieces)
+
+    violating_sets = _violating_sets(graph, violations)
+    unchanged = {net for net, tree in tree_of_net.items() if not len(tree)}
+    for net, pieces in new_pieces.items():
+        is_legal = {net} not in violating_sets and graph.was_connected(net)
+        if is_legal and (incremental or rip_up.cost_of(net) <= wiring_cost(pieces, graph.stack.via_cost)):
+            unchanged.add(net)
+    old_shape, new_shape = close_pairs(graph.design.technology.layers, old, new)
+    collisions = set(zip(old.net[old_shape].tolist(), new.net[new_shape].tolist(), strict=True))
+    unchanged = _without_collisions(unchanged, collisions, violating_sets)
+    changed = sorted(rip_up.nets.keys() - unchanged)
+
+    existing = Shapes.joined([graph.obstacles.shapes, old.where(np.isin(old.net, list(unchanged)))])
+    shapes = Shapes.joined([existing, new.where(np.isin(new.net, changed))])
+    is_checked = np.isin(shapes.net, changed) & (shapes.part == ROUTED) & meet(shapes.rect, rip_up.window)
+    patched, markers = add_patches(graph.design, graph.stack, rip_up.window, shapes, is_checked)
+    illegal_edges = _illegal_edges(graph, trees, patched, _new_violations(graph, patched, markers, existing.size))
+    if illegal_edges:
+        return Rewiring(illegal_edges=illegal_edges)
+
+    patches = patched.where(np.arange(shapes.size, patched.size))
+    for net, level, rect in zip(patches.net.tolist(), patches.level.tolist(), patches.rect.tolist(), strict=True):
+        new_pieces[net].append(Patch((level, *rect)))
+    return Rewiring(nets={net: _net_with_wiring(graph, net, new_pieces[net]) for net in changed})
 
 
-def _compatible(staying: set[int], crossed: set[tuple[int, int]], shared: list[set[int]]) -> set[int]:
-    """Those that can stay. `crossed` pairs a net's old wire with another's new; of each shared fault one net may."""
-    crossed = {(old, new) for old, new in crossed if old != new}
+def _net_with_wiring(graph: WindowGraph, net: int, pieces: list[Piece]) -> Net:
+    """Return a net of the design in which these pieces replace the wiring that was ripped up."""
+    wiring = graph.rip_up.nets[net]
+    paths = wiring.kept_paths + new_paths(graph.design, wiring.remnants + pieces)
+    return replace(graph.design.nets[net], paths=tuple(paths))
+
+
+def _violating_sets(graph: WindowGraph, violations: Collection[Violation]) -> list[set[int]]:
+    """Return for each violation that touches the window the ripped-up nets that take part in it."""
+    rip_up = graph.rip_up
+    return [rip_up.nets.keys() & violation.nets for violation in violations if meet(violation.rect, rip_up.window)]
+
+
+def _without_collisions(
+    unchanged: set[int], collisions: set[tuple[int, int]], violating_sets: list[set[int]]
+) -> set[int]:
+    """Return those of the unchanged nets that can really keep their old wiring.
+
+    A pair (a, b) in ``collisions`` says that the old wiring of net a is too close to the new wiring of net b, so a
+    must change if b does. Of each set of nets that share a violation, at most one may stay.
+    """
+    collisions = {(old, new) for old, new in collisions if old != new}
     while True:
-        leaving = {old for old, new in crossed if old in staying and new not in staying}
-        if not leaving and (both := next((own & staying for own in shared if len(own & staying) > 1), None)):
-            leaving = {max(sorted(both), key=lambda net: any((net, other) in crossed for other in both))}
-        if not leaving:
-            return staying
-        staying = staying - leaving
+        displaced = {old for old, new in collisions if old in unchanged and new not in unchanged}
+        if not displaced:
+            staying = [nets & unchanged for nets in violating_sets]
+            unresolved = [nets for nets in staying if len(nets) > 1]
+            if not unresolved:
+                return unchanged
+            displaced = {_net_to_move(unresolved[0], collisions)}
+        unchanged = unchanged - displaced
 
 
-def _pieces(part: WindowGraph, tree: Ints) -> list[Piece]:
-    pieces = part.pieces(tree[tree >= part.problem.num_nodes])
-    lines, others = defaultdict(list), list[Piece]()
-    for piece in pieces:
-        if isinstance(piece, Wire):
-            lines[(piece.level, 0, piece.y0) if piece.y0 == piece.y1 else (piece.level, 1, piece.x0)].append(piece)
-        elif piece not in others:
-            others.append(piece)
-    wires: list[Wire] = []
-    for line in lines.values():
-        first, *later = sorted(line)
-        wires.append(first)
-        for wire in later:
-            if wire.x0 <= (last := wires[-1]).x1 and wire.y0 <= last.y1:
-                wires[-1] = last._replace(x1=max(last.x1, wire.x1), y1=max(last.y1, wire.y1))
+def _net_to_move(nets: set[int], collisions: set[tuple[int, int]]) -> int:
+    """Choose one of the nets that share a violation. Prefer one whose old wiring is in the way of another of them."""
+    in_the_way = [net for net in nets if any((net, other) in collisions for other in nets)]
+    return min(in_the_way or nets)
+
+
+def _tree_pieces(graph: WindowGraph, tree: Ints) -> list[Piece]:
+    """Return the wiring of a tree, with each run of collinear edges merged into one wire."""
+    pieces = graph.pieces(tree[tree >= graph.problem.num_nodes])
+    wires = [piece for piece in pieces if isinstance(piece, Wire)]
+    vias = list(dict.fromkeys(piece for piece in pieces if isinstance(piece, ViaAt)))
+    return [*_merge_collinear(wires), *vias, *_patches_at_bare_nodes(graph, tree, wires, vias)]
+
+
+def _merge_collinear(wires: list[Wire]) -> list[Wire]:
+    """Return the wires with those merged that lie on one line and touch."""
+    wires_on_line = defaultdict(list)
+    for wire in wires:
+        line = wire.y0 if wire.axis == 0 else wire.x0
+        wires_on_line[wire.level, wire.axis, line].append(wire)
+    merged: list[Wire] = []
+    for collinear in wires_on_line.values():
+        first, *others = sorted(collinear)
+        merged.append(first)
+        for wire in others:
+            last = merged[-1]
+            if wire.x0 <= last.x1 and wire.y0 <= last.y1:
+                merged[-1] = last._replace(x1=max(last.x1, wire.x1), y1=max(last.y1, wire.y1))
             else:
-                wires.append(wire)
-    return [*wires, *others, *_bare_nodes(part, tree, pieces)]
+                merged.append(wire)
+    return merged
 
 
-def _bare_nodes(part: WindowGraph, tree: Ints, pieces: list[Piece]) -> list[Patch]:
-    """A node stands for a wire's end. Where only a smaller pad lies there, or nothing, that metal must be added."""
-    layers, found = part.design.technology.layers, []
-    wired = {end for own in pieces if isinstance(own, Wire) for end in (own[:3], (own.level, own.x1, own.y1))}
-    pads = [figure for own in pieces if isinstance(own, ViaAt) for figure in own.figures]
-    for x, y, level in part.place[tree[tree < part.problem.num_nodes]].tolist():
-        if level != HUB and (level, x, y) not in wired:
-            half = layers[level].width // 2
-            x0, y0, x1, y1 = x - half, y - half, x + half, y + half
-            if not any(
-                own[1] <= x0 and x1 <= own[3] and own[2] <= y0 and y1 <= own[4] and own[0] == level for own in pads
-            ):
-                found.append(Patch((level, x0, y0, x1, y1)))
-    return found
+def _patches_at_bare_nodes(graph: WindowGraph, tree: Ints, wires: list[Wire], vias: list[ViaAt]) -> list[Patch]:
+    """Return a square patch for each node of a tree that neither a wire nor a via pad covers.
+
+    The graph assumes a square of one wire width at every node, and a contact with a pin may rely on it.
+    """
+    layers = graph.design.technology.layers
+    wire_ends = {(wire.x0, wire.y0, wire.level) for wire in wires} | {(wire.x1, wire.y1, wire.level) for wire in wires}
+    pads = figures_of(vias)
+    patches = []
+    for x, y, level in graph.position[tree[tree < graph.problem.num_nodes]].tolist():
+        if level == VIRTUAL or (x, y, level) in wire_ends:
+            continue
+        half = layers[level].width // 2
+        square = (level, x - half, y - half, x + half, y + half)
+        if not any(_covers(pad, square) for pad in pads):
+            patches.append(Patch(square))
+    return patches
 
 
-def _culprits(part: WindowGraph, trees: Trees, shapes: Shapes, marks: Markers) -> dict[int, int]:
-    """For each fault the edge that is least of a plain wire, and not the net's own as it was."""
-    rows = []
-    for net in np.unique(shapes.net[marks.one]).tolist():
-        if net in part.nets:
-            tree = trees.tree(number := part.nets.index(net))
-            for edge in tree[tree >= part.problem.num_nodes].tolist():
-                pieces = part.pieces(np.array([edge], np.int32))
-                regular = part.origin[edge] < part.crossings.size
-                rank = 4 * (edge in part.present[number]) + 2 * regular + all(isinstance(own, Wire) for own in pieces)
-                rows += [(rank, edge, number, net, *figure) for own in pieces for figure in own.figures]
-    table = np.array(rows, np.int64).reshape(-1, 9)
-    mark, row = meeting(marks.rect, table[:, 5:], shapes.level[marks.one], table[:, 4])
-    best: dict[int, list[int]] = {}
-    for at, (*choice, net) in zip(mark.tolist(), table[row, :4].tolist(), strict=True):
-        if net == shapes.net[marks.one[at]]:
-            best[at] = min(best.get(at, choice), choice)
-    return {edge: net for _, edge, net in best.values()}
+def _covers(outer: Figure, inner: Figure) -> bool:
+    outer_level, left, bottom, right, top = outer
+    level, x0, y0, x1, y1 = inner
+    return level == outer_level and left <= x0 and bottom <= y0 and x1 <= right and y1 <= top
+
+
+def _new_violations(graph: WindowGraph, shapes: Shapes, markers: Markers, first_new_shape: int) -> Markers:
+    """Return the markers for which the new wiring is responsible.
+
+    These are the markers on a new shape. A remnant of old wiring can also become too small when the rest is ripped
+    up, which counts where the LEF itself states a minimum area.
+    """
+    states_area = np.array([bool(layer.rules_of(MinArea)) for layer in graph.design.technology.layers])
+    is_too_small = (markers.rule == RULE_CLASSES.index(MinArea)) & states_area[shapes.level[markers.shape]]
+    return markers.where((markers.shape >= first_new_shape) | is_too_small)
+
+
+class _Suspect(NamedTuple):
+    """An edge that may have caused a violation. In the order of these tuples, the first one is forbidden."""
+
+    is_existing: bool  # Whether it belongs to the net's old wiring.
+    is_on_grid: bool
+    has_no_via: bool
+    edge: int
+    problem_net: int
+
+
+def _illegal_edges(graph: WindowGraph, trees: Trees, shapes: Shapes, markers: Markers) -> dict[int, int]:
+    """Choose for each marker one edge of its net that touches it. Return these edges with their nets in the problem."""
+    marker_net = shapes.net[markers.shape]
+    suspects = []
+    figures = []
+    for net in sorted(set(marker_net.tolist()) & set(graph.nets)):
+        problem_net = graph.nets.index(net)
+        tree = trees.tree(problem_net)
+        for edge in tree[tree >= graph.problem.num_nodes].tolist():
+            pieces = graph.pieces(np.array([edge], np.int32))
+            suspect = _Suspect(
+                is_existing=edge in graph.existing_edges[problem_net],
+                is_on_grid=not graph.is_off_grid(edge),
+                has_no_via=all(isinstance(piece, Wire) for piece in pieces),
+                edge=edge,
+                problem_net=problem_net,
+            )
+            for figure in figures_of(pieces):
+                suspects.append(suspect)
+                figures.append(figure)
+
+    table = np.array(figures, np.int64).reshape(-1, 5)
+    pairs = touching_pairs(markers.rect, table[:, 1:], shapes.level[markers.shape], table[:, 0])
+    suspects_at_marker = defaultdict(list)
+    for marker, index in np.column_stack(pairs).tolist():
+        if graph.nets[suspects[index].problem_net] == marker_net[marker]:
+            suspects_at_marker[marker].append(suspects[index])
+    chosen = [min(candidates) for candidates in suspects_at_marker.values()]
+    return {suspect.edge: suspect.problem_net for suspect in chosen}

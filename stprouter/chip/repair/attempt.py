@@ -1,4 +1,9 @@
-"""One try at some nets in one frame."""
+"""One attempt to rip up and reroute some nets in one window.
+
+The graph cannot express every design rule, so the trees of a feasible routing may still violate one. An attempt
+enforces such rules lazily: it checks and patches the new wiring, forbids an edge at each remaining violation, and
+reroutes. A lower bound or a proof of infeasibility counts only if it was found before any edge was forbidden.
+"""
 
 from __future__ import annotations
 
@@ -15,135 +20,232 @@ from stprouter.base.deadline import Deadline, Stopped
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.window_graph import AllowedWiring, WindowGraph
 from stprouter.chip.graph.wires import rewire
-from stprouter.chip.repair.conflict import Conflict, unreachable
+from stprouter.chip.repair.conflict import Conflict
 from stprouter.chip.repair.job import Job
+from stprouter.chip.repair.reachability import unreachable_nets
 from stprouter.chip.technology import Rect
 from stprouter.engine.budget import Budget, Phase
+from stprouter.engine.search import Search
+from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.engine.state import SearchState
-from stprouter.graph.problem import Problem, Trees
+from stprouter.engine.strategy import Role
+from stprouter.graph.problem import Trees
+from stprouter.model.progress import Progress
 from stprouter.steiner.prune import prune_to_tree
 
-QUICK = Budget(rounds=1)  # for a search that has a better one to follow it
-CROWDED = 150_000  # nets x nodes from which those may take a minute where the nets don't fit, so it gets one
-JOG = 3.0  # the factor on a wrong-way step, in a first routing
-BANS = 12  # rounds of banning what no patch mends
-RESERVE = 1.0  # of the time that the graph took: what is kept back for turning trees into a checked design
-GRACE = 2.0  # seconds for that after the clock has stopped, beyond the reserve
+ONE_ROUND = Budget(rounds=1)
+ANY_GAP = 1.0  # With this gap, a search ends at its first feasible routing.
+NO_TIME = 1e-9  # The shortest time limit, in seconds. A limit of 0 would mean none at all.
 
 
 class Attempt:
-    """A net that can't be joined even alone is not set free, and is listed in `cut_off`."""
+    """The graph of a window, and the current trees in it. The trees start as the nets' existing wiring.
 
-    def __init__(self, job: Job, frame: Rect, nets: Collection[int], freedom: AllowedWiring) -> None:
+    Attributes:
+        unreachable: The nets that cannot be routed even alone, each with the reason. They are not ripped up.
+        problem: The problem of the graph, without the edges that have been forbidden.
+        trees: The best trees so far. If none are feasible, these have the least overflow.
+        broken: The nets of the problem whose trees do not connect their pins, or use a forbidden edge.
+        is_routed: Whether ``trees`` are a feasible routing.
+        bound: A lower bound on the cost of the graph's problem, in units of the graph.
+        infeasibility: The search that has proved the graph's problem infeasible, if there is one.
+    """
+
+    def __init__(self, job: Job, window: Rect, nets: Collection[int], allowed_wiring: AllowedWiring) -> None:
         job.announce("building the graph")
-        self.job, self.cut_off, started = job, dict[int, Conflict](), time.monotonic()
+        self.job = job
+        self.unreachable: dict[int, Conflict] = {}
+        started = time.monotonic()
         with job.statistics.timing("graph", announce=False):
-            while True:
-                cut = RipUp(job.design, job.fixed, job.stack, frame, set(nets) - set(self.cut_off))
-                self.part = WindowGraph(cut, job.fixed, freedom)
-                if not (found := unreachable(self.part)):
-                    break
-                self.cut_off |= found
-        self.problem, self.reserve = self.part.problem, RESERVE * (time.monotonic() - started)
-        tidied = [
-            prune_to_tree(self.problem, net, own) if len(own) else None for net, own in enumerate(self.part.present)
-        ]
-        self.broken = [net for net, tree in enumerate(tidied) if tree is None]
-        self.trees = Trees.of([concatenate_ints([]) if tree is None else tree for tree in tidied])
-        self.routed = not (
+            self.graph = self._build_graph(window, nets, allowed_wiring)
+        self._reserved_seconds = job.settings.time_reserve * (time.monotonic() - started)
+
+        self.problem = self.graph.problem
+        self.broken: list[int] = []
+        self.trees = self._existing_trees()
+        self.is_routed = not (
             self.broken
             or len(self.problem.nets_on_forbidden_nodes(self.trees))
             or self.problem.overused(self.trees).any()
         )
-        self.bound = float(cut.least_cost() // self.part.unit)  # for the problem before any ban
-        self.refutation: SearchState | None = None
-        self.draft: Trees | None = None  # what the last search had in hand when it was stopped
+        self.bound = float(self.graph.rip_up.lower_bound() // self.graph.unit)
+        self.infeasibility: SearchSnapshot | None = None
+        self._unfinished_trees: Trees | None = None  # From a PathFinder pass that the deadline has cut short.
 
     @property
-    def banned(self) -> bool:
-        return self.problem is not self.part.problem
+    def quick_budget(self) -> Budget:
+        """The budget for a search that a more promising one will follow if it fails."""
+        size = self.problem.num_nets * self.problem.num_nodes
+        return ONE_ROUND if size < self.job.settings.large_problem_size else Budget(Phase.FIRST_ROUTING)
 
-    @property
-    def quick(self) -> Budget:
-        return QUICK if self.problem.num_nets * self.problem.num_nodes < CROWDED else Budget(Phase.FIRST_ROUTING)
+    def find_routing(self, budget: Budget, *, incremental: bool, deadline: Deadline | None = None) -> bool:
+        """Search for any feasible routing, unless there is one already, and return ``is_routed``.
 
-    def find(self, budget: Budget, sparing: bool, deadline: Deadline | None = None) -> bool:
-        """Any routing. Without one, `trees` are those that overlap least."""
-        if not self.routed:
-            weight = self.problem.weight * np.where(self.part.jogs(), JOG, 1)
-            sparing &= len(self.broken) < self.problem.num_nets
-            self._search(replace(self.problem, weight=weight), 1.0, budget, deadline, sparing=sparing)
-        return self.routed
+        With ``incremental``, the search first tries to reroute as few nets as possible.
+        """
+        if not self.is_routed:
+            job = self.job
+            weight = self.problem.weight * np.where(self.graph.jog_mask(), job.settings.jog_penalty, 1)
+            problem = replace(self.problem, weight=weight)
+            state = SearchState(problem, deadline or self._deadline(), job.statistics, ANY_GAP, job.run.settings)
+            self._search(state, budget, incremental=incremental and self._has_intact_tree, show_cost=False)
+        return self.is_routed
 
-    def shorten(self, budget: Budget) -> None:
-        state = self._search(self.problem, self.job.run.options.gap, budget, bound=self.bound)
-        if not self.banned:
-            self.bound = state.snapshot().bound
+    def minimise_cost(self, budget: Budget) -> None:
+        """Search for a cheaper routing, and for a better lower bound."""
+        job = self.job
+        gap = job.run.options.gap
+        state = SearchState(self.problem, self._deadline(), job.statistics, gap, job.run.settings)
+        state.raise_bound(self.bound)
+        snapshot = self._search(state, budget, incremental=False, show_cost=gap < ANY_GAP)
+        if not self._has_forbidden_edges:
+            self.bound = snapshot.bound
 
-    def finish(self, sparing: bool, budget: Budget | None = None) -> bool:
-        """Offer the routing to the job. After a ban it is shortened again, within the budget if there is one."""
-        grace = None
-        for _ in range(BANS):
-            if self._offer(self.trees, sparing) is not None:
-                return self.job.design is not self.part.design
-            if self.job.deadline.stop_reason() or self.job.deadline.seconds_left() < 2 * self.reserve:
-                grace = grace or Deadline(GRACE + self.reserve)
-            if not self.find(QUICK, True, grace):
+    def commit(self, *, incremental: bool, budget: Budget | None = None) -> bool:
+        """Offer the routing to the job, rerouting around any illegal edges first. Return whether the job took it.
+
+        With ``incremental``, a net whose old wiring is legal keeps it even if its tree is cheaper. With a budget, the
+        cost is minimised again after each rerouting.
+        """
+        job = self.job
+        grace_period = None
+        for _ in range(job.settings.max_forbidding_rounds):
+            if self._offer_or_forbid(self.trees, incremental=incremental):
+                return job.design is not self.graph.design
+            # Giving up at the deadline would lose the whole routing, so the last reroutings may run a little longer.
+            is_late = job.must_stop() or job.deadline.seconds_left() < 2 * self._reserved_seconds
+            if is_late and grace_period is None:
+                grace_period = Deadline(job.settings.grace_seconds + self._reserved_seconds)
+            if not self.find_routing(ONE_ROUND, incremental=True, deadline=grace_period):
                 return False
-            if budget and not grace:
-                self.shorten(budget)
+            if budget is not None and grace_period is None:
+                self.minimise_cost(budget)
         return False
 
-    def salvage(self) -> None:
-        """Offer as many nets as fit."""
-        from stprouter.pathfinder.routable_subset import route_most  # loads numba
+    def commit_partial_routing(self) -> None:
+        """Route as many of the nets as fit together, and offer those to the job."""
+        trees = self._largest_partial_routing()
+        for _ in range(self.job.settings.max_forbidding_rounds):
+            if self._offer_or_forbid(trees, incremental=True):
+                return
+            trees = Trees.of([tree[:0] if net in self.broken else tree for net, tree in enumerate(trees.split())])
 
+    @property
+    def _has_forbidden_edges(self) -> bool:
+        return self.problem is not self.graph.problem
+
+    @property
+    def _has_intact_tree(self) -> bool:
+        return len(self.broken) < self.problem.num_nets
+
+    def _build_graph(self, window: Rect, nets: Collection[int], allowed_wiring: AllowedWiring) -> WindowGraph:
+        """Return the graph for the nets that can be routed alone, and add the others to ``unreachable``.
+
+        The wiring of an unreachable net stays as an obstacle, which may cut off further nets, so this repeats.
+        """
+        job = self.job
+        while True:
+            rip_up = RipUp(job.design, job.fixed, job.stack, window, set(nets) - set(self.unreachable))
+            graph = WindowGraph(rip_up, job.fixed, allowed_wiring)
+            unreachable = unreachable_nets(graph, job.settings)
+            if not unreachable:
+                return graph
+            self.unreachable |= unreachable
+
+    def _existing_trees(self) -> Trees:
+        """Return a tree within each net's existing wiring. A net without one gets an empty tree, and is ``broken``."""
+        trees = []
+        for net, edges in enumerate(self.graph.existing_edges):
+            tree = prune_to_tree(self.problem, net, edges) if len(edges) else None
+            if tree is None:
+                self.broken.append(net)
+                tree = concatenate_ints([])
+            trees.append(tree)
+        return Trees.of(trees)
+
+    def _deadline(self) -> Deadline:
+        """Return a deadline for a search that leaves time to convert and check its trees."""
+        seconds = self.job.deadline.seconds_left() - self._reserved_seconds
+        if seconds == math.inf:
+            return self.job.deadline.child()
+        return self.job.deadline.child(max(seconds, NO_TIME))
+
+    def _search(self, state: SearchState, budget: Budget, *, incremental: bool, show_cost: bool) -> SearchSnapshot:
+        """Run the engine from the current trees, adopt the best trees that it finds, and return its final state."""
+        if self._has_intact_tree or self.problem.num_nets == 0:
+            state.suggest(self.trees, self.broken)
+        if not state.deadline.stop_reason():
+            _run_engine(self.job, state, budget, incremental=incremental, show_cost=show_cost)
+
+        snapshot = state.snapshot()
+        if snapshot.is_infeasible and not self._has_forbidden_edges:
+            self.infeasibility = snapshot
+        self._unfinished_trees = snapshot.draft
+        best = snapshot.least_overflow if snapshot.incumbent is None else snapshot.incumbent
+        if best is not None:
+            self.trees = best
+            self.broken = []
+            self.is_routed = snapshot.incumbent is not None
+        # The search's deadline is earlier than the job's, but the time between the two is reserved.
+        if state.deadline.stop_reason() == "time-limit" and not state.is_solved:
+            self.job.deadline.stop("time-limit")
+        return snapshot
+
+    def _largest_partial_routing(self) -> Trees:
+        """Return trees without overflow for as many nets as the heuristic can route. The other trees are empty."""
+        from stprouter.pathfinder.routable_subset import route_most  # This loads numba.
+
+        job = self.job
         latest: deque[Trees] = deque(maxlen=1)
         try:
-            self.job.deadline.check()
-            with self.job.statistics.timing("salvage"):
-                trees = route_most(self.problem, None if self.broken else self.trees, self.job.deadline, latest.append)
+            job.deadline.check()
+            with job.statistics.timing("salvage"):
+                return route_most(self.problem, None if self.broken else self.trees, job.deadline, latest.append)
         except Stopped:
-            candidates = map(self.problem.without_overflow, filter(None, [self.trees, self.draft, *latest]))
-            trees = max(candidates, key=lambda own: np.count_nonzero(np.diff(own.start)))
-        for _ in range(BANS):
-            if self._offer(trees, True) is not None:
-                return
-            trees = Trees.of([tree[: 0 if net in self.broken else None] for net, tree in enumerate(trees.split())])
+            known = [trees for trees in (self.trees, self._unfinished_trees, *latest) if trees is not None]
+            candidates = [self.problem.without_overflow(trees) for trees in known]
+            return max(candidates, key=lambda trees: np.count_nonzero(np.diff(trees.start)))
 
-    def _offer(self, trees: Trees, sparing: bool) -> bool | None:
-        """None if it has faults that no patch mends. Their edges are then banned."""
-        with self.job.statistics.timing("wires", announce=False):
-            nets, culprits = rewire(self.part, trees, self.job.report.violations, sparing)
-        if not culprits:
-            return self.job.offer(nets)
-        self.job.statistics.count("bans", len(culprits))
-        self.problem, self.routed, self.broken = (
-            self.problem.without_edges(list(culprits)),
-            False,
-            sorted({*culprits.values()}),
-        )
-        return None
-
-    def _search(
-        self,
-        problem: Problem,
-        gap: float,
-        budget: Budget,
-        deadline: Deadline | None = None,
-        bound: float = 0,
-        sparing: bool = False,
-    ) -> SearchState:
+    def _offer_or_forbid(self, trees: Trees, *, incremental: bool) -> bool:
+        """Offer the wiring of these trees to the job and return True, or forbid its illegal edges and return False."""
         job = self.job
-        if not deadline:
-            left = job.deadline.seconds_left() - self.reserve
-            deadline = job.deadline.child(max(left, 1e-9) if left < math.inf else 0)
-        state = job.search(problem, deadline, gap, budget, (self.trees, self.broken), bound, sparing)
-        if (snapshot := state.snapshot()).is_infeasible and not self.banned:
-            self.refutation = state
-        self.draft = snapshot.draft
-        if trees := snapshot.incumbent or snapshot.least_overflow:
-            self.trees, self.broken, self.routed = trees, [], bool(snapshot.incumbent)
-        if deadline.stop_reason() == "time-limit" and not state.is_solved:
-            job.deadline.stop("time-limit")
-        return state
+        with job.statistics.timing("wires", announce=False):
+            rewiring = rewire(self.graph, trees, job.report.violations, incremental)
+        if not rewiring.illegal_edges:
+            job.offer(rewiring.nets)
+            return True
+        job.statistics.count("bans", len(rewiring.illegal_edges))
+        self.problem = self.problem.without_edges(list(rewiring.illegal_edges))
+        self.broken = sorted(set(rewiring.illegal_edges.values()))
+        self.is_routed = False
+        return False
+
+
+def _run_engine(job: Job, state: SearchState, budget: Budget, *, incremental: bool, show_cost: bool) -> None:
+    """Run a search under the supervisor, and report its progress."""
+
+    def search() -> None:
+        if incremental:
+            from stprouter.engine.heuristics.incremental import reroute_incrementally  # This loads numba.
+
+            reroute_incrementally(state, job.run.options.seed)
+        Search(state, job.run, Role.CHIP, budget).run()
+
+    def report_progress() -> None:
+        if job.watch:
+            job.watch(_progress(job, state, show_cost))
+
+    job.statistics.stage = "starting"
+    job.run.supervise(search, report_progress, lambda: True, state.deadline)
+
+
+def _progress(job: Job, state: SearchState, show_cost: bool) -> Progress:
+    """Return the progress of a search: its cost and its bound in microns, or its overflow if it has no incumbent."""
+    stage = job.run.stage
+    seconds = job.deadline.elapsed()
+    if state.incumbent and show_cost:
+        unit = float(state.problem.unit)
+        return Progress(stage, seconds, round(state.cost * unit, 3), round(min(state.cost, state.bound) * unit, 3))
+    if state.least_overflow and not state.incumbent:
+        return Progress(stage, seconds, overlaps=int(state.overflow))
+    return Progress(stage, seconds)

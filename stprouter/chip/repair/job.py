@@ -1,4 +1,4 @@
-"""What all steps of one `route` share, and the best design so far, which has always been checked."""
+"""The state of one run of ``route``."""
 
 from __future__ import annotations
 
@@ -7,90 +7,136 @@ from collections.abc import Collection
 import numpy as np
 
 from stprouter.base.deadline import Deadline
+from stprouter.base.errors import InputError
 from stprouter.chip.design import Design, Net
-from stprouter.chip.drc.report import check_design, recheck_nets
+from stprouter.chip.drc.report import Report, Violation, check_design, recheck_nets
+from stprouter.chip.graph.rip_up import movable_nets_in
 from stprouter.chip.graph.stack import stack_of
-from stprouter.chip.rects import grown, hull
+from stprouter.chip.graph.track_grid import count_nodes
+from stprouter.chip.rects import common, grown, hull, inside, meet
+from stprouter.chip.repair.settings import RepairSettings
 from stprouter.chip.request import Request
 from stprouter.chip.shapes import fixed_shapes, wire_shapes
-from stprouter.engine.budget import Budget
+from stprouter.chip.technology import Rect
 from stprouter.engine.run import Run
-from stprouter.engine.search import Search
-from stprouter.engine.state import SearchState
-from stprouter.engine.strategy import Role
-from stprouter.graph.problem import Problem, Trees
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
 
 
 class Job:
+    """The incumbent design, and what all steps of the run share.
+
+    The incumbent changes only through ``offer``, which checks it. So the run can stop at any time with a design that
+    is no worse than its input.
+
+    Attributes:
+        design: The best design so far.
+        report: The checker's report on ``design``.
+        initial_report: The checker's report on the input.
+        fixed: The fixed shapes of the design.
+        whole_design: A window that contains the die and all shapes.
+    """
+
     def __init__(
-        self, design: Design, request: Request, options: Options, deadline: Deadline, watch: Watcher | None
+        self,
+        design: Design,
+        request: Request,
+        options: Options,
+        deadline: Deadline,
+        watch: Watcher | None,
+        settings: RepairSettings,
     ) -> None:
-        self.run, self.watch = Run(options, deadline), watch
-        self.design, self.deadline, self.statistics = design, deadline, self.run.statistics
+        self.design = design
+        self.deadline = deadline
+        self.watch = watch
+        self.settings = settings
+        self.run = Run(options, deadline)
+        self.statistics = self.run.statistics
         self.fixed = fixed_shapes(design)
-        self.stack = stack_of(design, self.fixed, request.layers, request.via_cost)
-        metal = np.concatenate([[self.stack.die], self.fixed.rect, wire_shapes(design).rect])
-        self.everything = hull(grown(hull(metal), self.stack.pitch))
+        self.stack = stack_of(design, self.fixed, request.layers, request.via_cost, settings.graph)
+        rects = np.concatenate([[self.stack.die], self.fixed.rect, wire_shapes(design).rect])
+        self.whole_design = hull(grown(hull(rects), self.stack.pitch))
         self.announce("checking")
         with self.statistics.timing("checking"):
-            self.report = self.before = check_design(design, self.fixed)
+            self.report = check_design(design, self.fixed)
+        self.initial_report = self.report
+
+    @property
+    def cost(self) -> int:
+        """The cost of all signal wiring of the incumbent."""
+        return self.report.cost(self.stack.via_cost)
+
+    def must_stop(self) -> bool:
+        """Return whether the time is up or the run has been interrupted."""
+        return self.deadline.stop_reason() is not None
 
     def announce(self, stage: str) -> None:
+        """Tell the progress display what the run is doing."""
         if self.watch:
             self.watch(Progress(stage, self.deadline.elapsed()))
 
-    def offer(self, nets: dict[int, Net]) -> bool:
-        """Take this wiring, if the checker finds the design no worse in any way, or with fewer faults."""
-        design, old = self.design.with_nets(nets), self.report
+    def offer(self, nets: dict[int, Net]) -> None:
+        """Check the design with these nets replaced, and make it the incumbent unless it is worse."""
+        design = self.design.with_nets(nets)
         with self.statistics.timing("checking"):
-            new = recheck_nets(design, self.fixed, old, nets)
+            report = recheck_nets(design, self.fixed, self.report, nets)
+        if self._is_acceptable(report):
+            self.design = design
+            self.report = report
+
+    def _is_acceptable(self, new: Report) -> bool:
+        """Return whether a design with this report may replace the incumbent.
+
+        It may have neither more opens nor more violations. If it has just as many, the same nets must be open, and
+        it must either cost no more or connect more of their pins.
+        """
+        old = self.report
         if len(new.opens) > len(old.opens) or len(new.violations) > len(old.violations):
             return False
-        if new.faults == old.faults:
-            dearer = new.length + self.stack.via_cost * new.vias > old.length + self.stack.via_cost * old.vias
-            if new.opens.keys() != old.opens.keys() or (dearer and _pieces(new.opens) >= _pieces(old.opens)):
-                return False
-        self.design, self.report = design, new
-        return True
+        if new.faults < old.faults:
+            return True
+        if new.opens.keys() != old.opens.keys():
+            return False
+        return new.cost(self.stack.via_cost) <= self.cost or _count_pin_groups(new) < _count_pin_groups(old)
 
-    def search(
-        self,
-        problem: Problem,
-        deadline: Deadline,
-        gap: float,
-        budget: Budget,
-        start: tuple[Trees, Collection[int]] | None = None,
-        bound: float = 0,
-        sparing: bool = False,
-    ) -> SearchState:
-        """The engine, within a budget. `start` is trees, and the nets among them that are broken."""
-        state = SearchState(problem, deadline, self.statistics, gap, self.run.settings)
-        state.raise_bound(bound)
-        if start and (len(start[1]) < problem.num_nets or not problem.num_nets):
-            state.suggest(*start)
+    def window_around(self, rect: Rect, margin: int) -> Rect:
+        """Return a rectangle with a margin of so many pitches, clipped to the design."""
+        return hull(common(grown(rect, margin * self.stack.pitch), self.whole_design))
 
-        def look() -> None:
-            if self.watch:
-                stage = self.run.stage
-                figures = (round(own * float(problem.unit), 3) for own in (state.cost, min(state.cost, state.bound)))
-                cost, least = figures if state.incumbent and gap < 1 else (None, None)
-                overlaps = int(state.overflow) if state.least_overflow and not state.incumbent else None
-                self.watch(Progress(stage, self.deadline.elapsed(), cost, least, overlaps=overlaps))
+    def movable_nets(self, window: Rect) -> set[int]:
+        """Return the nets that have a pin or wiring in a window and that are not locked."""
+        return movable_nets_in(self.design, self.fixed, window)
 
-        def work() -> None:
-            if sparing:
-                from stprouter.engine.heuristics.incremental import reroute_incrementally  # loads numba
+    def violations_in(self, window: Rect, nets: Collection[int]) -> list[Violation]:
+        """Return the violations that lie wholly in a window and involve one of these nets."""
+        return [
+            violation
+            for violation in self.report.violations
+            if inside(violation.rect, window) and any(net in nets for net in violation.nets)
+        ]
 
-                reroute_incrementally(state, self.run.options.seed)
-            Search(state, self.run, Role.CHIP, budget).run()
+    def is_faulty(self, net: int, window: Rect) -> bool:
+        """Return whether a net is open, or has a violation that touches the window."""
+        if net in self.report.opens:
+            return True
+        return any(net in violation.nets and meet(violation.rect, window) for violation in self.report.violations)
 
-        if not deadline.stop_reason():
-            self.statistics.stage = "starting"
-            self.run.supervise(work, look, lambda: True, deadline)
-        return state
+    def count_nodes(self, window: Rect) -> int:
+        """Return the number of nodes of the track grid in a window."""
+        return count_nodes(self.design.technology, self.stack, window)
+
+    def is_within_limit(self, window: Rect) -> bool:
+        """Return whether a window is small enough to be routed at once."""
+        return self.count_nodes(window) <= self.settings.max_nodes
+
+    def too_large_error(self, window: Rect) -> InputError:
+        """Return the error for a window that is not within the limit."""
+        return InputError(
+            f"the part to route has {self.count_nodes(window):,} crossings of tracks, and the limit is "
+            f"{self.settings.max_nodes:,}; route a smaller --window, fewer --nets, or fewer --routing-layers"
+        )
 
 
-def _pieces(opens: dict[int, list[list[int]]]) -> int:
-    return sum(map(len, opens.values()))
+def _count_pin_groups(report: Report) -> int:
+    """Return the number of separate groups of pins, summed over the open nets."""
+    return sum(len(groups) for groups in report.opens.values())

@@ -1,131 +1,159 @@
-"""Making a design clean. Each pass gives the faults that are left more room, and from the second on moves others."""
+"""Search and repair: remove the opens and violations of a design by rerouting windows around them.
+
+The first pass rips up only the faulty nets, and keeps them on the tracks. The second pass uses the same margin, but
+also rips up the other nets in its windows, and allows jogs and more access points. Each further pass enlarges the
+windows, until the design is clean or one window covers the die. An unrouted design is the special case in which every
+net is open.
+"""
 
 from __future__ import annotations
 
-import math
-from itertools import count
-
-from stprouter.base.errors import InputError, listed
-from stprouter.base.limits import MAX_CROSSINGS
+from stprouter.base.errors import listed
 from stprouter.chip.drc.report import Violation
-from stprouter.chip.graph.rip_up import nets_in
-from stprouter.chip.graph.track_grid import node_count
 from stprouter.chip.graph.window_graph import AllowedWiring
 from stprouter.chip.rects import grown, inside
-from stprouter.chip.repair.attempt import QUICK, Attempt
-from stprouter.chip.repair.claims import Claim, Outcome, explain
-from stprouter.chip.repair.conflict import Conflict, immovable
+from stprouter.chip.repair.attempt import ONE_ROUND, Attempt
+from stprouter.chip.repair.conflict import Conflict, immovable_violation
+from stprouter.chip.repair.fault_clusters import Cluster, fault_clusters, merge_clusters
+from stprouter.chip.repair.infeasible_subset import explain_infeasibility
 from stprouter.chip.repair.job import Job
-from stprouter.chip.repair.least_cost import as_it_is, least_cost, violations_in
-from stprouter.chip.repair.violation_clusters import Trouble, merged, troubles
+from stprouter.chip.repair.min_cost import bound_without_search, reroute_at_min_cost
+from stprouter.chip.repair.outcome import Outcome, WindowBound
 from stprouter.chip.technology import Rect
 from stprouter.engine.budget import UNLIMITED, Budget
 
-MARGIN, GROWTH = 10, 3  # pitches around a fault, and the factor from pass to pass
-CLEAR = 6  # pitches from a frame's edge, beyond which what lies outside it can't be to blame
-FEW_NETS = 16  # a part of up to so many is then shortened
-PROOF_ROUNDS = {100_000: 4, 300_000: 2, math.inf: 1}  # for so many rounds, by its nets x crossings
-
 
 class SearchAndRepair:
+    """Repairs the design of a job. A fault that is proved impossible to repair is *abandoned*, and gets a conflict."""
+
     def __init__(self, job: Job) -> None:
-        self.job, self.conflicts = job, list[Conflict]()
-        self.hopeless: set[int | Violation] = set()
-        self.moved: list[Trouble] = []
-        self.stalled = False  # more room can't be given
+        self._job = job
+        self._conflicts: list[Conflict] = []
+        self._abandoned_nets = {number for number, net in enumerate(job.design.nets) if net.locked}
+        self._abandoned_violations: set[Violation] = set()
+        self._changes: list[Cluster] = []  # The windows in which nets have been rerouted.
+        self._is_exhausted = False  # Whether another pass would have nothing new to try.
 
-    def repair(self) -> Outcome:
-        self._give_up_on_the_immovable()
-        for number in count():
-            margin = MARGIN * GROWTH ** max(0, number - 1)
-            if (
-                self.stalled
-                or self.job.deadline.stop_reason()
-                or not (found := troubles(self.job, margin, self.hopeless))
-            ):
+    def run(self) -> Outcome:
+        """Repair as many faults as possible. The outcome has no bounds; ``minimise_changes`` provides those."""
+        job = self._job
+        self._abandon_faults_of_the_input()
+        pass_number = 0
+        while not self._is_exhausted and not job.must_stop():
+            margin = job.settings.margin * job.settings.margin_growth ** max(0, pass_number - 1)
+            clusters = fault_clusters(job, margin, self._abandoned_nets, self._abandoned_violations)
+            if not clusters:
                 break
-            for frame, nets in found:
-                if not self.job.deadline.stop_reason():
-                    self._try(frame, set(nets), number)
-        return Outcome(not self.job.report.faults, [], self.conflicts)
+            for cluster in clusters:
+                if not job.must_stop():
+                    self._repair_cluster(cluster, is_first_pass=pass_number == 0)
+            pass_number += 1
+        return Outcome(clean=not job.report.faults, conflicts=self._conflicts)
 
-    def claims(self) -> list[Claim]:
-        """Of the nets that have moved, each where it was free to."""
-        job, found = self.job, []
-        for frame, nets in merged(self.moved):
-            if len(nets) <= FEW_NETS and not job.deadline.stop_reason() and fits(job, frame):
-                labels = len(nets) * node_count(job.design.technology, job.stack, frame)
-                rounds = next(own for most, own in PROOF_ROUNDS.items() if labels <= most)
-                found += least_cost(job, frame, nets, Budget(rounds=rounds)).claims
+    def minimise_changes(self) -> list[WindowBound]:
+        """Lower the cost of the rerouted nets in each window that has only a few. Return a bound for every window."""
+        job = self._job
+        bounds = []
+        for window, nets in merge_clusters(self._changes):
+            if len(nets) <= job.settings.max_nets_to_minimise and not job.must_stop() and job.is_within_limit(window):
+                size = len(nets) * job.count_nodes(window)
+                rounds = next(rounds for max_size, rounds in job.settings.rounds_by_size if size <= max_size)
+                bounds += reroute_at_min_cost(job, window, nets, Budget(rounds=rounds)).bounds
             else:
-                found.append(as_it_is(job, frame, nets))
-        return found
+                bounds.append(bound_without_search(job, window, nets))
+        return bounds
 
-    def _give_up_on_the_immovable(self) -> None:
-        design, report = self.job.design, self.job.report
-        shaped = set(self.job.fixed.part.tolist()) if report.opens else set()
-        self.hopeless |= {number for number, net in enumerate(design.nets) if net.locked}
-        for number, net in ((number, design.nets[number]) for number in report.opens):
-            if missing := [design.fixed.label(pin) for pin in net.pins if pin not in shaped]:
-                self._give_up(
-                    number, Conflict(f"net {net.name} has no shape or no place for {listed(missing)}", [net.name])
-                )
+    def _abandon_faults_of_the_input(self) -> None:
+        """Abandon the faults that need no search: pins without a shape, and the faults of locked nets."""
+        job = self._job
+        design = job.design
+        parts_with_shapes = set(job.fixed.part.tolist()) if job.report.opens else set()
+        for number in job.report.opens:
+            net = design.nets[number]
+            missing = [design.fixed.label(pin) for pin in net.pins if pin not in parts_with_shapes]
+            if missing:
+                reason = f"net {net.name} has no shape or no place for {listed(missing)}"
+                self._abandon_net(number, Conflict(reason, [net.name]))
             elif net.locked:
-                self._give_up(
-                    number, Conflict(f"net {net.name} is open, and stays as it is, as it has {net.locked}", [net.name])
-                )
-        for violation in report.violations:
-            if all(design.nets[net].locked for net in violation.nets):
+                reason = f"net {net.name} is open, and stays as it is, as it has {net.locked}"
+                self._abandon_net(number, Conflict(reason, [net.name]))
+        for violation in job.report.violations:
+            if all(design.nets[number].locked for number in violation.nets):
                 why = f"a net with {design.nets[violation.nets[0]].locked} stays as it is"
-                self._give_up(violation, immovable(design, violation, why))
+                self._abandon_violation(violation, immovable_violation(design, violation, why))
 
-    def _give_up(self, fault: int | Violation, conflict: Conflict) -> None:
-        self.hopeless.add(fault)
-        self.conflicts.append(conflict)
+    def _abandon_net(self, net: int, conflict: Conflict) -> None:
+        self._abandoned_nets.add(net)
+        self._conflicts.append(conflict)
 
-    def _try(self, frame: Rect, faulty: set[int], number: int) -> None:
-        job, before, whole = self.job, self.job.design, bool(inside(self.job.stack.die, frame))
-        frame = job.everything if whole else frame
-        if not fits(job, frame):
-            if not number:
-                raise too_large(job, frame)
-            self.stalled = True
+    def _abandon_violation(self, violation: Violation, conflict: Conflict) -> None:
+        self._abandoned_violations.add(violation)
+        self._conflicts.append(conflict)
+
+    def _count_abandoned(self) -> int:
+        return len(self._abandoned_nets) + len(self._abandoned_violations)
+
+    def _repair_cluster(self, cluster: Cluster, is_first_pass: bool) -> None:
+        """Reroute one cluster, and record which of its nets have changed."""
+        job = self._job
+        covers_die = bool(inside(job.stack.die, cluster.window))
+        window = job.whole_design if covers_die else cluster.window
+        if not job.is_within_limit(window):
+            if is_first_pass:
+                raise job.too_large_error(window)
+            self._is_exhausted = True
             return
-        others = {net for net in nets_in(before, job.fixed, frame) if net not in self.hopeless} - faulty
-        attempt = (
-            Attempt(job, frame, faulty | others, AllowedWiring.ALL)
-            if number
-            else Attempt(job, frame, faulty, AllowedWiring.TRACKS)
-        )
-        last, budget = (
-            whole and number > 0,
-            attempt.quick if number or any(before.nets[net].paths for net in others) else QUICK,
-        )
-        x0, y0, x1, y1 = grown(frame, -CLEAR * job.stack.pitch).tolist()
-        core, known = (x0, y0, x1, y1), len(self.hopeless)
-        for net, conflict in attempt.cut_off.items():
-            if net in faulty and number and (whole or inside(conflict.extent or frame, core)):
-                self._give_up(net, conflict)
-        found = attempt.find(budget, True) or (last and not attempt.refutation and attempt.find(UNLIMITED, False))
-        if found and attempt.finish(True):
-            for violation in violations_in(job, frame if whole else core, attempt.part.rip_up.nets):
-                if number and violation not in self.hopeless and self.hopeless.isdisjoint(violation.nets):
-                    self._give_up(violation, immovable(job.design, violation, "that wire is not free to move"))
-        elif last or not number:
-            self.conflicts += [explain(attempt)] if last and attempt.refutation else []
-            attempt.salvage()
-        self.stalled |= last and (len(self.hopeless) == known or not found)
-        if changed := [net for net in attempt.part.rip_up.nets if job.design.nets[net] is not before.nets[net]]:
-            self.moved.append(Trouble(frame, frozenset(changed)))
 
+        old_nets = job.design.nets
+        faulty = set(cluster.nets)
+        others = job.movable_nets(window) - self._abandoned_nets - faulty
+        if is_first_pass:
+            attempt = self._reroute_faulty_nets(window, faulty, others)
+        else:
+            attempt = self._reroute_all_nets(window, faulty, others, covers_die)
+        changed = [net for net in attempt.graph.rip_up.nets if job.design.nets[net] is not old_nets[net]]
+        if changed:
+            self._changes.append(Cluster(window, frozenset(changed)))
 
-def fits(job: Job, frame: Rect) -> bool:
-    return node_count(job.design.technology, job.stack, frame) <= MAX_CROSSINGS
+    def _reroute_faulty_nets(self, window: Rect, faulty: set[int], others: set[int]) -> Attempt:
+        """Reroute only the faulty nets of a window, or as many of them as fit. Return the finished attempt."""
+        job = self._job
+        attempt = Attempt(job, window, faulty, AllowedWiring.TRACKS)
+        # If no other net has wiring to rip up, the next pass will not have more room, so this one gets a full round.
+        others_have_wiring = any(job.design.nets[net].paths for net in others)
+        budget = attempt.quick_budget if others_have_wiring else ONE_ROUND
+        if not (attempt.find_routing(budget, incremental=True) and attempt.commit(incremental=True)):
+            attempt.commit_partial_routing()
+        return attempt
 
+    def _reroute_all_nets(self, window: Rect, faulty: set[int], others: set[int], covers_die: bool) -> Attempt:
+        """Reroute all nets of a window, and abandon the faults that a larger window cannot help. Return the attempt."""
+        job = self._job
+        attempt = Attempt(job, window, faulty | others, AllowedWiring.ALL)
+        abandoned_before = self._count_abandoned()
+        x0, y0, x1, y1 = window if covers_die else grown(window, -job.settings.border * job.stack.pitch).tolist()
+        interior = (x0, y0, x1, y1)
+        for net, conflict in attempt.unreachable.items():
+            if net in faulty and (covers_die or inside(conflict.reachable_area or window, interior)):
+                self._abandon_net(net, conflict)
 
-def too_large(job: Job, frame: Rect) -> InputError:
-    nodes = node_count(job.design.technology, job.stack, frame)
-    advice = "route a smaller --window, fewer --nets, or fewer --routing-layers"
-    return InputError(
-        f"the part to route has {nodes:,} crossings of tracks, and the limit is {MAX_CROSSINGS:,}; {advice}"
-    )
+        is_routed = attempt.find_routing(attempt.quick_budget, incremental=True)
+        if covers_die and not is_routed and not attempt.infeasibility:
+            is_routed = attempt.find_routing(UNLIMITED, incremental=False)
+        if is_routed and attempt.commit(incremental=True):
+            self._abandon_remaining_violations(job.violations_in(interior, attempt.graph.rip_up.nets))
+        elif covers_die:
+            if attempt.infeasibility:
+                self._conflicts.append(explain_infeasibility(job, attempt.graph, attempt.infeasibility))
+            attempt.commit_partial_routing()
+
+        # The window cannot grow any more, so another pass differs only if this one has abandoned some fault.
+        if covers_die and (not is_routed or self._count_abandoned() == abandoned_before):
+            self._is_exhausted = True
+        return attempt
+
+    def _abandon_remaining_violations(self, violations: list[Violation]) -> None:
+        """Abandon violations that have survived a successful rerouting, and so lie in wiring that was not ripped up."""
+        for violation in violations:
+            if violation not in self._abandoned_violations and self._abandoned_nets.isdisjoint(violation.nets):
+                self._abandon_violation(violation, immovable_violation(self._job.design, violation))

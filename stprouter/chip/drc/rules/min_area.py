@@ -1,0 +1,121 @@
+"""Minimum area: each polygon on a layer must have some area. The LEF form is ``AREA area ;``, in square microns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stprouter.base.arrays import Mask
+from stprouter.chip.drc.markers import Markers
+from stprouter.chip.drc.metal import Metal
+from stprouter.chip.drc.patch_shapes import FIRST_EXTENSION, PatchProposal, enlarged
+from stprouter.chip.drc.rule import Rule, Statement
+from stprouter.chip.rects import Longs, boxes_by_group, grown, point_rects, sides
+from stprouter.chip.shapes import Shapes
+from stprouter.chip.technology import PER_MICRON, Layer
+
+NO_SHAPE = -1
+LOW_SHARES = (0.5, 0.0, 1.0)  # A bounding box is enlarged on both sides, on its high side only, or on its low side.
+
+
+@dataclass(frozen=True)
+class MinArea(Rule):
+    """Each polygon on the layer has at least this area."""
+
+    kind = "area"
+    description = "metal too small"
+
+    area: int
+
+    @classmethod
+    def parse(cls, statement: Statement) -> list[Rule] | None:
+        if statement.keyword != "AREA":
+            return None
+        # The number is converted like a length, so an area needs the factor a second time.
+        return [cls(statement.tokens.size() * PER_MICRON)]
+
+    @classmethod
+    def check(cls, metal: Metal) -> Markers:
+        """Return a marker around each polygon that is too small. Its ``deficit`` is the missing area."""
+        shapes = metal.shapes
+        required = np.array([min_area(layer) for layer in metal.layers])[shapes.level]
+        deficit = required - _polygon_areas(metal)
+        last_shape = _last_shapes_on_boundary(metal)
+        too_small = np.flatnonzero((deficit > 0) & (last_shape >= metal.first_checked))
+        members = np.flatnonzero(np.isin(metal.polygon, too_small))
+        boxes = boxes_by_group(shapes.rect[members], np.searchsorted(too_small, metal.polygon[members]), len(too_small))
+        return Markers.create(boxes, last_shape[too_small], deficit=deficit[too_small])
+
+    @classmethod
+    def patches(cls, markers: Markers, shapes: Shapes, layers: Sequence[Layer]) -> list[PatchProposal]:
+        """Propose a stub of wire on one side of the polygon, or else to fill and enlarge its bounding box.
+
+        Both forms are tried along the layer's preferred direction first, and then across it.
+        """
+        level = shapes.level[markers.shape]
+        width = np.array([layer.width for layer in layers])[level]
+        area = np.array([min_area(layer) for layer in layers])[level]
+        vertical = np.array([layer.vertical for layer in layers])[level]
+        preferred = np.column_stack([~vertical, vertical])
+        candidates: list[Longs] = []
+        for direction in (preferred, ~preferred):
+            candidates += _stubs(markers, shapes, width, direction)
+        for direction in (preferred, ~preferred):
+            candidates += _enlarged_boxes(markers.rect, area, direction)
+        every_marker = np.arange(markers.size)
+        return [PatchProposal(FIRST_EXTENSION + index, every_marker, rects) for index, rects in enumerate(candidates)]
+
+
+def min_area(layer: Layer) -> int:
+    """Return the smallest area that a polygon on a layer may have, or 0 if the LEF states none."""
+    rules = layer.rules_of(MinArea)
+    return rules[-1].area if rules else 0
+
+
+def _polygon_areas(metal: Metal) -> Longs:
+    """Return the area of each polygon at the index of its first shape. It is the integral of x along the boundary."""
+    area = np.zeros(metal.shapes.size, np.int64)
+    for edges, sign in ((metal.low_edges[0], -1), (metal.high_edges[0], 1)):
+        np.add.at(area, metal.polygon[edges.shape], sign * edges.position * (edges.end - edges.start))
+    return area
+
+
+def _last_shapes_on_boundary(metal: Metal) -> Longs:
+    """Return at the index of each polygon's first shape the last shape that has an edge on its boundary."""
+    last_shape = np.full(metal.shapes.size, NO_SHAPE)
+    for edges in (*metal.low_edges, *metal.high_edges):
+        np.maximum.at(last_shape, metal.polygon[edges.shape], edges.shape)
+    return last_shape
+
+
+def _stubs(markers: Markers, shapes: Shapes, width: Longs, direction: Mask) -> Iterator[Longs]:
+    """Yield stubs of wire that add the missing area: first beyond each polygon's high side, and then its low side.
+
+    ``direction`` has a row for each marker, which is true for the axis along which the stub runs.
+    """
+    rects = shapes.rect[markers.shape]
+    centres = (rects[:, :2] + rects[:, 2:]) // 2
+    cross_section = grown(point_rects(centres), width // 2)
+    length = -(-markers.deficit // width)
+    box_low = markers.rect[:, :2]
+    box_high = markers.rect[:, 2:]
+    high_tip = box_high + length[:, None]
+    low_tip = box_low - length[:, None]
+    # A stub that is shorter than a wire is wide starts inside the polygon.
+    high_stub = np.concatenate([np.minimum(box_high, high_tip - width[:, None]), high_tip], axis=1)
+    low_stub = np.concatenate([low_tip, np.maximum(box_low, low_tip + width[:, None])], axis=1)
+    for stub in (high_stub, low_stub):
+        yield np.where(np.tile(direction, 2), stub, cross_section)
+
+
+def _enlarged_boxes(boxes: Longs, area: Longs, direction: Mask) -> Iterator[Longs]:
+    """Yield the boxes, lengthened in the given direction until they have the area, once for each of ``LOW_SHARES``."""
+    size = sides(boxes)
+    missing_area = np.maximum(0, area - size.prod(axis=1))
+    breadth = size[~direction]
+    missing_length = -(-missing_area // breadth)
+    growth = np.where(direction, missing_length[:, None], 0)
+    for low_share in LOW_SHARES:
+        yield enlarged(boxes, growth, low_share)

@@ -1,0 +1,73 @@
+"""Minimum spacing: two edges that face each other across empty space must keep a Euclidean distance.
+
+The rule applies to routing layers and to cut layers, and also within a net. Its LEF form is ``SPACING distance ;``.
+Of a ``SPACINGTABLE TWOWIDTHS`` only the first entry is modelled, which is the spacing between the narrowest wires.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stprouter.chip.drc.markers import Markers
+from stprouter.chip.drc.metal import Metal
+from stprouter.chip.drc.patch_shapes import PatchProposal, bridge_gaps, fill_notches
+from stprouter.chip.drc.rule import Rule, Statement
+from stprouter.chip.rects import Longs
+from stprouter.chip.shapes import Shapes
+from stprouter.chip.technology import Layer
+
+
+@dataclass(frozen=True)
+class Spacing(Rule):
+    """All shapes on the layer keep this distance from each other."""
+
+    kind = "spacing"
+    description = "too close"
+
+    distance: int
+
+    @classmethod
+    def parse(cls, statement: Statement) -> list[Rule] | None:
+        tokens = statement.tokens
+        if statement.keyword == "SPACING":
+            distance = tokens.size()
+            return [cls(distance)] if tokens.peek() == ";" else None
+        if statement.keyword == "SPACINGTABLE" and tokens.accept("TWOWIDTHS") and tokens.accept("WIDTH"):
+            tokens.size()
+            if tokens.accept("PRL"):
+                tokens.length()
+            distance = tokens.size()
+            tokens.rest_of_statement()
+            statement.unmodelled.append("SPACINGTABLE TWOWIDTHS")
+            return [cls(distance)]
+        return None
+
+    @property
+    def reach(self) -> int:
+        return self.distance
+
+    @classmethod
+    def check(cls, metal: Metal) -> Markers:
+        limits = np.array([min_spacing(layer) for layer in metal.layers])
+        return Markers.concatenate(
+            metal.close_edges(axis, metal.high_edges[axis], metal.low_edges[axis], limits) for axis in (0, 1)
+        )
+
+    def keepouts(self, rects: Longs) -> Longs:
+        return np.full(len(rects), self.distance)
+
+    @property
+    def max_keepout(self) -> int:
+        return self.distance
+
+    @classmethod
+    def patches(cls, markers: Markers, shapes: Shapes, layers: Sequence[Layer]) -> list[PatchProposal]:
+        return [fill_notches(markers, shapes), *bridge_gaps(markers, shapes, layers)]
+
+
+def min_spacing(layer: Layer) -> int:
+    """Return the distance that any two shapes on a layer must keep, or 0 if the LEF states none."""
+    return max((rule.distance for rule in layer.rules_of(Spacing)), default=0)

@@ -1,0 +1,51 @@
+"""Load the text of a LEF or a DEF so that it can be written back byte for byte."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from stprouter.base.errors import InputError
+from stprouter.base.limits import MAX_DESIGN_BYTES
+from stprouter.formats.files import CONTROL, STDIN, naming
+
+GZIP_MAGIC = b"\x1f\x8b"
+UTF16_ENCODINGS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+DOS_END_OF_FILE = "\x1a"
+
+
+def read_source_text(path: Path) -> tuple[str, str]:
+    """Return the text of a file, which may be compressed with gzip, and its encoding.
+
+    Bytes that are not valid in the encoding become surrogates, so encoding the text again restores them.
+    """
+    with naming(path):
+        data = _read_bytes(path)
+        encoding = UTF16_ENCODINGS.get(data[:2], "utf-8")
+        try:
+            text = data.decode(encoding, "surrogateescape")
+        except UnicodeError:
+            raise InputError(f"the file looks like {encoding} but is not") from None
+        control = CONTROL.search(text.rstrip(DOS_END_OF_FILE))
+        if control:
+            line = text.count("\n", 0, control.start()) + 1
+            raise InputError(f"this is not text: it holds the control character {control[0]!r}", line=line)
+        return text, encoding
+
+
+def _read_bytes(path: Path) -> bytes:
+    """Return the uncompressed contents of a file or of standard input."""
+    with open(0, "rb", closefd=False) if path is STDIN else path.open("rb") as file:
+        try:
+            if file.peek(2)[:2] == GZIP_MAGIC:
+                with gzip.open(file) as uncompressed:
+                    data = uncompressed.read(MAX_DESIGN_BYTES + 1)
+            else:
+                data = file.read(MAX_DESIGN_BYTES + 1)
+        except (EOFError, zlib.error):
+            raise InputError("the compressed file is damaged or cut short") from None
+    if len(data) > MAX_DESIGN_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_DESIGN_BYTES // 2**20} MB")
+    return data

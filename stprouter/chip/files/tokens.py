@@ -1,0 +1,253 @@
+"""The tokeniser for LEF and DEF, and a cursor over its tokens.
+
+Tokens are separated by white space, so ``str.split`` does nearly all the work. The text is first cut into *chunks* at
+the three places where that would go wrong: quoted strings, comments, and semicolons that follow a token without a
+space. The position of a token in the text is computed only on demand, from its chunk.
+"""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from stprouter.base.errors import InputError, quoted
+from stprouter.base.limits import MAX_MICRONS
+from stprouter.chip.design import Span
+from stprouter.chip.files.source_text import DOS_END_OF_FILE
+from stprouter.chip.technology import PER_MICRON
+
+CHUNK_SEPARATOR = re.compile(
+    r'"(?<!\S")(?:\\.|[^"\\])*"'  # A quoted string at the start of a token.
+    r"|#(?<![^\s;]#)[^\r\n]*"  # A comment at the start of a token.
+    r"|;(?<!\\;)(?![^\s#])",  # A semicolon that is not escaped, at the end of a token.
+    re.DOTALL,
+)
+NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+PLAIN_TOKEN = re.compile(r"\S+")
+BYTE_ORDER_MARK = "\ufeff"
+
+
+class _Chunk(NamedTuple):
+    """A stretch of plain tokens from ``start`` to ``end``, followed by a separator up to ``separator_end``."""
+
+    start: int
+    end: int
+    separator_end: int
+
+
+class Tokens:
+    """A cursor over the tokens of a text. Its methods raise an InputError with the line if they find bad input.
+
+    Attributes:
+        items: All tokens, without the comments.
+        position: The index of the next token. A parser may set it to backtrack.
+        scale: The internal length that the number 1 stands for in this file.
+    """
+
+    def __init__(self, text: str, scale: int = PER_MICRON) -> None:
+        self.text = text
+        self.scale = scale
+        self.items: list[str] = []
+        self.position = 0
+        self._chunks: list[_Chunk] = []
+        self._first_token_of_chunk: list[int] = []
+        self._cached_chunk = -1
+        self._cached_spans: list[Span] = []
+        self._cached_lengths: dict[str, int] = {}  # A file repeats the same few coordinates many times.
+
+        start = 0
+        searched = text
+        if text.startswith(BYTE_ORDER_MARK):
+            start = 1
+            searched = " " + text[1:]
+        for separator in CHUNK_SEPARATOR.finditer(searched):
+            self._add_chunk(start, *separator.span())
+            start = separator.end()
+        end = len(text.rstrip(DOS_END_OF_FILE))
+        self._add_chunk(start, end, end)
+
+    def _add_chunk(self, start: int, end: int, separator_end: int) -> None:
+        self._first_token_of_chunk.append(len(self.items))
+        self._chunks.append(_Chunk(start, end, separator_end))
+        self.items += self.text[start:end].split()
+        if separator_end > end and self.text[end] != "#":
+            self.items.append(self.text[end:separator_end])
+
+    def span(self, index: int) -> Span:
+        """Return where the token with this index starts and ends in the text."""
+        number = bisect_right(self._first_token_of_chunk, index) - 1
+        if number != self._cached_chunk:
+            chunk = self._chunks[number]
+            self._cached_chunk = number
+            self._cached_spans = [token.span() for token in PLAIN_TOKEN.finditer(self.text, chunk.start, chunk.end)]
+            self._cached_spans.append((chunk.end, chunk.separator_end))
+        return self._cached_spans[index - self._first_token_of_chunk[number]]
+
+    def line(self, index: int | None = None) -> int:
+        """Return the line number of the token at this index, or by default of the token taken last."""
+        if index is None:
+            index = self.position - 1
+        index = max(0, min(index, len(self.items) - 1))
+        start = self.span(index)[0] if self.items else 0
+        line_break = "\n" if "\n" in self.text[:start] else "\r"
+        return self.text.count(line_break, 0, start) + 1
+
+    def error(self, cause: str, index: int | None = None) -> InputError:
+        """Return an error about the token at this index, or by default about the token taken last."""
+        return InputError(cause, line=self.line(index))
+
+    def unexpected(self, wanted: str) -> InputError:
+        """Return an error which says that the token taken last is not the one that was wanted."""
+        return self.error(f"expected {wanted}, but found {quoted(self.previous)}")
+
+    @property
+    def at_end(self) -> bool:
+        """Whether all tokens have been taken."""
+        return self.position >= len(self.items)
+
+    @property
+    def previous(self) -> str:
+        """The token that was taken last."""
+        return self.items[self.position - 1]
+
+    def peek(self, ahead: int = 0) -> str:
+        """Return the next token or a later one in upper case, without taking it. Past the end, return ""."""
+        try:
+            return self.items[self.position + ahead].upper()
+        except IndexError:
+            return ""
+
+    def at_number(self) -> bool:
+        """Return whether the next token is a number."""
+        return bool(NUMBER.fullmatch(self.peek()))
+
+    def take(self) -> str:
+        """Take the next token, and return it as it is written."""
+        self.position += 1
+        try:
+            return self.items[self.position - 1]
+        except IndexError:
+            raise self.error("the file ends in the middle of a statement; is it cut short?") from None
+
+    def keyword(self) -> str:
+        """Take the next token, and return it in upper case."""
+        return self.take().upper()
+
+    def name(self, what: str) -> str:
+        """Take a name. ``what`` describes it in the error for a missing name."""
+        token = self.take()
+        if token in (";", "+", "(", ")"):
+            raise self.unexpected(what)
+        return token
+
+    def accept(self, *keywords: str) -> bool:
+        """Take the next token if it is one of these keywords, and return whether it was."""
+        position = self.position
+        if position >= len(self.items) or self.items[position].upper() not in keywords:
+            return False
+        self.position = position + 1
+        return True
+
+    def expect(self, *keywords: str) -> None:
+        """Take these keywords, one after the other."""
+        for keyword in keywords:
+            if self.keyword() != keyword:
+                raise self.unexpected(quoted(keyword))
+
+    def number(self) -> float:
+        """Take a number, without scaling it."""
+        token = self.take()
+        if not NUMBER.fullmatch(token):
+            raise self.unexpected("a number")
+        return float(token)
+
+    def count(self, minimum: int = 0, maximum: int = 2**31) -> int:
+        """Take an integer within these limits."""
+        number = self.number()
+        if not minimum <= number <= maximum or not number.is_integer():
+            raise self.unexpected(f"a whole number from {minimum} to {maximum:,}")
+        return int(number)
+
+    def length(self) -> int:
+        """Take a coordinate or a signed length, and return it in internal units."""
+        try:
+            length = self._cached_lengths[self.items[self.position]]
+        except LookupError:
+            return self._uncached_length()
+        self.position += 1
+        return length
+
+    def _uncached_length(self) -> int:
+        scaled = self.number() * self.scale
+        if not abs(scaled) <= MAX_MICRONS * PER_MICRON:
+            raise self.error(f"this lies beyond the limit of {MAX_MICRONS:,} microns") from None
+        length = round(scaled)
+        self._cached_lengths[self.previous] = length
+        return length
+
+    def size(self) -> int:
+        """Take a length that may not be negative."""
+        length = self.length()
+        if length < 0:
+            raise self.unexpected("a size of 0 or more")
+        return length
+
+    def sizes(self) -> list[int]:
+        """Take sizes for as long as numbers follow."""
+        sizes = []
+        while self.at_number():
+            sizes.append(self.size())
+        return sizes
+
+    def skip(self, count: int = 1) -> None:
+        """Move past some tokens without looking at them."""
+        self.position += count
+
+    def skip_statement(self) -> None:
+        """Move past the next semicolon."""
+        try:
+            self.position = self.items.index(";", self.position) + 1
+        except ValueError:
+            self.position = len(self.items)
+            self.take()  # This raises the error for a file that is cut short.
+
+    def rest_of_statement(self) -> list[str]:
+        """Take the tokens before the next semicolon, and return them in upper case."""
+        start = self.position
+        self.skip_statement()
+        self.position -= 1
+        return [token.upper() for token in self.items[start : self.position]]
+
+    def skip_past(self, keyword: str) -> None:
+        """Move past the next occurrence of a keyword."""
+        while self.keyword() != keyword:
+            pass
+
+    def skip_block(self, name: str) -> None:
+        """Move past the next END that is followed by this name."""
+        start = self.position - 1
+        while self.peek() != "END" or self.peek(1) != name.upper():
+            if self.at_end:
+                raise self.error(f"END {name} is missing; is the file cut short?", start)
+            self.position += 1
+        self.position += 2
+
+    def block(self, name: str | None) -> Iterator[str]:
+        """Yield the first token of each statement of a block, in upper case. The caller takes the rest of each.
+
+        The block ends with END and its name, or with a bare END if the name is None.
+        """
+        start = self.position - 1
+        while True:
+            keyword = self.peek()
+            if not keyword:
+                raise self.error(f"the END of {name or 'this'} is missing; is the file cut short?", start)
+            self.position += 1
+            if keyword == "END":
+                break
+            if keyword != ";":
+                yield keyword
+        if name and self.keyword() != name.upper():
+            raise self.unexpected(f"END {name}")

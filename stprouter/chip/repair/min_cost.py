@@ -1,0 +1,129 @@
+"""Reroute some nets in a window at minimum cost, with a lower bound or a proof of infeasibility."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from stprouter.chip.graph.rip_up import RipUp
+from stprouter.chip.graph.window_graph import AllowedWiring
+from stprouter.chip.repair.attempt import ONE_ROUND, Attempt
+from stprouter.chip.repair.conflict import Conflict, immovable_violation, pins_outside_window
+from stprouter.chip.repair.infeasible_subset import explain_infeasibility
+from stprouter.chip.repair.job import Job
+from stprouter.chip.repair.outcome import Outcome, WindowBound
+from stprouter.chip.technology import Rect
+from stprouter.engine.budget import UNLIMITED, Budget
+
+
+def reroute_at_min_cost(
+    job: Job,
+    window: Rect,
+    nets: Collection[int],
+    budget: Budget = UNLIMITED,
+    *,
+    is_last_window: bool = True,
+    allowed_wiring: AllowedWiring = AllowedWiring.TRACKS,
+) -> Outcome:
+    """Reroute these nets within a window, offer the result to the job, and return what has been proved.
+
+    ``budget`` limits the minimisation of the cost. If ``is_last_window`` is false, the caller has a larger window to
+    try, so the search gives up early where it finds no routing, and leaves no partial routing behind.
+    """
+    attempt = Attempt(job, window, nets, allowed_wiring)
+    was_clean = _is_clean(attempt)
+    if was_clean:
+        if not attempt.find_routing(ONE_ROUND, incremental=True):
+            attempt = _attempt_with_representable_nets(job, window, nets, allowed_wiring)
+    elif not _finds_routing_quickly(attempt) and not job.must_stop():
+        attempt = Attempt(job, window, nets, AllowedWiring.ALL)
+        if is_last_window or not attempt.unreachable:
+            attempt.find_routing(UNLIMITED if is_last_window else attempt.quick_budget, incremental=False)
+
+    graph = attempt.graph
+    # A failure proves infeasibility only in the graph that allows the most.
+    is_conclusive = graph.allowed_wiring is AllowedWiring.ALL
+    unreachable = _unreachable_faulty_nets(attempt)
+    conflicts = list(unreachable) if is_conclusive else []
+    cost_outside = job.cost - graph.rip_up.cost
+    is_rerouted = False
+    if attempt.is_routed and (is_last_window or not unreachable):
+        attempt.minimise_cost(budget)
+        is_rerouted = attempt.commit(incremental=False, budget=budget) and not unreachable
+    elif is_last_window and not was_clean:
+        if attempt.infeasibility and is_conclusive:
+            conflicts.append(explain_infeasibility(job, graph, attempt.infeasibility))
+        attempt.commit_partial_routing()
+
+    conflicts += _nets_with_pins_outside(attempt)
+    violations = job.violations_in(window, nets)
+    if is_rerouted and not conflicts:
+        conflicts = [immovable_violation(job.design, violation) for violation in violations]
+    cost = job.cost - cost_outside
+    bound = int(min(cost, attempt.bound * graph.unit))
+    return Outcome(
+        clean=(was_clean or is_rerouted) and not conflicts and not violations,
+        bounds=[WindowBound(window, list(graph.rip_up.nets), cost, bound, graph.has_jogs)],
+        conflicts=conflicts,
+    )
+
+
+def bound_without_search(job: Job, window: Rect, nets: Collection[int]) -> WindowBound:
+    """Return the cost of these nets' present wiring in a window, with the half-perimeter lower bound."""
+    rip_up = RipUp(job.design, job.fixed, job.stack, window, nets)
+    bound = min(rip_up.cost, rip_up.lower_bound())
+    return WindowBound(window, list(rip_up.nets), rip_up.cost, bound, allows_jogs=True)
+
+
+def _is_clean(attempt: Attempt) -> bool:
+    """Return whether the existing wiring of an attempt's nets is connected and free of violations in its window."""
+    graph = attempt.graph
+    return (
+        not _unreachable_faulty_nets(attempt)
+        and all(graph.was_connected(net) for net in graph.nets)
+        and not attempt.job.violations_in(graph.rip_up.window, graph.rip_up.nets)
+    )
+
+
+def _finds_routing_quickly(attempt: Attempt) -> bool:
+    """Run a quick search if all nets of an attempt are reachable, and return whether it finds a routing for them."""
+    return not attempt.unreachable and attempt.find_routing(attempt.quick_budget, incremental=False)
+
+
+def _unreachable_faulty_nets(attempt: Attempt) -> list[Conflict]:
+    """Return the conflicts of the unreachable nets that have a fault. The other ones can keep their wiring."""
+    window = attempt.graph.rip_up.window
+    return [conflict for net, conflict in attempt.unreachable.items() if attempt.job.is_faulty(net, window)]
+
+
+def _attempt_with_representable_nets(
+    job: Job, window: Rect, nets: Collection[int], allowed_wiring: AllowedWiring
+) -> Attempt:
+    """Return an attempt for those nets of a clean window whose existing wiring is a feasible routing in the graph.
+
+    Some legal wiring has no feasible counterpart in the graph. Such nets are left as they are.
+    """
+    while True:
+        attempt = Attempt(job, window, nets, allowed_wiring)
+        if attempt.is_routed:
+            return attempt
+        infeasible = [
+            *attempt.broken,
+            *attempt.problem.nets_on_forbidden_nodes(attempt.trees),
+            *np.flatnonzero(attempt.problem.overflow_by_net(attempt.trees)),
+        ]
+        nets = set(attempt.graph.rip_up.nets) - {attempt.graph.nets[net] for net in infeasible}
+
+
+def _nets_with_pins_outside(attempt: Attempt) -> list[Conflict]:
+    """Return a conflict for each open net that has pins outside the window, and no metal that leaves the window."""
+    job = attempt.job
+    graph = attempt.graph
+    conflicts = []
+    for net in job.report.opens.keys() & graph.terminals.keys():
+        terminals = [graph.rip_up.terminals[index] for index in graph.terminals[net]]
+        outside_pins = set(job.design.nets[net].pins).difference(*(terminal.pins for terminal in terminals))
+        if outside_pins and all(terminal.enclosed for terminal in terminals):
+            conflicts.append(pins_outside_window(graph.rip_up, graph.terminals[net], sorted(outside_pins)))
+    return conflicts
