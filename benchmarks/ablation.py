@@ -105,6 +105,7 @@ FAMILIES = {
     "branch-and-cut": Family(
         lambda: [*small_boxes("gap-*"), *small_boxes("subtle-*"), classic("more-difficult")], 20, "branch-and-cut"
     ),
+    "dense by branch-and-cut": Family(lambda: [classic("dense")], 90, "branch-and-cut"),
     "small crossed boxes": Family(
         lambda: [switchbox(6, nets, 9000 + nets, "hv,hv", via_cost) for nets in (6, 7, 8) for via_cost in (1, 20)]
     ),
@@ -132,8 +133,8 @@ SWITCHES = {
     "flow-sat": ["switchboxes"],
     "short-branch-and-cut": ["small boxes"],
     "contraction": ["unroutable boxes"],
-    "lagrangian-branching": ["branch-and-cut"],
-    "sub-mip": ["branch-and-cut"],
+    "lagrangian-branching": ["branch-and-cut", "dense by branch-and-cut"],
+    "sub-mip": ["branch-and-cut", "dense by branch-and-cut"],
     "restart": ["switchboxes", "large boxes"],
     "local-reroute": ["switchboxes", "large boxes"],
     "lns": ["large boxes"],

@@ -35,11 +35,11 @@ def solve_text(
     parameters: str,
     deadline: Deadline,
     on_solution: Callable[[Floats], bool] | None = None,
-    rise: Callable[[float], bool] | None = None,
+    on_bound: Callable[[float], bool] | None = None,
 ) -> Any:
     """Solve the model with these lines of text, and return CP-SAT's `CpSolverResponse`.
 
-    `parameters` are CP-SAT's parameters as text. `on_solution` is called with the values of each solution, and `rise`
+    `parameters` are CP-SAT's parameters as text. `on_solution` is called with the values of each solution, and `on_bound`
     with each better bound on the objective. Either stops the search by returning true.
 
     If the deadline passes during the search, the response holds what was found until then. If it passes while the
@@ -64,10 +64,10 @@ def solve_text(
                 self.StopSearch()
 
     def bound_callback(bound: float) -> None:
-        if rise is not None and rise(bound):
+        if on_bound is not None and on_bound(bound):
             solver.stop_search()
 
-    if rise is not None:
+    if on_bound is not None:
         solver.add_best_bound_callback(bound_callback)
     solution_callback = SolutionCallback()
     solver.add_solution_callback(solution_callback)

@@ -120,10 +120,10 @@ class ProgramBuilder:
         self._entry_columns.append(np.ravel(columns))
         self._entry_values.append(np.ravel(values))
 
-    def build(self, drop_idle: bool = False) -> Program:
+    def build(self, drop_redundant: bool = False) -> Program:
         """Return the program.
 
-        If `drop_idle` is true, the rows that hold for every x in [0, 1] are left out. The rows then no longer have
+        If `drop_redundant` is true, the rows that hold for every x in [0, 1] are left out. The rows then no longer have
         the numbers that `add_rows` returned.
         """
         rhs = np.concatenate(self._rhs)
@@ -133,7 +133,7 @@ class ProgramBuilder:
         row_sizes = np.bincount(row, minlength=self.row_count)
 
         row_is_kept = np.ones(self.row_count, bool)
-        if drop_idle:
+        if drop_redundant:
             min_activity = np.bincount(row, np.minimum(value, 0), self.row_count)
             row_is_kept = np.where(equal, (row_sizes > 0) | (rhs != 0), min_activity < rhs)
         entry_is_kept = row_is_kept[row]

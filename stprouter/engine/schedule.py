@@ -60,7 +60,7 @@ class Schedule:
 
         size = problem.num_nets * problem.num_nodes
         self.attempts_left = 1
-        if can_anneal(problem):
+        if can_anneal(problem) and "track-annealing" not in state.settings.disabled:
             self.attempts_left += min(self.settings.max_extra_attempts, size // self.settings.size_per_attempt)
         # A small instance is routed once, with exact trees. A large one needs all workers and no tables.
         is_small = size < LARGE and self.attempts_left == 1
@@ -104,7 +104,9 @@ class Schedule:
             if not self.inputs.future_costs.subset_counts.any():
                 future_costs = make_future_costs(problem, problem.weight, self.threads.map)
                 self.inputs = replace(self.inputs, future_costs=future_costs)
-            self.dual = LagrangianDual(problem, self.inputs.future_costs, state.deadline, self.threads)
+            self.dual = LagrangianDual(
+                problem, self.inputs.future_costs, state.deadline, self.threads, state.settings.lagrangian
+            )
             work = min(self.settings.first_lagrangian_work, self._work_left())
             self.dual.run_volume_algorithm(self.settings.first_iterations, state.cutoff, work)
             state.statistics.count("lagrangian_work", int(self.dual.work))
@@ -218,7 +220,7 @@ class Schedule:
         """Turn the best multipliers into a valid lower bound, and hand them to the heuristics."""
         problem = state.problem
         multipliers = dual.multipliers
-        lagrangian = evaluate_bound(problem, multipliers, state.deadline, threads)
+        lagrangian = evaluate_bound(problem, multipliers, state.deadline, threads, state.settings.lagrangian)
         is_infeasible = lagrangian.bound > problem.max_cost
         bound = lagrangian.bound if is_infeasible else credited(lagrangian.bound, self.strategy.options)
         state.raise_bound(bound, lagrangian)

@@ -91,9 +91,9 @@ class Search:
         from stprouter.engine.methods.branch_and_price import branching_proof  # This loads numba.
 
         with state.statistics.timing("certificate"):
-            proof = branching_proof(snapshot, self._run.deadline, self._run.options.certify)
+            proof = branching_proof(snapshot, self._run.deadline, self._run.options.certify, state.settings)
         if proof:
-            state.raise_bound(proof.bound, witness=proof)
+            state.raise_bound(proof.bound, certified=proof)
 
     def _strategy(self, state: SearchState) -> Strategy:
         return Strategy(state.problem, self._run.options, self.role, state.settings)

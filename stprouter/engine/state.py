@@ -145,18 +145,18 @@ class SearchState:
             self.offer(trees)
 
     def raise_bound(
-        self, bound: float, lagrangian: LagrangianBound | None = None, witness: CertifiedBound | None = None
+        self, bound: float, lagrangian: LagrangianBound | None = None, certified: CertifiedBound | None = None
     ) -> None:
         """Record a valid lower bound, with what proves it if the checker can confirm that."""
         with self.lock:
-            if witness and (self.certified_bound is None or witness.bound > self.certified_bound.bound):
-                self.certified_bound = witness
+            if certified and (self.certified_bound is None or certified.bound > self.certified_bound.bound):
+                self.certified_bound = certified
             if lagrangian and (self.lagrangian is None or lagrangian.bound > self.lagrangian.bound):
                 self.lagrangian = lagrangian
             self.bound = max(self.bound, self.problem.rounded_up(bound))
             self._stop_useless_forks()
         if self._parent:
-            self._parent.raise_bound(bound, lagrangian, witness)
+            self._parent.raise_bound(bound, lagrangian, certified)
 
     def declare_infeasible(self, proof: InfeasibilityProof) -> None:
         with self.lock:

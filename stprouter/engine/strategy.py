@@ -76,7 +76,7 @@ def _has_expensive_vias(problem: Problem, settings: Settings) -> bool:
 def _is_single_layer(problem: Problem, settings: Settings) -> bool:
     from stprouter.engine.methods import hanani_tutte
 
-    return hanani_tutte.applies(problem)
+    return hanani_tutte.applies(problem, settings.methods.hanani_tutte)
 
 
 def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
@@ -86,7 +86,7 @@ def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
     # The near-optimal trees may skip the cost of a bend, and a large maze has too many bends for that.
     is_large_maze_with_bends = problem.has_shared_resources and problem.has_small_nets
     is_new_case = not is_small_and_uniform(problem, settings) or "maxsat-flow" in settings.disabled
-    return is_new_case and maxsat_trees.applies(problem) and not is_large_maze_with_bends
+    return is_new_case and maxsat_trees.applies(problem, settings.methods.tree_maxsat) and not is_large_maze_with_bends
 
 
 def _has_no_conflicts(problem: Problem, settings: Settings) -> bool:

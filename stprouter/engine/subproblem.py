@@ -23,11 +23,11 @@ def solve_subproblem(state: SearchState, seed: int, options: Options) -> int:
     settings = state.settings.subproblem
     future_costs = make_future_costs(problem, problem.weight)
 
-    dual = LagrangianDual(problem, future_costs, state.deadline, ONE_THREAD)
+    dual = LagrangianDual(problem, future_costs, state.deadline, ONE_THREAD, state.settings.lagrangian)
     every_net_has_a_tree = all(len(tree) for tree in dual.recent_trees[-1][0].split())
     if every_net_has_a_tree:
         dual.run_volume_algorithm(settings.lagrangian_iterations, state.cutoff, settings.lagrangian_work)
-    lagrangian = evaluate_bound(problem, dual.multipliers, state.deadline, ONE_THREAD)
+    lagrangian = evaluate_bound(problem, dual.multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian)
     state.raise_bound(lagrangian.bound, lagrangian)
     # Evaluating the bound takes about as long as making the future costs.
     work = 2 * future_cost_work(future_costs) + dual.work

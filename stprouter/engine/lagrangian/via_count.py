@@ -67,7 +67,7 @@ def bound_by_vias(state: SearchState, threads: Threads, options: Options) -> Non
     certificate = lagrangian_certificate(free_vias, lagrangian)
     certificate["kind"] = "vias"
     certificate["grid"] = [lattice.width, lattice.height, lattice.depth]
-    state.raise_bound(credited(bound, options), witness=CertifiedBound(bound, certificate))
+    state.raise_bound(credited(bound, options), certified=CertifiedBound(bound, certificate))
 
 
 def boundary_accesses(problem: Problem, settings: LagrangianSettings) -> list[BoundaryAccess]:

@@ -48,7 +48,7 @@ def minimise_by_cores(
         return state.is_solved
 
     parameters = f"{CLAUSE_PARAMETERS} {CORE_PARAMETERS} max_deterministic_time: {time_limit} random_seed: {seed}"
-    response = solve_text(model.lines(), parameters, state.deadline, rise=report_bound)
+    response = solve_text(model.lines(), parameters, state.deadline, on_bound=report_bound)
     state.statistics.count("sat_solves")
     solution = None
     if response.status.name == "OPTIMAL":

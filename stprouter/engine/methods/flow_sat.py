@@ -50,7 +50,7 @@ def search_sat(
     formulation: FlowModel | FlowClauses
     if style == "lp":
         formulation = FlowModel(state.problem, arcs, target)
-        model_text = program_text(formulation.builder.build(drop_idle=True))
+        model_text = program_text(formulation.builder.build(drop_redundant=True))
         num_variables = formulation.builder.variable_count
     else:
         formulation = FlowClauses(state.problem, arcs)

@@ -42,7 +42,7 @@ def solve_sub_mip(
         return False
     model = FlowModel(state.problem, arcs, target)
     _add_lp_rows(model, rows)
-    program = model.builder.build(drop_idle=True)
+    program = model.builder.build(drop_redundant=True)
     if (program.row_sizes == 0).any():  # Empty rows that hold have been dropped, so this one cannot be satisfied.
         return True
 
