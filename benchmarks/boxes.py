@@ -7,7 +7,7 @@ from pathlib import Path
 
 import stprouter
 from benchmarks.harness import INSTANCES
-from stprouter.formats.boxfile import box_text
+from stprouter.formats.box_writer import box_text
 from stprouter.model.generate import random_box
 
 CLASSICS = ["pedagogical", "difficult", "more-difficult", "modified-dense", "dense"]

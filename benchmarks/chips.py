@@ -41,9 +41,9 @@ from benchmarks.harness import (
     warm_up,
 )
 from benchmarks.tables import ResultTable, Row, print_rows, print_table, wall_seconds
-from stprouter.chip.design import ViaAt
+from stprouter.chip.design import PlacedVia
 from stprouter.chip.files.def_file import read_design
-from stprouter.chip.graph.stack import Stack, stack_of
+from stprouter.chip.graph.stack import Stack, build_stack
 from stprouter.chip.shapes import fixed_shapes
 from stprouter.chip.technology import microns
 
@@ -91,7 +91,7 @@ class Chip:
     @cached_property
     def stack(self) -> Stack:
         """The routing layers with their tracks, and the via cost that `stprouter route` uses by default."""
-        return stack_of(self.design, fixed_shapes(self.design), None, None)
+        return build_stack(self.design, fixed_shapes(self.design), None, None)
 
     def read(self, file_name: str) -> str:
         return (self.folder / file_name).read_text()
@@ -146,7 +146,7 @@ class Chip:
         half_width = half_extent[True]
         half_height = half_extent[False]
 
-        vias = [piece for net in self.design.nets for piece in net.pieces if isinstance(piece, ViaAt)]
+        vias = [piece for net in self.design.nets for piece in net.pieces if isinstance(piece, PlacedVia)]
         windows = []
         for via in random.Random(SEED).sample(vias, WINDOWS_PER_DESIGN):
             corners = [via.x - half_width, via.y - half_height, via.x + half_width, via.y + half_height]

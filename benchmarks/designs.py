@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from stprouter.chip.design import Design, Wire, plain_wire
+from stprouter.chip.design import Design, Wire, default_wire
 from stprouter.chip.files.writing import design_text, new_paths
 
 # This matches a DEF point up to its y coordinate, and captures x.
@@ -56,7 +56,7 @@ def with_shorts(design: Design, count: int, rng: random.Random) -> str:
         if not neighbour_ys:
             continue
         nearest_y = min(neighbour_ys, key=lambda y: abs(y - wire.y0))
-        short = plain_wire(design.technology, wire.level, wire.x0, wire.y0, wire.x0, nearest_y)
+        short = default_wire(design.technology, wire.level, wire.x0, wire.y0, wire.x0, nearest_y)
         net = design.nets[net_index]
         paths = (*net.paths, *new_paths(design, [short]))
         design = design.with_nets({net_index: replace(net, paths=paths)})

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from benchmarks.harness import Measurement, argument_parser, median_run, solve, warm_up
 from benchmarks.tables import ResultTable, Row, print_table
-from stprouter.formats.boxfile import box_text
+from stprouter.formats.box_writer import box_text
 from stprouter.model.generate import random_box
 
 SEED = 9000

@@ -74,10 +74,10 @@ def network(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable
         InputError: The graph is directed, a terminal is not in the graph, or a weight is not valid.
         TypeError: An argument has the wrong type.
     """
-    from stprouter.formats.graphs import network_of
+    from stprouter.formats.graphs import network_from_graph
 
     arguments.check_graph(graph, nets)
-    return network_of(graph, nets, weight)
+    return network_from_graph(graph, nets, weight)
 
 
 def solve(
@@ -205,7 +205,7 @@ def save(result: Result | Bound, path: File) -> None:
         InputError: The file cannot be written, or it is the file that the instance was read from.
         TypeError: An argument has the wrong type.
     """
-    from stprouter.formats.result_text import write_result
+    from stprouter.formats.result_writer import write_result
 
     if not isinstance(result, Result | Bound):
         raise arguments.wrong_type("result", "a Result or a Bound", result)
@@ -227,11 +227,11 @@ def load_result(path: File) -> Result:
         InputError: The file cannot be read, or is not a result.
         TypeError: `path` is not a path.
     """
-    from stprouter.formats.files import naming
-    from stprouter.formats.result_file import read_result
+    from stprouter.formats.files import name_file_in_errors
+    from stprouter.formats.result_reader import read_result
 
     file = arguments.as_path("path", path)
-    with naming(file):
+    with name_file_in_errors(file):
         return with_node_labels(read_result(file))
 
 
@@ -250,20 +250,20 @@ def draw(subject: Result | Instance | Source, path: File | None = None) -> str:
         TypeError: An argument has the wrong type.
     """
     from stprouter.engine.presolve.tracks import with_least_tracks
-    from stprouter.views.paper import document
-    from stprouter.views.pictures import check_picture, picture_of, write_picture
-    from stprouter.views.story import Story
+    from stprouter.views.content import PictureContent
+    from stprouter.views.pictures import check_picture_path, picture_of, write_picture
+    from stprouter.views.svg_document import svg_text
 
     loaded = _as_instance_or_result(subject)
     if not isinstance(loaded, Result):
         loaded = with_least_tracks(loaded)
-    content = Story.of(loaded)
+    content = PictureContent.of(loaded)
     picture = picture_of(content)
     if path is not None:
         file = arguments.as_path("path", path)
-        check_picture(file, content.instance.files)
+        check_picture_path(file, content.instance.files)
         write_picture(file, picture)
-    return document(picture.root)
+    return svg_text(picture.root)
 
 
 def export(
@@ -300,11 +300,11 @@ def export(
             cannot be written.
         TypeError: An argument has the wrong type.
     """
-    from stprouter.layout.export import used_style, write_layout
+    from stprouter.layout.export import applicable_options, write_layout
     from stprouter.layout.geometry import lay_out
-    from stprouter.layout.process import Style
+    from stprouter.layout.process import ExportOptions
 
-    options = Style(
+    options = ExportOptions(
         pitch=arguments.as_layer_values("pitch", pitch),
         width=arguments.as_layer_values("width", width),
         gds_layers=arguments.as_layer_values("gds_layers", gds_layers),
@@ -314,7 +314,7 @@ def export(
     )
     numbered = _as_numbered_result(result)
     file = arguments.as_path("path", path)
-    options, _warnings = used_style(options, file)
+    options, _warnings = applicable_options(options, file)
     return write_layout(lay_out(numbered, options), file)
 
 
@@ -366,7 +366,7 @@ def route(
     from stprouter.chip.files.def_file import read_design
     from stprouter.chip.files.writing import write_design
     from stprouter.chip.route import route as route_design
-    from stprouter.formats.files import check_apart, check_writable, naming
+    from stprouter.formats.files import check_not_an_input, check_writable, name_file_in_errors
 
     design_file = arguments.as_path("design", design)
     lef_files = arguments.as_paths("lef", lef)
@@ -374,12 +374,12 @@ def route(
     request = arguments.route_request(window, nets, improve, routing_layers, via_cost)
     options = arguments.search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
     watch = arguments.as_watcher("on_progress", on_progress)
-    check_apart(output_file, lef_files)
+    check_not_an_input(output_file, lef_files)
     check_writable(output_file)
 
     deadline = Deadline(options.time_limit)  # Reading the design counts toward the time limit.
     placed = read_design(design_file, lef_files)
-    with naming(design_file):
+    with name_file_in_errors(design_file):
         job, result = route_design(placed, request, options, deadline, watch)
     write_design(job.design, output_file)
     return result
@@ -421,7 +421,7 @@ def _as_instance(box: Instance | Source) -> Instance:
 
 def _as_numbered_result(result: Result | File) -> Result:
     """Return the argument `result` with node numbers in place of labels, and read it if it is a path."""
-    from stprouter.formats.result_file import read_result
+    from stprouter.formats.result_reader import read_result
 
     if isinstance(result, Result):
         return with_node_numbers(result)
@@ -430,7 +430,7 @@ def _as_numbered_result(result: Result | File) -> Result:
 
 def _as_instance_or_result(subject: Result | Instance | Source) -> Result | Instance:
     """Return the argument `subject` as an instance or as a result with node numbers, and read it if it is a path."""
-    from stprouter.formats.result_file import read_box_or_result
+    from stprouter.formats.result_reader import read_box_or_result
 
     if isinstance(subject, Result):
         return with_node_numbers(subject)

@@ -134,9 +134,9 @@ def as_routing(name: str, value: Any, instance: Instance) -> Routing:
     The value is a `Result`, a path, a mapping with the key `nets` as in a routing file, or a mapping from the names of
     nets to their paths.
     """
-    from stprouter.formats.files import naming
-    from stprouter.formats.node import from_data
-    from stprouter.formats.result_file import parse_routing, read_routing
+    from stprouter.formats.document.node import node_from_data
+    from stprouter.formats.files import name_file_in_errors
+    from stprouter.formats.result_reader import parse_routing, read_routing
 
     if isinstance(value, Result):
         nets = _routed_nets(value)
@@ -150,9 +150,9 @@ def as_routing(name: str, value: Any, instance: Instance) -> Routing:
         nets = value
         tracks = None
 
-    with naming(name):
+    with name_file_in_errors(name):
         if not node_labels(instance):
-            return parse_routing(from_data({"nets": nets, "tracks": tracks}, name))
+            return parse_routing(node_from_data({"nets": nets, "tracks": tracks}, name))
         paths_by_name = {str(net): paths for net, paths in nets.items()}
         try:
             return Routing(paths_with_node_numbers(instance, paths_by_name))

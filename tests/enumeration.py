@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.checker.area import GridArea
-from stprouter.formats.boxfile import box_text
-from stprouter.model.box import plain
+from stprouter.formats.box_writer import box_text
+from stprouter.model.box import plain_number
 from tests.helpers import box_of, optimum
 
 MOST_TRACKS = 5  # A small channel that needs more tracks is taken to have no routing at all.
@@ -84,7 +84,7 @@ def _is_true(claim, result, channel):
             return False
         return not covers_any_tracks or fewest_tracks_of(channel) == math.inf
     if claim.startswith("the routing is optimal"):
-        if result.cost != plain(least_cost):
+        if result.cost != plain_number(least_cost):
             return False
         covers_track_count = result.fewest_tracks and "track" not in claim
         return not covers_track_count or box.tracks == fewest_tracks_of(channel)

@@ -16,7 +16,7 @@ from benchmarks import flow_model, peers
 from stprouter.base.deadline import Deadline
 from stprouter.base.threads import ONE_THREAD
 from stprouter.engine.lagrangian.bound import evaluate_bound
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.formats.instance import parse_instance
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import ANYONE, UNLIMITED, Problem, make_graph
@@ -153,7 +153,7 @@ def complete_problem(*sizes):
     return graph_problem(list(combinations(nodes.tolist(), 2)), [net.tolist() for net in nets])
 
 
-def priced(seed, largest, **settings):
+def problem_with_bound(seed, largest, **settings):
     """Return the problem of a box from `random_data`, and its Lagrangian bound for random multipliers.
 
     Hypothesis discards the example unless there are at least two nets, and each net can be connected by itself.
@@ -181,7 +181,7 @@ def minimal_trees(problem, net):
 
     These are all trees that arise from connecting the pins one by one with paths, so an optimal tree is among them.
     """
-    is_open = problem.open_nodes(net)
+    is_open = problem.allowed_nodes(net)
     graph = nx.MultiGraph()
     graph.add_nodes_from(np.flatnonzero(is_open).tolist())
     for edge, (one, other) in enumerate(problem.ends.tolist(), start=problem.num_nodes):

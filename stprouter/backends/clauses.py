@@ -23,18 +23,18 @@ class Clauses:
     """
 
     def __init__(self) -> None:
-        self.size = 0  # The number of variables.
+        self.num_variables = 0  # The number of variables.
         self._lines: list[str] = []  # The constraints and the objective.
 
-    def variables(self, count: int) -> Ints:
+    def add_variables(self, count: int) -> Ints:
         """Add `count` variables, and return their numbers."""
-        self.size += count
-        return np.arange(self.size - count, self.size, dtype=np.int32)
+        self.num_variables += count
+        return np.arange(self.num_variables - count, self.num_variables, dtype=np.int32)
 
-    def variable(self) -> int:
+    def add_variable(self) -> int:
         """Add one variable, and return its number."""
-        self.size += 1
-        return self.size - 1
+        self.num_variables += 1
+        return self.num_variables - 1
 
     def add(self, literals: Iterable[int], kind: str = "bool_or") -> None:
         """Add one constraint over these literals."""
@@ -47,7 +47,7 @@ class Clauses:
             members = (literals for literals in members if len(literals) > 1)
         self._add_constraints(members, kind)
 
-    def any_of(self, group: Ints, variable: Ints) -> tuple[Ints, Ints]:
+    def add_indicators(self, group: Ints, variable: Ints) -> tuple[Ints, Ints]:
         """Allow at most one true variable in each group, where `variable[i]` belongs to `group[i]`.
 
         Return the distinct groups in rising order, and for each an indicator variable that is true exactly if one of
@@ -58,7 +58,7 @@ class Clauses:
         )
         indicators = variable[first_member]
         large_groups = np.flatnonzero(sizes > 1)
-        indicators[large_groups] = self.variables(len(large_groups))
+        indicators[large_groups] = self.add_variables(len(large_groups))
         in_large_group = sizes[group_number] > 1
         self.add_groups(
             concatenate_ints([group_number[in_large_group], large_groups]),
@@ -67,7 +67,7 @@ class Clauses:
         )
         return groups, indicators
 
-    def count(self, variables: Sequence[int] | Ints, most: int) -> list[int]:
+    def add_totalizer(self, variables: Sequence[int] | Ints, most: int) -> list[int]:
         """Return a list whose variable k is forced to be true if more than k of `variables` are true.
 
         The list has `most` entries, or one for each of `variables` if that is fewer. This is the totalizer encoding
@@ -76,9 +76,9 @@ class Clauses:
         if len(variables) < 2:
             return list(variables[:most])
         first_half, second_half = np.array_split(variables, 2)
-        left = np.array(self.count(first_half, most), np.int32)
-        right = np.array(self.count(second_half, most), np.int32)
-        outputs = self.variables(min(most, len(left) + len(right)))
+        left = np.array(self.add_totalizer(first_half, most), np.int32)
+        right = np.array(self.add_totalizer(second_half, most), np.int32)
+        outputs = self.add_variables(min(most, len(left) + len(right)))
 
         # Each half alone implies the same count for the whole, and each output implies the one before it.
         self.imply([*left, *right, *outputs[1:]], [*outputs[: len(left)], *outputs[: len(right)], *outputs[:-1]])
@@ -97,7 +97,7 @@ class Clauses:
             for literal, negated_premises in _group_by_key(conclusion, ~premise)
         ]
 
-    def limit(self, variables: ArrayLike, factors: ArrayLike, most: float) -> None:
+    def add_upper_bound(self, variables: ArrayLike, factors: ArrayLike, most: float) -> None:
         """Add the constraint that the sum of `factors * variables` is at most `most`. The factors are integers."""
         self._lines.append(f"constraints {{linear {{{_bounded_sum(variables, factors, most)}}}}}")
 
@@ -108,7 +108,7 @@ class Clauses:
 
     def lines(self) -> Iterator[str]:
         """Yield the whole model in CP-SAT's text format."""
-        yield from repeat(BOOLEAN_VARIABLE, self.size)
+        yield from repeat(BOOLEAN_VARIABLE, self.num_variables)
         yield from self._lines
 
     def _add_constraints(self, literal_lists: Iterable[list[int]], kind: str) -> None:

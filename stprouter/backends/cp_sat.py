@@ -15,7 +15,7 @@ import numpy as np
 
 from stprouter.backends.program import Program
 from stprouter.base.arrays import Floats
-from stprouter.base.deadline import Deadline, interrupting
+from stprouter.base.deadline import Deadline, interrupt_at_deadline
 
 BOOLEAN_VARIABLE = "variables {domain: [0, 1]}"
 LOADING_TIME_PER_VARIABLE = 1e-5  # The deterministic time, in seconds, that is charged for building one variable.
@@ -39,8 +39,8 @@ def solve_text(
 ) -> Any:
     """Solve the model with these lines of text, and return CP-SAT's `CpSolverResponse`.
 
-    `parameters` are CP-SAT's parameters as text. `on_solution` is called with the values of each solution, and `on_bound`
-    with each better bound on the objective. Either stops the search by returning true.
+    `parameters` are CP-SAT's parameters as text. `on_solution` is called with the values of each solution, and
+    `on_bound` with each better bound on the objective. Either stops the search by returning true.
 
     If the deadline passes during the search, the response holds what was found until then. If it passes while the
     model is loaded, `Stopped` is raised.
@@ -71,7 +71,7 @@ def solve_text(
         solver.add_best_bound_callback(bound_callback)
     solution_callback = SolutionCallback()
     solver.add_solution_callback(solution_callback)
-    with interrupting(deadline, solver.stop_search):
+    with interrupt_at_deadline(deadline, solver.stop_search):
         response = solver.solve(model)
     solver.clear_solution_callback(solution_callback)
     return response

@@ -19,7 +19,7 @@ import numpy as np
 from stprouter.backends.program import Program
 from stprouter.backends.pulp_model import Solution
 from stprouter.base.arrays import Floats
-from stprouter.base.deadline import Deadline, interrupting
+from stprouter.base.deadline import Deadline, interrupt_at_deadline
 
 # Preprocessing and scaling would keep GLOP from starting at the last basis.
 GLOP_PARAMETERS = "use_preprocessing: false use_scaling: false"
@@ -88,7 +88,7 @@ def solve_with_pdlp(program: Program, deadline: Deadline) -> Solution:
     model = model_builder_helper.ModelBuilderHelper()
     _load_program(model, program)
     deadline.check()
-    with interrupting(deadline, solver.interrupt_solve):
+    with interrupt_at_deadline(deadline, solver.interrupt_solve):
         solver.solve(model)
     deadline.check()
     if solver.status() != model_builder_helper.SolveStatus.OPTIMAL:

@@ -37,7 +37,7 @@ class Program:
     row_start: Ints  # The nonzeros of row i are those from row_start[i] up to row_start[i + 1].
     column: Ints  # For each nonzero, its variable.
     value: Floats  # For each nonzero, its coefficient.
-    right: Floats  # The right-hand side b.
+    rhs: Floats  # The right-hand side b.
     equal: Mask  # For each row, whether it is an equation.
 
     @property
@@ -46,7 +46,7 @@ class Program:
 
     @property
     def num_rows(self) -> int:
-        return len(self.right)
+        return len(self.rhs)
 
     @property
     def row_sizes(self) -> Ints:
@@ -58,7 +58,7 @@ class Program:
         columns = self.column.tolist()
         values = self.value.tolist()
         spans = pairwise(self.row_start.tolist())
-        for (start, end), rhs, is_equation in zip(spans, self.right.tolist(), self.equal.tolist(), strict=True):
+        for (start, end), rhs, is_equation in zip(spans, self.rhs.tolist(), self.equal.tolist(), strict=True):
             yield Constraint(columns[start:end], values[start:end], rhs, is_equation)
 
     def reduced_costs(self, duals: Floats) -> Floats:
@@ -73,8 +73,8 @@ class Program:
         and mixed-integer linear programming". Since all variables are bounded, an error in y only weakens it.
         """
         duals = np.where(self.equal, duals, np.maximum(duals, 0))
-        bound = float(duals @ self.right + np.minimum(self.reduced_costs(duals), 0).sum())
-        magnitude = float(np.abs(duals) @ (np.abs(self.right) + self.row_sizes))
+        bound = float(duals @ self.rhs + np.minimum(self.reduced_costs(duals), 0).sum())
+        magnitude = float(np.abs(duals) @ (np.abs(self.rhs) + self.row_sizes))
         return bound - ROUNDING_ALLOWANCE * magnitude
 
 
@@ -143,7 +143,7 @@ class ProgramBuilder:
             row_start=csr_offsets(row_sizes[row_is_kept]),
             column=column[entry_is_kept].astype(np.int32),
             value=value[entry_is_kept],
-            right=rhs[row_is_kept],
+            rhs=rhs[row_is_kept],
             equal=equal[row_is_kept],
         )
 

@@ -81,5 +81,5 @@ class SubprocessRunner:
 def subprocess_runner(deadline: Deadline) -> Iterator[SubprocessRunner]:
     """Provide a runner that is cleaned up when the block ends, or when its thread is abandoned."""
     runner = SubprocessRunner(deadline)
-    with deadline.cleaning(runner.clean_up):
+    with deadline.with_cleanup(runner.clean_up):
         yield runner

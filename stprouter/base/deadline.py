@@ -67,7 +67,7 @@ class Deadline:
             raise Stopped
 
     @contextmanager
-    def cleaning(self, cleanup: Callable[[], None]) -> Iterator[None]:
+    def with_cleanup(self, cleanup: Callable[[], None]) -> Iterator[None]:
         """Call `cleanup` at the end of a `with` block.
 
         If the thread is too slow to stop, the supervisor abandons it and calls `cleanup` through `clean_up`.
@@ -98,7 +98,7 @@ class Deadline:
 
 
 @contextmanager
-def interrupting(deadline: Deadline, interrupt: Callable[[], object]) -> Iterator[None]:
+def interrupt_at_deadline(deadline: Deadline, interrupt: Callable[[], object]) -> Iterator[None]:
     """Apply a deadline to a library's solver that runs in a `with` block and cannot check the deadline itself.
 
     Once there is a reason to stop, a background thread calls `interrupt` repeatedly until the block ends.

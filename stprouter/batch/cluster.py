@@ -14,7 +14,7 @@ from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
 from stprouter.batch.resume import ResultData
 from stprouter.batch.workers import WorkerDied
-from stprouter.formats.result_text import result_data
+from stprouter.formats.result_writer import result_data
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
 from stprouter.solving.solve import solve

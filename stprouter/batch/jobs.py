@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stprouter.base.errors import InputError, NotABox
-from stprouter.formats.files import naming
-from stprouter.formats.instance import SUFFIXES, read_instance
-from stprouter.formats.qoblib import is_network
+from stprouter.formats.files import name_file_in_errors
+from stprouter.formats.instance import INSTANCE_SUFFIXES, read_instance
+from stprouter.formats.qoblib import is_qoblib_folder
 from stprouter.model.options import ModelOptions
 
 SUMMARY_NAME = "summary.csv"
@@ -52,7 +52,7 @@ def find_jobs(folder: Path, output: Path, model: ModelOptions) -> FolderScan:
         raise InputError("the results would mix with the boxes; give -o another folder", str(output))
 
     # Labels are relative to `base`. A QOBLIB folder is itself the instance, so its label needs its name.
-    if is_network(folder):
+    if is_qoblib_folder(folder):
         base = folder.resolve().parent
         sources = [folder.resolve()]
         files: list[Path] = []
@@ -76,7 +76,7 @@ def find_jobs(folder: Path, output: Path, model: ModelOptions) -> FolderScan:
 
     jobs = _make_jobs(sorted(sources), base, output)
     _check_no_instance_is_overwritten(jobs, output)
-    with naming(output):
+    with name_file_in_errors(output):
         output.mkdir(parents=True, exist_ok=True)
     return FolderScan(jobs, sorted(rejected_by_name), sorted(rejected_by_content, key=str))
 
@@ -91,7 +91,7 @@ def _walk(folder: Path, output: Path) -> tuple[list[Path], list[Path]]:
     files = []
     for top, subfolder_names, file_names in os.walk(folder):
         current = Path(top)
-        if is_network(current):
+        if is_qoblib_folder(current):
             networks.append(current)
             subfolder_names.clear()
             continue
@@ -112,7 +112,7 @@ def _could_be_instance(path: Path, model: ModelOptions) -> bool:
     """Return whether the file is worth reading. If the user gave a format, any suffix will do."""
     if path.stem.lower() in DOCUMENTATION_STEMS:
         return False
-    if not model.format and path.suffix.lower() not in SUFFIXES:
+    if not model.format and path.suffix.lower() not in INSTANCE_SUFFIXES:
         return False
     # Reading a named pipe could wait for ever. A broken link is read, so that it gets an error.
     return path.is_file() or path.is_symlink()
@@ -121,7 +121,7 @@ def _could_be_instance(path: Path, model: ModelOptions) -> bool:
 def _reading_error(path: Path, model: ModelOptions) -> InputError | None:
     """Try to read the file as an instance. Return the error, or None if there is none."""
     try:
-        with naming(path), path.open("rb") as file:
+        with name_file_in_errors(path), path.open("rb") as file:
             if RESULT_START.match(file.read(RESULT_START_BYTES)):
                 raise NotABox("this is a result of an earlier run")
         read_instance(path, model)
@@ -135,7 +135,7 @@ def _no_instances_error(folder: Path, rejected_by_content: list[NotABox]) -> Inp
     if rejected_by_content:
         hint = f"the first file tried is {rejected_by_content[0]}"
     else:
-        hint = f"the name of a box ends in one of {', '.join(SUFFIXES)}"
+        hint = f"the name of a box ends in one of {', '.join(INSTANCE_SUFFIXES)}"
     return InputError(f"no boxes here; {hint}", str(folder))
 
 

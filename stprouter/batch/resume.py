@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from stprouter.formats.files import naming
+from stprouter.formats.files import name_file_in_errors
 from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import BatchRow
@@ -39,7 +39,7 @@ class Fingerprint:
         """Return the fingerprint for solving an instance that was read with these model options."""
         instance_hash = hashlib.sha256(repr(model).encode())
         for path in instance.files:
-            with naming(path):
+            with name_file_in_errors(path):
                 instance_hash.update(path.read_bytes())
 
         search_options = [options.method, options.solver, options.gap, options.seed]
@@ -64,7 +64,7 @@ def read_earlier_result(path: Path, fingerprint: Fingerprint) -> ResultData | No
     try:
         data: ResultData = json.loads(path.read_bytes())
         earlier = Fingerprint.parse(data["fingerprint"])
-        BatchRow.of("", "", data)  # This raises an error if a key that the batch needs is missing.
+        BatchRow.from_result("", "", data)  # This raises an error if a key that the batch needs is missing.
         _rank(data)
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return None

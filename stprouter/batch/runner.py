@@ -17,9 +17,9 @@ from stprouter.base.errors import InputError
 from stprouter.batch.jobs import Job
 from stprouter.batch.resume import Fingerprint, ResultData, is_better, is_up_to_date, read_earlier_result
 from stprouter.batch.workers import WorkerDied, Workers
-from stprouter.formats.files import naming, write_text
+from stprouter.formats.files import name_file_in_errors, write_text
 from stprouter.formats.instance import read_instance
-from stprouter.formats.result_text import json_text
+from stprouter.formats.result_writer import json_text
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import BatchRow
 
@@ -107,20 +107,20 @@ class Batch:
         fingerprint = Fingerprint.of(instance, self.model, self.options)
         earlier = read_earlier_result(job.target, fingerprint)
         if earlier and is_up_to_date(earlier, fingerprint):
-            return BatchRow.of(instance.name, job.label, earlier)
+            return BatchRow.from_result(instance.name, job.label, earlier)
         if self.deadline.stop_reason():
             return _skipped_row(job)
 
         result = self.workers.solve(instance, self.options)
         self.warnings[job.label] = result["warnings"]
         if earlier and is_better(earlier, result):
-            return BatchRow.of(instance.name, job.label, earlier)
+            return BatchRow.from_result(instance.name, job.label, earlier)
         result["fingerprint"] = str(fingerprint)
         self._write_result(result, job)
-        return BatchRow.of(instance.name, job.label, result)
+        return BatchRow.from_result(instance.name, job.label, result)
 
     def _write_result(self, result: ResultData, job: Job) -> None:
-        with self._write_lock, naming(job.target):
+        with self._write_lock, name_file_in_errors(job.target):
             job.target.parent.mkdir(parents=True, exist_ok=True)
             write_text(job.target, json_text(result))
 

@@ -13,7 +13,7 @@ import threading
 
 from stprouter.base.deadline import Deadline
 from stprouter.batch.resume import ResultData
-from stprouter.formats.result_text import result_data
+from stprouter.formats.result_writer import result_data
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
 from stprouter.solving.solve import solve

@@ -27,7 +27,7 @@ def can_anneal(problem: Problem) -> bool:
     box = problem.source
     if not isinstance(box, Box) or not box.channel:
         return False
-    return box.layers == MANHATTAN and not (box.shores or box.blocked or box.edges)
+    return box.layers == MANHATTAN and not (box.stepped_sides or box.blocked or box.edges)
 
 
 class TrackAnnealer:

@@ -35,7 +35,7 @@ class ChannelRouting:
     vias: int
 
     @classmethod
-    def of(cls, box: Box, nets: Nets) -> ChannelRouting:
+    def checked(cls, box: Box, nets: Nets) -> ChannelRouting:
         """Check the paths and return them with their cost. Raise RuntimeError if they are not a routing of the box."""
         wiring = inspect_wiring(GridArea(box), nets)
         if wiring.faults:
@@ -56,7 +56,7 @@ def construct_routings(
         tracks = max(needed_tracks, min_tracks)
         if tracks <= max_tracks:
             box = channel.with_tracks(tracks)
-            yield ChannelRouting.of(box, _with_rows_from_top(nets, box))
+            yield ChannelRouting.checked(box, _with_rows_from_top(nets, box))
             max_tracks = tracks - 1
         if max_tracks < min_tracks:
             return
@@ -79,7 +79,7 @@ def lift_to_layers(routing: ChannelRouting, channel: Box) -> ChannelRouting:
     vertical_layer, horizontal_layers = _choose_layers(channel)
     new_layer = (horizontal_layers[0], vertical_layer)
     nets = _map_points(routing.nets, lambda x, y, layer: _point(channel, x, y, new_layer[layer]))
-    return ChannelRouting.of(channel.with_tracks(routing.box.tracks), nets)
+    return ChannelRouting.checked(channel.with_tracks(routing.box.tracks), nets)
 
 
 def squeeze_tracks(routing: ChannelRouting, tracks: int) -> Nets:
@@ -112,7 +112,7 @@ def _run_routers(
 ) -> Iterator[tuple[int, Nets]]:
     """Yield the tracks and the paths of each successful run of a router. Negative rows count from the bottom."""
     directions = channel.layers or MANHATTAN
-    if not channel.shores:
+    if not channel.stepped_sides:
         for layer in range(1, len(directions) - 1):
             if "v" in directions[layer - 1] and "h" in directions[layer] and "v" in directions[layer + 1]:
                 yield left_edge(channel, layer - 1, layer, layer + 1)
@@ -146,7 +146,7 @@ def _choose_layers(channel: Box) -> tuple[int, list[int]]:
     directions = channel.layers or MANHATTAN
     vertical_layers = [layer for layer, direction in enumerate(directions) if "v" in direction]
     horizontal_layers = [layer for layer, direction in enumerate(directions) if "h" in direction]
-    if channel.shores:
+    if channel.stepped_sides:
         vertical_layers = vertical_layers[:1]  # The pins of a stepped channel lie on its lowest vertical layer.
 
     def neighbours(vertical_layer: int) -> list[int]:

@@ -178,7 +178,7 @@ class PartialRouting:
                 terminal.subnets.append(subnet)
                 self.occupant[terminal.side][terminal.x] = terminal
         # In a stepped channel, even a pin that needs no wire keeps its node.
-        if len(terminals) == 1 and self.channel.shores:
+        if len(terminals) == 1 and self.channel.stepped_sides:
             (lone_pin,) = terminals
             self.first_free_row[lone_pin.side][lone_pin.x] += 1
 

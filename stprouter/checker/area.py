@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.box import Box, Instance, Network, Pin, Run, point_text
+from stprouter.model.box import Box, EdgeRun, Instance, Network, Pin, point_text
 
 Point = Any
 Weight = Fraction | int
@@ -332,7 +332,7 @@ def _rectangle(x0: int, x1: int, y0: int, y1: int, layer: int | None) -> tuple[s
     return slice(x0, x1 + 1), slice(y0, y1 + 1), layers
 
 
-def _extends_along(run: Run, axis: int) -> bool:
+def _extends_along(run: EdgeRun, axis: int) -> bool:
     return run.x0 != run.x1 if axis == X_AXIS else run.y0 != run.y1
 
 

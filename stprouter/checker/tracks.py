@@ -185,7 +185,7 @@ class Channel:
         # A result file does not store the boundary profiles, so they are rebuilt from the ends of the columns.
         top = _boundary_profile(self.top, outermost_track=box.extra_rows[0])
         bottom = _boundary_profile(self.bottom, outermost_track=box.height - 1 - box.extra_rows[1])
-        stepped = replace(box, shores=(top, bottom))
+        stepped = replace(box, stepped_sides=(top, bottom))
         rebuilt = stepped.with_tracks(box.tracks)
         if rebuilt.height != box.height or _pin_sets(rebuilt) != _pin_sets(box):
             return None

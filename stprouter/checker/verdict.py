@@ -19,7 +19,7 @@ from stprouter.checker.area import RoutingArea, area_of
 from stprouter.checker.certificates import certified_bound, fewest_tracks_proved
 from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect_wiring
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.certificates import Certificate, InvalidCertificate, parse_certificate
 from stprouter.model.result import Nets, Result, Verdict
 
@@ -113,10 +113,10 @@ def _judge_routing(wiring: Wiring, claims: dict[str, float | None]) -> Verdict:
     """Return the verdict on a routing and on the figures claimed for it, which are judged only if it is valid."""
     if wiring.faults:
         return Verdict(wiring.faults)
-    cost = plain(wiring.cost)
+    cost = plain_number(wiring.cost)
     actual = {"cost": cost, "length": wiring.length, "vias": wiring.vias}
     wrong_figures = [
-        f"wrong {name}: the file says {plain(claimed)}, but the wires add up to {actual[name]}"
+        f"wrong {name}: the file says {plain_number(claimed)}, but the wires add up to {actual[name]}"
         for name, claimed in claims.items()
         if claimed is not None and claimed != actual[name]
     ]
@@ -165,7 +165,7 @@ def _judge_lower_bound(area: RoutingArea, result: Result, cost: Exact | None, ve
         # Two different fractions may have the same nearest float, so optimality needs the exact cost.
         is_proved = proof.bound >= cost
     else:
-        is_proved = proof.bound == math.inf or plain(proof.bound) >= claimed
+        is_proved = proof.bound == math.inf or plain_number(proof.bound) >= claimed
 
     sentence = _bound_sentence(result, claimed)
     if is_proved:
@@ -176,7 +176,7 @@ def _judge_lower_bound(area: RoutingArea, result: Result, cost: Exact | None, ve
         verdict.unconfirmed.append(Claim.of(sentence, "cost", claimed))
     else:
         verdict.faults.append(
-            f"the result claims that {sentence}, but its certificate proves only a bound of {plain(proof.bound)}"
+            f"the result claims that {sentence}, but its certificate proves only a bound of {plain_number(proof.bound)}"
         )
     return proof
 
@@ -185,7 +185,7 @@ def _bound_sentence(result: Result, bound: Exact) -> str:
     """Return the sentence that states a lower bound on the cost in the result's box."""
     if bound == math.inf:
         return f"no routing exists{_tracks_qualifier(result)}"
-    return f"no routing costs less than {plain(bound)}{_tracks_qualifier(result)}"
+    return f"no routing costs less than {plain_number(bound)}{_tracks_qualifier(result)}"
 
 
 def _speaks_of_tracks(result: Result) -> bool:

@@ -95,13 +95,13 @@ def _count_forced_vias(orders: list[list[str]]) -> int:
     """Return a lower bound on the number of vias, given the order of the nets around each layer."""
     num_layers = Counter(net for order in orders for net in set(order))
     single_layer_nets = {net for net, count in num_layers.items() if count == 1}
-    num_groups = sum(_least_groups(order, single_layer_nets) for order in orders)
+    num_groups = sum(fewest_noncrossing_groups(order, single_layer_nets) for order in orders)
     # A net with pins on several layers may need one via fewer than it has groups.
     num_multilayer_nets = len(num_layers) - len(single_layer_nets)
     return num_groups - num_multilayer_nets
 
 
-def _least_groups(order: list[str], single_layer_nets: set[str]) -> int:
+def fewest_noncrossing_groups(order: list[str], single_layer_nets: set[str]) -> int:
     """Return the fewest groups in a noncrossing partition of the pins in which each group belongs to one net.
 
     `order` has the net of each pin. A group that holds all pins of one of the `single_layer_nets` needs no via, and is

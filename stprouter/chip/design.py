@@ -61,7 +61,7 @@ class Wire(NamedTuple):
         return [(level, x0 - width, min(y0, y1) - width, x1 + width, max(y0, y1) + width)]
 
 
-class ViaAt(NamedTuple):
+class PlacedVia(NamedTuple):
     """A via that is placed at a point."""
 
     via: Via
@@ -84,10 +84,10 @@ class Patch(NamedTuple):
         return [self.figure]
 
 
-Piece = Wire | ViaAt | Patch
+Piece = Wire | PlacedVia | Patch
 
 
-def plain_wire(technology: Technology, level: int, x0: int, y0: int, x1: int, y1: int) -> Wire:
+def default_wire(technology: Technology, level: int, x0: int, y0: int, x1: int, y1: int) -> Wire:
     """Return a horizontal or vertical wire between two points, with the layer's default width and extensions."""
     width = technology.layers[level].width
     return Wire(level, min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1), width, (width // 2, width // 2))
@@ -104,7 +104,7 @@ def wiring_cost(pieces: Iterable[Piece], via_cost: int) -> int:
     for piece in pieces:
         if isinstance(piece, Wire):
             cost += piece.length
-        elif isinstance(piece, ViaAt):
+        elif isinstance(piece, PlacedVia):
             cost += via_cost
     return cost
 
@@ -140,7 +140,7 @@ class Net:
     @cached_property
     def totals(self) -> tuple[int, int]:
         """Its wire length and its number of vias."""
-        vias = [piece for piece in self.pieces if isinstance(piece, ViaAt)]
+        vias = [piece for piece in self.pieces if isinstance(piece, PlacedVia)]
         return wiring_cost(self.pieces, via_cost=0), len(vias)
 
     def cost(self, via_cost: int) -> int:
@@ -162,7 +162,7 @@ class Cell(NamedTuple):
 
     name: str
     macro: Macro
-    place: Placement | None  # None if the cell is not placed.
+    placement: Placement | None  # None if the cell is not placed.
 
 
 class NamedPart(NamedTuple):

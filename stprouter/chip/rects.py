@@ -27,12 +27,12 @@ _FIRST_COLUMN = 1  # A flag for a bucket in the leftmost column that a rectangle
 _FIRST_ROW = 2  # A flag for a bucket in the lowest row that a rectangle covers.
 
 
-def grown(rects: ArrayLike, by: ArrayLike) -> Longs:
+def expanded(rects: ArrayLike, by: ArrayLike) -> Longs:
     """Return the rectangles with every side moved outward by a distance, which may differ for each rectangle."""
     return np.asarray(np.asarray(rects) + np.asarray(by)[..., None] * _OUTWARD, np.int64)
 
 
-def hull(rects: ArrayLike) -> Rect:
+def bounding_box(rects: ArrayLike) -> Rect:
     """Return the bounding box of one or more rectangles."""
     rows = np.asarray(rects).reshape(-1, 4)
     return int(rows[:, 0].min()), int(rows[:, 1].min()), int(rows[:, 2].max()), int(rows[:, 3].max())
@@ -57,24 +57,24 @@ def spanned_rects(corners: Longs, opposite_corners: Longs) -> Longs:
     return np.concatenate([np.minimum(corners, opposite_corners), np.maximum(corners, opposite_corners)], axis=-1)
 
 
-def common(one: ArrayLike, other: ArrayLike) -> Longs:
+def intersection(one: ArrayLike, other: ArrayLike) -> Longs:
     """Return the intersections of the rectangles. Along an axis on which two lie apart, the side is negative."""
     a = np.asarray(one)
     b = np.asarray(other)
     return np.concatenate([np.maximum(a[..., :2], b[..., :2]), np.minimum(a[..., 2:], b[..., 2:])], axis=-1)
 
 
-def sides(rects: Longs) -> Longs:
+def side_lengths(rects: Longs) -> Longs:
     """Return the width and the height of each rectangle."""
     return rects[..., 2:] - rects[..., :2]
 
 
 def gaps(one: ArrayLike, other: ArrayLike) -> Longs:
     """Return the distances between the rectangles in x and in y. They are 0 where the projections overlap."""
-    return np.maximum(0, -sides(common(one, other)))
+    return np.maximum(0, -side_lengths(intersection(one, other)))
 
 
-def meet(one: ArrayLike, other: ArrayLike) -> Mask:
+def touches(one: ArrayLike, other: ArrayLike) -> Mask:
     """Return whether the rectangles touch or overlap. A shared corner is enough."""
     a = np.asarray(one)
     b = np.asarray(other)
@@ -108,7 +108,7 @@ def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Long
     in the lowest and leftmost of them (the reference point method of Dittrich and Seeger), so it occurs once.
     """
     if len(one) * len(other) <= MAX_BRUTE_FORCE_PAIRS:
-        first, second = np.nonzero((one_level[:, None] == other_level) & meet(one[:, None], other))
+        first, second = np.nonzero((one_level[:, None] == other_level) & touches(one[:, None], other))
         return first, second
 
     buckets = _assign_buckets(np.concatenate([one, other]), np.concatenate([one_level, other_level]))
@@ -126,7 +126,7 @@ def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Long
     is_first_shared = (buckets.flags[entry] | buckets.flags[partner]) == _FIRST_COLUMN | _FIRST_ROW
     first = buckets.rect[entry[is_first_shared]]
     second = buckets.rect[partner[is_first_shared]] - len(one)
-    touching = meet(one[first], other[second])
+    touching = touches(one[first], other[second])
     return first[touching], second[touching]
 
 
@@ -146,11 +146,11 @@ def spanning_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
     once = one < other
     one = one[once]
     other = other[once]
-    shared = common(rects[one], rects[other])
-    around = -common(-rects[one], -rects[other])  # The bounding box of each pair.
+    shared = intersection(rects[one], rects[other])
+    around = -intersection(-rects[one], -rects[other])  # The bounding box of each pair.
     is_x = np.array([True, False, True, False])
     spanning = np.concatenate([np.where(is_x, shared, around), np.where(is_x, around, shared)])
-    has_area = (sides(spanning) > 0).all(axis=1)
+    has_area = (side_lengths(spanning) > 0).all(axis=1)
     return np.tile(one, 2)[has_area], spanning[has_area]
 
 
@@ -166,11 +166,11 @@ def _assign_buckets(rects: Longs, level: Longs) -> _Buckets:
     """Choose a bucket size near the typical size of the rectangles, and list the buckets that each one covers."""
     rects = rects - np.tile(rects[:, :2].min(axis=0), 2)
     sample = rects[:: len(rects) // 1000 + 1]
-    typical_size = int(np.median(sides(sample).max(axis=1)))
+    typical_size = int(np.median(side_lengths(sample).max(axis=1)))
     size = max(1, typical_size, int(rects.max()) >> (COORDINATE_BITS - 1))
     while True:
         covered = rects // size
-        extent = sides(covered) + 1
+        extent = side_lengths(covered) + 1
         if extent.prod(axis=1, dtype=float).mean() <= MAX_BUCKETS_PER_RECT:
             break
         size += size // 2 + 1

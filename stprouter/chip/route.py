@@ -12,7 +12,7 @@ from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
 from stprouter.chip.design import Design
 from stprouter.chip.graph.window_graph import AllowedWiring
-from stprouter.chip.rects import hull, meet
+from stprouter.chip.rects import bounding_box, touches
 from stprouter.chip.repair.conflict import immovable_violation
 from stprouter.chip.repair.job import Job
 from stprouter.chip.repair.min_cost import bound_without_search, reroute_at_min_cost
@@ -61,7 +61,7 @@ def _named_nets(design: Design, patterns: tuple[str, ...]) -> set[int]:
 
 def _route_window(job: Job, window: Rect, patterns: tuple[str, ...] | None) -> Outcome:
     """Reroute the nets in a window at minimum cost, or only those that match the patterns."""
-    if not meet(window, job.stack.die):
+    if not touches(window, job.stack.die):
         die = ",".join(f"{microns(coordinate):.10g}" for coordinate in job.stack.die)
         raise InputError(f"the window lies outside the die, which is {die} in microns")
     if not job.is_within_limit(window):
@@ -85,7 +85,7 @@ def _route_nets(job: Job, nets: set[int]) -> Outcome:
     rects = np.concatenate([job.fixed.rect[np.isin(job.fixed.net, list(nets))], wire_shapes(job.design, nets).rect])
     margin = 2 * settings.margin
     if len(rects) and job.count_nodes(job.whole_design) > settings.small_design_nodes:
-        window = job.window_around(hull(rects), margin)
+        window = job.window_around(bounding_box(rects), margin)
     else:
         window = job.whole_design
     if not job.is_within_limit(window):
@@ -99,7 +99,7 @@ def _route_nets(job: Job, nets: set[int]) -> Outcome:
         if outcome.clean or is_last_window:
             return outcome
         margin *= settings.margin_growth
-        window = job.window_around(hull(rects), margin)
+        window = job.window_around(bounding_box(rects), margin)
         if job.must_stop() or not job.is_within_limit(window):
             return Outcome()  # The failure in a smaller window proves nothing about the design.
 

@@ -43,7 +43,7 @@ class Shapes(NamedTuple):
         return cls.from_figures(figures, np.repeat(np.array(list(pieces_by_net), np.int64), counts))
 
     @classmethod
-    def joined(cls, tables: Iterable[Shapes]) -> Shapes:
+    def concatenate(cls, tables: Iterable[Shapes]) -> Shapes:
         """Return one table with the rows of all these tables, in order."""
         empty = cls.from_figures([], NO_NET)
         return cls(*(np.concatenate(columns) for columns in zip(empty, *tables, strict=True)))
@@ -78,7 +78,7 @@ def wire_shapes(design: Design, nets: Iterable[int] | None = None) -> Shapes:
 def fixed_shapes(design: Design) -> Shapes:
     """Return the shapes of the fixed parts, except those without area. The pins of a signal net carry its number."""
     fixed = design.fixed
-    shapes = Shapes.joined([*_cell_shapes(fixed), _other_shapes(fixed)])
+    shapes = Shapes.concatenate([*_cell_shapes(fixed), _other_shapes(fixed)])
 
     alias = np.arange(fixed.num_parts)
     alias[list(fixed.aliases)] = list(fixed.aliases.values())
@@ -91,10 +91,10 @@ def fixed_shapes(design: Design) -> Shapes:
     return shapes.where((shapes.rect[:, :2] < shapes.rect[:, 2:]).all(axis=1))
 
 
-def outline_of(cell: Cell) -> Rect:
+def cell_outline(cell: Cell) -> Rect:
     """Return the outline of a placed cell."""
-    assert cell.place
-    x, y, orientation = cell.place
+    assert cell.placement
+    x, y, orientation = cell.placement
     width, height = cell.macro.size
     if orientation.endswith(("E", "W")):
         width, height = height, width
@@ -106,9 +106,11 @@ def _cell_shapes(fixed: FixedParts) -> list[Shapes]:
     macros = {}
     instances = defaultdict(list)
     for cell, first_part in zip(fixed.cells, fixed.first_part, strict=False):
-        if cell.place:
+        if cell.placement:
             macros[cell.macro.name] = cell.macro
-            instances[cell.macro.name, cell.place.orientation].append((cell.place.x, cell.place.y, first_part))
+            instances[cell.macro.name, cell.placement.orientation].append(
+                (cell.placement.x, cell.placement.y, first_part)
+            )
 
     tables = []
     for (name, orientation), rows in instances.items():

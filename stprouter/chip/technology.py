@@ -62,7 +62,7 @@ class Layer:
     """A routing layer or a cut layer."""
 
     name: str
-    cut: bool = False  # Whether it is a cut layer.
+    is_cut: bool = False  # Whether it is a cut layer.
     vertical: bool = False  # Whether its preferred direction is vertical.
     width: int = 0  # The default width of a wire.
     pitch: int = 0  # The distance between tracks, or 0 if the LEF gives none.
@@ -135,4 +135,4 @@ class Technology:
     @property
     def metals(self) -> list[int]:
         """The levels of the routing layers, from the bottom up."""
-        return [level for level, layer in enumerate(self.layers) if not layer.cut]
+        return [level for level, layer in enumerate(self.layers) if not layer.is_cut]

@@ -136,10 +136,10 @@ def _make_workers(scheduler: str | None, parallel_jobs: int | None, total_jobs: 
 
 def _run_with_progress(batch: Batch, jobs: list[Job], quiet: bool) -> list[BatchRow]:
     """Run the jobs, and show the warnings of each as it ends. Return the rows of the summary, sorted by file."""
-    from stprouter.views.batch_report import counting
+    from stprouter.views.batch_report import showing_batch_progress
 
     rows = []
-    with counting(len(jobs), quiet) as advance:
+    with showing_batch_progress(len(jobs), quiet) as advance:
         for row in batch.run(jobs):
             rows.append(row)
             warn(batch.warnings.pop(row.file, ()), row.file)
@@ -148,10 +148,10 @@ def _run_with_progress(batch: Batch, jobs: list[Job], quiet: bool) -> list[Batch
 
 
 def _print_summary(rows: list[BatchRow], as_json: bool) -> None:
-    from stprouter.formats.result_text import json_text
-    from stprouter.views.batch_report import rows_text
+    from stprouter.formats.result_writer import json_text
+    from stprouter.views.batch_report import batch_table_text
 
     if as_json:
         click.echo(json_text({"rows": [row._asdict() for row in rows]}), nl=False)
     else:
-        click.echo(rows_text(rows), nl=False, color=True)
+        click.echo(batch_table_text(rows), nl=False, color=True)

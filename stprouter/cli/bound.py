@@ -45,7 +45,7 @@ def command(
       stprouter bound box.yaml --relaxation cut --json
     """
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.result_text import json_text, result_data
+    from stprouter.formats.result_writer import json_text, result_data
     from stprouter.views.summary import bound_text, statistics_text
 
     options = Options(**search_options)

@@ -56,7 +56,7 @@ def command(
       stprouter check routed.def --lef tech.lef
     """
     from stprouter.checker.verdict import check_result
-    from stprouter.formats.result_file import read_result
+    from stprouter.formats.result_reader import read_result
 
     has_model_options = model != ModelOptions()
     if is_design(file, lefs):
@@ -84,7 +84,7 @@ def _report(verdict: Verdict, as_json: bool, undecided: bool = False) -> ExitCod
 
     `undecided` means that `--reprove` could neither confirm nor refute some claim.
     """
-    from stprouter.formats.result_text import json_text
+    from stprouter.formats.result_writer import json_text
     from stprouter.views.summary import verdict_text
 
     if as_json:
@@ -98,12 +98,12 @@ def _check_routing(routing_file: Path, box_file: Path, model: ModelOptions) -> V
     """Return the verdict on a routing whose instance is in a separate file."""
     from stprouter.checker.verdict import check_routing
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.result_file import read_routing
+    from stprouter.formats.result_reader import read_routing
 
     instance = read_instance(box_file, model)
     routing = read_routing(routing_file)
     warn(instance.warnings, box_file)
-    return check_routing(routing.sized(instance), routing.nets, **routing.claims)
+    return check_routing(routing.sized_instance(instance), routing.nets, **routing.claims)
 
 
 def _reprove(result: Result, options: Options, quiet: bool, as_json: bool) -> ExitCode:
@@ -125,15 +125,15 @@ def _reprove(result: Result, options: Options, quiet: bool, as_json: bool) -> Ex
 def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> ExitCode:
     """Check the connections and the design rules of a design. Print the report, and return the exit code."""
     from stprouter.chip.drc.report import check_design
-    from stprouter.chip.drc.verdict import report_data, verdict_of
+    from stprouter.chip.drc.verdict import design_verdict, report_data
     from stprouter.chip.shapes import fixed_shapes
-    from stprouter.formats.result_text import json_text
+    from stprouter.formats.result_writer import json_text
     from stprouter.views.design_summary import totals_text
     from stprouter.views.summary import verdict_text
 
     design = load_design(file, lefs)
     report = check_design(design, fixed_shapes(design))
-    verdict = verdict_of(design, report)
+    verdict = design_verdict(design, report)
     if as_json:
         data = {"ok": verdict.ok, "faults": verdict.faults} | report_data(design, report)
         click.echo(json_text(data), nl=False)

@@ -16,15 +16,15 @@ from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, reject_box_options
 from stprouter.cli.exit_codes import ExitCode
 from stprouter.cli.signals import interruptible_deadline
-from stprouter.formats.files import naming
+from stprouter.formats.files import name_file_in_errors
 from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
 
 if TYPE_CHECKING:
+    from stprouter.views.content import PictureContent
     from stprouter.views.scene import Scene
-    from stprouter.views.story import Story
 
 DEFAULT_TIME_LIMIT = 20.0  # seconds for computing multipliers
 
@@ -115,9 +115,9 @@ def _draw_instance(
     quiet: bool,
 ) -> ExitCode:
     """Draw an instance, with its routing if it has one. The arguments are the command's. Return the exit code."""
-    from stprouter.views.pictures import check_picture, picture_of, write_picture
+    from stprouter.views.box_svg import box_picture
+    from stprouter.views.pictures import check_picture_path, picture_of, write_picture
     from stprouter.views.scene import Scene
-    from stprouter.views.svg import box_picture
     from stprouter.views.terminal import fits_terminal
 
     options = Options(time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
@@ -125,10 +125,10 @@ def _draw_instance(
     if time_limit is not None and not prices:
         warn(["--time-limit has no effect without --prices"])
     if output:
-        check_picture(output, [file, *content.instance.files])
+        check_picture_path(output, [file, *content.instance.files])
 
     code = ExitCode.SUCCESS
-    with naming(box or file):
+    with name_file_in_errors(box or file):
         if output and not prices:  # Only this kind of picture can show a graph that is not a grid.
             write_picture(output, picture_of(content))
             return code
@@ -143,33 +143,33 @@ def _draw_instance(
     return code
 
 
-def _read_content(file: Path, box: Path | None, model: ModelOptions) -> tuple[Story, Certificate]:
+def _read_content(file: Path, box: Path | None, model: ModelOptions) -> tuple[PictureContent, Certificate]:
     """Read the input, and return what the picture shows, together with the certificate if the input is a result."""
     from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.result_file import read_box_or_result, read_routing
-    from stprouter.views.story import Story
+    from stprouter.formats.result_reader import read_box_or_result, read_routing
+    from stprouter.views.content import PictureContent
 
     shared.reject_two_stdin_inputs(box, file)
     if box:
         instance = read_instance(box, model)
         warn(instance.warnings, box)
-        return Story.of_routing(instance, read_routing(file)), {}
+        return PictureContent.of_routing(instance, read_routing(file)), {}
 
     subject = read_box_or_result(file, model)
     if isinstance(subject, Result):
         warn(subject.box.warnings, file)
-        return Story.of(subject), subject.certificate or {}
+        return PictureContent.of(subject), subject.certificate or {}
     warn(subject.warnings, file)
-    return Story.of(with_least_tracks(subject)), {}
+    return PictureContent.of(with_least_tracks(subject)), {}
 
 
 def _shade_by_multipliers(scene: Scene, certificate: Certificate, time_limit: float, quiet: bool) -> ExitCode:
     """Shade the scene by the multipliers of the certificate, or by new ones if it has none. Return the exit code."""
     interrupted = False
     if not certificate.get("prices"):
-        certificate, interrupted = _compute_multipliers(scene.story.instance, time_limit, quiet)
-    scene.shade(certificate)
+        certificate, interrupted = _compute_multipliers(scene.content.instance, time_limit, quiet)
+    scene.set_heat_map(certificate)
     if not scene.heat:
         say("all Lagrangian multipliers are zero, so nothing is shaded")
     return ExitCode.INTERRUPTED if interrupted else ExitCode.SUCCESS
@@ -195,12 +195,12 @@ def _print_scene(scene: Scene) -> None:
 
     from stprouter.views.terminal import fits_terminal, picture_text
 
-    click.echo(printable(scene.story.caption))
+    click.echo(printable(scene.content.caption))
     if fits_terminal(scene.box):
         click.echo(picture_text(scene, Console()), nl=False, color=True)
     else:
         click.echo("Too large to show here: write it with -o FILE.svg, or -o FILE.html.")
-    for note in scene.story.notes:
+    for note in scene.content.notes:
         click.echo(printable(note))
 
 
@@ -210,15 +210,15 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
     from stprouter.chip.request import parse_window
     from stprouter.chip.shapes import fixed_shapes
     from stprouter.views.design_svg import design_picture
-    from stprouter.views.pictures import check_picture, write_picture
+    from stprouter.views.pictures import check_picture_path, write_picture
 
     if not output:
         raise InputError("a design is drawn to a file: give -o FILE.svg, or -o FILE.html")
     view = None if window is None else parse_window(window)
-    check_picture(output, [file, *lefs])
+    check_picture_path(output, [file, *lefs])
     design = load_design(file, lefs)
     fixed = fixed_shapes(design)
-    with naming(file):
+    with name_file_in_errors(file):
         report = check_design(design, fixed)
         picture = design_picture(design, fixed, report, view)
     write_picture(output, picture)

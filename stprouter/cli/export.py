@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from stprouter.cli import options as shared
-from stprouter.formats.files import check_apart, naming
+from stprouter.formats.files import check_not_an_input, name_file_in_errors
 from stprouter.views.messages import say, warn
 
 
@@ -63,15 +63,15 @@ def command(result_file: Path, output: Path, **style_options: str | None) -> Non
       stprouter export result.json -o box.def --layer-names met1,met2
       stprouter export result.json -o box.gds --gds-layers 68/20,68/44,69/20
     """
-    from stprouter.formats.result_file import read_result
-    from stprouter.layout.export import used_style, write_layout
+    from stprouter.formats.result_reader import read_result
+    from stprouter.layout.export import applicable_options, write_layout
     from stprouter.layout.geometry import lay_out
-    from stprouter.layout.process import Style
+    from stprouter.layout.process import ExportOptions
 
-    style, warnings = used_style(Style(**style_options), output)
+    style, warnings = applicable_options(ExportOptions(**style_options), output)
     warn(warnings)
-    check_apart(output, [result_file])
-    with naming(result_file):
+    check_not_an_input(output, [result_file])
+    with name_file_in_errors(result_file):
         result = read_result(result_file)
         warn(result.box.warnings, result_file)
         layout = lay_out(result, style)

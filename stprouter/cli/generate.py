@@ -42,7 +42,7 @@ def command(width: int, height: int, nets: int, seed: int, output: Path | None) 
     Example:
       stprouter generate --width 12 --height 12 --nets 10 --seed 1 -o box.yaml
     """
-    from stprouter.formats.boxfile import box_data, box_text
+    from stprouter.formats.box_writer import box_data, box_text
     from stprouter.model.generate import random_box
 
     box = random_box(width, height, nets, seed)

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from stprouter.base.errors import InputError
-from stprouter.formats.files import STDIN, STDOUT, descriptor
+from stprouter.formats.files import STDIN, STDOUT, file_descriptor
 from stprouter.model.options import FORMATS, METHODS, MODELS, ModelOptions, Options
 
 Callback = Callable[..., Any]
@@ -40,7 +40,7 @@ OUTPUT = _PathOrStream(STDOUT)
 
 def is_stdout(path: Path) -> bool:
     """Return whether the path stands for standard output, as `-`, /dev/stdout and /dev/fd/1 do."""
-    return descriptor(path) == 1
+    return file_descriptor(path) == 1
 
 
 def reject_two_stdin_inputs(box: Path | None, routing: Path | None) -> None:

@@ -13,7 +13,7 @@ from stprouter.cli import options as shared
 from stprouter.cli.designs import load_design
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
-from stprouter.formats.files import check_apart, check_writable, naming
+from stprouter.formats.files import check_not_an_input, check_writable, name_file_in_errors
 from stprouter.model.options import Options
 from stprouter.views.messages import say, warn
 
@@ -126,7 +126,7 @@ def command(
     deadline = interruptible_deadline(options.time_limit)
     from stprouter.chip.route import route
 
-    with showing_progress(quiet) as watcher, naming(design_file):
+    with showing_progress(quiet) as watcher, name_file_in_errors(design_file):
         job, result = route(design, request, options, deadline, watcher)
 
     warn(result.warnings[len(design.warnings) :])  # The warnings about the input were shown above.
@@ -145,19 +145,19 @@ def _check_outputs(
     output: Path, picture: Path | None, as_json: bool, design_file: Path, lefs: tuple[Path, ...]
 ) -> None:
     """Raise InputError now, before the search, if an output cannot or must not be written."""
-    from stprouter.views.pictures import check_picture
+    from stprouter.views.pictures import check_picture_path
 
     if as_json and shared.is_stdout(output):
         raise InputError("standard output can hold the design or the JSON, but not both")
-    check_apart(output, lefs)
+    check_not_an_input(output, lefs)
     check_writable(output)
     if picture:
-        check_picture(picture, [design_file, *lefs])
+        check_picture_path(picture, [design_file, *lefs])
 
 
 def _print_result(name: str, result: RouteResult, request: Request, output: Path, as_json: bool) -> None:
     """Print the result as JSON or as a summary. If the design went to standard output, use standard error."""
-    from stprouter.formats.result_text import json_text
+    from stprouter.formats.result_writer import json_text
     from stprouter.views.design_summary import route_text
 
     if as_json:
@@ -170,10 +170,10 @@ def _print_result(name: str, result: RouteResult, request: Request, output: Path
 
 def _draw_result(path: Path, job: Job, result: RouteResult, request: Request) -> None:
     """Write a picture of the routed design. With a window or a conflict, it shows only that part."""
-    from stprouter.views.design_svg import design_picture, view_of
+    from stprouter.views.design_svg import design_picture, window_for_route
     from stprouter.views.pictures import write_picture
 
-    view = view_of(request.window, result.conflict, PICTURE_MARGIN * job.stack.pitch)
+    view = window_for_route(request.window, result.conflict, PICTURE_MARGIN * job.stack.pitch)
     picture = design_picture(
         job.design, job.fixed, job.report, view, result.conflict, result.reason, job.stack.via_cost
     )

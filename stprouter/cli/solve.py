@@ -66,8 +66,8 @@ def command(
       stprouter solve box.yaml --start mine.json
     """
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.result_file import read_routing
-    from stprouter.formats.result_text import check_destination
+    from stprouter.formats.result_reader import read_routing
+    from stprouter.formats.result_writer import check_destination
     from stprouter.views.summary import statistics_text
 
     options = Options(**search_options)
@@ -114,7 +114,7 @@ def _output_formats(output: Path | None, as_json: bool) -> list[str]:
 
 def _write_result(result: Result, output: Path) -> None:
     """Write the result to a file. A .sol file holds nothing but a routing, so it is not written without one."""
-    from stprouter.formats.result_text import write_result
+    from stprouter.formats.result_writer import write_result
 
     if output.suffix.lower() == ".sol" and not result.routed:
         say(f"{output} is not written, as there is no routing")
@@ -123,7 +123,7 @@ def _write_result(result: Result, output: Path) -> None:
 
 
 def _print_result(result: Result, as_json: bool) -> None:
-    from stprouter.formats.result_text import json_text, result_data
+    from stprouter.formats.result_writer import json_text, result_data
     from stprouter.views.summary import result_text
 
     if as_json:
@@ -136,8 +136,8 @@ def _print_picture(result: Result) -> None:
     """Draw the result in the terminal, if its instance is a box and it has wires or a conflict to show."""
     from rich.console import Console
 
+    from stprouter.views.content import PictureContent
     from stprouter.views.scene import Scene
-    from stprouter.views.story import Story
     from stprouter.views.terminal import fits_terminal, picture_text
 
     has_something_to_show = result.routed or result.partial or result.conflict
@@ -145,7 +145,7 @@ def _print_picture(result: Result) -> None:
         return
     click.echo()
     if fits_terminal(result.box):
-        scene = Scene(Story.of(result))
+        scene = Scene(PictureContent.of(result))
         click.echo(picture_text(scene, Console()), nl=False, color=True)
     else:
         click.echo("Too large to show here: write the result with -o, and use `stprouter draw RESULT -o FILE.svg`.")

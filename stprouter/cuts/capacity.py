@@ -33,7 +33,7 @@ def add_capacity_rows(
     return rows
 
 
-def limit_scarce(
+def add_scarce_capacity_rows(
     builder: ProgramBuilder, problem: Problem, possible_uses: Indices, element: Indices, column: Indices
 ) -> tuple[Indices, Ints]:
     """Add capacity constraints for just those resources that could be overused.
@@ -42,7 +42,7 @@ def limit_scarce(
     Return the resources that were given a constraint, and the numbers of their rows.
     """
     _, needed, needed_amount = problem.incidence.of(possible_uses)
-    max_demand = np.bincount(needed[needed_amount > 0], minlength=problem.num_slots)
+    max_demand = np.bincount(needed[needed_amount > 0], minlength=problem.num_resource_indices)
     scarce = np.flatnonzero(max_demand > problem.graph.capacity)
     position, resource, amount = problem.incidence.of(element)
     rows = add_capacity_rows(builder, problem, scarce, resource, column[position], amount)

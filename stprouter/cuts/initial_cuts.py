@@ -11,7 +11,7 @@ import numpy as np
 
 from stprouter.base.arrays import Floats, Mask, concatenate_ints
 from stprouter.cuts.rows import Row, net_row
-from stprouter.graph.build import points
+from stprouter.graph.grid import points
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
 from stprouter.steiner.dreyfus_wagner import distances

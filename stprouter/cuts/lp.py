@@ -27,16 +27,16 @@ from stprouter.backends.pulp_model import Solution, SolverError
 from stprouter.base.arrays import Floats, Indices, Ints, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
-from stprouter.cuts.capacity import limit_scarce
+from stprouter.cuts.capacity import add_scarce_capacity_rows
 from stprouter.cuts.classes import CutClass
 from stprouter.cuts.initial_cuts import distance_cuts, straight_cuts
 from stprouter.cuts.point import FractionalPoint, NetSeparationSettings
 from stprouter.cuts.pool import CutPool, PoolSettings
 from stprouter.cuts.rows import ZERO, Row, restrict_rows
-from stprouter.graph.arcs import NONE, Arcs, all_arcs
+from stprouter.graph.arcs import ARTIFICIAL, Arcs, all_arcs
 from stprouter.graph.problem import Problem
 
-ARTIFICIAL = -1  # The index of the artificial variable, beside the indices net * num_elements + element.
+ARTIFICIAL_VARIABLE = -1  # Its index, beside the indices net * num_elements + element.
 SCALING_ALLOWANCE = 1e-12  # The share by which a bound is lowered, to cover the rounding errors of scaling the costs.
 
 
@@ -75,7 +75,7 @@ def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
     allowed = np.zeros((problem.num_nets, problem.num_elements), bool)
     for net in range(problem.num_nets):
         net_arcs = arcs[net] if arcs else all_arcs(problem, net)
-        allowed[net, net_arcs.edge[net_arcs.edge != NONE]] = True
+        allowed[net, net_arcs.edge[net_arcs.edge != ARTIFICIAL]] = True
         if problem.node_disjoint:
             allowed[net, net_arcs.head] = True
     return allowed
@@ -183,7 +183,7 @@ class _Model:
     """The program of one call of `solve`, and what its columns and rows stand for."""
 
     program: Program
-    variables: Indices  # For each column, the index of its variable. The last one is `ARTIFICIAL`.
+    variables: Indices  # For each column, the index of its variable. The last one is `ARTIFICIAL_VARIABLE`.
     resources: Indices  # The resources that have a capacity constraint.
     capacity_rows: Ints  # The numbers of these constraints. They come before all other rows.
     row_keys: list[Hashable]  # The keys of the other rows.
@@ -216,7 +216,7 @@ def _build_model(problem: Problem, allowed: Mask, rows: dict[Hashable, Row], art
     builder = ProgramBuilder()
     columns = builder.add_variables(problem.weight[elements] / scale)
     artificial = builder.add_variables(np.array([artificial_cost * (problem.max_cost / scale + 1)]))
-    resources, capacity_rows = limit_scarce(builder, problem, elements, elements, columns)
+    resources, capacity_rows = add_scarce_capacity_rows(builder, problem, elements, elements, columns)
 
     if rows:
         indices, values, rhs = zip(*rows.values(), strict=True)
@@ -225,7 +225,7 @@ def _build_model(problem: Problem, allowed: Mask, rows: dict[Hashable, Row], art
         column_of_variable = np.cumsum(allowed) - 1
         builder.add_entries(row_of_entry, column_of_variable[np.concatenate(indices)], np.concatenate(values))
         builder.add_entries(row_numbers, artificial, np.maximum(rhs, 0))
-    return _Model(builder.build(), np.append(variables, ARTIFICIAL), resources, capacity_rows, list(rows))
+    return _Model(builder.build(), np.append(variables, ARTIFICIAL_VARIABLE), resources, capacity_rows, list(rows))
 
 
 def _read_solution(problem: Problem, allowed: Mask, model: _Model, solution: Solution) -> LPSolution:
@@ -237,7 +237,7 @@ def _read_solution(problem: Problem, allowed: Mask, model: _Model, solution: Sol
     x[allowed] = np.clip(solution.values[:-1] / max(ZERO, 1 - artificial_value), 0, 1)
 
     reduced_costs = np.zeros(allowed.shape)
-    multipliers = np.zeros(problem.num_slots)
+    multipliers = np.zeros(problem.num_resource_indices)
     if solution.duals is not None:
         duals = np.maximum(solution.duals, 0)
         reduced_costs[allowed] = np.maximum(model.program.reduced_costs(duals)[:-1] - ZERO, 0) * scale

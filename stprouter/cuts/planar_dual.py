@@ -16,7 +16,7 @@ import numpy as np
 
 from stprouter.base.arrays import Floats, Indices, Ints
 from stprouter.cuts.point import FractionalPoint
-from stprouter.graph.build import boundary_position, points
+from stprouter.graph.grid import boundary_position, points
 from stprouter.graph.problem import ANYONE, Problem, make_graph
 from stprouter.model.box import Box
 from stprouter.steiner.dreyfus_wagner import distances
@@ -66,8 +66,8 @@ class PlanarDual:
         """Build the dual with one terminal for each stretch, which runs clockwise between two boundary positions."""
         box = problem.source
         assert isinstance(box, Box)
-        self.gaps = len(stretches)  # The number of dual terminals.
-        self.nodes = len(stretches) + (box.width - 1) * (box.height - 1)  # The number of all nodes.
+        self.num_terminals = len(stretches)  # The number of dual terminals.
+        self.num_nodes = len(stretches) + (box.width - 1) * (box.height - 1)  # The number of all nodes.
 
         face = _face_grid(box, stretches)
         rightward, downward = _edge_grids(problem, box)
@@ -78,9 +78,9 @@ class PlanarDual:
 
         self._ends = edges[:, :2]
         # For each element of the dual, this is the edge of the problem that it crosses, or `ABSENT`.
-        self.element = np.concatenate([np.full(self.nodes, ABSENT), edges[:, 2]])
+        self.element = np.concatenate([np.full(self.num_nodes, ABSENT), edges[:, 2]])
         capacity = np.zeros(len(self.element), np.int32)  # Shortest paths ignore it.
-        self.graph = make_graph(self._ends, capacity, np.full(self.nodes, ANYONE), [])
+        self.graph = make_graph(self._ends, capacity, np.full(self.num_nodes, ANYONE), [])
         # For each node, these are its neighbours with the edges to them. Python walks lists faster than arrays.
         arcs = list(zip(self.graph.head.tolist(), self.graph.edge.tolist(), strict=True))
         self.neighbours = [arcs[start:end] for start, end in pairwise(self.graph.arc_start.tolist())]
@@ -88,7 +88,7 @@ class PlanarDual:
     def costs(self, weight: Floats) -> Floats:
         """Return the cost of each element of the dual, given a weight for each element of the problem."""
         cost = np.where(self.element == ABSENT, 0, np.maximum(weight[self.element], 0)) + EPSILON
-        cost[: self.nodes] = 0
+        cost[: self.num_nodes] = 0
         return cost
 
     def distances(self, cost: Floats, start: Floats) -> Floats:
@@ -97,7 +97,7 @@ class PlanarDual:
 
     def distances_from(self, cost: Floats, node: int) -> Floats:
         """Return the distance of each node from the given one."""
-        start = np.full(self.nodes, np.inf)
+        start = np.full(self.num_nodes, np.inf)
         start[node] = 0
         return self.distances(cost, start)
 
@@ -124,7 +124,7 @@ class PlanarDual:
 
     def end_nodes(self, edges: list[int]) -> Indices:
         """Return the distinct ends of these dual edges."""
-        return np.unique(self._ends[np.array(edges, int) - self.nodes])
+        return np.unique(self._ends[np.array(edges, int) - self.num_nodes])
 
     def crossed_edges(self, edges: list[int]) -> Ints:
         """Return the distinct edges of the problem that these dual edges cross."""

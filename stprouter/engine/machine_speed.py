@@ -10,7 +10,7 @@ SECONDS_PER_PIN = 8e-6
 PRIOR_SECONDS = 0.1  # added to both sides of a ratio, so that the noise in a short time counts for little
 
 
-class Speed:
+class MachineSpeed:
     """The speed is taken from the time that building the largest graph took.
 
     That is the same kind of work as building and checking a result. A short benchmark would be much noisier.

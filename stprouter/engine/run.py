@@ -14,7 +14,7 @@ from stprouter.base.statistics import Statistics
 from stprouter.base.supervisor import supervise
 from stprouter.base.threads import Threads
 from stprouter.engine.lagrangian.certificate import half_perimeter_bound
-from stprouter.engine.machine_speed import Speed
+from stprouter.engine.machine_speed import MachineSpeed
 from stprouter.engine.presolve.infeasibility import find_infeasibility
 from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.state import SearchState, credited
@@ -46,7 +46,7 @@ class Run:
         self.deadline = deadline or Deadline(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
         self.statistics = Statistics()
-        self.speed = Speed()
+        self.speed = MachineSpeed()
         self.warnings = option_warnings(options)
 
     @property
@@ -54,7 +54,7 @@ class Run:
         """What the run is doing now, for the progress line."""
         return "compiling, the first time only" if COMPILING else self.statistics.stage
 
-    def open(
+    def presolve(
         self,
         instance: Instance,
         deadline: Deadline | None = None,

@@ -18,10 +18,10 @@ from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.channel.annealing import can_anneal
 from stprouter.engine.budget import Budget
 from stprouter.engine.heuristics.context import HeuristicInputs
-from stprouter.engine.heuristics.portfolio import LARGE, Portfolio
+from stprouter.engine.heuristics.portfolio import LARGE_INSTANCE_SIZE, Portfolio
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
-from stprouter.engine.lagrangian.via_count import bound_by_vias
+from stprouter.engine.lagrangian.via_count import raise_bound_by_vias
 from stprouter.engine.methods import hanani_tutte
 from stprouter.engine.parallel import Task, run_in_parallel
 from stprouter.engine.run import Run
@@ -63,13 +63,13 @@ class Schedule:
         if can_anneal(problem) and "track-annealing" not in state.settings.disabled:
             self.attempts_left += min(self.settings.max_extra_attempts, size // self.settings.size_per_attempt)
         # A small instance is routed once, with exact trees. A large one needs all workers and no tables.
-        is_small = size < LARGE and self.attempts_left == 1
+        is_small = size < LARGE_INSTANCE_SIZE and self.attempts_left == 1
         self.first_portfolios = self.portfolios[:1] if is_small else self.portfolios
         with state.statistics.timing("first routing"):
             weights = problem.weight if is_small and not state.hint else None
             future_costs = make_future_costs(problem, weights, self.threads.map)
         work_per_pass = size // self.settings.size_per_work + 1
-        self.inputs = HeuristicInputs(np.zeros(problem.num_slots), future_costs, future_costs, work_per_pass)
+        self.inputs = HeuristicInputs(np.zeros(problem.num_resource_indices), future_costs, future_costs, work_per_pass)
 
     def _create_portfolios(self) -> list[Portfolio]:
         options = self.strategy.options
@@ -82,7 +82,9 @@ class Schedule:
         if self.attempts_left == 0:
             return False
         state = self.state
-        return state.incumbent is None or all(portfolio.tracks.applies(state) for portfolio in self.first_portfolios)
+        return state.incumbent is None or all(
+            portfolio.track_annealing.applies(state) for portfolio in self.first_portfolios
+        )
 
     def find_first_routing(self) -> None:
         """Make one quick attempt at a routing."""
@@ -94,7 +96,7 @@ class Schedule:
     def test_planarity(self) -> None:
         """Try to prove by the Hanani-Tutte relaxation that two nets must cross."""
         with self.state.statistics.timing("sides"):
-            hanani_tutte.refute_by_sides(self.state, self.settings.hanani_tutte_time)
+            hanani_tutte.solve_parity_relaxation(self.state, self.settings.hanani_tutte_time)
 
     def compute_lagrangian_bound(self) -> None:
         """Run the volume algorithm from zero multipliers, and raise the lower bound."""
@@ -115,7 +117,7 @@ class Schedule:
     def compute_via_bound(self) -> None:
         """Raise the lower bound by the vias that the order of the pins forces."""
         with self.state.statistics.timing("prices"):
-            bound_by_vias(self.state, self.threads, self.strategy.options)
+            raise_bound_by_vias(self.state, self.threads, self.strategy.options)
 
     def rounds(self) -> Iterator[Round]:
         """Yield the plan of each round, until the problem is solved or the search gives up."""

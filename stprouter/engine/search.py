@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from stprouter.engine.budget import UNLIMITED, Budget, Phase
-from stprouter.engine.lagrangian.certificate import certificate_of
+from stprouter.engine.lagrangian.certificate import best_certificate
 from stprouter.engine.objective_split import search_with_split_objective
 from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState
@@ -85,13 +85,13 @@ class Search:
         snapshot = state.snapshot()
         if not state.is_solved or not self._strategy(state).allows("branch-and-price"):
             return
-        _, rests_on = certificate_of(snapshot)
+        _, rests_on = best_certificate(snapshot)
         if rests_on != "search":
             return
-        from stprouter.engine.methods.branch_and_price import branching_proof  # This loads numba.
+        from stprouter.engine.methods.branch_and_price import certify_by_branching  # This loads numba.
 
         with state.statistics.timing("certificate"):
-            proof = branching_proof(snapshot, self._run.deadline, self._run.options.certify, state.settings)
+            proof = certify_by_branching(snapshot, self._run.deadline, self._run.options.certify, state.settings)
         if proof:
             state.raise_bound(proof.bound, certified=proof)
 

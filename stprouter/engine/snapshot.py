@@ -46,7 +46,9 @@ class InfeasibilityProof:
     places: list[Any]  # the points where they collide
     certificate: dict[str, Any]  # as a result file has it
     any_tracks: bool = False  # it holds for this channel with every number of tracks
-    crowd: tuple[list[str], int] | None = None  # for an overfull line: all nets that cross it, and how many of them fit
+    overfull_line: tuple[list[str], int] | None = (
+        None  # for an overfull line: all nets that cross it, and how many of them fit
+    )
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,9 @@ class SearchSnapshot:
     infeasibility: InfeasibilityProof | None
     least_overflow: Trees | None
     certified_bound: CertifiedBound | None
-    draft: Trees | None = None  # from an unfinished PathFinder pass, if better than `least_overflow`; some may be empty
+    unfinished_trees: Trees | None = (
+        None  # from an unfinished PathFinder pass, if better than `least_overflow`; some may be empty
+    )
 
     @property
     def instance(self) -> Instance:

@@ -16,7 +16,7 @@ from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.snapshot import CertifiedBound, InfeasibilityProof, LagrangianBound, SearchSnapshot
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.options import Options
-from stprouter.pathfinder.unfinished_pass import Draft
+from stprouter.pathfinder.unfinished_pass import BestUnfinishedTrees
 
 BEFORE_ROUND = -1  # the rank of whatever was found before the present parallel round, which wins every tie
 WORK_COUNTERS = ("lagrangian_work", "heuristic_work", "exact_work")
@@ -55,7 +55,7 @@ class SearchState:
         self.least_overflow: Trees | None = None  # until there is an incumbent: the trees with the least overflow
         self.overflow = math.inf  # of those trees
         self.hint: Trees | None = None  # trees for PathFinder to start from, of which some may be empty
-        self.draft = Draft()  # shared with the forks
+        self.unfinished = BestUnfinishedTrees()  # shared with the forks
 
         self.bound = 0.0  # infinite once the problem is proved infeasible
         self.lagrangian: LagrangianBound | None = None  # the best so far
@@ -104,7 +104,7 @@ class SearchState:
                 infeasibility=self.infeasibility,
                 least_overflow=self.least_overflow,
                 certified_bound=self.certified_bound,
-                draft=None if self.incumbent else self.draft.if_better_than(self.overflow),
+                unfinished_trees=None if self.incumbent else self.unfinished.if_better_than(self.overflow),
             )
 
     def offer(self, trees: Trees, rank: int = BEFORE_ROUND) -> None:
@@ -171,7 +171,7 @@ class SearchState:
         fork.least_overflow = self.least_overflow
         fork.overflow = self.overflow
         fork.hint = self.hint
-        fork.draft = self.draft
+        fork.unfinished = self.unfinished
         fork.bound = self.bound
         fork.lagrangian = self.lagrangian
         fork._rank = rank

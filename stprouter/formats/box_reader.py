@@ -20,12 +20,12 @@ from typing import Any
 
 from stprouter.base.errors import InputError, NotABox, quoted
 from stprouter.base.limits import MAX_NUMBER, check_nets, check_nodes
+from stprouter.formats.document.node import MAX_COMPARED_LENGTH, Node, normalise_key
 from stprouter.formats.document.reader import read_document, read_json_document
-from stprouter.formats.node import MAX_COMPARED_LENGTH, Node, normalise_key
 from stprouter.formats.overrides import apply_options, with_warning
 from stprouter.formats.source import Source
 from stprouter.formats.tabular.words import NO_PIN_MARKS, pin_names, split_words, trim_empty_cells
-from stprouter.model.box import SIDES, Block, Box, Cells, Pin, Run, side_nets
+from stprouter.model.box import SIDES, Block, Box, CellCosts, EdgeRun, Pin, side_nets
 from stprouter.model.options import ModelOptions, parse_layers
 
 # These keys are also the names of the fields of Box that they set.
@@ -225,7 +225,7 @@ def _with_costs(box: Box, fields: Fields) -> Box:
             raise fields[key].error(f"{key} needs layers; add `layers: [hv]`, or remove it")
     costs: dict[str, Any] = {key: fields[key].as_cost(key) for key in DEFAULT_COSTS if key in fields}
     box = replace(box, **costs)
-    if box.bend_cost and not box.bends:
+    if box.bend_cost and not box.has_bend_cost:
         return with_warning(box, "bend_cost has no effect, as no layer runs both ways")
     return box
 
@@ -284,7 +284,7 @@ def _read_blocked(node: Node, box: Box) -> Block:
     return _read_rectangle(node, box, "a blocked region", "blocked")
 
 
-def _read_cells(node: Node, box: Box) -> Cells:
+def _read_cells(node: Node, box: Box) -> CellCosts:
     """Return an item of ``cells``, such as ``{x: [2, 3], y: 1, cost: [4, 5]}``."""
     what = "a region of cells"
     rectangle = _read_rectangle(node, box, what, "cells")
@@ -298,7 +298,7 @@ def _read_cells(node: Node, box: Box) -> Cells:
         costs = [cost_node]
     if len(costs) not in (1, area):
         raise node.error(f"{what} needs a `cost`: one number, or a list with one for each of its {area} cells")
-    return Cells(*rectangle, tuple(cost.as_cost("a cell's cost") for cost in costs))
+    return CellCosts(*rectangle, tuple(cost.as_cost("a cell's cost") for cost in costs))
 
 
 def _read_rectangle(node: Node, box: Box, what: str, key: str) -> Block:
@@ -325,7 +325,7 @@ def _read_rectangle(node: Node, box: Box, what: str, key: str) -> Block:
     return Block(x0, x1, y0, y1, layer)
 
 
-def _read_run(node: Node, box: Box) -> Run:
+def _read_run(node: Node, box: Box) -> EdgeRun:
     """Return an item of ``edges``, such as ``{from: [0, 1], to: [5, 1], weight: 2}``."""
     fields = node.as_fields("a run of edges", ITEM_KEYS["edges"])
     if "from" not in fields or "to" not in fields or fields.keys().isdisjoint(("weight", "capacity")):
@@ -344,4 +344,4 @@ def _read_run(node: Node, box: Box) -> Run:
     capacity = _read_capacity(fields["capacity"], box) if "capacity" in fields else None
     x0, x1 = sorted((start.x, end.x))
     y0, y1 = sorted((start.y, end.y))
-    return Run(x0, y0, x1, y1, layer, weight, capacity)
+    return EdgeRun(x0, y0, x1, y1, layer, weight, capacity)

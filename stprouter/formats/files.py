@@ -35,12 +35,12 @@ ENCODING_SAMPLE_BYTES = 4096
 # letters, because YAML refuses control characters.
 WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte + 0x100) for byte in range(0x80, 0xA0)}
 # This matches the control characters that no text file holds.
-CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
+CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
 DOS_END_OF_FILE = "\x1a"
 
 
 @contextmanager
-def naming(path: Path | str) -> Iterator[None]:
+def name_file_in_errors(path: Path | str) -> Iterator[None]:
     """Add the file's name to any InputError of the block, and turn any OSError into such an InputError.
 
     An error that already names a file keeps that name. A BrokenPipeError passes unchanged.
@@ -64,11 +64,11 @@ def read_text(path: Path, warnings: list[str] | None = None) -> str:
     """
     if warnings is None:
         warnings = []
-    with naming(path):
+    with name_file_in_errors(path):
         text = _decode(_read_bytes(path), warnings).rstrip(DOS_END_OF_FILE)
         for line_ending in ("\r\r\n", "\r\n", "\r"):
             text = text.replace(line_ending, "\n")
-        control = CONTROL.search(text)
+        control = CONTROL_CHARACTER.search(text)
         if control:
             line = text.count("\n", 0, control.start()) + 1
             raise NotABox(f"this is not text: it holds the control character {control[0]!r}", line=line)
@@ -110,14 +110,14 @@ def _detect_encoding(data: bytes) -> str | None:
     return "utf-16-be" if zeros_come_first else "utf-16-le"
 
 
-def check_apart(output: Path, inputs: Iterable[Path]) -> None:
+def check_not_an_input(output: Path, inputs: Iterable[Path]) -> None:
     """Raise an InputError if writing ``output`` would overwrite one of the input files."""
-    with naming(output):
+    with name_file_in_errors(output):
         if output.is_file() and any(path.is_file() and output.samefile(path) for path in inputs):
             raise InputError("this would overwrite the input; give the output another name")
 
 
-def descriptor(path: Path) -> int | None:
+def file_descriptor(path: Path) -> int | None:
     """Return the number of the open file that a path such as /dev/stdout stands for, or None for any other path.
 
     Such a path must be written through its descriptor. Opening it again would empty the file behind it.
@@ -136,8 +136,8 @@ def descriptor(path: Path) -> int | None:
 
 def check_writable(path: Path) -> None:
     """Raise an InputError if the path cannot be written. Commands call this before they start a long computation."""
-    with naming(path):
-        file_number = descriptor(path)
+    with name_file_in_errors(path):
+        file_number = file_descriptor(path)
         if file_number is not None:
             os.fstat(file_number)
             return
@@ -154,14 +154,14 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Write a file atomically: yield a temporary path, which replaces ``path`` if the block ends without an error.
 
     If ``path`` stands for an open file such as /dev/stdout, the finished content is copied there instead. Any other
     device or pipe cannot be replaced, so it is yielded itself.
     """
-    with naming(path):
-        file_number = descriptor(path)
+    with name_file_in_errors(path):
+        file_number = file_descriptor(path)
         if file_number is not None:
             with tempfile.NamedTemporaryFile() as content:
                 yield Path(content.name)
@@ -185,7 +185,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def write_text(path: Path, text: str) -> None:
     """Write the text atomically in UTF-8, with its line endings unchanged."""
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         temporary.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 

@@ -18,14 +18,14 @@ from typing import Any
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import check_nets, check_nodes
-from stprouter.formats.node import Node, from_data
-from stprouter.model.box import Network, plain
+from stprouter.formats.document.node import Node, node_from_data
+from stprouter.model.box import Network, plain_number
 
 # This maps the two ends of each edge, the smaller one first, to its weight.
 EdgeWeights = dict[tuple[int, int], Fraction | int]
 
 
-def network_of(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None) -> Network:
+def network_from_graph(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None) -> Network:
     """Return the network of an undirected networkx graph, whose nodes are numbered from 1 in the graph's order.
 
     ``nets`` maps the name of each net to its terminals. ``weight`` is the edge attribute that holds the weights, and
@@ -37,11 +37,11 @@ def network_of(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hasha
     edges: EdgeWeights = {}
     for tail, head, attributes in graph.edges(data=True):
         what = f"the {weight} of the edge from {tail!r} to {head!r}"
-        edge_weight = from_data(attributes.get(weight, 1), what).as_cost(what)
+        edge_weight = node_from_data(attributes.get(weight, 1), what).as_cost(what)
         _add_edge(edges, node_numbers[tail], node_numbers[head], edge_weight)
 
     # Names become text by the same rules as in a box, so the keys 1 and "1" are refused as a repetition.
-    names = from_data(dict.fromkeys(nets), "nets").as_mapping("nets")
+    names = node_from_data(dict.fromkeys(nets), "nets").as_mapping("nets")
     pins = {}
     for name, terminals in zip(names, map(list, nets.values()), strict=True):
         if not name:
@@ -58,7 +58,7 @@ def network_data(network: Network) -> dict[str, Any]:
     return {
         "name": network.name,
         "nodes": [repr(label) for label in network.labels],
-        "edges": [[*ends, plain(weight)] for ends, weight in network.edges.items()],
+        "edges": [[*ends, plain_number(weight)] for ends, weight in network.edges.items()],
         "nets": {name: list(pins) for name, pins in network.nets.items()},
     }
 

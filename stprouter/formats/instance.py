@@ -7,8 +7,8 @@ from typing import Any
 
 from stprouter.base.errors import InputError
 from stprouter.formats.box_reader import parse_box
-from stprouter.formats.files import STDIN, naming, read_text
-from stprouter.formats.node import from_data
+from stprouter.formats.document.node import node_from_data
+from stprouter.formats.files import STDIN, name_file_in_errors, read_text
 from stprouter.formats.qoblib import read_qoblib_folder
 from stprouter.formats.registry import FILE_FORMATS, choose_reader, format_of_suffix
 from stprouter.formats.source import Source
@@ -19,7 +19,7 @@ from stprouter.model.options import ModelOptions
 # Files with these suffixes often hold an instance, but only their content tells the format.
 GENERIC_SUFFIXES = (".txt", ".in")
 # These are the suffixes of all files that may hold an instance.
-SUFFIXES = (*(suffix for file_format in FILE_FORMATS for suffix in file_format.suffixes), *GENERIC_SUFFIXES)
+INSTANCE_SUFFIXES = (*(suffix for file_format in FILE_FORMATS for suffix in file_format.suffixes), *GENERIC_SUFFIXES)
 
 
 def read_instance(path: Path, options: ModelOptions) -> Instance:
@@ -27,7 +27,7 @@ def read_instance(path: Path, options: ModelOptions) -> Instance:
 
     Raise an InputError that names the file if the instance cannot be read.
     """
-    with naming(path):
+    with name_file_in_errors(path):
         if path is not STDIN and path.is_dir():
             if options != ModelOptions():
                 raise InputError("the model options don't apply to a QOBLIB folder, which is a plain graph")
@@ -55,5 +55,5 @@ def box_from_data(data: Mapping[str, Any], options: ModelOptions) -> Box:
     """Return the box that a mapping with the keys of a box file describes, with the model options applied."""
     if options.format:
         raise InputError("format is for files, and this box is a mapping")
-    box = parse_box(from_data(data, "box"), "box", options)
+    box = parse_box(node_from_data(data, "box"), "box", options)
     return replace(box, warnings=(*box.warnings, *box_warnings(box)))

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from stprouter.base.errors import InputError
 from stprouter.base.limits import check_nets, check_nodes
-from stprouter.model.box import Block, Box, Cells, Pin
+from stprouter.model.box import Block, Box, CellCosts, Pin
 from stprouter.model.options import ModelOptions
 
 
@@ -36,11 +36,11 @@ def with_warning(box: Box, warning: str) -> Box:
 def _with_layers(box: Box, layers: tuple[str, ...]) -> Box:
     """Return the box with other layers, which must include every layer that its pins and regions name."""
     box = replace(box, layers=layers)
-    if box.shores:
+    if box.stepped_sides:
         # The pins of a stepped channel lie on the vertical layer, so they have to be placed again.
         box = replace(box.with_tracks(box.tracks), fewest_tracks=True)
 
-    parts: list[Block | Cells | Pin] = [*box.blocked, *box.cells]
+    parts: list[Block | CellCosts | Pin] = [*box.blocked, *box.cells]
     for pins in box.nets.values():
         parts.extend(pins)
     used_layers = {part.layer for part in parts if part.layer is not None}

@@ -24,9 +24,9 @@ from pathlib import Path
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import check_nets, check_nodes
-from stprouter.formats.files import naming, read_text
+from stprouter.formats.files import name_file_in_errors, read_text
 from stprouter.formats.graphs import EdgeWeights
-from stprouter.model.box import Network, plain
+from stprouter.model.box import Network, plain_number
 from stprouter.model.options import parse_cost
 from stprouter.model.result import Nets, Result, Routing
 
@@ -36,23 +36,23 @@ COST_COMMENT = re.compile(r"(?im)^\s*#\s*cost:\s*([0-9]+\.?[0-9]*)\s*$")
 MAX_DIGITS = 18
 
 
-def is_network(path: Path) -> bool:
+def is_qoblib_folder(path: Path) -> bool:
     """Return whether the path is a folder that holds at least one of the files of a QOBLIB instance."""
     return any((path / name).is_file() for name in FILE_NAMES)
 
 
 def read_qoblib_folder(folder: Path) -> Network:
     """Return the network in a QOBLIB folder. An error names the file in the folder that caused it."""
-    if not is_network(folder):
+    if not is_qoblib_folder(folder):
         cause = f"this folder holds no {', '.join(FILE_NAMES)}; for a folder of boxes use `stprouter batch`"
         raise InputError(cause, str(folder))
     paths = [folder / name for name in FILE_NAMES]
     param_path, arcs_path, terms_path = paths
-    with naming(param_path):
+    with name_file_in_errors(param_path):
         node_count, net_count = _parse_param(read_text(param_path))
-    with naming(terms_path):
+    with name_file_in_errors(terms_path):
         nets = _parse_terms(read_text(terms_path), node_count, net_count)
-    with naming(arcs_path):
+    with name_file_in_errors(arcs_path):
         edges = _parse_arcs(read_text(arcs_path), node_count)
     resolved = folder.resolve()
     files = tuple(path.absolute() for path in paths)
@@ -61,7 +61,7 @@ def read_qoblib_folder(folder: Path) -> Network:
 
 def sol_text(result: Result) -> str:
     """Return the routing as the text of a .sol file, with the arcs of each net directed away from its root."""
-    lines = [f"# Cost: {plain(result.cost or 0)}", "", "# Tail Head Net"]
+    lines = [f"# Cost: {plain_number(result.cost or 0)}", "", "# Tail Head Net"]
     for name, paths in result.nets.items():
         for path in paths:
             lines.extend(f"{tail} {head} {name}" for tail, head in pairwise(path))

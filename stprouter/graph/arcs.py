@@ -14,7 +14,7 @@ from stprouter.base.arrays import Floats, Ints, Mask, concatenate_ints
 from stprouter.graph.problem import Problem
 
 # A root pin may have several nodes. Each is entered by an artificial arc, which has this value as its tail and edge.
-NONE = -1
+ARTIFICIAL = -1
 
 
 class Arcs(NamedTuple):
@@ -42,7 +42,7 @@ class Arcs(NamedTuple):
         """Return the arcs for which the mask `kept` is true."""
         return Arcs(self.tail[kept], self.head[kept], self.edge[kept], self.reduced_cost[:, kept])
 
-    def within(self, slack: float) -> Arcs:
+    def fixed_by_reduced_cost(self, slack: float) -> Arcs:
         """Return the arcs that remain in routings whose cost exceeds the Lagrangian bound by at most `slack`.
 
         This is reduced-cost fixing. An arc is ruled out for each sink for which its reduced cost is larger than
@@ -57,11 +57,11 @@ def all_arcs(problem: Problem, net: int) -> Arcs:
     """Return all arcs that the net may use, with reduced costs of zero. The artificial arcs into the root are first."""
     graph = problem.graph
     root, *sinks = problem.pins(net)
-    is_open = problem.open_nodes(net)
+    is_open = problem.allowed_nodes(net)
     is_usable = is_open[problem.tail] & is_open[graph.head]
     if len(root) == 1:
         is_usable &= graph.head != root[0]  # The tree starts at this node, so no real arc enters it.
-    artificial = np.full(len(root), NONE)
+    artificial = np.full(len(root), ARTIFICIAL)
     tail = concatenate_ints([artificial, problem.tail[is_usable]])
     head = concatenate_ints([root, graph.head[is_usable]])
     edge = concatenate_ints([artificial, graph.edge[is_usable]])

@@ -15,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints, Mask, concatenate_ints
-from stprouter.graph.geometry import HORIZONTAL, VERTICAL, Geometry, Move, turn_table
+from stprouter.graph.geometry import HORIZONTAL, VERTICAL, EdgeClass, Geometry, turn_table
 from stprouter.graph.grid import (
     boundary_position,
     cell_count,
@@ -87,7 +87,7 @@ def _box_problem(box: Box, left_out: Collection[str]) -> Problem:
     edges = _usable_edges(box, unit, is_free)
     weight = np.concatenate([_cell_weights(box, unit), edges.weight])
     grid = _GridGraph(edges.ends, weight, _capacities(box, edges), owner, pin_nodes)
-    if box.bends:
+    if box.has_bend_cost:
         grid = _with_direction_copies(box, unit, grid, is_free)
 
     geometry = _box_geometry(box, unit, pin_nodes)
@@ -363,7 +363,7 @@ def _box_geometry(box: Box, unit: Fraction, pin_nodes: PinNodes) -> Geometry:
     edge_weight, cell_weight = least_step(box, unit)
     via_weight = float(box.via_cost // unit) + cell_weight
     bend_weight = float(box.bend_cost // unit)
-    num_kinds = 2 * box.depth if box.bends else box.depth
+    num_kinds = 2 * box.depth if box.has_bend_cost else box.depth
 
     position = np.empty((num_kinds, box.height, box.width, 3), np.int32)
     kind, y, x = np.ogrid[:num_kinds, : box.height, : box.width]
@@ -372,7 +372,7 @@ def _box_geometry(box: Box, unit: Fraction, pin_nodes: PinNodes) -> Geometry:
     position[..., 2] = kind
     node_position = position.reshape(-1, 3)
 
-    vias_undercut_bend = box.bends and bend_weight > 2 * via_weight
+    vias_undercut_bend = box.has_bend_cost and bend_weight > 2 * via_weight
     return Geometry(
         position=node_position,
         pin_box=_pin_boxes(node_position, pin_nodes),
@@ -382,20 +382,20 @@ def _box_geometry(box: Box, unit: Fraction, pin_nodes: PinNodes) -> Geometry:
     )
 
 
-def _box_moves(box: Box, via_weight: float, bend_weight: float) -> list[Move]:
+def _box_moves(box: Box, via_weight: float, bend_weight: float) -> list[EdgeClass]:
     """Return the classes of edges in the graph of a box: the wires and bends of each layer, and the vias."""
     moves = []
     kinds_below: list[int] = []
     for layer, direction in enumerate(layer_directions(box)):
         kinds = [layer]
-        if box.bends and direction == "hv":
+        if box.has_bend_cost and direction == "hv":
             kinds.append(layer + box.depth)
-            moves.append(Move(layer, layer + box.depth, ways=0, surplus=bend_weight))
+            moves.append(EdgeClass(layer, layer + box.depth, axes=0, surplus=bend_weight))
         if "h" in direction:
-            moves.append(Move(kinds[0], kinds[0], HORIZONTAL, surplus=0))
+            moves.append(EdgeClass(kinds[0], kinds[0], HORIZONTAL, surplus=0))
         if "v" in direction:
-            moves.append(Move(kinds[-1], kinds[-1], VERTICAL, surplus=0))
-        moves += [Move(upper, lower, ways=0, surplus=via_weight) for upper in kinds for lower in kinds_below]
+            moves.append(EdgeClass(kinds[-1], kinds[-1], VERTICAL, surplus=0))
+        moves += [EdgeClass(upper, lower, axes=0, surplus=via_weight) for upper in kinds for lower in kinds_below]
         kinds_below = kinds
     return moves
 
@@ -407,10 +407,10 @@ def _lattice_geometry(lattice: Lattice, ends: Ints, edge_weight: Floats, pin_nod
     via_weight = float(edge_weight[is_via].min(initial=edge_weight.max()))
     moves = []
     for layer in range(lattice.depth):
-        moves.append(Move(layer, layer, HORIZONTAL, surplus=0))
-        moves.append(Move(layer, layer, VERTICAL, surplus=0))
+        moves.append(EdgeClass(layer, layer, HORIZONTAL, surplus=0))
+        moves.append(EdgeClass(layer, layer, VERTICAL, surplus=0))
         if layer > 0:
-            moves.append(Move(layer - 1, layer, ways=0, surplus=via_weight))
+            moves.append(EdgeClass(layer - 1, layer, axes=0, surplus=via_weight))
     return Geometry(
         position=position,
         pin_box=_pin_boxes(position, pin_nodes),

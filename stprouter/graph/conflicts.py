@@ -57,7 +57,7 @@ class ConflictGraph(NamedTuple):
         is_violated = (num_users > 0) & (same_net | involves_another_net)
         return np.bincount(position[is_violated], minlength=len(elements)) > 0
 
-    def within(self, origin: Ints) -> ConflictGraph:
+    def for_subproblem(self, origin: Ints) -> ConflictGraph:
         """Return the conflict graph of a subproblem, in the numbering of that subproblem.
 
         `origin` gives, for each element of the subproblem, its number in this problem, or `ADDED` if it has none.

@@ -45,12 +45,12 @@ class Geometry(NamedTuple):
     direction_offset: int
 
 
-class Move(NamedTuple):
+class EdgeClass(NamedTuple):
     """A class of edges, such as the horizontal edges of a layer or the vias between two layers."""
 
     one: int  # The kind of one end.
     other: int  # The kind of the other end.
-    ways: int  # The axes along which the edges move, as bits. It is 0 for a via or a bend.
+    axes: int  # The axes along which the edges move, as bits. It is 0 for a via or a bend.
     surplus: float  # The least cost of such an edge and the node that it enters, beyond the cost of the distance.
 
 
@@ -65,7 +65,7 @@ def no_geometry(nodes: int, pins: int) -> Geometry:
     )
 
 
-def turn_table(kinds: int, moves: Iterable[Move]) -> Floats:
+def turn_table(kinds: int, moves: Iterable[EdgeClass]) -> Floats:
     """Return the `turn_costs` of a graph that has this number of kinds of nodes, and these classes of edges.
 
     The entry [a, b, axes] is a lower bound on the total surplus of a sequence of moves that leads from the kind a to
@@ -79,9 +79,9 @@ def turn_table(kinds: int, moves: Iterable[Move]) -> Floats:
         change_cost[move.other, move.one] = cheapest
         ends = [move.one, move.other]
         for axis in (HORIZONTAL, VERTICAL):
-            if move.ways & axis:
+            if move.axes & axis:
                 # A move that also changes the kind or the other coordinate would otherwise be charged twice.
-                is_plain_step = move.one == move.other and move.ways == axis
+                is_plain_step = move.one == move.other and move.axes == axis
                 surplus = move.surplus if is_plain_step else 0
                 step_cost[axis][ends] = np.minimum(step_cost[axis][ends], surplus)
     # The Floyd-Warshall algorithm extends the costs from single moves to sequences of moves.
@@ -100,7 +100,7 @@ def turn_table(kinds: int, moves: Iterable[Move]) -> Floats:
     return np.minimum(table, UNREACHABLE_COST)
 
 
-def span(boxes: Ints) -> int:
+def half_perimeter(boxes: Ints) -> int:
     """Return a lower bound on the length of a tree that joins pins with these bounding boxes (x0, y0, x1, y1).
 
     It is the total length of the gaps between the projections of the boxes onto each axis. If all pins are points,

@@ -68,7 +68,7 @@ def distinct_costs(box: Box) -> set[Fraction]:
         costs.update(cells.costs)
     if box.depth > 1:
         costs.add(box.via_cost)
-    if box.bends:
+    if box.has_bend_cost:
         costs.add(box.bend_cost)
     return costs
 

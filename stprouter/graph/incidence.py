@@ -48,7 +48,7 @@ class Incidence(NamedTuple):
         position, entry = csr_entries(self.start, elements)
         return IncidenceEntries(position, self.resource[entry], self.sign[entry])
 
-    def within(self, origin: Ints, whole_only: bool = False) -> tuple[Incidence, Ints]:
+    def for_subproblem(self, origin: Ints, whole_only: bool = False) -> tuple[Incidence, Ints]:
         """Return the incidence matrix of a subproblem, and the index in this problem of each of its shared resources.
 
         `origin` gives, for each element of the subproblem, its number in this problem, or `ADDED` if it has none.

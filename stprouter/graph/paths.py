@@ -50,14 +50,14 @@ def locate(problem: Problem, nodes: Ints) -> list[Any]:
     return points(box, nodes)[:, :num_coordinates].tolist()
 
 
-def trees_of(problem: Problem, nets: Nets) -> Trees:
+def trees_from_paths(problem: Problem, nets: Nets) -> Trees:
     """Return, for each net of the problem, the nodes and edges along its paths in `nets`.
 
     The paths may overlap or form cycles, so the elements need not be trees. A step that is not an edge of the graph is
     left out.
     """
     wiring = _unit_steps(_segments(problem, nets))
-    if isinstance(problem.source, Box) and problem.source.bends:
+    if isinstance(problem.source, Box) and problem.source.has_bend_cost:
         wiring = _on_direction_copies(problem.source, wiring)
 
     # Look up the edge of each step among the arcs that leave its tail.

@@ -39,7 +39,9 @@ NOBODY = -2  # The owner of a node that no net of the problem may use.
 UNLIMITED = 2**30  # The capacity of an element that is not a resource.
 MULTIPLIER_DENOMINATOR = 2**16  # Multipliers are rounded to fractions with this denominator, so that sums are exact.
 
-LARGE = 1_000_000  # From this instance size (nets times nodes), each net is solved in a region around its pins.
+MIN_SIZE_FOR_REGIONS = (
+    1_000_000  # From this instance size (nets times nodes), each net is solved in a region around its pins.
+)
 SMALL_NET_AREA = 0.2  # Nets are small if their padded bounding boxes cover less than this share of the area on average.
 SMALL_NET_PADDING = 0.05  # For that test, each side of a bounding box is lengthened by this share of the grid's side.
 TYPICAL_WEIGHT_QUANTILE = 0.4  # This quantile of the positive weights is the typical weight.
@@ -149,7 +151,7 @@ class Problem:
         return len(self.names)
 
     @property
-    def num_slots(self) -> int:
+    def num_resource_indices(self) -> int:
         """The number of resource indices, which is the length of an array of capacities or multipliers."""
         return len(self.graph.capacity)
 
@@ -162,7 +164,7 @@ class Problem:
     def resources(self) -> slice:
         """The range of the resource indices that have a limited capacity."""
         if self.has_shared_resources:
-            return slice(self.num_elements, self.num_slots)
+            return slice(self.num_elements, self.num_resource_indices)
         if self.node_disjoint:
             return slice(0, self.num_nodes)
         return slice(self.num_nodes, self.num_elements)
@@ -176,7 +178,7 @@ class Problem:
         """Return, for each pin of the net, the nodes at which it can be reached. The root is first."""
         return pins_of(self.graph, net)
 
-    def open_nodes(self, net: int) -> Mask:
+    def allowed_nodes(self, net: int) -> Mask:
         """Return a mask of the nodes that the net may use."""
         return (self.graph.owner == ANYONE) | (self.graph.owner == net)
 
@@ -211,7 +213,7 @@ class Problem:
         return no_geometry(self.num_nodes, pins=len(self.graph.pin_start) - 1)
 
     @cached_property
-    def lines(self) -> tuple[Ints, Ints]:
+    def grid_lines(self) -> tuple[Ints, Ints]:
         """The x of the columns and the y of the rows of the grid. Coordinates of a few off-grid nodes are left out."""
         position = self.geometry.position
         return _grid_lines(position[:, 0]), _grid_lines(position[:, 1])
@@ -232,7 +234,7 @@ class Problem:
     @property
     def uses_regions(self) -> bool:
         """Whether the instance is so large that each net's tree is sought only in a region around its pins."""
-        return self.num_nets * self.num_nodes >= LARGE and self.geometry.cost_per_distance > 0
+        return self.num_nets * self.num_nodes >= MIN_SIZE_FOR_REGIONS and self.geometry.cost_per_distance > 0
 
     @cached_property
     def has_small_nets(self) -> bool:
@@ -352,12 +354,12 @@ class Problem:
         if not self.has_shared_resources:
             return np.bincount(elements, minlength=self.num_elements)[self.resources]
         _, resource, sign = self.incidence.of(elements)
-        num_shared = self.num_slots - self.num_elements
+        num_shared = self.num_resource_indices - self.num_elements
         return np.bincount(resource - self.num_elements, weights=sign, minlength=num_shared).astype(int)
 
     def overused(self, trees: Trees) -> Mask:
         """Return a mask of the resource indices whose capacity the trees exceed, or that they use in a conflict."""
-        is_overused = np.zeros(self.num_slots, bool)
+        is_overused = np.zeros(self.num_resource_indices, bool)
         is_overused[self.resources] = self.usage(trees.elements) > self.graph.capacity[self.resources]
         if len(self.conflicts.start):
             in_conflict = self.conflicts.in_conflict(trees.elements, trees.net_of_elements())

@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 
 from stprouter.base.errors import InputError, printable
-from stprouter.formats.files import check_writable, replacing
+from stprouter.formats.files import atomic_write, check_writable
 from stprouter.layout.geometry import Layout, NetLayout, Point, Shape, escaped_name
 from stprouter.layout.process import UNITS_PER_MICRON, metal_level, via_levels
 
@@ -35,7 +35,7 @@ def write_gds(layout: Layout, path: Path) -> list[Path]:
             layer, datatype = gds_layers[metal_level(pin.layer)]
             cell.add(gdstk.Label(printable(name), _in_microns(pin.start), layer=layer, texttype=datatype))
     check_writable(path)
-    with replacing(path) as temporary_path:
+    with atomic_write(path) as temporary_path:
         library.write_gds(str(temporary_path), timestamp=TIMESTAMP)
     return [path]
 

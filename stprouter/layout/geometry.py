@@ -16,7 +16,7 @@ from typing import NamedTuple
 from stprouter.base.errors import InputError
 from stprouter.checker.area import GridArea
 from stprouter.checker.wiring import inspect_wiring
-from stprouter.layout.process import Process, Style, make_process
+from stprouter.layout.process import ExportOptions, Process, make_process
 from stprouter.model.box import OUTWARD, Box, Pin
 from stprouter.model.result import Result
 
@@ -115,7 +115,7 @@ def escaped_name(name: str) -> str:
     return "".join(chr(byte) if byte in UNESCAPED_BYTES else f"%{byte:02X}" for byte in encoded)
 
 
-def lay_out(result: Result, style: Style) -> Layout:
+def lay_out(result: Result, style: ExportOptions) -> Layout:
     """Return the layout of the result's routing, with the sizes and names that the user has chosen.
 
     Raise InputError unless the result holds a valid routing of a box with layers.

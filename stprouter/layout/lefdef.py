@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from stprouter.formats.files import check_writable, descriptor, write_text
+from stprouter.formats.files import check_writable, file_descriptor, write_text
 from stprouter.layout.geometry import Layout, NetLayout, Point, Rectangle, Shape, escaped_name
 from stprouter.layout.process import UNITS_PER_MICRON, Process, metal_level, via_levels
 
@@ -22,7 +22,7 @@ def write_def(layout: Layout, path: Path) -> list[Path]:
     If `path` is a stream such as the standard output, only the DEF is written.
     """
     text_by_file = {path: _file_text(_def_lines(layout))}
-    if descriptor(path) is None:
+    if file_descriptor(path) is None:
         lef = _file_text(_lef_lines(layout))
         text_by_file[_lef_path(path, lef)] = _with_checksum(lef)
     for file in text_by_file:

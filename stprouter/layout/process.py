@@ -25,7 +25,7 @@ OptionValues = Sequence[Any] | str  # A list of values, or one string with comma
 
 
 @dataclass(frozen=True)
-class Style:
+class ExportOptions:
     """The options of an export, as the user gave them. None selects the default.
 
     Attributes:
@@ -87,7 +87,7 @@ def via_levels(layer: int) -> range:
     return range(metal_level(layer), metal_level(layer + 1) + 1)
 
 
-def make_process(box: Box, style: Style) -> Process:
+def make_process(box: Box, style: ExportOptions) -> Process:
     """Return the process for a box with layers. Raise InputError, with the option's name, for an invalid option."""
     given_pitch = [DEFAULT_PITCH_MICRONS] if style.pitch is None else style.pitch
     pitches = _parse_lengths("--pitch", given_pitch, box.depth, multiple_of=1)

@@ -52,7 +52,7 @@ class Block(NamedTuple):
     layer: int | None = None  # None means all layers.
 
 
-class Run(NamedTuple):
+class EdgeRun(NamedTuple):
     """A straight run of edges whose weight or capacity differs from that of the box. It has x0 <= x1 and y0 <= y1."""
 
     x0: int
@@ -64,7 +64,7 @@ class Run(NamedTuple):
     capacity: int | None = None  # None leaves the capacity as it is.
 
 
-class Cells(NamedTuple):
+class CellCosts(NamedTuple):
     """The costs of using the nodes with x0 <= x <= x1 and y0 <= y <= y1."""
 
     x0: int
@@ -121,14 +121,14 @@ class Box(NotebookDisplay):
     via_cost: Fraction = Fraction(1)
     capacity: int = 1
     blocked: tuple[Block, ...] = ()
-    edges: tuple[Run, ...] = ()
+    edges: tuple[EdgeRun, ...] = ()
     edge_weight: Fraction = Fraction(1)
     bend_cost: Fraction = Fraction(0)
     cell_cost: Fraction = Fraction(0)
-    cells: tuple[Cells, ...] = ()
+    cells: tuple[CellCosts, ...] = ()
     channel: bool = False
     extra_rows: tuple[int, int] = (0, 0)
-    shores: tuple[ChannelSide, ChannelSide] | None = field(default=None, compare=False, repr=False)
+    stepped_sides: tuple[ChannelSide, ChannelSide] | None = field(default=None, compare=False, repr=False)
     fewest_tracks: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
@@ -144,14 +144,14 @@ class Box(NotebookDisplay):
         return self.height - sum(self.extra_rows)
 
     @property
-    def bends(self) -> bool:
+    def has_bend_cost(self) -> bool:
         """Whether bends add to the cost. That needs a bend cost, and an unreserved layer on which wire can bend."""
         return self.bend_cost > 0 and "hv" in self.layers
 
     def sides_of_channel(self) -> tuple[ChannelSide, ChannelSide]:
         """Return the top and the bottom boundary of this channel, whether or not it has steps."""
-        if self.shores:
-            return self.shores
+        if self.stepped_sides:
+            return self.stepped_sides
         no_steps = (0,) * self.width
         top = ChannelSide(no_steps, tuple(self.side("top")))
         bottom = ChannelSide(no_steps, tuple(self.side("bottom")))
@@ -159,8 +159,8 @@ class Box(NotebookDisplay):
 
     def with_tracks(self, tracks: int) -> Box:
         """Return a copy of this channel that has exactly this number of tracks."""
-        if self.shores:
-            return _stepped_channel(self, self.shores, tracks)
+        if self.stepped_sides:
+            return _stepped_channel(self, self.stepped_sides, tracks)
         nets = {}
         for name, pins in self.nets.items():
             nets[name] = tuple(pin._replace(y=tracks - 1) if pin.side == "bottom" else pin for pin in pins)
@@ -169,7 +169,7 @@ class Box(NotebookDisplay):
     def only(self, names: Sequence[str]) -> Box:
         """Return a copy of this box that has only the named nets."""
         # The boundaries are dropped because they hold the pins of all nets.
-        return replace(self, nets={name: self.nets[name] for name in names}, shores=None)
+        return replace(self, nets={name: self.nets[name] for name in names}, stepped_sides=None)
 
     def side(self, side: str) -> list[str | None]:
         """Return the name of the net at each position along a side, or None where there is no pin."""
@@ -289,6 +289,6 @@ def point_text(instance: Instance | None, point: Any) -> str:
     return f"node {point}"
 
 
-def plain(number: Fraction | float) -> int | float:
+def plain_number(number: Fraction | float) -> int | float:
     """Return the number as an int if it is integral, and otherwise as a float, so that 3 is not printed as 3.0."""
     return int(number) if number == int(number) else float(number)

@@ -34,7 +34,7 @@ class Routing:
     tracks: int | None = None
     claims: dict[str, float | None] = field(default_factory=dict)
 
-    def sized(self, instance: Instance) -> Instance:
+    def sized_instance(self, instance: Instance) -> Instance:
         """Return the instance against which this routing is to be checked.
 
         A channel whose number of tracks is free gets the number that the routing states, or else the number that its
@@ -202,7 +202,7 @@ class BatchRow(NamedTuple):
     vias: int | None = None
 
     @classmethod
-    def of(cls, name: str, file: str, data: dict[str, Any]) -> BatchRow:
+    def from_result(cls, name: str, file: str, data: dict[str, Any]) -> BatchRow:
         """Return the row for a result, whose `data` is given as in a result file."""
         remarks = []
         if data["reason"]:

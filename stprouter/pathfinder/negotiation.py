@@ -47,7 +47,7 @@ def negotiate(
     least_overflow = sys.maxsize
     work_limit = router.work + schedule.max_work
 
-    for pass_number in range(schedule.passes + schedule.overtime):
+    for pass_number in range(schedule.passes + schedule.extra_passes):
         penalties = _penalties_of_pass(router, schedule, pass_number)
         perturbation = random_perturbation(rng, schedule.noise * problem.typical_weight, schedule.heuristic_weight)
         rip_up_all = pass_number == 0 and first_nets is not None
@@ -58,8 +58,8 @@ def negotiate(
             least_overflow = total_overflow
         if total_overflow == 0 or router.work > work_limit:
             break
-        if schedule.calm_share < 1:
-            is_drawn = rng.random(problem.num_nets) < schedule.calm_share
+        if schedule.reroute_probability < 1:
+            is_drawn = rng.random(problem.num_nets) < schedule.reroute_probability
             nets = all_nets[(overflow > 0) | is_drawn]
     return best_trees, least_overflow
 
@@ -116,6 +116,6 @@ def _penalties_of_pass(router: Router, schedule: PenaltySchedule, pass_number: i
     present = scale * schedule.first_penalty * growth ** min(pass_number, schedule.passes - 1)
     return Penalties(
         present=present,
-        history_increase=schedule.drift * present,
-        history_decrease=schedule.history_decay * schedule.drift * present,
+        history_increase=schedule.history_step * present,
+        history_decrease=schedule.history_decay * schedule.history_step * present,
     )

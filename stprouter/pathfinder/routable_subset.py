@@ -16,11 +16,11 @@ from stprouter.graph.problem import Problem, Trees
 from stprouter.pathfinder.negotiation import negotiate, prohibitive_penalties, random_perturbation
 from stprouter.pathfinder.router import Router
 from stprouter.pathfinder.settings import DEFAULT_SUBSET_SETTINGS, INITIAL, RoutableSubsetSettings
-from stprouter.pathfinder.unfinished_pass import Draft, unrouted_nets
+from stprouter.pathfinder.unfinished_pass import BestUnfinishedTrees, unrouted_nets
 from stprouter.steiner.future_costs import make_future_costs
 
 
-def route_most(
+def route_most_nets(
     problem: Problem,
     start: Trees | None,
     deadline: Deadline,
@@ -60,7 +60,7 @@ def route_most(
 
 def _first_trees(router: Router, rng: Generator, keep: Callable[[Trees], None]) -> Trees:
     """Return trees with little overflow from a short run of PathFinder. ``keep`` receives the best ones on the way."""
-    best_so_far = Draft()
+    best_so_far = BestUnfinishedTrees()
 
     def keep_if_best(trees: Trees, overflow: Ints) -> None:
         best_so_far.offer(trees, overflow)

@@ -11,10 +11,10 @@ class PenaltySchedule:
     passes: int  # The number of passes over which the present-congestion penalty grows geometrically.
     first_penalty: float  # The penalty in the first pass.
     last_penalty: float  # The penalty in the last of these passes.
-    drift: float  # The increase of a history cost for each unit of overflow, as a fraction of the penalty.
+    history_step: float  # The increase of a history cost for each unit of overflow, as a fraction of the penalty.
     noise: float  # The largest random amount that is added to the cost of an edge.
-    overtime: int = 0  # The number of further passes at the last penalty.
-    calm_share: float = 1.0  # The probability that a pass also reroutes a net that has no overflow.
+    extra_passes: int = 0  # The number of further passes at the last penalty.
+    reroute_probability: float = 1.0  # The probability that a pass also reroutes a net that has no overflow.
     history_decay: float = 1.0  # The decrease of a history cost for each unused unit, as a fraction of the increase.
     heuristic_weight: float = 1.0  # The factor on the future costs. Above 1, the searches are faster but not exact.
     max_work: float = math.inf  # No further pass begins after this many work units.
@@ -25,10 +25,10 @@ INITIAL = PenaltySchedule(
     passes=12,
     first_penalty=0.3,
     last_penalty=6.0,
-    drift=0.3,
+    history_step=0.3,
     noise=0.1,
-    overtime=12,
-    calm_share=0.1,
+    extra_passes=12,
+    reroute_probability=0.1,
     history_decay=0.2,
     heuristic_weight=1.01,
 )
@@ -38,10 +38,10 @@ LEGALISE = PenaltySchedule(
     passes=60,
     first_penalty=0.5,
     last_penalty=10.0,
-    drift=0.3,
+    history_step=0.3,
     noise=0.1,
-    overtime=100,
-    calm_share=0.02,
+    extra_passes=100,
+    reroute_probability=0.02,
     history_decay=0.05,
 )
 

@@ -16,7 +16,7 @@ def unrouted_nets(trees: Trees) -> Ints:
     return np.flatnonzero(np.diff(trees.start) == 0).astype(np.int32)
 
 
-class Draft:
+class BestUnfinishedTrees:
     """The best trees seen so far that are not a routing. Several threads may share this record.
 
     Trees are compared by their number of unrouted nets, and then by their total overflow. The search never reads

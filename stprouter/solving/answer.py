@@ -17,11 +17,11 @@ from stprouter.checker.area import area_of
 from stprouter.checker.certificates import fewest_tracks_proved
 from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect_wiring
-from stprouter.engine.lagrangian.certificate import box_half_perimeter, certificate_of, half_perimeter_bound
+from stprouter.engine.lagrangian.certificate import best_certificate, box_half_perimeter, half_perimeter_bound
 from stprouter.engine.snapshot import SearchSnapshot
-from stprouter.graph.build import unit_of
+from stprouter.graph.grid import unit_of
 from stprouter.graph.paths import routing_paths
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.certificates import parse_certificate
 from stprouter.model.result import Nets, Result
 from stprouter.solving.diagnosis import Conflict, Diagnosis
@@ -83,7 +83,7 @@ def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, 
     return Result(
         status="unknown",
         stop=stop,
-        lower_bound=plain(bound.value),
+        lower_bound=plain_number(bound.value),
         box=search.instance,
         certificate=bound.certificate,
         proof=bound.proof,
@@ -92,7 +92,7 @@ def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, 
 
 
 def _bound_of_search(search: SearchSnapshot) -> ProvedBound:
-    certificate, proof = certificate_of(search)
+    certificate, proof = best_certificate(search)
     return ProvedBound(search.instance, search.lower_bound, certificate, proof)
 
 
@@ -118,10 +118,10 @@ def _routed_result(
     return Result(
         status="optimal" if is_optimal else "feasible",
         stop=stop,
-        cost=plain(checked.cost),
+        cost=plain_number(checked.cost),
         length=checked.length,
         vias=checked.vias,
-        lower_bound=plain(bound.value),
+        lower_bound=plain_number(bound.value),
         gap=gap,
         nets=nets,
         box=bound.instance,
@@ -131,7 +131,7 @@ def _routed_result(
 
 
 def _infeasible_result(search: SearchSnapshot, diagnosis: Diagnosis, stop: str) -> Result:
-    certificate, proof = certificate_of(search)
+    certificate, proof = best_certificate(search)
     if search.infeasibility and search.infeasibility.any_tracks:
         channel = Channel.of(search.instance)
         if channel is None or fewest_tracks_proved(channel, parse_certificate(certificate)) < math.inf:
@@ -154,7 +154,7 @@ def _partial_routing(search: SearchSnapshot, diagnosis: Diagnosis | None, stop: 
     partial = diagnosis.partial_routing() if diagnosis else None
     if partial is None:
         # How far an unfinished pass got depends on the machine, so a search that has ended by itself doesn't use it.
-        trees = search.draft if search.draft and stop != "finished" else search.least_overflow
+        trees = search.unfinished_trees if search.unfinished_trees and stop != "finished" else search.least_overflow
         if trees is None:
             return None
         partial = PlacedNets(search.problem, trees).partial_routing()

@@ -12,7 +12,7 @@ from stprouter.base.deadline import Deadline, Stopped
 from stprouter.engine.run import Run
 from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.engine.state import SearchState
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound
@@ -22,7 +22,7 @@ from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.tracks import TrackSearch
 
 if TYPE_CHECKING:
-    from stprouter.solving.relaxation_bounds import Bracket
+    from stprouter.solving.relaxation_bounds import RelaxationBounds
 
 VALUE_DIGITS = 6
 INTEGRALITY_TOLERANCE = 1e-5  # A bound this close below an integer is that integer, as every cost is one.
@@ -51,7 +51,7 @@ class RelaxationSolver:
             deadline = run.deadline.child(TRACK_SEARCH.share_of_bound_time * run.options.time_limit)
             self.track_search = TrackSearch(instance, run, deadline)
         # Both are about one box, so they are replaced together. The second is None until presolve has passed.
-        self.current: tuple[SearchState, Bracket | None] | None = None
+        self.current: tuple[SearchState, RelaxationBounds | None] | None = None
 
     def solve(self) -> None:
         if self.track_search is None:
@@ -67,14 +67,16 @@ class RelaxationSolver:
             tracks += 1
 
     def _solve_relaxation(self, instance: Instance) -> SearchSnapshot:
-        state = self.run.open(instance)
+        state = self.run.presolve(instance)
         self.current = (state, None)
         if state.infeasibility is None and state.problem.num_nets > 0:
-            from stprouter.solving.relaxation_bounds import Bracket  # This loads numba, which presolve does not need.
+            from stprouter.solving.relaxation_bounds import (
+                RelaxationBounds,  # This loads numba, which presolve does not need.
+            )
 
-            bounds = Bracket(state, self.run.options.solver, self.run.threads)
+            bounds = RelaxationBounds(state, self.run.options.solver, self.run.threads)
             self.current = (state, bounds)
-            bounds.narrow(self.relaxation)
+            bounds.solve(self.relaxation)
         return state.snapshot()
 
     def snapshot(self) -> SolveSnapshot:
@@ -95,7 +97,7 @@ class RelaxationSolver:
 
         state, bounds = current
         converged = bounds.converged if bounds else state.problem.num_nets == 0
-        value = bounds.low if bounds else None
+        value = bounds.lower_bound if bounds else None
         search = state.snapshot()
         tracks = _fixed_tracks(search.instance)
         if search.is_infeasible:
@@ -139,7 +141,7 @@ def _in_instance_costs(bound: float, unit: Fraction) -> tuple[float, float]:
     if math.ceil(bound) - bound < INTEGRALITY_TOLERANCE:
         bound = math.ceil(bound)
     scale = 10**VALUE_DIGITS
-    value = plain(Fraction(math.floor(Fraction(bound) * unit * scale), scale))
+    value = plain_number(Fraction(math.floor(Fraction(bound) * unit * scale), scale))
     if unit.denominator == 1:
         return value, int(math.ceil(bound) * unit)
     return value, value

@@ -20,13 +20,13 @@ from stprouter.backends.glop import solve_with_pdlp
 from stprouter.backends.program import ProgramBuilder
 from stprouter.base.arrays import Floats, Ints
 from stprouter.base.deadline import Deadline
-from stprouter.cuts.capacity import limit_scarce
+from stprouter.cuts.capacity import add_scarce_capacity_rows
 from stprouter.cuts.lp import variables_of
 from stprouter.cuts.planar_dual import ABSENT, dual_of
 from stprouter.cuts.separators.planar_partition import is_exact
-from stprouter.cuts.separators.region_partition import open_nets
-from stprouter.engine.methods.flow_model import conserve
-from stprouter.graph.arcs import NONE, all_arcs
+from stprouter.cuts.separators.region_partition import heuristically_separated_nets
+from stprouter.engine.methods.flow_model import add_flow_conservation
+from stprouter.graph.arcs import ARTIFICIAL, all_arcs
 from stprouter.graph.problem import Problem
 from stprouter.steiner.future_costs import sink_counts
 from stprouter.steiner.subsets import make_subset_family, merge_count, subset_count, subset_masks
@@ -65,7 +65,7 @@ def solve_compact(problem: Problem, relaxation: str, deadline: Deadline) -> Comp
     elements = np.flatnonzero(has_variable) % problem.num_elements
     x_variables = builder.add_variables(problem.weight[elements] / problem.typical_weight)
     variable_at = np.cumsum(has_variable).reshape(has_variable.shape) - 1
-    resources, capacity_rows = limit_scarce(builder, problem, elements, elements, x_variables)
+    resources, capacity_rows = add_scarce_capacity_rows(builder, problem, elements, elements, x_variables)
     for net in range(problem.num_nets):
         if has_partitions[net]:
             _add_partition_formulation(builder, problem, net, variable_at[net])
@@ -77,11 +77,13 @@ def solve_compact(problem: Problem, relaxation: str, deadline: Deadline) -> Comp
         return None
 
     bound = solution.bound(program) * problem.typical_weight * (1 - RELATIVE_ROUNDING_ERROR)
-    multipliers = np.zeros(problem.num_slots)
+    multipliers = np.zeros(problem.num_resource_indices)
     multipliers[resources] = np.maximum(solution.duals[capacity_rows], 0) * problem.typical_weight
     x = np.zeros(has_variable.shape)
     x[has_variable] = solution.values[x_variables]
-    return CompactSolution(bound, multipliers, x, is_complete=relaxation == "cut" or not open_nets(problem))
+    return CompactSolution(
+        bound, multipliers, x, is_complete=relaxation == "cut" or not heuristically_separated_nets(problem)
+    )
 
 
 def _estimate_rows(problem: Problem, has_partitions: list[bool]) -> int:
@@ -104,9 +106,9 @@ def _add_flow_formulation(builder: ProgramBuilder, problem: Problem, net: int, x
         limiting_elements.append(arcs.head)
     for sink in problem.pins(net)[1:]:
         flow = builder.add_variables(np.zeros(len(arcs.head)))
-        conserve(builder, arcs.tail, arcs.head, flow, sink)
+        add_flow_conservation(builder, arcs.tail, arcs.head, flow, sink)
         for element_of_arc in limiting_elements:
-            has_element = element_of_arc != NONE
+            has_element = element_of_arc != ARTIFICIAL
             elements, row_of_arc = np.unique(element_of_arc[has_element], return_inverse=True)
             rows = builder.add_rows(np.zeros(len(elements)))
             builder.add_entries(rows, x[elements], 1)
@@ -124,10 +126,10 @@ def _add_partition_formulation(builder: ProgramBuilder, problem: Problem, net: i
     The variables of a program lie in [0, 1], so they hold D(I, v) / |I|.
     """
     dual = dual_of(problem, net)
-    intervals = subset_masks(dual.gaps - 1, True)
+    intervals = subset_masks(dual.num_terminals - 1, True)
     sizes = [gap_bits.bit_count() for gap_bits in intervals]
-    table = builder.add_variables(np.zeros(len(intervals) * dual.nodes)).reshape(len(intervals), dual.nodes)
-    tails = np.repeat(np.arange(dual.nodes), np.diff(dual.graph.arc_start))
+    table = builder.add_variables(np.zeros(len(intervals) * dual.num_nodes)).reshape(len(intervals), dual.num_nodes)
+    tails = np.repeat(np.arange(dual.num_nodes), np.diff(dual.graph.arc_start))
     heads = dual.graph.head
     crossed_edge = dual.element[dual.graph.edge]
     has_variable = np.isin(crossed_edge, all_arcs(problem, net).edge) & (crossed_edge != ABSENT)
@@ -146,9 +148,9 @@ def _add_partition_formulation(builder: ProgramBuilder, problem: Problem, net: i
             builder.add_entries(builder.add_rows([1]), table[interval, size], 1)
 
     # D(I ∪ J, v) <= D(I, v) + D(J, v). The family lists each merge in both orders.
-    for first, second, union in make_subset_family(dual.gaps - 1, True).merges.tolist():
+    for first, second, union in make_subset_family(dual.num_terminals - 1, True).merges.tolist():
         if first < second:
-            rows = builder.add_rows(np.zeros(dual.nodes))
+            rows = builder.add_rows(np.zeros(dual.num_nodes))
             builder.add_entries(rows, table[first], sizes[first])
             builder.add_entries(rows, table[second], sizes[second])
             builder.add_entries(rows, table[union], -sizes[union])

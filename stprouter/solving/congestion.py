@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from stprouter.base.deadline import Deadline
 from stprouter.base.work import WORK_PER_SECOND
-from stprouter.engine.lagrangian.certificate import denominator, multiplier_entries
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.lagrangian.certificate import certificate_denominator, multiplier_entries
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.engine.run import Run
 from stprouter.model.box import Instance
 from stprouter.model.options import Options
@@ -37,7 +37,7 @@ def congestion(box: Instance, deadline: Deadline, watch: Watcher | None) -> dict
         from stprouter.engine.lagrangian.dual import LagrangianDual
         from stprouter.steiner.future_costs import make_future_costs
 
-        problem = run.open(box).problem
+        problem = run.presolve(box).problem
         if problem.num_nets == 0 or any(disconnected_nets(problem)):
             return
         with run.statistics.timing("prices"):
@@ -48,4 +48,7 @@ def congestion(box: Instance, deadline: Deadline, watch: Watcher | None) -> dict
     run_monitored(run, find_multipliers, lambda: SolveSnapshot(box, None), watch)
     if dual is None:
         return {"prices": []}
-    return {"denominator": denominator(dual.problem), "prices": multiplier_entries(dual.problem, dual.multipliers)}
+    return {
+        "denominator": certificate_denominator(dual.problem),
+        "prices": multiplier_entries(dual.problem, dual.multipliers),
+    }

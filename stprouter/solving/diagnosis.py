@@ -65,7 +65,7 @@ class Diagnosis:
             self._filter(Prober(run, filter_work(problem)), snapshot, without_wire + least_involved(snapshot))
             return
         # The probes have one number of tracks, so they cannot shrink a conflict that must hold for every number.
-        if proof.crowd is None or proof.any_tracks or len(proof.nets) < DIAGNOSIS.line_filter_min_nets:
+        if proof.overfull_line is None or proof.any_tracks or len(proof.nets) < DIAGNOSIS.line_filter_min_nets:
             return
         if problem.num_nets * problem.num_nodes <= DIAGNOSIS.line_filter_max_size:
             self._filter(Prober(run, DIAGNOSIS.line_filter_work), snapshot, proof.nets)
@@ -99,7 +99,7 @@ def _conflict_of(snapshot: SearchSnapshot) -> Conflict:
     proof = snapshot.infeasibility
     if proof is None:
         return Conflict(list(snapshot.instance.nets), _overflow_places(snapshot), _tightest_cut(snapshot))
-    return Conflict(proof.nets, proof.places, _tightest_cut(snapshot) if proof.crowd else None)
+    return Conflict(proof.nets, proof.places, _tightest_cut(snapshot) if proof.overfull_line else None)
 
 
 def _overflow_places(snapshot: SearchSnapshot) -> list[Any]:

@@ -20,7 +20,7 @@ class FixedSizeSearch:
         self.state: SearchState | None = None
 
     def solve(self) -> None:
-        self.state = self.run.open(self.instance)
+        self.state = self.run.presolve(self.instance)
         if self.start:
             self.start.suggest_to(self.state)
         search = Search(self.state, self.run)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from stprouter.engine.run import Run
-from stprouter.model.box import Box, plain
+from stprouter.model.box import Box, plain_number
 from stprouter.model.progress import Progress, Watcher
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.time_reserve import TimeReserve
@@ -45,10 +45,10 @@ def _progress(run: Run, snapshot: SolveSnapshot) -> Progress:
     box = snapshot.instance
     cost = None
     if search and search.incumbent:
-        cost = plain(int(search.problem.cost(search.incumbent)) * search.problem.unit)
+        cost = plain_number(int(search.problem.cost(search.incumbent)) * search.problem.unit)
     elif snapshot.constructed:
-        cost = plain(snapshot.constructed.cost)
-    bound = plain(search.lower_bound) if search and not search.is_infeasible else None
+        cost = plain_number(snapshot.constructed.cost)
+    bound = plain_number(search.lower_bound) if search and not search.is_infeasible else None
     tracks = None
     if isinstance(box, Box) and box.channel and (search or snapshot.constructed):
         tracks = box.tracks

@@ -18,8 +18,8 @@ import numpy as np
 from stprouter.backends.cp_sat import program_text, solve_text
 from stprouter.backends.program import ProgramBuilder
 from stprouter.base.deadline import Deadline, Stopped
-from stprouter.engine.presolve.infeasibility import disconnected_nets
-from stprouter.engine.presolve.tracks import holds_for_every_count
+from stprouter.engine.presolve.connectivity import disconnected_nets
+from stprouter.engine.presolve.tracks import is_infeasible_for_all_tracks
 from stprouter.engine.run import Run
 from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.engine.state import SearchState
@@ -93,7 +93,7 @@ class MostNets:
         if running:
             state, left_out = running
             found = state.snapshot()
-            trees = found.incumbent or found.draft or found.least_overflow
+            trees = found.incumbent or found.unfinished_trees or found.least_overflow
             if trees:
                 candidates.append(PlacedNets(found.problem, trees, left_out))
         if not candidates:
@@ -139,9 +139,9 @@ class MostNets:
 
         keep(self._snapshot.least_overflow or Trees.empty(problem.num_nets))
         if problem.num_nets > 0:
-            from stprouter.pathfinder.routable_subset import route_most  # This loads numba.
+            from stprouter.pathfinder.routable_subset import route_most_nets  # This loads numba.
 
-            route_most(problem, self._snapshot.least_overflow, deadline, keep)
+            route_most_nets(problem, self._snapshot.least_overflow, deadline, keep)
 
     def _probe(self, prober: Prober, chosen: set[str]) -> SearchSnapshot:
         """Probe a subset. Keep its routing if that is the best, or add a constraint if it is infeasible."""
@@ -161,12 +161,12 @@ class MostNets:
 
     def _add_constraint(self, chosen: set[str], found: SearchSnapshot) -> None:
         proof = found.infeasibility
-        if proof and proof.crowd:
-            self._constraints.append(proof.crowd)
+        if proof and proof.overfull_line:
+            self._constraints.append(proof.overfull_line)
         else:
             core = chosen.intersection(proof.nets) if proof else chosen
             self._constraints.append((core, len(core) - 1))
-        if self._tracks_are_free and not holds_for_every_count(found):
+        if self._tracks_are_free and not is_infeasible_for_all_tracks(found):
             self._constraints_are_proved = False
 
     def _largest_allowed_subset(self, deadline: Deadline) -> set[str]:

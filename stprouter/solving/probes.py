@@ -26,7 +26,7 @@ class Prober:
     def open(self, instance: Instance, left_out: Collection[str] = ()) -> SearchState:
         """Return the state for a probe of this instance, after presolve."""
         self.run.deadline.check()
-        return self.run.open(instance, statistics=Statistics(), left_out=left_out)
+        return self.run.presolve(instance, statistics=Statistics(), left_out=left_out)
 
     def probe(self, state: SearchState) -> SearchSnapshot:
         """Search until the first routing or a proof of infeasibility. The snapshot may have neither."""

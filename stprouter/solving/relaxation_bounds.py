@@ -28,7 +28,7 @@ from stprouter.base.threads import Threads
 from stprouter.cuts.classes import classes_for
 from stprouter.cuts.lp import CuttingPlaneLP, variables_of
 from stprouter.cuts.partition_program import PartitionProgram
-from stprouter.cuts.separators.region_partition import open_nets
+from stprouter.cuts.separators.region_partition import heuristically_separated_nets
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dantzig_wolfe import DantzigWolfe
 from stprouter.engine.lagrangian.fixing import compute_reduced_costs
@@ -77,7 +77,7 @@ class RelaxationSettings:
 DEFAULT_RELAXATION_SETTINGS = RelaxationSettings()
 
 
-class Bracket:
+class RelaxationBounds:
     """A lower and an upper bound on the optimum of a relaxation, in the problem's cost units.
 
     Another thread may read the bounds while they are being improved. The lower bound is valid for every routing at all
@@ -97,7 +97,7 @@ class Bracket:
         self.threads = threads
         self.settings = settings
         self.tolerance = settings.tolerance * min(1 / float(self.problem.unit), self.problem.typical_weight)
-        self.low = state.bound
+        self.lower_bound = state.bound
         self.upper_bound = state.cost
         # This is false while the upper bound belongs to a weaker relaxation, which is solved as a first step.
         self._is_requested_relaxation = True
@@ -105,7 +105,7 @@ class Bracket:
     @property
     def is_infeasible(self) -> bool:
         """Whether the lower bound exceeds the cost of every possible routing."""
-        return self.low > self.problem.max_cost
+        return self.lower_bound > self.problem.max_cost
 
     @property
     def converged(self) -> bool:
@@ -114,15 +114,15 @@ class Bracket:
             return True
         if not self._is_requested_relaxation:
             return False
-        gap = self.upper_bound + self.problem.rounding_error - self.low
+        gap = self.upper_bound + self.problem.rounding_error - self.lower_bound
         return gap * self.problem.unit <= CONVERGENCE_TOLERANCE
 
     @property
     def is_finished(self) -> bool:
         """Whether the relaxation that is being solved needs no more work. This is stricter than convergence."""
-        return self.is_infeasible or self._are_close(self.low, self.upper_bound, self.tolerance)
+        return self.is_infeasible or self._are_close(self.lower_bound, self.upper_bound, self.tolerance)
 
-    def narrow(self, relaxation: str) -> None:
+    def solve(self, relaxation: str) -> None:
         """Improve the bounds on the named relaxation until they meet, or until no method is left to try.
 
         If the deadline passes, `Stopped` may be raised. The bounds remain valid.
@@ -138,7 +138,7 @@ class Bracket:
         """Take a valid lower bound on the relaxation."""
         # The state comes first, so that a reader never sees a proof of infeasibility here that the state lacks.
         self.state.raise_bound(bound)
-        self.low = max(self.low, bound)
+        self.lower_bound = max(self.lower_bound, bound)
 
     @property
     def _lp_size(self) -> int:
@@ -258,7 +258,7 @@ class Bracket:
         num_added = lp.separate(x, allowed, deadline)
         if num_added > 0 or not exact_partitions:
             return num_added
-        for net in open_nets(self.problem):
+        for net in heuristically_separated_nets(self.problem):
             separation = PartitionProgram(self.problem, net, x[net])
             solution = solve_program(separation.program, self.solver, deadline)
             row = separation.violated_row(solution.values)
@@ -297,20 +297,20 @@ class Bracket:
         target = math.inf if lagrangian is None else -math.inf
         rounds = 0
         while not self.is_finished:
-            if lagrangian is not None and self.low >= target + 1:
-                target = math.floor(max(lagrangian.bound, self.low) + problem.typical_weight * JUST_UNDER_ONE)
+            if lagrangian is not None and self.lower_bound >= target + 1:
+                target = math.floor(max(lagrangian.bound, self.lower_bound) + problem.typical_weight * JUST_UNDER_ONE)
                 allowed = variables_of(problem, compute_reduced_costs(problem, lagrangian, target, state.deadline).arcs)
                 lp.add_initial_cuts(allowed, lagrangian.multipliers, state.deadline)
             with state.statistics.timing("joint classes"):
                 solution = lp.solve(allowed, state.deadline)
                 self.raise_lower_bound(min(solution.bound, target + 1))
-                if self.is_infeasible or self.low >= target + 1:
+                if self.is_infeasible or self.lower_bound >= target + 1:
                     continue
                 # No valid inequality cuts off a routing, so the cost of the best one is an upper bound.
                 rounding.offer(state, solution.x, solution.multipliers if multipliers is None else multipliers, lp.rng)
                 self.upper_bound = state.cost
                 if not self.is_finished and self._separate(lp, solution.x, allowed, exact_partitions=True) == 0:
-                    self.upper_bound = self.low
+                    self.upper_bound = self.lower_bound
             rounds += 1
             if rounds == self.settings.zero_half_rounds:
                 lp.classes = [cut_class for cut_class in lp.classes if cut_class.name != "zero_half"]
@@ -322,7 +322,7 @@ class _SingleNetLPs:
     The sum of their values, less the multipliers times the capacities, is a lower bound on the LP of all nets.
     """
 
-    def __init__(self, bounds: Bracket, relaxation: str, lagrangian: LagrangianBound) -> None:
+    def __init__(self, bounds: RelaxationBounds, relaxation: str, lagrangian: LagrangianBound) -> None:
         self.bounds = bounds
         self.state = bounds.state
         self.relaxation = relaxation

@@ -11,7 +11,7 @@ from stprouter.checker.area import area_of
 from stprouter.checker.tracks import Channel
 from stprouter.checker.verdict import Claim, check_result, optimality_claim
 from stprouter.checker.wiring import inspect_wiring
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing, Verdict
@@ -71,15 +71,15 @@ class _Prover:
         result = self.result
         found = self._solve(_fixed(result.box), bound, Routing(result.nets) if result.routed else None)
         if found.routed and self._is_cheaper(found, bound):
-            return Decision(counterexample=f"one costs {plain(found.cost or 0)}")
+            return Decision(counterexample=f"one costs {plain_number(found.cost or 0)}")
         # A file holds the nearest float of a cost, which may hide a difference from the optimum.
         is_exact = found.status == "optimal" or bound != result.cost
         return Decision(found.status == "infeasible" or (is_exact and (found.lower_bound or 0) >= bound))
 
     def _is_cheaper(self, found: Result, bound: float) -> bool:
         if self.result.routed and bound == self.result.cost:
-            ground = area_of(self.result.box)
-            return inspect_wiring(ground, found.nets).cost < inspect_wiring(ground, self.result.nets).cost
+            area = area_of(self.result.box)
+            return inspect_wiring(area, found.nets).cost < inspect_wiring(area, self.result.nets).cost
         return (found.cost or 0) < bound
 
     def _decide_tracks(self, fewest: int) -> Decision:

@@ -6,9 +6,9 @@ from typing import Any
 from stprouter.checker.area import area_of, as_point
 from stprouter.checker.wiring import inspect_wiring
 from stprouter.engine.state import SearchState
-from stprouter.graph.paths import trees_of
+from stprouter.graph.paths import trees_from_paths
 from stprouter.graph.problem import Trees
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.result import Result, Routing
 from stprouter.steiner.prune import prune_to_tree
 
@@ -17,7 +17,7 @@ class Start:
     """A routing given by `--start`, which may have any fault."""
 
     def __init__(self, instance: Instance, routing: Routing) -> None:
-        self.instance = routing.sized(instance)
+        self.instance = routing.sized_instance(instance)
         self.nets = routing.nets
         self.tracks = self.instance.tracks if isinstance(self.instance, Box) and self.instance.channel else None
         self.wiring = inspect_wiring(area_of(self.instance), self.nets)
@@ -29,7 +29,7 @@ class Start:
             return
 
         usable = {net: [path for path in paths if self._lies_on_edges(path)] for net, paths in self.nets.items()}
-        trees = trees_of(problem, usable).split()
+        trees = trees_from_paths(problem, usable).split()
         broken = []
         for net, elements in enumerate(trees):
             tree = prune_to_tree(problem, net, elements)
@@ -55,7 +55,7 @@ class Start:
             return False
         if not result.routed:
             return True
-        return (self.tracks or 0, plain(self.wiring.cost)) < (result.tracks or 0, result.cost or 0)
+        return (self.tracks or 0, plain_number(self.wiring.cost)) < (result.tracks or 0, result.cost or 0)
 
     def grade(self, result: Result) -> dict[str, Any]:
         """Compare the start with the result, and return the key `start` of that result (docs/results.md)."""
@@ -65,15 +65,15 @@ class Start:
         if before.faults:
             return grade
         after = inspect_wiring(area_of(result.box), result.nets)
-        cost = plain(before.cost)
-        grade.update(cost=cost, length=before.length, vias=before.vias, gain=plain(before.cost - after.cost))
+        cost = plain_number(before.cost)
+        grade.update(cost=cost, length=before.length, vias=before.vias, gain=plain_number(before.cost - after.cost))
         if self.tracks == result.tracks:  # The lower bound holds only for the result's tracks.
             grade["gap"] = (cost - (result.lower_bound or 0)) / cost if cost else 0.0
         gains = {net: before.costs[net] - after.costs[net] for net in before.costs}
         for net in sorted(gains, key=lambda net: -abs(float(gains[net]))):
             if gains[net] != 0:
                 grade["shorter" if gains[net] > 0 else "longer"][net] = [
-                    plain(before.costs[net]),
-                    plain(after.costs[net]),
+                    plain_number(before.costs[net]),
+                    plain_number(after.costs[net]),
                 ]
         return grade

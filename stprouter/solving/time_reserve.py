@@ -54,7 +54,7 @@ class TimeReserve:
             # Building the graph cannot be stopped, so the writing would get only half of the interpreter's time.
             return 2 * self.seconds_per_entry * entries
         problem = search.problem
-        trees = search.incumbent or search.draft or search.least_overflow or Trees.empty(0)
+        trees = search.incumbent or search.unfinished_trees or search.least_overflow or Trees.empty(0)
         points = len(problem.graph.pin_start) + _estimate_corners(problem, trees)
         checking = CHECK_SECONDS_PER_NET * problem.num_nets
         checking += CHECK_SECONDS_PER_POINT * points

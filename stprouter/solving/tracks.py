@@ -23,12 +23,12 @@ from stprouter.channel.construction import (
 from stprouter.checker.tracks import TRACKS_WITH_A_FREE_ROW
 from stprouter.engine.budget import Phase
 from stprouter.engine.lagrangian.certificate import box_half_perimeter
-from stprouter.engine.presolve.tracks import density_bound, infeasibility_for_all_tracks, refuted_counts
+from stprouter.engine.presolve.tracks import density_bound, infeasibility_for_all_tracks, infeasible_track_counts
 from stprouter.engine.run import Run
 from stprouter.engine.search import Search
 from stprouter.engine.state import SearchState
-from stprouter.graph.build import unit_of
-from stprouter.graph.paths import routing_paths, trees_of
+from stprouter.graph.grid import unit_of
+from stprouter.graph.paths import routing_paths, trees_from_paths
 from stprouter.model.box import MANHATTAN, Box
 from stprouter.solving.settings import TRACK_SEARCH
 from stprouter.solving.snapshot import SolveSnapshot
@@ -48,7 +48,9 @@ class TrackSearch:
         self.best: ChannelRouting | None = None  # the first routing that was found with the fewest tracks so far
         self.searches: dict[int, Search] = {}
         check_nodes(box.width * (self.lowest_count + sum(box.extra_rows)) * box.depth)
-        self.lowest_implied = refuted_counts(box.with_tracks(2), None).first  # is refuted along with any greater count
+        self.lowest_implied = infeasible_track_counts(
+            box.with_tracks(2), None
+        ).first  # is refuted along with any greater count
 
         # A routing on the layers h,v is easier to find, and also fits in any model that allows more.
         self.manhattan: TrackSearch | None = None
@@ -171,7 +173,7 @@ class TrackSearch:
             lowest = self.lower_bound
             highest = self.best.box.tracks - 1
             is_near = highest - lowest < TRACK_SEARCH.steps_per_round
-            if self.box.layers == MANHATTAN and not self.box.shores:
+            if self.box.layers == MANHATTAN and not self.box.stepped_sides:
                 # Annealing starts afresh at each count, and mostly reaches the lower bound.
                 yield from (lowest, lowest if is_near else highest, (lowest + highest) // 2, highest)
             else:
@@ -262,9 +264,9 @@ class TrackSearch:
     def _search_at(self, tracks: int) -> Search:
         """Return the search at this count. A new one starts from the best routing, squeezed into that many tracks."""
         if tracks not in self.searches:
-            state = self.run.open(self.box.with_tracks(tracks), self.deadline)
+            state = self.run.presolve(self.box.with_tracks(tracks), self.deadline)
             if self.best and state.infeasibility is None and state.problem.num_nets > 0:
-                state.suggest(trees_of(state.problem, squeeze_tracks(self.best, tracks)))
+                state.suggest(trees_from_paths(state.problem, squeeze_tracks(self.best, tracks)))
             search = Search(state, self.run)
             with self.lock:
                 self.searches[tracks] = search
@@ -273,7 +275,7 @@ class TrackSearch:
     def _record_incumbent(self, tracks: int, state: SearchState) -> None:
         if state.incumbent:
             paths = routing_paths(state.problem, state.incumbent)
-            self._record(ChannelRouting.of(self.box.with_tracks(tracks), paths))
+            self._record(ChannelRouting.checked(self.box.with_tracks(tracks), paths))
 
     def _record(self, routing: ChannelRouting) -> None:
         """Keep a routing if it has the fewest tracks so far, and drop the searches with more."""
@@ -284,4 +286,4 @@ class TrackSearch:
                 self.searches = {count: kept for count, kept in self.searches.items() if count <= tracks}
         if tracks in self.searches:
             state = self.searches[tracks].state
-            state.offer(trees_of(state.problem, routing.nets))
+            state.offer(trees_from_paths(state.problem, routing.nets))

@@ -20,7 +20,9 @@ from stprouter.steiner.dijkstra_steiner import FutureCosts
 from stprouter.steiner.dreyfus_wagner import complement_table, subtree_table
 from stprouter.steiner.subsets import SubsetFamily, make_subset_family, merge_count, subset_count
 
-SUBSET_SINKS = 5  # By default, Dijkstra-Steiner considers all subsets up to this many sinks, and beyond only intervals.
+MAX_SINKS_FOR_ALL_SUBSETS = (
+    5  # By default, Dijkstra-Steiner considers all subsets up to this many sinks, and beyond only intervals.
+)
 MAX_SINKS = 62  # A subset must fit into a bit mask of type int64.
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # The built-in ``map``, or a parallel one.
@@ -69,7 +71,7 @@ def make_future_costs(
     problem: Problem,
     cost: Floats | None,
     mapper: Mapper = map,
-    subsets: int = SUBSET_SINKS,
+    subsets: int = MAX_SINKS_FOR_ALL_SUBSETS,
     limits: TableLimits = DEFAULT_LIMITS,
 ) -> FutureCosts:
     """Return future-cost tables at these element costs, for as many nets as the limits allow.

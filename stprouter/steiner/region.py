@@ -11,7 +11,7 @@ import numpy as np
 
 from stprouter.base.arrays import Ints, concatenate_ints
 from stprouter.base.jit import kernel
-from stprouter.graph.geometry import span
+from stprouter.graph.geometry import half_perimeter
 from stprouter.graph.problem import ANYONE, Graph, Problem
 from stprouter.steiner.workspace import may_use
 
@@ -43,7 +43,7 @@ def region_of(problem: Problem, net: int, max_cost: float) -> Region:
     pin_nodes = concatenate_ints(problem.pins(net))
     pin_boxes = geometry.pin_box[first_pin:end_pin]
     box = concatenate_ints([pin_boxes[:, :2].min(axis=0), pin_boxes[:, 2:].max(axis=0)])
-    spare_length = max_cost / geometry.cost_per_distance - span(pin_boxes)
+    spare_length = max_cost / geometry.cost_per_distance - half_perimeter(pin_boxes)
     max_distance = spare_length / 2 if num_pins == 2 else spare_length
 
     buffers = _new_buffers(graph)

@@ -17,7 +17,7 @@ PIPE_WIDTH = 400  # In a pipe the table may be this many characters wide, so tha
 
 
 @contextmanager
-def counting(total: int, quiet: bool) -> Iterator[Callable[[BatchRow], None]]:
+def showing_batch_progress(total: int, quiet: bool) -> Iterator[Callable[[BatchRow], None]]:
     """Yield a function that reports one finished job out of `total` on standard error.
 
     A terminal gets a progress bar, and a pipe gets a line for each job.
@@ -35,7 +35,7 @@ def counting(total: int, quiet: bool) -> Iterator[Callable[[BatchRow], None]]:
         yield report
 
 
-def rows_text(rows: Sequence[BatchRow]) -> str:
+def batch_table_text(rows: Sequence[BatchRow]) -> str:
     """Return a table with a row for each job, followed by the number of jobs of each status."""
     number_columns = [Column(title, justify="right") for title in ("cost", "bound", "gap", "seconds")]
     table = Table(Column("file", overflow="fold"), "status", *number_columns, "message", box=None)

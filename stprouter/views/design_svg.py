@@ -19,11 +19,11 @@ from stprouter.base.errors import InputError, counted
 from stprouter.chip.design import Design, Net
 from stprouter.chip.drc.report import Report
 from stprouter.chip.graph.stack import default_via_cost
-from stprouter.chip.rects import Longs, common, grown, hull, meet, sides
-from stprouter.chip.shapes import NO_NET, ROUTED, Shapes, outline_of, wire_shapes
+from stprouter.chip.rects import Longs, bounding_box, expanded, intersection, side_lengths, touches
+from stprouter.chip.shapes import NO_NET, ROUTED, Shapes, cell_outline, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
 from stprouter.views.design_summary import totals_text
-from stprouter.views.paper import (
+from stprouter.views.svg_document import (
     BLACK,
     BORDER_GREY,
     DARK_GREY,
@@ -76,7 +76,7 @@ def design_picture(
         via_cost: The cost of a via in the tooltips of the nets, or None for the default.
     """
     conflict = conflict or {}
-    shapes = Shapes.joined([fixed, wire_shapes(design)])
+    shapes = Shapes.concatenate([fixed, wire_shapes(design)])
     viewport = _Viewport(_window_to_draw(design, shapes, window))
     caption = f"{design.name or 'the design'}: {totals_text(report.totals())}"
     sheet = Sheet(caption)
@@ -105,20 +105,20 @@ def design_picture(
     return Picture(sheet.root, caption, summaries, layers.names(), viewport.axes())
 
 
-def view_of(window: Rect | None, conflict: dict[str, Any] | None, margin: int) -> Rect | None:
+def window_for_route(window: Rect | None, conflict: dict[str, Any] | None, margin: int) -> Rect | None:
     """Return the part of a design that `route --draw` shows, or None for all of it.
 
     That is the window of the run with a quarter of the margin, or else the conflict with the whole margin.
     """
     if window:
-        return hull(grown(window, margin // 4))
+        return bounding_box(expanded(window, margin // 4))
     if not conflict:
         return None
     points = conflict["places"] or conflict["pins"]
     if not points:
         return None
     rects = np.array([[point["x"], point["y"], point["x"], point["y"]] for point in points])
-    return hull(grown(_from_microns(rects), margin))
+    return bounding_box(expanded(_from_microns(rects), margin))
 
 
 def _from_microns(lengths: Any) -> Longs:
@@ -128,10 +128,10 @@ def _from_microns(lengths: Any) -> Longs:
 def _window_to_draw(design: Design, shapes: Shapes, window: Rect | None) -> Rect:
     """Return the given window, or else the bounding box of the die and all shapes."""
     rects = np.concatenate([np.array(design.die, np.int64).reshape(-1, 4), shapes.rect])
-    extent = hull(rects) if len(rects) else (0, 0, 1, 1)
+    extent = bounding_box(rects) if len(rects) else (0, 0, 1, 1)
     if not window:
         return extent
-    if not meet(window, extent):
+    if not touches(window, extent):
         corners = ",".join(f"{microns(coordinate):.10g}" for coordinate in extent)
         raise InputError(f"the window lies outside the design, which is {corners} in microns")
     return window
@@ -148,7 +148,7 @@ class _Viewport:
 
     def __init__(self, window: Rect) -> None:
         self.window = window
-        size = sides(np.array(window))
+        size = side_lengths(np.array(window))
         self.scale = LONGER_SIDE / max(1, *size)  # pixels for each unit of the design
         self.width, self.height = size * self.scale
         self.sheet_width = max(self.width, MIN_SHEET_WIDTH)
@@ -164,14 +164,14 @@ class _Viewport:
 
     def clip(self, rects: Rect | Longs) -> Longs:
         """Return the parts of rectangles that lie in the window. One that lies outside gets a negative side."""
-        return common(rects, self.window)
+        return intersection(rects, self.window)
 
     def outline(self, rects: Longs) -> str:
         """Return the SVG path data of the parts of the rectangles that lie in the window."""
         rects = self.clip(rects.reshape(-1, 4))
-        rects = rects[(sides(rects) > 0).all(axis=1)]
+        rects = rects[(side_lengths(rects) > 0).all(axis=1)]
         left, _, _, top = self.window
-        in_pixels = np.column_stack([rects[:, 0] - left, top - rects[:, 3], sides(rects)]) * self.scale
+        in_pixels = np.column_stack([rects[:, 0] - left, top - rects[:, 3], side_lengths(rects)]) * self.scale
         rows = in_pixels.round(DECIMALS).tolist()
         return "".join(f"M{x:g} {y:g}h{width:g}v{height:g}h-{width:g}z" for x, y, width, height in rows)
 
@@ -187,7 +187,7 @@ class _LayerPainter:
     def __init__(self, design: Design, shapes: Shapes, viewport: _Viewport) -> None:
         self._design = design
         self._viewport = viewport
-        self.visible_shapes = shapes.where((sides(viewport.clip(shapes.rect)) > 0).all(axis=1))
+        self.visible_shapes = shapes.where((side_lengths(viewport.clip(shapes.rect)) > 0).all(axis=1))
         self._levels = np.unique(self.visible_shapes.level).tolist()
         metals = enumerate(design.technology.metals)
         self._metal_colours = {level: METAL_COLOURS[index % len(METAL_COLOURS)] for index, level in metals}
@@ -199,7 +199,7 @@ class _LayerPainter:
     def draw(self, root: Element, outlined_nets: list[str]) -> None:
         """Draw the outlines of the die and the cells, and then the layers. The named nets get a dark outline."""
         viewport = self._viewport
-        cells = [outline_of(cell) for cell in self._design.fixed.cells if cell.place]
+        cells = [cell_outline(cell) for cell in self._design.fixed.cells if cell.placement]
         outlines = viewport.outline(np.array([*cells, *self._design.die]))
         add_element(root, "path", d=outlines, fill="none", stroke="#dddddd", stroke_width=0.5, class_="thin")
         for index, level in enumerate(self._levels):
@@ -211,7 +211,7 @@ class _LayerPainter:
     def _draw_layer(self, group: Element, level: int, outlined_nets: list[str]) -> None:
         """Draw one layer, with a single path for all shapes of one net and one kind, which keeps the file small."""
         shapes = self.visible_shapes.where(self.visible_shapes.level == level)
-        is_metal = not self._design.technology.layers[level].cut
+        is_metal = not self._design.technology.layers[level].is_cut
         shapes_by_path = defaultdict(list)
         for shape, (net, part) in enumerate(zip(shapes.net.tolist(), shapes.part.tolist(), strict=True)):
             shapes_by_path[net, _shape_kind(net, part)].append(shape)
@@ -302,7 +302,7 @@ class _Annotations:
             positions = [[position_of_pin[pin] for pin in group if pin in position_of_pin] for group in components]
             for start, end in _flight_lines(positions):
                 bounding_box = (*np.minimum(start, end), *np.maximum(start, end))
-                if not meet(bounding_box, (0, 0, viewport.width, viewport.height)):
+                if not touches(bounding_box, (0, 0, viewport.width, viewport.height)):
                     continue
                 path = "M{:.2f} {:.2f}L{:.2f} {:.2f}".format(*start, *end)
                 line = add_element(
@@ -314,7 +314,7 @@ class _Annotations:
     def mark_violations(self, report: Report) -> None:
         viewport = self._viewport
         for violation in report.violations:
-            if meet(violation.rect, viewport.window):
+            if touches(violation.rect, viewport.window):
                 x, y = viewport.centre(viewport.clip(violation.rect))
                 add_ring(self._markers, x, y, str(violation))
                 self._shows_violations = True
@@ -327,7 +327,7 @@ class _Annotations:
         if narrowest_wire * viewport.scale < MIN_WIRE_WIDTH_FOR_LABELS:
             return
         pins = visible_shapes.where((visible_shapes.part != ROUTED) & (visible_shapes.net != NO_NET))
-        visible_areas = sides(viewport.clip(pins.rect)).prod(axis=1)
+        visible_areas = side_lengths(viewport.clip(pins.rect)).prod(axis=1)
         pins = pins.where(np.argsort(-visible_areas))
         _, largest_shapes = np.unique(pins.part, return_index=True)
         for shape in largest_shapes:

@@ -7,8 +7,9 @@ import networkx as nx
 
 from stprouter.base.errors import InputError
 from stprouter.model.box import Network
+from stprouter.views.content import PictureContent
 from stprouter.views.net_style import NetStyle
-from stprouter.views.paper import (
+from stprouter.views.svg_document import (
     DARK_GREY,
     LIGHT_GREY,
     LINE_HEIGHT,
@@ -20,14 +21,13 @@ from stprouter.views.paper import (
     add_ring,
     text_width,
 )
-from stprouter.views.story import Story
 
 MAX_NODES = 499  # For a larger graph networkx needs scipy, and little could be seen anyway.
 NODE_SPACING = 90  # On average, each node gets a square with sides of this many pixels.
 LAYOUT_ITERATIONS = 200
 
 
-def graph_picture(network: Network, content: Story) -> Picture:
+def graph_picture(network: Network, content: PictureContent) -> Picture:
     """Return the picture of a network, which is the instance of `content`. Raise InputError if it is too large."""
     if network.nodes > MAX_NODES:
         raise InputError(f"this graph is not a grid, and such a graph is only drawn up to {MAX_NODES} nodes")
@@ -63,7 +63,7 @@ def _spring_layout(network: Network, radius: float) -> dict[int, Position]:
 
 
 def _draw_nets(
-    root: Element, network: Network, content: Story, style: NetStyle, positions: dict[int, Position]
+    root: Element, network: Network, content: PictureContent, style: NetStyle, positions: dict[int, Position]
 ) -> None:
     """Draw the wire of each net, and its pins with its name."""
     for net, pins in network.nets.items():

@@ -3,8 +3,8 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from stprouter.views.paper import LIGHT_GREY, RED, Legend, Style, add_element, add_ring
-from stprouter.views.story import Story
+from stprouter.views.content import PictureContent
+from stprouter.views.svg_document import LIGHT_GREY, RED, Legend, Style, add_element, add_ring
 
 PIN_RADIUS = 5.5  # pixels
 FADED_OPACITY = 0.3  # If there is a conflict, the nets outside it are drawn with this opacity.
@@ -13,7 +13,7 @@ FADED_OPACITY = 0.3  # If there is a conflict, the nets outside it are drawn wit
 class NetStyle:
     """The style of each net. A pin of a net in the conflict has a red outline, and one of a net left out is hollow."""
 
-    def __init__(self, content: Story) -> None:
+    def __init__(self, content: PictureContent) -> None:
         self._content = content
         self._left_out = set(content.left_out)
         self._net_numbers = {net: number for number, net in enumerate(content.instance.nets)}

@@ -11,7 +11,7 @@ from string import Template
 from xml.etree.ElementTree import tostring
 
 from stprouter.base.errors import printable
-from stprouter.views.paper import Picture
+from stprouter.views.svg_document import Picture
 
 
 def page_text(picture: Picture) -> str:

@@ -4,20 +4,20 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stprouter.base.errors import InputError
-from stprouter.formats.files import check_apart, check_writable, write_text
+from stprouter.formats.files import check_not_an_input, check_writable, write_text
 from stprouter.model.box import Network
 from stprouter.model.lattice import lattice_of
+from stprouter.views.box_svg import box_picture
+from stprouter.views.content import PictureContent
 from stprouter.views.page import page_text
-from stprouter.views.paper import Picture, document
 from stprouter.views.scene import Scene
-from stprouter.views.story import Story
-from stprouter.views.svg import box_picture
+from stprouter.views.svg_document import Picture, svg_text
 
 SVG_SUFFIXES = ("", ".svg")
 HTML_SUFFIXES = (".html", ".htm")
 
 
-def picture_of(content: Story) -> Picture:
+def picture_of(content: PictureContent) -> Picture:
     """Draw a box, or a network that is a grid, at its coordinates. Draw any other network in a spring layout."""
     if isinstance(content.instance, Network) and not lattice_of(content.instance):
         from stprouter.views.graph_svg import graph_picture
@@ -26,11 +26,11 @@ def picture_of(content: Story) -> Picture:
     return box_picture(Scene(content))
 
 
-def check_picture(path: Path, inputs: Iterable[Path]) -> None:
+def check_picture_path(path: Path, inputs: Iterable[Path]) -> None:
     """Raise InputError unless the path has the suffix of a picture, can be written, and is none of the input files."""
     if path.suffix.lower() not in SVG_SUFFIXES + HTML_SUFFIXES:
         raise InputError("pictures are written as .svg or .html", str(path))
-    check_apart(path, inputs)
+    check_not_an_input(path, inputs)
     check_writable(path)
 
 
@@ -39,4 +39,4 @@ def write_picture(path: Path, picture: Picture) -> None:
     if path.suffix.lower() in HTML_SUFFIXES:
         write_text(path, page_text(picture))
     else:
-        write_text(path, document(picture.root))
+        write_text(path, svg_text(picture.root))

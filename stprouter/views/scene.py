@@ -10,8 +10,8 @@ from typing import Any
 from stprouter.base.errors import InputError
 from stprouter.checker.area import GridArea, Point, as_point
 from stprouter.model.box import OUTWARD, Box
+from stprouter.views.content import PictureContent
 from stprouter.views.network_grid import NetworkGrid
-from stprouter.views.story import Story
 
 Cell = tuple[int, int]  # (x, y)
 Node = tuple[int, int, int]  # (x, y, layer), where the layer is 0 in the knock-knee model
@@ -37,9 +37,9 @@ class Scene:
         heat: For each cell with a positive multiplier, that multiplier as a fraction of the largest.
     """
 
-    def __init__(self, content: Story) -> None:
+    def __init__(self, content: PictureContent) -> None:
         """Place the content on a grid. Raise InputError for a network that is not a grid."""
-        self.story = content
+        self.content = content
         self.colours = content.colours
         self._network_grid: NetworkGrid | None = None
         if isinstance(content.instance, Box):
@@ -65,7 +65,7 @@ class Scene:
         """Return a name such as "layer 0 (h)"."""
         return f"layer {layer} ({self.box.layers[layer]})"
 
-    def shade(self, certificate: dict[str, Any]) -> None:
+    def set_heat_map(self, certificate: dict[str, Any]) -> None:
         """Set the heat map from the Lagrange multipliers of a certificate, which is given as in a result file.
 
         A cell gets the sum of the multipliers of its nodes on all layers, or of the edges that end in it. Raise
@@ -100,11 +100,11 @@ class Scene:
         There are none if they would only repeat an overfull cut, which is drawn anyway.
         """
         markers = defaultdict(list)
-        for point, explanation in self.story.markers:
+        for point, explanation in self.content.markers:
             node = self._node(point)
             if node:
                 markers[node[:2]].append(explanation)
-        cut = self.story.cut
+        cut = self.content.cut
         if cut and cut.is_overfull:
             marked_lines = {x if cut.axis == "x" else y for x, y in markers}
             if marked_lines <= {cut.first}:
@@ -114,12 +114,12 @@ class Scene:
     @cached_property
     def wires(self) -> dict[str, NetWires]:
         """The wire of each net."""
-        area = GridArea(self.box) if self._network_grid else self.story.wiring.area
+        area = GridArea(self.box) if self._network_grid else self.content.wiring.area
         return {net: self._net_wires(net, area.pin_points(net)) for net in self.box.nets}
 
     def _net_wires(self, net: str, pin_points: list[list[Point]]) -> NetWires:
         """Return the wire of a net, given the points of the drawn box at which each of its pins may be reached."""
-        wiring = self.story.wiring
+        wiring = self.content.wiring
         directions: dict[Node, set[Direction]] = defaultdict(set)
         vias = []
         for edge in sorted(wiring.edges[net]):

@@ -127,7 +127,7 @@ def _layers_by_panel(box: Box) -> list[list[int]]:
 def _symbol_legend(scene: Scene, drawn_symbols: set[str]) -> str:
     """Return a line that explains the special symbols which were drawn, or "" if there are none."""
     entries = []
-    for meaning, symbols in (SYMBOLS_BY_MEANING | {scene.story.marker_meaning: MARKER}).items():
+    for meaning, symbols in (SYMBOLS_BY_MEANING | {scene.content.marker_meaning: MARKER}).items():
         drawn = [symbol for symbol in symbols if symbol in drawn_symbols]
         if drawn:
             entries.append(f"{drawn[0]} {meaning}")
@@ -311,7 +311,7 @@ class _Panel:
 
     def _is_cut_after(self, axis: str, line: int) -> bool:
         """Return whether the cut of the conflict is drawn just after this column ("x") or row ("y")."""
-        cut = self._scene.story.cut
+        cut = self._scene.content.cut
         return cut is not None and cut.axis == axis and cut.first == line
 
     def _side_label(self, net: str | None) -> str:
@@ -325,7 +325,7 @@ class _Panel:
         if net is None:
             return ""
         colour = self._scene.colours[net]
-        return f"{colour} reverse" if net in self._scene.story.conflict_nets else colour
+        return f"{colour} reverse" if net in self._scene.content.conflict_nets else colour
 
     def _pin_lines(self, side: str, columns: range, indent: int) -> Iterator[Text]:
         """Yield the lines with the labels of the top or the bottom. A label too wide for its column runs downward."""

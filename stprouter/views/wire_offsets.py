@@ -10,8 +10,8 @@ from collections import defaultdict
 from itertools import count
 from statistics import fmean
 
-from stprouter.views.paper import Position
 from stprouter.views.scene import Direction, Node, Scene
+from stprouter.views.svg_document import Position
 
 BAND_WIDTH = 0.6  # Parallel wires are spread over this fraction of a cell.
 

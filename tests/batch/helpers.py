@@ -3,7 +3,7 @@
 import csv
 import time
 
-from stprouter.formats.boxfile import box_text
+from stprouter.formats.box_writer import box_text
 from stprouter.model.generate import random_box
 
 EASY_BOX = "top: a 0 a\nheight: 2\n"

@@ -12,10 +12,12 @@ from stprouter.base.deadline import Deadline
 from stprouter.checker.area import area_of
 from stprouter.checker.branching import branching_bound
 from stprouter.engine.methods import branch_and_price
+from stprouter.engine.settings import Settings
+from stprouter.engine.settings.methods import BranchAndPriceSettings, MethodSettings
 from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.model.certificates import InvalidCertificate, parse_certificate
 from tests.enumeration import optimum_of
-from tests.helpers import CASES, SEEDS, optimum, priced
+from tests.helpers import CASES, SEEDS, optimum, problem_with_bound
 
 DUALITY_GAP = CASES / "gap.yaml"  # The optimum of this box is 39, which lies above its Lagrangian bound.
 
@@ -35,13 +37,14 @@ def test_a_small_search_is_written_out_and_confirmed(tmp_path):
 @settings(max_examples=20)
 @given(SEEDS)
 def test_the_tree_of_the_search_proves_exactly_the_optimum(size_limit, seed):
-    problem, _ = priced(seed, 4)
+    problem, _ = problem_with_bound(seed, 4)
     cost = optimum(problem.source)
     cost_in_units = math.inf if cost is None else round(cost / problem.unit)
     snapshot = SearchSnapshot(problem, None, cost_in_units, None, None, None, None)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(branch_and_price, "SMALL", size_limit)
-        proof = branch_and_price.branching_proof(snapshot, Deadline(), True)
+    limits = BranchAndPriceSettings(max_small_resources=size_limit)
+    proof = branch_and_price.certify_by_branching(
+        snapshot, Deadline(), True, Settings(methods=MethodSettings(branch_and_price=limits))
+    )
     assume(proof)
     bound = branching_bound(area_of(problem.source), parse_certificate(proof.certificate))
     assert bound == cost_in_units * problem.unit
@@ -69,7 +72,7 @@ def random_tree(rng, resources, num_nets, depth):
 @settings(max_examples=12)
 @given(SEEDS)
 def test_no_random_tree_proves_more_than_the_optimum(seed):
-    problem, _ = priced(seed, 3)
+    problem, _ = problem_with_bound(seed, 3)
     area = area_of(problem.source)
     steps = random_tree(random.Random(seed), resources_of(area), problem.num_nets, depth=3)
     certificate = parse_certificate({"kind": "branching", "denominator": 1, "nets": problem.names, "steps": steps})

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import stprouter
-from stprouter.model.box import Block, Run
+from stprouter.model.box import Block, EdgeRun
 from stprouter.model.result import STATUSES
 from tests.enumeration import false_claims
 from tests.helpers import CASES, SEEDS, box_of, random_data
@@ -24,7 +24,7 @@ def with_random_multipliers(certificate, rng):
 
 def similar_boxes(box, rng):
     """Return boxes that each differ from this one in one respect."""
-    top_row = Run(0, 0, box.width - 1, 0, weight=rng.choice([0, 2]), capacity=None if box.layers else 2)
+    top_row = EdgeRun(0, 0, box.width - 1, 0, weight=rng.choice([0, 2]), capacity=None if box.layers else 2)
     return [
         replace(box, blocked=(), edges=()),
         replace(box, edges=(*box.edges, top_row)),

@@ -1,7 +1,7 @@
 import numpy as np
 from hypothesis import given
 
-from stprouter.chip.rects import meet, spanning_rects, touching_pairs
+from stprouter.chip.rects import spanning_rects, touches, touching_pairs
 from tests.helpers import SEEDS
 
 
@@ -15,7 +15,7 @@ def test_the_buckets_find_each_touching_pair_exactly_once(seed):
 
     found = touching_pairs(rects[:200], rects[200:], level[:200], level[200:])
 
-    expected = np.argwhere(meet(rects[:200, None], rects[200:]) & (level[:200, None] == level[200:]))
+    expected = np.argwhere(touches(rects[:200, None], rects[200:]) & (level[:200, None] == level[200:]))
     assert sorted(np.column_stack(found).tolist()) == expected.tolist()
 
 

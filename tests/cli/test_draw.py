@@ -2,7 +2,7 @@
 
 import pytest
 
-from stprouter.formats.boxfile import box_text
+from stprouter.formats.box_writer import box_text
 from stprouter.model.generate import random_box
 from tests.helpers import run
 

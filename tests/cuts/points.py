@@ -5,7 +5,7 @@ from hypothesis import assume
 
 from stprouter.cuts.lp import variables_of
 from stprouter.cuts.point import FractionalPoint
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.graph.build import build_problem
 from tests.helpers import box_of, random_data, steiner_partitions
 

@@ -9,7 +9,7 @@ from stprouter.base.statistics import Statistics
 from stprouter.cuts.classes import CLASSES, classes_for
 from stprouter.cuts.lp import CuttingPlaneLP, variables_of
 from stprouter.cuts.point import FractionalPoint
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.graph.build import build_problem
 from tests.cuts.points import assert_valid, max_violation, random_point
 from tests.helpers import SEEDS, all_routings, box_of, random_data

@@ -10,8 +10,8 @@ from hypothesis import assume, given, settings
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.engine.heuristics.window_problem import make_window_problem
-from stprouter.engine.methods.flow_sat import search_sat
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.methods.flow_sat import solve_flow_model
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.engine.run import Run
 from stprouter.engine.search import Search
 from stprouter.engine.state import SearchState
@@ -104,7 +104,7 @@ def test_the_flow_model_alone_finds_the_optimum_or_proves_infeasibility(encoding
     problem = case.problem
     state = new_state(problem)
     arcs = [all_arcs(problem, net) for net in range(problem.num_nets)]
-    search_sat(state, arcs, problem.max_cost, 10, 0, encoding)
+    solve_flow_model(state, arcs, problem.max_cost, 10, 0, encoding)
     assert state.snapshot().bound == state.cost == case.optimum
 
 

@@ -19,14 +19,14 @@ def first_box(via_cost):
 @pytest.mark.parametrize(("via_cost", "expected"), [(1, False), (29, False), (30, True), (1000, True)])
 def test_a_via_is_expensive_from_thirty_typical_weights(via_cost, expected):
     run = Run(Options())
-    problem = run.open(first_box(via_cost)).problem
+    problem = run.presolve(first_box(via_cost)).problem
     assert Strategy(problem, run.options, Role.MAIN, run.settings).allows("objective-split") == expected
 
 
 def test_the_two_bounds_add_up_to_the_optimum():
     box = first_box(1000)
     run = Run(Options(threads=1))
-    state = run.open(box)
+    state = run.presolve(box)
     searched_via_weights = []
 
     def solve_only_the_parts(part):

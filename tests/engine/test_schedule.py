@@ -42,7 +42,7 @@ def test_the_statistics_count_the_work_of_each_kind_of_method():
 
 def test_the_work_after_an_exact_method_ignores_what_another_worker_found_meanwhile():
     run = Run(Options(threads=1))
-    state = run.open(stprouter.load(BOX))
+    state = run.presolve(stprouter.load(BOX))
     search = schedule.Schedule(state, run, Strategy(state.problem, run.options, Role.MAIN, run.settings), UNLIMITED)
     full_pass = run.settings.schedule.min_work_per_pass
     inputs = replace(search.inputs, work_per_pass=full_pass // 2)

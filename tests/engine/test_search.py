@@ -16,7 +16,7 @@ BOX = stprouter.load(CASES / "gap.yaml")  # Its Lagrangian bound is below the op
 
 def search_of(settings=None, **arguments):
     run = Run(Options(threads=1), settings=settings or Settings())
-    return Search(run.open(BOX), run, **arguments)
+    return Search(run.presolve(BOX), run, **arguments)
 
 
 def test_a_search_runs_its_phases_in_order_and_ends_with_a_proof():

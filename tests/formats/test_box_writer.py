@@ -5,7 +5,7 @@ import json
 import jsonschema
 from hypothesis import given
 
-from stprouter.formats.boxfile import box_data, box_text
+from stprouter.formats.box_writer import box_data, box_text
 from tests.helpers import ROOT, SEEDS, box_of, odd_box, random_data
 
 SCHEMA = json.loads((ROOT / "stprouter/formats/box.schema.json").read_text())

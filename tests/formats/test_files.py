@@ -3,7 +3,7 @@
 import pytest
 
 from stprouter import InputError, load
-from stprouter.formats.files import replacing
+from stprouter.formats.files import atomic_write
 from tests.formats.helpers import LAYERED_BOX
 from tests.helpers import box_of
 
@@ -40,7 +40,7 @@ def test_a_file_over_the_size_limit_is_refused(tmp_path):
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(write, tmp_path):
     path = write("result.json", "old")
-    with pytest.raises(ZeroDivisionError), replacing(path) as temporary:
+    with pytest.raises(ZeroDivisionError), atomic_write(path) as temporary:
         temporary.write_text("half")
         raise ZeroDivisionError
     assert list(tmp_path.iterdir()) == [path]

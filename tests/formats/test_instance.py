@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies
 
 import stprouter
 from stprouter import InputError, load
-from stprouter.formats.boxfile import box_data, box_text
+from stprouter.formats.box_writer import box_data, box_text
 from stprouter.model.options import FORMATS
 from tests.formats.helpers import has_all_pins_on_the_grid, sides
 from tests.helpers import CASES, INSTANCES, SEEDS, box_of

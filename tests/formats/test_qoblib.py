@@ -4,7 +4,7 @@ import pytest
 
 import stprouter
 from stprouter import InputError, load
-from stprouter.formats.result_file import read_routing
+from stprouter.formats.result_reader import read_routing
 
 
 def test_a_folder_is_an_undirected_graph(ring):

@@ -5,8 +5,8 @@ import json
 import pytest
 
 import stprouter
-from stprouter.formats.result_file import read_box_or_result, read_result, read_routing
-from stprouter.formats.result_text import result_data
+from stprouter.formats.result_reader import read_box_or_result, read_result, read_routing
+from stprouter.formats.result_writer import result_data
 from stprouter.model.options import ModelOptions
 from tests.helpers import INSTANCES, STORED, box_of, odd_box
 

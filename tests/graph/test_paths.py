@@ -3,7 +3,7 @@
 import pytest
 
 from stprouter.graph.build import build_problem
-from stprouter.graph.paths import MAX_EDGES_WALKED_SINGLY, routing_paths, trees_of
+from stprouter.graph.paths import MAX_EDGES_WALKED_SINGLY, routing_paths, trees_from_paths
 from tests.helpers import box_of
 
 
@@ -14,7 +14,7 @@ def test_a_path_with_a_bend_pays_for_it_once_and_is_listed_by_its_corners(length
     problem = build_problem(box)
     nets = {"a": [[[0, 0, 0], [length, 0, 0], [length, 2, 0]]]}
 
-    trees = trees_of(problem, nets)
+    trees = trees_from_paths(problem, nets)
     assert problem.cost(trees) * problem.unit == length + 2 + 5
     assert not problem.overused(trees).any()
     assert routing_paths(problem, trees) == nets

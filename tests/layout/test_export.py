@@ -139,7 +139,7 @@ def test_an_export_passes_the_design_rule_check(tmp_path, seed):
 
     design = read_design(def_file, [lef_file])
     report = check_design(design, fixed_shapes(design))
-    assert report.faults == 0
+    assert report.num_faults == 0
     assert report.vias == result.vias
     assert design.warnings == []
 

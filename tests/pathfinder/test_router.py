@@ -4,7 +4,7 @@ from hypothesis import given
 
 from stprouter.graph.problem import Trees
 from stprouter.pathfinder.router import Router
-from stprouter.steiner.future_costs import SUBSET_SINKS, make_future_costs
+from stprouter.steiner.future_costs import MAX_SINKS_FOR_ALL_SUBSETS, make_future_costs
 from stprouter.steiner.prune import prune_to_tree
 from tests.helpers import SEEDS
 from tests.steiner.random_nets import NET, random_net
@@ -25,7 +25,7 @@ def test_dijkstra_steiner_finds_a_minimum_tree_if_it_considers_all_subsets(seed)
     case = random_net(seed)
     cost = cost_of_routed_tree(case, make_future_costs(case.problem, case.problem.weight))
     assert cost >= case.minimum_cost
-    if case.num_sinks <= SUBSET_SINKS:
+    if case.num_sinks <= MAX_SINKS_FOR_ALL_SUBSETS:
         assert cost == case.minimum_cost
 
 

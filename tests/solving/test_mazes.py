@@ -13,8 +13,8 @@ from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.base.threads import ONE_THREAD
 from stprouter.engine.lagrangian.bound import evaluate_bound
-from stprouter.engine.methods.hanani_tutte import refute_by_sides
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.methods.hanani_tutte import solve_parity_relaxation
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.engine.state import SearchState
 from stprouter.graph import problem
 from stprouter.graph.build import build_problem
@@ -49,7 +49,7 @@ def test_bends_and_cells_are_paid_as_enumeration_pays_them(method, seed):
 
 def is_refuted_by_hanani_tutte(box):
     state = SearchState(build_problem(box), Deadline(), Statistics())
-    refute_by_sides(state, 10)
+    solve_parity_relaxation(state, 10)
     return state.snapshot().is_infeasible
 
 
@@ -105,9 +105,9 @@ def test_the_most_nets_that_fit_are_found_and_bounded(seed):
 def test_a_bound_from_each_nets_region_is_that_from_the_whole_grid(seed):
     data = maze(seed, 14, 12, "hv,hv", 8, walls=20, bend_cost=seed % 3, via_cost=2)
     whole = build_problem(box_of(data))
-    multipliers = np.zeros(whole.num_slots)
+    multipliers = np.zeros(whole.num_resource_indices)
     multipliers[whole.resources] = np.random.default_rng(seed).choice([0, 0, 0.5, 3], len(multipliers[whole.resources]))
     expected = evaluate_bound(whole, multipliers, Deadline(), ONE_THREAD).net_bounds
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(problem, "LARGE", 0)
+        patch.setattr(problem, "MIN_SIZE_FOR_REGIONS", 0)
         assert whole.uses_regions and evaluate_bound(whole, multipliers, Deadline(), ONE_THREAD).net_bounds == expected

@@ -13,10 +13,10 @@ from stprouter.base.deadline import Deadline, Stopped
 from stprouter.chip.request import Request
 from stprouter.chip.route import route
 from stprouter.engine import run
-from stprouter.formats.result_text import result_data
+from stprouter.formats.result_writer import result_data
 from stprouter.graph.build import build_problem
-from stprouter.graph.paths import trees_of
-from stprouter.model.box import plain
+from stprouter.graph.paths import trees_from_paths
+from stprouter.model.box import plain_number
 from stprouter.model.options import Options
 from stprouter.pathfinder import negotiation
 from stprouter.pathfinder.router import Router
@@ -86,11 +86,11 @@ def assert_true_result(box, result):
         assert least_cost == math.inf
         assert not result.routed
         return
-    assert result.lower_bound <= plain(least_cost)
+    assert result.lower_bound <= plain_number(least_cost)
     if result.routed:
-        assert plain(least_cost) <= result.cost
+        assert plain_number(least_cost) <= result.cost
     if result.status == "optimal":
-        assert result.cost == plain(least_cost)
+        assert result.cost == plain_number(least_cost)
 
 
 def assert_true_bound(box, found):
@@ -211,7 +211,7 @@ def test_a_pass_that_is_stopped_halfway_gives_a_partial_routing():
     )
 
     def stop_at_the_first_trees():
-        if solver.search.state.draft.trees:
+        if solver.search.state.unfinished.trees:
             deadline.stop("time-limit")
 
     deadline = CountingDeadline(on_check=stop_at_the_first_trees)
@@ -225,7 +225,7 @@ def test_a_pass_that_is_stopped_halfway_gives_a_partial_routing():
 def test_polishing_hands_over_each_shorter_routing():
     box = box_of({"width": 5, "height": 3, "layers": ["hv"], "nets": {"a": [[0, 0], [4, 0]]}})
     problem = build_problem(box)
-    detour = trees_of(problem, {"a": [[[0, 0, 0], [0, 2, 0], [4, 2, 0], [4, 0, 0]]]})
+    detour = trees_from_paths(problem, {"a": [[[0, 0, 0], [0, 2, 0], [4, 2, 0], [4, 0, 0]]]})
     kept = []
     negotiation.polish(Router(problem, make_future_costs(problem, None)), detour, default_rng(0), keep=kept.append)
     assert [problem.cost(trees) for trees in kept] == [4]

@@ -13,7 +13,7 @@ from tests.helpers import box_of
 def snapshot_with(nets):
     pins = {f"n{row}": [[0, row], [3, row]] for row in range(nets)}
     box = box_of({"width": 4, "height": nets, "layers": ["hv"], "nets": pins})
-    return SolveSnapshot(box, Run(Options()).open(box).snapshot())
+    return SolveSnapshot(box, Run(Options()).presolve(box).snapshot())
 
 
 def reserved_seconds(snapshot, *formats):
@@ -39,7 +39,7 @@ def test_a_slow_machine_reaches_the_reserve_sooner(slowdown, reached, monkeypatc
 
 def test_the_speed_is_that_of_building_the_largest_graph(monkeypatch):
     monkeypatch.setattr(machine_speed, "SECONDS_PER_PIN", 1.0)
-    speed = machine_speed.Speed()
+    speed = machine_speed.MachineSpeed()
     speed.record(snapshot_with(50).search.problem, seconds=300)
     speed.record(snapshot_with(2).search.problem, seconds=1)
     assert speed.slowdown() == pytest.approx(3, rel=0.02)

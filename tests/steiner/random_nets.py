@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import assume
 
 from stprouter.base.arrays import Floats
-from stprouter.engine.presolve.infeasibility import disconnected_nets
+from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import Problem
 from tests.helpers import box_of, minimal_trees, random_data

@@ -5,14 +5,14 @@ from xml.etree import ElementTree
 
 from rich.console import Console
 
+from stprouter.views.content import PictureContent
 from stprouter.views.scene import Scene
-from stprouter.views.story import Story
 from stprouter.views.terminal import picture_text
 
 
 def scene_of(subject):
     """Return the scene of a result or an instance."""
-    return Scene(Story.of(subject))
+    return Scene(PictureContent.of(subject))
 
 
 def terminal_picture(scene, encoding="utf-8", **console_options):

@@ -30,7 +30,7 @@ def test_a_routed_grid_is_drawn_at_its_coordinates():
 
 def test_the_heat_map_adds_the_multipliers_of_all_layers():
     scene = scene_of(grid_network())
-    scene.shade({"denominator": 1, "prices": [[13, 4], [38, 4], [1, 2]]})
+    scene.set_heat_map({"denominator": 1, "prices": [[13, 4], [38, 4], [1, 2]]})
     assert scene.heat == {(2, 2): 1, (0, 0): 0.25}
 
 

@@ -3,13 +3,13 @@
 from rich.cells import cell_len
 
 import stprouter
+from stprouter.views.content import PictureContent
 from stprouter.views.scene import Scene
-from stprouter.views.story import Story
 from tests.helpers import INSTANCES, ODD_NAMES, box_of
 from tests.views.helpers import scene_of, terminal_picture
 
 BOX = box_of("top: 0 a 0\nbottom: 0 b 0\nleft: 0 a 0\nright: 0 b 0")
-KNOCK_KNEE = Scene(Story(BOX, "", {"a": [[[1, 0], [1, 1], [0, 1]]], "b": [[[2, 1], [1, 1], [1, 2]]]}))
+KNOCK_KNEE = Scene(PictureContent(BOX, "", {"a": [[[1, 0], [1, 1], [0, 1]]], "b": [[[2, 1], [1, 1], [1, 2]]]}))
 
 
 def test_a_knock_knee_has_its_own_symbol():
@@ -70,6 +70,6 @@ def test_shortened_labels_are_explained():
 
 def test_the_legend_of_the_heat_map_is_in_the_units_of_the_costs():
     scene = scene_of(BOX)
-    scene.shade({"denominator": 4, "prices": [[[0, 0], [1, 0], 8], [[1, 0], [2, 0], 4]]})
+    scene.set_heat_map({"denominator": 4, "prices": [[[0, 0], [1, 0], 8], [[1, 0], [2, 0], 4]]})
     legend = terminal_picture(scene).splitlines()[-1]
     assert legend == "sum of a node's edge multipliers:   3 = 0.75   5 = 1.5   7 = 2.25   9 = 3"

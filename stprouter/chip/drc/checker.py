@@ -11,7 +11,7 @@ from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.metal import Metal
 from stprouter.chip.drc.rules import RULE_CLASSES
 from stprouter.chip.drc.rules.min_area import min_area
-from stprouter.chip.rects import Longs, grown, hull, meet, touching_pairs
+from stprouter.chip.rects import Longs, bounding_box, expanded, touches, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 
@@ -43,8 +43,8 @@ def _neighbours(layers: Sequence[Layer], shapes: Shapes, is_checked: Mask) -> Lo
         return checked
     # To measure the area of a polygon, the checker must also see as much of it as a wire of the minimum area is long.
     reach = np.array([layer.reach + min_area(layer) // max(1, layer.width) for layer in layers])
-    surroundings = grown(shapes.rect[checked], reach[shapes.level[checked]])
-    candidates = np.flatnonzero(~is_checked & meet(shapes.rect, hull(surroundings)))
+    surroundings = expanded(shapes.rect[checked], reach[shapes.level[checked]])
+    candidates = np.flatnonzero(~is_checked & touches(shapes.rect, bounding_box(surroundings)))
     _, near = touching_pairs(surroundings, shapes.rect[candidates], shapes.level[checked], shapes.level[candidates])
     is_near = np.zeros(len(candidates), bool)
     is_near[near] = True

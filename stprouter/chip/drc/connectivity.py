@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stprouter.base.arrays import Ints, connected_components
-from stprouter.chip.rects import Longs, common, sides, touching_pairs
+from stprouter.chip.rects import Longs, intersection, side_lengths, touching_pairs
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer
 
@@ -41,14 +41,14 @@ def group_pins(pins: Sequence[int], component_of_pin: dict[int, int]) -> list[li
 
 def _contacts(layers: Sequence[Layer], shapes: Shapes) -> Longs:
     """Return the pairs of shapes of one net that are in contact, one pair in each row."""
-    cuts = np.flatnonzero(np.array([layer.cut for layer in layers])[shapes.level])
+    cuts = np.flatnonzero(np.array([layer.is_cut for layer in layers])[shapes.level])
     # Each shape is looked up on its layer, and each cut also on the layers below and above it.
     queries = np.concatenate([np.arange(shapes.size), cuts, cuts])
     query_level = np.concatenate([shapes.level, shapes.level[cuts] - 1, shapes.level[cuts] + 1])
     # The lowest layer may be a cut layer, so all levels are raised by one to keep them nonnegative.
     query, other = touching_pairs(shapes.rect[queries], shapes.rect, query_level + 1, shapes.level + 1)
     one = queries[query]
-    overlaps = sides(common(shapes.rect[one], shapes.rect[other])) > 0
+    overlaps = side_lengths(intersection(shapes.rect[one], shapes.rect[other])) > 0
     on_same_layer = query < shapes.size
     in_contact = np.where(on_same_layer, overlaps.any(axis=1), overlaps.all(axis=1))
     return np.column_stack([one, other])[in_contact & (shapes.net[one] == shapes.net[other])]

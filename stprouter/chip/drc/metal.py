@@ -14,7 +14,7 @@ import numpy as np
 from stprouter.base.arrays import connected_components
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.outline import Edges, boundary_edges
-from stprouter.chip.rects import Longs, grown, touching_pairs
+from stprouter.chip.rects import Longs, expanded, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 
@@ -53,7 +53,7 @@ class Metal:
         more than this length.
         """
         level = self.shapes.level
-        search_area = grown(before.rects(axis), np.maximum(limits[level[before.shape]] - 1, 0))
+        search_area = expanded(before.rects(axis), np.maximum(limits[level[before.shape]] - 1, 0))
         search_area[:, axis] = before.position
         one, other = touching_pairs(search_area, after.rects(axis), level[before.shape], level[after.shape])
         first = before.where(one)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.chip.drc.markers import Markers
-from stprouter.chip.rects import Longs, common, grown, sides, spanned_rects
+from stprouter.chip.rects import Longs, expanded, intersection, side_lengths, spanned_rects
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 
@@ -29,8 +29,8 @@ class PatchProposal(NamedTuple):
 
 def fill_notches(markers: Markers, shapes: Shapes) -> PatchProposal:
     """Propose to fill the space between the two shapes of each marker, unless they lie corner to corner."""
-    between = common(shapes.rect[markers.shape], shapes.rect[markers.other])
-    side_by_side = np.flatnonzero((sides(between) > 0).any(axis=1))
+    between = intersection(shapes.rect[markers.shape], shapes.rect[markers.other])
+    side_by_side = np.flatnonzero((side_lengths(between) > 0).any(axis=1))
     return PatchProposal(NOTCH_FILL, side_by_side, spanned_rects(between[side_by_side, :2], between[side_by_side, 2:]))
 
 
@@ -42,8 +42,8 @@ def bridge_gaps(markers: Markers, shapes: Shapes, layers: Sequence[Layer]) -> li
     width = np.array([layer.width for layer in layers])[shapes.level[markers.shape]]
     every_marker = np.arange(markers.size)
     return [
-        PatchProposal(WIDE_BRIDGE, every_marker, grown(markers.gap, width)),
-        PatchProposal(NARROW_BRIDGE, every_marker, grown(markers.gap, width // 2)),
+        PatchProposal(WIDE_BRIDGE, every_marker, expanded(markers.gap, width)),
+        PatchProposal(NARROW_BRIDGE, every_marker, expanded(markers.gap, width // 2)),
     ]
 
 

@@ -15,7 +15,7 @@ from stprouter.chip.drc.checker import find_markers
 from stprouter.chip.drc.connectivity import components_of_pins, group_pins
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.rules import DESCRIPTIONS, KINDS, RULE_CLASSES
-from stprouter.chip.rects import grown, hull, touching_pairs
+from stprouter.chip.rects import bounding_box, expanded, touching_pairs
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import PER_MICRON, Rect, microns
 
@@ -57,7 +57,7 @@ class Report:
     vias: int  # The total number of vias.
 
     @property
-    def faults(self) -> int:
+    def num_faults(self) -> int:
         """The number of open nets and violations."""
         return len(self.opens) + len(self.violations)
 
@@ -88,7 +88,7 @@ def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collec
     """Return the report on a design that differs from the one of ``earlier`` only in the wiring of these nets."""
     layers = design.technology.layers
     nets = _with_nets_in_shared_violations(changed, earlier.violations)
-    shapes = Shapes.joined([fixed, wire_shapes(design)])
+    shapes = Shapes.concatenate([fixed, wire_shapes(design)])
     is_rechecked = np.isin(shapes.net, list(nets))
 
     opens = {net: groups for net, groups in earlier.opens.items() if net not in nets}
@@ -130,7 +130,7 @@ def _merge_markers(design: Design, shapes: Shapes, markers: Markers) -> list[Vio
     kind = np.array([KINDS.index(rule.kind) for rule in RULE_CLASSES])[markers.rule]
     level = shapes.level[markers.shape]
     level_and_kind = level * len(KINDS) + kind
-    rects = grown(markers.rect, MERGE_MARGIN)
+    rects = expanded(markers.rect, MERGE_MARGIN)
     one, other = touching_pairs(rects, rects, level_and_kind, level_and_kind)
     component = connected_components(markers.size, np.column_stack([one, other])[one < other])
     groups = defaultdict(list)
@@ -145,7 +145,7 @@ def _merge_markers(design: Design, shapes: Shapes, markers: Markers) -> list[Vio
         violation = Violation(
             kind=KINDS[kind[first]],
             layer=design.technology.layers[level[first]].name,
-            rect=hull(markers.rect[members]),
+            rect=bounding_box(markers.rect[members]),
             nets=tuple(np.unique(shapes.net[wiring]).tolist()),
             labels=tuple(dict.fromkeys(shapes.label(design, shape) for shape in involved)),
         )

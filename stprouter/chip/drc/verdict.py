@@ -12,7 +12,7 @@ from stprouter.chip.technology import microns
 from stprouter.model.result import Verdict
 
 
-def verdict_of(design: Design, report: Report) -> Verdict:
+def design_verdict(design: Design, report: Report) -> Verdict:
     """Return a verdict with one sentence for each fault, or with the list of rules that a clean design passed."""
     faults = []
     for net, groups in report.opens.items():

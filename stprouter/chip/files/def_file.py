@@ -15,7 +15,7 @@ from stprouter.chip.files.netlist import NetlistBuilder
 from stprouter.chip.files.source_text import read_source_text
 from stprouter.chip.files.tokens import Tokens
 from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
-from stprouter.formats.files import naming
+from stprouter.formats.files import name_file_in_errors
 
 IGNORED_STATEMENTS = {
     "NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "TECHNOLOGY", "HISTORY", "ROW", "GCELLGRID", "ARRAY",
@@ -38,7 +38,7 @@ def read_design(path: Path, lefs: Sequence[Path]) -> Design:
     text, encoding = read_source_text(path)
     technology, lef_warnings = read_lefs(lefs)
     design = Design(technology, SourceFile(text, encoding))
-    with naming(path):
+    with name_file_in_errors(path):
         reader = DefReader(Tokens(text, scale=0), technology)  # The UNITS statement sets the scale.
         _read_def(reader, design)
     design.warnings = lef_warnings + [f"{path}: {warning}" for warning in reader.warnings()]
@@ -74,7 +74,7 @@ def _read_def(reader: DefReader, design: Design) -> None:
         raise tokens.error("the design has no UNITS DISTANCE MICRONS")
 
     NetlistBuilder(reader, design, sections.io_pins, sections.nets).build()
-    unplaced = [cell.name for cell in design.fixed.cells if not cell.place]
+    unplaced = [cell.name for cell in design.fixed.cells if not cell.placement]
     if unplaced:
         reader.warn(f"these components are not placed: {listed(unplaced)}")
 

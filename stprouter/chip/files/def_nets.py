@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stprouter.chip.design import Patch, Path, Piece, Span, ViaAt
+from stprouter.chip.design import Patch, Path, Piece, PlacedVia, Span
 from stprouter.chip.files.def_geometry import DefReader
 from stprouter.chip.files.def_paths import SLANTED_WIRE, WIRING_STATUSES, ParsedPath, read_paths
 
@@ -139,7 +139,7 @@ class _NetReader:
         via = reader.via()
         reader.skip_mask()
         orientation = reader.optional_orientation()
-        return tuple(ViaAt(via, x, y, orientation) for x, y in reader.points())
+        return tuple(PlacedVia(via, x, y, orientation) for x, y in reader.points())
 
     def _add_paths(self, paths: list[ParsedPath], start: int) -> None:
         """Add the paths of the option that began at the token ``start`` and has just been read."""

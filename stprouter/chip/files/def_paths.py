@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from stprouter.chip.design import Patch, Piece, ViaAt, Wire
+from stprouter.chip.design import Patch, Piece, PlacedVia, Wire
 from stprouter.chip.files.def_geometry import DefReader
 from stprouter.chip.technology import Point, rect_from_corners
 
@@ -76,7 +76,7 @@ class _PathReader:
         """Read everything before the first point."""
         tokens = self.tokens
         level = self.reader.level()
-        if level is None or (self.layers[level].cut and not self.special):
+        if level is None or (self.layers[level].is_cut and not self.special):
             raise tokens.error(f"{tokens.previous} is no routing layer")
         self.level = level
         default_width = self.layers[level].width
@@ -145,7 +145,7 @@ class _PathReader:
         x, y = self.point
         via = self.reader.via()
         orientation = self.reader.optional_orientation()
-        self.pieces += [ViaAt(via, x + dx, y + dy, orientation) for dx, dy in self.reader.array_offsets()]
+        self.pieces += [PlacedVia(via, x + dx, y + dy, orientation) for dx, dy in self.reader.array_offsets()]
         bottom, top = via.levels
         self.level = top if self.level <= bottom else bottom
         self.extension = None

@@ -15,7 +15,7 @@ from stprouter.chip.files.source_text import read_source_text
 from stprouter.chip.files.tokens import Tokens
 from stprouter.chip.files.via_array import ViaParameters
 from stprouter.chip.technology import Layer, Technology, Via, ViaRule
-from stprouter.formats.files import naming
+from stprouter.formats.files import name_file_in_errors
 
 ROUTING_LAYER = re.compile(r"(?i)\bTYPE\s+ROUTING\b")
 IGNORED_BLOCKS = {"UNITS", "PROPERTYDEFINITIONS", "NOISETABLE", "CORRECTIONTABLE", "IRDROP"}
@@ -36,7 +36,7 @@ def read_lefs(paths: Sequence[Path]) -> tuple[Technology, list[str]]:
     texts = [(path, read_source_text(path)[0]) for path in paths]
     # A cell library refers to layers, so the files that define routing layers are read first.
     for path, text in sorted(texts, key=lambda file: not ROUTING_LAYER.search(file[1])):
-        with naming(path):
+        with name_file_in_errors(path):
             reader = Reader(Tokens(text), technology)
             _read_library(reader, path)
         warnings += [f"{path}: {warning}" for warning in reader.warnings()]

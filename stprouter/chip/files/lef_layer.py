@@ -48,7 +48,7 @@ def read_layer(reader: Reader) -> None:
     if layer_type not in ("ROUTING", "CUT"):
         reader.technology.levels[layer.name] = None
         return
-    layer.cut = layer_type == "CUT"
+    layer.is_cut = layer_type == "CUT"
     _set_tracks(layer, track_values)
     reader.technology.levels[layer.name] = len(reader.technology.layers)
     reader.technology.layers.append(layer)

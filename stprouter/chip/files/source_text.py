@@ -9,7 +9,7 @@ from pathlib import Path
 
 from stprouter.base.errors import InputError
 from stprouter.base.limits import MAX_DESIGN_BYTES
-from stprouter.formats.files import CONTROL, STDIN, naming
+from stprouter.formats.files import CONTROL_CHARACTER, STDIN, name_file_in_errors
 
 GZIP_MAGIC = b"\x1f\x8b"
 UTF16_ENCODINGS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
@@ -21,14 +21,14 @@ def read_source_text(path: Path) -> tuple[str, str]:
 
     Bytes that are not valid in the encoding become surrogates, so encoding the text again restores them.
     """
-    with naming(path):
+    with name_file_in_errors(path):
         data = _read_bytes(path)
         encoding = UTF16_ENCODINGS.get(data[:2], "utf-8")
         try:
             text = data.decode(encoding, "surrogateescape")
         except UnicodeError:
             raise InputError(f"the file looks like {encoding} but is not") from None
-        control = CONTROL.search(text.rstrip(DOS_END_OF_FILE))
+        control = CONTROL_CHARACTER.search(text.rstrip(DOS_END_OF_FILE))
         if control:
             line = text.count("\n", 0, control.start()) + 1
             raise InputError(f"this is not text: it holds the control character {control[0]!r}", line=line)

@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stprouter.chip.design import NEW_ENTRY, Design, Net, NetEntry, Patch, Path, Piece, ViaAt, Wire, plain_wire
+from stprouter.chip.design import NEW_ENTRY, Design, Net, NetEntry, Patch, Path, Piece, PlacedVia, Wire, default_wire
 from stprouter.chip.files.def_geometry import DefReader
 from stprouter.chip.files.def_nets import read_net
 from stprouter.chip.files.tokens import Tokens
-from stprouter.formats.files import replacing
+from stprouter.formats.files import atomic_write
 
 LINE_BREAK = re.compile(r"\r\n|\n|\r")
 INDENT_OF_NEXT_LINE = re.compile(r"\s*[\r\n]([ \t]*)")
@@ -35,7 +35,7 @@ def new_paths(design: Design, pieces: list[Piece]) -> list[Path]:
     """
     texts = []
     for piece in pieces:
-        if isinstance(piece, ViaAt) and piece.via.definition:
+        if isinstance(piece, PlacedVia) and piece.via.definition:
             design.technology.vias[piece.via.name] = piece.via
         if isinstance(piece, Patch) and not design.source.allows_patches:
             texts += [_path_text(design, square) for square in _patch_as_squares(design, piece)]
@@ -62,7 +62,7 @@ def design_text(design: Design) -> str:
 def write_design(design: Design, path: pathlib.Path) -> None:
     """Write a design atomically, in the encoding of its input. A name that ends in .gz gets a compressed file."""
     data = design_text(design).encode(design.source.encoding, "surrogateescape")
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         temporary.write_bytes(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
 
 
@@ -78,7 +78,7 @@ def _patch_as_squares(design: Design, patch: Patch) -> list[Wire]:
         last = (high - width // 2) // unit * unit
         return [*range(first, last, step), last]
 
-    return [plain_wire(design.technology, level, x, y, x, y) for x in centres(x0, x1) for y in centres(y0, y1)]
+    return [default_wire(design.technology, level, x, y, x, y) for x in centres(x0, x1) for y in centres(y0, y1)]
 
 
 def _path_text(design: Design, piece: Piece) -> str:
@@ -95,7 +95,7 @@ def _path_text(design: Design, piece: Piece) -> str:
         start = wire_end(piece.x0, piece.y0, piece.extensions[0], piece.width)
         end = wire_end(piece.x1, piece.y1, piece.extensions[1], piece.width)
         return f"{layers[piece.level].name} {start} {end}"
-    if isinstance(piece, ViaAt):
+    if isinstance(piece, PlacedVia):
         text = f"{layers[piece.via.levels[0]].name} {point(piece.x, piece.y)} {piece.via.name}"
         return text if piece.orientation == "N" else f"{text} {piece.orientation}"
     level, x0, y0, x1, y1 = piece.figure
@@ -134,7 +134,7 @@ def _edits(design: Design, newline: str) -> Iterator[_Edit]:
         for entry_number in entries:
             if new_texts[entry_number] != old_texts[entry_number]:
                 yield from _replace_wiring(source.text, source.entries[entry_number], new_texts[entry_number], newline)
-        vias = [piece.via for piece in net.pieces if isinstance(piece, ViaAt)]
+        vias = [piece.via for piece in net.pieces if isinstance(piece, PlacedVia)]
         via_definitions.update(via.definition for via in vias if via.definition)
     if via_definitions:
         yield from _add_via_definitions(design, sorted(via_definitions), newline)

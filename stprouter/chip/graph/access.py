@@ -9,13 +9,22 @@ from __future__ import annotations
 import numpy as np
 
 from stprouter.base.arrays import Ints, Mask
-from stprouter.chip.design import ViaAt, plain_wire
+from stprouter.chip.design import PlacedVia, default_wire
 from stprouter.chip.graph.access_points import AccessPointFinder, AccessPoints
 from stprouter.chip.graph.obstacles import Obstacles
 from stprouter.chip.graph.off_grid import OffGridElements, Position
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.terminals import NO_TERMINAL
-from stprouter.chip.rects import Longs, common, grown, inside, meet, point_rects, sides, touching_pairs
+from stprouter.chip.rects import (
+    Longs,
+    expanded,
+    inside,
+    intersection,
+    point_rects,
+    side_lengths,
+    touches,
+    touching_pairs,
+)
 from stprouter.chip.shapes import ROUTED
 from stprouter.graph.problem import NOBODY
 
@@ -35,8 +44,8 @@ class PinAccess:
         self._owner = owner
         self._finder = AccessPointFinder(rip_up, off_grid.grid, obstacles, owner)
         self._half_width = np.array([layer.width // 2 for layer in layers])
-        is_metal = np.array([not layer.cut for layer in layers])[rip_up.shapes.level]
-        is_target = is_metal & (rip_up.terminal_of_shape != NO_TERMINAL) & meet(rip_up.shapes.rect, rip_up.window)
+        is_metal = np.array([not layer.is_cut for layer in layers])[rip_up.shapes.level]
+        is_target = is_metal & (rip_up.terminal_of_shape != NO_TERMINAL) & touches(rip_up.shapes.rect, rip_up.window)
         self._shapes = rip_up.shapes.where(is_target)
         self._terminal_of_shape = rip_up.terminal_of_shape[is_target]
         self.contacts: dict[int, list[int]] = {net: [] for net in rip_up.nets}
@@ -71,7 +80,7 @@ class PinAccess:
         table = np.array(rows, np.int64).reshape(-1, 5)
         net, node, _, _, level = table.T
         centres = point_rects(table[:, 2:])
-        squares = grown(centres, self._half_width[level])
+        squares = expanded(centres, self._half_width[level])
         row, shape = touching_pairs(squares, self._shapes.rect, level, self._shapes.level)
         is_contact = (net[row] == self._shapes.net[shape]) & self._makes_contact(centres[row], shape)
         terminals = self._terminal_of_shape[shape[is_contact]]
@@ -85,7 +94,9 @@ class PinAccess:
     ) -> dict[int, list[int]]:
         """Add and return the edges for ripped-up vias that touch a terminal other than by one of these contacts."""
         rip_up = self._rip_up
-        vias = [(net, piece) for net in nodes_by_net for piece in rip_up.nets[net].ripped if isinstance(piece, ViaAt)]
+        vias = [
+            (net, piece) for net in nodes_by_net for piece in rip_up.nets[net].ripped if isinstance(piece, PlacedVia)
+        ]
         rows = [(index, *figure) for index, (_, via) in enumerate(vias) for figure in via.figures]
         pads = np.array(rows, np.int64).reshape(-1, 6)
         pad, shape = touching_pairs(pads[:, 2:], self._shapes.rect, pads[:, 1], self._shapes.level)
@@ -118,9 +129,9 @@ class PinAccess:
         """
         rect = self._shapes.rect[shape]
         half_width = self._half_width[self._shapes.level[shape]]
-        overlap = sides(common(grown(centres, half_width), rect))
+        overlap = side_lengths(intersection(expanded(centres, half_width), rect))
         is_on_pin = (overlap >= 0).all(axis=1) & (np.square(overlap).sum(axis=1) >= np.square(2 * half_width))
-        is_on_centre_line = inside(centres, grown(rect, -half_width))
+        is_on_centre_line = inside(centres, expanded(rect, -half_width))
         return np.where(self._shapes.part[shape] == ROUTED, is_on_centre_line, is_on_pin)
 
     def _nodes_on_terminals(self) -> tuple[Longs, Longs]:
@@ -158,8 +169,8 @@ class PinAccess:
             *start, level = self._grid.position[node].tolist()
             x, y = point
             end = off_grid.node(net, x, y, level)
-            stub = [plain_wire(technology, level, *a, *b) for a, b in ((start, corner), (corner, point)) if a != b]
+            stub = [default_wire(technology, level, *a, *b) for a, b in ((start, corner), (corner, point)) if a != b]
             if stub:
                 off_grid.edge(net, node, end, *stub)
-            vias = [ViaAt(via, x, y) for via in self._finder.approaches[approach].vias]
+            vias = [PlacedVia(via, x, y) for via in self._finder.approaches[approach].vias]
             off_grid.edge(net, end, off_grid.terminal_node(net, terminal), *vias)

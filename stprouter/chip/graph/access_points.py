@@ -21,7 +21,7 @@ from stprouter.chip.graph.track_grid import TrackGrid, enumerate_grid_ranges
 from stprouter.chip.rects import (
     Longs,
     enumerate_ranges,
-    grown,
+    expanded,
     inside,
     point_rects,
     spanned_rects,
@@ -163,7 +163,7 @@ class AccessPointFinder:
         # In these tables, the column `part` holds the index of the access point.
         tables = []
         for start, end in ((position[:, :2], corner), (corner, points.point)):
-            wires = Shapes(level, grown(spanned_rects(start, end), half_width), net, np.arange(len(net)))
+            wires = Shapes(level, expanded(spanned_rects(start, end), half_width), net, np.arange(len(net)))
             tables.append(wires.where((start != end).any(axis=1)))
         for index, approach in enumerate(self.approaches):
             users = np.flatnonzero(points.approach == index)
@@ -171,7 +171,7 @@ class AccessPointFinder:
             for via in approach.vias:
                 for via_level, *rect in via.figures:
                     tables.append(Shapes(np.full(len(users), via_level), origins + rect, net[users], users))
-        shapes = Shapes.joined(tables)
+        shapes = Shapes.concatenate(tables)
         is_legal = np.ones(len(net), bool)
         is_legal[shapes.part[~self._obstacles.allows(shapes)]] = False
         return is_legal

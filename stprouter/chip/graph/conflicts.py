@@ -51,7 +51,7 @@ def off_grid_conflicts(grid: TrackGrid, shapes: Shapes, ends: Ints) -> Iterator[
     layers = grid.technology.layers
     one, other = close_pairs(layers, shapes, shapes)
     is_first_occurrence = shapes.part[one] < shapes.part[other]
-    is_cut = np.array([layer.cut for layer in layers])[shapes.level[one]]
+    is_cut = np.array([layer.is_cut for layer in layers])[shapes.level[one]]
     cuts = is_first_occurrence & is_cut
     metal = is_first_occurrence & ~is_cut & (shapes.net[one] != shapes.net[other])
     yield ConflictPairs(shapes.part[one[cuts]], shapes.part[other[cuts]], same_net=True)

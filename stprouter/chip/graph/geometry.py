@@ -11,7 +11,7 @@ import numpy as np
 from stprouter.base.arrays import csr_entries
 from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.rects import Longs, boxes_by_group, point_rects
-from stprouter.graph.geometry import HORIZONTAL, VERTICAL, Geometry, Move, turn_table
+from stprouter.graph.geometry import HORIZONTAL, VERTICAL, EdgeClass, Geometry, turn_table
 from stprouter.graph.problem import Problem
 
 DIRECTION_SETS = 4  # The combinations of the bits HORIZONTAL and VERTICAL.
@@ -59,7 +59,7 @@ def window_geometry(problem: Problem, position: Longs, unit: int, pin_levels: li
     )
 
 
-def _cheapest_moves(problem: Problem, position: Longs, kind: Longs, unit: int, any_level: int) -> list[Move]:
+def _cheapest_moves(problem: Problem, position: Longs, kind: Longs, unit: int, any_level: int) -> list[EdgeClass]:
     """Return for each two levels and each set of directions the least that an edge costs beyond its length."""
     one, other = problem.ends.T
     shift = np.abs(position[one, :2] - position[other, :2])
@@ -71,4 +71,4 @@ def _cheapest_moves(problem: Problem, position: Longs, kind: Longs, unit: int, a
     cheapest = np.full(shape, np.inf)
     np.minimum.at(cheapest.reshape(-1), np.ravel_multi_index((kind[one], kind[other], directions), shape), surplus)
     occurring = np.argwhere(np.isfinite(cheapest[:any_level, :any_level])).tolist()
-    return [Move(first, second, ways, cheapest[first, second, ways]) for first, second, ways in occurring]
+    return [EdgeClass(first, second, ways, cheapest[first, second, ways]) for first, second, ways in occurring]

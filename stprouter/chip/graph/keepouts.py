@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stprouter.chip.rects import Longs, grown, too_close, touching_pairs
+from stprouter.chip.rects import Longs, expanded, too_close, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 
@@ -32,7 +32,7 @@ def keepouts_of(layers: Sequence[Layer], shapes: Shapes) -> Longs:
 def close_pairs(layers: Sequence[Layer], one: Shapes, other: Shapes) -> tuple[Longs, Longs]:
     """Return the indices into both tables of all pairs of shapes that are too close to belong to different nets."""
     max_keepout = np.array([max((rule.max_keepout for rule in layer.rules), default=0) for layer in layers])
-    surroundings = grown(one.rect, max_keepout[one.level])
+    surroundings = expanded(one.rect, max_keepout[one.level])
     candidates = np.flatnonzero(np.isin(other.level, np.unique(one.level)))
     first, candidate = touching_pairs(surroundings, other.rect[candidates], one.level, other.level[candidates])
     second = candidates[candidate]

@@ -14,7 +14,7 @@ from stprouter.chip.drc.rules.wide_spacing import wide_rects_across_shapes
 from stprouter.chip.graph.keepouts import close_pairs, keepouts_on_layer
 from stprouter.chip.graph.settings import GraphSettings
 from stprouter.chip.graph.track_grid import BlockKind, TrackGrid
-from stprouter.chip.rects import grown, inside, meet, sides
+from stprouter.chip.rects import expanded, inside, side_lengths, touches
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Rect
 from stprouter.graph.problem import ANYONE, NOBODY
@@ -31,10 +31,10 @@ class Obstacles:
         margin = max(
             layer.reach + settings.obstacle_margin * (min_spacing(layer) + layer.width) for layer in self.layers
         )
-        surroundings = grown(window, margin)
+        surroundings = expanded(window, margin)
         tables = [*tables, _notches_of_die(design)]
-        shapes = Shapes.joined(table.where(meet(table.rect, surroundings)) for table in tables)
-        self.shapes = Shapes.joined([shapes, wide_rects_across_shapes(self.layers, shapes)])
+        shapes = Shapes.concatenate(table.where(touches(table.rect, surroundings)) for table in tables)
+        self.shapes = Shapes.concatenate([shapes, wide_rects_across_shapes(self.layers, shapes)])
 
     def owners(self, grid: TrackGrid) -> Ints:
         """Return for each element of the grid who may use it.
@@ -66,7 +66,7 @@ class Obstacles:
         """Return for each new shape whether it lies in the window and keeps its distance from the obstacles."""
         allowed = inside(shapes.rect, self.window)
         new, obstacle = close_pairs(self.layers, shapes, self.shapes)
-        is_cut = np.array([layer.cut for layer in self.layers])[shapes.level[new]]
+        is_cut = np.array([layer.is_cut for layer in self.layers])[shapes.level[new]]
         blocked = is_cut | (shapes.net[new] != self.shapes.net[obstacle])
         allowed[new[blocked]] = False
         return allowed
@@ -84,6 +84,6 @@ def _notches_of_die(design: Design) -> Shapes:
     figures = []
     for level in design.technology.metals:
         spacing = max(1, min_spacing(design.technology.layers[level]))
-        figures += [[level, *grown(notch, -spacing)] for notch in notches]
+        figures += [[level, *expanded(notch, -spacing)] for notch in notches]
     shapes = Shapes.from_figures(np.array(figures), NO_NET, OUTSIDE_THE_DIE)
-    return shapes.where((sides(shapes.rect) >= 0).all(axis=1))
+    return shapes.where((side_lengths(shapes.rect) >= 0).all(axis=1))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.chip.design import Piece, ViaAt, Wire, figures_of, plain_wire
+from stprouter.chip.design import Piece, PlacedVia, Wire, default_wire, figures_of
 from stprouter.chip.graph.track_grid import TrackGrid
 from stprouter.chip.shapes import Shapes
 
@@ -101,7 +101,7 @@ class OffGridElements:
                 positions = self._positions_along(piece, line, junctions[piece.level, piece.axis, line])
                 nodes |= {position: self.node(net, *position) for position in positions}
                 edges += [self._wire_edge(net, piece.axis, start, end, nodes) for start, end in pairwise(positions)]
-            elif isinstance(piece, ViaAt):
+            elif isinstance(piece, PlacedVia):
                 edges.append(self._via_edge(net, piece, nodes))
         return TracedWiring(edges, nodes)
 
@@ -128,13 +128,13 @@ class OffGridElements:
             grid_edge = self.grid.wire_from(level, axis, nodes[start])
             if grid_edge is not None:
                 return grid_edge
-        return self.edge(net, nodes[start], nodes[end], plain_wire(self.grid.technology, level, x0, y0, x1, y1))
+        return self.edge(net, nodes[start], nodes[end], default_wire(self.grid.technology, level, x0, y0, x1, y1))
 
-    def _via_edge(self, net: int, via: ViaAt, nodes: dict[Position, int]) -> int:
+    def _via_edge(self, net: int, via: PlacedVia, nodes: dict[Position, int]) -> int:
         """Return the edge for a via, from the grid if that has a via of the same geometry there."""
         level = via.via.levels[0]
         choices = self.grid.stack.vias.get(level)
-        if choices and via.figures == ViaAt(choices[0], via.x, via.y).figures:
+        if choices and via.figures == PlacedVia(choices[0], via.x, via.y).figures:
             grid_edge = self.grid.via_at(level, via.x, via.y)
             if grid_edge is not None:
                 return grid_edge
@@ -146,6 +146,6 @@ def _end_positions(piece: Piece) -> list[Position]:
     """Return the two positions that a wire or a via connects. A patch has none."""
     if isinstance(piece, Wire):
         return [(piece.x0, piece.y0, piece.level), (piece.x1, piece.y1, piece.level)]
-    if isinstance(piece, ViaAt):
+    if isinstance(piece, PlacedVia):
         return [(piece.x, piece.y, level) for level in piece.via.levels]
     return []

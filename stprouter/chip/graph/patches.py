@@ -20,7 +20,7 @@ from stprouter.chip.drc.patch_shapes import NOTCH_FILL, enlarged
 from stprouter.chip.drc.rules import RULE_CLASSES
 from stprouter.chip.graph.keepouts import close_pairs
 from stprouter.chip.graph.stack import Stack
-from stprouter.chip.rects import Longs, inside, sides, touching_pairs
+from stprouter.chip.rects import Longs, inside, side_lengths, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer, Rect
 
@@ -49,7 +49,7 @@ def add_patches(design: Design, stack: Stack, window: Rect, shapes: Shapes, is_c
         patches = _choose_patches(design, layers, window, shapes, markers)
         if not patches.size:
             break
-        shapes = Shapes.joined([shapes, patches])
+        shapes = Shapes.concatenate([shapes, patches])
         is_checked = np.concatenate([is_checked, np.ones(patches.size, bool)])
 
         # Only the shapes at a marker or at a new patch need to be checked again.
@@ -70,7 +70,7 @@ def _choose_patches(design: Design, layers: Sequence[Layer], window: Rect, shape
     level = shapes.level[shape]
     width = np.array([layer.width for layer in layers])[level]
     rects = _snapped(
-        enlarged(candidates.rect, np.maximum(0, width[:, None] - sides(candidates.rect)), 0.5), design.grid
+        enlarged(candidates.rect, np.maximum(0, width[:, None] - side_lengths(candidates.rect)), 0.5), design.grid
     )
     patches = Shapes.from_figures(np.column_stack([level, rects]), shapes.net[shape])
 
@@ -86,7 +86,7 @@ def _choose_patches(design: Design, layers: Sequence[Layer], window: Rect, shape
 def _proposed_patches(layers: Sequence[Layer], shapes: Shapes, markers: Markers) -> _Candidates:
     """Return what the rules propose for the markers that lie on a routing layer and within one net."""
     level = shapes.level[markers.shape]
-    is_metal = np.array([not layer.cut for layer in layers])[level]
+    is_metal = np.array([not layer.is_cut for layer in layers])[level]
     is_patchable = is_metal & (shapes.net[markers.shape] == shapes.net[markers.other])
 
     tables = [_Candidates(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 4), np.int64))]

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stprouter.chip.design import NO_NET, Design, Net, Patch, Path, Piece, ViaAt, Wire, figures_of, wiring_cost
+from stprouter.chip.design import NO_NET, Design, Net, Patch, Path, Piece, PlacedVia, Wire, figures_of, wiring_cost
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.terminals import NO_TERMINAL, find_terminals
 from stprouter.chip.graph.track_grid import grid_lines
-from stprouter.chip.rects import boxes_by_group, grown, meet
+from stprouter.chip.rects import boxes_by_group, expanded, touches
 from stprouter.chip.shapes import Shapes, wire_shapes
 from stprouter.chip.technology import Figure, Rect
-from stprouter.graph.geometry import span
+from stprouter.graph.geometry import half_perimeter
 
 
 @dataclass
@@ -60,7 +60,7 @@ class RipUp:
         self.nets = {net: self._rip_up_net(design.nets[net]) for net in sorted(nets)}
         pins = fixed.where(np.isin(fixed.net, list(nets)))
         kept = Shapes.from_pieces({net: wiring.kept for net, wiring in self.nets.items()})
-        self.shapes = Shapes.joined([pins, kept])
+        self.shapes = Shapes.concatenate([pins, kept])
         layers = design.technology.layers
         self.terminals, self.terminal_of_shape = find_terminals(layers, self.shapes, self.removed_shapes(), window)
 
@@ -79,7 +79,7 @@ class RipUp:
 
     def shapes_in_window(self, terminal: int) -> Shapes:
         """Return the shapes of a terminal that touch the window."""
-        return self.shapes.where((self.terminal_of_shape == terminal) & meet(self.shapes.rect, self.window))
+        return self.shapes.where((self.terminal_of_shape == terminal) & touches(self.shapes.rect, self.window))
 
     def lower_bound(self) -> int:
         """Return the half-perimeter lower bound on the cost of connecting the terminals again.
@@ -90,21 +90,21 @@ class RipUp:
         rects = self.shapes.rect[has_terminal]
         boxes = boxes_by_group(rects, self.terminal_of_shape[has_terminal], len(self.terminals))
         boxes_of_net = defaultdict(list)
-        for terminal, box in zip(self.terminals, grown(boxes, self._max_overhang()), strict=True):
+        for terminal, box in zip(self.terminals, expanded(boxes, self._max_overhang()), strict=True):
             boxes_of_net[terminal.net].append(box)
         skipped = {terminal.net for terminal in self.terminals if not terminal.required}
-        return sum(span(np.array(net_boxes)) for net, net_boxes in boxes_of_net.items() if net not in skipped)
+        return sum(half_perimeter(np.array(net_boxes)) for net, net_boxes in boxes_of_net.items() if net not in skipped)
 
     def _max_overhang(self) -> int:
         """Return the largest distance by which the metal of a wire or a via extends beyond its centre."""
         layers = self.design.technology.layers
         vias = {via for choices in self.stack.vias.values() for via in choices}
         for wiring in self.nets.values():
-            vias.update(piece.via for piece in wiring.ripped if isinstance(piece, ViaAt))
+            vias.update(piece.via for piece in wiring.ripped if isinstance(piece, PlacedVia))
         overhangs = [layers[level].width // 2 for level in self.stack.levels]
         for via in vias:
             for level, *rect in via.figures:
-                if not layers[level].cut:
+                if not layers[level].is_cut:
                     overhangs += [abs(coordinate) for coordinate in rect]
         return max(overhangs)
 
@@ -147,7 +147,7 @@ class RipUp:
 
     def _is_stub(self, path: Path) -> bool:
         """Return whether a special path has no via, and is so short that it only fills a notch or reaches a pin."""
-        if any(isinstance(piece, ViaAt) for piece in path.pieces):
+        if any(isinstance(piece, PlacedVia) for piece in path.pieces):
             return False
         length = sum(max(x1 - x0, y1 - y0) for _, x0, y0, x1, y1 in figures_of(path.pieces))
         return length <= self.stack.settings.max_stub_length * self.stack.pitch
@@ -185,7 +185,7 @@ def movable_nets_in(design: Design, fixed: Shapes, window: Rect) -> set[int]:
     """Return the nets that have a pin or wiring in a window and that are not locked."""
     nets: set[int] = set()
     for shapes in (fixed, wire_shapes(design)):
-        nets.update(shapes.net[meet(shapes.rect, window) & (shapes.net != NO_NET)].tolist())
+        nets.update(shapes.net[touches(shapes.rect, window) & (shapes.net != NO_NET)].tolist())
     return {net for net in nets if not design.nets[net].locked}
 
 

@@ -13,7 +13,7 @@ from stprouter.chip.drc.rules.min_area import MinArea
 from stprouter.chip.drc.rules.spacing import min_spacing
 from stprouter.chip.files.via_array import ViaArray
 from stprouter.chip.graph.settings import DEFAULT_GRAPH_SETTINGS, GraphSettings
-from stprouter.chip.rects import Longs, grown, hull
+from stprouter.chip.rects import Longs, bounding_box, expanded
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import PER_MICRON, Figure, Layer, Rect, Technology, Via, ViaRule
 
@@ -35,7 +35,7 @@ class Stack:
     settings: GraphSettings
 
 
-def stack_of(
+def build_stack(
     design: Design,
     fixed: Shapes,
     layers: tuple[str, str] | None,
@@ -82,14 +82,14 @@ def stack_of(
 def default_via_cost(design: Design, fixed: Shapes) -> int:
     """Return the cost that ``route`` gives a via by default, or 0 for a design that has no tracks to route on."""
     try:
-        return stack_of(design, fixed, None, None).via_cost
+        return build_stack(design, fixed, None, None).via_cost
     except InputError:
         return 0
 
 
 def via_pad(via: Via, level: int) -> Rect:
     """Return the bounding box of a via's metal on one level, relative to the via's position."""
-    return hull([figure[1:] for figure in via.figures if figure[0] == level])
+    return bounding_box([figure[1:] for figure in via.figures if figure[0] == level])
 
 
 def _default_levels(technology: Technology, settings: GraphSettings) -> list[int]:
@@ -117,11 +117,11 @@ def _levels_between(technology: Technology, names: tuple[str, str]) -> list[int]
 def _die_box(design: Design, fixed: Shapes, settings: GraphSettings) -> Rect:
     """Return the bounding box of the die area, or else of the fixed shapes with a margin."""
     if design.die:
-        return hull(design.die)
+        return bounding_box(design.die)
     if not fixed.size:
         return 0, 0, 0, 0
     margin = settings.die_margin * max(layer.pitch for layer in design.technology.layers)
-    return hull(grown(fixed.rect, margin))
+    return bounding_box(expanded(fixed.rect, margin))
 
 
 def _def_tracks(design: Design, level: int, axis: int) -> Longs:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stprouter.chip.drc.connectivity import connected_shapes
-from stprouter.chip.rects import Longs, inside, meet
+from stprouter.chip.rects import Longs, inside, touches
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer, Rect
 
@@ -40,7 +40,7 @@ def find_terminals(
     component = connected_shapes(layers, remaining)
     old_component = component
     if removed.size:
-        old_component = connected_shapes(layers, Shapes.joined([remaining, removed]))[: remaining.size]
+        old_component = connected_shapes(layers, Shapes.concatenate([remaining, removed]))[: remaining.size]
     num_fragments = np.bincount(old_component[np.unique(component)], minlength=remaining.size)
 
     is_pin = remaining.part != ROUTED
@@ -55,7 +55,7 @@ def find_terminals(
 
     terminals: list[Terminal] = []
     terminal_of_component = np.full(remaining.size, NO_TERMINAL)
-    for first in np.unique(component[meet(remaining.rect, window)]).tolist():
+    for first in np.unique(component[touches(remaining.rect, window)]).tolist():
         old = int(old_component[first])
         anchored = old in old_components_with_pin
         was_cut_off = bool(num_fragments[old] > 1)

@@ -15,7 +15,7 @@ import numpy as np
 
 from stprouter.base.arrays import Ints, concatenate_ints
 from stprouter.chip.graph.stack import Stack
-from stprouter.chip.rects import Longs, common, enumerate_ranges, grown, hull, too_close
+from stprouter.chip.rects import Longs, bounding_box, enumerate_ranges, expanded, intersection, too_close
 from stprouter.chip.technology import Rect, Technology
 
 GridLines = tuple[Longs, Longs]  # Sorted x coordinates and sorted y coordinates.
@@ -97,7 +97,7 @@ def grid_lines(technology: Technology, stack: Stack, level: int, window: Rect) -
     ys = stack.tracks[level]
     if layer.vertical:
         xs, ys = ys, xs
-    x0, y0, x1, y1 = grown(common(window, stack.die), -(layer.width // 2))
+    x0, y0, x1, y1 = expanded(intersection(window, stack.die), -(layer.width // 2))
     return xs[(x0 <= xs) & (xs <= x1)], ys[(y0 <= ys) & (ys <= y1)]
 
 
@@ -223,7 +223,7 @@ class TrackGrid:
     def _add_vias(self, low: int, high: int, window: Rect) -> Ints:
         """Add a via edge wherever both levels have a node and the via fits into the window. Return their ends."""
         figures = self.stack.vias[low][0].figures
-        x0, y0, x1, y1 = common(window, self.stack.die) - hull([figure[1:] for figure in figures])
+        x0, y0, x1, y1 = intersection(window, self.stack.die) - bounding_box([figure[1:] for figure in figures])
         xs = np.intersect1d(self.lines[low][0], self.lines[high][0])
         ys = np.intersect1d(self.lines[low][1], self.lines[high][1])
         lines = (xs[(x0 <= xs) & (xs <= x1)], ys[(y0 <= ys) & (ys <= y1)])
@@ -232,7 +232,7 @@ class TrackGrid:
         self.vias[low] = []
         for figure in figures:
             level = figure[0]
-            kind = BlockKind.CUTS if self.technology.layers[level].cut else BlockKind.PADS
+            kind = BlockKind.CUTS if self.technology.layers[level].is_cut else BlockKind.PADS
             self.vias[low].append(block._replace(kind=kind, level=level, outline=figure[1:]))
         return np.column_stack([self._nodes_on(low, lines), self._nodes_on(high, lines)])
 

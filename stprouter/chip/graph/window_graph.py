@@ -14,7 +14,7 @@ from fractions import Fraction
 import numpy as np
 
 from stprouter.base.arrays import Ints, Mask
-from stprouter.chip.design import Piece, ViaAt, plain_wire, wiring_cost
+from stprouter.chip.design import Piece, PlacedVia, default_wire, wiring_cost
 from stprouter.chip.graph.access import PinAccess
 from stprouter.chip.graph.conflicts import grid_conflicts, off_grid_conflicts
 from stprouter.chip.graph.geometry import window_geometry
@@ -93,9 +93,9 @@ class WindowGraph:
             if candidate >= self._grid.num_elements:
                 pieces += self._off_grid.edges[candidate].pieces
             elif level == other_level:
-                pieces.append(plain_wire(self.design.technology, level, x0, y0, x1, y1))
+                pieces.append(default_wire(self.design.technology, level, x0, y0, x1, y1))
             else:
-                pieces.append(ViaAt(self.stack.vias[level][0], x0, y0))
+                pieces.append(PlacedVia(self.stack.vias[level][0], x0, y0))
         return pieces
 
     def is_off_grid(self, edge: int) -> bool:

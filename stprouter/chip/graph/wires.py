@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Ints
-from stprouter.chip.design import Net, Patch, Piece, ViaAt, Wire, figures_of, wiring_cost
+from stprouter.chip.design import Net, Patch, Piece, PlacedVia, Wire, figures_of, wiring_cost
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.report import Violation
 from stprouter.chip.drc.rules import RULE_CLASSES
@@ -20,7 +20,7 @@ from stprouter.chip.graph.keepouts import close_pairs
 from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.patches import add_patches
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import meet, touching_pairs
+from stprouter.chip.rects import touches, touching_pairs
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Figure
 from stprouter.graph.problem import Trees
@@ -59,9 +59,9 @@ def rewire(graph: WindowGraph, trees: Trees, violations: Collection[Violation], 
     unchanged = _without_collisions(unchanged, collisions, violating_sets)
     changed = sorted(rip_up.nets.keys() - unchanged)
 
-    existing = Shapes.joined([graph.obstacles.shapes, old.where(np.isin(old.net, list(unchanged)))])
-    shapes = Shapes.joined([existing, new.where(np.isin(new.net, changed))])
-    is_checked = np.isin(shapes.net, changed) & (shapes.part == ROUTED) & meet(shapes.rect, rip_up.window)
+    existing = Shapes.concatenate([graph.obstacles.shapes, old.where(np.isin(old.net, list(unchanged)))])
+    shapes = Shapes.concatenate([existing, new.where(np.isin(new.net, changed))])
+    is_checked = np.isin(shapes.net, changed) & (shapes.part == ROUTED) & touches(shapes.rect, rip_up.window)
     patched, markers = add_patches(graph.design, graph.stack, rip_up.window, shapes, is_checked)
     illegal_edges = _illegal_edges(graph, trees, patched, _new_violations(graph, patched, markers, existing.size))
     if illegal_edges:
@@ -83,7 +83,7 @@ def _net_with_wiring(graph: WindowGraph, net: int, pieces: list[Piece]) -> Net:
 def _violating_sets(graph: WindowGraph, violations: Collection[Violation]) -> list[set[int]]:
     """Return for each violation that touches the window the ripped-up nets that take part in it."""
     rip_up = graph.rip_up
-    return [rip_up.nets.keys() & violation.nets for violation in violations if meet(violation.rect, rip_up.window)]
+    return [rip_up.nets.keys() & violation.nets for violation in violations if touches(violation.rect, rip_up.window)]
 
 
 def _without_collisions(
@@ -116,7 +116,7 @@ def _tree_pieces(graph: WindowGraph, tree: Ints) -> list[Piece]:
     """Return the wiring of a tree, with each run of collinear edges merged into one wire."""
     pieces = graph.pieces(tree[tree >= graph.problem.num_nodes])
     wires = [piece for piece in pieces if isinstance(piece, Wire)]
-    vias = list(dict.fromkeys(piece for piece in pieces if isinstance(piece, ViaAt)))
+    vias = list(dict.fromkeys(piece for piece in pieces if isinstance(piece, PlacedVia)))
     return [*_merge_collinear(wires), *vias, *_patches_at_bare_nodes(graph, tree, wires, vias)]
 
 
@@ -139,7 +139,7 @@ def _merge_collinear(wires: list[Wire]) -> list[Wire]:
     return merged
 
 
-def _patches_at_bare_nodes(graph: WindowGraph, tree: Ints, wires: list[Wire], vias: list[ViaAt]) -> list[Patch]:
+def _patches_at_bare_nodes(graph: WindowGraph, tree: Ints, wires: list[Wire], vias: list[PlacedVia]) -> list[Patch]:
     """Return a square patch for each node of a tree that neither a wire nor a via pad covers.
 
     The graph assumes a square of one wire width at every node, and a contact with a pin may rely on it.

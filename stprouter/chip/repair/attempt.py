@@ -180,7 +180,7 @@ class Attempt:
         snapshot = state.snapshot()
         if snapshot.is_infeasible and not self._has_forbidden_edges:
             self.infeasibility = snapshot
-        self._unfinished_trees = snapshot.draft
+        self._unfinished_trees = snapshot.unfinished_trees
         best = snapshot.least_overflow if snapshot.incumbent is None else snapshot.incumbent
         if best is not None:
             self.trees = best
@@ -193,14 +193,14 @@ class Attempt:
 
     def _largest_partial_routing(self) -> Trees:
         """Return trees without overflow for as many nets as the heuristic can route. The other trees are empty."""
-        from stprouter.pathfinder.routable_subset import route_most  # This loads numba.
+        from stprouter.pathfinder.routable_subset import route_most_nets  # This loads numba.
 
         job = self.job
         latest: deque[Trees] = deque(maxlen=1)
         try:
             job.deadline.check()
             with job.statistics.timing("salvage"):
-                return route_most(self.problem, None if self.broken else self.trees, job.deadline, latest.append)
+                return route_most_nets(self.problem, None if self.broken else self.trees, job.deadline, latest.append)
         except Stopped:
             known = [trees for trees in (self.trees, self._unfinished_trees, *latest) if trees is not None]
             candidates = [self.problem.without_overflow(trees) for trees in known]

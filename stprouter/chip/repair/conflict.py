@@ -15,7 +15,7 @@ from stprouter.chip.drc.report import Violation, centre_in_microns
 from stprouter.chip.graph.obstacles import OUTSIDE_THE_DIE
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import Longs, common, gaps, grown, hull, touching_pairs
+from stprouter.chip.rects import Longs, bounding_box, expanded, gaps, intersection, touching_pairs
 from stprouter.chip.repair.settings import RepairSettings
 from stprouter.chip.shapes import ROUTED
 from stprouter.chip.technology import Rect, microns
@@ -87,7 +87,7 @@ def describe_terminal(rip_up: RipUp, terminal: int) -> ConflictPin:
     design = rip_up.design
     shapes = rip_up.shapes_in_window(terminal)
     shape = int(np.argmax(shapes.part != ROUTED))
-    x, y = centre_in_microns(hull(common(shapes.rect[shape], rip_up.window)))
+    x, y = centre_in_microns(bounding_box(intersection(shapes.rect[shape], rip_up.window)))
     return ConflictPin(
         net=design.nets[shapes.net[shape]].name,
         name="the wire" if shapes.part[shape] == ROUTED else shapes.label(design, shape),
@@ -112,7 +112,7 @@ def nearby_obstacles(
     same = np.searchsorted(routing_levels, levels)
     query_levels = routing_levels[np.clip(np.concatenate([above, same, same - 1]), 0, len(routing_levels) - 1)]
     queries = np.tile(rects, (3, 1))
-    surroundings = grown(queries, int(settings.obstacle_distance * graph.stack.pitch))
+    surroundings = expanded(queries, int(settings.obstacle_distance * graph.stack.pitch))
     query, near = touching_pairs(surroundings, shapes.rect, query_levels, shapes.level)
     distance = gaps(queries[query], shapes.rect[near]).sum(axis=1)
 

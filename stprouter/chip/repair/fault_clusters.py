@@ -10,7 +10,7 @@ import numpy as np
 from stprouter.base.arrays import Ints, Mask, connected_components
 from stprouter.chip.drc.connectivity import connected_shapes
 from stprouter.chip.drc.report import Violation
-from stprouter.chip.rects import Longs, common, gaps, hull, spanned_rects, touching_pairs
+from stprouter.chip.rects import Longs, bounding_box, gaps, intersection, spanned_rects, touching_pairs
 from stprouter.chip.repair.job import Job
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
 from stprouter.chip.technology import Rect
@@ -49,14 +49,14 @@ def merge_clusters(clusters: list[Cluster]) -> list[Cluster]:
         for first in np.unique(component):
             members = np.flatnonzero(component == first)
             nets = frozenset().union(*(clusters[member].nets for member in members))
-            merged.append(Cluster(hull(windows[members]), nets))
+            merged.append(Cluster(bounding_box(windows[members]), nets))
         clusters = merged
     return clusters
 
 
 def _locate_opens(job: Job, nets: list[int]) -> Iterator[Cluster]:
     """Yield the rectangles in which these open nets need new wiring."""
-    shapes = Shapes.joined([job.fixed.where(np.isin(job.fixed.net, nets)), wire_shapes(job.design, nets)])
+    shapes = Shapes.concatenate([job.fixed.where(np.isin(job.fixed.net, nets)), wire_shapes(job.design, nets)])
     shapes = shapes.where(np.argsort(shapes.net, kind="stable"))
     component = connected_shapes(job.design.technology.layers, shapes)
     for net in nets:
@@ -72,16 +72,16 @@ def _gaps_of_net(rects: Longs, component: Ints, is_pin: Mask) -> list[Rect]:
     wiring gets the bounding box of its pins.
     """
     if is_pin.all():
-        return [hull(rects)]
+        return [bounding_box(rects)]
     has_pin = np.isin(component, component[is_pin])
-    found = [] if has_pin.all() else [hull(rects[~has_pin])]
+    found = [] if has_pin.all() else [bounding_box(rects[~has_pin])]
     rects = rects[has_pin]
     component = component[has_pin]
     in_tree = component == component[0]
     while not in_tree.all():
         distance = gaps(rects[in_tree, None], rects[~in_tree]).sum(axis=-1)
         near, far = np.unravel_index(distance.argmin(), distance.shape)
-        between = common(rects[in_tree][near], rects[~in_tree][far])
-        found.append(hull(spanned_rects(between[:2], between[2:])))
+        between = intersection(rects[in_tree][near], rects[~in_tree][far])
+        found.append(bounding_box(spanned_rects(between[:2], between[2:])))
         in_tree = in_tree | (component == component[~in_tree][far])
     return found

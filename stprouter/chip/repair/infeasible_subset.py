@@ -15,7 +15,7 @@ from stprouter.base.statistics import Statistics
 from stprouter.chip.drc.report import centre_text
 from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import Longs, hull, point_rects
+from stprouter.chip.rects import Longs, bounding_box, point_rects
 from stprouter.chip.repair.conflict import Conflict, ConflictPlace, describe_terminal, nearby_obstacles, obstacles_text
 from stprouter.chip.repair.job import Job
 from stprouter.chip.technology import microns
@@ -44,7 +44,7 @@ def explain_infeasibility(job: Job, graph: WindowGraph, infeasible: SearchSnapsh
     if len(names) > 1:
         reason = f"the nets {listed(names)} can't all be routed"
     if places:
-        reason += f": they collide on {places[0].layer} at {centre_text(hull(points[0]))}"
+        reason += f": they collide on {places[0].layer} at {centre_text(bounding_box(points[0]))}"
     if obstacles:
         reason += f", beside {obstacles_text(obstacles)}"
     return Conflict(reason, names, pins, obstacles, places)

@@ -11,9 +11,9 @@ from stprouter.base.errors import InputError
 from stprouter.chip.design import Design, Net
 from stprouter.chip.drc.report import Report, Violation, check_design, recheck_nets
 from stprouter.chip.graph.rip_up import movable_nets_in
-from stprouter.chip.graph.stack import stack_of
+from stprouter.chip.graph.stack import build_stack
 from stprouter.chip.graph.track_grid import count_nodes
-from stprouter.chip.rects import common, grown, hull, inside, meet
+from stprouter.chip.rects import bounding_box, expanded, inside, intersection, touches
 from stprouter.chip.repair.settings import RepairSettings
 from stprouter.chip.request import Request
 from stprouter.chip.shapes import fixed_shapes, wire_shapes
@@ -53,9 +53,9 @@ class Job:
         self.run = Run(options, deadline)
         self.statistics = self.run.statistics
         self.fixed = fixed_shapes(design)
-        self.stack = stack_of(design, self.fixed, request.layers, request.via_cost, settings.graph)
+        self.stack = build_stack(design, self.fixed, request.layers, request.via_cost, settings.graph)
         rects = np.concatenate([[self.stack.die], self.fixed.rect, wire_shapes(design).rect])
-        self.whole_design = hull(grown(hull(rects), self.stack.pitch))
+        self.whole_design = bounding_box(expanded(bounding_box(rects), self.stack.pitch))
         self.announce("checking")
         with self.statistics.timing("checking"):
             self.report = check_design(design, self.fixed)
@@ -93,7 +93,7 @@ class Job:
         old = self.report
         if len(new.opens) > len(old.opens) or len(new.violations) > len(old.violations):
             return False
-        if new.faults < old.faults:
+        if new.num_faults < old.num_faults:
             return True
         if new.opens.keys() != old.opens.keys():
             return False
@@ -101,7 +101,7 @@ class Job:
 
     def window_around(self, rect: Rect, margin: int) -> Rect:
         """Return a rectangle with a margin of so many pitches, clipped to the design."""
-        return hull(common(grown(rect, margin * self.stack.pitch), self.whole_design))
+        return bounding_box(intersection(expanded(rect, margin * self.stack.pitch), self.whole_design))
 
     def movable_nets(self, window: Rect) -> set[int]:
         """Return the nets that have a pin or wiring in a window and that are not locked."""
@@ -119,7 +119,7 @@ class Job:
         """Return whether a net is open, or has a violation that touches the window."""
         if net in self.report.opens:
             return True
-        return any(net in violation.nets and meet(violation.rect, window) for violation in self.report.violations)
+        return any(net in violation.nets and touches(violation.rect, window) for violation in self.report.violations)
 
     def count_nodes(self, window: Rect) -> int:
         """Return the number of nodes of the track grid in a window."""

@@ -12,7 +12,7 @@ import numpy as np
 from stprouter.base.arrays import connected_components
 from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import Longs, hull, point_rects
+from stprouter.chip.rects import Longs, bounding_box, point_rects
 from stprouter.chip.repair.conflict import Conflict, describe_terminal, nearby_obstacles, obstacles_text
 from stprouter.chip.repair.settings import RepairSettings
 from stprouter.graph.problem import ANYONE
@@ -60,4 +60,6 @@ def _enclosed_terminal(graph: WindowGraph, terminal: int, nodes: Longs, settings
     cause = "no track leads from it to the rest of the net"
     if obstacles:
         cause = f"it is shut in by {obstacles_text(obstacles)}"
-    return Conflict(f"{pin}, can't be reached: {cause}", [pin.net], [pin], obstacles, reachable_area=hull(rects))
+    return Conflict(
+        f"{pin}, can't be reached: {cause}", [pin.net], [pin], obstacles, reachable_area=bounding_box(rects)
+    )

@@ -11,7 +11,7 @@ from __future__ import annotations
 from stprouter.base.errors import listed
 from stprouter.chip.drc.report import Violation
 from stprouter.chip.graph.window_graph import AllowedWiring
-from stprouter.chip.rects import grown, inside
+from stprouter.chip.rects import expanded, inside
 from stprouter.chip.repair.attempt import ONE_ROUND, Attempt
 from stprouter.chip.repair.conflict import Conflict, immovable_violation
 from stprouter.chip.repair.fault_clusters import Cluster, fault_clusters, merge_clusters
@@ -48,7 +48,7 @@ class SearchAndRepair:
                 if not job.must_stop():
                     self._repair_cluster(cluster, is_first_pass=pass_number == 0)
             pass_number += 1
-        return Outcome(clean=not job.report.faults, conflicts=self._conflicts)
+        return Outcome(clean=not job.report.num_faults, conflicts=self._conflicts)
 
     def minimise_changes(self) -> list[WindowBound]:
         """Lower the cost of the rerouted nets in each window that has only a few. Return a bound for every window."""
@@ -131,7 +131,7 @@ class SearchAndRepair:
         job = self._job
         attempt = Attempt(job, window, faulty | others, AllowedWiring.ALL)
         abandoned_before = self._count_abandoned()
-        x0, y0, x1, y1 = window if covers_die else grown(window, -job.settings.border * job.stack.pitch).tolist()
+        x0, y0, x1, y1 = window if covers_die else expanded(window, -job.settings.border * job.stack.pitch).tolist()
         interior = (x0, y0, x1, y1)
         for net, conflict in attempt.unreachable.items():
             if net in faulty and (covers_die or inside(conflict.reachable_area or window, interior)):

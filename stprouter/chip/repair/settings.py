@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from stprouter.base.limits import MAX_CROSSINGS
+from stprouter.base.limits import MAX_WINDOW_NODES
 from stprouter.chip.graph.settings import DEFAULT_GRAPH_SETTINGS, GraphSettings
 
 
@@ -18,7 +18,7 @@ class RepairSettings:
     # A fault this many pitches inside a window is taken to be independent of the wiring outside it.
     border: int = 6
     # The largest number of nodes in a window that is routed at once.
-    max_nodes: int = MAX_CROSSINGS
+    max_nodes: int = MAX_WINDOW_NODES
     # On a design with up to this many nodes, --nets uses the whole design as its window.
     small_design_nodes: int = 300_000
     # A design that is too large for --improve is cut into tiles of about this many nodes.

@@ -117,7 +117,7 @@ def _covered_nets(design: Design, outcome: Outcome) -> set[int]:
 
 def _summary_without_bounds(job: Job, changed: list[str]) -> str:
     """Return ``covers.summary`` for a run that succeeded, but that bounds the cost of no net."""
-    condition = "the design still has faults" if job.report.faults else "the design is clean"
+    condition = "the design still has faults" if job.report.num_faults else "the design is clean"
     action = "the repaired nets were not shortened" if changed else "nothing was free to change"
     return f"no net: {condition} and {action}, so nothing is claimed about the cost of its wiring"
 

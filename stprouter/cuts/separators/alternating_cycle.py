@@ -180,12 +180,12 @@ class _CycleProgram:
         self.joint_cost = dual.costs(x.sum(axis=0))
         self.net_costs = [dual.costs(net_x) for net_x in x]
         # The path to a terminal runs between two consecutive regions, so one of its edges is on the cycle and free.
-        self.leaf_paths = [FreeEdgePaths(dual, self.joint_cost, terminal) for terminal in range(dual.gaps)]
+        self.leaf_paths = [FreeEdgePaths(dual, self.joint_cost, terminal) for terminal in range(dual.num_terminals)]
         self.table: dict[Interval, Floats] = {}
         for terminal, paths in enumerate(self.leaf_paths):
             self.table[terminal, terminal] = paths.distance - TERMINAL_PRIZE
-        for length in range(1, dual.gaps):
-            for first in range(dual.gaps - length):
+        for length in range(1, dual.num_terminals):
+            for first in range(dual.num_terminals - length):
                 interval = (first, first + length)
                 merged = [self.table[left] + self.table[right] for left, right in _splits(interval)]
                 self.table[interval] = dual.distances(self._stem_cost(interval), np.min(merged, axis=0))

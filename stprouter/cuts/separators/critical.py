@@ -28,7 +28,7 @@ import numpy as np
 from stprouter.base.arrays import Indices, Ints, Mask, concatenate_ints
 from stprouter.cuts.point import FractionalPoint
 from stprouter.cuts.rows import Row, Term
-from stprouter.graph.build import points
+from stprouter.graph.grid import points
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
 

@@ -35,9 +35,9 @@ def separate(point: FractionalPoint) -> Iterator[Row]:
 def shortest_path_rows(problem: Problem, net: int, dual: PlanarDual, weight: Floats) -> Iterator[Row]:
     """Yield Steiner cuts whose weight is less than 1. If there are any, a lightest one is among them."""
     cost = dual.costs(weight)
-    for source in range(dual.gaps - 1):
+    for source in range(dual.num_terminals - 1):
         distance = dual.distances_from(cost, source)
-        targets = sorted(range(source + 1, dual.gaps), key=distance.__getitem__)
+        targets = sorted(range(source + 1, dual.num_terminals), key=distance.__getitem__)
         for target in targets[:MAX_PATHS_PER_TERMINAL]:
             if distance[target] < 1:
                 _, path = dual.trace_path(cost, distance, target)

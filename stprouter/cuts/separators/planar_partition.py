@@ -58,7 +58,7 @@ def separate(point: FractionalPoint, settings: PlanarPartitionSettings = DEFAULT
         if not has_dual(problem, net) or len(problem.pins(net)) <= 2:
             continue
         dual = cached_dual(point, net)
-        starts = point.rng.permutation(dual.gaps)[: settings.heuristic_starts].tolist()
+        starts = point.rng.permutation(dual.num_terminals)[: settings.heuristic_starts].tolist()
         rows = point.separate_net(net, partial(heuristic_rows, problem, net, dual, starts))
         if len(rows) < point.settings.enough_rows and is_exact(problem, net):
             rows += point.separate_net(net, partial(exact_rows, problem, net, dual, settings=settings))
@@ -86,7 +86,7 @@ def exact_rows(
 def _partition_rows(problem: Problem, net: int, dual: PlanarDual, trees: list[list[int]]) -> Iterator[Row]:
     """Yield the inequality of each connected set of dual edges that reaches at least three dual terminals."""
     for tree in trees:
-        num_parts = int(np.count_nonzero(dual.end_nodes(tree) < dual.gaps))
+        num_parts = int(np.count_nonzero(dual.end_nodes(tree) < dual.num_terminals))
         if num_parts > 2:
             yield net_row(problem, net, dual.crossed_edges(tree), num_parts - 1)
 
@@ -97,11 +97,11 @@ def _grow_tree(dual: PlanarDual, cost: Floats, start: int) -> list[int]:
     Each terminal raises the right-hand side by 1, so the tree stops growing when the next path would cost as much.
     """
     edges: list[int] = []
-    in_tree = np.zeros(dual.nodes, bool)
+    in_tree = np.zeros(dual.num_nodes, bool)
     in_tree[start] = True
-    while not in_tree[: dual.gaps].all():
+    while not in_tree[: dual.num_terminals].all():
         distance = dual.distances(cost, np.where(in_tree, 0, np.inf))
-        remaining_terminals = np.flatnonzero(~in_tree[: dual.gaps])
+        remaining_terminals = np.flatnonzero(~in_tree[: dual.num_terminals])
         nearest = int(remaining_terminals[distance[remaining_terminals].argmin()])
         if distance[nearest] >= 1:
             break
@@ -121,12 +121,12 @@ class _IntervalProgram:
     def __init__(self, dual: PlanarDual, cost: Floats) -> None:
         self.dual = dual
         self.cost = cost
-        self.masks = subset_masks(dual.gaps, True)
+        self.masks = subset_masks(dual.num_terminals, True)
         self.interval_of_mask = {mask: interval for interval, mask in enumerate(self.masks)}
-        self.table = np.full((len(self.masks), dual.nodes), np.inf)
+        self.table = np.full((len(self.masks), dual.num_nodes), np.inf)
         # A single terminal is reached for nothing at its own node, and can be left out at any other.
-        self.table[: dual.gaps] = 1 - np.eye(dual.gaps, dual.nodes)
-        complete_table(dual.graph, 0, make_subset_family(dual.gaps, True), cost, self.table)
+        self.table[: dual.num_terminals] = 1 - np.eye(dual.num_terminals, dual.num_nodes)
+        complete_table(dual.graph, 0, make_subset_family(dual.num_terminals, True), cost, self.table)
 
     def violations(self) -> Floats:
         """Return for each interval the largest violation of a partition whose dual terminals lie in it."""

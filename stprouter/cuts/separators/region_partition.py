@@ -29,14 +29,14 @@ MAX_PINS = 60  # For a net with more pins, the only partition that is tried is t
 WEIGHT_DIGITS = 7  # Weights are rounded to so many decimal places, which removes the noise of the LP solver.
 
 
-def open_nets(problem: Problem) -> list[int]:
+def heuristically_separated_nets(problem: Problem) -> list[int]:
     """Return the nets that have partitions with three or more parts, which `planar_partition.py` may miss."""
     return [net for net in range(problem.num_nets) if len(problem.pins(net)) > 2 and not is_exact(problem, net)]
 
 
 def separate(point: FractionalPoint) -> Iterator[Row]:
     """Yield violated Steiner partitions of the nets for which there is no fast exact method."""
-    for net in open_nets(point.problem):
+    for net in heuristically_separated_nets(point.problem):
         yield from point.separate_net(net, partial(_region_rows, point.problem, net))
 
 

@@ -23,7 +23,7 @@ import numpy as np
 from stprouter.base.arrays import concatenate_ints
 from stprouter.cuts.point import FractionalPoint
 from stprouter.cuts.rows import Row, Term
-from stprouter.graph.build import boundary_position, points
+from stprouter.graph.grid import boundary_position, points
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
 

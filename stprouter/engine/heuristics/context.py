@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from stprouter.base.arrays import Floats, Ints, Mask
 from stprouter.channel.annealing import can_anneal
-from stprouter.engine.heuristics.window import region_around
+from stprouter.engine.heuristics.window import window_around
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Trees
 from stprouter.pathfinder.negotiation import NO_NETS, negotiate, polish
@@ -47,7 +47,7 @@ class HeuristicContext:
         self.current = current
         self.router = Router(state.problem, inputs.future_costs, state.deadline.check, self.settings.pathfinder)
         if state.incumbent is None:
-            self.router.on_progress = state.draft.offer
+            self.router.on_progress = state.unfinished.offer
 
     @property
     def work(self) -> int:
@@ -71,7 +71,7 @@ class HeuristicContext:
         overused = np.flatnonzero(self.problem.overused(trees))
         candidates = overused if len(overused) else trees.elements
         (centre,) = self.problem.node_of(self.rng.choice(candidates, 1))
-        return region_around(self.problem, int(centre), size, self.rng, self.settings.window_shape)
+        return window_around(self.problem, int(centre), size, self.rng, self.settings.window_shape)
 
     def negotiate(
         self,

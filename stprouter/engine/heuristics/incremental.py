@@ -21,7 +21,7 @@ def reroute_incrementally(state: SearchState, seed: int) -> None:
         return
     settings = state.settings.heuristics
     router = Router(state.problem, make_future_costs(state.problem, None), state.deadline.check, settings.pathfinder)
-    router.on_progress = state.draft.offer
+    router.on_progress = state.unfinished.offer
     rng = np.random.default_rng(seed % 2**64)
     trees, overflow = negotiate(router, settings.incremental_schedule, rng, hint, unrouted_nets(hint))
     if overflow == 0:

@@ -26,7 +26,7 @@ from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Trees
 
 # From this instance size (nets times nodes) on, the search works hard for a first routing before it builds any table.
-LARGE = 3_000_000
+LARGE_INSTANCE_SIZE = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -93,21 +93,21 @@ class Portfolio:
         self.current: Trees | None = None  # This carries ``HeuristicContext.current`` from one work slice to the next.
 
     @property
-    def tracks(self) -> PortfolioEntry:
+    def track_annealing(self) -> PortfolioEntry:
         """The entry of track annealing, which takes over the first routing wherever it applies."""
         return self.entries["track-annealing"]
 
     def first_routing(self, state: SearchState, inputs: HeuristicInputs) -> None:
         """Make one quick attempt at a routing: by track annealing, from the state's hint, or by a short PathFinder."""
         context = HeuristicContext(state, inputs, self.rng, self.current)
-        if self.tracks.applies(state):
-            self.tracks.heuristic.run(context)
+        if self.track_annealing.applies(state):
+            self.track_annealing.heuristic.run(context)
         elif state.hint is not None:
             context.complete(state.hint)
         else:
             context.negotiate(context.settings.initial_schedule)
             resumed_negotiation = self.entries["resumed-negotiation"]
-            is_large = state.problem.num_nets * state.problem.num_nodes >= LARGE
+            is_large = state.problem.num_nets * state.problem.num_nodes >= LARGE_INSTANCE_SIZE
             if is_large and resumed_negotiation.applies(state):
                 resumed_negotiation.heuristic.run(context)
         self.current = context.current

@@ -11,7 +11,7 @@ from stprouter.graph.problem import Problem
 MIN_SIDE = 2  # The least number of grid lines that a rectangle has in each direction.
 
 
-def region_around(
+def window_around(
     problem: Problem,
     node: int,
     size: int,
@@ -28,7 +28,7 @@ def region_around(
 
 
 def _random_rectangle(problem: Problem, node: int, size: int, rng: Generator, shape: WindowShapeSettings) -> Mask:
-    columns, rows = problem.lines
+    columns, rows = problem.grid_lines
     area = size * len(columns) * len(rows) / problem.num_nodes
     stretch = 2 ** rng.uniform(*shape.log_stretch)
     height = min(len(rows), max(MIN_SIDE, round(area**0.5 * stretch)))
@@ -36,7 +36,7 @@ def _random_rectangle(problem: Problem, node: int, size: int, rng: Generator, sh
 
     is_inside = np.ones(problem.num_nodes, bool)
     for axis, length in enumerate((width, height)):
-        lines = problem.lines[axis]
+        lines = problem.grid_lines[axis]
         coordinate = problem.geometry.position[:, axis]
         lines_before_node = round(length * rng.uniform(*shape.centre))
         first = np.clip(np.searchsorted(lines, coordinate[node]) - lines_before_node, 0, len(lines) - length)

@@ -212,7 +212,7 @@ class _WindowBuilder:
         incidence = NO_INCIDENCE
         resource_origin = origin
         if problem.has_shared_resources:
-            incidence, shared_resources = problem.incidence.within(origin)
+            incidence, shared_resources = problem.incidence.for_subproblem(origin)
             resource_origin = concatenate_ints([origin, shared_resources])
         resource = resource_origin - problem.resources.start
         is_resource = (resource >= 0) & (resource < len(residual_capacity))
@@ -226,7 +226,7 @@ class _WindowBuilder:
             names=[problem.names[net] for net in self.nets],
             planar=[False] * len(self.nets),
             incidence=incidence,
-            conflicts=problem.conflicts.within(origin),
+            conflicts=problem.conflicts.for_subproblem(origin),
             detour_cost=problem.detour_cost,
         )
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from stprouter.base.arrays import Floats, Indices
 from stprouter.engine.snapshot import CertifiedBound, LagrangianBound, SearchSnapshot
-from stprouter.graph.build import least_step
+from stprouter.graph.grid import least_step
 from stprouter.graph.paths import locate
 from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Problem
 from stprouter.model.box import Box
@@ -44,7 +44,7 @@ def box_half_perimeter(box: Box, unit: Fraction, names: Iterable[str]) -> int:
     return (edge_cost + cell_cost) * length
 
 
-def certificate_of(snapshot: SearchSnapshot) -> tuple[dict[str, Any], str]:
+def best_certificate(snapshot: SearchSnapshot) -> tuple[dict[str, Any], str]:
     """Return the best certificate of a search, and the kind of proof on which its lower bound rests.
 
     The kind is "certificate" if the certificate proves the whole bound, and "search" if it proves only a weaker one.
@@ -76,7 +76,7 @@ def lagrangian_certificate(problem: Problem, lagrangian: LagrangianBound) -> dic
         }
     return {
         "kind": "prices",
-        "denominator": denominator(problem),
+        "denominator": certificate_denominator(problem),
         "prices": multiplier_entries(problem, lagrangian.multipliers),
         "moats": dual_ascents,
     }
@@ -99,7 +99,7 @@ def resource_points(problem: Problem, resources: Indices) -> list[list[Any]]:
     return [[first, second] for first, second in zip(first_ends, second_ends, strict=True)]
 
 
-def denominator(problem: Problem) -> int:
+def certificate_denominator(problem: Problem) -> int:
     """Return the common denominator of all amounts in a certificate for this problem."""
     return MULTIPLIER_DENOMINATOR * problem.unit.denominator
 

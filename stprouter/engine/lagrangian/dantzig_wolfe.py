@@ -21,7 +21,7 @@ from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.lagrangian.master_lp import NetTree, solve_master_lp
 from stprouter.engine.state import SearchState
-from stprouter.steiner.future_costs import SUBSET_SINKS, make_future_costs
+from stprouter.steiner.future_costs import MAX_SINKS_FOR_ALL_SUBSETS, make_future_costs
 
 
 class DantzigWolfe:
@@ -45,7 +45,7 @@ class DantzigWolfe:
         self.threads = threads
         self.lower_bound = -math.inf
         self.upper_bound = math.inf
-        self.multipliers = np.zeros(self.problem.num_slots)
+        self.multipliers = np.zeros(self.problem.num_resource_indices)
         # For each net, the known trees, keyed by their bytes.
         self._pool: list[dict[bytes, Ints]] = [{} for _ in range(self.problem.num_nets)]
         # The latest trees that were generated from the duals of the master LP.
@@ -93,7 +93,9 @@ class DantzigWolfe:
         problem = self.problem
         # The Dreyfus-Wagner algorithm merges about 3**sinks pairs of subsets at each node.
         affordable_sinks = int(math.log(self.settings.max_merge_operations / problem.num_nodes, 3))
-        future_costs = make_future_costs(problem, problem.weight, self.threads.map, max(SUBSET_SINKS, affordable_sinks))
+        future_costs = make_future_costs(
+            problem, problem.weight, self.threads.map, max(MAX_SINKS_FOR_ALL_SUBSETS, affordable_sinks)
+        )
         return LagrangianDual(problem, future_costs, self.deadline, self.threads, self.lagrangian_settings)
 
     def _round(self, dual: LagrangianDual, work: float) -> Iterator[None]:

@@ -105,7 +105,7 @@ class LagrangianDual:
 
     def expand(self, multipliers: Floats) -> Floats:
         """Return the multipliers of the resources in an array that is indexed like `problem.graph.capacity`."""
-        expanded = np.zeros(self.problem.num_slots)
+        expanded = np.zeros(self.problem.num_resource_indices)
         expanded[self.problem.resources] = multipliers
         return expanded
 

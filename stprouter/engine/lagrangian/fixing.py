@@ -20,7 +20,7 @@ from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.engine.lagrangian.bound import forbid_resources
 from stprouter.engine.snapshot import LagrangianBound
-from stprouter.graph.arcs import NONE, Arcs, all_arcs
+from stprouter.graph.arcs import ARTIFICIAL, Arcs, all_arcs
 from stprouter.graph.problem import Problem
 from stprouter.steiner.dreyfus_wagner import complement_table, subtree_table
 from stprouter.steiner.future_costs import exact_subset_family
@@ -39,14 +39,14 @@ class ReducedCosts:
         """Return for each net the arcs that it can use in a routing of cost at most `target`."""
         assert target <= self.max_target
         gap = target - self.lagrangian.bound
-        return [arcs.within(gap) for arcs in self.arcs]
+        return [arcs.fixed_by_reduced_cost(gap) for arcs in self.arcs]
 
     def model_size(self, target: float) -> int:
         """Return the number of flow variables, one for each sink and arc, that remain for this target."""
         gap = target - self.lagrangian.bound
         return sum(int(np.count_nonzero(arcs.reduced_cost <= gap)) for arcs in self.arcs)
 
-    def widest_target(self, size: int) -> float:
+    def largest_target(self, size: int) -> float:
         """Return the largest target, up to `max_target`, for which at most `size` flow variables remain."""
         reduced_costs = np.concatenate([arcs.reduced_cost[arcs.leads_to_sink] for arcs in self.arcs])
         if len(reduced_costs) <= size:
@@ -72,7 +72,7 @@ def compute_reduced_costs(
         tree_costs = _tree_costs_through_arcs(problem, net, arcs, net_costs)
         reduced_costs = np.maximum(0, tree_costs - lagrangian.net_bounds[net])
         arcs = arcs._replace(reduced_cost=reduced_costs)
-        remaining_arcs.append(arcs.within(max_target - lagrangian.bound))
+        remaining_arcs.append(arcs.fixed_by_reduced_cost(max_target - lagrangian.bound))
     return ReducedCosts(lagrangian, max_target, remaining_arcs)
 
 
@@ -86,7 +86,7 @@ def _tree_costs_through_arcs(problem: Problem, net: int, arcs: Arcs, costs: Floa
     complements = complement_table(problem.graph, net, family, costs, subtrees)
 
     # An arc splits a tree into the subtree at its head, which holds some subset of the sinks, and the rest at its tail.
-    is_root_arc = arcs.tail == NONE
+    is_root_arc = arcs.tail == ARTIFICIAL
     edge_costs = np.where(is_root_arc, np.inf, costs[arcs.edge])
     tree_costs = np.full(arcs.reduced_cost.shape, np.inf)
     for subset, sink_bits in enumerate(subset_masks(*exact_family)):

@@ -25,7 +25,7 @@ from stprouter.backends.lp_solver import solve_program
 from stprouter.backends.program import ProgramBuilder
 from stprouter.base.arrays import Floats, Indices, Ints, Mask
 from stprouter.base.deadline import Deadline
-from stprouter.cuts.capacity import limit_scarce
+from stprouter.cuts.capacity import add_scarce_capacity_rows
 from stprouter.cuts.rows import ZERO
 from stprouter.graph.problem import Problem, Trees
 
@@ -148,7 +148,7 @@ def solve_master_lp(
         cost = float(program.cost @ solution.values) * problem.typical_weight
     multipliers = None
     if solution.duals is not None:
-        multipliers = np.zeros(problem.num_slots)
+        multipliers = np.zeros(problem.num_resource_indices)
         multipliers[resources] = np.maximum(solution.duals[capacity_rows], 0) * problem.typical_weight
     return MasterSolution(values, cost, multipliers)
 
@@ -172,7 +172,7 @@ def _build_master_lp(
     # Each element is listed once for each net that has it in some tree.
     net_element_pairs = np.unique(nets[column_of_entry] * problem.num_elements + trees.elements)
     usable = net_element_pairs % problem.num_elements
-    resources, capacity_rows = limit_scarce(builder, problem, usable, trees.elements, column_of_entry)
+    resources, capacity_rows = add_scarce_capacity_rows(builder, problem, usable, trees.elements, column_of_entry)
 
     # All variables of a program lie in [0, 1], so the overflow is measured in multiples of the number of nets.
     overflow = builder.add_variables(np.full(len(resources), overflow_cost * problem.num_nets))

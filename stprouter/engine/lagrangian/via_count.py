@@ -27,7 +27,7 @@ from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.snapshot import CertifiedBound
 from stprouter.engine.state import SearchState, credited
-from stprouter.graph.build import boundary_position
+from stprouter.graph.grid import boundary_position
 from stprouter.graph.problem import Problem
 from stprouter.model.options import Options
 from stprouter.steiner.future_costs import make_future_costs
@@ -43,7 +43,7 @@ class BoundaryAccess(NamedTuple):
     is_only_access: bool  # whether the pin can be reached at no other point
 
 
-def bound_by_vias(state: SearchState, threads: Threads, options: Options) -> None:
+def raise_bound_by_vias(state: SearchState, threads: Threads, options: Options) -> None:
     """Compute the via bound, and give it to the search state with its certificate if it promises an improvement."""
     problem = state.problem
     settings = state.settings.lagrangian

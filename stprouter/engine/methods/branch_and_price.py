@@ -18,14 +18,11 @@ import numpy as np
 from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.engine.lagrangian.branching import NodeLagrangian, supports_branching
-from stprouter.engine.lagrangian.certificate import denominator, multiplier_entries, resource_points
+from stprouter.engine.lagrangian.certificate import certificate_denominator, multiplier_entries, resource_points
 from stprouter.engine.lagrangian.column_generation import ColumnGeneration
 from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.settings.methods import BranchAndPriceSettings
 from stprouter.engine.snapshot import CertifiedBound, SearchSnapshot
-
-# A problem with at most this many resources is small. It gets column generation, and a certificate without a request.
-SMALL = 200
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,7 @@ class _OpenNode:
     tree_fraction: float  # 2**-depth, which estimates the node's share of the whole tree
 
 
-def branching_proof(
+def certify_by_branching(
     snapshot: SearchSnapshot, deadline: Deadline, is_requested: bool, settings: Settings = DEFAULT_SETTINGS
 ) -> CertifiedBound | None:
     """Return the lower bound of the snapshot with a `branching` certificate, or None if none was found.
@@ -46,10 +43,10 @@ def branching_proof(
     problem, and gives up if the tree grows large.
     """
     problem = snapshot.problem
-    is_small = problem.resources.stop - problem.resources.start <= SMALL
+    limits = settings.methods.branch_and_price
+    is_small = problem.resources.stop - problem.resources.start <= limits.max_small_resources
     if problem.rounded or not (is_small or is_requested) or not supports_branching(problem, settings.lagrangian):
         return None
-    limits = settings.methods.branch_and_price
     budget = math.inf if is_requested else _work_budget(snapshot, limits)
     if budget == 0:
         return None
@@ -66,7 +63,7 @@ def branching_proof(
         return None
     certificate = {
         "kind": "branching",
-        "denominator": denominator(problem),
+        "denominator": certificate_denominator(problem),
         "nets": list(problem.names),
         "steps": steps,
     }

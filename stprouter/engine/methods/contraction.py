@@ -11,7 +11,7 @@ from stprouter.graph.incidence import ADDED, NO_INCIDENCE
 from stprouter.graph.problem import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
 
 
-def shrink_outside(problem: Problem, region: Mask) -> Problem:
+def contract_outside(problem: Problem, region: Mask) -> Problem:
     """Return the feasibility problem in which all nodes outside the region are contracted into one.
 
     `region` says for each node whether it is kept. The contracted node comes last and is open to all nets. All weights
@@ -42,7 +42,7 @@ def shrink_outside(problem: Problem, region: Mask) -> Problem:
     incidence = NO_INCIDENCE
     if problem.has_shared_resources:
         # The usage of a shared resource can be counted correctly only if all its elements are kept.
-        incidence, resources = problem.incidence.within(original_elements, whole_only=True)
+        incidence, resources = problem.incidence.for_subproblem(original_elements, whole_only=True)
         capacity = concatenate_ints([capacity, graph.capacity[resources]])
     return Problem(
         graph=make_graph(ends, capacity, concatenate_ints([owner, [ANYONE]]), pins_of_nets),
@@ -52,7 +52,7 @@ def shrink_outside(problem: Problem, region: Mask) -> Problem:
         names=names,
         planar=[False] * len(names),
         incidence=incidence,
-        conflicts=problem.conflicts.within(original_elements),
+        conflicts=problem.conflicts.for_subproblem(original_elements),
     )
 
 

@@ -57,4 +57,4 @@ def minimise_by_cores(
     elif response.status.name == "INFEASIBLE":
         report_bound(max_objective + 1)
     state.deadline.check()
-    return solution, response.deterministic_time + LOADING_TIME_PER_VARIABLE * model.size
+    return solution, response.deterministic_time + LOADING_TIME_PER_VARIABLE * model.num_variables

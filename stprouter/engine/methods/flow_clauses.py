@@ -5,7 +5,7 @@ each sink, one unit of flow runs from the root to that sink along used arcs. Thi
 Steiner tree problem, with capacity constraints between the nets. flow_model.py has the same model as linear rows, but
 CP-SAT's clause learning is several times faster on clauses.
 
-A tree starts with a root arc, an artificial arc whose tail and edge are `NONE` and whose head is a node of the root.
+A tree starts with a root arc, whose tail and edge are `ARTIFICIAL` and whose head is a node of the root.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ import numpy as np
 
 from stprouter.backends.clauses import Clauses
 from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_entries, csr_offsets
-from stprouter.engine.methods.flow_model import routing_of, taking
+from stprouter.engine.methods.flow_model import resource_uses, routing_of
 from stprouter.engine.settings.methods import FlowClauseSettings
 from stprouter.engine.snapshot import LagrangianBound
-from stprouter.graph.arcs import NONE, Arcs
+from stprouter.graph.arcs import ARTIFICIAL, Arcs
 from stprouter.graph.problem import Problem, Trees
 
 # A smaller gap between the target and the Lagrangian bound is widened to this, so that it can be divided into levels.
@@ -65,7 +65,7 @@ class FlowClauses:
         self.problem = problem
         self.arcs = arcs
         self.model = Clauses()
-        self.arc_variables = [self.model.variables(len(net_arcs.head)) for net_arcs in arcs]
+        self.arc_variables = [self.model.add_variables(len(net_arcs.head)) for net_arcs in arcs]
         self.used_elements = [self._add_arborescence(net) for net in range(problem.num_nets)]
         self.pin_accesses: list[PinAccess] = []
         self.flow_variables = [self._add_flows(net) for net in range(problem.num_nets)]
@@ -92,7 +92,7 @@ class FlowClauses:
         resources = np.unique(elements[is_exclusive & is_resource])
         is_full = self.full_resources.variables[np.searchsorted(self.full_resources.indices, resources)]
         needs_variable = is_exclusive & ~is_resource
-        exclusive = Indicators(*self.model.any_of(elements[needs_variable], is_used[needs_variable]))
+        exclusive = Indicators(*self.model.add_indicators(elements[needs_variable], is_used[needs_variable]))
         is_shareable = has_cost & ~is_exclusive
         shareable = Indicators(elements[is_shareable], is_used[is_shareable])
 
@@ -126,7 +126,7 @@ class FlowClauses:
             variables.append(reaches_level)
             coefficients.append(settings.steps_per_level * np.diff(levels, prepend=0))
         right_side = steps_in_gap - multiplier_steps.sum()
-        self.model.limit(concatenate_ints(variables), np.concatenate(coefficients), right_side)
+        self.model.add_upper_bound(concatenate_ints(variables), np.concatenate(coefficients), right_side)
 
     def _add_reduced_cost_levels(self, net: int, level_width: float) -> tuple[Ints, Ints]:
         """Add an order encoding of the largest reduced cost among the net's flow variables that are true.
@@ -137,7 +137,7 @@ class FlowClauses:
         level_of_flow = np.floor(arcs.reduced_cost[arcs.leads_to_sink] / level_width).astype(int)
         is_positive = level_of_flow > 0
         levels, rank_of_flow = np.unique(level_of_flow[is_positive], return_inverse=True)
-        reaches_level = self.model.variables(len(levels))
+        reaches_level = self.model.add_variables(len(levels))
         # Each level implies the one below it, and each flow variable implies its level.
         premises = concatenate_ints([reaches_level[1:], self.flow_variables[net][is_positive]])
         conclusions = concatenate_ints([reaches_level[:-1], reaches_level[rank_of_flow]])
@@ -151,10 +151,10 @@ class FlowClauses:
         """
         arcs = self.arcs[net]
         arc_variables = self.arc_variables[net]
-        has_edge = arcs.edge != NONE
+        has_edge = arcs.edge != ARTIFICIAL
         element_of_entry = concatenate_ints([arcs.head, arcs.edge[has_edge]])
         variable_of_entry = concatenate_ints([arc_variables, arc_variables[has_edge]])
-        elements, is_used = self.model.any_of(element_of_entry, variable_of_entry)
+        elements, is_used = self.model.add_indicators(element_of_entry, variable_of_entry)
         self.model.add(arc_variables[~has_edge], "exactly_one")
         can_enter_tail = np.isin(arcs.tail, elements)
         tail_is_used = is_used[np.searchsorted(elements, arcs.tail[can_enter_tail])]
@@ -166,32 +166,32 @@ class FlowClauses:
         model = self.model
         arcs = self.arcs[net]
         arc_variables = self.arc_variables[net]
-        for arc in np.flatnonzero(arcs.tail == NONE):
+        for arc in np.flatnonzero(arcs.tail == ARTIFICIAL):
             self.pin_accesses.append(PinAccess(net, 0, arcs.head[arc], arc_variables[arc]))
 
         # For a root arc, or an arc that can lead to only one sink, the arc variable serves as the flow variable.
-        is_shared = (arcs.leads_to_sink.sum(axis=0) > 1) & (arcs.tail != NONE)
+        is_shared = (arcs.leads_to_sink.sum(axis=0) > 1) & (arcs.tail != ARTIFICIAL)
         # Each shared arc gets a clause that says that it is unused or carries some flow.
         clause_arcs = [np.flatnonzero(is_shared)]
         clause_literals = [~arc_variables[is_shared]]
         flow_variables = []
         sinks = self.problem.pins(net)[1:]
         for pin, (leads_to_sink, sink_nodes) in enumerate(zip(arcs.leads_to_sink, sinks, strict=True), start=1):
-            ends_at_node = model.variables(len(sink_nodes))
+            ends_at_node = model.add_variables(len(sink_nodes))
             for node, variable in zip(sink_nodes, ends_at_node, strict=True):
                 self.pin_accesses.append(PinAccess(net, pin, node, variable))
 
             shared_arcs = np.flatnonzero(leads_to_sink & is_shared)
             flow = arc_variables.copy()
-            flow[shared_arcs] = model.variables(len(shared_arcs))
+            flow[shared_arcs] = model.add_variables(len(shared_arcs))
             model.imply(flow[shared_arcs], arc_variables[shared_arcs])
             clause_arcs.append(shared_arcs)
             clause_literals.append(flow[shared_arcs])
             flow_variables.append(flow[leads_to_sink])
 
-            # Artificial arcs from the sink's nodes back to NONE close the path into a circulation.
+            # Artificial arcs from the sink's nodes back to ARTIFICIAL close the path into a circulation.
             tails = concatenate_ints([arcs.tail[leads_to_sink], sink_nodes])
-            heads = concatenate_ints([arcs.head[leads_to_sink], np.full(len(sink_nodes), NONE)])
+            heads = concatenate_ints([arcs.head[leads_to_sink], np.full(len(sink_nodes), ARTIFICIAL)])
             _add_flow_conservation(model, tails, heads, concatenate_ints([flow[leads_to_sink], ends_at_node]))
             model.add(ends_at_node)
         model.add_groups(concatenate_ints(clause_arcs), concatenate_ints(clause_literals))
@@ -205,16 +205,16 @@ class FlowClauses:
         indices, is_used = _concatenate(uses)
         is_resource = (indices >= problem.resources.start) & (indices < problem.resources.stop)
         has_unit_capacity = is_resource & (problem.graph.capacity[indices] == 1)
-        unit_resources = Indicators(*model.any_of(indices[has_unit_capacity], is_used[has_unit_capacity]))
+        unit_resources = Indicators(*model.add_indicators(indices[has_unit_capacity], is_used[has_unit_capacity]))
 
         other_resources = np.unique(indices[is_resource & ~has_unit_capacity])
-        other_is_full = model.variables(len(other_resources))
+        other_is_full = model.add_variables(len(other_resources))
         for resource, is_full in zip(other_resources, other_is_full, strict=True):
             users = is_used[indices == resource]
             # Any capacity above the number of users has the same effect, and a small one keeps the coefficients small.
             capacity = min(int(problem.graph.capacity[resource]), len(users) + 1)
-            model.limit(users, np.ones(len(users)), capacity)
-            model.limit([is_full, *users], [capacity] + [-1] * len(users), 0)
+            model.add_upper_bound(users, np.ones(len(users)), capacity)
+            model.add_upper_bound([is_full, *users], [capacity] + [-1] * len(users), 0)
 
         resources, variables = _concatenate([unit_resources, Indicators(other_resources, other_is_full)])
         order = np.argsort(resources)
@@ -224,8 +224,8 @@ class FlowClauses:
         """Return for each net the shared resources that its arcs take, with new variables that say whether it does."""
         uses = []
         for arcs, arc_variables in zip(self.arcs, self.arc_variables, strict=True):
-            arc_of_entry, resource_of_entry = taking(self.problem, arcs)
-            uses.append(Indicators(*self.model.any_of(resource_of_entry, arc_variables[arc_of_entry])))
+            arc_of_entry, resource_of_entry = resource_uses(self.problem, arcs)
+            uses.append(Indicators(*self.model.add_indicators(resource_of_entry, arc_variables[arc_of_entry])))
         return uses
 
     def _add_conflicts(self) -> None:
@@ -238,7 +238,7 @@ class FlowClauses:
         all_elements, all_variables = _concatenate(self.used_elements)
         position, other, _ = conflicts.of(all_elements)
         is_larger_of_pair = np.isin(all_elements, other[other > all_elements[position]])
-        larger_elements, used_by_any_net = self.model.any_of(
+        larger_elements, used_by_any_net = self.model.add_indicators(
             all_elements[is_larger_of_pair], all_variables[is_larger_of_pair]
         )
         for elements, used_by_net in self.used_elements:
@@ -266,11 +266,11 @@ def _concatenate(parts: Sequence[Indicators]) -> Indicators:
 def _add_flow_conservation(model: Clauses, tails: Ints, heads: Ints, flow: Ints) -> None:
     """Require that flow enters a node exactly if it leaves the node, and that it leaves along at most one arc.
 
-    `flow` has the variable of each arc. `NONE` counts as a node.
+    `flow` has the variable of each arc. `ARTIFICIAL` counts as a node.
     """
     # Shift the node numbers so that they start at 0 and can serve as indices.
-    tails = tails - NONE
-    heads = heads - NONE
+    tails = tails - ARTIFICIAL
+    heads = heads - ARTIFICIAL
     # An arc with flow needs a successor whose tail is its head, and likewise a predecessor whose head is its tail.
     for end_of_arc, end_of_neighbour in ((heads, tails), (tails, heads)):
         arcs_by_node = np.argsort(end_of_neighbour, kind="stable")

@@ -9,8 +9,8 @@ s, the *sink*, one unit of flow f(s, a) goes from the root to s along the arcs o
                 the capacity constraints, and a constraint for each pair of conflicting elements
 
 For one net this is Wong's formulation of the Steiner tree problem. A pin can have several nodes, so each flow starts
-at a virtual node `NONE`, which has a *root arc* to each node of the root pin. A flow has variables only on the arcs
-that reduced-cost fixing has left for its sink.
+at a virtual node `ARTIFICIAL`, which has a *root arc* to each node of the root pin. A flow has variables only on the
+arcs that reduced-cost fixing has left for its sink.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ import numpy as np
 from stprouter.backends.program import ProgramBuilder
 from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_entries, csr_offsets
 from stprouter.cuts.capacity import add_capacity_rows
-from stprouter.graph.arcs import NONE, Arcs
+from stprouter.graph.arcs import ARTIFICIAL, Arcs
 from stprouter.graph.problem import Problem, Trees
 from stprouter.steiner.prune import prune_to_tree
 
@@ -60,7 +60,7 @@ class FlowModel:
         builder = self.builder
         arcs = self.arcs[net]
         variables = self.arc_variables[net]
-        builder.add_entries(builder.add_rows([1], equal=True), variables[arcs.tail == NONE], 1)
+        builder.add_entries(builder.add_rows([1], equal=True), variables[arcs.tail == ARTIFICIAL], 1)
         # Where the nodes themselves are the resources, their capacity constraints imply the second condition.
         if self.problem.has_shared_resources or not self.problem.node_disjoint:
             heads, head_of_arc = np.unique(arcs.head, return_inverse=True)
@@ -73,7 +73,7 @@ class FlowModel:
         arcs = self.arcs[net]
         variables = self.arc_variables[net]
         # A root arc carries all flows, and an arc that leads to one sink carries just that one. On both, f equals y.
-        needs_flow_variables = (np.count_nonzero(arcs.leads_to_sink, axis=0) > 1) & (arcs.tail != NONE)
+        needs_flow_variables = (np.count_nonzero(arcs.leads_to_sink, axis=0) > 1) & (arcs.tail != ARTIFICIAL)
 
         # These rows say that y is at most the sum of the flows.
         total_flow_rows = np.zeros(len(variables), np.int32)
@@ -88,13 +88,15 @@ class FlowModel:
             builder.add_entries(linking_rows, variables[linked_arcs], 1)
             builder.add_entries(linking_rows, flow[linked_arcs], -1)
             builder.add_entries(total_flow_rows[linked_arcs], flow[linked_arcs], 1)
-            conserve(builder, arcs.tail[leads_to_sink], arcs.head[leads_to_sink], flow[leads_to_sink], sink)
+            add_flow_conservation(
+                builder, arcs.tail[leads_to_sink], arcs.head[leads_to_sink], flow[leads_to_sink], sink
+            )
 
     def _add_capacity_rows(self) -> None:
         resource_blocks = []
         variable_blocks = []
         for arcs, variables in zip(self.arcs, self.arc_variables, strict=True):
-            using_arcs, used_resources = taking(self.problem, arcs)
+            using_arcs, used_resources = resource_uses(self.problem, arcs)
             resource_blocks.append(used_resources)
             variable_blocks.append(variables[using_arcs])
         resource = concatenate_ints(resource_blocks)
@@ -111,7 +113,9 @@ class FlowModel:
         element, net, variable = self._element_uses()
         # The entries of one element are consecutive, and so are those of a group, which has one element and one net.
         element_start = csr_offsets(np.bincount(element, minlength=problem.num_elements))
-        first_of_group = np.flatnonzero((np.diff(element, prepend=NONE) != 0) | (np.diff(net, prepend=NONE) != 0))
+        first_of_group = np.flatnonzero(
+            (np.diff(element, prepend=ARTIFICIAL) != 0) | (np.diff(net, prepend=ARTIFICIAL) != 0)
+        )
         group_start = concatenate_ints([first_of_group, [len(element)]])
 
         # A conflict is between a group and another element. Find the entries of that element which count against it.
@@ -135,14 +139,14 @@ class FlowModel:
         for net, (arcs, variables) in enumerate(zip(self.arcs, self.arc_variables, strict=True)):
             elements = concatenate_ints([arcs.head, arcs.edge])
             block = np.stack([elements, np.full_like(elements, net), np.tile(variables, 2)])
-            blocks.append(block[:, elements != NONE])
+            blocks.append(block[:, elements != ARTIFICIAL])
         table = np.concatenate(blocks, axis=1)
         return table[:, np.argsort(table[0], kind="stable")]
 
 
 def _arc_costs(problem: Problem, arcs: Arcs) -> Floats:
     """Return for each arc the weight of its edge plus that of the node which it enters."""
-    edge_weight = np.where(arcs.edge == NONE, 0, problem.weight[arcs.edge])
+    edge_weight = np.where(arcs.edge == ARTIFICIAL, 0, problem.weight[arcs.edge])
     return edge_weight + problem.weight[arcs.head]
 
 
@@ -154,7 +158,7 @@ def routing_of(problem: Problem, arcs: Sequence[Arcs], arc_variables: Sequence[I
     trees = []
     for net, (net_arcs, variables) in enumerate(zip(arcs, arc_variables, strict=True)):
         chosen = net_arcs.where(values[variables] > 0.5)
-        tree = prune_to_tree(problem, net, concatenate_ints([chosen.head, chosen.edge[chosen.edge != NONE]]))
+        tree = prune_to_tree(problem, net, concatenate_ints([chosen.head, chosen.edge[chosen.edge != ARTIFICIAL]]))
         if tree is None:
             return None
         trees.append(tree)
@@ -162,12 +166,12 @@ def routing_of(problem: Problem, arcs: Sequence[Arcs], arc_variables: Sequence[I
     return None if problem.overused(routing).any() else routing
 
 
-def taking(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
+def resource_uses(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
     """Return two arrays, of arcs and of resources, with one entry for each unit of a resource that an arc uses.
 
     An arc uses what its edge and the node that it enters use together.
     """
-    arcs_with_edge = np.flatnonzero(arcs.edge != NONE)
+    arcs_with_edge = np.flatnonzero(arcs.edge != ARTIFICIAL)
     elements = concatenate_ints([arcs.head, arcs.edge[arcs_with_edge]])
     arc_of_element = concatenate_ints([np.arange(len(arcs.head)), arcs_with_edge])
     position, resource, amount = problem.incidence.of(elements)
@@ -175,20 +179,20 @@ def taking(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
     arc = arc_of_element[position[has_capacity]].astype(np.int64)
 
     # An edge can have a negative amount that cancels that of its node, so the amounts of each pair are summed.
-    pairs, pair_of_entry = np.unique(arc * problem.num_slots + resource[has_capacity], return_inverse=True)
+    pairs, pair_of_entry = np.unique(arc * problem.num_resource_indices + resource[has_capacity], return_inverse=True)
     units = np.bincount(pair_of_entry, amount[has_capacity], len(pairs)).astype(int)
-    using_arcs, used_resources = np.divmod(np.repeat(pairs, units), problem.num_slots)
+    using_arcs, used_resources = np.divmod(np.repeat(pairs, units), problem.num_resource_indices)
     return using_arcs.astype(np.int32), used_resources.astype(np.int32)
 
 
-def conserve(builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints) -> None:
-    """Add the flow conservation rows for one unit of flow from the virtual node `NONE` to the nodes `sink`.
+def add_flow_conservation(builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints) -> None:
+    """Add the flow conservation rows for one unit of flow from the virtual node `ARTIFICIAL` to the nodes `sink`.
 
     Arc i leads from `tail[i]` to `head[i]`, and has the variable `flow[i]`.
     """
-    nodes = np.unique(concatenate_ints([[NONE], sink, tail, head]))
+    nodes = np.unique(concatenate_ints([[ARTIFICIAL], sink, tail, head]))
     sink_positions = np.searchsorted(nodes, sink)
-    supply = np.where(nodes == NONE, 1.0, 0.0)
+    supply = np.where(nodes == ARTIFICIAL, 1.0, 0.0)
     if len(sink) == 1:
         supply[sink_positions] = -1
     rows = builder.add_rows(supply, equal=True)

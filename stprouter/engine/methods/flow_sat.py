@@ -24,7 +24,7 @@ PARAMETERS_OF_STYLE = {
 SEED_MODULUS = 2**31
 
 
-def search_sat(
+def solve_flow_model(
     state: SearchState,
     arcs: Sequence[Arcs],
     target: float,
@@ -59,7 +59,7 @@ def search_sat(
         if lagrangian is not None:
             formulation.limit_reduced_costs(lagrangian, target, state.settings.methods.flow_clauses)
         model_text = formulation.model.lines()
-        num_variables = formulation.model.size
+        num_variables = formulation.model.num_variables
 
     def offer_solution(values: Floats) -> bool:
         """Offer the routing of a solution to the state, and return whether the solver may stop."""

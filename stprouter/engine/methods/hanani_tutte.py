@@ -74,7 +74,7 @@ def applies(problem: Problem, settings: HananiTutteSettings = DEFAULT_SETTINGS.m
     return problem.is_single_layer and problem.num_nodes <= settings.max_nodes
 
 
-def refute_by_sides(state: SearchState, time_limit: float) -> None:
+def solve_parity_relaxation(state: SearchState, time_limit: float) -> None:
     """Solve the parity relaxation, and raise the bound of the state to infinity if it is infeasible.
 
     `time_limit` is in deterministic seconds. Nothing happens if the model would be too large.
@@ -226,7 +226,7 @@ class _ParityModel:
 
         self.model = Clauses()
         self.variables: dict[Hashable, int] = {}
-        self.true = self.model.variable()
+        self.true = self.model.add_variable()
         self.model.add([self.true])
         for first, second in combinations(self.paths, 2):
             if first.net != second.net:
@@ -264,7 +264,7 @@ class _ParityModel:
                 self.model.imply([path_crosses], net_crosses)
                 crossing_nets.add(net_crosses)
         if len(crossing_nets) > capacity:
-            self.model.limit(sorted(crossing_nets), [1] * len(crossing_nets), capacity)
+            self.model.add_upper_bound(sorted(crossing_nets), [1] * len(crossing_nets), capacity)
 
     def _require_parity(self, variables: list[int], total: int) -> None:
         """Require that the sum of the variables equals `total` modulo 2."""
@@ -276,5 +276,5 @@ class _ParityModel:
     def _variable(self, *key: Hashable) -> int:
         """Return the variable with this key, and create it if it is new."""
         if key not in self.variables:
-            self.variables[key] = self.model.variable()
+            self.variables[key] = self.model.add_variable()
         return self.variables[key]

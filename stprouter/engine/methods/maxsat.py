@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
-from stprouter.engine.methods.maxsat_flow import Counting
-from stprouter.engine.methods.maxsat_trees import Detours
+from stprouter.engine.methods.maxsat_flow import FlowMaxSatModel
+from stprouter.engine.methods.maxsat_trees import TreeMaxSatModel
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import Strategy
 from stprouter.graph.problem import Trees
@@ -23,12 +23,12 @@ class MaxSatSearch:
     lengthens_rounds = False
 
     def __init__(
-        self, strategy: Strategy, model: type[Counting | Detours], seconds: float, starts_at_once: bool
+        self, strategy: Strategy, model: type[FlowMaxSatModel | TreeMaxSatModel], seconds: float, starts_at_once: bool
     ) -> None:
         self._settings = strategy.settings.maxsat
         self._seed = strategy.options.seed % 2**31
         self._model_class = model
-        self._model: Counting | Detours | None = None
+        self._model: FlowMaxSatModel | TreeMaxSatModel | None = None
         self._seconds = seconds  # the deterministic time of the next slice
         self._starts_at_once = starts_at_once
         self._skips_next_round = False
@@ -36,7 +36,7 @@ class MaxSatSearch:
     @classmethod
     def on_flows(cls, strategy: Strategy) -> MaxSatSearch:
         """Return the search on the flow model, which needs no good incumbent, and so starts in the first round."""
-        return cls(strategy, Counting, strategy.settings.maxsat.first_time_on_flows, starts_at_once=True)
+        return cls(strategy, FlowMaxSatModel, strategy.settings.maxsat.first_time_on_flows, starts_at_once=True)
 
     @classmethod
     def on_trees(cls, strategy: Strategy) -> MaxSatSearch:
@@ -44,7 +44,7 @@ class MaxSatSearch:
         settings = strategy.settings.maxsat
         seconds = settings.time_per_size * strategy.problem.num_nets * strategy.problem.num_nodes
         seconds = min(max(seconds, settings.min_first_time), settings.max_first_time)
-        return cls(strategy, Detours, seconds, starts_at_once=False)
+        return cls(strategy, TreeMaxSatModel, seconds, starts_at_once=False)
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
         if is_first_round and not self._starts_at_once:

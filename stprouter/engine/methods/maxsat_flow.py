@@ -17,7 +17,7 @@ from stprouter.base.threads import ONE_THREAD
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.methods.core_guided import minimise_by_cores
 from stprouter.engine.methods.flow_clauses import FlowClauses
-from stprouter.engine.methods.flow_sat import search_sat
+from stprouter.engine.methods.flow_sat import solve_flow_model
 from stprouter.engine.methods.tree_hypergraph import ExcessTable
 from stprouter.engine.methods.via_clauses import add_pin_groups
 from stprouter.engine.state import SearchState
@@ -26,7 +26,7 @@ from stprouter.graph.problem import Trees
 from stprouter.steiner.future_costs import exact_subset_family
 
 
-class Counting:
+class FlowMaxSatModel:
     """Core-guided MaxSAT on the flow model of one problem.
 
     All edges within the layers must have the same weight, all vias must have the same weight, and nodes must be free.
@@ -41,7 +41,7 @@ class Counting:
         self.exhausted = False
         self.free_vias = self.problem.with_via_weight(0)
         self.edge_weight = int(self.free_vias.weight.max())
-        no_multipliers = np.zeros(self.free_vias.num_slots)
+        no_multipliers = np.zeros(self.free_vias.num_resource_indices)
         bound = evaluate_bound(self.free_vias, no_multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian)
         # For each net, a lower bound on the cost of its wire without the vias, and the same as a number of edges.
         self.min_wire_costs = bound.net_bounds
@@ -57,7 +57,7 @@ class Counting:
         arcs = [all_arcs(problem, net) for net in nets]
         # If there is no routing at all, cores would take long to show that. So decide feasibility first.
         if state.incumbent is None:
-            time_limit -= search_sat(state, arcs, problem.max_cost, time_limit, seed, "any")
+            time_limit -= solve_flow_model(state, arcs, problem.max_cost, time_limit, seed, "any")
         if state.is_solved or time_limit <= 0:
             return time_limit
 
@@ -90,7 +90,7 @@ class Counting:
         is_node = elements < problem.num_nodes
         is_wire = ~is_node & ~np.isin(elements, problem.vias)
         min_length = self.min_lengths[net]
-        is_longer_than = flow.model.count(is_used[is_wire], min_length + self.settings.max_extra_length)
+        is_longer_than = flow.model.add_totalizer(is_used[is_wire], min_length + self.settings.max_extra_length)
         has_extra_edge = is_longer_than[min_length:]
 
         # A node that lies on no shortest tree implies a detour. Saying so at once saves the solver from learning it.
@@ -109,14 +109,14 @@ class Counting:
         """
         model = flow.model
         elements, is_used = flow.used_elements[net]
-        has_more_vias_than = model.count(is_used[np.isin(elements, self.problem.vias)], self.settings.max_vias)
+        has_more_vias_than = model.add_totalizer(is_used[np.isin(elements, self.problem.vias)], self.settings.max_vias)
         is_node = elements < self.problem.num_nodes
-        uses_layer = model.variables(int(layer_of_node.max()) + 1)
+        uses_layer = model.add_variables(int(layer_of_node.max()) + 1)
         model.imply(is_used[is_node], uses_layer[layer_of_node[elements[is_node]]])
 
         # A net on k layers needs at least k - 1 vias, and so does a net with k groups of boundary pins.
         for parts in (uses_layer, pin_groups):
-            has_more_parts_than = model.count(parts, len(has_more_vias_than) + 1)
+            has_more_parts_than = model.add_totalizer(parts, len(has_more_vias_than) + 1)
             needs_more_vias_than = has_more_parts_than[1:]
             model.imply(needs_more_vias_than, has_more_vias_than[: len(needs_more_vias_than)])
         return has_more_vias_than

@@ -24,12 +24,11 @@ from stprouter.base.arrays import Ints, Mask, concatenate_ints
 from stprouter.base.threads import ONE_THREAD
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.methods.core_guided import minimise_by_cores
-from stprouter.engine.methods.tree_hypergraph import ExcessTable, TreeHypergraph
+from stprouter.engine.methods.tree_hypergraph import ABSENT, ExcessTable, TreeHypergraph
 from stprouter.engine.methods.via_clauses import add_pin_groups
 from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.methods import TreeMaxSatSettings
 from stprouter.engine.state import SearchState
-from stprouter.graph.arcs import NONE
 from stprouter.graph.problem import Problem, Trees
 from stprouter.steiner.future_costs import exact_subset_family, sink_counts
 from stprouter.steiner.prune import prune_to_tree
@@ -60,7 +59,7 @@ class _NetVariables:
     excess_above: Ints  # entry k is true if the excess is above k, so the last one says that the net drops out
 
 
-class Detours:
+class TreeMaxSatModel:
     """Core-guided MaxSAT over the near-optimal trees of one problem. The excess limits persist between searches.
 
     Attributes:
@@ -149,7 +148,7 @@ class Detours:
             vertex, resource, sign = self.problem.incidence.of(variables.hypergraph.node)
             is_exclusive = (sign > 0) & (self.problem.graph.capacity[resource] == 1)
             resources, resource_position = np.unique(resource[is_exclusive], return_inverse=True)
-            uses_resource = model.variables(len(resources))
+            uses_resource = model.add_variables(len(resources))
             model.imply(variables.vertices[vertex[is_exclusive]], uses_resource[resource_position])
             all_resources.append(resources)
             all_variables.append(uses_resource)
@@ -167,7 +166,7 @@ class Detours:
             *excess_units, drops_out = nets[net].excess_above
             coefficients = [via_weight] * len(groups) + [-1] * len(excess_units) + [-via_weight * len(groups)]
             right_side = int(self.min_costs[net] - self.min_costs_without_vias[net]) + via_weight
-            model.limit([*groups, *excess_units, drops_out], coefficients, right_side)
+            model.add_upper_bound([*groups, *excess_units, drops_out], coefficients, right_side)
 
     def _trees_of(self, nets: dict[int, _NetVariables], solution: Mask) -> Trees:
         """Return the tree that each net picks in the solution, with an empty tree for a net that picks none."""
@@ -199,19 +198,19 @@ def _initial_excess_limit(problem: Problem) -> int:
 
 def _minimum_tree_costs(problem: Problem, state: SearchState) -> list[float]:
     """Return the cost of a minimum tree of each net, or a lower bound on it for a net with many pins."""
-    no_multipliers = np.zeros(problem.num_slots)
+    no_multipliers = np.zeros(problem.num_resource_indices)
     return evaluate_bound(problem, no_multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian).net_bounds
 
 
 def _add_tree_choice(model: Clauses, hypergraph: TreeHypergraph) -> _NetVariables:
     """Add the clauses by which a net picks a tree from its hypergraph or drops out, and return their variables."""
-    vertices = model.variables(len(hypergraph.node))
-    excess_above = model.variables(hypergraph.excess_limit + 1)
+    vertices = model.add_variables(len(hypergraph.node))
+    excess_above = model.add_variables(hypergraph.excess_limit + 1)
 
     # A hyperarc with one tail shares the variable of that tail.
     hyperarcs = vertices[hypergraph.tails[:, 0]]
-    merges = np.flatnonzero(hypergraph.tails[:, 1] != NONE)
-    hyperarcs[merges] = model.variables(len(merges))
+    merges = np.flatnonzero(hypergraph.tails[:, 1] != ABSENT)
+    hyperarcs[merges] = model.add_variables(len(merges))
     model.imply(np.repeat(hyperarcs[merges], 2), vertices[hypergraph.tails[merges].ravel()])
 
     # A selected vertex needs one of the hyperarcs that enter it, unless it is a leaf.
@@ -248,7 +247,7 @@ def _selected_elements(variables: _NetVariables, solution: Mask) -> Ints:
         if len(selected) == 0:
             continue
         hyperarc = selected[0]
-        queue.extend(tail for tail in hypergraph.tails[hyperarc].tolist() if tail != NONE)
-        if hypergraph.edge[hyperarc] != NONE:
+        queue.extend(tail for tail in hypergraph.tails[hyperarc].tolist() if tail != ABSENT)
+        if hypergraph.edge[hyperarc] != ABSENT:
             elements.append(hypergraph.edge[hyperarc])
     return concatenate_ints([elements])

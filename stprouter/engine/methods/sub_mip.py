@@ -13,7 +13,7 @@ from stprouter.base.arrays import Mask
 from stprouter.cuts.rows import Row, restrict_rows
 from stprouter.engine.methods.flow_model import FlowModel
 from stprouter.engine.state import SearchState
-from stprouter.graph.arcs import NONE, Arcs
+from stprouter.graph.arcs import ARTIFICIAL, Arcs
 from stprouter.graph.problem import Problem
 
 MAX_WEIGHT = 10**5  # With larger integer weights, the solver's tolerances could hide a better routing.
@@ -23,7 +23,7 @@ def allowed_arcs(problem: Problem, arcs: Sequence[Arcs], allowed: Mask) -> list[
     """Return for each net those of its arcs that need no variable outside `allowed[net, element]`."""
     result = []
     for net_arcs, is_allowed in zip(arcs, allowed, strict=True):
-        is_kept = (net_arcs.edge == NONE) | is_allowed[net_arcs.edge]
+        is_kept = (net_arcs.edge == ARTIFICIAL) | is_allowed[net_arcs.edge]
         if problem.node_disjoint:
             is_kept &= is_allowed[net_arcs.head]
         result.append(net_arcs.where(is_kept))
@@ -67,7 +67,7 @@ def _add_lp_rows(model: FlowModel, rows: Sequence[Row]) -> None:
     index_blocks = []
     column_blocks = []
     for net, (arcs, arc_variables) in enumerate(zip(model.arcs, model.arc_variables, strict=True)):
-        has_edge = arcs.edge != NONE
+        has_edge = arcs.edge != ARTIFICIAL
         elements = np.concatenate([arcs.edge[has_edge], arcs.head]).astype(np.int64)
         index_blocks.append(net * problem.num_elements + elements)
         column_blocks.append(np.concatenate([arc_variables[has_edge], arc_variables]))

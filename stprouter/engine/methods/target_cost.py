@@ -20,10 +20,10 @@ import numpy as np
 
 from stprouter.backends.pulp_model import SolverError
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
-from stprouter.engine.heuristics.window import region_around
+from stprouter.engine.heuristics.window import window_around
 from stprouter.engine.lagrangian.fixing import ReducedCosts, compute_reduced_costs
-from stprouter.engine.methods.contraction import shrink_outside
-from stprouter.engine.methods.flow_sat import search_sat
+from stprouter.engine.methods.contraction import contract_outside
+from stprouter.engine.methods.flow_sat import solve_flow_model
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import Strategy
 from stprouter.graph.arcs import all_arcs
@@ -92,7 +92,7 @@ class TargetCostSearch(ABC):
 
     def highest_target(self, state: SearchState, model_size: int) -> float:
         """Return the highest target whose model has at most this size, but at least one that can raise the bound."""
-        affordable = self.reduced_costs(state).widest_target(model_size)
+        affordable = self.reduced_costs(state).largest_target(model_size)
         return max(self._lowest_target(state), min(state.cutoff, affordable))
 
     def _lowest_target(self, state: SearchState) -> float:
@@ -171,7 +171,9 @@ class FlowSatSearch(TargetCostSearch):
         reduced_costs = self.reduced_costs(state)
         with state.statistics.timing("CP-SAT"):
             arcs = reduced_costs.arcs_for(target)
-            spent = search_sat(state, arcs, target, seconds, self.next_seed(), self._style(), reduced_costs.lagrangian)
+            spent = solve_flow_model(
+                state, arcs, target, seconds, self.next_seed(), self._style(), reduced_costs.lagrangian
+            )
         if state.bound > target:
             self.model_size *= 2
         else:
@@ -204,15 +206,15 @@ class FlowSatSearch(TargetCostSearch):
         region_size = float(self.settings.first_region_size)
         while seconds > 0 and len(centres) > 0:
             is_whole_graph = 2 * region_size >= problem.num_nodes
-            region = region_around(problem, int(self.rng.choice(centres)), int(region_size), self.rng)
-            relaxation = shrink_outside(problem, region | is_whole_graph)
+            region = window_around(problem, int(self.rng.choice(centres)), int(region_size), self.rng)
+            relaxation = contract_outside(problem, region | is_whole_graph)
             if _full_model_size(relaxation) > max_size:
                 break
             relaxed_state = state.for_problem(relaxation)
             if relaxation.num_nets > 0:
                 arcs = [all_arcs(relaxation, net) for net in range(relaxation.num_nets)]
                 with state.statistics.timing("CP-SAT"):
-                    seconds -= search_sat(relaxed_state, arcs, 0, seconds, self.next_seed(), "any")
+                    seconds -= solve_flow_model(relaxed_state, arcs, 0, seconds, self.next_seed(), "any")
             if relaxed_state.bound == math.inf:
                 state.raise_bound(math.inf)
                 break

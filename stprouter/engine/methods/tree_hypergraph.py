@@ -22,11 +22,12 @@ from itertools import pairwise
 import numpy as np
 
 from stprouter.base.arrays import Floats, Indices, Ints, Mask, csr_entries, csr_offsets
-from stprouter.graph.arcs import NONE
 from stprouter.graph.problem import Problem, pins_of
 from stprouter.steiner.dreyfus_wagner import complement_table, subtree_table
 from stprouter.steiner.region import region_of
 from stprouter.steiner.subsets import make_subset_family, subset_masks
+
+ABSENT = -1  # in place of the second tail of a hyperarc that is no merge, or of the edge of one that is
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,8 @@ class TreeHypergraph:
     excess: Ints  # for each vertex, a lower bound on the excess of the trees that contain it
     roots: Indices  # the vertices that stand for whole trees
     hyperarc_start: Ints  # for each vertex, the first of the hyperarcs that enter it, in CSR form
-    tails: Indices  # for each hyperarc, its two tails, of which the second is NONE unless it is a merge
-    edge: Indices  # for each hyperarc, the edge that it adds, or NONE if it is a merge
+    tails: Indices  # for each hyperarc, its two tails, of which the second is ABSENT unless it is a merge
+    edge: Indices  # for each hyperarc, the edge that it adds, or ABSENT if it is a merge
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,8 @@ class _Transitions:
 
     head: Indices  # the label that the step reaches
     first_tail: Indices
-    second_tail: Indices  # NONE unless the step is a merge
-    edge: Indices  # NONE if the step is a merge
+    second_tail: Indices  # ABSENT unless the step is a merge
+    edge: Indices  # ABSENT if the step is a merge
     surplus: Indices  # by how much this step is more expensive than the best step to its head
 
 
@@ -110,9 +111,9 @@ class ExcessTable:
         rank = (self.subtree_costs[subset, node] + surplus) * num_subsets + subset
         keeps_vertex, keeps_hyperarc = _prune(hyperarcs, rank, is_leaf, roots)
 
-        # NONE is -1, so an appended entry maps it to itself.
-        new_vertex = np.append(np.cumsum(keeps_vertex) - 1, NONE)
-        original_edge = np.append(self.original_elements, NONE)
+        # ABSENT is -1, so an appended entry maps it to itself.
+        new_vertex = np.append(np.cumsum(keeps_vertex) - 1, ABSENT)
+        original_edge = np.append(self.original_elements, ABSENT)
         kept = np.flatnonzero(keeps_hyperarc)
         kept = kept[np.argsort(hyperarcs.head[kept], kind="stable")]
         in_degree = np.bincount(new_vertex[hyperarcs.head[kept]], minlength=keeps_vertex.sum())
@@ -135,7 +136,7 @@ class ExcessTable:
 
     def _transitions(self, subset: Indices, node: Indices) -> _Transitions:
         """Return all steps between the labels with these subsets and nodes, which are numbered in the given order."""
-        label_at = np.full(self.excess.shape, NONE, np.int32)
+        label_at = np.full(self.excess.shape, ABSENT, np.int32)
         label_at[subset, node] = np.arange(len(node))
         blocks = [self._edge_transitions(label_at, subset, node), *self._merge_transitions(label_at)]
         return _Transitions(*np.concatenate(blocks, axis=1))
@@ -146,7 +147,7 @@ class ExcessTable:
         subset = label_subset[label]
         node = label_node[label]
         child = self.graph.head[arc]
-        is_allowed = (label_at[subset, child] != NONE) & ~self._is_single_sink(subset, node)
+        is_allowed = (label_at[subset, child] != ABSENT) & ~self._is_single_sink(subset, node)
         # A subtree that passes through the only node of a pin must include that pin. Bit 0 stands for the root.
         pin_bits = np.array(subset_masks(len(self.pins) - 1, False))[subset] << 1
         for pin, pin_nodes in enumerate(self.pins):
@@ -158,20 +159,20 @@ class ExcessTable:
         edge = self.graph.edge[arc]
         cost = self.costs[node] + self.costs[edge] + self.subtree_costs[subset, child]
         surplus = cost - self.subtree_costs[subset, node]
-        return np.stack([label, label_at[subset, child], np.full(len(label), NONE), edge, surplus]).astype(int)
+        return np.stack([label, label_at[subset, child], np.full(len(label), ABSENT), edge, surplus]).astype(int)
 
     def _merge_transitions(self, label_at: Ints) -> Iterator[Indices]:
         """Yield the steps that merge two subtrees, in blocks with one row for each field of `_Transitions`."""
-        nodes_of_subset = [np.flatnonzero(labels != NONE) for labels in label_at]
+        nodes_of_subset = [np.flatnonzero(labels != ABSENT) for labels in label_at]
         for first, second, union in self.family.merges.tolist():
             nodes = nodes_of_subset[union]
             # The family lists each merge in both orders.
             if first >= second or len(nodes) == 0:
                 continue
-            nodes = nodes[(label_at[first, nodes] != NONE) & (label_at[second, nodes] != NONE)]
+            nodes = nodes[(label_at[first, nodes] != ABSENT) & (label_at[second, nodes] != ABSENT)]
             cost = self.subtree_costs[first, nodes] + self.subtree_costs[second, nodes] - self.costs[nodes]
             surplus = cost - self.subtree_costs[union, nodes]
-            no_edge = np.full(len(nodes), NONE)
+            no_edge = np.full(len(nodes), ABSENT)
             rows = [label_at[union, nodes], label_at[first, nodes], label_at[second, nodes], no_edge, surplus]
             yield np.stack(rows).astype(int)
 
@@ -185,14 +186,14 @@ def _expand_transitions(transitions: _Transitions, max_surplus: Indices) -> _Hyp
     # First choose the total surplus of the tails, and then the part of it that the second tail of a merge has.
     num_totals = np.maximum(0, max_surplus[transitions.head] - transitions.surplus + 1)
     step, total = _enumerate_ranges(num_totals)
-    num_splits = np.where(transitions.second_tail[step] == NONE, 1, total + 1)
+    num_splits = np.where(transitions.second_tail[step] == ABSENT, 1, total + 1)
     choice, second_surplus = _enumerate_ranges(num_splits)
     step = step[choice]
     total = total[choice]
 
     second_label = transitions.second_tail[step]
     first_tail = first_vertex[transitions.first_tail[step]] + total - second_surplus
-    second_tail = np.where(second_label == NONE, NONE, first_vertex[second_label] + second_surplus)
+    second_tail = np.where(second_label == ABSENT, ABSENT, first_vertex[second_label] + second_surplus)
     head = first_vertex[transitions.head[step]] + total + transitions.surplus[step]
     return _Hyperarcs(head, np.stack([first_tail, second_tail], axis=1), transitions.edge[step])
 
@@ -214,7 +215,7 @@ def _prune(hyperarcs: _Hyperarcs, rank: Floats, is_leaf: Mask, roots: Indices) -
     batches = [order[start:end] for start, end in pairwise(rank_changes)]
     keeps_hyperarc = np.zeros(len(hyperarcs.head), bool)
 
-    # The upward pass finds what can be built from the leaves. The extra last entry stands for a tail that is NONE.
+    # The upward pass finds what can be built from the leaves. The extra last entry stands for a tail that is ABSENT.
     is_derivable = np.append(is_leaf, True)
     for batch in batches:
         has_both_tails = is_derivable[hyperarcs.tails[batch, 0]] & is_derivable[hyperarcs.tails[batch, 1]]

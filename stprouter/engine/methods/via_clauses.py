@@ -42,9 +42,9 @@ def add_pin_groups(
     if not accesses or len(links) > settings.methods.max_boundary_pin_pairs:
         return {}
 
-    is_used = {access: model.variable() for access in accesses}
-    starts_group = {access: model.variable() for access in accesses}
-    is_linked = {link: model.variable() for link in links}
+    is_used = {access: model.add_variable() for access in accesses}
+    starts_group = {access: model.add_variable() for access in accesses}
+    is_linked = {link: model.add_variable() for link in links}
     links_to_earlier = defaultdict(list)
     for (first, second), variable in is_linked.items():
         model.imply(variable, [is_used[first], is_used[second]])
@@ -103,7 +103,7 @@ def _group_variables(model: Clauses, starts_group: dict[BoundaryAccess, int]) ->
         layers[access.net].add(access.layer)
     for net, variables in groups.items():
         if len(layers[net]) == 1:
-            leaves_layer = model.variable()
+            leaves_layer = model.add_variable()
             model.imply(variables[1:], leaves_layer)
             variables.append(leaves_layer)
     return dict(groups)

@@ -15,7 +15,7 @@ import numpy as np
 from stprouter.base.arrays import Ints, concatenate_ints, connected_components
 from stprouter.base.errors import quoted
 from stprouter.engine.snapshot import InfeasibilityProof
-from stprouter.graph.build import cell_count, node_at, pin_layers, reserved_nodes, wired_pins
+from stprouter.graph.grid import cell_count, node_at, pin_layers, reserved_nodes, wired_pins
 from stprouter.graph.paths import locate
 from stprouter.graph.problem import ANYONE, Problem
 from stprouter.model.box import Box, Pin, point_text
@@ -128,7 +128,7 @@ def _enclosed_pin_proof(problem: Problem, net: int, net_at_node: dict[int, str])
     instance = problem.source
     assert instance is not None
     name = problem.names[net]
-    is_usable_edge = problem.open_nodes(net)[problem.ends].all(axis=1)
+    is_usable_edge = problem.allowed_nodes(net)[problem.ends].all(axis=1)
     component = connected_components(problem.num_nodes, problem.ends[is_usable_edge])
     component_size = np.bincount(component)
     pin_nodes = min(problem.pins(net), key=lambda nodes: int(component_size[component[nodes]].sum()))

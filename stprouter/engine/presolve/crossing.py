@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from stprouter.base.errors import quoted
 from stprouter.engine.snapshot import InfeasibilityProof
-from stprouter.graph.build import boundary_position, free_cells
+from stprouter.graph.grid import boundary_position, free_cells
 from stprouter.model.box import Box
 
 Cell = tuple[int, int]

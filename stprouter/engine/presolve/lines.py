@@ -15,7 +15,7 @@ import numpy as np
 
 from stprouter.base.arrays import Indices, Ints
 from stprouter.engine.snapshot import InfeasibilityProof
-from stprouter.graph.build import cell_count
+from stprouter.graph.grid import cell_count
 from stprouter.graph.paths import locate
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
@@ -77,7 +77,7 @@ def prove_overfull_line(problem: Problem, box: Box) -> InfeasibilityProof | None
     infeasible_nets = line.nets[: line.tracks + 1]
     places = locate(problem, line.nodes)
     reason = cut_text(line.data())
-    return InfeasibilityProof(reason, infeasible_nets, places, certificate, crowd=(line.nets, line.tracks))
+    return InfeasibilityProof(reason, infeasible_nets, places, certificate, overfull_line=(line.nets, line.tracks))
 
 
 def overfull_line(problem: Problem, box: Box) -> Line | None:
@@ -127,7 +127,7 @@ def _net_spans(box: Box, axis: int) -> dict[str, tuple[int, int]]:
 def _all_lines(problem: Problem, box: Box) -> Iterator[_ParallelLines]:
     """Yield the lines of each axis and each kind that the box has."""
     # Where bends cost, each cell has one node for each direction. Both count as the cell itself here.
-    ends = problem.ends % cell_count(box) if box.bends else problem.ends
+    ends = problem.ends % cell_count(box) if box.has_bend_cost else problem.ends
     for axis, stride, size in ((X_AXIS, 1, box.width), (Y_AXIS, box.width, box.height)):
         # Nodes are numbered row by row, so the two ends of an edge along this axis differ by the stride.
         runs_along_axis = (ends[:, 1] - ends[:, 0] == stride) & (size > 1)

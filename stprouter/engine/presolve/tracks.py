@@ -38,7 +38,7 @@ def with_least_tracks(instance: Instance) -> Instance:
     return instance
 
 
-def refuted_counts(box: Box, proof: InfeasibilityProof | None) -> TrackRange:
+def infeasible_track_counts(box: Box, proof: InfeasibilityProof | None) -> TrackRange:
     """Return the numbers of tracks that must be infeasible, given that the box is infeasible with its present number.
 
     `proof` is the proof from presolve, or None if a search proved the infeasibility. The range comes from the checker's
@@ -51,10 +51,10 @@ def refuted_counts(box: Box, proof: InfeasibilityProof | None) -> TrackRange:
     return channel.refuted_counts(certificate)
 
 
-def holds_for_every_count(snapshot: SearchSnapshot) -> bool:
+def is_infeasible_for_all_tracks(snapshot: SearchSnapshot) -> bool:
     """Return whether a search that proved a channel infeasible has proved that for every number of tracks."""
     box = snapshot.instance
-    return isinstance(box, Box) and refuted_counts(box, snapshot.infeasibility) == EVERY_COUNT
+    return isinstance(box, Box) and infeasible_track_counts(box, snapshot.infeasibility) == EVERY_COUNT
 
 
 def infeasibility_for_all_tracks(
@@ -67,7 +67,7 @@ def infeasibility_for_all_tracks(
     for proof in (presolve_proof, _prove_full_columns(box)):
         if proof is None:
             continue
-        refuted = refuted_counts(box, proof)
+        refuted = infeasible_track_counts(box, proof)
         if refuted.first > min_tracks or refuted.last < math.inf:
             continue
         if refuted.first == 1:
@@ -75,7 +75,7 @@ def infeasibility_for_all_tracks(
         # A single track was ruled out by another argument, which may involve any of the nets.
         reason = f"with any number of tracks, the nets do not fit: one track is too few, and with more, {proof.reason}"
         nets = list(dict.fromkeys([*proof.nets, *box.nets]))
-        return replace(proof, reason=reason, nets=nets, crowd=None, any_tracks=True)
+        return replace(proof, reason=reason, nets=nets, overfull_line=None, any_tracks=True)
     return None
 
 

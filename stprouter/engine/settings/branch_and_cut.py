@@ -38,7 +38,13 @@ class LPRoundingSettings:
     tie_noise: float = 0.01  # The noise on the edge costs that breaks ties, in typical weights.
     # The short run of PathFinder that removes the remaining overflow.
     negotiation: PenaltySchedule = PenaltySchedule(
-        passes=15, first_penalty=0.2, last_penalty=2.0, drift=0.3, noise=0.05, overtime=5, calm_share=0.1
+        passes=15,
+        first_penalty=0.2,
+        last_penalty=2.0,
+        history_step=0.3,
+        noise=0.05,
+        extra_passes=5,
+        reroute_probability=0.1,
     )
 
 

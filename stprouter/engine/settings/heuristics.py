@@ -6,11 +6,21 @@ from stprouter.base.work import WORK_PER_SECOND
 from stprouter.channel.settings import AnnealingSettings
 from stprouter.pathfinder.settings import INITIAL, LEGALISE, PathFinderSettings, PenaltySchedule
 
-_SHORT = PenaltySchedule(passes=60, first_penalty=0.05, last_penalty=1.0, drift=0.3, noise=0.05, overtime=20)
-_LOW_PENALTY = PenaltySchedule(passes=200, first_penalty=0.1, last_penalty=0.4, drift=0.5, noise=0.1, overtime=50)
-_HIGH_PENALTY = PenaltySchedule(passes=200, first_penalty=0.1, last_penalty=3.0, drift=0.1, noise=0.1, overtime=50)
+_SHORT = PenaltySchedule(passes=60, first_penalty=0.05, last_penalty=1.0, history_step=0.3, noise=0.05, extra_passes=20)
+_LOW_PENALTY = PenaltySchedule(
+    passes=200, first_penalty=0.1, last_penalty=0.4, history_step=0.5, noise=0.1, extra_passes=50
+)
+_HIGH_PENALTY = PenaltySchedule(
+    passes=200, first_penalty=0.1, last_penalty=3.0, history_step=0.1, noise=0.1, extra_passes=50
+)
 _FEW_NETS = PenaltySchedule(
-    passes=200, first_penalty=0.05, last_penalty=1.0, drift=0.3, noise=0.05, overtime=50, calm_share=0.3
+    passes=200,
+    first_penalty=0.05,
+    last_penalty=1.0,
+    history_step=0.3,
+    noise=0.05,
+    extra_passes=50,
+    reroute_probability=0.3,
 )
 
 
@@ -40,10 +50,10 @@ class LocalRerouteSettings:
         passes=12,
         first_penalty=0.3,
         last_penalty=4.0,
-        drift=0.4,
+        history_step=0.4,
         noise=0.2,
-        overtime=6,
-        calm_share=0.0,
+        extra_passes=6,
+        reroute_probability=0.0,
         history_decay=0.3,
     )
 
@@ -100,9 +110,9 @@ class HeuristicSettings:
         passes=40,
         first_penalty=100.0,
         last_penalty=100.0,
-        drift=0.3,
+        history_step=0.3,
         noise=0.1,
-        calm_share=0,
+        reroute_probability=0,
         history_decay=0,
         heuristic_weight=1.01,
         max_work=2 * WORK_PER_SECOND,

@@ -61,6 +61,8 @@ class HananiTutteSettings:
 class BranchAndPriceSettings:
     """The limits of branch-and-price when the user has not asked for a certificate."""
 
+    # A problem with at most this many resources is small. Only it gets such a certificate, by column generation.
+    max_small_resources: int = 200
     # The budget in work units.
     work: float = 2.5 * WORK_PER_SECOND
     # After the fraction `trial_fraction` of the budget, the search gives up as soon as the whole tree is estimated

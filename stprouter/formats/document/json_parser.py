@@ -13,7 +13,7 @@ from typing import Any
 
 from stprouter.base.errors import InputError
 from stprouter.base.limits import MAX_NESTING, check_nets
-from stprouter.formats.node import Node, nesting_error, repeated_key_error, too_many_values_error
+from stprouter.formats.document.node import Node, nesting_error, repeated_key_error, too_many_values_error
 
 # These two are typed as Any, because the type stubs leave out the parts of `json` that are used here.
 SCALAR_DECODER: Any = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)

@@ -14,8 +14,8 @@ from typing import TypeVar
 from stprouter.base.errors import InputError
 from stprouter.base.limits import MAX_VALUES
 from stprouter.formats.document.json_parser import parse_json, parse_json_without_lines
+from stprouter.formats.document.node import Node
 from stprouter.formats.document.yaml_parser import SYNTAX_ERROR, parse_yaml
-from stprouter.formats.node import Node
 
 # JSON starts with an object whose first key is quoted, or with a list of such objects.
 JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|$)')

@@ -13,7 +13,7 @@ import yaml
 
 from stprouter.base.errors import InputError
 from stprouter.base.limits import MAX_ALIASES, MAX_NESTING, MAX_NETS, check_nets
-from stprouter.formats.node import Node, nesting_error, repeated_key_error, too_many_values_error
+from stprouter.formats.document.node import Node, nesting_error, repeated_key_error, too_many_values_error
 
 # Every message about the syntax starts with these words.
 SYNTAX_ERROR = "not valid YAML"

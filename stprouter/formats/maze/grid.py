@@ -24,12 +24,12 @@ from itertools import groupby
 from pathlib import Path
 
 from stprouter.base.errors import InputError, quoted
-from stprouter.formats.files import STDIN, naming, read_text
+from stprouter.formats.files import STDIN, name_file_in_errors, read_text
 from stprouter.formats.maze.rectangles import RowRun, merge_runs
 from stprouter.formats.maze.tokens import TokenStream
 from stprouter.formats.overrides import apply_options
 from stprouter.formats.source import Source
-from stprouter.model.box import Block, Box, Cells, Pin
+from stprouter.model.box import Block, Box, CellCosts, Pin
 
 LAYERS = ("hv", "hv")
 PINS_PER_NET = 2
@@ -74,9 +74,9 @@ def parse_grid(source: Source) -> Box:
         nets_path = other_path = _find_other_file(source.path, ".nl", "nets")
     texts = {source.path: source.text, other_path: read_text(other_path)}
 
-    with naming(grid_path):
+    with name_file_in_errors(grid_path):
         grid = _read_grid(TokenStream(texts[grid_path]))
-    with naming(nets_path):
+    with name_file_in_errors(nets_path):
         nets = _read_nets(TokenStream(texts[nets_path]), grid)
     _unblock_pins(grid, nets)
     box = _build_box(source.default_name, grid, nets, other_path)
@@ -131,7 +131,7 @@ def _build_box(name: str, grid: _Grid, nets: dict[str, tuple[Pin, ...]], other_p
     """Return the box of a grid. The most common cost is its default, and all other cells become regions."""
     default_cost = _most_common_cost(grid.cell_costs)
     blocked: list[Block] = []
-    cells: list[Cells] = []
+    cells: list[CellCosts] = []
     for layer in range(len(LAYERS)):
         layer_blocked, layer_cells = _regions(grid, layer, default_cost)
         blocked += layer_blocked
@@ -161,16 +161,16 @@ def _most_common_cost(costs: list[Fraction]) -> Fraction:
     return PIN_CELL_COST
 
 
-def _regions(grid: _Grid, layer: int, default_cost: Fraction) -> tuple[list[Block], list[Cells]]:
+def _regions(grid: _Grid, layer: int, default_cost: Fraction) -> tuple[list[Block], list[CellCosts]]:
     """Return the blocked rectangles of a layer, and the rectangles whose cells do not have the default cost."""
-    cells: list[Cells] = []
+    cells: list[CellCosts] = []
     runs_by_cost: dict[Fraction, list[RowRun]] = {}
     for y in range(grid.height):
         row = grid.row(y, layer)
         is_stored_by_cell = _has_many_runs(row, default_cost)
         if is_stored_by_cell:
             costs = tuple(default_cost if cost is BLOCKED else cost for cost in row)
-            cells.append(Cells(0, grid.width - 1, y, y, layer, costs))
+            cells.append(CellCosts(0, grid.width - 1, y, y, layer, costs))
         x = 0
         for _, group in groupby(row, id):
             length = len(list(group))
@@ -181,7 +181,7 @@ def _regions(grid: _Grid, layer: int, default_cost: Fraction) -> tuple[list[Bloc
 
     blocked = merge_runs(runs_by_cost.pop(BLOCKED, []), layer)
     for cost, runs in runs_by_cost.items():
-        cells.extend(Cells(*rectangle, (cost,)) for rectangle in merge_runs(runs, layer))
+        cells.extend(CellCosts(*rectangle, (cost,)) for rectangle in merge_runs(runs, layer))
     return blocked, cells
 
 

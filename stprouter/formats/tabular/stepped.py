@@ -57,7 +57,7 @@ def parse_stepped(table: Table) -> Box:
     top = ChannelSide(_extra_rows(steps, "T", channel.width, line), straight_top.pins)
     bottom = ChannelSide(_extra_rows(steps, "B", channel.width, line), straight_bottom.pins)
     # Setting a number of tracks places the pins and blocks the area beyond the steps.
-    box = replace(channel, shores=(top, bottom)).with_tracks(1)
+    box = replace(channel, stepped_sides=(top, bottom)).with_tracks(1)
     return replace(box, fewest_tracks=True)
 
 

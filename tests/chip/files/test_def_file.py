@@ -21,7 +21,7 @@ EXTENDED_LEF = LEF.replace("END LIBRARY", VIA_RULE + ASYMMETRIC_MACRO)
 
 def assert_same_shapes_as_klayout(text):
     design = design_of(text, EXTENDED_LEF)
-    shapes = Shapes.joined([fixed_shapes(design), wire_shapes(design)])
+    shapes = Shapes.concatenate([fixed_shapes(design), wire_shapes(design)])
     expected = klayout_regions(text, EXTENDED_LEF)
     assert shapes.size > 0
     for level, name in enumerate(LAYERS):
@@ -64,7 +64,7 @@ def test_every_kind_of_wiring_has_the_same_shapes_as_in_klayout():
 def test_names_match_whatever_their_escapes_and_bus_brackets():
     text = adder().replace("- n1 NAND2", r"- top/n\[1\] NAND2").replace("( n1 ", "( top/n[1] ")
     text = text.replace("( PIN in[0] )", "( PIN in<0> )").replace("- t2 ", r"- t\#2$;x ")
-    assert report_of(text).faults == 0
+    assert report_of(text).num_faults == 0
     assert r"t\#2$;x" in [net.name for net in design_of(text).nets]
 
 

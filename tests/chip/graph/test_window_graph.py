@@ -11,7 +11,7 @@ from stprouter.chip.design import figures_of
 from stprouter.chip.drc.rules.spacing import min_spacing
 from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.rip_up import RipUp, movable_nets_in
-from stprouter.chip.graph.stack import stack_of
+from stprouter.chip.graph.stack import build_stack
 from stprouter.chip.graph.window_graph import AllowedWiring, WindowGraph
 from stprouter.chip.shapes import fixed_shapes
 from stprouter.chip.technology import PER_MICRON
@@ -32,7 +32,9 @@ def random_window_graph(seed):
     x = rng.randrange(18 * PER_MICRON)
     y = rng.randrange(12 * PER_MICRON)
     window = (x, y, x + 6 * PER_MICRON, y + 6 * PER_MICRON)
-    rip_up = RipUp(design, fixed, stack_of(design, fixed, None, None), window, movable_nets_in(design, fixed, window))
+    rip_up = RipUp(
+        design, fixed, build_stack(design, fixed, None, None), window, movable_nets_in(design, fixed, window)
+    )
     return WindowGraph(rip_up, fixed, rng.choice(list(AllowedWiring)))
 
 
@@ -103,7 +105,7 @@ def test_no_edge_is_too_close_to_an_obstacle_of_another_net(seed):
 def test_the_future_costs_and_the_half_perimeter_bound_never_overestimate(seed):
     graph = random_window_graph(seed)
     problem = graph.problem
-    exact = evaluate_bound(problem, np.zeros(problem.num_slots), Deadline(), ONE_THREAD)
+    exact = evaluate_bound(problem, np.zeros(problem.num_resource_indices), Deadline(), ONE_THREAD)
     router = Router(problem, make_future_costs(problem, None))
     trees, _ = router.reroute(Trees.empty(problem.num_nets), range(problem.num_nets))
 

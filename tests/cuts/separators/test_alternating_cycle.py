@@ -33,7 +33,7 @@ def test_paths_with_a_free_edge_agree_with_making_each_edge_free_in_turn(seed):
     dual = dual_of(problem, 0)
     cost = dual.costs(np.random.default_rng(seed).random(problem.num_elements))
     distances = []
-    for edge in range(dual.nodes, len(cost)):
+    for edge in range(dual.num_nodes, len(cost)):
         cost_with_free_edge = cost.copy()
         cost_with_free_edge[edge] = 0
         distances.append(dual.distances_from(cost_with_free_edge, 0))

@@ -7,7 +7,7 @@ from stprouter.base.statistics import Statistics
 from stprouter.engine.heuristics.incremental import reroute_incrementally
 from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
-from stprouter.graph.paths import trees_of
+from stprouter.graph.paths import trees_from_paths
 from tests.helpers import box_of
 
 OLD_NET = 0
@@ -18,7 +18,7 @@ def test_a_missing_net_takes_a_detour_rather_than_move_another():
     """The old net makes a needless loop of length 11 across the new net's row. The way around it has length 17."""
     nets = {"old": [[3, 0, 0], [4, 0, 0]], "new": [[0, 1, 0], [7, 1, 0]]}
     problem = build_problem(box_of({"width": 8, "height": 7, "layers": "hv", "nets": nets}))
-    hint = trees_of(problem, {"old": [[[3, 0, 0], [3, 5, 0], [4, 5, 0], [4, 0, 0]]]})
+    hint = trees_from_paths(problem, {"old": [[[3, 0, 0], [3, 5, 0], [4, 5, 0], [4, 0, 0]]]})
     state = SearchState(problem, Deadline(), Statistics())
     state.suggest(hint, [NEW_NET])
 

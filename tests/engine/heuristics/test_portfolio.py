@@ -36,7 +36,7 @@ def new_state(instance, disabled):
 
 def inputs_without_multipliers(problem):
     future_costs = make_future_costs(problem, None)
-    return HeuristicInputs(np.zeros(problem.num_slots), future_costs, future_costs, work_per_pass=1)
+    return HeuristicInputs(np.zeros(problem.num_resource_indices), future_costs, future_costs, work_per_pass=1)
 
 
 def run_one_heuristic(state, solve_subproblem=lambda substate, seed: 1):

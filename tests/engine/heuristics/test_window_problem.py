@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
-from stprouter.engine.heuristics.window import region_around
+from stprouter.engine.heuristics.window import window_around
 from stprouter.engine.heuristics.window_problem import make_window_problem
 from stprouter.engine.run import Run
 from stprouter.engine.search import Search
@@ -21,7 +21,7 @@ def state_after_first_routing(seed):
     """Return the state of a random box: one with mixed features for an odd seed, and a plain one for an even seed."""
     box = box_of(random_data(seed, 9, nets=3)) if seed % 2 else random_box(10, 10, 5, seed)
     run = Run(Options(gap=1, threads=1))
-    state = run.open(box)
+    state = run.presolve(box)
     Search(state, run).step()
     return state
 
@@ -34,7 +34,7 @@ def test_merging_a_solved_window_gives_a_routing_that_costs_no_more(seed):
     problem = state.problem
     rng = np.random.default_rng(seed)
     (centre,) = problem.node_of(rng.choice(state.incumbent.elements, 1))
-    window = make_window_problem(problem, state.incumbent, region_around(problem, int(centre), 40, rng))
+    window = make_window_problem(problem, state.incumbent, window_around(problem, int(centre), 40, rng))
     assume(window is not None)
     substate = SearchState(window.subproblem, Deadline(), Statistics())
     substate.offer_with_overflow(window.subproblem_trees)

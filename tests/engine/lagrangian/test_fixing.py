@@ -5,14 +5,14 @@ from hypothesis import assume, given
 from stprouter.base.deadline import Deadline
 from stprouter.cuts.lp import variables_of
 from stprouter.engine.lagrangian.fixing import compute_reduced_costs
-from tests.helpers import SEEDS, all_routings, priced
+from tests.helpers import SEEDS, all_routings, problem_with_bound
 
 MAX_EDGES = 21  # Enumeration is too slow for more.
 
 
 @given(SEEDS)
 def test_fixing_keeps_every_routing_that_meets_the_target(seed):
-    problem, lagrangian = priced(seed, 3, nets=3)
+    problem, lagrangian = problem_with_bound(seed, 3, nets=3)
     assume(len(problem.ends) <= MAX_EDGES and problem.graph.capacity.min() < 2)
     routings = all_routings(problem)
     assume(len(routings) > 0)

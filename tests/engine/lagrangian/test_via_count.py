@@ -11,8 +11,8 @@ from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.base.threads import ONE_THREAD
 from stprouter.checker.area import area_of
-from stprouter.checker.vias import _least_groups, via_bound
-from stprouter.engine.lagrangian.via_count import bound_by_vias, count_forced_vias, fewest_groups
+from stprouter.checker.vias import fewest_noncrossing_groups, via_bound
+from stprouter.engine.lagrangian.via_count import count_forced_vias, fewest_groups, raise_bound_by_vias
 from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
 from stprouter.model.certificates import InvalidCertificate, parse_certificate
@@ -40,7 +40,7 @@ def fewest_groups_by_enumeration(nets, single_layer_nets):
 
 def certified_bound_of_grid_network():
     state = SearchState(build_problem(grid_network()), Deadline(), Statistics())
-    bound_by_vias(state, ONE_THREAD, Options())
+    raise_bound_by_vias(state, ONE_THREAD, Options())
     return state.certified_bound
 
 
@@ -48,7 +48,7 @@ def certified_bound_of_grid_network():
 @given(SEEDS)
 def test_the_checker_confirms_the_via_bound_and_no_routing_is_cheaper(seed):
     box, state = random_unreserved_box(seed)
-    bound_by_vias(state, ONE_THREAD, Options())
+    raise_bound_by_vias(state, ONE_THREAD, Options())
     certified = state.certified_bound
     if certified is not None:
         checked_bound = via_bound(area_of(box), parse_certificate(certified.certificate))
@@ -62,7 +62,7 @@ def test_the_engine_and_the_checker_find_the_smallest_noncrossing_partition(seed
     single_layer_nets = set(rng.sample(range(3), rng.randrange(4)))
     expected = fewest_groups_by_enumeration(nets, single_layer_nets)
     assert fewest_groups(nets, single_layer_nets) == expected
-    assert _least_groups(nets, single_layer_nets) == expected
+    assert fewest_noncrossing_groups(nets, single_layer_nets) == expected
 
 
 def test_a_network_that_is_a_grid_gets_a_via_bound():

@@ -9,11 +9,12 @@ import stprouter
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.engine.methods import target_cost
-from stprouter.engine.methods.contraction import shrink_outside
-from stprouter.engine.methods.flow_sat import search_sat
+from stprouter.engine.methods.contraction import contract_outside
+from stprouter.engine.methods.flow_sat import solve_flow_model
 from stprouter.engine.state import SearchState
 from stprouter.graph.arcs import all_arcs
-from stprouter.graph.build import build_problem, points
+from stprouter.graph.build import build_problem
+from stprouter.graph.grid import points
 from tests.helpers import ROOT, box_of, optimum
 
 # On a ring of four nodes, two nets join opposite corners. Any two such paths share an edge.
@@ -24,11 +25,11 @@ def is_infeasible_within(box, columns):
     """Contract all but these columns of the box, and return whether CP-SAT proves the result infeasible."""
     problem = build_problem(box)
     column_of_node = points(box, np.arange(problem.num_nodes, dtype=np.int32))[:, 0]
-    contracted = shrink_outside(problem, np.isin(column_of_node, columns))
+    contracted = contract_outside(problem, np.isin(column_of_node, columns))
     assert contracted.num_nets > 0
     state = SearchState(contracted, Deadline(), Statistics())
     arcs = [all_arcs(contracted, net) for net in range(contracted.num_nets)]
-    search_sat(state, arcs, 0, 10, 0, "any")
+    solve_flow_model(state, arcs, 0, 10, 0, "any")
     assert state.is_proved
     return state.bound == math.inf
 

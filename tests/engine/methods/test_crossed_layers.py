@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.engine.methods import maxsat_trees
-from stprouter.engine.methods.maxsat_flow import Counting
+from stprouter.engine.methods.maxsat_flow import FlowMaxSatModel
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import is_small_and_uniform
 from stprouter.graph.build import build_problem
@@ -26,11 +26,11 @@ def test_maxsat_over_trees_finds_the_optimum(seed):
         if all(len(tree) > 0 for tree in trees.split()):
             state.offer_with_overflow(trees)
 
-    maxsat_trees.Detours(state).search(state, TIME_LIMIT, 0, offer_if_complete)
+    maxsat_trees.TreeMaxSatModel(state).search(state, TIME_LIMIT, 0, offer_if_complete)
     optimum = optimum_of(box) / state.problem.unit
     assert state.bound <= optimum <= state.cost
     # With bend costs, a tree of the model may use a cell twice, so a gap may remain.
-    assert state.is_proved or box.bends
+    assert state.is_proved or box.has_bend_cost
 
 
 @settings(max_examples=40)
@@ -38,11 +38,11 @@ def test_maxsat_over_trees_finds_the_optimum(seed):
 def test_maxsat_on_flows_finds_the_optimum(seed):
     box, state = random_unreserved_box(seed)
     assume(is_small_and_uniform(state.problem, state.settings))
-    Counting(state).search(state, TIME_LIMIT, 0, state.offer)
+    FlowMaxSatModel(state).search(state, TIME_LIMIT, 0, state.offer)
     assert state.bound == state.cost == optimum_of(box) / state.problem.unit
 
 
 def test_maxsat_over_trees_pays_for_the_two_vias_of_a_crossing():
     state = SearchState(build_problem(grid_network()), Deadline(), Statistics())
-    maxsat_trees.Detours(state).search(state, TIME_LIMIT, 0, state.offer)
+    maxsat_trees.TreeMaxSatModel(state).search(state, TIME_LIMIT, 0, state.offer)
     assert state.bound == state.cost == 10

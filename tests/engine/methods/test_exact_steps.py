@@ -15,12 +15,12 @@ from stprouter.cuts.lp import CuttingPlaneLP
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.fixing import compute_reduced_costs
 from stprouter.engine.methods.branch_and_cut import BranchAndCut
-from stprouter.engine.methods.flow_sat import search_sat
+from stprouter.engine.methods.flow_sat import solve_flow_model
 from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.settings.branch_and_cut import BranchAndCutSettings, SubMIPSettings
 from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
-from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, priced
+from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, problem_with_bound
 
 NEVER = 1_000  # No search reaches this depth, and no box of these tests has so many variables.
 
@@ -45,7 +45,7 @@ def run_branch_and_cut(state, arcs, target, lagrangian):
 
 def assert_finds_the_optimum(seed, search, engine_settings=DEFAULT_SETTINGS):
     """Assert that `search(state, arcs, target, lagrangian)` solves a random box, given a target that it can meet."""
-    problem, lagrangian = priced(seed, 4)
+    problem, lagrangian = problem_with_bound(seed, 4)
     optimal_cost = optimum(problem.source)
     if optimal_cost is None:
         expected = math.inf
@@ -78,7 +78,7 @@ def statistics_of_crossing(engine_settings):
 @given(SEEDS)
 def test_cp_sat_alone_finds_the_optimum(style, seed):
     def search(state, arcs, target, lagrangian):
-        search_sat(state, arcs, target, 50, 0, style, lagrangian)
+        solve_flow_model(state, arcs, target, 50, 0, style, lagrangian)
 
     assert_finds_the_optimum(seed, search)
 

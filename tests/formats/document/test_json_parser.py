@@ -5,7 +5,7 @@ import pytest
 from stprouter import InputError
 from stprouter.base.limits import MAX_NESTING
 from stprouter.formats.document.json_parser import parse_json, parse_json_without_lines
-from stprouter.formats.node import Node
+from stprouter.formats.document.node import Node
 
 MAX_VALUES = 10_000
 

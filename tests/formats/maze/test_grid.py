@@ -3,7 +3,7 @@
 import pytest
 
 import stprouter
-from stprouter.formats.boxfile import box_text
+from stprouter.formats.box_writer import box_text
 from tests.helpers import box_of
 
 GRID = "3 2 5 7\n1 1 -1\n1 4 1\n\n-1 -1 -1\n2 2 2\n"

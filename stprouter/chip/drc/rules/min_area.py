@@ -12,7 +12,7 @@ from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.metal import Metal
 from stprouter.chip.drc.patch_shapes import FIRST_EXTENSION, PatchProposal, enlarged
 from stprouter.chip.drc.rule import Rule, Statement
-from stprouter.chip.rects import Longs, boxes_by_group, grown, point_rects, sides
+from stprouter.chip.rects import Longs, boxes_by_group, expanded, point_rects, side_lengths
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import PER_MICRON, Layer
 
@@ -97,7 +97,7 @@ def _stubs(markers: Markers, shapes: Shapes, width: Longs, direction: Mask) -> I
     """
     rects = shapes.rect[markers.shape]
     centres = (rects[:, :2] + rects[:, 2:]) // 2
-    cross_section = grown(point_rects(centres), width // 2)
+    cross_section = expanded(point_rects(centres), width // 2)
     length = -(-markers.deficit // width)
     box_low = markers.rect[:, :2]
     box_high = markers.rect[:, 2:]
@@ -112,7 +112,7 @@ def _stubs(markers: Markers, shapes: Shapes, width: Longs, direction: Mask) -> I
 
 def _enlarged_boxes(boxes: Longs, area: Longs, direction: Mask) -> Iterator[Longs]:
     """Yield the boxes, lengthened in the given direction until they have the area, once for each of ``LOW_SHARES``."""
-    size = sides(boxes)
+    size = side_lengths(boxes)
     missing_area = np.maximum(0, area - size.prod(axis=1))
     breadth = size[~direction]
     missing_length = -(-missing_area // breadth)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.metal import Metal
 from stprouter.chip.drc.rule import Rule
-from stprouter.chip.rects import common
+from stprouter.chip.rects import intersection
 
 
 @dataclass(frozen=True)
@@ -24,4 +24,4 @@ class Short(Rule):
         shorted = (one > other) & (one >= metal.first_checked) & (shapes.net[one] != shapes.net[other])
         one = one[shorted]
         other = other[shorted]
-        return Markers.create(common(shapes.rect[one], shapes.rect[other]), one, other)
+        return Markers.create(intersection(shapes.rect[one], shapes.rect[other]), one, other)

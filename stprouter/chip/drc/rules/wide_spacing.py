@@ -22,7 +22,7 @@ from stprouter.chip.drc.outline import Edges
 from stprouter.chip.drc.patch_shapes import PatchProposal
 from stprouter.chip.drc.rule import Rule, Statement
 from stprouter.chip.drc.rules.spacing import Spacing, min_spacing
-from stprouter.chip.rects import Longs, common, inside, sides, spanning_rects, touching_pairs
+from stprouter.chip.rects import Longs, inside, intersection, side_lengths, spanning_rects, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 
@@ -94,7 +94,7 @@ class WideSpacing(Rule):
             _, spanning = spanning_rects(rects, group=np.zeros(len(rects), np.int64))
             rects = np.concatenate([rects, spanning])
             for rule in rules:
-                wide_rects = rects[sides(rects).min(axis=1) > rule.width]
+                wide_rects = rects[side_lengths(rects).min(axis=1) > rule.width]
                 if len(wide_rects):
                     found += rule._check_beside(metal, level, wide_rects)
         return Markers.concatenate(found)
@@ -111,7 +111,7 @@ class WideSpacing(Rule):
             yield metal.close_edges(axis, high, wide_low, limits, run_length=self.run_length)
 
     def keepouts(self, rects: Longs) -> Longs:
-        size = sides(rects)
+        size = side_lengths(rects)
         applies = (size.min(axis=1) > self.width) & (size.max(axis=1) > self.run_length)
         return np.where(applies, self.distance, 0)
 
@@ -131,16 +131,16 @@ def wide_rects_across_shapes(layers: Sequence[Layer], shapes: Shapes) -> Shapes:
     """
     thresholds = [min((rule.width for rule in layer.rules_of(WideSpacing)), default=np.inf) for layer in layers]
     threshold = np.array(thresholds)
-    slices = shapes.where(sides(shapes.rect).max(axis=1) > threshold[shapes.level])
+    slices = shapes.where(side_lengths(shapes.rect).max(axis=1) > threshold[shapes.level])
     origin, rects = spanning_rects(slices.rect, slices.level)
     spanning = slices.where(origin)._replace(rect=rects)
-    return spanning.where(sides(rects).min(axis=1) > threshold[spanning.level])
+    return spanning.where(side_lengths(rects).min(axis=1) > threshold[spanning.level])
 
 
 def _edges_on(metal: Metal, edges: Edges, axis: int, level: int, rects: Longs) -> Edges:
     """Return the parts of the edges that lie on these rectangles of one level."""
     edge_rects = edges.rects(axis)
     edge, rect = touching_pairs(edge_rects, rects, metal.shapes.level[edges.shape], np.full(len(rects), level))
-    shared = common(edge_rects[edge], rects[rect])
+    shared = intersection(edge_rects[edge], rects[rect])
     clipped = edges.where(edge)._replace(start=shared[:, 1 - axis], end=shared[:, 3 - axis])
     return clipped.where(np.flatnonzero((clipped.start < clipped.end) & inside(shared, rects[rect])))

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from stprouter.base.errors import InputError
-from stprouter.formats.boxfile import box_data
+from stprouter.formats.box_writer import box_data
 from stprouter.formats.document.yaml_writer import yaml_text
-from stprouter.formats.files import check_apart, check_writable, write_text
+from stprouter.formats.files import check_not_an_input, check_writable, write_text
 from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
 from stprouter.model.box import Box, Instance, Network
@@ -69,7 +69,7 @@ def check_destination(path: Path, subject: Instance | Bound) -> None:
 
     Commands call this before they solve, so that no work is lost.
     """
-    check_apart(path, subject.files)
+    check_not_an_input(path, subject.files)
     check_writable(path)
     suffix = path.suffix.lower()
     if suffix not in RESULT_SUFFIXES:

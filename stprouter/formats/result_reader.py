@@ -22,14 +22,14 @@ from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_RESULT_VALUES
 from stprouter.formats.box_reader import parse_box, without_unknown_keys
 from stprouter.formats.detection import looks_like_box_file
+from stprouter.formats.document.node import Node
 from stprouter.formats.document.reader import Content, read_document, read_json_document
-from stprouter.formats.files import STDIN, naming, read_text
+from stprouter.formats.files import STDIN, name_file_in_errors, read_text
 from stprouter.formats.graphs import is_stored_network, parse_stored_network
 from stprouter.formats.instance import parse_instance, read_instance
-from stprouter.formats.node import Node
 from stprouter.formats.qoblib import parse_sol, read_qoblib_folder
 from stprouter.formats.registry import format_of_suffix
-from stprouter.formats.result_text import FORMAT_VERSION
+from stprouter.formats.result_writer import FORMAT_VERSION
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Nets, Result, Routing
@@ -46,7 +46,7 @@ CERTIFICATE_TEXT_KEYS = ("kind", "axis", "net", "nets")
 
 def read_result(path: Path) -> Result:
     """Return the result in a file that ``solve`` wrote."""
-    with naming(path):
+    with name_file_in_errors(path):
         text = read_text(path)
         mentions_status = '"status"' in text or "status:" in text
         if not mentions_status and not _is_document(text, path):
@@ -66,7 +66,7 @@ def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
 
     if path is not STDIN and path.is_dir():
         return read_instance(path, options)
-    with naming(path):
+    with name_file_in_errors(path):
         warnings: list[str] = []
         text = read_text(path, warnings)
         if "status" in text and _is_document(text, path, options.format):
@@ -78,7 +78,7 @@ def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
 
 def read_routing(path: Path) -> Routing:
     """Return the routing in a result, in any other JSON or YAML file with the key ``nets``, or in a .sol file."""
-    with naming(path):
+    with name_file_in_errors(path):
         text = read_text(path)
         is_document = _is_document(text, path) or "nets:" in text
         if path.suffix.lower() == ".sol" or not is_document:

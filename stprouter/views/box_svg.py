@@ -13,9 +13,10 @@ from collections import defaultdict
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from stprouter.model.box import OUTWARD, Block, Box, Pin, Run, plain
+from stprouter.model.box import OUTWARD, Block, Box, EdgeRun, Pin, plain_number
 from stprouter.views.net_style import FADED_OPACITY, NetStyle
-from stprouter.views.paper import (
+from stprouter.views.scene import Cell, Direction, Node, Scene
+from stprouter.views.svg_document import (
     BLACK,
     BORDER_GREY,
     DARK_GREY,
@@ -35,7 +36,6 @@ from stprouter.views.paper import (
     add_ring,
     text_width,
 )
-from stprouter.views.scene import Cell, Direction, Node, Scene
 from stprouter.views.wire_offsets import WireOffsets
 
 CELL_SIZE = 28  # pixels from one node to the next
@@ -62,7 +62,7 @@ KNOCK_KNEE_SYMBOLS = {"knock-knee": "M-9 0Q0 0 0 -9M9 0Q0 0 0 9", "crossing": "M
 
 def box_picture(scene: Scene) -> Picture:
     """Return the picture of a scene. What is drawn later covers what was drawn earlier."""
-    content = scene.story
+    content = scene.content
     sheet = Sheet(content.caption)
     nets = _NetPainter(scene, sheet.root)
     _draw_background(add_element(sheet.root, "g"), scene)
@@ -112,12 +112,12 @@ def _draw_cells(group: Element, first: Position, last: Position, **style: Any) -
     add_element(group, "rect", **corner, width=(x1 - x0 + 1) * CELL_SIZE, height=(y1 - y0 + 1) * CELL_SIZE, **style)
 
 
-def _draw_special_edges(group: Element, run: Run) -> None:
+def _draw_special_edges(group: Element, run: EdgeRun) -> None:
     """Draw a grey band along edges with their own weight or capacity, and give those values in its tooltip."""
     line = f"M{_pixels(run.x0, run.y0)}L{_pixels(run.x1, run.y1)}"
     band = add_element(group, "path", d=line, stroke=LIGHT_GREY, stroke_width=12, stroke_opacity=0.4)
     values = {"weight": run.weight, "capacity": run.capacity}
-    tooltip = ", ".join(f"{name} {plain(value)}" for name, value in values.items() if value is not None)
+    tooltip = ", ".join(f"{name} {plain_number(value)}" for name, value in values.items() if value is not None)
     add_element(band, "title", tooltip)
 
 
@@ -186,7 +186,7 @@ class _NetPainter:
         self._root = root
         self._offsets = WireOffsets(scene)
         self._passed_pins = _find_passed_pins(scene)
-        self.style = NetStyle(scene.story)
+        self.style = NetStyle(scene.content)
         self.label_widths = {side: max(map(text_width, scene.box.side(side))) for side in OUTWARD}
 
     def draw_wires(self) -> None:
@@ -281,7 +281,7 @@ class _NetPainter:
     def explain_wires(self, legend: Legend) -> None:
         """Add an entry to the legend for each kind of wire and via that the picture may show."""
         scene = self._scene
-        if scene.story.nets:
+        if scene.content.nets:
             for layer in range(len(self._box.layers)):
                 symbol = legend.add_entry(scene.layer_name(layer))
                 add_element(symbol, "path", d=SAMPLE_LINE, stroke=BLACK, **_wire_style(layer))
@@ -291,7 +291,7 @@ class _NetPainter:
             symbol = legend.add_entry("passes on another layer")
             add_element(symbol, "path", d="M-12 0H-7M7 0H12", stroke=BLACK, stroke_width=2)
             add_element(symbol, "circle", r=4, fill=LIGHT_GREY)
-        if scene.story.nets and not self._box.layers:
+        if scene.content.nets and not self._box.layers:
             for meaning, path in KNOCK_KNEE_SYMBOLS.items():
                 add_element(legend.add_entry(meaning), "path", d=path, stroke=BLACK, stroke_width=2, fill="none")
 
@@ -307,7 +307,7 @@ def _find_passed_pins(scene: Scene) -> set[tuple[str, Cell]]:
     for net, wires in scene.wires.items():
         for node in (*wires.directions, *wires.vias):
             nets_in_cell[node[:2]].add(net)
-    faulty_cells = scene.markers if scene.story.faults else {}
+    faulty_cells = scene.markers if scene.content.faults else {}
     passed = set()
     for net, pins in scene.box.nets.items():
         for pin in pins:
@@ -319,7 +319,7 @@ def _find_passed_pins(scene: Scene) -> set[tuple[str, Cell]]:
 
 def _draw_cut_and_markers(root: Element, scene: Scene) -> None:
     """Draw the cut of the conflict as a dashed line, and a ring around each fault and collision."""
-    cut = scene.story.cut
+    cut = scene.content.cut
     if cut:
         middle = (cut.first + cut.last) / 2
         if cut.axis == "x":
@@ -376,7 +376,7 @@ def _explain_background(legend: Legend, scene: Scene) -> None:
         legend.add_swatch("blocked", **_block_style(on_all_layers=True))
     if box.edges:
         legend.add_swatch("other weight or capacity", fill=LIGHT_GREY, fill_opacity=0.4)
-    if scene.story.cut:
+    if scene.content.cut:
         add_element(legend.add_entry("the cut"), "path", d=SAMPLE_LINE, **CUT_STYLE)
 
 

@@ -84,7 +84,7 @@ def add_ring(parent: Element, x: float, y: float, tooltip: str | None = None) ->
         add_element(circle, "title", tooltip)
 
 
-def document(root: Element) -> str:
+def svg_text(root: Element) -> str:
     """Return the text of an SVG file, with one element on each line."""
     indent(root, "")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"

@@ -121,7 +121,7 @@ def normalise_key(key: str) -> str:
     return re.sub("[- ]", "_", key.strip().lower())
 
 
-def from_data(data: Any, what: str, depth: int = 0) -> Node:
+def node_from_data(data: Any, what: str, depth: int = 0) -> Node:
     """Return the tree of Python data, which may include arrays of NumPy or pandas. Its nodes have no lines.
 
     ``what`` names the data in an error message, and ``depth`` is the number of collections around it.
@@ -138,10 +138,10 @@ def from_data(data: Any, what: str, depth: int = 0) -> Node:
             key_text = _scalar_text(key, f"a key of {what}")
             if key_text in entries:
                 raise repeated_key_error(key_text, None, None)
-            entries[key_text] = from_data(value, f"{what}[{key!r}]", depth + 1)
+            entries[key_text] = node_from_data(value, f"{what}[{key!r}]", depth + 1)
         return Node(entries, None)
     if isinstance(data, Sequence) and not isinstance(data, str | bytes):
-        items = [from_data(item, f"{what}[{index}]", depth + 1) for index, item in enumerate(data)]
+        items = [node_from_data(item, f"{what}[{index}]", depth + 1) for index, item in enumerate(data)]
         return Node(items, None)
     return Node(_scalar_text(data, what), None)
 

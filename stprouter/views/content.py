@@ -10,7 +10,7 @@ from typing import Any
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed
 from stprouter.checker.area import Point, area_of, as_point
 from stprouter.checker.wiring import Wiring, inspect_wiring
-from stprouter.model.box import Box, Instance, plain
+from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.result import Nets, Result, Routing
 from stprouter.views.summary import MAX_LISTED_NETS, conflict_text, tightest_cut_text
 
@@ -33,7 +33,7 @@ class Cut:
 
 
 @dataclass(frozen=True)
-class Story:
+class PictureContent:
     """The content of a picture. All points are given as the instance gives them."""
 
     instance: Instance
@@ -44,7 +44,7 @@ class Story:
     conflict: dict[str, Any] = field(default_factory=dict)  # as in `Result.conflict`, or empty
 
     @classmethod
-    def of(cls, subject: Result | Instance) -> Story:
+    def of(cls, subject: Result | Instance) -> PictureContent:
         """Return the content that shows a result, or an instance without a routing."""
         if not isinstance(subject, Result):
             size = f"{subject.width} x {subject.height}" if isinstance(subject, Box) else f"{subject.nodes} nodes"
@@ -60,14 +60,14 @@ class Story:
         return cls(instance, caption, nets, left_out, subject.reason, subject.conflict or {})
 
     @classmethod
-    def of_routing(cls, instance: Instance, routing: Routing) -> Story:
+    def of_routing(cls, instance: Instance, routing: Routing) -> PictureContent:
         """Return the content that shows a routing which another program made, and which may have faults."""
-        instance = routing.sized(instance)
+        instance = routing.sized_instance(instance)
         wiring = inspect_wiring(area_of(instance), routing.nets)
         if wiring.faults:
             verdict = counted(len(wiring.faults), "fault")
         else:
-            verdict = f"a valid routing, cost {plain(wiring.cost)}"
+            verdict = f"a valid routing, cost {plain_number(wiring.cost)}"
         return cls(instance, f"{instance.name}: {verdict}", routing.nets)
 
     @cached_property
@@ -136,7 +136,7 @@ class Story:
             return "left out"
         if self.nets is None:
             return counted(len(self.instance.nets[net]), "pin")
-        return f"cost {plain(self.wiring.costs[net])}"
+        return f"cost {plain_number(self.wiring.costs[net])}"
 
     @cached_property
     def colours(self) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from stprouter.formats.box_reader import DEFAULT_COSTS
-from stprouter.model.box import SIDES, Block, Box, Cells, Run, plain
+from stprouter.model.box import SIDES, Block, Box, CellCosts, EdgeRun, plain_number
 
 # A name like this reads back the same whether or not it is quoted.
 PLAIN_NUMBER = re.compile("[1-9][0-9]{0,8}")
@@ -31,12 +31,12 @@ def box_data(box: Box) -> dict[str, Any]:
     for key, default in DEFAULT_COSTS.items():
         cost = getattr(box, key)
         if cost != default:
-            data[key] = plain(cost)
+            data[key] = plain_number(cost)
     if box.cells:
         data["cells"] = [_cells_data(cells) for cells in box.cells]
     if box.layers:
         data["layers"] = list(box.layers)
-        data["via_cost"] = plain(box.via_cost)
+        data["via_cost"] = plain_number(box.via_cost)
     elif box.capacity != 1:
         data["capacity"] = box.capacity
     return data
@@ -65,27 +65,27 @@ def _point_data(x: int, y: int, layer: int | None) -> list[int]:
     return [x, y] if layer is None else [x, y, layer]
 
 
-def _rectangle_data(rectangle: Block | Cells) -> dict[str, Any]:
+def _rectangle_data(rectangle: Block | CellCosts) -> dict[str, Any]:
     data: dict[str, Any] = {"x": [rectangle.x0, rectangle.x1], "y": [rectangle.y0, rectangle.y1]}
     if rectangle.layer is not None:
         data["layer"] = rectangle.layer
     return data
 
 
-def _cells_data(cells: Cells) -> dict[str, Any]:
-    costs = [plain(cost) for cost in cells.costs]
+def _cells_data(cells: CellCosts) -> dict[str, Any]:
+    costs = [plain_number(cost) for cost in cells.costs]
     data = _rectangle_data(cells)
     data["cost"] = costs if len(costs) > 1 else costs[0]
     return data
 
 
-def _run_data(run: Run) -> dict[str, Any]:
+def _run_data(run: EdgeRun) -> dict[str, Any]:
     data: dict[str, Any] = {
         "from": _point_data(run.x0, run.y0, run.layer),
         "to": _point_data(run.x1, run.y1, run.layer),
     }
     if run.weight is not None:
-        data["weight"] = plain(run.weight)
+        data["weight"] = plain_number(run.weight)
     if run.capacity is not None:
         data["capacity"] = run.capacity
     return data
