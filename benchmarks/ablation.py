@@ -85,7 +85,6 @@ class Family:
 
 
 FAMILIES = {
-    "small boxes": Family(lambda: small_boxes("*.yaml")),
     "switchboxes": Family(
         lambda: [
             classic("more-difficult"),
@@ -131,7 +130,6 @@ SWITCHES = {
     "maxsat-flow": ["small crossed boxes"],
     "maxsat-trees": ["crossed boxes"],
     "flow-sat": ["switchboxes"],
-    "short-branch-and-cut": ["small boxes"],
     "contraction": ["unroutable boxes"],
     "lagrangian-branching": ["branch-and-cut", "dense by branch-and-cut"],
     "sub-mip": ["branch-and-cut", "dense by branch-and-cut"],

@@ -89,11 +89,6 @@ def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
     return is_new_case and maxsat_trees.applies(problem, settings.methods.tree_maxsat) and not is_large_maze_with_bends
 
 
-def _has_no_conflicts(problem: Problem, settings: Settings) -> bool:
-    """Return whether no two shapes lie too close together, for which the cutting-plane LP has no rows."""
-    return len(problem.conflicts.start) == 0
-
-
 def _maxsat_on_flows(strategy: Strategy) -> ExactMethod:
     from stprouter.engine.methods.maxsat import MaxSatSearch
 
@@ -133,7 +128,6 @@ METHOD_TABLE = (
     Method("flow-sat", AUTO, ALL_ROLES, create=_flow_sat),
     Method("branch-and-cut", ("branch-and-cut",), ALL_BUT_LNS, create=_branch_and_cut),
     # At the start of a round of flow-sat:
-    Method("short-branch-and-cut", AUTO, (Role.MAIN, Role.PROBE), _has_no_conflicts),
     Method("contraction", AUTO, ALL_ROLES),
     # After a proof by search:
     Method("branch-and-price", METHODS, (Role.MAIN,)),

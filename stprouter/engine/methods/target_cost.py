@@ -10,7 +10,6 @@ The size of a model is its number of flow variables, and all times are determini
 
 from __future__ import annotations
 
-import contextlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -18,7 +17,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stprouter.backends.pulp_model import SolverError
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.engine.heuristics.window import window_around
 from stprouter.engine.lagrangian.fixing import ReducedCosts, compute_reduced_costs
@@ -47,7 +45,6 @@ class TargetCostSearch(ABC):
         self.table_size = _full_model_size(self.problem)
         self.table_fits = self.table_size <= self.settings.max_table_size
         self.next_model_size = 0  # of the smallest model that can raise the bound
-        self.tree: BranchAndCut | None = None
         self._reduced_costs: ReducedCosts | None = None
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
@@ -111,37 +108,37 @@ class TargetCostSearch(ABC):
     def next_seed(self) -> int:
         return int(self.rng.integers(2**31))
 
-    def branch_and_cut(self, state: SearchState, target: float, seconds: float, all_classes: bool) -> float:
-        """Go on with the open branch-and-cut tree, or start one for this target. Return the time spent.
 
-        Unless `all_classes` is true, only the classes of cuts that are quick to separate are used.
-        """
+class BranchAndCutSearch(TargetCostSearch):
+    """Branch-and-cut (Grötschel, Martin and Weismantel) for each target."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        super().__init__(strategy)
+        self.tree: BranchAndCut | None = None
+
+    def solve_next_target(self, state: SearchState, seconds: float) -> float:
+        """Go on with the open tree, or start one for a new target. Return the time spent."""
+        reduced_costs = self.reduced_costs(state)
+        with state.statistics.timing("branch-and-cut"):
+            if self.tree is None or not self.tree.open or self.tree.target < state.bound:
+                self.tree = self._new_tree(state, reduced_costs)
+            return self.tree.run(state, seconds)
+
+    def _new_tree(self, state: SearchState, reduced_costs: ReducedCosts) -> BranchAndCut:
         # These modules load PuLP and networkx.
         from stprouter.cuts.classes import classes_for
         from stprouter.cuts.lp import CuttingPlaneLP
         from stprouter.engine.methods.branch_and_cut import BranchAndCut
 
-        reduced_costs = self.reduced_costs(state)
-        with state.statistics.timing("branch-and-cut"):
-            if self.tree and self.tree.open and self.tree.target >= state.bound:
-                return self.tree.run(state, seconds)
-            if self.tree:
-                lp = self.tree.relaxation  # Its cuts hold for every target.
-            else:
-                classes = [cuts for cuts in classes_for(self.problem, "joint") if all_classes or cuts.priority == 0]
-                solver = self.strategy.options.solver
-                lp = CuttingPlaneLP(self.problem, classes, solver, state.statistics, self.next_seed())
-            self.tree = BranchAndCut(state, lp, reduced_costs.arcs_for(target), target, reduced_costs.lagrangian)
-            return self.tree.run(state, seconds)
-
-
-class BranchAndCutSearch(TargetCostSearch):
-    """Branch-and-cut (Grötschel, Martin and Weismantel) for each target."""
-
-    def solve_next_target(self, state: SearchState, seconds: float) -> float:
-        is_close = state.cutoff < state.bound + self.settings.cut_last_gap * self.problem.typical_weight
-        target = state.cutoff if self.tree and is_close else self.highest_target(state, self.settings.cut_model_size)
-        return self.branch_and_cut(state, target, seconds, all_classes=True)
+        target = self.highest_target(state, self.settings.cut_model_size)
+        if self.tree is None:
+            classes = classes_for(self.problem, "joint")
+            lp = CuttingPlaneLP(self.problem, classes, self.strategy.options.solver, state.statistics, self.next_seed())
+        else:
+            lp = self.tree.relaxation  # Its cuts hold for every target.
+            if state.cutoff < state.bound + self.settings.cut_last_gap * self.problem.typical_weight:
+                target = state.cutoff
+        return BranchAndCut(state, lp, reduced_costs.arcs_for(target), target, reduced_costs.lagrangian)
 
 
 class FlowSatSearch(TargetCostSearch):
@@ -159,8 +156,6 @@ class FlowSatSearch(TargetCostSearch):
 
     def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
         self.slices += 1
-        if self.slices == 1 and self.table_fits and self.strategy.allows("short-branch-and-cut"):
-            seconds -= self._try_branch_and_cut(state, seconds)
         is_undecided = state.incumbent is None and not state.is_solved
         if is_undecided and self.slices % 2 == 1 and self.strategy.allows("contraction"):
             seconds = self._refute_by_contraction(state, seconds)
@@ -187,15 +182,6 @@ class FlowSatSearch(TargetCostSearch):
             return "lp" if self.failures % 2 == 0 else "clauses"
         period = self.settings.failures_per_linear_model
         return "lp" if self.failures % period == period - 1 else "clauses"
-
-    def _try_branch_and_cut(self, state: SearchState, seconds: float) -> float:
-        """Give a very small model to branch-and-cut, which often needs only a few LPs. Return the time spent."""
-        max_size = self.settings.short_cut_model_size
-        target = self.highest_target(state, max_size)
-        if target >= state.cutoff and self.reduced_costs(state).model_size(target) <= max_size:
-            with contextlib.suppress(SolverError):  # CP-SAT can go on without CBC.
-                return self.branch_and_cut(state, target, min(seconds, self.settings.short_cut_time), all_classes=False)
-        return 0.0
 
     def _refute_by_contraction(self, state: SearchState, seconds: float) -> float:
         """Try to prove infeasibility in ever larger regions around an overflow. Return the time that is left."""

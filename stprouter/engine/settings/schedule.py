@@ -75,8 +75,6 @@ class TargetCostSettings:
 
     cut_model_size: int = 3_000  # as `first_model_size`, for branch-and-cut
     cut_last_gap: float = 2  # within so many typical weights, its second target is the cutoff whatever the size
-    short_cut_model_size: int = 1_500  # up to this size, branch-and-cut gets a short try before CP-SAT
-    short_cut_time: float = 0.2  # deterministic time
 
     first_region_size: int = 40  # the nodes around an overflow that the contraction relaxation keeps at first
     region_growth: float = 1.5
