@@ -14,9 +14,10 @@ GRACE_SECONDS = 0.5  # for a stopped search to unwind
 
 
 def supervise(search: Callable[[], None], deadline: Deadline, monitor: Callable[[], None]) -> None:
-    """Run `search`, and return when it is done or soon after the deadline. Raise any error that it raises.
+    """Run `search`, and return when it is done or soon after the deadline. Raise its errors, except `Stopped`.
 
-    `monitor` is called at short intervals, and once more if the search is still running at the deadline.
+    `monitor` is called at short intervals, and once more if the search is still running at the deadline. A search that
+    has not ended `GRACE_SECONDS` later is left running, and the cleanups of the deadline are called.
     """
     errors: list[BaseException] = []
 
