@@ -35,14 +35,20 @@ def with_node_labels(result: Result) -> Result:
 
 
 def with_node_numbers(result: Result) -> Result:
-    """Return the result with a node number in place of each label."""
+    """Return the result with a node number in place of each label.
+
+    An unknown label becomes a string, which the checker reports as a fault.
+    """
     if not node_labels(result.box):
         return result
     return _convert_result(result, _label_to_number(result.box))
 
 
 def paths_with_node_numbers(instance: Instance, nets: Nets) -> Nets:
-    """Return the paths of the nets with a node number in place of each label."""
+    """Return the paths of the nets with a node number in place of each label.
+
+    The instance must have labels. An unknown label becomes a string, which the checker reports as a fault.
+    """
     return _convert_paths(nets, _label_to_number(instance))
 
 

@@ -26,7 +26,8 @@ class Lattice(NamedTuple):
     def points(self, nodes: Indices) -> Ints:
         """Return the coordinates (x, y, layer) of these nodes, along a new last axis.
 
-        The numbers wrap around after the last layer, so the direction copy of a node has the coordinates of that node.
+        The numbers wrap around after the last layer, so the second copy of a node, which graph/build.py adds to charge
+        for bends, has the coordinates of that node.
         """
         rows = nodes // self.width
         x = nodes % self.width
