@@ -14,18 +14,21 @@ DEF_OPTIONS = ("layer_names", "cut_names", "via_names")  # These options apply o
 GDS_OPTIONS = ("gds_layers",)  # These options apply only to GDSII.
 
 
-def applicable_options(style: ExportOptions, path: Path) -> tuple[ExportOptions, list[str]]:
+def applicable_options(options: ExportOptions, path: Path) -> tuple[ExportOptions, list[str]]:
     """Return the options without those that do not apply to the format of `path`, and a warning for each of those."""
     is_gds = _is_gds(path)
     format_name = "GDSII" if is_gds else "DEF"
     inapplicable = DEF_OPTIONS if is_gds else GDS_OPTIONS
-    ignored = [option for option in inapplicable if getattr(style, option) is not None]
+    ignored = [option for option in inapplicable if getattr(options, option) is not None]
     warnings = [f"--{option.replace('_', '-')} has no effect on {format_name}" for option in ignored]
-    return replace(style, **dict.fromkeys(ignored, None)), warnings
+    return replace(options, **dict.fromkeys(ignored, None)), warnings
 
 
 def write_layout(layout: Layout, path: Path) -> list[Path]:
-    """Write the layout in the format that the suffix of `path` selects, and return the paths of the files written."""
+    """Write the layout in the format that the suffix of `path` selects, and return the paths of the files written.
+
+    Raise InputError if `path` is an input file of the box, or is neither a .def file, a .gds file nor a stream.
+    """
     check_not_an_input(path, layout.box.files)
     if _is_gds(path):
         return write_gds(layout, path)

@@ -115,7 +115,7 @@ def escaped_name(name: str) -> str:
     return "".join(chr(byte) if byte in UNESCAPED_BYTES else f"%{byte:02X}" for byte in encoded)
 
 
-def lay_out(result: Result, style: ExportOptions) -> Layout:
+def lay_out(result: Result, options: ExportOptions) -> Layout:
     """Return the layout of the result's routing, with the sizes and names that the user has chosen.
 
     Raise InputError unless the result holds a valid routing of a box with layers.
@@ -126,7 +126,7 @@ def lay_out(result: Result, style: ExportOptions) -> Layout:
     if wiring.faults:
         raise InputError(f"the routing is faulty: {wiring.faults[0]}")
 
-    layout = Layout(box, make_process(box, style), nets={})
+    layout = Layout(box, make_process(box, options), nets={})
     occupied = set().union(*wiring.nodes.values(), *map(area.reserved_points, box.nets))
     for name, pins in box.nets.items():
         wires = _wire_shapes(layout, result.nets.get(name, []))

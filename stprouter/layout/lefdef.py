@@ -19,7 +19,8 @@ ORIGIN = (0, 0)
 def write_def(layout: Layout, path: Path) -> list[Path]:
     """Write the layout as a DEF file with a LEF file beside it, and return their paths in this order.
 
-    If `path` is a stream such as the standard output, only the DEF is written.
+    If `path` is a stream such as the standard output, only the DEF is written. If the user has another LEF file of that
+    name, ours gets a name such as NAME.stprouter.lef.
     """
     text_by_file = {path: _file_text(_def_lines(layout))}
     if file_descriptor(path) is None:

@@ -87,22 +87,22 @@ def via_levels(layer: int) -> range:
     return range(metal_level(layer), metal_level(layer + 1) + 1)
 
 
-def make_process(box: Box, style: ExportOptions) -> Process:
+def make_process(box: Box, options: ExportOptions) -> Process:
     """Return the process for a box with layers. Raise InputError, with the option's name, for an invalid option."""
-    given_pitch = [DEFAULT_PITCH_MICRONS] if style.pitch is None else style.pitch
+    given_pitch = [DEFAULT_PITCH_MICRONS] if options.pitch is None else options.pitch
     pitches = _parse_lengths("--pitch", given_pitch, box.depth, multiple_of=1)
     column_pitch = _grid_pitch(box, pitches, "v")
     row_pitch = _grid_pitch(box, pitches, "h")
     if max(column_pitch * (box.width + 2), row_pitch * (box.height + 2)) > MAX_COORDINATE:
         raise InputError(f"--pitch must keep the box within {MAX_MICRONS:,} microns")
-    widths = _wire_widths(style.width, [min(pitch, column_pitch, row_pitch) for pitch in pitches])
+    widths = _wire_widths(options.width, [min(pitch, column_pitch, row_pitch) for pitch in pitches])
 
     default_metal_names = [f"metal{number}" for number in range(1, box.depth + 1)]
-    metal_names = _parse_names("--layer-names", style.layer_names, default_metal_names, one_for_each="layer")
-    cut_names = _cut_names(style.cut_names, metal_names)
+    metal_names = _parse_names("--layer-names", options.layer_names, default_metal_names, one_for_each="layer")
+    cut_names = _cut_names(options.cut_names, metal_names)
     default_via_names = [f"VIA{number}_{number + 1}" for number in range(1, box.depth)]
-    via_names = _parse_names("--via-names", style.via_names, default_via_names, one_for_each="pair of layers")
-    gds_layers = _parse_gds_layers(style.gds_layers, num_levels=2 * box.depth - 1)
+    via_names = _parse_names("--via-names", options.via_names, default_via_names, one_for_each="pair of layers")
+    gds_layers = _parse_gds_layers(options.gds_layers, num_levels=2 * box.depth - 1)
     return Process(column_pitch, row_pitch, pitches, widths, metal_names, cut_names, via_names, gds_layers)
 
 
