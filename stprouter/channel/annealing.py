@@ -48,7 +48,8 @@ class TrackAnnealer:
     def run(self, max_batches: int, rng: Generator, deadline: Deadline) -> tuple[Trees, int]:
         """Anneal until no overlap is left, for at most so many batches of moves.
 
-        Return the trees that had the fewest columns with an overlap after any batch, and the number of batches.
+        Return the trees that had the fewest columns with an overlap after any batch, and the number of batches. The
+        trees are a routing only if no overlap is left, which the caller has to test.
         """
         state = self.state
         settings = self.settings
@@ -72,7 +73,7 @@ class TrackAnnealer:
         return np.array([net_of_name.get(name, EMPTY) for name in self.box.side(side)], np.int32)
 
     def _first_grid(self, top: Ints, bottom: Ints) -> Ints:
-        """Return a grid without doglegs, by the left-edge algorithm.
+        """Return a first `TrackAssignment.grid`, which has no doglegs, by the left-edge algorithm.
 
         Each net takes the free track that is nearest to its position in the vertical constraint graph.
         """
@@ -94,7 +95,7 @@ class TrackAnnealer:
         return grid
 
     def _trees(self, grid: Ints) -> Trees:
-        """Return the wires that this grid determines, as trees of the problem's graph."""
+        """Return the wires that this `TrackAssignment.grid` determines, as trees of the problem's graph."""
         problem = self.problem
         edge_keys = problem.ends[:, 0].astype(np.int64) * problem.num_nodes + problem.ends[:, 1]
         by_key = np.argsort(edge_keys)

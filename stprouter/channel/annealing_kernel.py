@@ -136,7 +136,8 @@ def _overlapping_column(state: TrackAssignment, rank: int) -> int:
 def _random_trunk(state: TrackAssignment, x: int, draw: float, needs_via: bool) -> tuple[int, int]:
     """Return the gap and the track of a random horizontal wire next to column ``x``, or (x, 0) if there is none.
 
-    If ``needs_via`` is true, only wires with a via in that column count.
+    If ``needs_via`` is true, only wires with a via in that column count. `draw` is a uniform random number between 0
+    and 1.
     """
     num_places = 2 * state.grid.shape[1]
     start = int(draw * num_places)
@@ -161,7 +162,11 @@ def _has_via(state: TrackAssignment, x: int, track: int) -> bool:
 
 @helper
 def _random_end(grid: Ints, x: int, step: int, track: int, other_track: int, draw: float) -> int:
-    """Walk from column ``x`` in the direction ``step``, and return a column where an exchange of the tracks can end."""
+    """Walk from column ``x`` in the direction ``step``, and return a column where an exchange of the tracks can end.
+
+    The uniform random number `draw` chooses among such columns, and the walk ends at the edge of the channel at the
+    latest.
+    """
     while 0 < x < len(grid) - 2:
         left_net = grid[x, track]
         right_net = grid[x + 1, track]
@@ -194,7 +199,10 @@ def _exchange_tracks(grid: Ints, left: int, right: int, track: int, other_track:
 
 @helper
 def _evaluate_move(state: TrackAssignment, left: int, right: int, track: int, other_track: int) -> tuple[float, int]:
-    """Return the change in cost by the exchange that has just been made, and the rows written to ``state.changes``."""
+    """Return the change in cost by the exchange that has just been made, and the number of columns that it affects.
+
+    The new costs of those columns are written to the first rows of ``state.changes``, for `_accept_move`.
+    """
     cost_change = 0.0
     num_changes = 0
     for x in range(left, right + 1):

@@ -83,9 +83,9 @@ def lift_to_layers(routing: ChannelRouting, channel: Box) -> ChannelRouting:
 
 
 def squeeze_tracks(routing: ChannelRouting, tracks: int) -> Nets:
-    """Return the paths of the routing, squeezed into so many tracks. They may overlap, but are a good start.
+    """Return the paths of the routing, squeezed into so many tracks, as a start for rip-up and reroute.
 
-    The two adjacent tracks with the least wire are merged, until few enough are left.
+    The two adjacent tracks with the least wire are merged, until few enough are left. So the paths may overlap.
     """
     box = routing.box
     wire_length = [0] * box.height
@@ -110,7 +110,11 @@ def squeeze_tracks(routing: ChannelRouting, tracks: int) -> Nets:
 def _run_routers(
     channel: Box, min_tracks: int, rng: random.Random, deadline: Deadline, settings: ConstructionSettings
 ) -> Iterator[tuple[int, Nets]]:
-    """Yield the tracks and the paths of each successful run of a router. Negative rows count from the bottom."""
+    """Yield the number of tracks and the paths of each successful run of a router.
+
+    Negative rows count from the bottom. `min_tracks` serves only to estimate the area, which limits the number of
+    random runs.
+    """
     directions = channel.layers or MANHATTAN
     if not channel.stepped_sides:
         for layer in range(1, len(directions) - 1):

@@ -97,9 +97,10 @@ class DoglegRouter:
         return bool(connected)
 
     def _tracks_with_lone_pins(self, filled_tracks: int) -> int:
-        """Return the number of tracks that also leaves room for the pins that keep a node although they need no wire.
+        """Return the number of tracks that also leaves room for the lone pins, which are those of one-pin nets.
 
-        Such a pin on the last track needs a track below any via in its column, and below a lone pin on the first.
+        In a stepped channel such a pin keeps its node. On the last track it needs a track below any via in its column,
+        and below a lone pin on the first.
         """
         top_rows, bottom_rows = self.routing.first_free_row
         extra_above, extra_below = self.channel.extra_rows

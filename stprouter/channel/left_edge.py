@@ -17,7 +17,8 @@ BOTTOM_ROW = -1
 def left_edge(channel: Box, top_layer: int, trunk_layer: int, bottom_layer: int) -> tuple[int, Nets]:
     """Return the number of tracks and a routing, in which the row -1 stands for the last track.
 
-    The branches to the top pins lie on ``top_layer``, and those to the bottom pins on ``bottom_layer``.
+    The branches to the top pins lie on ``top_layer``, and those to the bottom pins on ``bottom_layer``. Both layers
+    must be adjacent to ``trunk_layer``, and the channel must have no steps.
     """
     spans = []
     for name, pins in channel.nets.items():

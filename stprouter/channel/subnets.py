@@ -172,6 +172,7 @@ class PartialRouting:
         return list(terminals.values())
 
     def _add_net(self, terminals: list[Terminal]) -> None:
+        """Add the subnets of one net, and let their terminals occupy their columns."""
         for subnet in _split_into_subnets(terminals, self.phased):
             self.subnets[subnet] = None
             for terminal in subnet.terminals:
@@ -233,4 +234,5 @@ def _split_into_subnets(terminals: list[Terminal], phased: bool) -> list[Subnet]
 
 
 def _signed_row(number: int, side: int) -> int:
+    """Return the y of the row that is `number` rows away from this side. It is negative for the bottom side."""
     return number if side == TOP else -1 - number

@@ -98,6 +98,7 @@ class TrunkCandidates:
         ]
 
     def _subnet_weight(self, subnet: Subnet) -> float:
+        """Return how desirable it is to route the subnet now, by the module's formula and with random noise."""
         strategy = self.strategy
         weight = self._weight_between(*subnet.span)
         path_length = self.constraints.path_length.get(subnet, 0)
@@ -190,6 +191,7 @@ class TrunkCandidates:
         return self.weight_left_of[right] - self.weight_left_of[left]
 
     def _is_unblocked(self, left: int, right: int) -> bool:
+        """Return whether no step blocks this row in the columns from `left` to `right`, both included."""
         return self.blocked_left_of[left] == self.blocked_left_of[right + 1]
 
     def _with_noise(self, value: float) -> float:
