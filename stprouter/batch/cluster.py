@@ -57,6 +57,7 @@ class ClusterWorkers:
         self._worker_last_seen = time.monotonic()
 
     def solve(self, instance: Instance, options: Options) -> ResultData:
+        """Solve the instance as a Dask task, and return its result. Raise WorkerDied if the cluster fails."""
         from distributed import KilledWorker
 
         try:
@@ -72,6 +73,7 @@ class ClusterWorkers:
             raise WorkerDied("the scheduler is gone; run the batch again to continue") from None
 
     def interrupt(self) -> None:
+        """Ask the running tasks to return what they have found, without waiting for them."""
         if self._interrupted or self._client.status != "running":
             return
         self._interrupted = True

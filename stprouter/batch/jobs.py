@@ -119,7 +119,10 @@ def _could_be_instance(path: Path, model: ModelOptions) -> bool:
 
 
 def _reading_error(path: Path, model: ModelOptions) -> InputError | None:
-    """Try to read the file as an instance. Return the error, or None if there is none."""
+    """Try to read the file as an instance. Return the error, or None if there is none.
+
+    A result or a summary of an earlier run gives a NotABox.
+    """
     try:
         with name_file_in_errors(path), path.open("rb") as file:
             if RESULT_START.match(file.read(RESULT_START_BYTES)):

@@ -74,7 +74,11 @@ def read_earlier_result(path: Path, fingerprint: Fingerprint) -> ResultData | No
 
 
 def is_up_to_date(earlier: ResultData, fingerprint: Fingerprint) -> bool:
-    """Return whether an earlier result of the same instance makes a run with this fingerprint unnecessary."""
+    """Return whether an earlier result of the same instance makes a run with this fingerprint unnecessary.
+
+    It does if it has the same search options, has an answer, was not interrupted, and either ended by itself or had at
+    least as much time.
+    """
     earlier_fingerprint = Fingerprint.parse(earlier["fingerprint"])
     if earlier_fingerprint.search != fingerprint.search:
         return False
@@ -89,7 +93,10 @@ def is_better(result: ResultData, other: ResultData) -> bool:
 
 
 def _rank(result: ResultData) -> tuple[float, ...]:
-    """Return a sort key that prefers a proof, then a routing, then fewer tracks, and then a lower cost."""
+    """Return a sort key that prefers a proof, then a routing, then fewer tracks, and then a lower cost.
+
+    The better result has the smaller key.
+    """
     is_unproved = result["stop"] != "proved"
     is_unrouted = result["cost"] is None
     return is_unproved, is_unrouted, result["tracks"] or 0, result["cost"] or 0

@@ -48,7 +48,8 @@ class Batch:
     def run(self, jobs: Sequence[Job]) -> Iterator[BatchRow]:
         """Run the jobs, and yield one row of the summary for each, in the order in which they end.
 
-        After an interrupt, the running jobs return what they have found, and the others get the status `skipped`.
+        After an interrupt, the running jobs return what they have found, and the others get the status `skipped`. So
+        does a job that has not returned `GRACE_SECONDS` after the interrupt.
         """
         finished_rows = self._start_threads(jobs)
         unfinished = {job.label: job for job in jobs}
@@ -82,7 +83,10 @@ class Batch:
         return finished_rows
 
     def _run_job(self, job: Job) -> BatchRow:
-        """Run one job and return its row. Any failure becomes a row with the status `error`."""
+        """Run one job and return its row. A failure becomes a row with the status `error`.
+
+        A job whose worker dies after an interrupt gets the status `skipped` instead.
+        """
         try:
             return self._solve_or_reuse(job)
         except InputError as error:
