@@ -35,7 +35,8 @@ def parse_json(text: str, max_values: int) -> Node:
 def parse_json_without_lines(text: str, max_values: int) -> Node | None:
     """Return the tree that ``parse_json`` would return, but without lines, in a fraction of the time.
 
-    Return None if ``parse_json`` is needed, which is the case for every text that it would refuse.
+    Return None if ``parse_json`` is needed, which is the case for every text that it would refuse and for a few others,
+    such as one with `[null]`.
     """
     # The C decoder cannot be stopped at the limit. Each value but the first follows one of these characters.
     if 1 + text.count(",") + text.count("[") + text.count("{") > max_values:

@@ -52,6 +52,7 @@ class Node(NamedTuple):
         return self.value
 
     def as_mapping(self, what: str) -> dict[str, Node]:
+        """Return the entries of a mapping under their keys as typed, including those that are null."""
         if not isinstance(self.value, dict):
             raise self.error(f"{what} must hold `key: value` entries, but it is {self._describe()}")
         return self.value

@@ -42,7 +42,11 @@ MIN_COLUMNS = 3
 
 
 def has_column_lines(table: Table) -> bool:
-    """Return whether the table has a header, or starts with three lines of two pins or with the indices 1, 2, 3."""
+    """Return whether the table has one line for each column.
+
+    It does if it has a header such as ``top bottom``, or if after any line of sizes it starts with three lines of two
+    pins or with the indices 1, 2, 3.
+    """
     data = table.data
     if len(data) < 2:
         return False
@@ -129,7 +133,10 @@ def _default_order(rows: list[Row]) -> Order:
 
 
 def _with_empty_columns(rows: list[Row], sheet: Sheet) -> list[Row]:
-    """Return the rows together with the lines of two empty cells, which are columns if an empty cell is no pin."""
+    """Return the rows together with the lines of two empty cells, which are columns without pins.
+
+    The rows are returned unchanged if the sheet's empty cells are only padding.
+    """
     if sheet.is_padded:
         return rows
     rows_above = [row for row in sheet.rows if row.line < rows[0].line]
@@ -183,7 +190,7 @@ def _read_column(row: Row, order: Order) -> dict[str, str]:
 
 
 def _check_indices(rows: list[Row], columns: list[dict[str, str]], may_start_at_zero: bool) -> None:
-    """Raise an InputError unless the columns are numbered consecutively."""
+    """Raise an InputError unless the columns are numbered consecutively from 1, or from 0 if that is allowed."""
     first_index = 0 if may_start_at_zero and columns[0]["column"] == "0" else 1
     for index, (row, column) in enumerate(zip(rows, columns, strict=True), first_index):
         if column["column"] != str(index):
@@ -191,7 +198,10 @@ def _check_indices(rows: list[Row], columns: list[dict[str, str]], may_start_at_
 
 
 def _check_pins(rows: list[Row], columns: list[dict[str, str]], is_declared: bool) -> None:
-    """Raise an InputError if the words are unlike pins, or if the first line may be a header that we don't know."""
+    """Raise an InputError if the words are unlike pins, or if the first line may be a header that we don't know.
+
+    ``is_declared`` is passed on to ``check_net_names``.
+    """
     pin_rows = [
         row._replace(words=[column["top"], column["bottom"]]) for row, column in zip(rows, columns, strict=True)
     ]

@@ -35,7 +35,10 @@ class Line(NamedTuple):
 
 
 def logical_lines(text: str, is_csv: bool) -> Iterator[Line]:
-    """Yield the logical lines of the text that are not blank. ``is_csv`` says that it is declared as CSV or TSV."""
+    """Yield the logical lines of the text that are not blank. ``is_csv`` says that it is declared as CSV or TSV.
+
+    Raise NotABox if a quote or a list never ends, or if there are more than ``MAX_WIDE_ROWS`` wide rows.
+    """
     if text.count("\n") > MAX_NODES:
         raise InputError(f"the file has more lines than the limit of {MAX_NODES:,} nodes allows", line=MAX_NODES)
     lines = _lines_without_comments(text, is_csv)

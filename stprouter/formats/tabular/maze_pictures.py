@@ -60,7 +60,8 @@ class RawLine(NamedTuple):
 def refuse_maze_picture(text: str) -> None:
     """Raise NotABox if the text reads better as a picture of a maze than as a channel.
 
-    A table that is ruled with bars looks similar, and is refused with an InputError that says so.
+    A table that is ruled with bars looks similar, and is refused with an InputError that says so. Only the first
+    ``SAMPLE_LENGTH`` characters are examined.
     """
     lines = _lines(text)
     for grid in _separated_grids(lines):

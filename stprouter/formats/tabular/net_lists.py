@@ -60,7 +60,7 @@ def refuse_net_list(table: Table) -> None:
 
 
 def _words(row: Row) -> list[str]:
-    """Return the words of a row, without a colon at their end or an empty cell at the end of the row."""
+    """Return the words of a row, without a lone `:` or `=`, a colon at the end of a word, or empty cells at the end."""
     words = [word.rstrip(":") for word in row.words if word not in (":", "=")]
     return trim_empty_cells(words)
 
@@ -71,7 +71,10 @@ def _without_sizes(rows: list[Row]) -> list[Row]:
 
 
 def _are_coordinates(words: list[str]) -> bool:
-    """Return whether the words are the numbers of two or more points, perhaps after the count of those points."""
+    """Return whether the words could be two or more points of 2 or 3 numbers each, perhaps after their count.
+
+    Words that are all 0 don't count.
+    """
     if len(words) < MIN_COORDINATES or not all(map(NUMBER.fullmatch, words)) or set(words) == {"0"}:
         return False
     starts_with_count = words[0] == str(len(words) // 2)

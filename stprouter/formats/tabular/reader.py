@@ -19,7 +19,10 @@ SEPARATOR_OF_FORMAT = {"csv": ",", "tsv": "\t"}
 
 
 def parse_table(source: Source) -> Box:
-    """Return the channel or the switchbox in a table of pins, with the model options applied."""
+    """Return the channel or the switchbox in a table of pins, with the model options applied.
+
+    Raise NotABox if the text is clearly something else, and InputError if it is a table with a mistake.
+    """
     may_be_other_text = source.options.format is None and source.suffix_format != "sb"
     if may_be_other_text:
         refuse_maze_picture(source.text)

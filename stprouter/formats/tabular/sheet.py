@@ -138,7 +138,7 @@ def _refuse_spreadsheet_errors(text: str) -> None:
 
 
 def _detect_separator(lines: list[Line], declared: str | None) -> str | None:
-    """Return the character that separates the cells of the last two lines, or None if only blanks do.
+    """Return the character that separates the cells of the last two lines, or None if they share none.
 
     Earlier lines are not examined, because a title may hold any punctuation. The declared separator is preferred, and
     then one that occurs equally often in both lines.

@@ -34,7 +34,10 @@ MAX_COLUMN_WORDS = 3
 
 
 def split_titles(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """Return the titles, and the rows of data below them. The last two rows are always data."""
+    """Return the titles, and the rows of data below them. The last two rows are always data.
+
+    There are at most ``MAX_TITLES`` titles.
+    """
     word_counts = Counter(
         word for row in rows[: 2 * MAX_TITLES] for word in trim_empty_cells(row.words)[:MAX_COLUMN_WORDS]
     )
@@ -60,6 +63,7 @@ def check_titles(titles: Sequence[Row], box: Box | None) -> None:
 
 
 def _is_confirmed(key: str, value: str, box: Box | None) -> bool:
+    """Return whether a title's setting is the box's number of nets or columns. No other setting is ever confirmed."""
     if not key.startswith(COUNT_KEYS):
         return False
     if box is None:

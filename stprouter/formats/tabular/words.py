@@ -34,7 +34,7 @@ LABEL_PREFIX = re.compile(LABEL + r'(?::?"? *[,;\t]|"?[ \t]*[:=][ \t]*|"? +|"?$|
 
 
 def check_row_limits(text: str, line: int | None) -> None:
-    """Refuse a row that has too many nets or positions, before time and memory are spent on splitting it."""
+    """Raise an InputError for a row with too many nets or positions, before time and memory go into splitting it."""
     if len(text) <= MAX_NETS:
         return
     distinct_words = set(re.findall(r"[^\s,;]+", text[:SAMPLE_LENGTH]))
