@@ -35,8 +35,9 @@ def _children(area: RoutingArea, branch: Branch, forbidden: ForbiddenResources) 
     """Return the resources that are forbidden in the first and in the second child of a branch.
 
     The first child forbids the resource for the nets of the branch, and the second for all other nets. A resource of
-    capacity 1 serves at most one net, so every routing obeys one of the two. Raise InvalidCertificate for a resource
-    of a greater capacity, which nets of both sets might use at once.
+    capacity 1 serves at most one net, so every routing obeys one of the two. Raise InvalidCertificate for a resource of
+    a greater capacity, which nets of both sets might use at once. Both children inherit `forbidden`, the decisions
+    above the branch.
     """
     resource = read_resource(area, branch.resource)
     if resource_capacities(area, [resource]) != [1]:

@@ -142,7 +142,10 @@ class Channel:
         return list(accumulate(change[:num_cuts]))
 
     def _tracks_needed(self, densities: list[int], rows_above: list[int], rows_below: list[int]) -> int:
-        """Return the most tracks that any of some vertical cuts needs, given the nets and the extra rows of each."""
+        """Return the number of tracks that the most demanding of some vertical cuts needs.
+
+        For each cut, the lists give the number of nets that cross it, and its extra rows above and below the tracks.
+        """
         wires_per_track = max(1, self.wires_per_line("h"))
         cuts = zip(densities, rows_above, rows_below, strict=True)
         return max((math.ceil(density / wires_per_track) - above - below for density, above, below in cuts), default=0)

@@ -92,7 +92,7 @@ def _boundary_orders(area: RoutingArea, dimensions: Dimensions) -> list[list[str
 
 
 def _count_forced_vias(orders: list[list[str]]) -> int:
-    """Return a lower bound on the number of vias, given the order of the nets around each layer."""
+    """Return a lower bound on the number of vias, given for each layer the nets of its boundary pins in order."""
     num_layers = Counter(net for order in orders for net in set(order))
     single_layer_nets = {net for net, count in num_layers.items() if count == 1}
     num_groups = sum(fewest_noncrossing_groups(order, single_layer_nets) for order in orders)
@@ -105,7 +105,7 @@ def fewest_noncrossing_groups(order: list[str], single_layer_nets: set[str]) -> 
     """Return the fewest groups in a noncrossing partition of the pins in which each group belongs to one net.
 
     `order` has the net of each pin. A group that holds all pins of one of the `single_layer_nets` needs no via, and is
-    not counted.
+    not counted. Raise InvalidCertificate if there are more than `MAX_BOUNDARY_PINS` pins.
 
     This is a dynamic program over intervals. The last pin of an interval is either alone in its group, or it follows an
     earlier pin of its net in that group. The pins between those two can then be grouped only with each other.
