@@ -11,7 +11,7 @@ PRIOR_SECONDS = 0.1  # added to both sides of a ratio, so that the noise in a sh
 
 
 class MachineSpeed:
-    """The speed is taken from the time that building the largest graph took.
+    """An estimate of the machine's speed, from the time that building the largest graph took.
 
     That is the same kind of work as building and checking a result. A short benchmark would be much noisier.
     """
@@ -22,7 +22,7 @@ class MachineSpeed:
         self._largest: tuple[float, float] | None = None  # its seconds on the reference machine, and here
 
     def record(self, problem: Problem, seconds: float) -> None:
-        """Note that building this problem took so many seconds of wall time."""
+        """Note that building this problem took so many seconds of wall time. Only the largest one counts."""
         expected = SECONDS_PER_ELEMENT * problem.num_elements + SECONDS_PER_PIN * len(problem.graph.pin_start)
         if self._largest is None or expected >= self._largest[0]:
             self._largest = (expected, seconds)

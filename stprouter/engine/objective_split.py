@@ -1,6 +1,6 @@
 """Split the objective where vias are so expensive that their number decides.
 
-Lagrange multipliers converge badly when the weights lie on two very different scales. Let w be the weight of a via,
+Lagrangian multipliers converge badly when the weights lie on two very different scales. Let w be the weight of a via,
 and m a moderate weight below it. Then every routing satisfies
 
     cost = (its cost with vias of weight m) + (w - m) * (its number of vias).
@@ -21,7 +21,7 @@ Solver = Callable[[SearchState], Iterator[Phase]]
 
 
 class _Part:
-    """The search of the same graph with other weights."""
+    """The search of the same graph with another via weight, and with the other weights times `wire_factor`."""
 
     def __init__(self, whole: SearchState, solve: Solver, via_weight: float, wire_factor: float = 1.0) -> None:
         self.state = whole.for_problem(whole.problem.with_via_weight(via_weight, wire_factor))
@@ -31,7 +31,11 @@ class _Part:
 
 
 def search_with_split_objective(state: SearchState, solve: Solver) -> Iterator[Phase]:
-    """Let the three searches take turns, each run by `solve`, and yield after each of their phases."""
+    """Let three searches take turns, each run by `solve`, and yield each phase that one of them completes.
+
+    They are for the original weights, the moderate via weight and the number of vias. Their incumbents and their
+    combined bound go to `state`.
+    """
     settings = state.settings.objective_split
     via_weight = state.problem.via_weight
     moderate_weight = settings.first_moderate_weight * state.problem.typical_weight
@@ -69,6 +73,7 @@ def search_with_split_objective(state: SearchState, solve: Solver) -> Iterator[P
 
 
 def _share_incumbents(original: SearchState, via_count: SearchState, moderate: SearchState) -> None:
+    """Offer the incumbents of the two auxiliary searches to all three states."""
     for routing in (via_count.incumbent, moderate.incumbent):
         if routing:
             for state in (original, via_count, moderate):

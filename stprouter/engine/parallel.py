@@ -12,8 +12,8 @@ Task = Callable[[SearchState], object]
 def run_in_parallel(state: SearchState, tasks: Sequence[Task], threads: Threads) -> None:
     """Run each task on a fork of the state, and return when all have ended.
 
-    Of two routings of equal cost, that of the earlier task becomes the incumbent. Raise `Stopped` if the deadline has
-    passed and the problem is not solved.
+    What the forks find is passed on to `state`. Of two routings of equal cost, that of the earlier task becomes the
+    incumbent. Raise `Stopped` if the deadline has passed and the problem is not solved.
     """
     forks = [state.fork(rank) for rank in range(len(tasks))]
 

@@ -98,7 +98,10 @@ class NodeLagrangian(LagrangianDual):
         return self._average_usage()
 
     def estimate_child(self, forbidden: Mask, multipliers: Floats) -> tuple[float, Floats]:
-        """Return a quick estimate of the bound of a child, and the multipliers from which the child should start."""
+        """Return a quick estimate of the bound of a child, and the multipliers from which the child should start.
+
+        This overwrites the state that `solve_node` left.
+        """
         settings = self.settings.branching
         self._enter_node(forbidden, multipliers)
         self.run_subgradient_method(settings.child_iterations, self.target, settings.child_step_divisor)
@@ -150,7 +153,10 @@ class NodeLagrangian(LagrangianDual):
         return best_branching
 
     def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
-        """Return the estimate of L and a subgradient. The estimate is infinite if a net needs a forbidden resource."""
+        """Return an estimate of the Lagrangian function at these multipliers, and a subgradient.
+
+        The estimate is infinite if the tree of a net uses a forbidden resource.
+        """
         value, subgradient = super().evaluate(multipliers)
         # Each group but the first holds the tree of one restricted net.
         for trees in self.recent_trees[-1][1:]:
@@ -161,11 +167,16 @@ class NodeLagrangian(LagrangianDual):
         return value, subgradient
 
     def _enter_node(self, forbidden: Mask, multipliers: Floats) -> None:
+        """Adopt the branching decisions of a node, and restart the search from these multipliers."""
         self.forbidden = forbidden
         self.restart(multipliers)
 
     def _route_nets(self, multipliers: Floats, perturbation: Perturbation) -> list[Trees]:
-        """Route the nets without forbidden resources as one group, and then each other net as a group by itself."""
+        """Return a cheap tree for each net under the multipliers, in groups.
+
+        The first group has the nets without forbidden resources, and each other net is a group by itself. A forbidden
+        resource is only made very expensive, so a tree may still use it.
+        """
         is_restricted = self.forbidden.any(axis=1)
         net_groups = [np.flatnonzero(~is_restricted).tolist()]
         net_groups += [[net] for net in np.flatnonzero(is_restricted).tolist()]

@@ -1,6 +1,6 @@
 """Column generation at a node of a branch-and-price tree.
 
-The duals of the master LP (master_lp.py) are Lagrange multipliers, and the pricing problem of each net is a minimum
+The duals of the master LP (master_lp.py) are Lagrangian multipliers, and the pricing problem of each net is a minimum
 Steiner tree under these multipliers. The duals oscillate, so they are smoothed toward the best multipliers so far, as
 proposed by Wentges. On a small problem this solves the Lagrangian dual faster than the subgradient method does.
 """
@@ -46,7 +46,8 @@ class ColumnGeneration(NodeLagrangian):
         """Generate columns for a node, and leave the best multipliers that were found in `best_multipliers`.
 
         Return the solution ``usage[net, resource]`` of the master LP if its value stays within the target. Return None
-        if the node can probably be pruned, or if the LP solver fails.
+        if the node can probably be pruned, or if the LP solver fails. The generation stops early once it is clear that
+        the node must be branched on.
         """
         self._enter_node(forbidden, multipliers)
         self._drop_expensive_columns()
@@ -65,7 +66,10 @@ class ColumnGeneration(NodeLagrangian):
         return None
 
     def estimate_child(self, forbidden: Mask, multipliers: Floats) -> tuple[float, Floats]:
-        """Return the value of the child's master LP without new columns, and the unchanged multipliers."""
+        """Return the value of the child's master LP without new columns, and the unchanged multipliers.
+
+        The value is 0 if the solver fails, and the master LP keeps the child's branching decisions.
+        """
         self.master.apply_branching(forbidden)
         value = self._solve_master()
         if value is None:

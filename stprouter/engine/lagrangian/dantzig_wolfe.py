@@ -99,7 +99,10 @@ class DantzigWolfe:
         return LagrangianDual(problem, future_costs, self.deadline, self.threads, self.lagrangian_settings)
 
     def _round(self, dual: LagrangianDual, work: float) -> Iterator[None]:
-        """Improve the multipliers for `work` work units, and then run some iterations of column generation."""
+        """Improve the multipliers for `work` work units, and then run some iterations of column generation.
+
+        Yield after each step. Column generation is skipped on a large instance with local nets.
+        """
         with self.statistics.timing("prices"):
             dual.refine(self.problem.max_cost, work, self.deadline)
             self._raise_lower_bound(dual.multipliers)
@@ -153,7 +156,10 @@ class DantzigWolfe:
         return solution.multipliers
 
     def _generate_columns(self, dual: LagrangianDual, duals: Floats) -> None:
-        """Solve the pricing problems at several points between the best multipliers and the duals of the master LP."""
+        """Solve the pricing problems at several points between the best multipliers and the duals of the master LP.
+
+        The trees are kept for the next master LP, and the lower bound is raised if one of the points improves it.
+        """
         for weight in self.settings.dual_weights:
             multipliers = (1 - weight) * self.multipliers + weight * duals
             estimate, _ = dual.evaluate(multipliers[self.problem.resources])

@@ -50,7 +50,7 @@ class Column:
 class MasterDuals:
     """A dual solution of the master LP."""
 
-    multipliers: Floats  # for each resource, the nonnegative Lagrange multiplier of its capacity row
+    multipliers: Floats  # for each resource, the nonnegative Lagrangian multiplier of its capacity row
     convexity: Floats  # for each net; a tree that costs less under the multipliers has a negative reduced cost
 
 

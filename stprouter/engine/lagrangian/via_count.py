@@ -44,7 +44,11 @@ class BoundaryAccess(NamedTuple):
 
 
 def raise_bound_by_vias(state: SearchState, threads: Threads, options: Options) -> None:
-    """Compute the via bound, and give it to the search state with its certificate if it promises an improvement."""
+    """Compute the module's lower bound, and give it to the search state with its certificate.
+
+    Nothing happens on a large instance with local nets, if no via is forced, or if an estimate shows that the bound
+    would not rise.
+    """
     problem = state.problem
     settings = state.settings.lagrangian
     if problem.has_small_nets:
@@ -73,7 +77,8 @@ def raise_bound_by_vias(state: SearchState, threads: Threads, options: Options) 
 def boundary_accesses(problem: Problem, settings: LagrangianSettings) -> list[BoundaryAccess]:
     """Return the access points of all pins on the boundary, layer by layer and in clockwise order.
 
-    Return none if the problem is not a grid with several layers of which one is unreserved, or if there are too many.
+    The list is empty if the problem is not a grid with several layers of which one is unreserved, or if there are more
+    than `settings.max_boundary_pins` points.
     """
     lattice = problem.lattice
     if lattice is None or not lattice.has_unreserved_layer or lattice.depth <= 1:
@@ -92,7 +97,10 @@ def boundary_accesses(problem: Problem, settings: LagrangianSettings) -> list[Bo
 
 
 def count_forced_vias(problem: Problem, settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian) -> int:
-    """Return a lower bound on the number of vias in any routing. Only boundary pins with a fixed layer count."""
+    """Return a lower bound on the number of vias in any routing. Only boundary pins with a fixed layer count.
+
+    The bound is 0 where `boundary_accesses` gives no points.
+    """
     nets_around_layer = defaultdict(list)
     layers_of_net = defaultdict(set)
     for access in boundary_accesses(problem, settings):

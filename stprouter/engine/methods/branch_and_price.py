@@ -2,7 +2,7 @@
 
 A proof by CP-SAT or branch-and-cut leaves no certificate. This module builds a branch-and-bound tree by depth-first
 search, in which each inner node forbids a resource for one net in its first child, and for all other nets in its
-second. Each leaf has Lagrange multipliers whose bound, under the branching decisions above it, reaches the claim.
+second. Each leaf has Lagrangian multipliers whose bound, under the branching decisions above it, reaches the claim.
 
 The nodes of a small problem are solved by column generation, and those of a larger one by the subgradient method.
 """
@@ -40,7 +40,8 @@ def certify_by_branching(
     """Return the lower bound of the snapshot with a `branching` certificate, or None if none was found.
 
     If the user has requested a certificate, only the deadline limits the search. Otherwise it runs only on a small
-    problem, and gives up if the tree grows large.
+    problem, and gives up if the tree grows large. In either case, the weights must not be rounded and the problem must
+    satisfy `supports_branching`.
     """
     problem = snapshot.problem
     limits = settings.methods.branch_and_price
@@ -89,7 +90,8 @@ def _search_tree(
 ) -> list[dict[str, Any]] | None:
     """Branch until the bound of every leaf exceeds the target, and return the nodes in preorder, as in a certificate.
 
-    Return None if the budget does not suffice, or if some node can be neither pruned nor branched on.
+    Return None if the `budget` of work units is spent, if the finished share of the tree predicts that it will be, or
+    if some node can be neither pruned nor branched on.
     """
     problem = solver.problem
     steps: list[dict[str, Any]] = []

@@ -32,8 +32,8 @@ def minimise_by_cores(
 ) -> tuple[Mask | None, float]:
     """Minimise ``offset + Σ weights * variables`` over the model, and pass each lower bound on to the search state.
 
-    The model must be a relaxation: each routing must have a solution whose objective is at most the routing's cost.
-    Only solutions within the cutoff of the state are sought. `time_limit` is in deterministic seconds.
+    The model must be a relaxation: each routing must have a solution whose objective is at most the routing's cost. The
+    objective is added to the model, with `state.cutoff` as its upper limit. `time_limit` is in deterministic seconds.
 
     Return the values of all variables in an optimal solution, or None if there is none or time ran out. Also return
     the deterministic time that was spent.

@@ -162,7 +162,10 @@ class FlowClauses:
         return Indicators(elements, is_used)
 
     def _add_flows(self, net: int) -> Ints:
-        """Require a unit of flow from the root to each sink along used arcs, and return the flow variables."""
+        """Require a unit of flow from the root to each sink along used arcs, and return the flow variables.
+
+        The nodes of the net's pins are appended to `pin_accesses`.
+        """
         model = self.model
         arcs = self.arcs[net]
         arc_variables = self.arc_variables[net]

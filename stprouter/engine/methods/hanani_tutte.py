@@ -77,7 +77,8 @@ def applies(problem: Problem, settings: HananiTutteSettings = DEFAULT_SETTINGS.m
 def solve_parity_relaxation(state: SearchState, time_limit: float) -> None:
     """Solve the parity relaxation, and raise the bound of the state to infinity if it is infeasible.
 
-    `time_limit` is in deterministic seconds. Nothing happens if the model would be too large.
+    `time_limit` is in deterministic seconds. Only the `max_pins` pins of the most congested nets are modelled. Nothing
+    happens if the model would be too large.
     """
     settings = state.settings.methods.hanani_tutte
     box = state.problem.source
@@ -97,7 +98,10 @@ def solve_parity_relaxation(state: SearchState, time_limit: float) -> None:
 
 
 def _owners_of_cells(problem: Problem, box: Box) -> dict[Cell, int]:
-    """Return the owner of each cell of the box, and of a ring of blocked cells around it."""
+    """Return the owner of each cell of the box, and of a ring of blocked cells around it.
+
+    The owner is the net for which the cell is reserved, ANYONE for a free cell, or NOBODY for a blocked one.
+    """
     owner = dict.fromkeys(product(range(-1, box.width + 1), range(-1, box.height + 1)), NOBODY)
     for node, node_owner in enumerate(problem.graph.owner[: box.width * box.height].tolist()):
         owner[_cell_of(box, node)] = node_owner
@@ -105,7 +109,7 @@ def _owners_of_cells(problem: Problem, box: Box) -> dict[Cell, int]:
 
 
 def _pins_by_overflow(state: SearchState, box: Box) -> list[_Pin]:
-    """Return all pins, net by net, beginning with the nets that have the most overflow in the best attempt so far."""
+    """Return all pins, net by net, beginning with the nets that have the most overflow in `state.least_overflow`."""
     problem = state.problem
     trees = Trees.empty(0) if state.least_overflow is None else state.least_overflow
     pins = []
@@ -139,7 +143,10 @@ class _GapFinder:
         self.chain_to: dict[Cell, _Chain] = {}
 
     def find_gaps(self, pins_are_obstacles: bool) -> dict[_Gap, int]:
-        """Return the gaps that have fewer free cells than there are nets, each with its least number of free cells."""
+        """Return the gaps that have fewer free cells than there are nets, each with its least number of free cells.
+
+        It fills `chain_to`, so each finder can be used only once.
+        """
         for cell in self.owner:
             is_obstacle = self._is_blocked(cell) or (pins_are_obstacles and cell in self.pin_cells)
             if is_obstacle and cell not in self.chain_to:

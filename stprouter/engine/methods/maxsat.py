@@ -18,7 +18,11 @@ from stprouter.graph.problem import Trees
 
 
 class MaxSatSearch:
-    """The method runs in every round while it gains, and otherwise in every other round, for ever longer slices."""
+    """Core-guided MaxSAT as an `ExactMethod` of strategy.py.
+
+    It runs in every round while it improves the incumbent or the bound, and otherwise in every other round. Its time
+    limit grows with each run.
+    """
 
     lengthens_rounds = False
 
@@ -47,6 +51,10 @@ class MaxSatSearch:
         return cls(strategy, TreeMaxSatModel, seconds, starts_at_once=False)
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
+        """Return the work units for the next round, whatever is `offered`, or None to sit that round out.
+
+        Call this once in each round, because it counts the round as skipped.
+        """
         if is_first_round and not self._starts_at_once:
             return None
         if self._model and self._model.exhausted:
@@ -57,6 +65,10 @@ class MaxSatSearch:
         return self._seconds / DETERMINISTIC_SECONDS_PER_WORK
 
     def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        """Search for up to `seconds` of deterministic time, return what is left, and set the next time limit.
+
+        `complete` gets the trees of each optimal solution of the model, of which some may be empty.
+        """
         before = (state.cost, state.bound)
         with state.statistics.timing("cores"):
             if self._model is None:

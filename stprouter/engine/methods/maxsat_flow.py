@@ -50,7 +50,8 @@ class FlowMaxSatModel:
     def search(self, state: SearchState, time_limit: float, seed: int, on_solution: Callable[[Trees], None]) -> float:
         """Raise the bound of the state for up to `time_limit` deterministic seconds, and return the time that is left.
 
-        If the model is solved to optimality, its routing is passed to `on_solution`.
+        If there is no incumbent, any routing is sought first. If the model is solved to optimality, its routing is
+        passed to `on_solution`.
         """
         problem = self.problem
         nets = range(problem.num_nets)
@@ -84,7 +85,10 @@ class FlowMaxSatModel:
         return time_limit - time_spent
 
     def _add_length_counter(self, flow: FlowClauses, net: int) -> list[int]:
-        """Return new variables of which the k-th, counted from 0, is true if the net has more than k extra edges."""
+        """Return new variables of which the k-th, counted from 0, is true if the net has more than k extra edges.
+
+        The extra edges are those beyond its shortest tree, and they are counted only up to `max_extra_length`.
+        """
         problem = self.problem
         elements, is_used = flow.used_elements[net]
         is_node = elements < problem.num_nodes
@@ -105,7 +109,7 @@ class FlowMaxSatModel:
     def _add_via_counter(self, flow: FlowClauses, net: int, layer_of_node: Ints, pin_groups: list[int]) -> list[int]:
         """Return new variables of which the k-th, counted from 0, is true if the net has more than k vias.
 
-        `pin_groups` are the net's variables from `add_pin_groups`.
+        The vias are counted only up to `max_vias`. `pin_groups` are the net's variables from `add_pin_groups`.
         """
         model = flow.model
         elements, is_used = flow.used_elements[net]

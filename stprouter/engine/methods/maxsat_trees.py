@@ -109,7 +109,10 @@ class TreeMaxSatModel:
         return time_limit
 
     def _update_hypergraphs(self, state: SearchState) -> None:
-        """Build a hypergraph for each net that lacks one for its requested limit, as far as the size limit allows."""
+        """Build a hypergraph for each net that lacks one for its requested limit, as far as the size limit allows.
+
+        A net that gets less than it requested is removed from `requested_limits`, and so never grows again.
+        """
         settings = self.settings
         outdated = [net for net, limit in self.requested_limits.items() if self._current_limit(net) < limit]
         size_left = settings.max_model_size - sum(self._size(net) for net in self.hypergraphs.keys() - outdated)
@@ -180,7 +183,7 @@ class TreeMaxSatModel:
         return Trees.of(trees)
 
     def _raise_limits(self, dropped_nets: list[int]) -> None:
-        """Request twice the excess limit for the nets that dropped out, or note that none of them can get more."""
+        """Request twice the excess limit for the nets that dropped out, or set `exhausted` if none can get more."""
         # While the model is small, it is cheap to also raise the limits of the nets that may drop out next.
         if sum(self._size(net) for net in self.hypergraphs) < self.settings.small_model_size:
             for net in self.requested_limits:

@@ -96,7 +96,10 @@ class ExcessTable:
         return labels_within_limit.cumsum()
 
     def build_hypergraph(self, excess_limit: int) -> TreeHypergraph:
-        """Return the hypergraph of the trees whose excess is at most this limit."""
+        """Return the hypergraph of the trees whose excess is at most this limit.
+
+        The limit must not exceed the `max_excess` of the table.
+        """
         label_subset, label_node = np.nonzero(self.excess <= excess_limit)
         max_surplus = (excess_limit - self.excess[label_subset, label_node]).astype(int)
         hyperarcs = _expand_transitions(self._transitions(label_subset, label_node), max_surplus)
