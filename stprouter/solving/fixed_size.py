@@ -20,6 +20,7 @@ class FixedSizeSearch:
         self.state: SearchState | None = None
 
     def solve(self) -> None:
+        """Run presolve and the search, and then try to certify the bound. `snapshot` gives the outcome."""
         self.state = self.run.presolve(self.instance)
         if self.start:
             self.start.suggest_to(self.state)

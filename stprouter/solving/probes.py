@@ -24,18 +24,22 @@ class Prober:
         self.work_left = work
 
     def open(self, instance: Instance, left_out: Collection[str] = ()) -> SearchState:
-        """Return the state for a probe of this instance, after presolve."""
+        """Return the state for a probe of the instance without the nets in `left_out`, after presolve."""
         self.run.deadline.check()
         return self.run.presolve(instance, statistics=Statistics(), left_out=left_out)
 
     def probe(self, state: SearchState) -> SearchSnapshot:
-        """Search until the first routing or a proof of infeasibility. The snapshot may have neither."""
+        """Search until the first routing or a proof of infeasibility, and return a snapshot of the state.
+
+        The search has a limited number of rounds, so the snapshot may have neither. Raise `Stopped` if no work or time
+        is left.
+        """
         self.charge_setup(state)
         self.search(state)
         return state.snapshot()
 
     def charge_setup(self, state: SearchState) -> None:
-        """Take the work from the budget that a probe needs in any case. Raise `Stopped` if work or time has run out."""
+        """Take the work of setting up a probe from the budget. Raise `Stopped` if work or time has run out."""
         self.run.deadline.check()
         size = state.problem.num_nets * state.problem.num_nodes
         self.work_left -= DIAGNOSIS.probe_setup_work + DIAGNOSIS.probe_setup_work_per_size * size
@@ -43,7 +47,10 @@ class Prober:
             raise Stopped
 
     def search(self, state: SearchState) -> None:
-        """Run the search of a probe, and take its work from the budget."""
+        """Run the search of a probe, and take its work from the budget.
+
+        This sets the state's gap to 1, so that the first routing ends the search.
+        """
         state.gap = 1.0
         work_before = state.work_done
         Search(state, self.run, Role.PROBE, Budget(rounds=DIAGNOSIS.probe_rounds, work=self.work_left)).run()
@@ -51,9 +58,11 @@ class Prober:
 
 
 def smaller_conflicts(candidates: list[str], probe: Callable[[set[str]], SearchSnapshot]) -> Iterator[SearchSnapshot]:
-    """Yield ever smaller infeasible subsets of an infeasible set of nets, by the deletion filter.
+    """Yield a snapshot for each of ever smaller infeasible subsets of the `candidates`, by the deletion filter.
 
-    This is the method of Chinneck and Dravnieks.
+    This is the method of Chinneck and Dravnieks. The candidates must be infeasible together, and `probe` searches for a
+    routing of the nets that it is given.
+
     The candidates are deleted in their order, at first many at a time. A net is kept if the rest cannot be shown
     infeasible without it. If every probe is decided, the last subset is irreducible.
     """

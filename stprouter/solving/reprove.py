@@ -29,9 +29,10 @@ class Decision:
 def reprove_result(
     result: Result, options: Options, deadline: Deadline | None = None, watch: Watcher | None = None
 ) -> Verdict:
-    """Check a result, and then prove or refute by a new search each claim that rests on a search.
+    """Check a result, run a new search for each claim that no certificate proves, and return the verdict.
 
-    A claim that is neither proved nor refuted when the clock stops stays unconfirmed.
+    A claim that is neither proved nor refuted by the deadline stays unconfirmed. No search is run once a fault has been
+    found.
     """
     verdict = check_result(result)
     prover = _Prover(result, options, deadline or Deadline(options.time_limit), watch)
@@ -60,6 +61,7 @@ class _Prover:
     watch: Watcher | None
 
     def decide(self, claim: Claim) -> Decision:
+        """Prove or refute a claim about the cost, the number of tracks or the number of nets that fit together."""
         if claim.about == "cost":
             return self._decide_cost(claim.value)
         if claim.about == "tracks":
@@ -77,6 +79,7 @@ class _Prover:
         return Decision(found.status == "infeasible" or (is_exact and (found.lower_bound or 0) >= bound))
 
     def _is_cheaper(self, found: Result, bound: float) -> bool:
+        """Return whether `found` costs less than `bound`. If that is the result's own cost, exact costs are compared."""
         if self.result.routed and bound == self.result.cost:
             area = area_of(self.result.box)
             return inspect_wiring(area, found.nets).cost < inspect_wiring(area, self.result.nets).cost
@@ -100,7 +103,7 @@ class _Prover:
         return Decision(holds=True)
 
     def _decide_nets(self, most: int) -> Decision:
-        """Decide whether at most `most` nets fit together: in the box, or at every count if its tracks were free."""
+        """Decide whether at most `most` nets fit together, with any number of tracks if the result's were not fixed."""
         if not self.result.fewest_tracks:
             return self._count_nets(_fixed(self.result.box), most)
         channel = Channel.of(self.result.box)
@@ -114,6 +117,7 @@ class _Prover:
         return replace(self._count_nets(_fixed(roomy), most), holds=False)
 
     def _count_nets(self, instance: Instance, most: int) -> Decision:
+        """Decide whether at most `most` nets of this instance fit together, by seeking its largest routable subset."""
         found = self._solve(instance, diagnose=True)
         partial = found.partial or {}
         routed = len(instance.nets if found.routed else partial.get("nets", ()))
@@ -124,7 +128,10 @@ class _Prover:
     def _solve(
         self, instance: Instance, bound: float = math.inf, start: Routing | None = None, diagnose: bool = False
     ) -> Result:
-        """Search until a routing costs less than `bound`, or until none can."""
+        """Search until a routing costs less than `bound` or none can, or until the deadline, and return the result.
+
+        With `diagnose`, the result of an infeasible instance also gets its largest routable subset of nets.
+        """
         deadline = self.deadline.child()
 
         def stop_when_decided(progress: Progress) -> None:

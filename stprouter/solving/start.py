@@ -23,7 +23,10 @@ class Start:
         self.wiring = inspect_wiring(area_of(self.instance), self.nets)
 
     def suggest_to(self, state: SearchState) -> None:
-        """Make the start the incumbent if it is valid. Otherwise its usable wires become a hint."""
+        """Offer the start to the state as an incumbent, or else as a start for rip-up and reroute.
+
+        Paths that leave the graph are dropped. Nothing happens if the problem has no nets or is known to be infeasible.
+        """
         problem = state.problem
         if state.infeasibility or problem.num_nets == 0:
             return
@@ -47,7 +50,7 @@ class Start:
         return all(area.steps(start, end) is not None for start, end in pairwise(points))
 
     def beats(self, result: Result) -> bool:
-        """Return whether the start is valid and better than the result.
+        """Return whether the start is valid and better than the result, first by tracks and then by cost.
 
         That happens if the time ended before the search took the start in, or if the search's weights are rounded.
         """

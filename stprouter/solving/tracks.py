@@ -1,8 +1,9 @@
 """Solve a channel: first find the fewest tracks, and then the least cost with that many.
 
 A routing is constructed at once, without the graph. Searches at fewer tracks then take turns, each starting from that
-routing with its emptiest tracks squeezed out. The lower bound starts at the density, and rises when a count is refuted.
-That nearly always refutes all counts below it too; `Channel.refuted_counts` in the checker has the exception.
+routing with its emptiest tracks squeezed out. The lower bound starts at the density, and rises when a count (a number
+of tracks) is refuted, which means proved infeasible. That nearly always refutes all counts below it too;
+`Channel.refuted_counts` in the checker has the exception.
 """
 
 from __future__ import annotations
@@ -48,9 +49,8 @@ class TrackSearch:
         self.best: ChannelRouting | None = None  # the first routing that was found with the fewest tracks so far
         self.searches: dict[int, Search] = {}
         check_nodes(box.width * (self.lowest_count + sum(box.extra_rows)) * box.depth)
-        self.lowest_implied = infeasible_track_counts(
-            box.with_tracks(2), None
-        ).first  # is refuted along with any greater count
+        # Refuting any count also refutes all smaller ones down to this one, which is 1 or 2.
+        self.lowest_implied = infeasible_track_counts(box.with_tracks(2), None).first
 
         # A routing on the layers h,v is easier to find, and also fits in any model that allows more.
         self.manhattan: TrackSearch | None = None
@@ -60,12 +60,12 @@ class TrackSearch:
 
     @property
     def lowest_count(self) -> int:
-        """The lowest number of tracks that is of interest."""
+        """The lowest number of tracks worth trying: the lower bound, or the box's own number if that is fixed."""
         return self.lower_bound if self.box.fewest_tracks else self.box.tracks
 
     @property
     def is_count_decided(self) -> bool:
-        """Whether there is a routing with the lowest count of interest, or the fixed count is refuted."""
+        """Whether there is a routing with `lowest_count` tracks, or the fixed number of tracks is refuted."""
         if not self.box.fewest_tracks and self.lower_bound > self.box.tracks:
             return True
         return self._has_routing_within(self.lowest_count)
@@ -93,11 +93,11 @@ class TrackSearch:
         return SolveSnapshot(box, snapshots.get(tracks), lower_bound, self.box.fewest_tracks, constructed)
 
     def _raises_bound(self, tracks: int, lower_bound: int) -> bool:
-        """Return whether refuting `tracks` refutes all counts up to it, given that those below the bound are."""
+        """Return whether a proof that `tracks` is infeasible raises the `lower_bound` on the tracks to `tracks + 1`."""
         return tracks == lower_bound or self.lowest_implied <= lower_bound < tracks
 
     def solve(self) -> None:
-        """Find the fewest tracks if they are free, and then the least cost."""
+        """Find the fewest tracks unless their number is fixed, and then the least cost. `snapshot` gives the outcome."""
         for has_gained in self._reduce_tracks():
             # The time may end before the count is decided, so the routing in hand is shortened meanwhile.
             if not has_gained and self.best and self.box.fewest_tracks and not self.is_count_decided:
@@ -108,11 +108,12 @@ class TrackSearch:
             self._minimise_cost(self.best.box.tracks)
 
     def find_fewest_tracks(self) -> None:
-        """Find the fewest tracks, whatever the cost."""
+        """Find the fewest tracks as `solve` does, but don't minimise the cost."""
         for _ in self._reduce_tracks():
             pass
 
     def _minimise_cost(self, tracks: int) -> None:
+        """Run the search with so many tracks to its end and try to certify its bound, unless the gap is met already."""
         if self._is_within_gap():
             return
         while self._step(tracks):
@@ -147,7 +148,10 @@ class TrackSearch:
             yield from self._search_in_rounds(manhattan_rounds)
 
     def _search_in_rounds(self, manhattan_rounds: Iterator[bool]) -> Iterator[bool]:
-        """Take turns at the open counts, and let the model h,v run whenever a round gains nothing."""
+        """Search at the undecided counts in turn, and yield after each round whether it has saved a track.
+
+        After a round that has not, `manhattan_rounds` from `_follow_manhattan_model` is advanced.
+        """
         stride = 1  # how many tracks to try to save at once
         steps = 1 if self.manhattan else TRACK_SEARCH.steps_per_round
         while not self.is_count_decided:
@@ -168,7 +172,10 @@ class TrackSearch:
             yield self.best is not before
 
     def _counts_to_try(self, stride: int) -> Iterator[int]:
-        """Yield without end the counts at which to run the next phases."""
+        """Yield without end the counts at which to run the next phases.
+
+        `stride` is the number of tracks that rip-up and reroute tries to save at once.
+        """
         while self.best and self.box.fewest_tracks:
             lowest = self.lower_bound
             highest = self.best.box.tracks - 1
@@ -183,6 +190,7 @@ class TrackSearch:
             yield self.lowest_count
 
     def _use_start(self) -> None:
+        """Suggest the user's start to the search with its number of tracks, unless that is below `lowest_count`."""
         start = self.start
         if start and start.tracks and start.tracks >= self.lowest_count:
             state = self._search_at(start.tracks).state
@@ -190,18 +198,22 @@ class TrackSearch:
             self._record_incumbent(start.tracks, state)
 
     def _construct(self) -> None:
+        """Run the constructive channel routers and record their routings, unless the count is decided."""
         with self.run.statistics.timing("first routing"):
             if not self.is_count_decided:
                 for routing in construct_routings(self.box, self.lowest_count, self.run.options.seed, self.deadline):
                     self._record(routing)
 
     def _decide_single_track(self) -> None:
-        """Search with one track first, in a channel where no greater count says anything about that one."""
+        """Search with one track until that is decided, if a proof for more tracks would not also refute one track."""
         while self.lower_bound < self.lowest_implied and not self.is_count_decided and self._step(1):
             pass
 
     def _refute_all_counts(self) -> bool:
-        """Look for a simple proof that no number of tracks is enough, and return whether there is one."""
+        """Look for a simple proof that no number of tracks is enough, and return whether there is one.
+
+        The proof is stored in the state of a search, where `snapshot` finds it.
+        """
         tracks = max(TRACKS_WITH_A_FREE_ROW, self.lower_bound)
         state = self._search_at(tracks).state
         proof = infeasibility_for_all_tracks(self.box.with_tracks(tracks), state.infeasibility, self.lower_bound)
@@ -212,7 +224,7 @@ class TrackSearch:
     def _follow_manhattan_model(self) -> Iterator[bool]:
         """Search the model h,v and take over its routings, so that more freedom never needs more tracks.
 
-        After each of its rounds, yield whether it should go on at once.
+        After each of its rounds, yield whether it has saved a track within the last `manhattan_patience` rounds.
         """
         manhattan = self.manhattan
         if manhattan is None or self.is_count_decided:
@@ -232,7 +244,10 @@ class TrackSearch:
             yield patience > 0
 
     def _add_tracks_until_routed(self) -> None:
-        """Try ever more tracks until one count is routed. This is for models in which nothing can be constructed."""
+        """Try ever more tracks until one count is routed. This is for models in which nothing can be constructed.
+
+        The number of tracks has a cap, at which only the method `heuristic` gives up before the deadline.
+        """
         box = self.box
         max_tracks = min(2 * (len(box.nets) + box.width), MAX_NODES // (box.width * box.depth) - sum(box.extra_rows))
         extra = 0
@@ -246,7 +261,11 @@ class TrackSearch:
             extra = min(max_tracks, 2 * extra + 1 + self.lower_bound // TRACK_SEARCH.density_per_extra_track)
 
     def _step(self, tracks: int) -> bool:
-        """Run one phase of the search at this count. Return False if nothing is left to do there or elsewhere."""
+        """Run one phase of the search with so many tracks, and record any routing or proof of infeasibility.
+
+        Return False if that search has finished without saving a track, or has refuted a fixed number of tracks. A
+        count below `lowest_count`, or above that of the best routing, is skipped and gives True.
+        """
         if tracks < self.lowest_count or self._has_routing_within(tracks - 1):
             return True
         search = self._search_at(tracks)
@@ -278,7 +297,10 @@ class TrackSearch:
             self._record(ChannelRouting.checked(self.box.with_tracks(tracks), paths))
 
     def _record(self, routing: ChannelRouting) -> None:
-        """Keep a routing if it has the fewest tracks so far, and drop the searches with more."""
+        """Keep a routing if it has the fewest tracks so far, and drop the searches with more.
+
+        The routing is also offered to the search with its number of tracks, if there is one.
+        """
         tracks = routing.box.tracks
         with self.lock:
             if not self._has_routing_within(tracks):
