@@ -79,7 +79,7 @@ class _Prover:
         return Decision(found.status == "infeasible" or (is_exact and (found.lower_bound or 0) >= bound))
 
     def _is_cheaper(self, found: Result, bound: float) -> bool:
-        """Return whether `found` costs less than `bound`. If that is the result's own cost, exact costs are compared."""
+        """Return whether `found` costs less than `bound`. If that is the result's cost, exact costs are compared."""
         if self.result.routed and bound == self.result.cost:
             area = area_of(self.result.box)
             return inspect_wiring(area, found.nets).cost < inspect_wiring(area, self.result.nets).cost

@@ -97,7 +97,7 @@ class TrackSearch:
         return tracks == lower_bound or self.lowest_implied <= lower_bound < tracks
 
     def solve(self) -> None:
-        """Find the fewest tracks unless their number is fixed, and then the least cost. `snapshot` gives the outcome."""
+        """Find the fewest tracks if they are free, and then the least cost. `snapshot` gives the outcome."""
         for has_gained in self._reduce_tracks():
             # The time may end before the count is decided, so the routing in hand is shortened meanwhile.
             if not has_gained and self.best and self.box.fewest_tracks and not self.is_count_decided:
