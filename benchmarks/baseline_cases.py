@@ -165,7 +165,6 @@ QUICK = {
     "dual-ascent": solve(scattered_pins(0, 14, 14, 2, pins=16), gap=0.1),
     "via-count-bound": solve(crossing_nets(6)),
     "objective-split": solve(FIRST, {"layers": "h,v,h", "via_cost": 1000}),
-    "short-branch-and-cut": solve(BOXES / "gap-3.yaml"),
     "branch-and-cut": solve(BOXES / "gap-3.yaml", method="branch-and-cut", seed=1),
     "flow-model-as-clauses": solve(BOXES / "gap-1.yaml"),
     "maxsat-on-flows": solve(BOXES / "general-3.yaml"),

@@ -6,7 +6,7 @@ outputs. Nothing here imports a submodule of stprouter, so the cases keep workin
 Three kinds of output are left out:
 
 - Seconds and sentences are left out, because they may change.
-- The diagnosis of an infeasible instance is left out, because its budget is in seconds.
+- The diagnosis of an infeasible instance is left out. The tests of solving/ check that it repeats.
 - With several threads, the counters and the certificate of a proved result are left out. The proof stops the other
   threads at once, so how far they got depends on timing. The routing and the bound do not.
 """

@@ -31,6 +31,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+# The progress line shows these words for the timers that keep an older spelling.
+STAGE_OF_TIMER = {
+    "prices": "Lagrangian bound",
+    "mixing trees": "column generation",
+    "reduction": "reduced-cost fixing",
+    "cores": "MaxSAT",
+    "sides": "parity relaxation",
+    "salvage": "largest routable subset",
+}
+
 
 class Statistics:
     """Counters and timers that any thread may update.
@@ -62,10 +72,10 @@ class Statistics:
 
     @contextmanager
     def timing(self, name: str, announce: bool = True) -> Iterator[None]:
-        """Add the duration of a `with` block to the timer `name`. With `announce`, `name` also becomes the stage."""
+        """Add the duration of a `with` block to the timer `name`. With `announce`, it also sets the stage."""
         start = time.monotonic()
         if announce:
-            self.stage = name
+            self.stage = STAGE_OF_TIMER.get(name, name)
         try:
             yield
         finally:

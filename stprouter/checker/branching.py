@@ -27,7 +27,7 @@ def branching_bound(area: RoutingArea, certificate: BranchingCertificate) -> Fra
         else:
             open_nodes += reversed(_children(area, node, forbidden))
     if open_nodes:
-        raise InvalidCertificate("a branch of it has no end")
+        raise InvalidCertificate("its branch-and-bound tree is incomplete")
     return bound
 
 

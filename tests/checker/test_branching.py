@@ -86,4 +86,4 @@ def test_no_random_tree_proves_more_than_the_optimum(seed):
 def test_a_tree_that_lacks_a_leaf_is_a_fault():
     result = stprouter.solve(DUALITY_GAP)
     truncated = result.certificate | {"steps": result.certificate["steps"][:-1]}
-    assert "has no end" in stprouter.check(replace(result, certificate=truncated)).faults[0]
+    assert "tree is incomplete" in stprouter.check(replace(result, certificate=truncated)).faults[0]
