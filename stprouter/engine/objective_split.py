@@ -58,7 +58,8 @@ def search_with_split_objective(state: SearchState, solve: Solver) -> Iterator[P
                 phase = next(search, Phase.FINISHED)
             finally:  # At the deadline too, what the parts have found counts for the whole.
                 _share_incumbents(state, via_count.state, moderate.state)
-                state.raise_bound(moderate.state.bound + (via_weight - moderate_weight) * via_count.state.bound)
+                bound = moderate.state.bound + (via_weight - moderate_weight) * via_count.state.bound
+                state.raise_bound(bound, "objective-split")
             if state.is_solved:
                 return
             all_finished &= phase is Phase.FINISHED

@@ -17,7 +17,7 @@ from stprouter.engine.lagrangian.certificate import half_perimeter_bound
 from stprouter.engine.machine_speed import MachineSpeed
 from stprouter.engine.presolve.infeasibility import find_infeasibility
 from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
-from stprouter.engine.state import SearchState, credited
+from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import Trees
 from stprouter.model.box import Instance
@@ -76,7 +76,7 @@ class Run:
         if proof:
             state.declare_infeasible(proof)
         else:
-            state.raise_bound(credited(half_perimeter_bound(problem), self.options))
+            state.raise_bound(half_perimeter_bound(problem), "half-perimeter")
             if problem.num_nets == 0:
                 state.offer(Trees.empty(0))
         self.speed.record(problem, time.monotonic() - started)

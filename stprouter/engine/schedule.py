@@ -25,7 +25,7 @@ from stprouter.engine.lagrangian.via_count import raise_bound_by_vias
 from stprouter.engine.methods import hanani_tutte
 from stprouter.engine.parallel import Task, run_in_parallel
 from stprouter.engine.run import Run
-from stprouter.engine.state import SearchState, credited
+from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import ExactMethod, Role, Strategy
 from stprouter.engine.subproblem import solve_subproblem
 from stprouter.steiner.future_costs import future_cost_work, make_future_costs
@@ -117,7 +117,7 @@ class Schedule:
     def compute_via_bound(self) -> None:
         """Raise the lower bound by the vias that the order of the pins forces."""
         with self.state.statistics.timing("prices"):
-            raise_bound_by_vias(self.state, self.threads, self.strategy.options)
+            raise_bound_by_vias(self.state, self.threads)
 
     def rounds(self) -> Iterator[Round]:
         """Yield the plan of each round, until the problem is solved or the search gives up."""
@@ -223,9 +223,7 @@ class Schedule:
         problem = state.problem
         multipliers = dual.multipliers
         lagrangian = evaluate_bound(problem, multipliers, state.deadline, threads, state.settings.lagrangian)
-        is_infeasible = lagrangian.bound > problem.max_cost
-        bound = lagrangian.bound if is_infeasible else credited(lagrangian.bound, self.strategy.options)
-        state.raise_bound(bound, lagrangian)
+        state.raise_bound(lagrangian.bound, "lagrangian", lagrangian)
         if state.is_solved:
             return
         weights = problem.weights_with_multipliers(self.settings.multiplier_share_in_future_costs * multipliers)

@@ -93,7 +93,7 @@ class Search:
         with state.statistics.timing("certificate"):
             proof = certify_by_branching(snapshot, self._run.deadline, self._run.options.certify, state.settings)
         if proof:
-            state.raise_bound(proof.bound, certified=proof)
+            state.raise_bound(proof.bound, "branch-and-price", certified=proof)
 
     def _strategy(self, state: SearchState) -> Strategy:
         return Strategy(state.problem, self._run.options, self.role, state.settings)

@@ -14,6 +14,8 @@ from stprouter.base.arrays import Floats
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Instance
 
+TRIVIAL_BOUND = "trivial"  # The value of `bound_by` for the bound 0, which holds because no cost is negative.
+
 
 @dataclass(frozen=True)
 class LagrangianBound:
@@ -46,9 +48,8 @@ class InfeasibilityProof:
     places: list[Any]  # the points where they collide
     certificate: dict[str, Any]  # as a result file has it
     any_tracks: bool = False  # it holds for this channel with every number of tracks
-    overfull_line: tuple[list[str], int] | None = (
-        None  # for an overfull line: all nets that cross it, and how many of them fit
-    )
+    # For an overfull line: all nets that cross it, and how many of them fit.
+    overfull_line: tuple[list[str], int] | None = None
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,9 @@ class SearchSnapshot:
     infeasibility: InfeasibilityProof | None
     least_overflow: Trees | None
     certified_bound: CertifiedBound | None
-    unfinished_trees: Trees | None = (
-        None  # from an unfinished PathFinder pass, if better than `least_overflow`; some may be empty
-    )
+    # The trees of an unfinished PathFinder pass, if they are better than `least_overflow`. Some may be empty.
+    unfinished_trees: Trees | None = None
+    bound_by: str = TRIVIAL_BOUND
 
     @property
     def instance(self) -> Instance:

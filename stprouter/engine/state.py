@@ -13,18 +13,12 @@ from collections.abc import Collection
 from stprouter.base.deadline import Deadline
 from stprouter.base.statistics import Statistics
 from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
-from stprouter.engine.snapshot import CertifiedBound, InfeasibilityProof, LagrangianBound, SearchSnapshot
+from stprouter.engine.snapshot import TRIVIAL_BOUND, CertifiedBound, InfeasibilityProof, LagrangianBound, SearchSnapshot
 from stprouter.graph.problem import Problem, Trees
-from stprouter.model.options import Options
 from stprouter.pathfinder.unfinished_pass import BestUnfinishedTrees
 
 BEFORE_ROUND = -1  # the rank of whatever was found before the present parallel round, which wins every tie
 WORK_COUNTERS = ("lagrangian_work", "heuristic_work", "exact_work")
-
-
-def credited(bound: float, options: Options) -> float:
-    """Return what counts of a bound that needed no LP. `--method branch-and-cut` takes the last step itself."""
-    return bound - 1 if options.method == "branch-and-cut" else bound
 
 
 class SearchState:
@@ -58,12 +52,14 @@ class SearchState:
         self.unfinished = BestUnfinishedTrees()  # shared with the forks
 
         self.bound = 0.0  # infinite once the problem is proved infeasible
+        self.bound_by = TRIVIAL_BOUND  # the name of the first method that reached this bound
         self.lagrangian: LagrangianBound | None = None  # the best so far
         self.certified_bound: CertifiedBound | None = None  # the best so far
         self.infeasibility: InfeasibilityProof | None = None
 
         self._rank = BEFORE_ROUND
         self._rank_of_best = BEFORE_ROUND  # of the fork that found the incumbent, or the trees of least overflow
+        self._rank_of_bound = BEFORE_ROUND  # of the fork that found the bound
         self._parent: SearchState | None = None
         self._forks: list[SearchState] = []
 
@@ -105,6 +101,7 @@ class SearchState:
                 least_overflow=self.least_overflow,
                 certified_bound=self.certified_bound,
                 unfinished_trees=None if self.incumbent else self.unfinished.if_better_than(self.overflow),
+                bound_by=self.bound_by,
             )
 
     def offer(self, trees: Trees, rank: int = BEFORE_ROUND) -> None:
@@ -145,23 +142,37 @@ class SearchState:
             self.offer(trees)
 
     def raise_bound(
-        self, bound: float, lagrangian: LagrangianBound | None = None, certified: CertifiedBound | None = None
+        self,
+        bound: float,
+        method: str,
+        lagrangian: LagrangianBound | None = None,
+        certified: CertifiedBound | None = None,
+        rank: int = BEFORE_ROUND,
     ) -> None:
-        """Record a valid lower bound, with what proves it if the checker can confirm that."""
+        """Record a valid lower bound, with what proves it if the checker can confirm that.
+
+        `method` names the method that found the bound. A result reports it as `bound_by`, and docs/results.md lists
+        the names.
+        """
+        rounded = self.problem.rounded_up(bound)
         with self.lock:
             if certified and (self.certified_bound is None or certified.bound > self.certified_bound.bound):
                 self.certified_bound = certified
             if lagrangian and (self.lagrangian is None or lagrangian.bound > self.lagrangian.bound):
                 self.lagrangian = lagrangian
-            self.bound = max(self.bound, self.problem.rounded_up(bound))
+            wins_tie = rounded == self.bound and BEFORE_ROUND < rank < self._rank_of_bound
+            if rounded > self.bound or wins_tie:
+                self.bound = rounded
+                self.bound_by = method
+                self._rank_of_bound = rank
             self._stop_useless_forks()
         if self._parent:
-            self._parent.raise_bound(bound, lagrangian, certified)
+            self._parent.raise_bound(bound, method, lagrangian, certified, self._rank)
 
     def declare_infeasible(self, proof: InfeasibilityProof) -> None:
         with self.lock:
             self.infeasibility = proof
-            self.raise_bound(math.inf)
+            self.raise_bound(math.inf, "presolve")
 
     def fork(self, rank: int) -> SearchState:
         """Return a copy for one worker of a parallel round, which passes all that it finds on to this state."""
@@ -173,6 +184,7 @@ class SearchState:
         fork.hint = self.hint
         fork.unfinished = self.unfinished
         fork.bound = self.bound
+        fork.bound_by = self.bound_by
         fork.lagrangian = self.lagrangian
         fork._rank = rank
         fork._parent = self
@@ -183,6 +195,7 @@ class SearchState:
         """Forget the forks of a parallel round that has ended."""
         self._forks = []
         self._rank_of_best = BEFORE_ROUND
+        self._rank_of_bound = BEFORE_ROUND
 
     def _stop_useless_forks(self) -> None:
         """Once the proof is complete, stop each fork that cannot win a tie with the incumbent."""

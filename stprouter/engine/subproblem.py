@@ -28,7 +28,7 @@ def solve_subproblem(state: SearchState, seed: int, options: Options) -> int:
     if every_net_has_a_tree:
         dual.run_volume_algorithm(settings.lagrangian_iterations, state.cutoff, settings.lagrangian_work)
     lagrangian = evaluate_bound(problem, dual.multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian)
-    state.raise_bound(lagrangian.bound, lagrangian)
+    state.raise_bound(lagrangian.bound, "lagrangian", lagrangian)
     # Evaluating the bound takes about as long as making the future costs.
     work = 2 * future_cost_work(future_costs) + dual.work
 

@@ -34,7 +34,7 @@ from stprouter.model.box import Box, Instance
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Nets, Result, Routing
 
-TEXT_KEYS = ("stop", "reason", "proof")
+TEXT_KEYS = ("stop", "reason", "proof", "bound_by")
 NUMBER_KEYS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
 TRACK_KEYS = ("tracks", "tracks_lower_bound")
 # A routing may state these figures, and the checker then verifies them.

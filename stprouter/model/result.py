@@ -78,6 +78,7 @@ class Result(NotebookDisplay):
         extra_rows: The numbers of rows above and below the tracks, for a stepped channel.
         reason: A sentence that says why the instance is infeasible.
         proof: What the bound or the infeasibility rests on: "certificate" if `check` can confirm it, or else "search".
+        bound_by: The name of the method that gave the lower bound, or the proof of infeasibility.
         warnings: Sentences about probable mistakes in the input, or about what cut the search short.
         nets: The paths of each net, by its name. A path is a list of points. In a box, a point is [x, y] or
             [x, y, layer], and consecutive points are joined by a straight wire. In a network, a point is a node.
@@ -103,6 +104,7 @@ class Result(NotebookDisplay):
     extra_rows: list[int] | None = None
     reason: str | None = None
     proof: str | None = None
+    bound_by: str | None = None
     warnings: list[str] = field(default_factory=list, repr=False)
     nets: Nets = field(default_factory=dict, repr=False)
     box: Instance = field(repr=False)

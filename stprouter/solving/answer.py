@@ -18,7 +18,7 @@ from stprouter.checker.certificates import fewest_tracks_proved
 from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.engine.lagrangian.certificate import best_certificate, box_half_perimeter, half_perimeter_bound
-from stprouter.engine.snapshot import SearchSnapshot
+from stprouter.engine.snapshot import TRIVIAL_BOUND, SearchSnapshot
 from stprouter.graph.grid import unit_of
 from stprouter.graph.paths import routing_paths
 from stprouter.model.box import Box, Instance, plain_number
@@ -41,6 +41,7 @@ class ProvedBound:
     value: Fraction
     certificate: dict[str, Any] | None
     proof: str  # "certificate" if the certificate gives the whole bound, and otherwise "search"
+    method: str  # the method that found the bound
 
 
 def build_result(
@@ -73,12 +74,13 @@ def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, 
         routing = snapshot.constructed
         return _routed_result(routing.nets, routing, _bound_without_search(routing.box), stop, wanted_gap)
     if search is None:
-        return Result(status="unknown", stop=stop, lower_bound=0, box=snapshot.instance)
+        return Result(status="unknown", stop=stop, lower_bound=0, bound_by=TRIVIAL_BOUND, box=snapshot.instance)
     if search.is_infeasible:
         return _infeasible_result(search, diagnosis, stop)
     if snapshot.fewest_tracks:
         # No number of tracks is reported, so the bound must hold for all. The half perimeters only grow with them.
-        search = replace(search, bound=half_perimeter_bound(search.problem), lagrangian=None, certified_bound=None)
+        value = half_perimeter_bound(search.problem)
+        search = replace(search, bound=value, bound_by="half-perimeter", lagrangian=None, certified_bound=None)
     bound = _bound_of_search(search)
     return Result(
         status="unknown",
@@ -87,22 +89,23 @@ def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, 
         box=search.instance,
         certificate=bound.certificate,
         proof=bound.proof,
+        bound_by=bound.method,
         partial=_partial_routing(search, None, stop),
     )
 
 
 def _bound_of_search(search: SearchSnapshot) -> ProvedBound:
     certificate, proof = best_certificate(search)
-    return ProvedBound(search.instance, search.lower_bound, certificate, proof)
+    return ProvedBound(search.instance, search.lower_bound, certificate, proof, search.bound_by)
 
 
 def _bound_without_search(instance: Instance) -> ProvedBound:
     """Return the half-perimeter bound of a box, or 0 for a network."""
     if not isinstance(instance, Box):
-        return ProvedBound(instance, Fraction(0), None, "certificate")
+        return ProvedBound(instance, Fraction(0), None, "certificate", TRIVIAL_BOUND)
     unit, _ = unit_of(instance)
     value = box_half_perimeter(instance, unit, instance.nets) * unit
-    return ProvedBound(instance, value, {"kind": "spans"}, "certificate")
+    return ProvedBound(instance, value, {"kind": "spans"}, "certificate", "half-perimeter")
 
 
 def _routed_result(
@@ -127,6 +130,7 @@ def _routed_result(
         box=bound.instance,
         certificate=bound.certificate,
         proof=bound.proof,
+        bound_by=bound.method,
     )
 
 
@@ -145,6 +149,7 @@ def _infeasible_result(search: SearchSnapshot, diagnosis: Diagnosis, stop: str) 
         box=search.instance,
         certificate=certificate,
         proof=proof,
+        bound_by=search.bound_by,
         partial=_partial_routing(search, diagnosis, stop),
     )
 

@@ -137,7 +137,7 @@ class RelaxationBounds:
     def raise_lower_bound(self, bound: float) -> None:
         """Take a valid lower bound on the relaxation."""
         # The state comes first, so that a reader never sees a proof of infeasibility here that the state lacks.
-        self.state.raise_bound(bound)
+        self.state.raise_bound(bound, "relaxation")
         self.lower_bound = max(self.lower_bound, bound)
 
     @property

@@ -66,6 +66,7 @@ def _result_rows(result: Result) -> Iterator[Row]:
         vias = f", {result.vias} vias" if result.vias else ""
         yield "cost", f"{result.cost} (length {result.length}{vias})"
     yield "lower bound", result.lower_bound
+    yield "bound by", result.bound_by
     if result.gap:
         yield "gap", f"{result.gap:.2%}"
     if result.stop == "proved":

@@ -14,7 +14,7 @@ from stprouter.backends.cbc import find_cbc
 from stprouter.backends.lp_solver import solve_program
 from stprouter.backends.program import ProgramBuilder
 from stprouter.base.deadline import Deadline, Stopped
-from tests.helpers import INSTANCES
+from tests.helpers import CASES, INSTANCES
 
 CROSSING = INSTANCES / "crossing.yaml"
 FIRST = INSTANCES / "first.yaml"
@@ -101,7 +101,7 @@ def test_the_default_method_needs_no_cbc(no_cbc):
 
 def test_the_methods_that_need_cbc_say_how_to_install_it(no_cbc):
     with pytest.raises(stprouter.InputError, match="install one"):
-        stprouter.solve(CROSSING, method="branch-and-cut")
+        stprouter.solve(CASES / "gap.yaml", method="branch-and-cut")
     with pytest.raises(stprouter.InputError, match="install one"):
         stprouter.bound(CROSSING)
 

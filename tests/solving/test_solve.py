@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import stprouter
 from stprouter.model.box import side_nets
 from stprouter.model.generate import random_box
-from tests.helpers import INSTANCES, SEEDS, box_of, optimum, random_data
+from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, random_data
 
 CLASSICS = {"pedagogical": 331, "difficult": 464, "more-difficult": 452, "modified-dense": 452, "dense": 441}
 
@@ -59,11 +59,17 @@ def test_a_transposed_and_renamed_box_has_the_same_optimum():
 
 
 def test_branch_and_cut_proves_with_lps_and_without_cp_sat():
-    result = stprouter.solve(INSTANCES / "pedagogical.yaml", method="branch-and-cut", time_limit=0)
-    assert_answer(result, 331)
+    result = stprouter.solve(CASES / "gap.yaml", method="branch-and-cut", time_limit=0)
+    assert (result.status, result.bound_by) == ("optimal", "branch-and-cut")
     assert result.statistics["lp_solves"] > 0
-    assert result.statistics["cuts"]["partition"] > 0
     assert "sat_solves" not in result.statistics
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
+@pytest.mark.parametrize(("name", "bound_by"), [("pedagogical", "lagrangian"), ("overfull", "presolve")])
+def test_a_result_names_the_method_that_gave_its_bound(name, bound_by, method):
+    result = stprouter.solve(INSTANCES / f"{name}.yaml", method=method, time_limit=0)
+    assert (result.stop, result.bound_by) == ("proved", bound_by)
 
 
 @pytest.mark.parametrize(

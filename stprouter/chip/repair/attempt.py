@@ -96,7 +96,7 @@ class Attempt:
         job = self.job
         gap = job.run.options.gap
         state = SearchState(self.problem, self._deadline(), job.statistics, gap, job.run.settings)
-        state.raise_bound(self.bound)
+        state.raise_bound(self.bound, "half-perimeter")
         snapshot = self._search(state, budget, incremental=False, show_cost=gap < ANY_GAP)
         if not self._has_forbidden_edges:
             self.bound = snapshot.bound

@@ -26,10 +26,9 @@ from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.snapshot import CertifiedBound
-from stprouter.engine.state import SearchState, credited
+from stprouter.engine.state import SearchState
 from stprouter.graph.grid import boundary_position
 from stprouter.graph.problem import Problem
-from stprouter.model.options import Options
 from stprouter.steiner.future_costs import make_future_costs
 
 
@@ -43,7 +42,7 @@ class BoundaryAccess(NamedTuple):
     is_only_access: bool  # whether the pin can be reached at no other point
 
 
-def raise_bound_by_vias(state: SearchState, threads: Threads, options: Options) -> None:
+def raise_bound_by_vias(state: SearchState, threads: Threads) -> None:
     """Compute the module's lower bound, and give it to the search state with its certificate.
 
     Nothing happens on a large instance with local nets, if no via is forced, or if an estimate shows that the bound
@@ -71,7 +70,7 @@ def raise_bound_by_vias(state: SearchState, threads: Threads, options: Options) 
     certificate = lagrangian_certificate(free_vias, lagrangian)
     certificate["kind"] = "vias"
     certificate["grid"] = [lattice.width, lattice.height, lattice.depth]
-    state.raise_bound(credited(bound, options), certified=CertifiedBound(bound, certificate))
+    state.raise_bound(bound, "via-count", certified=CertifiedBound(bound, certificate))
 
 
 def boundary_accesses(problem: Problem, settings: LagrangianSettings) -> list[BoundaryAccess]:

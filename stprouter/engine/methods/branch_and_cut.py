@@ -112,7 +112,7 @@ class BranchAndCut:
                 heapq.heappush(self.open, node)
             # A routing that lies in no open node costs more than the cutoff.
             open_bound = self.open[0].bound if self.open else math.inf
-            state.raise_bound(min(self._cutoff(state) + 1, open_bound))
+            state.raise_bound(min(self._cutoff(state) + 1, open_bound), "branch-and-cut")
         return self._time_spent
 
     def _cutoff(self, state: SearchState) -> float:

@@ -44,7 +44,7 @@ def minimise_by_cores(
     def report_bound(objective_bound: float) -> bool:
         """Raise the bound of the state, and return whether the solver may stop."""
         # The model excludes all solutions above the cutoff, so it proves nothing beyond the next cost.
-        state.raise_bound(offset + min(round(objective_bound), max_objective + 1))
+        state.raise_bound(offset + min(round(objective_bound), max_objective + 1), "maxsat")
         return state.is_solved
 
     parameters = f"{CLAUSE_PARAMETERS} {CORE_PARAMETERS} max_deterministic_time: {time_limit} random_seed: {seed}"

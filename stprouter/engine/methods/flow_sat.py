@@ -72,9 +72,9 @@ def solve_flow_model(
     response = solve_text(model_text, parameters, state.deadline, offer_solution)
     state.statistics.count("sat_solves")
     if response.status.name == "INFEASIBLE":
-        state.raise_bound(target + 1)
+        state.raise_bound(target + 1, "flow-sat")
     elif response.status.name != "MODEL_INVALID":
         # The model lacks the routings above the target, so it proves nothing beyond the next cost.
-        state.raise_bound(min(target + 1, response.inner_objective_lower_bound))
+        state.raise_bound(min(target + 1, response.inner_objective_lower_bound), "flow-sat")
     state.deadline.check()
     return float(response.deterministic_time) + LOADING_TIME_PER_VARIABLE * num_variables

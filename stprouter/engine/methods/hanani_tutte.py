@@ -94,7 +94,7 @@ def solve_parity_relaxation(state: SearchState, time_limit: float) -> None:
     model = _ParityModel(pins, gaps).model
     response = solve_text(model.lines(), f"linearization_level: 0 max_deterministic_time: {time_limit}", state.deadline)
     if response.status.name == "INFEASIBLE":
-        state.raise_bound(math.inf)
+        state.raise_bound(math.inf, "hanani-tutte")
 
 
 def _owners_of_cells(problem: Problem, box: Box) -> dict[Cell, int]:

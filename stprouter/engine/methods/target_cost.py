@@ -202,7 +202,7 @@ class FlowSatSearch(TargetCostSearch):
                 with state.statistics.timing("CP-SAT"):
                     seconds -= solve_flow_model(relaxed_state, arcs, 0, seconds, self.next_seed(), "any")
             if relaxed_state.bound == math.inf:
-                state.raise_bound(math.inf)
+                state.raise_bound(math.inf, "contraction")
                 break
             if is_whole_graph:
                 break

@@ -17,7 +17,6 @@ from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
 from stprouter.model.certificates import InvalidCertificate, parse_certificate
 from stprouter.model.lattice import lattice_of
-from stprouter.model.options import Options
 from tests.engine.unreserved_boxes import grid_network, random_unreserved_box
 from tests.enumeration import optimum_of
 from tests.helpers import SEEDS, partitions
@@ -40,7 +39,7 @@ def fewest_groups_by_enumeration(nets, single_layer_nets):
 
 def certified_bound_of_grid_network():
     state = SearchState(build_problem(grid_network()), Deadline(), Statistics())
-    raise_bound_by_vias(state, ONE_THREAD, Options())
+    raise_bound_by_vias(state, ONE_THREAD)
     return state.certified_bound
 
 
@@ -48,7 +47,7 @@ def certified_bound_of_grid_network():
 @given(SEEDS)
 def test_the_checker_confirms_the_via_bound_and_no_routing_is_cheaper(seed):
     box, state = random_unreserved_box(seed)
-    raise_bound_by_vias(state, ONE_THREAD, Options())
+    raise_bound_by_vias(state, ONE_THREAD)
     certified = state.certified_bound
     if certified is not None:
         checked_bound = via_bound(area_of(box), parse_certificate(certified.certificate))
