@@ -59,25 +59,35 @@ def load(
     return read_instance(arguments.as_path("path", path, expected="a path or a mapping"), options)
 
 
-def network(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None = "weight") -> Network:
-    """Create an instance of node-disjoint Steiner tree packing from a networkx graph.
+def network(
+    graph: Any,
+    nets: Mapping[Any, Iterable[Hashable]],
+    weight: Hashable | None = "weight",
+    capacity: Hashable | None = None,
+) -> Network:
+    """Create an instance of Steiner tree packing from a networkx graph.
 
     Args:
         graph: An undirected networkx graph or multigraph.
         nets: The terminals of each net, as nodes of the graph. The keys are converted to strings, and name the nets.
         weight: The edge attribute that holds the weights. An edge without this attribute has the weight 1.
+        capacity: How many nets may use each edge: a whole number, or the edge attribute that holds it. An edge without
+            this attribute has the capacity 1. With a capacity, trees may share nodes. With None, they may not.
 
     Returns:
         A `Network` to pass to `solve` or `bound`. The paths in its results consist of the nodes of the graph.
 
     Raises:
-        InputError: The graph is directed, a terminal is not in the graph, or a weight is not valid.
+        InputError: The graph is directed, a terminal is not in the graph, or a weight or a capacity is not valid.
         TypeError: An argument has the wrong type.
     """
-    from stprouter.formats.graphs import network_from_graph
+    from stprouter.formats.graphs import network_from_graph, with_capacities
 
     arguments.check_graph(graph, nets)
-    return network_from_graph(graph, nets, weight)
+    if not isinstance(capacity, Hashable):
+        raise arguments.wrong_type("capacity", "a number or the name of an edge attribute", capacity)
+    instance = network_from_graph(graph, nets, weight)
+    return instance if capacity is None else with_capacities(instance, graph, weight, capacity)
 
 
 def solve(

@@ -342,7 +342,7 @@ class GraphArea(RoutingArea):
     instance: Network
 
     def __init__(self, network: Network) -> None:
-        super().__init__(network, network.nodes + 1, node_disjoint=True)
+        super().__init__(network, network.nodes + 1, network.node_disjoint)
         self._weight_index = {ends: self._register_weight(weight) for ends, weight in network.edges.items()}
 
     def node_fault(self, point: Point) -> str | None:
@@ -357,9 +357,10 @@ class GraphArea(RoutingArea):
         return list(numbers.tolist())
 
     def edges_between(self, low: IntArray, high: IntArray) -> Edges:
-        pairs = zip(low.tolist(), high.tolist(), strict=True)
+        pairs = list(zip(low.tolist(), high.tolist(), strict=True))
         weight_index = np.array([self._weight_index.get(ends, NO_EDGE) for ends in pairs], int)
-        return Edges(low, high, weight_index, capacity=np.ones(len(low), int))
+        capacities = self.instance.capacities or {}
+        return Edges(low, high, weight_index, capacity=np.array([capacities.get(ends, 1) for ends in pairs], int))
 
     def steps(self, start: Point, end: Point) -> int | None:
         # A path in a network lists all of its nodes. Whether an edge joins these two is checked by `edges_between`.

@@ -1,11 +1,12 @@
-"""The planar dual of a knock-knee grid, in which the outer face is split into dual terminals.
+"""The planar dual of a knock-knee grid or another planar graph, in which the outer face is split into dual terminals.
 
 The dual has a node for each inner face of the grid, and an edge across each edge of the grid. The pins on the boundary
 divide the outer face into stretches, and each stretch becomes a node of its own, a *dual terminal*. A path between two
 dual terminals is then a Steiner cut, and a tree that joins p of them is a Steiner partition with p parts.
 
 This is the graph G_D of Grötschel, Martin and Weismantel, "Packing Steiner trees: separation algorithms", section 3.
-We always take the dual of the complete grid. An edge that the box lacks has weight 0, and is left out of every row.
+For a box we always take the dual of the complete grid. An edge that the box lacks has weight 0, and is left out of
+every row. For a network with edge capacities, `embedding.py` finds the faces.
 """
 
 from __future__ import annotations
@@ -15,10 +16,11 @@ from itertools import pairwise
 import numpy as np
 
 from stprouter.base.arrays import Floats, Indices, Ints
+from stprouter.cuts.embedding import faces_around_pins
 from stprouter.cuts.point import FractionalPoint
 from stprouter.graph.grid import boundary_position, points
 from stprouter.graph.problem import ANYONE, Problem, make_graph
-from stprouter.model.box import Box
+from stprouter.model.box import Box, Network
 from stprouter.steiner.dreyfus_wagner import distances
 
 ABSENT = -1  # The element of an edge that the box lacks.
@@ -27,6 +29,16 @@ EPSILON = 1e-9  # This is added to the cost of each dual edge, so that distances
 
 
 def has_dual(problem: Problem, net: int) -> bool:
+    """Return whether `dual_of` applies: the nets compete for edges, and this net's pins lie on one face of the graph.
+
+    In a network, a net with two pins gets no dual, because one minimum cut separates all its inequalities.
+    """
+    if isinstance(problem.source, Network) and not problem.node_disjoint:
+        return len(problem.pins(net)) > 2 and faces_around_pins(problem, net) is not None
+    return has_grid_dual(problem, net)
+
+
+def has_grid_dual(problem: Problem, net: int) -> bool:
     """Return whether the problem is a planar grid with inner faces, and all pins of the net lie on its boundary."""
     box = problem.source
     return problem.planar[net] and isinstance(box, Box) and min(box.width, box.height) > 1
@@ -47,8 +59,27 @@ def pin_positions(problem: Problem, net: int) -> list[int]:
 
 def dual_of(problem: Problem, net: int) -> PlanarDual:
     """Return the dual graph that has a dual terminal between each two consecutive pins of the net."""
-    positions = pin_positions(problem, net)
-    return PlanarDual(problem, list(pairwise([*positions, positions[0]])))
+    if has_grid_dual(problem, net):
+        positions = pin_positions(problem, net)
+        return grid_dual(problem, list(pairwise([*positions, positions[0]])))
+    faces = faces_around_pins(problem, net)
+    assert faces is not None
+    crossed_edges = faces.sides[:, 2] + problem.num_nodes
+    return PlanarDual(len(problem.pins(net)), faces.num_faces, faces.sides[:, :2], crossed_edges)
+
+
+def grid_dual(problem: Problem, stretches: list[tuple[int, int]]) -> PlanarDual:
+    """Return the dual of a box with a terminal for each stretch, which runs clockwise between two positions."""
+    box = problem.source
+    assert isinstance(box, Box)
+    face = _face_grid(box, stretches)
+    rightward, downward = _edge_grids(problem, box)
+    across_rows = np.stack([face[:-1, 1:-1], face[1:, 1:-1], rightward[:, :-1]], axis=-1)
+    across_columns = np.stack([face[1:-1, :-1], face[1:-1, 1:], downward[:-1]], axis=-1)
+    edges = np.concatenate([across_rows.reshape(-1, 3), across_columns.reshape(-1, 3)])
+    edges = edges[(edges[:, :2] != NO_FACE).all(axis=1)]
+    num_faces = len(stretches) + (box.width - 1) * (box.height - 1)
+    return PlanarDual(len(stretches), num_faces, edges[:, :2], edges[:, 2])
 
 
 def cached_dual(point: FractionalPoint, net: int) -> PlanarDual:
@@ -57,28 +88,18 @@ def cached_dual(point: FractionalPoint, net: int) -> PlanarDual:
 
 
 class PlanarDual:
-    """A dual graph. Its nodes are the dual terminals in clockwise order, followed by the inner faces.
+    """A dual graph. Its nodes are the dual terminals in cyclic order, followed by the inner faces.
 
     As in `Problem`, nodes and edges are numbered together as elements, so the numbers of edges follow those of nodes.
     """
 
-    def __init__(self, problem: Problem, stretches: list[tuple[int, int]]) -> None:
-        """Build the dual with one terminal for each stretch, which runs clockwise between two boundary positions."""
-        box = problem.source
-        assert isinstance(box, Box)
-        self.num_terminals = len(stretches)  # The number of dual terminals.
-        self.num_nodes = len(stretches) + (box.width - 1) * (box.height - 1)  # The number of all nodes.
-
-        face = _face_grid(box, stretches)
-        rightward, downward = _edge_grids(problem, box)
-        across_rows = np.stack([face[:-1, 1:-1], face[1:, 1:-1], rightward[:, :-1]], axis=-1)
-        across_columns = np.stack([face[1:-1, :-1], face[1:-1, 1:], downward[:-1]], axis=-1)
-        edges = np.concatenate([across_rows.reshape(-1, 3), across_columns.reshape(-1, 3)])
-        edges = edges[(edges[:, :2] != NO_FACE).all(axis=1)]
-
-        self._ends = edges[:, :2]
+    def __init__(self, num_terminals: int, num_nodes: int, ends: Indices, crossed_edges: Indices) -> None:
+        """Build the dual whose edge i joins the two faces `ends[i]`, across the element `crossed_edges[i]`."""
+        self.num_terminals = num_terminals
+        self.num_nodes = num_nodes  # This includes the dual terminals.
+        self._ends = ends.astype(np.int32)
         # For each element of the dual, this is the edge of the problem that it crosses, or `ABSENT`.
-        self.element = np.concatenate([np.full(self.num_nodes, ABSENT), edges[:, 2]])
+        self.element = np.concatenate([np.full(self.num_nodes, ABSENT), crossed_edges])
         capacity = np.zeros(len(self.element), np.int32)  # Shortest paths ignore it.
         self.graph = make_graph(self._ends, capacity, np.full(self.num_nodes, ANYONE), [])
         # For each node, these are its neighbours with the edges to them. Python walks lists faster than arrays.

@@ -8,16 +8,20 @@ In a result file, the network is the value of the key ``box``::
     nets: {clk: [1, 3]}
 
 Each label in ``nodes`` is written as Python prints it, because JSON has no tuples. Edges and nets refer to the nodes
-by their position in that list, counted from 1. The third number of an edge is its weight.
+by their position in that list, counted from 1. The third number of an edge is its weight. If the nets
+compete for edges, the key ``capacities`` has a number for each edge, in the same order.
 """
 
 import ast
+import math
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from numbers import Number
 from typing import Any
 
 from stprouter.base.errors import InputError, quoted
-from stprouter.base.limits import check_nets, check_nodes
+from stprouter.base.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.formats.document.node import Node, node_from_data
 from stprouter.model.box import Network, plain_number
 
@@ -53,14 +57,53 @@ def network_from_graph(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weigh
     return Network(str(graph.name or "graph"), "", len(graph), edges, pins, tuple(graph))
 
 
+def with_capacities(network: Network, graph: Any, weight: Hashable | None, capacity: Hashable) -> Network:
+    """Return the network of this graph with a capacity on each edge, so that its trees may share nodes.
+
+    ``capacity`` is one number for all edges, or else the edge attribute that holds the capacities. An edge without that
+    attribute has capacity 1. An edge of capacity 0 is dropped, and the capacities of parallel edges are added.
+    """
+    is_number = isinstance(capacity, Number)
+    if is_number:
+        _read_capacity(capacity, "the capacity")
+    elif graph.edges and all(capacity not in attributes for *_, attributes in graph.edges(data=True)):
+        raise InputError(f"no edge of the graph has the attribute {capacity!r}, which should hold the capacities")
+
+    node_numbers = {node: number for number, node in enumerate(graph, 1)}
+    edges: EdgeWeights = {}
+    capacities: dict[tuple[int, int], int] = {}
+    for tail, head, attributes in graph.edges(data=True):
+        edge = f"the edge from {tail!r} to {head!r}"
+        amount = _read_capacity(capacity if is_number else attributes.get(capacity, 1), f"the capacity of {edge}")
+        low, high = sorted([node_numbers[tail], node_numbers[head]])
+        if amount == 0 or low == high:
+            continue
+        edge_weight = node_from_data(attributes.get(weight, 1), edge).as_cost(edge)
+        if edges.setdefault((low, high), edge_weight) != edge_weight:
+            raise InputError(f"{edge} is parallel to one of another weight; split one of them by a new node")
+        capacities[low, high] = min(MAX_NUMBER, capacities.get((low, high), 0) + amount)
+    return replace(network, edges=edges, capacities=capacities)
+
+
+def _read_capacity(value: Any, what: str) -> int:
+    """Return a capacity as an integer of at most ``MAX_NUMBER``. No instance has so many nets, so that is no limit."""
+    is_number = isinstance(value, Number) and not isinstance(value, bool | complex)
+    if not is_number or not (value >= 0 and (value == math.inf or value == int(value))):
+        raise InputError(f"{what} must be a whole number of 0 or more, not {value!r}")
+    return int(min(value, MAX_NUMBER))
+
+
 def network_data(network: Network) -> dict[str, Any]:
     """Return the network as plain data for a result file."""
-    return {
+    data: dict[str, Any] = {
         "name": network.name,
         "nodes": [repr(label) for label in network.labels],
         "edges": [[*ends, plain_number(weight)] for ends, weight in network.edges.items()],
         "nets": {name: list(pins) for name, pins in network.nets.items()},
     }
+    if network.capacities is not None:
+        data["capacities"] = [network.capacities[ends] for ends in network.edges]
+    return data
 
 
 def is_stored_network(node: Node) -> bool:
@@ -97,7 +140,20 @@ def parse_stored_network(document: Node) -> Network:
     if len(set(labels)) < node_count:
         # Distinct objects may print alike. Their numbers still tell them apart.
         labels = tuple(range(1, node_count + 1))
-    return Network(fields["name"].as_text("the name"), "", node_count, edges, pins, labels)
+    network = Network(fields["name"].as_text("the name"), "", node_count, edges, pins, labels)
+    if "capacities" in fields:
+        return replace(network, capacities=_parse_capacities(fields["capacities"], fields["edges"], edges))
+    return network
+
+
+def _parse_capacities(node: Node, listed_edges: Node, edges: EdgeWeights) -> dict[tuple[int, int], int]:
+    """Return the capacity of each edge of a stored network, which must list each edge once."""
+    amounts = [item.as_integer("a capacity") for item in node.as_list("capacities")]
+    if not len(amounts) == len(edges) == len(listed_edges.as_list("edges")):
+        raise node.error("`capacities` needs one number for each edge, and no edge may be a loop or be repeated")
+    if not all(1 <= amount <= MAX_NUMBER for amount in amounts):
+        raise node.error(f"a capacity is a number from 1 to {MAX_NUMBER:,}")
+    return dict(zip(edges, amounts, strict=True))
 
 
 def _add_edge(edges: EdgeWeights, tail: int, head: int, weight: Fraction) -> None:

@@ -1,7 +1,7 @@
 """The construction of the Steiner tree packing problem for a box or a network.
 
 In the knock-knee model, the graph is the grid, and its edges have capacities. With layers, there is one grid for each
-layer, vias join adjacent layers, and each node has the capacity 1. The same capacity applies to the nodes of a network.
+layer, vias join adjacent layers, and each node has the capacity 1. A network has either kind of capacity.
 
 Bend costs are modelled by splitting nodes. A cell of an unreserved (`hv`) layer then has two nodes: the original one
 for horizontal wire, and a *direction copy* for vertical wire. They share one resource, and a *bend edge* joins them.
@@ -114,7 +114,8 @@ def _network_problem(network: Network, left_out: Collection[str]) -> Problem:
     _reserve_nodes(owner, reserved_nodes(network), names)
     # A network numbers its nodes from 1, and a problem from 0.
     pin_nodes = [[[node - 1] for node in network.nets[name]] for name in names]
-    pin_nodes = _assign_pin_nodes(pin_nodes, owner)
+    if network.node_disjoint:
+        pin_nodes = _assign_pin_nodes(pin_nodes, owner)
     ends = np.array(list(network.edges), np.int32).reshape(-1, 2) - 1
 
     distinct_weights = set(network.edges.values())
@@ -122,15 +123,19 @@ def _network_problem(network: Network, left_out: Collection[str]) -> Problem:
     in_units = {weight: float(weight // unit) for weight in distinct_weights}
     edge_weight = np.array([in_units[weight] for weight in network.edges.values()])
 
-    capacity = _node_capacities(network.nodes, len(ends))
+    if network.capacities is None:
+        capacity = _node_capacities(network.nodes, len(ends))
+    else:
+        edge_capacity = [network.capacities[edge] for edge in network.edges]
+        capacity = concatenate_ints([np.full(network.nodes, UNLIMITED), edge_capacity])
     lattice = lattice_of(network)
     return Problem(
         graph=make_graph(ends, capacity, owner, pin_nodes),
         ends=ends,
         weight=np.concatenate([np.zeros(network.nodes), edge_weight]),
-        lattice=lattice,
+        lattice=lattice if network.node_disjoint else None,  # The methods for layers need node-disjoint trees.
         known_geometry=None if lattice is None else _lattice_geometry(lattice, ends, edge_weight, pin_nodes),
-        node_disjoint=True,
+        node_disjoint=network.node_disjoint,
         names=names,
         planar=[False] * len(names),
         unit=unit,

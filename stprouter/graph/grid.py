@@ -120,9 +120,11 @@ def wired_pins(box: Box, name: str) -> list[Pin]:
 def reserved_nodes(instance: Instance) -> list[tuple[int, str]]:
     """Return the node and the net's name for each pin that reserves its node, whether or not the net needs a wire.
 
-    These are all terminals of a network, and those pins of a box that lie on a given layer.
+    These are all terminals of a node-disjoint network, and those pins of a box that lie on a given layer.
     """
     if isinstance(instance, Network):
+        if not instance.node_disjoint:
+            return []
         return [(node - 1, name) for name, terminals in instance.nets.items() for node in terminals]
     reserved = []
     for name, pins in instance.nets.items():

@@ -186,7 +186,9 @@ class Box(NotebookDisplay):
 
 @dataclass(frozen=True)
 class Network(NotebookDisplay):
-    """An instance of node-disjoint Steiner tree packing in an undirected graph.
+    """An instance of Steiner tree packing in an undirected graph.
+
+    The trees must be node-disjoint, unless the edges have capacities.
 
     Use `stprouter.network` to get one from a networkx graph, or `stprouter.load` to get one from a QOBLIB folder.
     Only `name`, `nodes`, `nets` and `labels` are part of the public API.
@@ -200,6 +202,7 @@ class Network(NotebookDisplay):
         labels: The nodes of the networkx graph, in the order of their numbers. It is empty for a QOBLIB instance.
         warnings: Sentences about input that is valid, but probably a mistake.
         files: The files that the instance was read from, which no output may overwrite.
+        capacities: How many nets may use each edge, which is at least 1. It is None if the trees are node-disjoint.
     """
 
     name: str
@@ -210,6 +213,12 @@ class Network(NotebookDisplay):
     labels: tuple[Hashable, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
+    capacities: Mapping[tuple[int, int], int] | None = field(default=None, repr=False)
+
+    @property
+    def node_disjoint(self) -> bool:
+        """Whether the nets compete for nodes. Otherwise they may share nodes, and compete for edges."""
+        return self.capacities is None
 
     def only(self, names: Sequence[str]) -> Network:
         """Return a copy of this network that has only the named nets."""

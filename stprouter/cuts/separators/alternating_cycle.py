@@ -30,7 +30,7 @@ import numpy as np
 
 from stprouter.base.arrays import Floats, Ints, connected_components
 from stprouter.cuts.contraction import Contraction, Pair, clique, cycle_pairs, equal_region_counts, random_contractions
-from stprouter.cuts.planar_dual import PlanarDual, has_dual, pin_positions
+from stprouter.cuts.planar_dual import PlanarDual, grid_dual, has_grid_dual, pin_positions
 from stprouter.cuts.point import FractionalPoint
 from stprouter.cuts.rows import Row
 from stprouter.graph.problem import Problem
@@ -47,7 +47,7 @@ def separate(point: FractionalPoint) -> Iterator[Row]:
     for contraction in random_contractions(point, 2, equal_region_counts(2)):
         yield _cycle_row(contraction, contraction.heavy_alternating_cycle(0, 1))
     for nets in point.competing_nets():
-        if all(has_dual(point.problem, net) for net in nets):
+        if all(has_grid_dual(point.problem, net) for net in nets):
             point.check_deadline()
             yield from planar_rows(point, nets)
 
@@ -98,7 +98,7 @@ def planar_rows(point: FractionalPoint, nets: Pair) -> Iterator[Row]:
     stretches = [(runs[run - 1][-1].position, runs[run][0].position) for run in range(len(runs))]
     first_pins = [run[0] for run in runs]
     even_and_odd_net = [first_pins[0].net, first_pins[1].net]
-    dual = point.cached(("pair", *even_and_odd_net), lambda: PlanarDual(problem, stretches))
+    dual = point.cached(("pair", *even_and_odd_net), lambda: grid_dual(problem, stretches))
 
     for tree in _CycleProgram(dual, point.x[even_and_odd_net]).promising_trees():
         seeds = [first_pins[terminal] for terminal in tree.terminals]

@@ -1,4 +1,4 @@
-"""Steiner cut inequalities, for a net whose pins lie on the boundary of a knock-knee grid.
+"""Steiner cut inequalities, for a net whose pins lie on one face of a planar graph, as in a knock-knee switchbox.
 
 Inequality
     x_k(delta(W)) >= 1 for every node set W that holds some pins of net k, but not all.

@@ -1,4 +1,4 @@
-"""Steiner partition inequalities, for a net whose pins lie on the boundary of a knock-knee grid.
+"""Steiner partition inequalities, for a net whose pins lie on one face of a planar graph, as in a switchbox.
 
 Inequality
     x_k(delta(V_1, ..., V_p)) >= p - 1 for every partition of the nodes into p parts that each hold a pin of net k.
@@ -29,8 +29,8 @@ from stprouter.cuts.point import FractionalPoint
 from stprouter.cuts.rows import Row, net_row
 from stprouter.graph.problem import Problem
 from stprouter.steiner.dreyfus_wagner import complete_table
-from stprouter.steiner.future_costs import exact_subset_family
-from stprouter.steiner.subsets import make_subset_family, subset_masks
+from stprouter.steiner.future_costs import DEFAULT_LIMITS
+from stprouter.steiner.subsets import make_subset_family, merge_count, subset_count, subset_masks
 
 MAX_PINS = 60  # The dynamic program keeps its intervals as bit masks in 64-bit integers.
 
@@ -48,7 +48,11 @@ DEFAULT_SETTINGS = PlanarPartitionSettings()
 
 def is_exact(problem: Problem, net: int) -> bool:
     """Return whether the dynamic program runs for this net, so that its partitions are separated exactly."""
-    return has_dual(problem, net) and len(problem.pins(net)) <= MAX_PINS and bool(exact_subset_family(problem, net))
+    num_sinks = len(problem.pins(net)) - 1
+    if num_sinks >= MAX_PINS or not has_dual(problem, net):
+        return False
+    table_fits = subset_count(num_sinks, True) * problem.num_nodes <= DEFAULT_LIMITS.max_exact_entries
+    return table_fits and merge_count(num_sinks, True) * problem.num_nodes <= DEFAULT_LIMITS.max_exact_merge_steps
 
 
 def separate(point: FractionalPoint, settings: PlanarPartitionSettings = DEFAULT_SETTINGS) -> Iterator[Row]:
