@@ -21,8 +21,8 @@ from stprouter.views.messages import say, warn
     "--output",
     type=shared.OUTPUT,
     metavar="FILE",
-    help="Write the result to this file, in the format of its suffix: .json, .yaml, or .sol for the routing of a "
-    "QOBLIB instance. `-o -` is the same as --json.  [default: no file]",
+    help="Write the result to this file, in the format of its suffix: .json, .yaml, .sol for the routing of a "
+    "QOBLIB instance, or .ost for the tree of a Steiner tree file. `-o -` is the same as --json.  [default: no file]",
 )
 @click.option(
     "--start",
@@ -113,10 +113,10 @@ def _output_formats(output: Path | None, as_json: bool) -> list[str]:
 
 
 def _write_result(result: Result, output: Path) -> None:
-    """Write the result to a file. A .sol file holds nothing but a routing, so it is not written without one."""
-    from stprouter.formats.result_writer import write_result
+    """Write the result to a file. A .sol or .ost file holds nothing but a routing, so it is not written without one."""
+    from stprouter.formats.result_writer import ROUTING_WRITERS, write_result
 
-    if output.suffix.lower() == ".sol" and not result.routed:
+    if output.suffix.lower() in ROUTING_WRITERS and not result.routed:
         say(f"{output} is not written, as there is no routing")
     else:
         write_result(result, output)

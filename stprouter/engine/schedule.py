@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from stprouter.base.arrays import Floats, Ints
 from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.channel.annealing import can_anneal
@@ -22,12 +23,14 @@ from stprouter.engine.heuristics.portfolio import LARGE_INSTANCE_SIZE, Portfolio
 from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.lagrangian.via_count import raise_bound_by_vias
+from stprouter.engine.many_pin_nets import many_pin_nets, raise_bound_with_solver
 from stprouter.engine.methods import hanani_tutte
 from stprouter.engine.parallel import Task, run_in_parallel
 from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import ExactMethod, Role, Strategy
 from stprouter.engine.subproblem import solve_subproblem
+from stprouter.graph.problem import Trees
 from stprouter.steiner.future_costs import future_cost_work, make_future_costs
 
 FIRST_RANDOM_STREAM = 2  # of the workers; the lower ones are for the exact methods and for subproblems
@@ -57,6 +60,7 @@ class Schedule:
         self.portfolios = self._create_portfolios()
         self.dual: LagrangianDual | None = None
         self.subgradient_share = self.settings.first_subgradient_share
+        self.many_pin_nets = many_pin_nets(problem, state.settings.many_pins) if strategy.allows("steiner-tree") else []
 
         size = problem.num_nets * problem.num_nodes
         self.attempts_left = 1
@@ -97,6 +101,28 @@ class Schedule:
         """Try to prove by the Hanani-Tutte relaxation that two nets must cross."""
         with self.state.statistics.timing("sides"):
             hanani_tutte.solve_parity_relaxation(self.state, self.settings.hanani_tutte_time)
+
+    def solve_many_pin_nets(self) -> None:
+        """Solve each net with many pins on its own, and let PathFinder fit these trees among the other nets."""
+        state = self.state
+        problem = state.problem
+        work = min(state.settings.many_pins.first_bound_work, self._work_left())
+        good_trees = self._raise_bound_with_solver(state, self.inputs.multipliers, work, self.threads)
+        start = state.incumbent or state.least_overflow
+        if state.is_solved or start is None:
+            return
+        trees = Trees.of([good_trees.get(net, tree) for net, tree in enumerate(start.split())])
+        state.offer_with_overflow(trees)
+        if not state.is_solved:
+            future_costs = make_future_costs(problem, problem.weight, self.threads.map, good_trees=good_trees)
+            self.inputs = replace(self.inputs, future_costs=future_costs, lagrangian_future_costs=future_costs)
+            self.portfolios[0].complete(state, self.inputs, trees)
+
+    def _raise_bound_with_solver(
+        self, state: SearchState, multipliers: Floats, work: float, threads: Threads
+    ) -> dict[int, Ints]:
+        seed = self.strategy.options.seed
+        return raise_bound_with_solver(state, self.many_pin_nets, multipliers, work, seed, threads)
 
     def compute_lagrangian_bound(self) -> None:
         """Run the volume algorithm from zero multipliers, and raise the lower bound."""
@@ -222,12 +248,17 @@ class Schedule:
         """Turn the best multipliers into a valid lower bound, and hand them to the heuristics."""
         problem = state.problem
         multipliers = dual.multipliers
-        lagrangian = evaluate_bound(problem, multipliers, state.deadline, threads, state.settings.lagrangian)
-        state.raise_bound(lagrangian.bound, "lagrangian", lagrangian)
+        good_trees = None
+        if self.many_pin_nets:
+            work = state.settings.many_pins.later_bound_work
+            good_trees = self._raise_bound_with_solver(state, multipliers, work, threads)
+        else:
+            lagrangian = evaluate_bound(problem, multipliers, state.deadline, threads, state.settings.lagrangian)
+            state.raise_bound(lagrangian.bound, "lagrangian", lagrangian)
         if state.is_solved:
             return
         weights = problem.weights_with_multipliers(self.settings.multiplier_share_in_future_costs * multipliers)
-        future_costs = make_future_costs(problem, weights, threads.map)
+        future_costs = make_future_costs(problem, weights, threads.map, good_trees=good_trees)
         work_per_pass = max(1, dual.work_per_iteration // 2)
         self.inputs = HeuristicInputs(multipliers, self.inputs.future_costs, future_costs, work_per_pass)
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from stprouter.engine.budget import UNLIMITED, Budget, Phase
 from stprouter.engine.lagrangian.certificate import best_certificate
+from stprouter.engine.many_pin_nets import solve_only_net
 from stprouter.engine.objective_split import search_with_split_objective
 from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState
@@ -38,9 +39,17 @@ class Search:
         if state.is_solved:
             return
         state.deadline.check()
+        strategy = self._strategy(state)
+
+        # A single net is a plain Steiner tree problem, unless its minimum tree is illegal.
+        if state.problem.num_nets == 1 and strategy.allows("steiner-tree"):
+            work = state.settings.many_pins.first_bound_work if strategy.is_heuristic else self.budget.work
+            yield from solve_only_net(state, strategy.options.seed, work)
+            if state.is_solved:
+                return
+
         from stprouter.engine.schedule import Schedule  # This loads numba, which presolve does not need.
 
-        strategy = self._strategy(state)
         schedule = Schedule(state, self._run, strategy, self.budget)
 
         # PathFinder looks for a first incumbent.
@@ -51,6 +60,10 @@ class Search:
         # On a single layer, the nets may have to cross for a topological reason.
         if state.incumbent is None and strategy.allows("hanani-tutte"):
             schedule.test_planarity()
+
+        # Nets with many pins get better trees and bounds from the solver for a single net.
+        if not state.is_solved and schedule.many_pin_nets:
+            schedule.solve_many_pin_nets()
 
         # The volume algorithm finds Lagrange multipliers, which give a lower bound and guide the heuristics.
         if not state.is_solved:

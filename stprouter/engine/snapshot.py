@@ -6,13 +6,16 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from stprouter.base.arrays import Floats
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Instance
+
+if TYPE_CHECKING:
+    from stprouter.steiner.dual_ascent import AscentStep
 
 TRIVIAL_BOUND = "trivial"  # The value of `bound_by` for the bound 0, which holds because no cost is negative.
 
@@ -24,7 +27,7 @@ class LagrangianBound:
     multipliers: Floats
     bound: float
     net_bounds: list[float]  # for each net, a lower bound on its cheapest tree at the weights plus the multipliers
-    dual_ascents: dict[int, list[tuple[int, float]]]  # the steps for each net that has too many pins for an exact tree
+    dual_ascents: dict[int, list[AscentStep]]  # the steps for each net that has too many pins for an exact tree
 
     @cached_property
     def count(self) -> int:

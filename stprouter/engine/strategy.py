@@ -13,6 +13,7 @@ from typing import Protocol
 
 import numpy as np
 
+from stprouter.engine.many_pin_nets import many_pin_nets
 from stprouter.engine.settings import Settings
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Problem, Trees
@@ -73,6 +74,11 @@ def _has_expensive_vias(problem: Problem, settings: Settings) -> bool:
     return is_expensive and not is_small_and_uniform(problem, settings)
 
 
+def _has_many_pins(problem: Problem, settings: Settings) -> bool:
+    num_nets = len(many_pin_nets(problem, settings.many_pins))
+    return num_nets == 1 or 0 < num_nets * problem.num_nodes <= settings.many_pins.max_size
+
+
 def _is_single_layer(problem: Problem, settings: Settings) -> bool:
     from stprouter.engine.methods import hanani_tutte
 
@@ -120,6 +126,7 @@ ALL_BUT_LNS = (Role.MAIN, Role.PROBE, Role.CHIP)
 METHOD_TABLE = (
     # Before the rounds:
     Method("objective-split", METHODS, ALL_BUT_LNS, _has_expensive_vias),
+    Method("steiner-tree", ("auto", "heuristic"), (Role.MAIN, Role.CHIP), _has_many_pins),
     Method("hanani-tutte", AUTO, ALL_BUT_LNS, _is_single_layer),
     Method("via-count", METHODS, ALL_BUT_LNS),
     # In the rounds, where the first of these that is ready runs:

@@ -9,7 +9,8 @@ In a result file, the network is the value of the key ``box``::
 
 Each label in ``nodes`` is written as Python prints it, because JSON has no tuples. Edges and nets refer to the nodes
 by their position in that list, counted from 1. The third number of an edge is its weight. If the nets
-compete for edges, the key ``capacities`` has a number for each edge, in the same order.
+compete for edges, the key ``capacities`` has a number for each edge, in the same order. If the nodes have
+positions for pictures, the key ``coordinates`` has a pair ``[x, y]`` for each.
 """
 
 import ast
@@ -17,6 +18,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Number
 from typing import Any
 
@@ -24,9 +26,12 @@ from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.formats.document.node import Node, node_from_data
 from stprouter.model.box import Network, plain_number
+from stprouter.model.options import parse_cost
 
 # This maps the two ends of each edge, the smaller one first, to its weight.
 EdgeWeights = dict[tuple[int, int], Fraction | int]
+# An integer with this many digits still fits in 64 bits.
+MAX_DIGITS = 18
 
 
 def network_from_graph(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weight: Hashable | None) -> Network:
@@ -42,7 +47,7 @@ def network_from_graph(graph: Any, nets: Mapping[Any, Iterable[Hashable]], weigh
     for tail, head, attributes in graph.edges(data=True):
         what = f"the {weight} of the edge from {tail!r} to {head!r}"
         edge_weight = node_from_data(attributes.get(weight, 1), what).as_cost(what)
-        _add_edge(edges, node_numbers[tail], node_numbers[head], edge_weight)
+        add_edge(edges, node_numbers[tail], node_numbers[head], edge_weight)
 
     # Names become text by the same rules as in a box, so the keys 1 and "1" are refused as a repetition.
     names = node_from_data(dict.fromkeys(nets), "nets").as_mapping("nets")
@@ -97,12 +102,14 @@ def network_data(network: Network) -> dict[str, Any]:
     """Return the network as plain data for a result file."""
     data: dict[str, Any] = {
         "name": network.name,
-        "nodes": [repr(label) for label in network.labels],
+        "nodes": [repr(label) for label in network.labels or range(1, network.nodes + 1)],
         "edges": [[*ends, plain_number(weight)] for ends, weight in network.edges.items()],
         "nets": {name: list(pins) for name, pins in network.nets.items()},
     }
     if network.capacities is not None:
         data["capacities"] = [network.capacities[ends] for ends in network.edges]
+    if network.coordinates:
+        data["coordinates"] = [list(position) for position in network.coordinates]
     return data
 
 
@@ -129,7 +136,7 @@ def parse_stored_network(document: Node) -> Network:
         if len(parts) != 3:
             raise edge.error("an edge is two nodes and a weight")
         tail, head, weight = parts
-        _add_edge(edges, read_node_number(tail), read_node_number(head), weight.as_cost("a weight"))
+        add_edge(edges, read_node_number(tail), read_node_number(head), weight.as_cost("a weight"))
 
     pins = {}
     for name, terminals in fields["nets"].as_mapping("nets").items():
@@ -141,6 +148,8 @@ def parse_stored_network(document: Node) -> Network:
         # Distinct objects may print alike. Their numbers still tell them apart.
         labels = tuple(range(1, node_count + 1))
     network = Network(fields["name"].as_text("the name"), "", node_count, edges, pins, labels)
+    if "coordinates" in fields:
+        network = replace(network, coordinates=_parse_coordinates(fields["coordinates"], node_count))
     if "capacities" in fields:
         return replace(network, capacities=_parse_capacities(fields["capacities"], fields["edges"], edges))
     return network
@@ -156,7 +165,36 @@ def _parse_capacities(node: Node, listed_edges: Node, edges: EdgeWeights) -> dic
     return dict(zip(edges, amounts, strict=True))
 
 
-def _add_edge(edges: EdgeWeights, tail: int, head: int, weight: Fraction) -> None:
+def _parse_coordinates(node: Node, node_count: int) -> tuple[tuple[float, float], ...]:
+    """Return the position of each node of a stored network."""
+    pairs = [item.as_list("a position") for item in node.as_list("coordinates")]
+    if len(pairs) != node_count or any(len(pair) != 2 for pair in pairs):
+        raise node.error("`coordinates` needs a pair [x, y] for each node")
+    return tuple((x.as_number("a coordinate"), y.as_number("a coordinate")) for x, y in pairs)
+
+
+def parse_whole_number(word: str, line: int) -> int:
+    """Return the count or the node number that a word on this line of a graph file spells."""
+    if not (word.isascii() and word.isdigit() and len(word) <= MAX_DIGITS):
+        raise InputError(f"expected a whole number, not {quoted(word)}", line=line)
+    return int(word)
+
+
+def parse_weight(word: str, line: int, what: str = "a weight") -> Fraction | int:
+    """Return the exact weight that a word on this line of a graph file spells. An error calls it ``what``."""
+    try:
+        return _exact_weight(word, what)
+    except InputError as error:
+        raise InputError(error.cause, line=line) from None
+
+
+@lru_cache(maxsize=1024)
+def _exact_weight(word: str, what: str) -> Fraction | int:
+    weight = parse_cost(word, what)
+    return int(weight) if weight.denominator == 1 else weight  # An int is much faster than a Fraction.
+
+
+def add_edge(edges: EdgeWeights, tail: int, head: int, weight: Fraction | int) -> None:
     """Add an undirected edge. A loop or the heavier of two parallel edges is dropped, as no optimal tree needs it."""
     if tail != head:
         ends = (min(tail, head), max(tail, head))

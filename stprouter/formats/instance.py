@@ -17,7 +17,7 @@ from stprouter.model.input_warnings import box_warnings
 from stprouter.model.options import ModelOptions
 
 # Files with these suffixes often hold an instance, but only their content tells the format.
-GENERIC_SUFFIXES = (".txt", ".in")
+GENERIC_SUFFIXES = (".txt", ".in", ".gr")
 # These are the suffixes of all files that may hold an instance.
 INSTANCE_SUFFIXES = (*(suffix for file_format in FILE_FORMATS for suffix in file_format.suffixes), *GENERIC_SUFFIXES)
 

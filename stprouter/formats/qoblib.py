@@ -17,23 +17,18 @@ A solution is a .sol file that lists the arcs of each net::
 
 import re
 from collections.abc import Iterator
-from fractions import Fraction
-from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import check_nets, check_nodes
 from stprouter.formats.files import name_file_in_errors, read_text
-from stprouter.formats.graphs import EdgeWeights
+from stprouter.formats.graphs import EdgeWeights, parse_weight, parse_whole_number
 from stprouter.model.box import Network, plain_number
-from stprouter.model.options import parse_cost
 from stprouter.model.result import Nets, Result, Routing
 
 FILE_NAMES = ("param.dat", "arcs.dat", "terms.dat")
 COST_COMMENT = re.compile(r"(?im)^\s*#\s*cost:\s*([0-9]+\.?[0-9]*)\s*$")
-# An integer with this many digits still fits in 64 bits.
-MAX_DIGITS = 18
 
 
 def is_qoblib_folder(path: Path) -> bool:
@@ -72,7 +67,7 @@ def parse_sol(text: str) -> Routing:
     """Return the routing in a .sol file, with one path for each arc and with the cost that the file claims."""
     nets: Nets = {}
     for line, (tail, head, net) in _records(text, "tail head net"):
-        arc = [_parse_integer(tail, line), _parse_integer(head, line)]
+        arc = [parse_whole_number(tail, line), parse_whole_number(head, line)]
         nets.setdefault(net, []).append(arc)
     comment = COST_COMMENT.search(text)
     cost = float(comment[1]) if comment else None
@@ -88,7 +83,7 @@ def _parse_param(text: str) -> tuple[int, int]:
         if key in counts:
             raise InputError(f"the key {quoted(typed_key)} is repeated; keep one", line=line)
         if key in limit_checks:
-            counts[key] = _parse_integer(word, line)
+            counts[key] = parse_whole_number(word, line)
             limit_checks[key](counts[key], line)
     if counts.keys() != limit_checks.keys():
         raise InputError("expected the lines `nodes COUNT` and `nets COUNT`", line=1)
@@ -113,10 +108,7 @@ def _parse_arcs(text: str, node_count: int) -> EdgeWeights:
     for line, (tail_word, head_word, cost_word) in _records(text, "tail head cost"):
         tail = _parse_node(tail_word, node_count, line)
         head = _parse_node(head_word, node_count, line)
-        try:
-            weight = _parse_weight(cost_word)
-        except InputError as error:
-            raise InputError(error.cause, line=line) from None
+        weight = parse_weight(cost_word, line, "a cost")
         if tail == head:
             continue
         ends = (tail, head) if tail < head else (head, tail)
@@ -139,21 +131,8 @@ def _records(text: str, columns: str) -> Iterator[tuple[int, list[str]]]:
         yield line, words
 
 
-def _parse_integer(word: str, line: int) -> int:
-    if not (word.isascii() and word.isdigit() and len(word) <= MAX_DIGITS):
-        raise InputError(f"expected a whole number, not {quoted(word)}", line=line)
-    return int(word)
-
-
 def _parse_node(word: str, node_count: int, line: int) -> int:
-    node = _parse_integer(word, line)
+    node = parse_whole_number(word, line)
     if not 1 <= node <= node_count:
         raise InputError(f"there is no node {node}: param.dat gives nodes 1 to {node_count}", line=line)
     return node
-
-
-@lru_cache(maxsize=1024)
-def _parse_weight(word: str) -> Fraction | int:
-    """Return the exact cost of an arc. An integral cost is an int, which is much faster than a Fraction."""
-    weight = parse_cost(word, "a cost")
-    return int(weight) if weight.denominator == 1 else weight

@@ -20,6 +20,7 @@ from stprouter.formats.detection import parse_box_file_or_table
 from stprouter.formats.maze.grid import parse_grid
 from stprouter.formats.maze.infile import looks_like_infile, parse_infile
 from stprouter.formats.source import Source
+from stprouter.formats.steinlib import looks_like_steiner_file, parse_steiner_file
 from stprouter.formats.tabular.reader import parse_table
 from stprouter.model.box import Instance
 
@@ -51,6 +52,7 @@ FILE_FORMATS = (
     FileFormat("tsv", (".tsv",), parse_box_file_or_table),
     FileFormat("infile", (".infile",), parse_infile, recognises=looks_like_infile),
     FileFormat("grid", (".grid", ".nl"), parse_grid),
+    FileFormat("stp", (".stp",), parse_steiner_file, recognises=looks_like_steiner_file),
     FileFormat("channel", (".ch", ".chan", ".pin"), parse_box_file_or_table),
     FileFormat("rows", (), parse_table),
     FileFormat("columns", (), parse_table),

@@ -9,7 +9,7 @@ A result is JSON or YAML, and holds its instance under the key ``box``. docs/res
     nets:
       a: [[[0, 0], [2, 0]]]
 
-A routing needs only ``nets``, which maps each name to a list of paths. It may also be a QOBLIB .sol file.
+A routing needs only ``nets``, which maps each name to a list of paths. It may also be a .sol or a .ost file.
 Unknown keys are ignored in both, so that other programs may add theirs.
 """
 
@@ -30,6 +30,7 @@ from stprouter.formats.instance import parse_instance, read_instance
 from stprouter.formats.qoblib import parse_sol, read_qoblib_folder
 from stprouter.formats.registry import format_of_suffix
 from stprouter.formats.result_writer import FORMAT_VERSION
+from stprouter.formats.steinlib import looks_like_ost, parse_ost
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Nets, Result, Routing
@@ -77,9 +78,11 @@ def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
 
 
 def read_routing(path: Path) -> Routing:
-    """Return the routing in a result, in any other JSON or YAML file with the key ``nets``, or in a .sol file."""
+    """Return the routing in a result, in other JSON or YAML with the key ``nets``, or in a .sol or .ost file."""
     with name_file_in_errors(path):
         text = read_text(path)
+        if looks_like_ost(text):
+            return parse_ost(text)
         is_document = _is_document(text, path) or "nets:" in text
         if path.suffix.lower() == ".sol" or not is_document:
             return parse_sol(text)

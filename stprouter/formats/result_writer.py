@@ -1,4 +1,4 @@
-"""Writing a result or a bound as JSON or YAML, or a routing as a QOBLIB .sol file.
+"""Writing a result or a bound as JSON or YAML, or a routing as a QOBLIB .sol or a PACE .ost file.
 
 docs/results.md describes the keys.
 """
@@ -14,14 +14,17 @@ from stprouter.formats.document.yaml_writer import yaml_text
 from stprouter.formats.files import check_not_an_input, check_writable, write_text
 from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
+from stprouter.formats.steinlib import has_ost_solution, ost_text
 from stprouter.model.box import Box, Instance, Network
 from stprouter.model.result import Bound, Result
 
 # This is the value of the key `format`. It must rise with any change that an older reader would misread.
 FORMAT_VERSION = 1
 YAML_SUFFIXES = (".yaml", ".yml")
+# These formats hold nothing but a routing.
+ROUTING_WRITERS = {".sol": sol_text, ".ost": ost_text}
 # A path without a suffix, such as /dev/stdout, gets JSON.
-RESULT_SUFFIXES = ("", ".json", *YAML_SUFFIXES, ".sol")
+RESULT_SUFFIXES = ("", ".json", *YAML_SUFFIXES, *ROUTING_WRITERS)
 INDENT = "  "
 
 
@@ -73,20 +76,22 @@ def check_destination(path: Path, subject: Instance | Bound) -> None:
     check_writable(path)
     suffix = path.suffix.lower()
     if suffix not in RESULT_SUFFIXES:
-        raise InputError("a result is written as .json, .yaml or .sol; for pictures see `draw`", str(path))
+        raise InputError("a result is written as .json, .yaml, .sol or .ost; for pictures see `draw`", str(path))
     is_qoblib = isinstance(subject, Network) and bool(subject.path)
     if suffix == ".sol" and not is_qoblib:
         raise InputError(".sol is for QOBLIB routings; write this result as .json or .yaml", str(path))
+    if suffix == ".ost" and (isinstance(subject, Bound) or not has_ost_solution(subject)):
+        raise InputError(".ost is for the tree of a Steiner tree file; write this result as .json or .yaml", str(path))
 
 
 def write_result(result: Result | Bound, path: Path) -> None:
     """Write a result or a bound atomically, in the format that the path's suffix names."""
     check_destination(path, result.box if isinstance(result, Result) else result)
     suffix = path.suffix.lower()
-    if suffix == ".sol" and isinstance(result, Result):
+    if suffix in ROUTING_WRITERS and isinstance(result, Result):
         if not result.routed:
             raise InputError("not written, as there is no routing", str(path))
-        write_text(path, sol_text(result))
+        write_text(path, ROUTING_WRITERS[suffix](result))
         return
     text = json_text(result_data(result))
     if suffix in YAML_SUFFIXES:

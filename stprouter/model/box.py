@@ -199,10 +199,11 @@ class Network(NotebookDisplay):
         nodes: The number of nodes. They are numbered from 1.
         edges: The weight of each edge. An edge is a pair of nodes, with the smaller one first.
         nets: The numbers of the terminals of each net, by the net's name.
-        labels: The nodes of the networkx graph, in the order of their numbers. It is empty for a QOBLIB instance.
+        labels: The nodes of the networkx graph, in the order of their numbers. It is empty if a file numbers them.
         warnings: Sentences about input that is valid, but probably a mistake.
         files: The files that the instance was read from, which no output may overwrite.
         capacities: How many nets may use each edge, which is at least 1. It is None if the trees are node-disjoint.
+        coordinates: The position (x, y) of each node, which serves only for pictures. It is empty if none is known.
     """
 
     name: str
@@ -214,6 +215,7 @@ class Network(NotebookDisplay):
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
     capacities: Mapping[tuple[int, int], int] | None = field(default=None, repr=False)
+    coordinates: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def node_disjoint(self) -> bool:

@@ -17,7 +17,7 @@ from stprouter.model.box import DIRECTIONS, MANHATTAN
 MODELS = ("knock-knee", "manhattan")
 METHODS = ("auto", "branch-and-cut", "heuristic")
 RELAXATIONS = ("cut", "partition", "joint", "tree")
-FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb", "stepped", "infile", "grid")
+FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb", "stepped", "infile", "grid", "stp")
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ class FutureCosts(NamedTuple):
     family_start: Ints  # For each net, the index at which its family begins in ``merge_start``.
     merge_start: Ints  # For each subset of each family, its first row in ``merges``.
     merges: Ints  # The rows of ``SubsetFamily.merges`` of all families.
+    pin_order: Ints  # The pins of all nets, in the order in which the subsets count them. A root stays in its place.
 
 
 @helper
@@ -68,10 +69,11 @@ def dijkstra_steiner(
     root = graph.net_start[net]
     all_sinks = future_costs.subset_counts[net] - 1
 
-    for pin in range(root + 1, graph.net_start[net + 1]):
+    for place in range(root + 1, graph.net_start[net + 1]):
+        pin = future_costs.pin_order[place]
         for entry in range(graph.pin_start[pin], graph.pin_start[pin + 1]):
             pin_node = graph.pin_node[entry]
-            source = (pin - root - 1) * num_nodes + pin_node
+            source = (place - root - 1) * num_nodes + pin_node
             relax(workspace, source, cost[pin_node], weight * future_cost[source], as_int64(SOURCE))
 
     while workspace.heap.item[SIZE] > 0:

@@ -15,7 +15,7 @@ the sinks of S hang below v. Reduced-cost fixing and the future costs of Dijkstr
 
 import numpy as np
 
-from stprouter.base.arrays import Floats
+from stprouter.base.arrays import Floats, Ints
 from stprouter.base.jit import helper, inlined, kernel
 from stprouter.graph.problem import Graph, pins_of
 from stprouter.steiner.heap import SIZE, Heap, new_heap, pop, push
@@ -55,6 +55,38 @@ def tree_cost(graph: Graph, net: int, subtrees: Floats) -> float:
     """Return the cost of the net's minimum tree, given its table D. It is infinite if the pins can't be connected."""
     root_nodes = pins_of(graph, net)[0]
     return float(subtrees[-1, root_nodes].min(initial=np.inf))
+
+
+def minimum_tree(graph: Graph, net: int, family: SubsetFamily, cost: Floats, subtrees: Floats) -> Ints:
+    """Return the elements of a minimum tree, traced back through the net's table D. The pins must be connected.
+
+    Where elements cost nothing, they may be listed twice or form cycles.
+    """
+    root_nodes, *sinks = pins_of(graph, net)
+    all_sinks = len(subtrees) - 1
+    elements: list[int] = []
+    labels = [(all_sinks, int(root_nodes[subtrees[all_sinks, root_nodes].argmin()]))]
+    while labels:
+        subset, start = labels.pop()
+        row = subtrees[subset]
+        parts, partners, _ = family.merges[family.merges[:, UNION] == subset].T
+        # A breadth-first search follows the arcs on which the recursion is tight, down to a sink or a merge.
+        paths = {start: [start]}
+        queue = [start]
+        for node in queue:
+            if subset < len(sinks) and node in sinks[subset] and row[node] == cost[node]:
+                break
+            (merges,) = np.nonzero(subtrees[parts, node] + subtrees[partners, node] - cost[node] == row[node])
+            if len(merges):
+                labels += [(parts[merges[0]], node), (partners[merges[0]], node)]
+                break
+            for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
+                head = int(graph.head[arc])
+                if head not in paths and row[head] + cost[graph.edge[arc]] + cost[node] == row[node]:
+                    paths[head] = [*paths[node], graph.edge[arc], head]
+                    queue.append(head)
+        elements += paths[node]
+    return np.array(elements, np.int32)
 
 
 def distances(graph: Graph, net: int, cost: Floats, start: Floats) -> Floats:

@@ -7,7 +7,7 @@ was built, and it remains a lower bound when congestion raises them. So one tabl
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,14 +15,14 @@ import numpy as np
 
 from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_offsets
 from stprouter.base.work import KERNEL_CALL_WORK, TABLE_ENTRIES_PER_WORK
-from stprouter.graph.problem import Problem
+from stprouter.graph.problem import Graph, Problem
 from stprouter.steiner.dijkstra_steiner import FutureCosts
 from stprouter.steiner.dreyfus_wagner import complement_table, subtree_table
+from stprouter.steiner.pin_order import depth_first_order, pin_permutation, with_permuted_pins
 from stprouter.steiner.subsets import SubsetFamily, make_subset_family, merge_count, subset_count
 
-MAX_SINKS_FOR_ALL_SUBSETS = (
-    5  # By default, Dijkstra-Steiner considers all subsets up to this many sinks, and beyond only intervals.
-)
+# By default, Dijkstra-Steiner considers all subsets up to this many sinks, and beyond only intervals.
+MAX_SINKS_FOR_ALL_SUBSETS = 5
 MAX_SINKS = 62  # A subset must fit into a bit mask of type int64.
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # The built-in ``map``, or a parallel one.
@@ -73,12 +73,14 @@ def make_future_costs(
     mapper: Mapper = map,
     subsets: int = MAX_SINKS_FOR_ALL_SUBSETS,
     limits: TableLimits = DEFAULT_LIMITS,
+    good_trees: Mapping[int, Ints] | None = None,
 ) -> FutureCosts:
     """Return future-cost tables at these element costs, for as many nets as the limits allow.
 
     A net without a table is routed by the shortest-path heuristic. No net gets one if ``cost`` is None, or if the nets
     are so small that tables over the whole graph would be wasted. A net with more than ``subsets`` sinks uses only
-    intervals of them. ``mapper`` may compute the tables in parallel.
+    intervals of them. These follow the order of its tree in ``good_trees`` if it has one there, and otherwise the
+    given order of its pins. ``mapper`` may compute the tables in parallel.
     """
     wants_tables = cost is not None and not problem.has_small_nets
     family_keys = _choose_families(problem, subsets, limits) if wants_tables else {}
@@ -88,14 +90,21 @@ def make_future_costs(
         subset_counts[net] = subset_count(*key)
     table_start = csr_offsets(subset_counts * problem.num_nodes).astype(np.int64)
     tables = np.empty(table_start[-1], np.float32)
+    orders = {
+        net: depth_first_order(problem, net, tree)
+        for net, tree in (good_trees or {}).items()
+        if net in families and not problem.planar[net]
+    }
+    pin_order = pin_permutation(problem.graph, orders)
+    graph = with_permuted_pins(problem.graph, pin_order) if orders else problem.graph
 
     def fill_table(net: int) -> None:
         assert cost is not None
-        tables[table_start[net] : table_start[net + 1]] = _future_cost_table(problem, net, families[net], cost).ravel()
+        tables[table_start[net] : table_start[net + 1]] = _future_cost_table(graph, net, families[net], cost).ravel()
 
     list(mapper(fill_table, sorted(families)))
     family_start, merge_start, merges = _concatenate_families(problem.num_nets, family_keys)
-    return FutureCosts(subset_counts, table_start, tables, family_start, merge_start, merges)
+    return FutureCosts(subset_counts, table_start, tables, family_start, merge_start, merges, pin_order)
 
 
 def future_cost_work(future_costs: FutureCosts) -> int:
@@ -118,14 +127,12 @@ def _choose_families(problem: Problem, max_sinks_for_all_subsets: int, limits: T
     return family_keys
 
 
-def _future_cost_table(problem: Problem, net: int, family: SubsetFamily, cost: Floats) -> Floats:
+def _future_cost_table(graph: Graph, net: int, family: SubsetFamily, cost: Floats) -> Floats:
     """Return the net's future costs, indexed by subset and node."""
-    if len(family.merges):
-        subtrees = subtree_table(problem.graph, net, family, cost)
-    else:
-        # With a single sink there is nothing to merge, so only the shape of this table matters.
-        subtrees = np.empty((1, problem.num_nodes))
-    return complement_table(problem.graph, net, family, cost, subtrees) - cost[: problem.num_nodes]
+    num_nodes = len(graph.owner)
+    # With a single sink there is nothing to merge, so only the shape of the subtree table matters.
+    subtrees = subtree_table(graph, net, family, cost) if len(family.merges) else np.empty((1, num_nodes))
+    return complement_table(graph, net, family, cost, subtrees) - cost[:num_nodes]
 
 
 def _concatenate_families(num_nets: int, family_keys: dict[int, FamilyKey]) -> tuple[Ints, Ints, Ints]:

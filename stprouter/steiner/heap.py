@@ -79,3 +79,11 @@ def pop(heap: Heap) -> int:
     heap.position[last_item] = position
     heap.position[least] = SETTLED
     return as_int64(least)
+
+
+@inlined
+def clear(heap: Heap) -> None:
+    """Remove all items from the heap. Items that have been popped stay marked as settled."""
+    for position in range(TOP, heap.item[SIZE] + 1):
+        heap.position[heap.item[position]] = UNSEEN
+    heap.item[SIZE] = 0

@@ -18,7 +18,7 @@ def prune_to_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
     present even if ``elements`` doesn't list them.
     """
     is_edge = elements >= problem.num_nodes
-    adjacency = _adjacency(problem, np.unique(elements[is_edge]))
+    adjacency = adjacency_lists(problem, np.unique(elements[is_edge]))
     present_nodes = {*adjacency, *elements[~is_edge].tolist()}
     root_nodes, *sinks = (nodes.tolist() for nodes in problem.pins(net))
     for root in root_nodes:
@@ -32,7 +32,7 @@ def prune_to_tree(problem: Problem, net: int, elements: Ints) -> Ints | None:
 
 def components_of_edges(problem: Problem, edges: Ints) -> list[list[int]]:
     """Return the nodes of each connected component that these edges form. The edges are given as elements."""
-    adjacency = _adjacency(problem, edges)
+    adjacency = adjacency_lists(problem, edges)
     components = []
     visited: set[int] = set()
     for start in list(adjacency):
@@ -43,7 +43,8 @@ def components_of_edges(problem: Problem, edges: Ints) -> list[list[int]]:
     return components
 
 
-def _adjacency(problem: Problem, edges: Ints) -> Adjacency:
+def adjacency_lists(problem: Problem, edges: Ints) -> Adjacency:
+    """Return the adjacency lists of the graph that these edges form. The edges are given as elements."""
     adjacency: Adjacency = defaultdict(list)
     ends = problem.ends[edges - problem.num_nodes]
     for edge, (u, v) in zip(edges.tolist(), ends.tolist(), strict=True):

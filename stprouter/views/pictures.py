@@ -18,8 +18,8 @@ HTML_SUFFIXES = (".html", ".htm")
 
 
 def picture_of(content: PictureContent) -> Picture:
-    """Draw a box, or a network that is a grid, at its coordinates. Draw any other network in a spring layout."""
-    if isinstance(content.instance, Network) and not lattice_of(content.instance):
+    """Draw a box, or a network that is a grid and has no coordinates, as a grid. Draw any other network as a graph."""
+    if isinstance(content.instance, Network) and (content.instance.coordinates or not lattice_of(content.instance)):
         from stprouter.views.graph_svg import graph_picture
 
         return graph_picture(content.instance, content)

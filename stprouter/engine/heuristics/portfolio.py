@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stprouter.engine.heuristics.context import HeuristicContext, HeuristicInputs
+from stprouter.engine.heuristics.exact_reroute import ExactReroute
 from stprouter.engine.heuristics.heuristic import PrimalHeuristic, SubproblemSolver, Worker
 from stprouter.engine.heuristics.lns import LargeNeighbourhoodSearch
 from stprouter.engine.heuristics.local_reroute import LocalReroute
@@ -42,6 +43,7 @@ class HeuristicSpec:
 # In a tie, the heuristic that is listed first runs first.
 HEURISTICS = (
     HeuristicSpec("track-annealing", TrackAnnealing, work_share=12.0, statistics_key="tracks"),
+    HeuristicSpec("exact-reroute", ExactReroute, work_share=6.0, statistics_key="exact_reroute"),
     HeuristicSpec("restart", Restart, work_share=4.0, statistics_key="restart"),
     HeuristicSpec("local-reroute", LocalReroute, work_share=1.0, statistics_key="shake"),
     HeuristicSpec("resumed-negotiation", ResumedNegotiation, work_share=1.0, statistics_key="mend"),

@@ -14,7 +14,7 @@ Unless a docstring says otherwise, multipliers are indexed like `problem.graph.c
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -28,12 +28,14 @@ from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Graph, Problem, Tree
 from stprouter.pathfinder.router import Router
 from stprouter.steiner.dreyfus_wagner import subtree_table, tree_cost
 from stprouter.steiner.dual_ascent import dual_ascent
-from stprouter.steiner.future_costs import exact_subset_family, make_future_costs, sink_counts
+from stprouter.steiner.future_costs import TableLimits, exact_subset_family, make_future_costs, sink_counts
 from stprouter.steiner.region import region_of
 from stprouter.steiner.subsets import make_subset_family
 
 # Sums of integers up to this size are exact in float64, with one bit to spare.
 MAX_EXACT_INTEGER = 2.0**52
+# The checker fills a table of this size within about ten seconds.
+CHECKER_LIMITS = TableLimits(max_exact_entries=2_100_000)
 
 
 def evaluate_bound(
@@ -42,10 +44,14 @@ def evaluate_bound(
     deadline: Deadline,
     threads: Threads,
     settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian,
+    minimum_costs: Mapping[int, float] | None = None,
 ) -> LagrangianBound:
     """Round the nonnegative multipliers, and return them with the Lagrangian bound L(λ) that they prove.
 
     The bound has no floating-point error. It is infinite if the pins of some net cannot be connected.
+
+    `minimum_costs` may give T(k, λ) for some nets, at multipliers that are rounded already. Such a value is used if the
+    checker can compute it again in seconds. Otherwise the net gets a dual ascent, so that the bound has a certificate.
     """
     multipliers = round_multipliers(problem, multipliers)
     costs = problem.weights_with_multipliers(multipliers)
@@ -57,8 +63,11 @@ def evaluate_bound(
 
     def bound_net(net: int) -> None:
         deadline.check()
-        upper_bound = None if heuristic_costs is None else heuristic_costs[net]
-        net_bound = _minimum_tree_cost_if_affordable(problem, net, costs, upper_bound, settings)
+        if minimum_costs and net in minimum_costs:
+            net_bound = minimum_costs[net] if exact_subset_family(problem, net, limits=CHECKER_LIMITS) else None
+        else:
+            upper_bound = None if heuristic_costs is None else heuristic_costs[net]
+            net_bound = _minimum_tree_cost_if_affordable(problem, net, costs, upper_bound, settings)
         if net_bound is None:
             net_bound, dual_ascents[net] = dual_ascent(problem, net, costs)
         net_bounds[net] = net_bound

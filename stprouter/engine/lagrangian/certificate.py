@@ -19,6 +19,9 @@ from stprouter.graph.paths import locate
 from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Problem
 from stprouter.model.box import Box
 
+# The checker replays a dual ascent whose sets have this many nodes in all within about ten seconds.
+MAX_REPLAYED_NODES = 1_500_000
+
 
 def half_perimeter_bound(problem: Problem) -> float:
     """Return the half-perimeter wire length bound in the problem's cost units, or 0 if the problem is not a box."""
@@ -72,7 +75,7 @@ def lagrangian_certificate(problem: Problem, lagrangian: LagrangianBound) -> dic
     for net, steps in sorted(lagrangian.dual_ascents.items()):
         dual_ascents[problem.names[net]] = {
             "pins": [locate(problem, nodes) for nodes in problem.pins(net)],
-            "steps": [[pin, _numerator(problem, increase)] for pin, increase in steps],
+            "steps": [[step.pin, _numerator(problem, step.increase)] for step in steps],
         }
     return {
         "kind": "prices",
@@ -109,12 +112,28 @@ def _numerator(problem: Problem, amount: float) -> int:
     return int(amount * MULTIPLIER_DENOMINATOR) * problem.unit.numerator
 
 
+def _with_short_ascents(lagrangian: LagrangianBound) -> LagrangianBound:
+    """Return the bound without the last steps of each dual ascent that the checker could not replay in seconds."""
+    bound = lagrangian.bound
+    net_bounds = list(lagrangian.net_bounds)
+    dual_ascents = {}
+    for net, steps in lagrangian.dual_ascents.items():
+        replayed_nodes = np.cumsum([step.set_size for step in steps])
+        num_kept = int(np.count_nonzero(replayed_nodes <= MAX_REPLAYED_NODES))
+        dual_ascents[net] = steps[:num_kept]
+        loss = sum(step.increase for step in steps[num_kept:])
+        net_bounds[net] -= loss
+        bound -= loss
+    return LagrangianBound(lagrangian.multipliers, bound, net_bounds, dual_ascents)
+
+
 def _best_certified_bound(snapshot: SearchSnapshot) -> CertifiedBound:
     """Return the snapshot's Lagrangian bound with its certificate, unless that falls short and another is stronger."""
     other = snapshot.certified_bound
     if snapshot.lagrangian is not None:
-        bound = snapshot.problem.rounded_up(snapshot.lagrangian.bound)
+        lagrangian = _with_short_ascents(snapshot.lagrangian)
+        bound = snapshot.problem.rounded_up(lagrangian.bound)
         if other is None or bound >= min(snapshot.bound, other.bound):
-            return CertifiedBound(bound, lagrangian_certificate(snapshot.problem, snapshot.lagrangian))
+            return CertifiedBound(bound, lagrangian_certificate(snapshot.problem, lagrangian))
     assert other is not None
     return other

@@ -7,6 +7,7 @@ from stprouter.engine.settings.heuristics import HeuristicSettings
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.settings.methods import MethodSettings
 from stprouter.engine.settings.schedule import (
+    ManyPinSettings,
     MaxSatSettings,
     ObjectiveSplitSettings,
     ScheduleSettings,
@@ -24,6 +25,7 @@ class Settings:
     target_cost: TargetCostSettings = TargetCostSettings()
     maxsat: MaxSatSettings = MaxSatSettings()
     objective_split: ObjectiveSplitSettings = ObjectiveSplitSettings()
+    many_pins: ManyPinSettings = ManyPinSettings()
     lagrangian: LagrangianSettings = LagrangianSettings()
     heuristics: HeuristicSettings = HeuristicSettings()
     branch_and_cut: BranchAndCutSettings = BranchAndCutSettings()

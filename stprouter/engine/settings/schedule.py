@@ -7,6 +7,7 @@ The size of an instance is its number of nets times its number of nodes.
 from dataclasses import dataclass
 
 from stprouter.base.work import WORK_PER_SECOND
+from stprouter.steiner.settings import NetSolverSettings
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,20 @@ class MaxSatSettings:
     max_first_time: float = 60
     growth_after_gain: float = 30
     growth_without_gain: float = 3
+
+
+@dataclass(frozen=True)
+class ManyPinSettings:
+    """Which nets get the solver for a single net, and how much work it gets."""
+
+    min_pins: int = 10
+    min_pins_of_only_net: int = 7  # up to here, PathFinder's own trees are minimum trees
+    max_size: int = 3_000_000  # the solver gives bounds only up to this number of such nets times the nodes
+    first_bound_work: float = 3 * WORK_PER_SECOND  # for all such nets together, at their plain weights
+    later_bound_work: float = 0.6 * WORK_PER_SECOND  # likewise, for each new set of multipliers
+    work_per_reroute: float = 0.5 * WORK_PER_SECOND  # for routing one such net around the others
+    window_margin: float = 0.15  # it then stays this close to its old bounding box, as a share of the longer side
+    solver: NetSolverSettings = NetSolverSettings()
 
 
 @dataclass(frozen=True)
