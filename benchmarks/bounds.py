@@ -20,7 +20,9 @@ from stprouter.cuts import classes
 
 # The class via_crossing needs layers, which the gap-* boxes don't have.
 JOINT_CLASSES = [
-    cut_class.name for cut_class in classes.CLASSES if cut_class.level == "joint" and cut_class.name != "via_crossing"
+    cut_class.name
+    for cut_class in classes.CLASSES
+    if cut_class.relaxation == "joint" and cut_class.name != "via_crossing"
 ]
 
 
@@ -41,7 +43,7 @@ def bound_with_classes(path: Path, joint_classes: list[str]) -> Measurement:
     No option selects single classes, so this runs in our own process, with a shortened table of classes.
     """
     enabled = tuple(
-        cut_class for cut_class in classes.CLASSES if cut_class.level != "joint" or cut_class.name in joint_classes
+        cut_class for cut_class in classes.CLASSES if cut_class.relaxation != "joint" or cut_class.name in joint_classes
     )
     with patch.object(classes, "CLASSES", enabled):
         start = time.monotonic()

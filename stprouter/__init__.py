@@ -29,6 +29,7 @@ from stprouter.api import (
 from stprouter.base.errors import InputError
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Network
+from stprouter.model.inequality import Inequality
 from stprouter.model.progress import Progress
 from stprouter.model.result import Bound, Result, Verdict
 
@@ -36,6 +37,7 @@ __version__ = "1.0.0"
 __all__ = [
     "Bound",
     "Box",
+    "Inequality",
     "InputError",
     "Network",
     "Progress",

@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from stprouter import arguments
+from stprouter.base.search_log import LogFile
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Instance, Network
+from stprouter.model.inequality import UserSeparator
 from stprouter.model.labels import with_node_labels, with_node_numbers
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.progress import Progress
@@ -100,6 +102,9 @@ def solve(
     seed: int = Options.seed,
     threads: int | None = None,
     certify: bool = False,
+    lagrangian: bool = True,
+    cuts: str | Sequence[str] | None = None,
+    separators: Sequence[UserSeparator] = (),
     start: Result | Source | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -109,8 +114,8 @@ def solve(
 
     Args:
         box: A `Box`, a `Network`, or a path or a mapping as for `load`.
-        method: "auto" chooses among all methods, "branch-and-cut" proves its bounds with LPs, and "heuristic" runs no
-            exact search.
+        method: "auto" chooses among all methods, "branch-and-cut" closes with LPs any gap that the Lagrangian bound
+            leaves, and "heuristic" runs no exact search.
         solver: The LP solver: "cbc", or another one that PuLP can find, such as "highs".
         time_limit: The limit in seconds. None and 0 mean that there is no limit.
         gap: The search stops once (cost - lower bound) / cost is at most this. For 1 %, pass 0.01.
@@ -118,6 +123,10 @@ def solve(
         threads: The number of threads. The default is one for each core.
         certify: Whether to spend the remaining time on a certificate that `check` can confirm, if the proof would
             otherwise rest on the search.
+        lagrangian: With False, branch-and-cut runs on its own, and every bound comes from its LP. This and the next
+            two arguments need the method "branch-and-cut".
+        cuts: The classes of inequalities to separate, as for `bound`. The default is all of them.
+        separators: Your own separators, as for `bound`. They are not called if the Lagrangian bound leaves no gap.
         start: A routing to start from: a `Result`, a path, or a mapping from the names of nets to their paths.
             The result is never worse than a valid start. A start with faults only serves as a hint.
         on_progress: A function that is called with a `Progress` when a figure changes, about once a second otherwise,
@@ -133,7 +142,16 @@ def solve(
     from stprouter.solving.solve import solve as solve_instance
 
     options = arguments.search_options(
-        method=method, solver=solver, time_limit=time_limit, gap=gap, seed=seed, threads=threads, certify=certify
+        method=method,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        certify=certify,
+        lagrangian=lagrangian,
+        cuts=cuts,
+        separators=separators,
     )
     instance = _as_instance(box)
     watch = arguments.as_watcher("on_progress", on_progress)
@@ -150,6 +168,11 @@ def bound(
     relaxation: str | None = None,
     solver: str = Options.solver,
     time_limit: float | None = Options.time_limit,
+    threads: int | None = None,
+    lagrangian: bool = True,
+    cuts: str | Sequence[str] | None = None,
+    separators: Sequence[UserSeparator] = (),
+    on_progress: Callable[[Progress], object] | None = None,
 ) -> Bound:
     """Compute a lower bound on the cost of every routing, by solving a relaxation.
 
@@ -161,6 +184,14 @@ def bound(
             knock-knee model, and "tree" with layers.
         solver: The LP solver: "cbc", or another one that PuLP can find, such as "highs".
         time_limit: The limit in seconds. None and 0 mean that there is no limit.
+        threads: The number of threads. The default is one for each core.
+        lagrangian: With False, the bound comes from the plain cutting-plane loop, and `save` can write its last LP.
+            The default relaxation is then "partition".
+        cuts: The classes of inequalities to separate, such as ["cut", "partition"], in place of `relaxation`.
+        separators: Functions that are called with each LP solution, on a thread of the search. There
+            `point[net][edge]` is the value of a variable. Each yields objects of the class `Inequality`, and those
+            that are violated are added to the LP. They cannot be verified, so the result then has a warning.
+        on_progress: A function that is called with a `Progress`, as in `solve`.
 
     Returns:
         A `Bound`. Its `value` is a valid bound even if the time ran out.
@@ -172,8 +203,20 @@ def bound(
     from stprouter.solving.bound import bound as bound_instance
 
     instance = _as_instance(box)
-    options = arguments.search_options(solver=solver, time_limit=time_limit, relaxation=relaxation)
-    return bound_instance(instance, options)
+    options = arguments.search_options(
+        solver=solver,
+        time_limit=time_limit,
+        relaxation=relaxation,
+        threads=threads,
+        lagrangian=lagrangian,
+        cuts=cuts,
+        separators=separators,
+    )
+    watch = arguments.as_watcher("on_progress", on_progress)
+    result = bound_instance(instance, options, watch=watch)
+    if watch:
+        watch(Progress("done", result.seconds, None, result.lower_bound, result.tracks))
+    return with_node_labels(result)
 
 
 def check(result: Result | File, *, reprove: bool = False, time_limit: float | None = Options.time_limit) -> Verdict:
@@ -210,6 +253,7 @@ def save(result: Result | Bound, path: File) -> None:
     Args:
         result: A `Result` or a `Bound`.
         path: The file to write. Its suffix selects the format: .json, .yaml, or .sol for a QOBLIB routing.
+            For a `Bound` that was computed with `lagrangian=False`, .lp and .mps give its last LP.
 
     Raises:
         InputError: The file cannot be written, or it is the file that the instance was read from.
@@ -219,9 +263,7 @@ def save(result: Result | Bound, path: File) -> None:
 
     if not isinstance(result, Result | Bound):
         raise arguments.wrong_type("result", "a Result or a Bound", result)
-    if isinstance(result, Result):
-        result = with_node_numbers(result)
-    write_result(result, arguments.as_path("path", path))
+    write_result(with_node_numbers(result), arguments.as_path("path", path))
 
 
 def load_result(path: File) -> Result:
@@ -245,11 +287,12 @@ def load_result(path: File) -> Result:
         return with_node_labels(read_result(file))
 
 
-def draw(subject: Result | Instance | Source, path: File | None = None) -> str:
-    """Draw an instance or a result.
+def draw(subject: Result | Bound | Instance | Source, path: File | None = None) -> str:
+    """Draw an instance, a result, the fractional point of a bound, or a log.
 
     Args:
-        subject: A `Box`, a `Network`, a `Result`, the path of a file that holds one, or a mapping as for `load`.
+        subject: A `Box`, a `Network`, a `Result`, a `Bound`, the path of a file that holds one or a log, or a mapping
+            as for `load`.
         path: A file to which the picture is also written. Its suffix is .svg, or .html for an interactive page.
 
     Returns:
@@ -261,17 +304,20 @@ def draw(subject: Result | Instance | Source, path: File | None = None) -> str:
     """
     from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.views.content import PictureContent
-    from stprouter.views.pictures import check_picture_path, picture_of, write_picture
+    from stprouter.views.pictures import check_picture_path, picture_of, plot_of, write_picture
     from stprouter.views.svg_document import svg_text
 
-    loaded = _as_instance_or_result(subject)
-    if not isinstance(loaded, Result):
-        loaded = with_least_tracks(loaded)
-    content = PictureContent.of(loaded)
-    picture = picture_of(content)
+    loaded = _as_drawable(subject)
+    if isinstance(loaded, Bound | LogFile):
+        picture = plot_of(loaded)
+        inputs = loaded.files
+    else:
+        content = PictureContent.of(loaded if isinstance(loaded, Result) else with_least_tracks(loaded))
+        picture = picture_of(content)
+        inputs = content.instance.files
     if path is not None:
         file = arguments.as_path("path", path)
-        check_picture_path(file, content.instance.files)
+        check_picture_path(file, inputs)
         write_picture(file, picture)
     return svg_text(picture.root)
 
@@ -438,13 +484,13 @@ def _as_numbered_result(result: Result | File) -> Result:
     return read_result(arguments.as_path("result", result, expected="a Result or a path"))
 
 
-def _as_instance_or_result(subject: Result | Instance | Source) -> Result | Instance:
-    """Return the argument `subject` as an instance or as a result with node numbers, and read it if it is a path."""
-    from stprouter.formats.result_reader import read_box_or_result
+def _as_drawable(subject: Result | Bound | Instance | Source) -> Result | Bound | Instance | LogFile:
+    """Return the argument `subject` with node numbers in place of labels, and read it if it is a path."""
+    from stprouter.formats.result_reader import read_drawable
 
-    if isinstance(subject, Result):
+    if isinstance(subject, Result | Bound):
         return with_node_numbers(subject)
     if isinstance(subject, Box | Network | Mapping):
         return _as_instance(subject)
-    file = arguments.as_path("subject", subject, expected="a Box, a Network, a Result or a path")
-    return read_box_or_result(file, ModelOptions())
+    file = arguments.as_path("subject", subject, expected="a Box, a Network, a Result, a Bound or a path")
+    return read_drawable(file, ModelOptions())

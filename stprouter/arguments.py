@@ -17,7 +17,7 @@ from stprouter.base.errors import InputError
 from stprouter.chip.request import Request
 from stprouter.model.box import Instance
 from stprouter.model.labels import node_labels, paths_with_node_numbers
-from stprouter.model.options import ModelOptions, Options
+from stprouter.model.options import ModelOptions, Options, parse_cut_classes
 from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing
 
@@ -37,6 +37,9 @@ def search_options(**given: Any) -> Options:
         "seed": _as_integer,
         "threads": _as_integer,
         "certify": as_flag,
+        "lagrangian": as_flag,
+        "cuts": _as_cut_classes,
+        "separators": _as_functions,
     }
     values = _validated(given, converters, Options)
     values.setdefault("time_limit", 0.0)
@@ -234,6 +237,20 @@ def _as_strings(name: str, value: Any) -> str | list[str]:
     if not is_ordered or not all(isinstance(item, str) for item in value):
         raise wrong_type(name, "a str or a sequence of str", value)
     return list(map(str, value))
+
+
+def _as_cut_classes(name: str, value: Any) -> tuple[str, ...]:
+    words = _as_strings(name, list(value) if isinstance(value, set | frozenset) else value)
+    with _naming_argument(name):
+        return parse_cut_classes(words)
+
+
+def _as_functions(name: str, value: Any) -> tuple[Callable[..., Any], ...]:
+    functions = tuple(value) if isinstance(value, Iterable) else (value,)
+    for function in functions:
+        if not callable(function):
+            raise wrong_type(name, "a sequence of functions", function)
+    return functions
 
 
 def _as_number(name: str, value: Any) -> float:

@@ -25,6 +25,19 @@ class Constraint(NamedTuple):
     is_equation: bool
 
 
+class Label(NamedTuple):
+    """What a block of variables or rows stands for. Their names in an LP or MPS file are made from this."""
+
+    kind: str
+    nets: tuple[int, ...] = ()
+    number: int | None = None  # It tells blocks of the same kind and nets apart, such as the flows to two sinks.
+    places: tuple[NDArray, ...] = ()  # Each array has a node, an edge or a resource for each variable or row.
+
+
+UNLABELLED_VARIABLES = Label("variable")
+UNLABELLED_ROWS = Label("row")
+
+
 @dataclass(frozen=True)
 class Program:
     """The program: minimise c x subject to A x >= b and 0 <= x <= 1.
@@ -84,6 +97,9 @@ class ProgramBuilder:
     def __init__(self) -> None:
         self.variable_count = 0
         self.row_count = 0
+        # These have the label and the size of each block that was added.
+        self.variable_labels: list[tuple[Label, int]] = []
+        self.row_labels: list[tuple[Label, int]] = []
         # Each list starts with an empty block, so that it can always be concatenated.
         self._costs: list[Floats] = [np.zeros(0)]
         self._integer: list[Mask] = [np.zeros(0, bool)]
@@ -93,15 +109,16 @@ class ProgramBuilder:
         self._entry_columns: list[NDArray] = [np.zeros(0, int)]
         self._entry_values: list[NDArray] = [np.zeros(0, int)]
 
-    def add_variables(self, cost: Floats, integer: bool = False) -> Ints:
+    def add_variables(self, cost: Floats, integer: bool = False, label: Label = UNLABELLED_VARIABLES) -> Ints:
         """Add a variable in [0, 1] for each of these costs, and return the numbers of the new variables."""
         first = self.variable_count
         self._costs.append(cost)
+        self.variable_labels.append((label, len(cost)))
         self._integer.append(np.full(len(cost), integer))
         self.variable_count += len(cost)
         return np.arange(first, self.variable_count, dtype=np.int32)
 
-    def add_rows(self, rhs: ArrayLike, equal: bool = False) -> Ints:
+    def add_rows(self, rhs: ArrayLike, equal: bool = False, label: Label = UNLABELLED_ROWS) -> Ints:
         """Add an empty row for each of these right-hand sides, and return the numbers of the new rows.
 
         The rows have the sense >=, or = if `equal` is true. `add_entries` fills them.
@@ -109,6 +126,7 @@ class ProgramBuilder:
         rhs = np.asarray(rhs, float)
         first = self.row_count
         self._rhs.append(rhs)
+        self.row_labels.append((label, len(rhs)))
         self._equal.append(np.full(len(rhs), equal))
         self.row_count += len(rhs)
         return np.arange(first, self.row_count, dtype=np.int32)

@@ -31,6 +31,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from stprouter.base.search_log import SearchLog
+
 # The progress line shows these words for the timers that keep an older spelling.
 STAGE_OF_TIMER = {
     "prices": "Lagrangian bound",
@@ -50,9 +52,11 @@ class Statistics:
         cuts: The number of cutting planes that were added, for each class of inequalities.
         seconds: The wall time of each timer, summed over all threads.
         stage: The name of the current phase, as progress reports show it.
+        log: The log of the run, if the user has asked for one.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, log: SearchLog | None = None) -> None:
+        self.log = log
         self.lock = threading.Lock()
         # The manual promises these keys, so they are present even if nothing is counted.
         self.counts: Counter[str] = Counter(lp_solves=0, nodes=0)
@@ -69,6 +73,12 @@ class Statistics:
         """Record that `amount` cutting planes of the class `kind` were added."""
         with self.lock:
             self.cuts[kind] += amount
+
+    def log_event(self, event: str, instance: object = None, **figures: Any) -> None:
+        """Add an event to the log, if there is one. `figures` are fields of `LogRow`, and are about `instance`."""
+        if self.log:
+            with self.lock:
+                self.log.add(event, instance, node=self.counts["nodes"], cuts=dict(self.cuts), **figures)
 
     @contextmanager
     def timing(self, name: str, announce: bool = True) -> Iterator[None]:

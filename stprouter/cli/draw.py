@@ -1,4 +1,4 @@
-"""The command `stprouter draw`, which shows an instance, a routing or a design in the terminal or as a file.
+"""The command `stprouter draw`, which shows an instance, a routing, a design, a fractional point or a log.
 
 The option `--prices` shades the picture by the Lagrangian multipliers of the capacity constraints. Result files and
 the option call them prices. A large multiplier marks a place that the nets compete for.
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from stprouter.base.errors import InputError, printable
+from stprouter.base.search_log import LogFile
 from stprouter.cli import options as shared
 from stprouter.cli.designs import is_design, load_design, reject_box_options
 from stprouter.cli.exit_codes import ExitCode
@@ -19,7 +20,7 @@ from stprouter.cli.signals import interruptible_deadline
 from stprouter.formats.files import name_file_in_errors
 from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
-from stprouter.model.result import Result
+from stprouter.model.result import Bound, Result
 from stprouter.views.messages import say, warn
 
 if TYPE_CHECKING:
@@ -74,10 +75,13 @@ def command(
     model: ModelOptions,
     quiet: bool,
 ) -> ExitCode:
-    """Draw an instance, a routing or a design.
+    """Draw an instance, a routing, a design, a bound or a log.
 
     FILE is an instance or a result of `stprouter solve`. With --box it is a routing of that box, and with --lef it is
     a design in DEF. `-` reads it from standard input.
+
+    For a result of `stprouter bound`, the picture shows the fractional point net by net. For a file of --log, it plots
+    the lower bound and the cost over time. Both need -o.
 
     The picture marks the faults of a routing. For an infeasible result, it shows the nets that cannot be routed
     together.
@@ -102,26 +106,44 @@ def command(
 
     if window:
         raise InputError("--window is for designs, which need --lef")
-    return _draw_instance(file, box, model, output, prices, time_limit, quiet)
+    subject = _read_subject(file, box, model)
+    if isinstance(subject, Bound | LogFile):
+        if prices or time_limit is not None:
+            raise InputError("--prices and --time-limit apply neither to a bound nor to a log")
+        _draw_plot(file, subject, output)
+        return ExitCode.SUCCESS
+    return _draw_instance(file, box, subject, output, prices, time_limit, quiet)
+
+
+def _draw_plot(file: Path, subject: Bound | LogFile, output: Path | None) -> None:
+    """Write the picture of a bound's fractional point, or the plot of a log."""
+    from stprouter.views.pictures import check_picture_path, plot_of, write_picture
+
+    if not output:
+        raise InputError("a bound or a log is drawn to a file: give -o FILE.svg, or -o FILE.html")
+    check_picture_path(output, subject.files)
+    with name_file_in_errors(file):
+        picture = plot_of(subject)
+    write_picture(output, picture)
 
 
 def _draw_instance(
     file: Path,
     box: Path | None,
-    model: ModelOptions,
+    subject: tuple[PictureContent, Certificate],
     output: Path | None,
     prices: bool,
     time_limit: float | None,
     quiet: bool,
 ) -> ExitCode:
-    """Draw an instance, with its routing if it has one. The arguments are the command's. Return the exit code."""
+    """Draw an instance, with its routing if it has one. The options are the command's. Return the exit code."""
     from stprouter.views.box_svg import box_picture
     from stprouter.views.pictures import check_picture_path, picture_of, write_picture
     from stprouter.views.scene import Scene
     from stprouter.views.terminal import fits_terminal
 
     options = Options(time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
-    content, certificate = _read_content(file, box, model)
+    content, certificate = subject
     if time_limit is not None and not prices:
         warn(["--time-limit has no effect without --prices"])
     if output:
@@ -143,11 +165,13 @@ def _draw_instance(
     return code
 
 
-def _read_content(file: Path, box: Path | None, model: ModelOptions) -> tuple[PictureContent, Certificate]:
-    """Read the input, and return what the picture shows, together with the certificate if the input is a result."""
+def _read_subject(
+    file: Path, box: Path | None, model: ModelOptions
+) -> tuple[PictureContent, Certificate] | Bound | LogFile:
+    """Read the input, and return a bound, a log, or else what the picture shows with the certificate of a result."""
     from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.result_reader import read_box_or_result, read_routing
+    from stprouter.formats.result_reader import read_drawable, read_routing
     from stprouter.views.content import PictureContent
 
     shared.reject_two_stdin_inputs(box, file)
@@ -156,7 +180,9 @@ def _read_content(file: Path, box: Path | None, model: ModelOptions) -> tuple[Pi
         warn(instance.warnings, box)
         return PictureContent.of_routing(instance, read_routing(file)), {}
 
-    subject = read_box_or_result(file, model)
+    subject = read_drawable(file, model)
+    if isinstance(subject, Bound | LogFile):
+        return subject
     if isinstance(subject, Result):
         warn(subject.box.warnings, file)
         return PictureContent.of(subject), subject.certificate or {}

@@ -13,7 +13,7 @@ import click
 
 from stprouter.base.errors import InputError
 from stprouter.formats.files import STDIN, STDOUT, file_descriptor
-from stprouter.model.options import FORMATS, METHODS, MODELS, ModelOptions, Options
+from stprouter.model.options import CUT_CLASSES, FORMATS, METHODS, MODELS, ModelOptions, Options, parse_cut_classes
 
 Callback = Callable[..., Any]
 Decorator = Callable[[Callback], Callback]
@@ -76,8 +76,9 @@ method_option = click.option(
     type=click.Choice(METHODS, case_sensitive=False),
     default=Options.method,
     metavar="NAME",
-    help="Choose how to search. `auto` picks the exact methods that suit the instance. `branch-and-cut` proves with "
-    "linear programming alone. `heuristic` runs no exact search, so it may end without a proof."
+    help="Choose how to search. `auto` picks the exact methods that suit the instance. `branch-and-cut` closes "
+    "with linear programs any gap that the Lagrangian bound leaves. `heuristic` runs no exact search, so it may end "
+    "without a proof."
     f"  [default: {Options.method}]",
 )
 solver_option = click.option(
@@ -106,6 +107,29 @@ certify_option = click.option(
     is_flag=True,
     help="If the proof came from a search, spend the remaining time on a certificate for it, which `stprouter check` "
     "can verify without a solver.",
+)
+lagrangian_option = click.option(
+    "--no-lagrangian",
+    "lagrangian",
+    is_flag=True,
+    callback=lambda context, parameter, is_given: not is_given,
+    help="Take every bound from the cutting-plane LP, as the published branch-and-cut does. This is much slower. "
+    "In `solve`, it needs `--method branch-and-cut`.",
+)
+cuts_option = click.option(
+    "--cuts",
+    metavar="CLASS,...",
+    callback=lambda context, parameter, text: None if text is None else parse_cut_classes(text),
+    help=f"Separate only these classes of inequalities: {', '.join(CUT_CLASSES)}. Steiner cuts (`cut`) are always "
+    "on.  [default: all for `solve --method branch-and-cut`, and those of the relaxation for `bound`]",
+)
+log_option = click.option(
+    "--log",
+    "log_file",
+    type=PATH,
+    metavar="FILE.csv",
+    help="Write a table with a row for each cutting-plane LP, and for each better bound or routing. `stprouter draw` "
+    "plots it.  [default: no log]",
 )
 lef_option = click.option(
     "--lef",

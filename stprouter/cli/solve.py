@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from stprouter.base.search_log import SearchLog
 from stprouter.cli import options as shared
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
@@ -32,7 +33,10 @@ from stprouter.views.messages import say, warn
     "the routing is illegal, its faults are listed and it only serves as a hint.  [default: none]",
 )
 @shared.json_option
+@shared.log_option
 @shared.method_option
+@shared.lagrangian_option
+@shared.cuts_option
 @shared.solver_option
 @shared.time_limit_option("End the command after about this many seconds, with the best routing found.")
 @shared.threads_option("Search with this many threads. One and two give the same routing, and more may give another.")
@@ -47,6 +51,7 @@ def command(
     output: Path | None,
     start: Path | None,
     as_json: bool,
+    log_file: Path | None,
     model: ModelOptions,
     quiet: bool,
     verbose: bool,
@@ -66,11 +71,13 @@ def command(
       stprouter solve box.yaml --start mine.json
     """
     from stprouter.formats.instance import read_instance
+    from stprouter.formats.log_csv import check_log_path, write_log
     from stprouter.formats.result_reader import read_routing
     from stprouter.formats.result_writer import check_destination
     from stprouter.views.summary import statistics_text
 
     options = Options(**search_options)
+    options.check_for_solve()
     shared.reject_two_stdin_inputs(box, start)
     instance = read_instance(box, model)
     start_routing = read_routing(start) if start else None
@@ -80,18 +87,24 @@ def command(
         as_json = True
     if output:
         check_destination(output, instance)
+    if log_file:
+        check_log_path(log_file, [*instance.files, *([start] if start else [])], output)
 
     deadline = interruptible_deadline(options.time_limit)
+    log = SearchLog(deadline.elapsed) if log_file else None
     from stprouter.solving.solve import solve
     from stprouter.views.progress import showing_progress
 
     with showing_progress(quiet) as watcher:
-        result = solve(instance, options, deadline, watcher, start_routing, formats=_output_formats(output, as_json))
+        formats = _output_formats(output, as_json)
+        result = solve(instance, options, deadline, watcher, start_routing, formats=formats, log=log)
 
     warn(result.warnings[len(instance.warnings) :])  # The warnings about the input were shown above.
     try:
         if output:
             _write_result(result, output)
+        if log and log_file:
+            write_log(log_file, log.rows(result))
     finally:  # The result must not be lost if the disk is full.
         _print_result(result, as_json)
     if verbose:

@@ -7,7 +7,7 @@ so each constraint is stored negated. Its dual value is then the Lagrangian mult
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stprouter.backends.program import ProgramBuilder
+from stprouter.backends.program import Label, ProgramBuilder
 from stprouter.base.arrays import Indices, Ints
 from stprouter.graph.problem import Problem
 
@@ -25,7 +25,7 @@ def add_capacity_rows(
     The variable `column[i]` uses `amount[i]` units of `resource[i]`. Uses of other resources are ignored.
     """
     capacity = np.minimum(problem.graph.capacity[constrained], problem.num_nets)
-    rows = builder.add_rows(-capacity)
+    rows = builder.add_rows(-capacity, label=Label("capacity", places=(constrained,)))
     amounts = np.broadcast_to(amount, resource.shape)
     has_row = np.isin(resource, constrained)
     row_of_use = rows[np.searchsorted(constrained, resource[has_row])]

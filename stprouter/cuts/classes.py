@@ -1,11 +1,12 @@
 """The table of all classes of inequalities, which says when each separator runs.
 
 To add a class, write a module in `separators/` with a function `separate(point)`, and add a line to `CLASSES`.
-docs/inequalities.md has an example.
+Also add its name to `CUT_CLASSES` in model/options.py. docs/inequalities.md has an example.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from stprouter.cuts.point import Separator
 from stprouter.cuts.separators import (
@@ -20,13 +21,17 @@ from stprouter.cuts.separators import (
     planar_cut,
     planar_partition,
     region_partition,
+    user,
     via_crossing,
     zero_half,
 )
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box
+from stprouter.model.inequality import USER_CLASS
+from stprouter.model.options import Options
 
-LEVELS = ("cut", "partition", "joint")  # The values of `--relaxation`. Each includes those before it.
+# The values of `--relaxation` that are cutting-plane LPs, which `tree` is not. Each includes those before it.
+CUT_RELAXATIONS = ("cut", "partition", "joint")
 
 
 def _always(problem: Problem) -> bool:
@@ -53,13 +58,13 @@ class CutClass:
     """A separator for one class of inequalities, and when it runs."""
 
     name: str  # The key under which its rows are counted in `statistics.cuts`. Separators may share it.
-    level: str  # The first of `LEVELS` that includes it.
-    priority: int  # Priority 0 runs in every round. A higher number runs only if the lower ones find few rows.
+    relaxation: str  # The first of `CUT_RELAXATIONS` that includes it.
+    stage: int  # Stage 0 runs in every round. A later stage runs only if the earlier ones find few rows.
     separate: Separator
     applies: Callable[[Problem], bool] = _always  # Whether the inequalities are valid for a problem.
 
 
-# The table must be sorted by priority.
+# The table must be sorted by stage.
 CLASSES = (
     CutClass("cut", "cut", 0, planar_cut.separate),
     CutClass("cut", "cut", 0, min_cut.separate),
@@ -77,7 +82,18 @@ CLASSES = (
 )
 
 
-def classes_for(problem: Problem, level: str) -> list[CutClass]:
-    """Return the classes of the relaxation `level` that are valid for the problem, sorted by priority."""
-    included_levels = LEVELS[: LEVELS.index(level) + 1]
-    return [cut_class for cut_class in CLASSES if cut_class.level in included_levels and cut_class.applies(problem)]
+def classes_for(problem: Problem, relaxation: str) -> list[CutClass]:
+    """Return the classes of this relaxation that are valid for the problem, sorted by stage."""
+    included = CUT_RELAXATIONS[: CUT_RELAXATIONS.index(relaxation) + 1]
+    return [cut_class for cut_class in CLASSES if cut_class.relaxation in included and cut_class.applies(problem)]
+
+
+def chosen_classes(problem: Problem, options: Options, default_relaxation: str) -> list[CutClass]:
+    """Return the valid classes that `options.cuts` names, or else the relaxation's, and the user's separators."""
+    if options.cuts is None:
+        classes = classes_for(problem, default_relaxation)
+    else:
+        classes = [cut_class for cut_class in classes_for(problem, "joint") if cut_class.name in options.cuts]
+    if options.separators:
+        classes.insert(0, CutClass(USER_CLASS, "joint", 0, partial(user.separate, options.separators)))
+    return classes

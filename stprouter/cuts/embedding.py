@@ -43,13 +43,14 @@ def _faces(packed_ends: bytes, pins: tuple[int, ...]) -> Faces | None:
     import networkx as nx
 
     ends = np.frombuffer(packed_ends, np.int32).reshape(-1, 2).tolist()
-    graph: Any = nx.Graph(ends)
+    graph: Any = nx.from_edgelist(ends)
     graph.add_nodes_from(pins)
     component = nx.node_connected_component(graph, pins[0])
     if not component.issuperset(pins):
         return None
     graph.remove_nodes_from(set(graph) - component)
     graph.add_edges_from((APEX, pin) for pin in pins)
+    embedding: Any
     is_planar, embedding = nx.check_planarity(graph)
     if not is_planar:
         return None

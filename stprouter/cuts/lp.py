@@ -22,7 +22,7 @@ import numpy as np
 
 from stprouter.backends.basis import Basis
 from stprouter.backends.lp_solver import solve_program
-from stprouter.backends.program import Program, ProgramBuilder
+from stprouter.backends.program import Label, Program, ProgramBuilder
 from stprouter.backends.pulp_model import Solution, SolverError
 from stprouter.base.arrays import Floats, Indices, Ints, Mask
 from stprouter.base.deadline import Deadline
@@ -36,7 +36,9 @@ from stprouter.cuts.rows import ZERO, Row, restrict_rows
 from stprouter.graph.arcs import ARTIFICIAL, Arcs, all_arcs
 from stprouter.graph.problem import Problem
 
+MAX_VARIABLES = 400_000  # A larger model is neither solved nor written, as PuLP would need too much memory.
 ARTIFICIAL_VARIABLE = -1  # Its index, beside the indices net * num_elements + element.
+LOGGED_DIGITS = 4  # The log has the value of an LP to so many decimal places.
 SCALING_ALLOWANCE = 1e-12  # The share by which a bound is lowered, to cover the rounding errors of scaling the costs.
 
 
@@ -46,12 +48,41 @@ class CuttingPlaneSettings:
 
     artificial_cost: float = 300  # The cost of the artificial variable, in multiples of the cost of all elements.
     max_distance_cuts: int = 120  # About so many initial cuts are placed around the pins of each net.
-    enough_rows: int = 4  # Once a round has added so many rows, it skips the classes of later priorities.
+    enough_rows: int = 4  # Once a round has added so many rows, it skips the classes of later stages.
     pool: PoolSettings = PoolSettings()
     net_separation: NetSeparationSettings = NetSeparationSettings()
 
 
 DEFAULT_SETTINGS = CuttingPlaneSettings()
+
+
+@dataclass(frozen=True)
+class SolvedLP:
+    """An LP as it was passed to the solver, apart from the artificial variable and the scaling of its costs."""
+
+    problem: Problem
+    allowed: Mask  # For each [net, element], whether the LP has that variable.
+    rows: Sequence[Row]  # All rows but the capacity constraints.
+
+    def labelled_model(self) -> ProgramBuilder:
+        """Return the LP with a label for each variable and row, and with the problem's weights as its costs."""
+        problem = self.problem
+        builder = ProgramBuilder()
+        for net, is_allowed in enumerate(self.allowed):
+            used = np.flatnonzero(is_allowed)
+            nodes = used[used < problem.num_nodes]
+            edges = used[used >= problem.num_nodes]
+            builder.add_variables(problem.weight[nodes], label=Label("node", (net,), places=(nodes,)))
+            builder.add_variables(problem.weight[edges], label=Label("x", (net,), places=(edges,)))
+        elements = np.flatnonzero(self.allowed) % problem.num_elements
+        add_scarce_capacity_rows(builder, problem, elements, elements, np.arange(len(elements)))
+
+        column_of_variable = np.cumsum(self.allowed) - 1
+        for number, row in enumerate(self.rows, start=1):
+            nets = tuple(np.unique(row.index // problem.num_elements).tolist())
+            row_number = builder.add_rows([row.rhs], label=Label(row.class_name, nets, number))
+            builder.add_entries(row_number, column_of_variable[row.index], row.value)
+        return builder
 
 
 @dataclass(frozen=True)
@@ -65,6 +96,20 @@ class LPSolution:
     multipliers: Floats  # For each resource, the dual value of its capacity constraint.
     feasible: bool  # Whether x satisfies all rows without the artificial variable.
     num_nonzeros: int  # The size of the LP, as a measure of the work.
+    lp: SolvedLP
+
+
+def count_variables(problem: Problem) -> int:
+    """Return about how many variables the LP has if none is fixed."""
+    return problem.num_nets * (problem.num_elements if problem.node_disjoint else len(problem.ends))
+
+
+def describe_excess(problem: Problem) -> str | None:
+    """Return a sentence with the size of the LP if that is too large when no variable is fixed, and otherwise None."""
+    size = count_variables(problem)
+    if size <= MAX_VARIABLES:
+        return None
+    return f"the LP is too large to solve: it would have about {size:,} variables, and the limit is {MAX_VARIABLES:,}"
 
 
 def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
@@ -82,7 +127,7 @@ def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
 
 
 class CuttingPlaneLP:
-    """The LP with its cut pool. It separates the given classes of inequalities, which must be sorted by priority."""
+    """The LP with its cut pool. It separates the given classes of inequalities, which must be sorted by stage."""
 
     def __init__(
         self,
@@ -109,10 +154,14 @@ class CuttingPlaneLP:
         """Add the rows to the LP, and return how many of them are new there. They are counted under `class_name`."""
         num_added = 0
         for row in rows:
-            if self.pool.add(row):
+            if self.pool.add(row._replace(class_name=class_name)):
                 num_added += 1
         self.statistics.count_cuts(class_name, num_added)
         return num_added
+
+    def drop_class(self, class_name: str) -> None:
+        """Stop separating this class. The rows that it has found stay in the pool."""
+        self.classes = [cut_class for cut_class in self.classes if cut_class.name != class_name]
 
     def add_initial_cuts(self, allowed: Mask, multipliers: Floats | None, deadline: Deadline) -> None:
         """Add Steiner cuts that need no LP solution. Lagrangian multipliers, if given, help to place them."""
@@ -139,12 +188,15 @@ class CuttingPlaneLP:
         self.num_solves += 1
         if solution.status != "optimal":
             raise SolverError(f"{self.solver} did not solve an LP that has an optimum")
-        return _read_solution(self.problem, allowed, model, solution)
+        result = _read_solution(SolvedLP(self.problem, allowed, list(rows.values())), model, solution)
+        value = round(result.bound * float(self.problem.unit), LOGGED_DIGITS)
+        self.statistics.log_event("lp", lp_value=value, lp_rows=model.program.num_rows)
+        return result
 
     def separate(self, x: Floats, allowed: Mask, deadline: Deadline) -> int:
         """Run one round of separation at x, and return the number of violated rows that were added to the LP.
 
-        The pool is searched first. The classes then run in order of priority until enough rows have been found.
+        The pool is searched first. The classes then run stage by stage until enough rows have been found.
         """
         num_added, nearly_tight_rows = self.pool.update(x)
         point = FractionalPoint(
@@ -158,8 +210,8 @@ class CuttingPlaneLP:
             cache=self._separator_cache,
             settings=self.settings.net_separation,
         )
-        for priority, classes in groupby(self.classes, key=lambda cut_class: cut_class.priority):
-            if priority > 0 and num_added >= self.settings.enough_rows:
+        for stage, classes in groupby(self.classes, key=lambda cut_class: cut_class.stage):
+            if stage > 0 and num_added >= self.settings.enough_rows:
                 break
             for cut_class in classes:
                 with self.statistics.timing(cut_class.name, announce=False):
@@ -219,7 +271,7 @@ def _build_model(problem: Problem, allowed: Mask, rows: dict[Hashable, Row], art
     resources, capacity_rows = add_scarce_capacity_rows(builder, problem, elements, elements, columns)
 
     if rows:
-        indices, values, rhs = zip(*rows.values(), strict=True)
+        indices, values, rhs, _ = zip(*rows.values(), strict=True)
         row_numbers = builder.add_rows(rhs)
         row_of_entry = np.repeat(row_numbers, [len(index) for index in indices])
         column_of_variable = np.cumsum(allowed) - 1
@@ -228,8 +280,10 @@ def _build_model(problem: Problem, allowed: Mask, rows: dict[Hashable, Row], art
     return _Model(builder.build(), np.append(variables, ARTIFICIAL_VARIABLE), resources, capacity_rows, list(rows))
 
 
-def _read_solution(problem: Problem, allowed: Mask, model: _Model, solution: Solution) -> LPSolution:
+def _read_solution(lp: SolvedLP, model: _Model, solution: Solution) -> LPSolution:
     """Return the solver's optimal solution in the problem's terms and units."""
+    problem = lp.problem
+    allowed = lp.allowed
     scale = problem.typical_weight
     artificial_value = solution.values[-1]
     x = np.zeros(allowed.shape)
@@ -252,4 +306,5 @@ def _read_solution(problem: Problem, allowed: Mask, model: _Model, solution: Sol
         multipliers=multipliers,
         feasible=artificial_value < ZERO,
         num_nonzeros=len(model.program.value),
+        lp=lp,
     )

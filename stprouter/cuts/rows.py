@@ -29,15 +29,16 @@ class Term(NamedTuple):
 
 
 class Row(NamedTuple):
-    """The inequality `value @ x.ravel()[index] >= rhs`. Its coefficients and its right-hand side are integers."""
+    """The inequality `value @ x.ravel()[index] >= rhs`. Only a user's row may have numbers that are not integers."""
 
     index: NDArray[np.int64]  # type: ignore[assignment]  # Sorted. x[net, element] is net * num_elements + element.
     value: Floats
     rhs: float
+    class_name: str = "cut"  # `CuttingPlaneLP.add` sets this.
 
     @classmethod
     def of(cls, problem: Problem, terms: Iterable[Term], rhs: float) -> Row:
-        """Return the row in which the sum of the terms is at least `rhs`. No variable may occur twice."""
+        """Return the row in which the terms sum to at least `rhs`. Raise ValueError for a repeated variable."""
         indices = []
         values = []
         for term in terms:
@@ -45,8 +46,10 @@ class Row(NamedTuple):
             indices.append(elements + term.net * problem.num_elements)
             values.append(np.full(len(elements), float(term.coefficient)))
         index = np.concatenate(indices)
-        order = np.argsort(index)
-        return cls(index[order], np.concatenate(values)[order], rhs)
+        distinct, order = np.unique(index, return_index=True)
+        if len(distinct) < len(index):
+            raise ValueError("a variable occurs twice in a row")
+        return cls(distinct, np.concatenate(values)[order], rhs)
 
     def key(self) -> Hashable:
         """Return a hashable value that is the same for equal rows."""
@@ -55,6 +58,10 @@ class Row(NamedTuple):
     def activity(self, x: Floats) -> float:
         """Return the left-hand side at the point x[net, element]."""
         return float(self.value @ x.ravel()[self.index])
+
+    def is_integral(self) -> bool:
+        """Return whether the coefficients and the right-hand side are integers."""
+        return self.rhs % 1 == 0 and not (self.value % 1).any()
 
     def is_redundant(self) -> bool:
         """Return whether the row holds for every x in [0, 1]."""
@@ -77,7 +84,7 @@ def restrict_rows(rows: Iterable[Row], allowed: Mask) -> dict[Hashable, Row]:
     seen: set[Hashable] = set()
     for row in rows:
         is_kept = is_allowed[row.index]
-        restricted = Row(row.index[is_kept], row.value[is_kept], row.rhs)
+        restricted = Row(row.index[is_kept], row.value[is_kept], row.rhs, row.class_name)
         if restricted.is_redundant():
             continue
         key = restricted.key()

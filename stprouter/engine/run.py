@@ -10,6 +10,7 @@ from stprouter.backends.pulp_model import SolverError
 from stprouter.base.compiling import COMPILING
 from stprouter.base.deadline import Deadline
 from stprouter.base.errors import is_out_of_memory
+from stprouter.base.search_log import SearchLog
 from stprouter.base.statistics import Statistics
 from stprouter.base.supervisor import supervise
 from stprouter.base.threads import Threads
@@ -19,7 +20,7 @@ from stprouter.engine.presolve.infeasibility import find_infeasibility
 from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
-from stprouter.graph.problem import Trees
+from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Instance
 from stprouter.model.input_warnings import option_warnings
 from stprouter.model.options import Options, cores
@@ -38,14 +39,18 @@ class Run:
     """The options, settings, deadline, threads, statistics and warnings of one command."""
 
     def __init__(
-        self, options: Options, deadline: Deadline | None = None, settings: Settings = DEFAULT_SETTINGS
+        self,
+        options: Options,
+        deadline: Deadline | None = None,
+        settings: Settings = DEFAULT_SETTINGS,
+        log: SearchLog | None = None,
     ) -> None:
         check_solver(options)
         self.options = options
         self.settings = settings
         self.deadline = deadline or Deadline(options.time_limit)
         self.threads = Threads(min(options.threads or cores(), MAX_THREADS))
-        self.statistics = Statistics()
+        self.statistics = Statistics(log)
         self.speed = MachineSpeed()
         self.warnings = option_warnings(options)
 
@@ -63,7 +68,8 @@ class Run:
     ) -> SearchState:
         """Build the graph of an instance, run presolve on it, and return the state in which its search starts.
 
-        That state is infeasible if presolve has found a proof, and otherwise has the half-perimeter bound.
+        That state is infeasible if presolve has found a proof, and otherwise has the half-perimeter bound, unless
+        every bound must come from the LP.
         The nets `left_out` get no tree, but their pins keep their nodes.
         """
         if len(instance.nets) >= MANY_NETS:
@@ -72,15 +78,27 @@ class Run:
         problem = build_problem(instance, left_out)
         deadline = deadline or self.deadline
         state = SearchState(problem, deadline, statistics or self.statistics, self.options.gap, self.settings)
+        state.is_logged = state.statistics.log is not None and not left_out
         proof = find_infeasibility(problem, left_out)
         if proof:
             state.declare_infeasible(proof)
         else:
-            state.raise_bound(half_perimeter_bound(problem), "half-perimeter")
+            if self.options.lagrangian:
+                state.raise_bound(half_perimeter_bound(problem), "half-perimeter")
             if problem.num_nets == 0:
                 state.offer(Trees.empty(0))
+            if not self.options.lagrangian and statistics is None:
+                self.warn_if_lp_is_too_large(problem)
         self.speed.record(problem, time.monotonic() - started)
         return state
+
+    def warn_if_lp_is_too_large(self, problem: Problem) -> None:
+        """Add a warning if the cutting-plane LP with all variables is too large, and will therefore not be solved."""
+        from stprouter.cuts.lp import describe_excess  # This loads numba.
+
+        excess = describe_excess(problem)
+        if excess and excess not in self.warnings:
+            self.warnings.append(excess)
 
     def supervise(
         self,

@@ -78,7 +78,8 @@ class Schedule:
     def _create_portfolios(self) -> list[Portfolio]:
         options = self.strategy.options
         workers = max(MIN_WORKERS, self.threads.size)
-        solver = partial(solve_subproblem, options=options)
+        # The subproblems of large neighbourhood search are solved with Lagrangian multipliers.
+        solver = partial(solve_subproblem, options=options) if options.lagrangian else None
         return [Portfolio(options.seed, FIRST_RANDOM_STREAM + worker, solver) for worker in range(workers)]
 
     def wants_first_routing(self) -> bool:
@@ -213,7 +214,9 @@ class Schedule:
 
     def _improve_both_bounds(self, state: SearchState, work: float) -> None:
         """Alternate the heuristics with the subgradient method, in slices short enough that neither has to wait."""
-        assert self.dual is not None
+        if self.dual is None:
+            _run_heuristics(self.portfolios[0], state, self.inputs, work)
+            return
         slices = math.ceil(work / self.settings.max_offered_work)
         for _ in range(slices):
             if state.is_solved:

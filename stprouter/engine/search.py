@@ -66,7 +66,7 @@ class Search:
             schedule.solve_many_pin_nets()
 
         # The volume algorithm finds Lagrange multipliers, which give a lower bound and guide the heuristics.
-        if not state.is_solved:
+        if not state.is_solved and strategy.options.lagrangian:
             schedule.compute_lagrangian_bound()
         if not state.is_solved and strategy.allows("via-count"):
             schedule.compute_via_bound()

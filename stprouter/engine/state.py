@@ -54,8 +54,11 @@ class SearchState:
         self.bound = 0.0  # infinite once the problem is proved infeasible
         self.bound_by = TRIVIAL_BOUND  # the name of the first method that reached this bound
         self.lagrangian: LagrangianBound | None = None  # the best so far
-        self.certified_bound: CertifiedBound | None = None  # the best so far
+        # The best bound with a certificate of another kind than that of `lagrangian`, such as a branching tree.
+        self.certified_bound: CertifiedBound | None = None
         self.infeasibility: InfeasibilityProof | None = None
+
+        self.is_logged = False  # whether each better bound and routing goes into the log of the run
 
         self._rank = BEFORE_ROUND
         self._rank_of_best = BEFORE_ROUND  # of the fork that found the incumbent, or the trees of least overflow
@@ -108,6 +111,8 @@ class SearchState:
         """Make a feasible routing the incumbent, if it is the best so far."""
         cost = self.problem.cost(trees)
         with self.lock:
+            if cost < self.cost and self.is_logged:
+                self.statistics.log_event("routing", self.problem.source, cost=float(int(cost) * self.problem.unit))
             if (cost, rank) < (self.cost, self._rank_of_best):
                 self.incumbent = trees
                 self.cost = cost
@@ -160,6 +165,8 @@ class SearchState:
                 self.certified_bound = certified
             if lagrangian and (self.lagrangian is None or lagrangian.bound > self.lagrangian.bound):
                 self.lagrangian = lagrangian
+            if rounded > self.bound and self.is_logged:
+                self._log_bound(min(rounded, self.cost), method)
             wins_tie = rounded == self.bound and BEFORE_ROUND < rank < self._rank_of_bound
             if rounded > self.bound or wins_tie:
                 self.bound = rounded
@@ -168,6 +175,10 @@ class SearchState:
             self._stop_useless_forks()
         if self._parent:
             self._parent.raise_bound(bound, method, lagrangian, certified, self._rank)
+
+    def _log_bound(self, bound: float, method: str) -> None:
+        in_instance_costs = bound if bound == math.inf else float(int(bound) * self.problem.unit)
+        self.statistics.log_event("bound", self.problem.source, lower_bound=in_instance_costs, bound_by=method)
 
     def declare_infeasible(self, proof: InfeasibilityProof) -> None:
         with self.lock:

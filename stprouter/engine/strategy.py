@@ -114,9 +114,10 @@ def _flow_sat(strategy: Strategy) -> ExactMethod:
 
 
 def _branch_and_cut(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.standalone import StandaloneBranchAndCut
     from stprouter.engine.methods.target_cost import BranchAndCutSearch
 
-    return BranchAndCutSearch(strategy)
+    return BranchAndCutSearch(strategy) if strategy.options.lagrangian else StandaloneBranchAndCut(strategy)
 
 
 AUTO = ("auto",)
@@ -147,6 +148,8 @@ class Strategy:
     def __init__(self, problem: Problem, options: Options, role: Role, settings: Settings) -> None:
         if role is Role.PROBE and options.method == "heuristic":
             options = replace(options, method="auto")  # The heuristics alone could never refute a set of nets.
+        if role is not Role.MAIN:
+            options = replace(options, separators=())  # The user's inequalities need not hold for a part of the nets.
         self.problem = problem
         self.options = options
         self.role = role
@@ -159,6 +162,10 @@ class Strategy:
 
     def allows(self, name: str) -> bool:
         """Return whether the method of this name may run."""
+        if not self.options.lagrangian and name != "branch-and-cut":
+            return False  # Every bound must come from the cutting-plane LP.
+        if self.options.separators and name == "objective-split":
+            return False  # The user's inequalities may rely on the weights, which this method changes.
         method = next(method for method in METHOD_TABLE if method.name == name)
         if name in self.settings.disabled or self.options.method not in method.options or self.role not in method.roles:
             return False

@@ -20,6 +20,7 @@ from typing import Any
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_RESULT_VALUES
+from stprouter.base.search_log import LogFile
 from stprouter.formats.box_reader import parse_box, without_unknown_keys
 from stprouter.formats.detection import looks_like_box_file
 from stprouter.formats.document.node import Node
@@ -27,13 +28,14 @@ from stprouter.formats.document.reader import Content, read_document, read_json_
 from stprouter.formats.files import STDIN, name_file_in_errors, read_text
 from stprouter.formats.graphs import is_stored_network, parse_stored_network
 from stprouter.formats.instance import parse_instance, read_instance
+from stprouter.formats.log_csv import looks_like_log, parse_log
 from stprouter.formats.qoblib import parse_sol, read_qoblib_folder
 from stprouter.formats.registry import format_of_suffix
 from stprouter.formats.result_writer import FORMAT_VERSION
 from stprouter.formats.steinlib import looks_like_ost, parse_ost
 from stprouter.model.box import Box, Instance
 from stprouter.model.options import ModelOptions
-from stprouter.model.result import STATUSES, Nets, Result, Routing
+from stprouter.model.result import STATUSES, Bound, FractionalRouting, Nets, Result, Routing
 
 TEXT_KEYS = ("stop", "reason", "proof", "bound_by")
 NUMBER_KEYS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
@@ -57,19 +59,33 @@ def read_result(path: Path) -> Result:
 
 def read_box_or_result(path: Path, options: ModelOptions) -> Instance | Result:
     """Return the result in a file if it has the key ``status``, and otherwise the instance with the options applied."""
+    subject = read_drawable(path, options)
+    if isinstance(subject, LogFile):
+        raise InputError("this is a log, and neither an instance nor a result", str(path))
+    return subject.box if isinstance(subject, Bound) else subject
 
-    def parse_if_result(document: Node) -> Result | None:
-        if "status" not in _entries(document):
+
+def read_drawable(path: Path, options: ModelOptions) -> Instance | Result | Bound | LogFile:
+    """Return the result, the bound or the log in a file, or else the instance with the options applied."""
+    has_model_options = options != ModelOptions(format=options.format)
+
+    def parse_if_result(document: Node) -> Result | Bound | None:
+        entries = _entries(document)
+        if "status" not in entries:
             return None
-        if options != ModelOptions(format=options.format):
+        if has_model_options:
             raise InputError("the model options don't apply to a result, which holds its box")
-        return _parse_result(document, path)
+        return _parse_bound(document, path) if "relaxation" in entries else _parse_result(document, path)
 
     if path is not STDIN and path.is_dir():
         return read_instance(path, options)
     with name_file_in_errors(path):
         warnings: list[str] = []
         text = read_text(path, warnings)
+        if looks_like_log(text):
+            if has_model_options:
+                raise InputError("the model options don't apply to a log")
+            return LogFile(path, parse_log(text))
         if "status" in text and _is_document(text, path, options.format):
             result = _read_document(text, path, parse_if_result, options.format)
             if result is not None:
@@ -139,12 +155,54 @@ def _parse_result(document: Node, path: Path) -> Result:
     return Result(box=instance, **values)
 
 
-def _read_status(document: Node, entries: dict[str, Node]) -> str:
-    """Return the status, after checking that the document is a result in the format version that we can read."""
+def _parse_bound(document: Node, path: Path) -> Bound:
+    """Return as much of a result of ``bound`` as a picture needs."""
+    entries = _entries(document)
+    _check_format_version(entries)
+    if "box" not in entries:
+        raise document.error("this bound has neither its box nor a fractional point; compute it again to get them")
+    instance = _read_embedded_instance(entries["box"], path, is_channel="tracks" in entries)
+    value = entries["value"].as_number("value") if "value" in entries else None
+    return Bound(
+        relaxation=entries["relaxation"].as_text("the relaxation"),
+        status=entries["status"].as_text("the status"),
+        stop="finished",
+        value=value,
+        lower_bound=value,
+        converged=False,
+        point=_read_fractional_routing(entries["point"], instance) if "point" in entries else None,
+        box=instance,
+        files=(path, *instance.files),
+    )
+
+
+def _read_fractional_routing(node: Node, instance: Instance) -> FractionalRouting:
+    """Return the value of ``point``, which lists [point, point, value] for the edges of each net."""
+    routing: FractionalRouting = {}
+    for name, edges in node.as_mapping("point").items():
+        if name not in instance.nets:
+            raise edges.error(f"the box has no net {quoted(name)}")
+        routing[name] = []
+        for edge in [] if edges.value is None else edges.as_list(f"the edges of net {quoted(name)}"):
+            parts = edge.as_list("an edge")
+            if len(parts) != 3 or not 0 <= parts[2].as_number("a value") <= 1:
+                raise edge.error("an edge of a fractional point is two points and a value from 0 to 1")
+            routing[name].append([_read_point(parts[0]), _read_point(parts[1]), parts[2].as_number("a value")])
+    return routing
+
+
+def _check_format_version(entries: dict[str, Node]) -> None:
     if "format" in entries:
         version = entries["format"].as_integer("format")
         if version != FORMAT_VERSION:
             raise entries["format"].error(f"this result has format {version}; this stprouter reads {FORMAT_VERSION}")
+
+
+def _read_status(document: Node, entries: dict[str, Node]) -> str:
+    """Return the status, after checking that the document is a result in the format version that we can read."""
+    _check_format_version(entries)
+    if "relaxation" in entries:
+        raise document.error("this is no result of `solve`, but one of `bound`, which has no routing or certificate")
     for key in ("status", "box"):
         if key not in entries:
             cause = f"this is no result of `solve`: it has no `{key}`; to check a routing alone, give --box"

@@ -25,6 +25,7 @@ YAML_SUFFIXES = (".yaml", ".yml")
 ROUTING_WRITERS = {".sol": sol_text, ".ost": ost_text}
 # A path without a suffix, such as /dev/stdout, gets JSON.
 RESULT_SUFFIXES = ("", ".json", *YAML_SUFFIXES, *ROUTING_WRITERS)
+MODEL_SUFFIXES = (".lp", ".mps")
 INDENT = "  "
 
 
@@ -35,8 +36,7 @@ def result_data(result: Result | Bound) -> dict[str, Any]:
         # A field that equality ignores, such as the list of input files, is not part of the result.
         if field.compare:
             data[field.name] = getattr(result, field.name)
-    if isinstance(result, Result):
-        data["box"] = _instance_data(result.box)
+    data["box"] = _instance_data(result.box)
     return data
 
 
@@ -67,14 +67,18 @@ def _object_text(value_texts: dict[str, str], indent: str) -> str:
     return "{\n" + ",\n".join(lines) + "\n" + indent + "}"
 
 
-def check_destination(path: Path, subject: Instance | Bound) -> None:
-    """Raise an InputError if a bound, or the result for an instance, could not be written to this path.
+def check_destination(path: Path, subject: Instance, is_bound: bool = False) -> None:
+    """Raise an InputError if the result for an instance, or else its bound, could not be written to this path.
 
     Commands call this before they solve, so that no work is lost.
     """
     check_not_an_input(path, subject.files)
     check_writable(path)
     suffix = path.suffix.lower()
+    if is_bound:
+        if suffix in ROUTING_WRITERS or suffix not in RESULT_SUFFIXES + MODEL_SUFFIXES:
+            raise InputError("a bound is written as .json or .yaml, and its LP as .lp or .mps", str(path))
+        return
     if suffix not in RESULT_SUFFIXES:
         raise InputError("a result is written as .json, .yaml, .sol or .ost; for pictures see `draw`", str(path))
     is_qoblib = isinstance(subject, Network) and bool(subject.path)
@@ -86,8 +90,13 @@ def check_destination(path: Path, subject: Instance | Bound) -> None:
 
 def write_result(result: Result | Bound, path: Path) -> None:
     """Write a result or a bound atomically, in the format that the path's suffix names."""
-    check_destination(path, result.box if isinstance(result, Result) else result)
+    check_destination(path, result.box, is_bound=isinstance(result, Bound))
     suffix = path.suffix.lower()
+    if suffix in MODEL_SUFFIXES and isinstance(result, Bound):
+        if result.lp_text is None:
+            raise InputError("not written, as this bound has no LP; compute it with lagrangian=False", str(path))
+        write_text(path, result.lp_text(suffix))
+        return
     if suffix in ROUTING_WRITERS and isinstance(result, Result):
         if not result.routed:
             raise InputError("not written, as there is no routing", str(path))

@@ -6,13 +6,14 @@ there are no labels, and a result is returned unchanged.
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from stprouter.base.errors import InputError
 from stprouter.model.box import Instance, Network
-from stprouter.model.result import Nets, Result
+from stprouter.model.result import Bound, Nets, Result
 
 NodeConverter = Callable[[Any], Any]
+Answer = TypeVar("Answer", bound=Result | Bound)
 
 
 def node_labels(instance: Instance) -> tuple[Hashable, ...]:
@@ -20,7 +21,7 @@ def node_labels(instance: Instance) -> tuple[Hashable, ...]:
     return instance.labels if isinstance(instance, Network) else ()
 
 
-def with_node_labels(result: Result) -> Result:
+def with_node_labels(result: Answer) -> Answer:
     """Return the result with a label in place of each node number. Raise InputError for a number that is no node."""
     labels = node_labels(result.box)
     if not labels:
@@ -34,7 +35,7 @@ def with_node_labels(result: Result) -> Result:
     return _convert_result(result, label_of)
 
 
-def with_node_numbers(result: Result) -> Result:
+def with_node_numbers(result: Answer) -> Answer:
     """Return the result with a node number in place of each label.
 
     An unknown label becomes a string, which the checker reports as a fault.
@@ -73,7 +74,22 @@ def _convert_paths(nets: Nets, convert: NodeConverter) -> Nets:
     return {name: [list(map(convert, path)) for path in paths] for name, paths in nets.items()}
 
 
-def _convert_result(result: Result, convert: NodeConverter) -> Result:
+def _convert_result(result: Answer, convert: NodeConverter) -> Answer:
+    converted = _convert_bound(result, convert) if isinstance(result, Bound) else _convert_routings(result, convert)
+    return cast(Answer, converted)
+
+
+def _convert_bound(bound: Bound, convert: NodeConverter) -> Bound:
+    """Return the bound with `convert` applied to each node of its fractional point."""
+    if bound.point is None:
+        return bound
+    point = {}
+    for net, edges in bound.point.items():
+        point[net] = [[convert(one), convert(other), value] for one, other, value in edges]
+    return replace(bound, point=point)
+
+
+def _convert_routings(result: Result, convert: NodeConverter) -> Result:
     """Return the result with `convert` applied to each node of its routing, its conflict and its partial routing."""
     nets = _convert_paths(result.nets, convert)
     conflict = result.conflict

@@ -13,11 +13,26 @@ from functools import lru_cache
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_LAYERS, MAX_NUMBER
 from stprouter.model.box import DIRECTIONS, MANHATTAN
+from stprouter.model.inequality import UserSeparator
 
 MODELS = ("knock-knee", "manhattan")
 METHODS = ("auto", "branch-and-cut", "heuristic")
 RELAXATIONS = ("cut", "partition", "joint", "tree")
 FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb", "stepped", "infile", "grid", "stp")
+# The names of the classes of inequalities in cuts/classes.py. The commands need them before that module is loaded.
+CUT_CLASSES = (
+    "cut",
+    "partition",
+    "degree",
+    "critical",
+    "via_crossing",
+    "zero_half",
+    "alternating_cycle",
+    "matching",
+    "matching_tree",
+    "eared_cycle",
+    "composition",
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +90,10 @@ class Options:
         threads: The number of threads. None means one for each core.
         certify: Whether to spend the remaining time on a certificate, after a proof that rests on the search.
         relaxation: The relaxation that `bound` solves, one of `RELAXATIONS`. None chooses it by the routing model.
+        lagrangian: Whether Lagrangian multipliers may be used. If not, every bound comes from the cutting-plane LP.
+        cuts: The classes of inequalities to separate, from `parse_cut_classes`. None leaves the choice to `relaxation`,
+            and selects all classes in branch-and-cut.
+        separators: The user's own separators, which run in every round of cutting planes.
     """
 
     method: str = "auto"
@@ -85,6 +104,9 @@ class Options:
     threads: int | None = None
     certify: bool = False
     relaxation: str | None = None
+    lagrangian: bool = True
+    cuts: tuple[str, ...] | None = None
+    separators: tuple[UserSeparator, ...] = ()
 
     def __post_init__(self) -> None:
         _check_choice("method", self.method, METHODS)
@@ -96,6 +118,40 @@ class Options:
             raise InputError(f"the gap is a fraction from 0 to 1 (0.01 is 1 %), not {self.gap}")
         if self.threads is not None and self.threads < 1:
             raise InputError(f"the number of threads must be 1 or more, not {self.threads}")
+        if self.cuts is not None and self.relaxation is not None:
+            raise InputError("--cuts takes the place of --relaxation; give only one of them")
+        if self.relaxation == "tree" and not self.lagrangian:
+            raise InputError("the relaxation `tree` needs Lagrangian multipliers; choose cut, partition or joint")
+        if self.relaxation == "tree" and self.separators:
+            raise InputError("the relaxation `tree` has no cutting planes; choose cut, partition or joint")
+        if self.certify and not self.lagrangian:
+            raise InputError("--certify needs Lagrangian multipliers, so it cannot be combined with --no-lagrangian")
+        if self.certify and self.separators:
+            raise InputError("a result that rests on your own inequalities cannot be certified")
+
+    def check_for_solve(self) -> None:
+        """Raise InputError if an option of branch-and-cut is given with another method. `bound` has no method."""
+        if self.method == "branch-and-cut":
+            return
+        is_given = {"--no-lagrangian": not self.lagrangian, "--cuts": self.cuts, "a separator": self.separators}
+        for option, value in is_given.items():
+            if value:
+                raise InputError(f"{option} needs --method branch-and-cut")
+
+
+def parse_cut_classes(words: str | Sequence[str]) -> tuple[str, ...]:
+    """Return the classes of inequalities that a string such as "cut,partition", or a list of words, names.
+
+    They are in the order of `CUT_CLASSES`, and always include the Steiner cuts. Raise InputError for any other name.
+    """
+    if isinstance(words, str):
+        words = re.findall(r"[^\s,;]+", words)
+    names = {"cut"}
+    for word in words:
+        name = word.strip().lower().replace("-", "_")
+        _check_choice("class of inequalities", name, CUT_CLASSES)
+        names.add(name)
+    return tuple(name for name in CUT_CLASSES if name in names)
 
 
 def parse_layers(words: str | Sequence[str]) -> tuple[str, ...]:

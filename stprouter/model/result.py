@@ -5,6 +5,7 @@ Their fields are also the keys of the result files, in this order. docs/results.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from stprouter.model.notebook import NotebookDisplay
 
 # The paths of each net, by its name. A path is a list of points, and a point is [x, y], [x, y, layer] or a node.
 Nets = dict[str, list[list[Any]]]
+# The edges that each net uses in an LP solution, by its name. An edge is given as [point, point, value].
+FractionalRouting = dict[str, list[list[Any]]]
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
@@ -136,7 +139,8 @@ class Bound:
     """The result of `stprouter.bound`: a lower bound on the cost of every routing, from one relaxation.
 
     Attributes:
-        relaxation: The relaxation: "cut", "partition", "joint" or "tree".
+        relaxation: The relaxation: "cut", "partition", "joint" or "tree". For another choice of classes of
+            inequalities, it is their names with commas.
         status: "bounded", or "infeasible" if it is proved that no routing exists.
         stop: Why the computation ended: "converged", "proved", "time-limit", "interrupted", or "finished" if it
             stalled.
@@ -146,7 +150,13 @@ class Bound:
             separator finds a violated inequality.
         reason: A sentence that says why the instance is infeasible, or None.
         tracks: The number of tracks for which the bound holds, for a channel.
+        bound_by: "relaxation", or the name of a simpler method if the relaxation did not improve on that.
         warnings: Sentences about probable mistakes in the input, or about what cut the computation short.
+        point: The latest fractional solution, or None if there is none. For each net, it lists [point, point, value]
+            for each edge with a positive value.
+        box: The `Box` or the `Network` for which the bound holds.
+        lp_text: A function for `save`, which takes ".lp" or ".mps" and returns the text of the last LP. It is None
+            unless the plain cutting-plane loop has solved one. It is not part of the public API.
         files: The files that the instance was read from, which `save` refuses to overwrite. They are not saved.
         seconds: The duration of the run.
         statistics: The counters and timers of the computation.
@@ -160,7 +170,11 @@ class Bound:
     converged: bool
     reason: str | None = None
     tracks: int | None = None
+    bound_by: str | None = None
     warnings: list[str] = field(default_factory=list, repr=False)
+    point: FractionalRouting | None = field(default=None, repr=False)
+    box: Instance = field(repr=False)
+    lp_text: Callable[[str], str] | None = field(default=None, compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)

@@ -4,18 +4,27 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from stprouter.base.arrays import Floats
 from stprouter.base.deadline import Deadline, Stopped
+from stprouter.base.search_log import SearchLog
 from stprouter.engine.run import Run
-from stprouter.engine.snapshot import SearchSnapshot
+from stprouter.engine.snapshot import TRIVIAL_BOUND, SearchSnapshot
 from stprouter.engine.state import SearchState
+from stprouter.graph.edge_points import EdgePoints
+from stprouter.graph.problem import Problem
 from stprouter.model.box import Box, Instance, plain_number
-from stprouter.model.options import Options
+from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
+from stprouter.model.options import CUT_CLASSES, RELAXATIONS, Options
 from stprouter.model.progress import Watcher
-from stprouter.model.result import Bound
+from stprouter.model.result import Bound, FractionalRouting
 from stprouter.solving.monitor import run_monitored
 from stprouter.solving.settings import TRACK_SEARCH
 from stprouter.solving.snapshot import SolveSnapshot
@@ -25,14 +34,23 @@ if TYPE_CHECKING:
     from stprouter.solving.relaxation_bounds import RelaxationBounds
 
 VALUE_DIGITS = 6
+POINT_DIGITS = 8
+MIN_POINT_VALUE = 1e-7  # An edge with a smaller value is left out of the fractional point.
+RELAXATION_OF_CLASSES = {("cut",): "cut", ("cut", "partition"): "partition", CUT_CLASSES: "joint"}
 INTEGRALITY_TOLERANCE = 1e-5  # A bound this close below an integer is that integer, as every cost is one.
 
 
 def bound(
-    instance: Instance, options: Options, deadline: Deadline | None = None, watch: Watcher | None = None
+    instance: Instance,
+    options: Options,
+    deadline: Deadline | None = None,
+    watch: Watcher | None = None,
+    log: SearchLog | None = None,
 ) -> Bound:
     """Return a lower bound on the cost of every routing, from the relaxation that the options name."""
-    run = Run(options, deadline)
+    if not options.lagrangian:
+        options = replace(options, method="branch-and-cut")  # A channel's search for the fewest tracks uses the method.
+    run = Run(options, deadline, log=log)
     solver = RelaxationSolver(instance, run)
     stop = run_monitored(run, solver.solve, solver.snapshot, watch)
     return solver.result(stop)
@@ -44,8 +62,7 @@ class RelaxationSolver:
     def __init__(self, instance: Instance, run: Run) -> None:
         self.instance = instance
         self.run = run
-        is_knock_knee = isinstance(instance, Box) and not instance.layers
-        self.relaxation = run.options.relaxation or ("partition" if is_knock_knee else "tree")
+        self.relaxation = _relaxation_name(instance, run.options)
         self.track_search: TrackSearch | None = None
         if isinstance(instance, Box) and instance.fewest_tracks:
             deadline = run.deadline.child(TRACK_SEARCH.share_of_bound_time * run.options.time_limit)
@@ -70,14 +87,26 @@ class RelaxationSolver:
         state = self.run.presolve(instance)
         self.current = (state, None)
         if state.infeasibility is None and state.problem.num_nets > 0:
-            from stprouter.solving.relaxation_bounds import (
-                RelaxationBounds,  # This loads numba, which presolve does not need.
-            )
-
-            bounds = RelaxationBounds(state, self.run.options.solver, self.run.threads)
-            self.current = (state, bounds)
-            bounds.solve(self.relaxation)
+            self._raise_bound(state)
         return state.snapshot()
+
+    def _raise_bound(self, state: SearchState) -> None:
+        """Solve the relaxation by decomposition if the options allow that, and otherwise by plain cutting planes."""
+        # These modules load numba, which presolve does not need.
+        from stprouter.cuts.classes import chosen_classes
+        from stprouter.cuts.lp import describe_excess
+        from stprouter.solving.cutting_planes import solve_by_cutting_planes
+        from stprouter.solving.relaxation_bounds import RelaxationBounds
+
+        options = self.run.options
+        bounds = RelaxationBounds(state, options.solver, self.run.threads)
+        self.current = (state, bounds)
+        if options.lagrangian and not options.separators and self.relaxation in RELAXATIONS:
+            bounds.solve(self.relaxation)
+        elif describe_excess(state.problem):
+            self.run.warn_if_lp_is_too_large(state.problem)
+        else:
+            solve_by_cutting_planes(bounds, chosen_classes(state.problem, options, self.relaxation))
 
     def snapshot(self) -> SolveSnapshot:
         """Return what is known so far. Any thread may call this at any time."""
@@ -98,22 +127,39 @@ class RelaxationSolver:
         state, bounds = current
         converged = bounds.converged if bounds else state.problem.num_nets == 0
         value = bounds.lower_bound if bounds else None
+        x = bounds.point if bounds else None
+        lp_text = _lp_writer(bounds) if bounds else None
         search = state.snapshot()
         tracks = _fixed_tracks(search.instance)
         if search.is_infeasible:
             # With free tracks, this refutes only one number of them.
-            return self._zero_bound(stop, None) if self.track_search else self._infeasible(search, tracks)
+            if self.track_search:
+                return self._zero_bound(stop, None)
+            return replace(self._infeasible(search, tracks), lp_text=lp_text)
         value, lower_bound = _in_instance_costs(search.bound if value is None else value, search.problem.unit)
         result = self._zero_bound("converged" if converged else stop, tracks)
-        return replace(result, value=value, lower_bound=lower_bound, converged=converged)
+        return replace(
+            result,
+            value=value,
+            lower_bound=lower_bound,
+            converged=converged,
+            bound_by=search.bound_by,
+            box=search.instance,
+            point=_fractional_routing(search.problem, x),
+            lp_text=lp_text,
+        )
 
     def _infeasible(self, search: SearchSnapshot, tracks: int | None) -> Bound:
         proof = search.infeasibility
         reason = proof.reason if proof else f"the {self.relaxation} relaxation has no solution"
         result = self._zero_bound("proved", tracks)
+        result = replace(result, bound_by=search.bound_by, box=search.instance)
         return replace(result, status="infeasible", value=None, lower_bound=None, converged=True, reason=reason)
 
     def _zero_bound(self, stop: str, tracks: int | None) -> Bound:
+        warnings = [*self.instance.warnings, *self.run.warnings]
+        if self.run.statistics.cuts[USER_CLASS]:
+            warnings.append(UNVERIFIED_WARNING)
         return Bound(
             relaxation=self.relaxation,
             status="bounded",
@@ -122,11 +168,44 @@ class RelaxationSolver:
             lower_bound=0,
             converged=False,
             tracks=tracks,
-            warnings=[*self.instance.warnings, *self.run.warnings],
+            bound_by=TRIVIAL_BOUND,
+            warnings=warnings,
+            box=self.instance,
             files=self.instance.files,
             seconds=round(self.run.deadline.elapsed(), 3),
             statistics=self.run.statistics.data(),
         )
+
+
+def _relaxation_name(instance: Instance, options: Options) -> str:
+    """Return the name of the relaxation to solve. A choice of classes that has no name gets their names with commas."""
+    if options.cuts is not None:
+        return RELAXATION_OF_CLASSES.get(options.cuts, ",".join(options.cuts))
+    if options.relaxation:
+        return options.relaxation
+    competes_for_nodes = bool(instance.layers) if isinstance(instance, Box) else instance.node_disjoint
+    return "tree" if competes_for_nodes and options.lagrangian and not options.separators else "partition"
+
+
+def _lp_writer(bounds: RelaxationBounds) -> Callable[[str], str] | None:
+    """Return the function for `Bound.lp_text`, or None if the plain cutting-plane loop has not solved an LP."""
+    from stprouter.solving.model_files import cutting_plane_lp_text
+
+    return None if bounds.last_lp is None else partial(cutting_plane_lp_text, bounds.last_lp)
+
+
+def _fractional_routing(problem: Problem, x: Floats | None) -> FractionalRouting | None:
+    """Return the point `x[net, element]` as a result has it. Without `x` there is none, unless no net needs a wire."""
+    if x is None and problem.num_nets > 0:
+        return None
+    edge_points = EdgePoints(problem)
+    routing: FractionalRouting = {}
+    for net, values in edge_points.values_by_net(np.zeros(0) if x is None else x).items():
+        routing[net] = []
+        for pair in np.flatnonzero(values >= MIN_POINT_VALUE).tolist():
+            ends = [list(point) if isinstance(point, tuple) else point for point in edge_points.pairs[pair]]
+            routing[net].append([*ends, plain_number(round(min(1, float(values[pair])), POINT_DIGITS))])
+    return routing
 
 
 def _fixed_tracks(instance: Instance) -> int | None:

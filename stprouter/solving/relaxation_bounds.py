@@ -26,7 +26,7 @@ from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import POLL_SECONDS, Deadline, Stopped
 from stprouter.base.threads import Threads
 from stprouter.cuts.classes import classes_for
-from stprouter.cuts.lp import CuttingPlaneLP, variables_of
+from stprouter.cuts.lp import CuttingPlaneLP, SolvedLP, variables_of
 from stprouter.cuts.partition_program import PartitionProgram
 from stprouter.cuts.separators.region_partition import heuristically_separated_nets
 from stprouter.engine.lagrangian.bound import evaluate_bound
@@ -99,6 +99,8 @@ class RelaxationBounds:
         self.tolerance = settings.tolerance * min(1 / float(self.problem.unit), self.problem.typical_weight)
         self.lower_bound = state.bound
         self.upper_bound = state.cost
+        self.point: Floats | None = None  # The latest fractional solution, as an array [net, element].
+        self.last_lp: SolvedLP | None = None  # Only the plain cutting-plane loop sets this.
         # This is false while the upper bound belongs to a weaker relaxation, which is solved as a first step.
         self._is_requested_relaxation = True
 
@@ -140,6 +142,12 @@ class RelaxationBounds:
         self.state.raise_bound(bound, "relaxation")
         self.lower_bound = max(self.lower_bound, bound)
 
+    def take_solution(self, cost: float, x: Floats) -> None:
+        """Take a point that satisfies all inequalities of the relaxation. Its cost is an upper bound."""
+        if cost <= self.upper_bound:
+            self.point = x
+            self.upper_bound = cost
+
     @property
     def _lp_size(self) -> int:
         return self.problem.num_nets * len(self.problem.ends)
@@ -173,7 +181,9 @@ class RelaxationBounds:
         relaxation = DantzigWolfe(self.state, self.solver, deadline, self.threads)
         with contextlib.suppress(Stopped):
             for _ in relaxation.steps():
-                self.upper_bound = min(self.upper_bound, relaxation.upper_bound)
+                if relaxation.upper_bound < self.upper_bound:
+                    self.upper_bound = relaxation.upper_bound
+                    self._take_dantzig_wolfe_point(relaxation)
                 if take_lower_bound:
                     self.raise_lower_bound(relaxation.lower_bound)
                     is_done = self.is_finished
@@ -182,6 +192,10 @@ class RelaxationBounds:
                 if is_done:
                     break
         return relaxation
+
+    def _take_dantzig_wolfe_point(self, relaxation: DantzigWolfe) -> None:
+        if self.problem.num_nets * self.problem.num_elements < self.settings.max_core_point_size:
+            self.point = relaxation.fractional_solution()
 
     def _has_good_multipliers(self, relaxation: DantzigWolfe) -> bool:
         """Return whether the multipliers are good enough for the LPs of the single nets."""
@@ -197,7 +211,7 @@ class RelaxationBounds:
             if solution is not None:
                 self.raise_lower_bound(solution.bound)
                 if solution.is_complete:
-                    self.upper_bound = min(self.upper_bound, float((solution.x @ self.problem.weight).sum()))
+                    self.take_solution(float((solution.x @ self.problem.weight).sum()), solution.x)
             return solution
         return None
 
@@ -213,11 +227,13 @@ class RelaxationBounds:
             while not self.is_finished:
                 solution = lp.solve(allowed, deadline)
                 self.raise_lower_bound(solution.bound)
+                if self.upper_bound == math.inf and solution.feasible:
+                    self.point = solution.x
                 if self.is_finished:
                     return
-                if self._separate(lp, solution.x, allowed, exact_partitions=relaxation == "partition") == 0:
+                if self.separate(lp, solution.x, allowed, exact_partitions=relaxation == "partition") == 0:
                     if solution.feasible:
-                        self.upper_bound = min(self.upper_bound, solution.value)
+                        self.take_solution(solution.value, solution.x)
                     return
 
     def _solve_by_decomposition(self, lp: CuttingPlaneLP, relaxation: str) -> Floats:
@@ -248,7 +264,7 @@ class RelaxationBounds:
         state = self.state
         return evaluate_bound(self.problem, multipliers, state.deadline, self.threads, state.settings.lagrangian)
 
-    def _separate(self, lp: CuttingPlaneLP, x: Floats, allowed: Mask, exact_partitions: bool) -> int:
+    def separate(self, lp: CuttingPlaneLP, x: Floats, allowed: Mask, exact_partitions: bool) -> int:
         """Add inequalities that x violates to the LP, and return their number.
 
         If the separators find none and `exact_partitions` is true, an integer program looks for a violated partition
@@ -309,11 +325,13 @@ class RelaxationBounds:
                 # No valid inequality cuts off a routing, so the cost of the best one is an upper bound.
                 rounding.offer(state, solution.x, solution.multipliers if multipliers is None else multipliers, lp.rng)
                 self.upper_bound = state.cost
-                if not self.is_finished and self._separate(lp, solution.x, allowed, exact_partitions=True) == 0:
+                if solution.feasible:
+                    self.point = solution.x
+                if not self.is_finished and self.separate(lp, solution.x, allowed, exact_partitions=True) == 0:
                     self.upper_bound = self.lower_bound
             rounds += 1
             if rounds == self.settings.zero_half_rounds:
-                lp.classes = [cut_class for cut_class in lp.classes if cut_class.name != "zero_half"]
+                lp.drop_class("zero_half")
 
 
 class _SingleNetLPs:

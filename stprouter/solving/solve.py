@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stprouter.base.deadline import Deadline
+from stprouter.base.search_log import SearchLog
 from stprouter.engine.run import Run
 from stprouter.model.box import Box, Instance
+from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Result, Routing
@@ -28,13 +30,15 @@ def solve(
     start: Routing | None = None,
     diagnose: bool = True,
     formats: Sequence[str] = ("json",),
+    log: SearchLog | None = None,
 ) -> Result:
     """Return the best routing that the time allows, with what is proved about it. The checker has verified it.
 
     The result is never worse than a valid `start`. If there is no routing and `diagnose` is true, the result has an
     infeasible subset of the nets and a partial routing. Time is kept back for the caller to write it in `formats`.
     """
-    run = Run(options, deadline)
+    options.check_for_solve()
+    run = Run(options, deadline, log=log)
     solver = Solver(instance, run, start)
     search = solver.search_and_diagnose if diagnose else solver.search.solve
     reserve = TimeReserve(instance, formats, graded=start is not None)
@@ -58,16 +62,20 @@ class Solver:
     def search_and_diagnose(self) -> None:
         self.search.solve()
         snapshot = self.search.snapshot().search
-        if snapshot and snapshot.is_infeasible:
+        if snapshot and snapshot.is_infeasible and not self.run.statistics.cuts[USER_CLASS]:
             self.diagnosis.investigate(self.run, snapshot)
 
     def result(self, stop: str) -> Result:
         """Return a result that is true at this moment, even while the search goes on in another thread."""
         run = self.run
         result = build_result(self.search.snapshot(), self.diagnosis, stop, run.options.gap, self.start)
+        warnings = [*result.box.warnings, *run.warnings]
+        if run.statistics.cuts[USER_CLASS]:
+            warnings.append(UNVERIFIED_WARNING)
+            result = replace(result, certificate=None, proof="search")
         return replace(
             result,
-            warnings=[*result.box.warnings, *run.warnings],
+            warnings=warnings,
             seconds=round(run.deadline.elapsed(), 3),
             statistics=run.statistics.data(),
         )

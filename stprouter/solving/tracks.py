@@ -54,7 +54,7 @@ class TrackSearch:
 
         # A routing on the layers h,v is easier to find, and also fits in any model that allows more.
         self.manhattan: TrackSearch | None = None
-        manhattan = manhattan_model(box)
+        manhattan = None if run.options.separators else manhattan_model(box)  # They may name edges that it lacks.
         if manhattan and 2 * box.width * (density_bound(manhattan) + sum(box.extra_rows)) <= MAX_NODES:
             self.manhattan = TrackSearch(manhattan, run, deadline)
 

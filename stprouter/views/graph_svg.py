@@ -42,14 +42,7 @@ class _Layout(NamedTuple):
 
 def graph_picture(network: Network, content: PictureContent) -> Picture:
     """Return the picture of a network, which is the instance of `content`. Raise InputError if it is too large."""
-    if network.coordinates:
-        layout = _given_layout(network)
-    elif network.nodes <= MAX_NODES:
-        layout = _spring_layout(network)
-    else:
-        raise InputError(
-            f"this graph is not a grid and has no coordinates, and such a graph is only drawn up to {MAX_NODES} nodes"
-        )
+    layout = network_layout(network)
     positions = layout.positions
     labels = [str(label) for label in network.labels or range(1, network.nodes + 1)] if layout.has_labels else []
     sheet = Sheet(content.caption)
@@ -71,6 +64,17 @@ def graph_picture(network: Network, content: PictureContent) -> Picture:
     style.explain_symbols(legend, has_markers=bool(content.markers))
     sheet.finish(-layout.half_width - MARGIN, -layout.half_height - 2 * MARGIN, legend)
     return Picture(sheet.root, content.caption, list(content.net_summaries.items()), layers=[], axes=None)
+
+
+def network_layout(network: Network) -> _Layout:
+    """Return the positions of the nodes in pixels. Raise InputError for a large network that has no coordinates."""
+    if network.coordinates:
+        return _given_layout(network)
+    if network.nodes > MAX_NODES:
+        raise InputError(
+            f"this graph is not a grid and has no coordinates, and such a graph is only drawn up to {MAX_NODES} nodes"
+        )
+    return _spring_layout(network)
 
 
 def _given_layout(network: Network) -> _Layout:

@@ -4,12 +4,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stprouter.base.errors import InputError
+from stprouter.base.search_log import LogFile
 from stprouter.formats.files import check_not_an_input, check_writable, write_text
 from stprouter.model.box import Network
 from stprouter.model.lattice import lattice_of
+from stprouter.model.result import Bound
 from stprouter.views.box_svg import box_picture
 from stprouter.views.content import PictureContent
+from stprouter.views.log_svg import log_picture
 from stprouter.views.page import page_text
+from stprouter.views.point_svg import point_picture
 from stprouter.views.scene import Scene
 from stprouter.views.svg_document import Picture, svg_text
 
@@ -24,6 +28,11 @@ def picture_of(content: PictureContent) -> Picture:
 
         return graph_picture(content.instance, content)
     return box_picture(Scene(content))
+
+
+def plot_of(subject: Bound | LogFile) -> Picture:
+    """Draw the fractional point of a bound, or plot a log over time."""
+    return point_picture(subject) if isinstance(subject, Bound) else log_picture(subject.path.stem, subject.rows)
 
 
 def check_picture_path(path: Path, inputs: Iterable[Path]) -> None:

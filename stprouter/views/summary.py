@@ -161,6 +161,7 @@ def bound_text(name: str, bound: Bound) -> str:
         ("tracks", bound.tracks),
         ("value", None if bound.value is None else round(bound.value, 4)),
         ("lower bound", bound.lower_bound),
+        ("bound by", bound.bound_by),
         ("converged", "yes" if bound.converged else f"no ({STOP_REASONS.get(bound.stop, bound.stop)})"),
         ("time", f"{bound.seconds:.2f} s"),
     ]

@@ -11,6 +11,7 @@ from stprouter.cuts.lp import CuttingPlaneLP, variables_of
 from stprouter.cuts.point import FractionalPoint
 from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.graph.build import build_problem
+from stprouter.model.options import CUT_CLASSES
 from tests.cuts.points import assert_valid, max_violation, random_point
 from tests.helpers import SEEDS, all_routings, box_of, random_data
 
@@ -84,9 +85,14 @@ def test_a_joint_class_cuts_off_the_optimum_of_the_partition_lp(name, box):
 def test_the_classes_that_assume_unit_capacities_are_off_where_an_edge_holds_two_nets():
     box = box_of("top: a b\nbottom: b a\nheight: 2\nedges: [{from: [0, 0], to: [1, 0], capacity: 2}]")
     names = {cut_class.name for cut_class in classes_for(build_problem(box), "joint")}
-    assert names == {"cut", "partition", "degree", "critical", "zero_half"}
+    assert {"cut", "partition", "zero_half"} <= names
+    assert not names & {"alternating_cycle", "matching", "matching_tree", "eared_cycle", "composition"}
 
 
-def test_the_table_is_sorted_by_priority():
-    priorities = [cut_class.priority for cut_class in CLASSES]
-    assert priorities == sorted(priorities)
+def test_the_table_is_sorted_by_stage():
+    stages = [cut_class.stage for cut_class in CLASSES]
+    assert stages == sorted(stages)
+
+
+def test_the_option_cuts_knows_every_class():
+    assert tuple(dict.fromkeys(cut_class.name for cut_class in CLASSES)) == CUT_CLASSES

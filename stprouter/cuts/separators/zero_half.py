@@ -111,7 +111,7 @@ def _parity_rows(point: FractionalPoint, variables: Indices, settings: ZeroHalfS
 
     candidates = []
     for row in [*_nearly_tight_capacity_rows(point), *point.nearly_tight_rows]:
-        if np.abs(row.value).max(initial=0) > settings.max_coefficient:
+        if np.abs(row.value).max(initial=0) > settings.max_coefficient or not row.is_integral():
             continue
         slack = round(max(0.0, -point.violation(row)), SLACK_DIGITS)
         odd_variables = row.index[row.value % 2 == 1]

@@ -72,17 +72,19 @@ class BranchAndCut:
         relaxation: CuttingPlaneLP,
         arcs: Sequence[Arcs],
         target: float,
-        lagrangian: LagrangianBound,
+        lagrangian: LagrangianBound | None,
     ) -> None:
         """Create the root node. `arcs` must hold every routing whose cost is at most `target`.
 
-        The multipliers of `lagrangian` guide the initial cuts, the branching and the primal heuristic.
+        The multipliers of `lagrangian` guide the initial cuts, the branching and the primal heuristic. Without them,
+        the search is the textbook method, and the dual values of the last LP take their place.
         """
         self.problem = state.problem
-        self.settings = state.settings.branch_and_cut
+        self.settings = state.settings.branch_and_cut if lagrangian else state.settings.branch_and_cut.on_its_own()
         self.relaxation = relaxation
         self.target = target
         self.lagrangian = lagrangian
+        self._multipliers = lagrangian.multipliers if lagrangian else np.zeros(self.problem.num_resource_indices)
         self._rounding = LPRounding(state.problem)
         self._node_lagrangian: NodeLagrangian | None = None
         self._node_numbers = itertools.count()
@@ -91,7 +93,7 @@ class BranchAndCut:
         self._time_spent = 0.0
 
         allowed = variables_of(self.problem, arcs)
-        relaxation.add_initial_cuts(allowed, lagrangian.multipliers, state.deadline)
+        relaxation.add_initial_cuts(allowed, self._multipliers, state.deadline)
         start = self._root_lagrangian_start(state)
         root = Node(next(self._node_numbers), 0.0, arcs, allowed, start, self.settings.sub_mip.first_depth)
         self.open = [root]  # The open nodes, as a heap.
@@ -110,10 +112,14 @@ class BranchAndCut:
             heapq.heappop(self.open)
             for node in successors:
                 heapq.heappush(self.open, node)
-            # A routing that lies in no open node costs more than the cutoff.
-            open_bound = self.open[0].bound if self.open else math.inf
-            state.raise_bound(min(self._cutoff(state) + 1, open_bound), "branch-and-cut")
+            self._report_bound(state)
         return self._time_spent
+
+    def _report_bound(self, state: SearchState) -> None:
+        """Pass the least bound of the open nodes to the state. A routing in no open node costs more than the cutoff."""
+        # The bound of the first node may have risen during its step. The next best is one of its children in the heap.
+        open_bound = min((node.bound for node in self.open[:3]), default=math.inf)
+        state.raise_bound(min(self._cutoff(state) + 1, open_bound), "branch-and-cut")
 
     def _cutoff(self, state: SearchState) -> float:
         """Return the highest cost that is still of interest. A node with a higher bound is pruned."""
@@ -122,7 +128,7 @@ class BranchAndCut:
     def _root_lagrangian_start(self, state: SearchState) -> Child | None:
         """Return the root's start for Lagrangian branching, or None if this search is not to use it."""
         problem = self.problem
-        if "lagrangian-branching" in state.settings.disabled:
+        if self.lagrangian is None or "lagrangian-branching" in state.settings.disabled:
             return None
         gap = self.target - self.lagrangian.bound
         if gap > self.settings.max_lagrangian_gap * problem.typical_weight:
@@ -186,6 +192,9 @@ class BranchAndCut:
         self._num_lps += 1
         node.bound = max(node.bound, solution.bound)
         node.lp_bounds.append(node.bound)
+        self._report_bound(state)
+        if self.lagrangian is None:
+            self._multipliers = solution.multipliers
         if node.bound > self._cutoff(state):
             return []
 
@@ -210,7 +219,7 @@ class BranchAndCut:
     def _round(self, state: SearchState, x: Floats) -> None:
         """Run the primal heuristic on the LP solution."""
         if "lp-rounding" not in state.settings.disabled:
-            self._rounding.offer(state, x, self.lagrangian.multipliers, self.relaxation.rng)
+            self._rounding.offer(state, x, self._multipliers, self.relaxation.rng)
 
     def _should_stop_cutting(self, node: Node, cutoff: float) -> bool:
         """Return whether the node has used up its rounds of separation, or its bound is tailing off."""
@@ -247,7 +256,7 @@ class BranchAndCut:
     def _solve_as_sub_mip(self, state: SearchState, node: Node, x: Floats) -> bool:
         """Pass the node to the MIP solver if it is deep and small enough. Return whether that has closed the node."""
         settings = self.settings.sub_mip
-        if "sub-mip" in state.settings.disabled or node.depth < node.sub_mip_depth:
+        if self.lagrangian is None or "sub-mip" in state.settings.disabled or node.depth < node.sub_mip_depth:
             return False
         arcs = allowed_arcs(self.problem, node.arcs, node.allowed)
         num_flow_variables = sum(int(np.count_nonzero(net_arcs.leads_to_sink)) for net_arcs in arcs)
@@ -297,7 +306,7 @@ class BranchAndCut:
         a node open although x is integral. Then a variable with the value 1 is chosen.
         """
         problem = self.problem
-        cost = np.maximum(problem.weights_with_multipliers(self.lagrangian.multipliers), 0) + problem.typical_weight
+        cost = np.maximum(problem.weights_with_multipliers(self._multipliers), 0) + problem.typical_weight
         score = (np.minimum(x, 1 - x) + TIE_BREAK * x) * cost
         score[~is_free] = -math.inf
         net, element = np.unravel_index(score.argmax(), score.shape)

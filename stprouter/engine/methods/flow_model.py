@@ -19,8 +19,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stprouter.backends.program import ProgramBuilder
-from stprouter.base.arrays import Floats, Ints, concatenate_ints, csr_entries, csr_offsets
+from stprouter.backends.program import UNLABELLED_ROWS, Label, ProgramBuilder
+from stprouter.base.arrays import Floats, Indices, Ints, concatenate_ints, csr_entries, csr_offsets
 from stprouter.cuts.capacity import add_capacity_rows
 from stprouter.graph.arcs import ARTIFICIAL, Arcs
 from stprouter.graph.problem import Problem, Trees
@@ -39,7 +39,10 @@ class FlowModel:
         self.builder = ProgramBuilder()
         costs = [_arc_costs(problem, net_arcs) for net_arcs in arcs]
         # For each net, these are the variables y of its arcs.
-        self.arc_variables = [self.builder.add_variables(cost, integer=True) for cost in costs]
+        self.arc_variables = [
+            self.builder.add_variables(cost, integer=True, label=self._arc_label("arc", net))
+            for net, cost in enumerate(costs)
+        ]
 
         for net in range(len(arcs)):
             self._add_degree_rows(net)
@@ -55,16 +58,22 @@ class FlowModel:
         """Return the routing that these values of the variables describe, or None if they describe none."""
         return routing_of(self.problem, self.arcs, self.arc_variables, values)
 
+    def _arc_label(self, kind: str, net: int, chosen: Indices | slice = slice(None), sink: int | None = None) -> Label:
+        """Return the label for a block with one variable or row for each chosen arc of the net."""
+        arcs = self.arcs[net]
+        return Label(kind, (net,), sink, places=(arcs.tail[chosen], arcs.head[chosen]))
+
     def _add_degree_rows(self, net: int) -> None:
         """Add that the net uses exactly one root arc, and enters each node at most once."""
         builder = self.builder
         arcs = self.arcs[net]
         variables = self.arc_variables[net]
-        builder.add_entries(builder.add_rows([1], equal=True), variables[arcs.tail == ARTIFICIAL], 1)
+        root_row = builder.add_rows([1], equal=True, label=Label("root", (net,)))
+        builder.add_entries(root_row, variables[arcs.tail == ARTIFICIAL], 1)
         # Where the nodes themselves are the resources, their capacity constraints imply the second condition.
         if self.problem.has_shared_resources or not self.problem.node_disjoint:
             heads, head_of_arc = np.unique(arcs.head, return_inverse=True)
-            rows = builder.add_rows(np.full(len(heads), -1))
+            rows = builder.add_rows(np.full(len(heads), -1), label=Label("indegree", (net,), places=(heads,)))
             builder.add_entries(rows[head_of_arc], variables, -1)
 
     def _add_flows(self, net: int) -> None:
@@ -77,19 +86,28 @@ class FlowModel:
 
         # These rows say that y is at most the sum of the flows.
         total_flow_rows = np.zeros(len(variables), np.int32)
-        total_flow_rows[needs_flow_variables] = builder.add_rows(np.zeros(np.count_nonzero(needs_flow_variables)))
+        shared_arcs = np.flatnonzero(needs_flow_variables)
+        label = self._arc_label("needed", net, shared_arcs)
+        total_flow_rows[shared_arcs] = builder.add_rows(np.zeros(len(shared_arcs)), label=label)
         builder.add_entries(total_flow_rows[needs_flow_variables], variables[needs_flow_variables], -1)
 
-        for leads_to_sink, sink in zip(arcs.leads_to_sink, self.problem.pins(net)[1:], strict=True):
+        sinks = self.problem.pins(net)[1:]
+        for number, (leads_to_sink, sink) in enumerate(zip(arcs.leads_to_sink, sinks, strict=True), start=1):
             linked_arcs = np.flatnonzero(leads_to_sink & needs_flow_variables)
             flow = variables.copy()
-            flow[linked_arcs] = builder.add_variables(np.zeros(len(linked_arcs)))
-            linking_rows = builder.add_rows(np.zeros(len(linked_arcs)))
+            label = self._arc_label("flow", net, linked_arcs, number)
+            flow[linked_arcs] = builder.add_variables(np.zeros(len(linked_arcs)), label=label)
+            linking_rows = builder.add_rows(np.zeros(len(linked_arcs)), label=label._replace(kind="link"))
             builder.add_entries(linking_rows, variables[linked_arcs], 1)
             builder.add_entries(linking_rows, flow[linked_arcs], -1)
             builder.add_entries(total_flow_rows[linked_arcs], flow[linked_arcs], 1)
             add_flow_conservation(
-                builder, arcs.tail[leads_to_sink], arcs.head[leads_to_sink], flow[leads_to_sink], sink
+                builder,
+                arcs.tail[leads_to_sink],
+                arcs.head[leads_to_sink],
+                flow[leads_to_sink],
+                sink,
+                Label("balance", (net,), number),
             )
 
     def _add_capacity_rows(self) -> None:
@@ -185,19 +203,22 @@ def resource_uses(problem: Problem, arcs: Arcs) -> tuple[Ints, Ints]:
     return using_arcs.astype(np.int32), used_resources.astype(np.int32)
 
 
-def add_flow_conservation(builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints) -> None:
+def add_flow_conservation(
+    builder: ProgramBuilder, tail: Ints, head: Ints, flow: Ints, sink: Ints, label: Label = UNLABELLED_ROWS
+) -> None:
     """Add the flow conservation rows for one unit of flow from the virtual node `ARTIFICIAL` to the nodes `sink`.
 
-    Arc i leads from `tail[i]` to `head[i]`, and has the variable `flow[i]`.
+    Arc i leads from `tail[i]` to `head[i]`, and has the variable `flow[i]`. Each row gets `label` and its node.
     """
     nodes = np.unique(concatenate_ints([[ARTIFICIAL], sink, tail, head]))
     sink_positions = np.searchsorted(nodes, sink)
     supply = np.where(nodes == ARTIFICIAL, 1.0, 0.0)
     if len(sink) == 1:
         supply[sink_positions] = -1
-    rows = builder.add_rows(supply, equal=True)
+    rows = builder.add_rows(supply, equal=True, label=label._replace(places=(nodes,)))
     builder.add_entries(rows[np.searchsorted(nodes, tail)], flow, 1)
     builder.add_entries(rows[np.searchsorted(nodes, head)], flow, -1)
     if len(sink) > 1:
         # The flow may end at any node of the sink, so each has a variable for the flow that leaves the graph there.
-        builder.add_entries(rows[sink_positions], builder.add_variables(np.zeros(len(sink))), 1)
+        outflow = builder.add_variables(np.zeros(len(sink)), label=label._replace(kind="outflow", places=(sink,)))
+        builder.add_entries(rows[sink_positions], outflow, 1)

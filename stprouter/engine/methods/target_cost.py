@@ -126,13 +126,13 @@ class BranchAndCutSearch(TargetCostSearch):
 
     def _new_tree(self, state: SearchState, reduced_costs: ReducedCosts) -> BranchAndCut:
         # These modules load PuLP and networkx.
-        from stprouter.cuts.classes import classes_for
+        from stprouter.cuts.classes import chosen_classes
         from stprouter.cuts.lp import CuttingPlaneLP
         from stprouter.engine.methods.branch_and_cut import BranchAndCut
 
         target = self.highest_target(state, self.settings.cut_model_size)
         if self.tree is None:
-            classes = classes_for(self.problem, "joint")
+            classes = chosen_classes(self.problem, self.strategy.options, "joint")
             lp = CuttingPlaneLP(self.problem, classes, self.strategy.options.solver, state.statistics, self.next_seed())
         else:
             lp = self.tree.relaxation  # Its cuts hold for every target.

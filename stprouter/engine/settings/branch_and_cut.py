@@ -3,7 +3,9 @@
 The separators' own settings are beside them, in the package `cuts`.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 
 from stprouter.pathfinder.settings import PenaltySchedule
 
@@ -68,3 +70,11 @@ class BranchAndCutSettings:
 
     sub_mip: SubMIPSettings = SubMIPSettings()
     rounding: LPRoundingSettings = LPRoundingSettings()
+
+    def on_its_own(self) -> BranchAndCutSettings:
+        """Return the settings for a search without the Lagrangian bound, whose root must close far more of the gap."""
+        return replace(
+            self,
+            root_rounds=CutRoundLimits(max_rounds=300, tailing_rounds=12),
+            rounding=replace(self.rounding, frequency=1),
+        )
