@@ -25,7 +25,8 @@ START_BASIS_FILE = "in.bas"
 SOLUTION_FILE = "out.txt"
 FINAL_BASIS_FILE = "out.bas"
 
-LP_ARGUMENTS = ["-dualSimplex", "-basisOut", FINAL_BASIS_FILE]
+# Nearly all our coefficients are 1 or -1, and scaling them only costs pivots.
+LP_ARGUMENTS = ["-scaling", "off", "-dualSimplex", "-basisOut", FINAL_BASIS_FILE]
 WARM_START_ARGUMENTS = ["-presolve", "off", "-basisIn", START_BASIS_FILE]
 # Preprocessing is off because it has declared feasible models infeasible.
 MIP_ARGUMENTS = ["-preprocess", "off", "-ratio", "0", "-solve"]

@@ -13,6 +13,7 @@ always has an optimum and dual values. A problem without a routing shows as a bo
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import compress, groupby
@@ -32,9 +33,9 @@ from stprouter.cuts.classes import CutClass
 from stprouter.cuts.initial_cuts import distance_cuts, straight_cuts
 from stprouter.cuts.point import FractionalPoint, NetSeparationSettings
 from stprouter.cuts.pool import CutPool, PoolSettings
-from stprouter.cuts.rows import ZERO, Row, restrict_rows
+from stprouter.cuts.rows import MIN_VIOLATION, ZERO, Row, restrict_rows
 from stprouter.graph.arcs import ARTIFICIAL, Arcs, all_arcs
-from stprouter.graph.problem import Problem
+from stprouter.graph.problem import Problem, Trees
 
 MAX_VARIABLES = 400_000  # A larger model is neither solved nor written, as PuLP would need too much memory.
 ARTIFICIAL_VARIABLE = -1  # Its index, beside the indices net * num_elements + element.
@@ -48,12 +49,21 @@ class CuttingPlaneSettings:
 
     artificial_cost: float = 300  # The cost of the artificial variable, in multiples of the cost of all elements.
     max_distance_cuts: int = 120  # About so many initial cuts are placed around the pins of each net.
+    # Whether all rows with a basic slack leave the LP whenever its optimum has reached a new maximum.
+    keeps_only_binding_rows: bool = False
     enough_rows: int = 4  # Once a round has added so many rows, it skips the classes of later stages.
+    core_point_step: float = 0.25  # The weight of the newest trees in the moving average that is the core point.
     pool: PoolSettings = PoolSettings()
     net_separation: NetSeparationSettings = NetSeparationSettings()
 
 
 DEFAULT_SETTINGS = CuttingPlaneSettings()
+# The LP in which no variable is fixed takes thousands of pivots a round, so these settings keep its rows few and short.
+FULL_LP_SETTINGS = CuttingPlaneSettings(
+    max_distance_cuts=0,
+    keeps_only_binding_rows=True,
+    net_separation=NetSeparationSettings(enough_rows=40, creep_weight=0.05, lp_point_share=0.1, core_point_share=0.9),
+)
 
 
 @dataclass(frozen=True)
@@ -149,6 +159,7 @@ class CuttingPlaneLP:
         self.num_solves = 0
         self._separator_cache: dict[Hashable, Any] = {}
         self._last_basis: _SavedBasis | None = None
+        self._highest_bound = -math.inf
 
     def add(self, class_name: str, rows: Iterable[Row]) -> int:
         """Add the rows to the LP, and return how many of them are new there. They are counted under `class_name`."""
@@ -158,6 +169,15 @@ class CuttingPlaneLP:
                 num_added += 1
         self.statistics.count_cuts(class_name, num_added)
         return num_added
+
+    def move_core_point(self, trees: Trees) -> None:
+        """Move the core point of in-out separation towards these trees, so that it is an average of recent ones."""
+        incidence = np.zeros((self.problem.num_nets, self.problem.num_elements))
+        incidence[trees.net_of_elements(), trees.elements] = 1
+        if self.core_point is None:
+            self.core_point = incidence
+        else:
+            self.core_point = self.core_point + self.settings.core_point_step * (incidence - self.core_point)
 
     def drop_class(self, class_name: str) -> None:
         """Stop separating this class. The rows that it has found stay in the pool."""
@@ -170,7 +190,8 @@ class CuttingPlaneLP:
         for net in range(problem.num_nets):
             deadline.check()
             self.add("cut", straight_cuts(problem, net))
-            self.add("cut", distance_cuts(problem, net, cost, allowed[net], self.settings.max_distance_cuts))
+            if self.settings.max_distance_cuts > 0:
+                self.add("cut", distance_cuts(problem, net, cost, allowed[net], self.settings.max_distance_cuts))
 
     def solve(self, allowed: Mask, deadline: Deadline, local_rows: Sequence[Row] = ()) -> LPSolution:
         """Solve the LP in which all variables but `allowed[net, element]` are fixed to 0, and return its optimum.
@@ -191,7 +212,18 @@ class CuttingPlaneLP:
         result = _read_solution(SolvedLP(self.problem, allowed, list(rows.values())), model, solution)
         value = round(result.bound * float(self.problem.unit), LOGGED_DIGITS)
         self.statistics.log_event("lp", lp_value=value, lp_rows=model.program.num_rows)
+        self._drop_rows_that_do_not_bind(result.bound)
         return result
+
+    def _drop_rows_that_do_not_bind(self, bound: float) -> None:
+        """Keep only the rows of the last basis if the settings ask for it. That leaves the optimum as it is.
+
+        This is done only when the bound has risen, because the rounds could otherwise cycle.
+        """
+        has_risen = bound > self._highest_bound + MIN_VIOLATION * self.problem.typical_weight
+        if self.settings.keeps_only_binding_rows and has_risen and self._last_basis is not None:
+            self.pool.keep_active(self._last_basis.tight_rows)
+            self._highest_bound = bound
 
     def separate(self, x: Floats, allowed: Mask, deadline: Deadline) -> int:
         """Run one round of separation at x, and return the number of violated rows that were added to the LP.

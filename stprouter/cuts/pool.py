@@ -5,7 +5,7 @@ its age limit. It returns as soon as it is violated again. Its age limit doubles
 cannot cycle.
 """
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,6 +64,12 @@ class CutPool:
     def active(self) -> list[Row]:
         """Return the rows that are in the LP."""
         return [entry.row for entry in self._entries.values() if entry.is_active]
+
+    def keep_active(self, keys: Container[Hashable]) -> None:
+        """Take all rows out of the LP except those with these keys. They return when they are violated."""
+        for key, entry in self._entries.items():
+            if key not in keys:
+                entry.is_active = False
 
     def update(self, x: Floats) -> tuple[int, list[Row]]:
         """Age the active rows at the new LP solution x, and reactivate the rows that it violates.

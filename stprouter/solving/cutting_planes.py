@@ -13,7 +13,7 @@ from itertools import count
 import numpy as np
 
 from stprouter.cuts.classes import CutClass
-from stprouter.cuts.lp import CuttingPlaneLP, variables_of
+from stprouter.cuts.lp import FULL_LP_SETTINGS, CuttingPlaneLP, variables_of
 from stprouter.engine.methods.lp_rounding import LPRounding
 from stprouter.model.inequality import USER_CLASS
 from stprouter.solving.relaxation_bounds import RelaxationBounds
@@ -30,7 +30,7 @@ def solve_by_cutting_planes(bounds: RelaxationBounds, classes: Sequence[CutClass
     state = bounds.state
     problem = state.problem
     names = {cut_class.name for cut_class in classes}
-    lp = CuttingPlaneLP(problem, classes, bounds.solver, state.statistics)
+    lp = CuttingPlaneLP(problem, classes, bounds.solver, state.statistics, settings=FULL_LP_SETTINGS)
     rounding = LPRounding(problem)
     allowed = variables_of(problem)
 
@@ -45,7 +45,7 @@ def solve_by_cutting_planes(bounds: RelaxationBounds, classes: Sequence[CutClass
             if solution.feasible:
                 bounds.point = solution.x
 
-            rounding.offer(state, solution.x, solution.multipliers, lp.rng)
+            lp.move_core_point(rounding.offer(state, solution.x, solution.multipliers, lp.rng))
             # A user's separator must see every solution, and its inequalities may cut off the routing.
             if state.incumbent and USER_CLASS not in names and solution.bound >= state.cost * (1 - TOLERANCE):
                 routing = np.zeros_like(solution.x)

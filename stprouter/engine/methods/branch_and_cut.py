@@ -218,8 +218,11 @@ class BranchAndCut:
 
     def _round(self, state: SearchState, x: Floats) -> None:
         """Run the primal heuristic on the LP solution."""
-        if "lp-rounding" not in state.settings.disabled:
-            self._rounding.offer(state, x, self._multipliers, self.relaxation.rng)
+        if "lp-rounding" in state.settings.disabled:
+            return
+        trees = self._rounding.offer(state, x, self._multipliers, self.relaxation.rng)
+        if self.lagrangian is None:
+            self.relaxation.move_core_point(trees)
 
     def _should_stop_cutting(self, node: Node, cutoff: float) -> bool:
         """Return whether the node has used up its rounds of separation, or its bound is tailing off."""

@@ -25,8 +25,8 @@ class LPRounding:
         self.problem = problem
         self.router = Router(problem, make_future_costs(problem, problem.weight))
 
-    def offer(self, state: SearchState, x: Floats, multipliers: Floats, rng: Generator) -> None:
-        """Build trees that follow `x[net, element]`, and offer them to `state` even if they still overlap."""
+    def offer(self, state: SearchState, x: Floats, multipliers: Floats, rng: Generator) -> Trees:
+        """Build trees that follow `x[net, element]`, offer them to `state` even if they overlap, and return them."""
         problem = self.problem
         settings = state.settings.branch_and_cut.rounding
         self.router.check = state.deadline.check
@@ -36,7 +36,9 @@ class LPRounding:
             trees, _ = negotiate(self.router, settings.negotiation, rng, trees, NO_NETS)
         state.offer_with_overflow(trees)
         if not problem.overused(trees).any():
-            state.offer(polish(self.router, trees, rng, keep=state.offer))
+            trees = polish(self.router, trees, rng, keep=state.offer)
+            state.offer(trees)
+        return trees
 
     def _follow_lp_solution(self, x: Floats, rng: Generator, settings: LPRoundingSettings) -> Trees:
         """Route each net once, along the edges that it uses in x, and return the trees."""

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 
 from stprouter.cuts.classes import chosen_classes
-from stprouter.cuts.lp import MAX_VARIABLES, CuttingPlaneLP, count_variables
+from stprouter.cuts.lp import FULL_LP_SETTINGS, MAX_VARIABLES, CuttingPlaneLP, count_variables
 from stprouter.engine.methods.branch_and_cut import BranchAndCut
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import Strategy
@@ -43,6 +43,9 @@ class StandaloneBranchAndCut:
     def _new_tree(self, state: SearchState) -> BranchAndCut:
         problem = state.problem
         classes = chosen_classes(problem, self.options, "joint")
-        lp = CuttingPlaneLP(problem, classes, self.options.solver, state.statistics, self.options.seed % 2**64)
+        seed = self.options.seed % 2**64
+        lp = CuttingPlaneLP(problem, classes, self.options.solver, state.statistics, seed, FULL_LP_SETTINGS)
+        if state.incumbent:
+            lp.move_core_point(state.incumbent)
         arcs = [all_arcs(problem, net) for net in range(problem.num_nets)]
         return BranchAndCut(state, lp, arcs, target=math.inf, lagrangian=None)
