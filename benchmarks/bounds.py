@@ -10,7 +10,6 @@ inequalities closes when it is the only one that is added.
 import time
 from pathlib import Path
 from statistics import mean
-from unittest.mock import patch
 
 import stprouter
 from benchmarks.boxes import BOXES_HELP, CLASSICS, KnownOptimum, classic, read_known_optima
@@ -38,16 +37,9 @@ def report_relaxations(table: ResultTable) -> None:
 
 
 def bound_with_classes(path: Path, joint_classes: list[str]) -> Measurement:
-    """Measure the relaxation `partition` with these joint classes added.
-
-    No option selects single classes, so this runs in our own process, with a shortened table of classes.
-    """
-    enabled = tuple(
-        cut_class for cut_class in classes.CLASSES if cut_class.relaxation != "joint" or cut_class.name in joint_classes
-    )
-    with patch.object(classes, "CLASSES", enabled):
-        start = time.monotonic()
-        result = stprouter.bound(path, relaxation="joint" if joint_classes else "partition")
+    """Measure the relaxation `partition` with these joint classes added, in this process to leave out the start-up."""
+    start = time.monotonic()
+    result = stprouter.bound(path, cuts=["partition", *joint_classes], lagrangian=False)
     return {"value": result.value, "converged": result.converged, "wall": round(time.monotonic() - start, 2)}
 
 

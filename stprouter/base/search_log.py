@@ -18,7 +18,7 @@ LP_METHODS = ("branch-and-cut", "relaxation")  # A bound from these is shown in 
 
 @dataclass(frozen=True)
 class LogRow:
-    """One row of the log. All costs are in the instance's own terms. docs/results.md describes the columns."""
+    """One row of the log. All costs are in the instance's own terms. docs/research.md describes the columns."""
 
     seconds: float
     event: str  # "lp", "bound", "routing" or "end"

@@ -92,7 +92,9 @@ class Contraction:
         """Return the net's use of all edges between these pairs of regions."""
         return float(sum(self.total_weight[net][pair] for pair in pairs))
 
-    def lift_row(self, free_for_all: Iterable[Pair], free_for_net: Sequence[Iterable[Pair]], rhs: int) -> Row:
+    def row_with_free_edges(
+        self, free_for_all: Iterable[Pair], free_for_net: Sequence[Iterable[Pair]], rhs: int
+    ) -> Row:
         """Return the row of the original graph which says that the nets use at least `rhs` edges between regions.
 
         For each pair of regions in `free_for_all`, one edge is not counted: the one that lowers the left-hand side

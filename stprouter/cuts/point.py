@@ -42,7 +42,7 @@ class FractionalPoint:
 
     problem: Problem
     x: Floats  # x[net, element] is the value of that variable.
-    allowed: Mask  # allowed[net, element] says whether the LP has that variable. The others are fixed to 0.
+    allowed: Mask  # allowed[net, element] is false if that variable is fixed to 0, and so not in the LP.
     rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
     check_deadline: Callable[[], None] = lambda: None  # It raises `Stopped` once the deadline has passed.
     nearly_tight_rows: Sequence[Row] = ()  # The rows of the cut pool whose slack is less than 1.

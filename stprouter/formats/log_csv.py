@@ -1,4 +1,4 @@
-"""Writing and reading the CSV file of `--log`. docs/results.md describes its columns."""
+"""Writing and reading the CSV file of `--log`. docs/research.md describes its columns."""
 
 import csv
 import io

@@ -137,8 +137,10 @@ def _draw_net(panel: Element, layout: _Layout, net: str, edges: list[list[Any]])
     if layout.pitch == MAX_PITCH and len(labels) <= MAX_LABELLED_EDGES:
         for (x, y), value in labels:
             add_element(panel, "text", f"{value:.2g}", x=x + 4, y=y - 4, font_size=10)
+    used_points = {as_point(end) for edge in edges for end in edge[:2]}
     for points in layout.area.pin_points(net):
-        for point in points[:1]:
+        # A pin may be reached on several layers. It is drawn on one that the net uses.
+        for point in sorted(points, key=lambda point: point not in used_points)[:1]:
             _add_pin(panel, *layout.position[point])
 
 

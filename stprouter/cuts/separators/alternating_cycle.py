@@ -73,7 +73,7 @@ def _cycle_row(contraction: Contraction, cycle: list[int]) -> Row:
     free_for_net = []
     for diagonals in free_diagonals:
         free_for_net.append([(cycle[start], cycle[end]) for start, end in diagonals])
-    return contraction.lift_row(cycle_pairs(cycle), free_for_net, len(cycle) // 2 - 1)
+    return contraction.row_with_free_edges(cycle_pairs(cycle), free_for_net, len(cycle) // 2 - 1)
 
 
 def _diagonals_cross(one: Pair, other: Pair) -> bool:

@@ -39,4 +39,4 @@ def _composition_row(contraction: Contraction) -> Row:
         cycles += cycle_pairs(contraction.heavy_alternating_cycle(0, net))
         other_regions = [region for region in range(contraction.num_regions) if region not in contraction.regions[net]]
         free_for_net.append(clique(other_regions))
-    return contraction.lift_row(cycles, free_for_net, len(contraction.regions[0]) - 1)
+    return contraction.row_with_free_edges(cycles, free_for_net, len(contraction.regions[0]) - 1)

@@ -30,7 +30,7 @@ def separate(point: FractionalPoint) -> Iterator[Row]:
         cycle = cycle_pairs(contraction.heavy_alternating_cycle(0, 1))
         ears = _heaviest_ear(contraction, s, side_a) + _heaviest_ear(contraction, t, side_b)
         free_for_net = [clique([*side_b, t]), clique([*side_a, s]), clique(side_a) + clique(side_b)]
-        yield contraction.lift_row(cycle + ears, free_for_net, 1)
+        yield contraction.row_with_free_edges(cycle + ears, free_for_net, 1)
 
 
 def _region_counts(pin_counts: list[int]) -> list[int]:

@@ -48,7 +48,7 @@ def _matching_row(contraction: Contraction) -> Row:
             choices.append((clique(set(side_b) - {b}), star_of_a))
             choices.append((star_of_b, clique(set(side_a) - {a})))
     free_for_net = max(choices, key=lambda free: contraction.weight(0, free[0]) + contraction.weight(1, free[1]))
-    return contraction.lift_row(partner.items(), free_for_net, len(partner))
+    return contraction.row_with_free_edges(partner.items(), free_for_net, len(partner))
 
 
 def _star(centre: int, regions: list[int]) -> list[Pair]:

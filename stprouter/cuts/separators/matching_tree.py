@@ -47,4 +47,4 @@ def _matching_tree_row(contraction: Contraction) -> Row:
         best_neighbour = max(freed_weight, key=freed_weight.__getitem__)
         groups[best_neighbour].append(a)
     within_groups = [pair for group in groups.values() for pair in clique(group)]
-    return contraction.lift_row([*partner.items(), *tree.edges], [[], within_groups], len(side_b) - 1)
+    return contraction.row_with_free_edges([*partner.items(), *tree.edges], [[], within_groups], len(side_b) - 1)
