@@ -122,6 +122,13 @@ def describe_excess(problem: Problem) -> str | None:
     return f"the LP is too large to solve: it would have about {size:,} variables, and the limit is {MAX_VARIABLES:,}"
 
 
+def point_of(problem: Problem, trees: Trees) -> Floats:
+    """Return the incidence vector of the trees, as a point x[net, element] of the LP."""
+    x = np.zeros((problem.num_nets, problem.num_elements))
+    x[trees.net_of_elements(), trees.elements] = 1
+    return x
+
+
 def variables_of(problem: Problem, arcs: Sequence[Arcs] | None = None) -> Mask:
     """Return for each [net, element] whether the LP needs that variable, if the nets may use only these arcs.
 
@@ -172,12 +179,15 @@ class CuttingPlaneLP:
 
     def move_core_point(self, trees: Trees) -> None:
         """Move the core point of in-out separation towards these trees, so that it is an average of recent ones."""
-        incidence = np.zeros((self.problem.num_nets, self.problem.num_elements))
-        incidence[trees.net_of_elements(), trees.elements] = 1
+        incidence = point_of(self.problem, trees)
         if self.core_point is None:
             self.core_point = incidence
         else:
             self.core_point = self.core_point + self.settings.core_point_step * (incidence - self.core_point)
+
+    def has_class(self, class_name: str) -> bool:
+        """Return whether this class of inequalities is separated."""
+        return any(cut_class.name == class_name for cut_class in self.classes)
 
     def drop_class(self, class_name: str) -> None:
         """Stop separating this class. The rows that it has found stay in the pool."""

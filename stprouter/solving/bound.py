@@ -18,7 +18,7 @@ from stprouter.base.search_log import SearchLog
 from stprouter.engine.run import Run
 from stprouter.engine.snapshot import TRIVIAL_BOUND, SearchSnapshot
 from stprouter.engine.state import SearchState
-from stprouter.graph.edge_points import EdgePoints
+from stprouter.graph.edge_points import edges_by_points
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
@@ -189,22 +189,25 @@ def _relaxation_name(instance: Instance, options: Options) -> str:
 
 def _lp_writer(bounds: RelaxationBounds) -> Callable[[str], str] | None:
     """Return the function for `Bound.lp_text`, or None if the plain cutting-plane loop has not solved an LP."""
+    if bounds.last_lp is None:
+        return None
     from stprouter.solving.model_files import cutting_plane_lp_text
 
-    return None if bounds.last_lp is None else partial(cutting_plane_lp_text, bounds.last_lp)
+    return partial(cutting_plane_lp_text, bounds.last_lp)
 
 
 def _fractional_routing(problem: Problem, x: Floats | None) -> FractionalRouting | None:
     """Return the point `x[net, element]` as a result has it. Without `x` there is none, unless no net needs a wire."""
-    if x is None and problem.num_nets > 0:
-        return None
-    edge_points = EdgePoints(problem)
-    routing: FractionalRouting = {}
-    for net, values in edge_points.values_by_net(np.zeros(0) if x is None else x).items():
-        routing[net] = []
-        for pair in np.flatnonzero(values >= MIN_POINT_VALUE).tolist():
-            ends = [list(point) if isinstance(point, tuple) else point for point in edge_points.pairs[pair]]
-            routing[net].append([*ends, plain_number(round(min(1, float(values[pair])), POINT_DIGITS))])
+    assert problem.source is not None
+    routing: FractionalRouting = {net: [] for net in problem.source.nets}
+    if x is None:
+        return None if problem.num_nets > 0 else routing
+    for net, net_x in zip(problem.names, x, strict=True):
+        support = np.flatnonzero(net_x[problem.num_nodes :] >= MIN_POINT_VALUE) + problem.num_nodes
+        for pair, edges in edges_by_points(problem, support).items():
+            ends = [list(point) if isinstance(point, tuple) else point for point in pair]
+            value = min(1, float(net_x[edges].sum()))
+            routing[net].append([*ends, plain_number(round(value, POINT_DIGITS))])
     return routing
 
 

@@ -10,10 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import count
 
-import numpy as np
-
 from stprouter.cuts.classes import CutClass
-from stprouter.cuts.lp import FULL_LP_SETTINGS, CuttingPlaneLP, variables_of
+from stprouter.cuts.lp import FULL_LP_SETTINGS, CuttingPlaneLP, point_of, variables_of
 from stprouter.engine.methods.lp_rounding import LPRounding
 from stprouter.model.inequality import USER_CLASS
 from stprouter.solving.relaxation_bounds import RelaxationBounds
@@ -29,7 +27,6 @@ def solve_by_cutting_planes(bounds: RelaxationBounds, classes: Sequence[CutClass
     """
     state = bounds.state
     problem = state.problem
-    names = {cut_class.name for cut_class in classes}
     lp = CuttingPlaneLP(problem, classes, bounds.solver, state.statistics, settings=FULL_LP_SETTINGS)
     rounding = LPRounding(problem)
     allowed = variables_of(problem)
@@ -47,12 +44,11 @@ def solve_by_cutting_planes(bounds: RelaxationBounds, classes: Sequence[CutClass
 
             lp.move_core_point(rounding.offer(state, solution.x, solution.multipliers, lp.rng))
             # A user's separator must see every solution, and its inequalities may cut off the routing.
-            if state.incumbent and USER_CLASS not in names and solution.bound >= state.cost * (1 - TOLERANCE):
-                routing = np.zeros_like(solution.x)
-                routing[state.incumbent.net_of_elements(), state.incumbent.elements] = 1
-                bounds.take_solution(state.cost, routing)
+            meets_routing = solution.bound >= state.cost * (1 - TOLERANCE)
+            if state.incumbent and meets_routing and not lp.has_class(USER_CLASS):
+                bounds.take_solution(state.cost, point_of(problem, state.incumbent))
                 return
-            if bounds.separate(lp, solution.x, allowed, exact_partitions="partition" in names) == 0:
+            if bounds.separate(lp, solution.x, allowed, exact_partitions=lp.has_class("partition")) == 0:
                 if solution.feasible:
                     bounds.take_solution(solution.value, solution.x)
                 return

@@ -6,14 +6,15 @@ class `Inequality`. This module translates in both directions. It cannot test wh
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from stprouter.base.errors import InputError
 from stprouter.cuts.point import FractionalPoint
 from stprouter.cuts.rows import Row
-from stprouter.graph.edge_points import EdgePoints
+from stprouter.graph.edge_points import edges_by_points
 from stprouter.graph.problem import Problem
 from stprouter.model.inequality import Edge, Inequality, UserSeparator
 from stprouter.model.labels import node_labels
@@ -50,43 +51,46 @@ class _UserVariables:
         self._problem = problem
         self._net_names = problem.source.nets
         self._net_numbers = {name: net for net, name in enumerate(problem.names)}
-        self._edge_points = EdgePoints(problem)
-        self._edges: list[Edge] = list(self._edge_points.pairs)
+        # For each edge of the user, these are the edges of the problem that it stands for.
+        self._elements = edges_by_points(problem, np.arange(problem.num_nodes, problem.num_elements))
         labels = node_labels(problem.source)
         if labels:
-            self._edges = [(labels[one - 1], labels[other - 1]) for one, other in self._edge_points.pairs]
-        self._edge_numbers: dict[Hashable, int] = {}
-        for number, (one, other) in enumerate(self._edges):
-            self._edge_numbers[one, other] = number
-            self._edge_numbers[other, one] = number
+            by_numbers = self._elements.items()
+            self._elements = {(labels[one - 1], labels[other - 1]): edges for (one, other), edges in by_numbers}
 
     def values_at(self, point: FractionalPoint) -> dict[str, dict[Edge, float]]:
         """Return the value of each net on each edge, in new dictionaries that the user may keep or change."""
-        values_by_net = self._edge_points.values_by_net(point.x)
-        return {net: _EdgeValues(zip(self._edges, x.tolist(), strict=True)) for net, x in values_by_net.items()}
+        values: dict[str, dict[Edge, float]] = {}
+        for name in self._net_names:
+            values[name] = _EdgeValues(dict.fromkeys(self._elements, 0.0))
+        for name, net in self._net_numbers.items():
+            x = point.x[net].tolist()
+            for edge, elements in self._elements.items():
+                values[name][edge] = sum(x[element] for element in elements)
+        return values
 
     def rows_of(self, inequality: Inequality) -> Iterator[Row]:
         """Yield a row for each limit of the inequality. Raise InputError if it names an unknown net or edge."""
-        nets = []
-        pairs = []
-        coefficients = []
+        coefficients: dict[int, float] = defaultdict(float)  # An edge may be named in both directions.
         for (net, edge), coefficient in inequality.coefficients.items():
             name = str(net)
             if name not in self._net_names:
                 raise InputError(f"an inequality names the net {net!r}, which the instance does not have")
-            if edge not in self._edge_numbers:
-                raise InputError(f"an inequality names the edge {edge!r}, which the instance does not have")
+            elements = self._elements_of(edge)
             if name in self._net_numbers:  # Any other net needs no wire, so its variables are 0.
-                nets.append(self._net_numbers[name])
-                pairs.append(self._edge_numbers[edge])
-                coefficients.append(float(coefficient))
+                for element in elements:
+                    coefficients[self._net_numbers[name] * self._problem.num_elements + element] += float(coefficient)
 
-        term, elements = self._edge_points.edges_of(np.array(pairs, np.int32))
-        variables = np.array(nets, np.int64)[term] * self._problem.num_elements + elements
-        # An edge may be named in both directions, so the coefficients of each variable are summed.
-        index, position = np.unique(variables, return_inverse=True)
-        value = np.bincount(position, np.array(coefficients)[term], len(index)).astype(float)
+        index = sorted(variable for variable, coefficient in coefficients.items() if coefficient != 0)
+        value = np.array([coefficients[variable] for variable in index], float)
         if inequality.at_least is not None:
-            yield Row(index, value, float(inequality.at_least))
+            yield Row(np.array(index, np.int64), value, float(inequality.at_least))
         if inequality.at_most is not None:
-            yield Row(index, -value, -float(inequality.at_most))
+            yield Row(np.array(index, np.int64), -value, -float(inequality.at_most))
+
+    def _elements_of(self, edge: Edge) -> list[int]:
+        if edge in self._elements:
+            return self._elements[edge]
+        if isinstance(edge, tuple) and edge[::-1] in self._elements:
+            return self._elements[edge[::-1]]
+        raise InputError(f"an inequality names the edge {edge!r}, which the instance does not have")

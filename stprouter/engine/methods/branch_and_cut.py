@@ -5,7 +5,7 @@ algorithm and computational results". Each node solves the cutting-plane LP of `
 tails off, fixes variables by reduced cost, and branches on a fractional variable. Nodes are taken in best-bound order,
 and all share one cut pool. `lp_rounding.py` is the primal heuristic.
 
-We add three things to the textbook method:
+`standalone.py` runs just that. If the search is given Lagrangian multipliers, we add three things to it:
 
 - The search starts from the arcs that Lagrangian reduced-cost fixing has left for the target.
 - The time of an LP grows much faster than its size. So a node with many variables is bounded by the Lagrangian dual
@@ -38,6 +38,7 @@ from stprouter.engine.snapshot import LagrangianBound
 from stprouter.engine.state import SearchState
 from stprouter.graph.arcs import Arcs
 from stprouter.graph.problem import Trees
+from stprouter.model.inequality import USER_CLASS
 from stprouter.steiner.prune import prune_to_tree
 
 TIE_BREAK = 1e-6  # Among equally fractional variables, this weight on x makes branching prefer the larger one.
@@ -192,11 +193,13 @@ class BranchAndCut:
         self._num_lps += 1
         node.bound = max(node.bound, solution.bound)
         node.lp_bounds.append(node.bound)
-        self._report_bound(state)
         if self.lagrangian is None:
             self._multipliers = solution.multipliers
-        if node.bound > self._cutoff(state):
-            return []
+        # A user's separators see every solution, even one that closes its node.
+        if not (solution.feasible and self.relaxation.has_class(USER_CLASS)):
+            self._report_bound(state)
+            if node.bound > self._cutoff(state):
+                return []
 
         x = solution.x
         num_cuts = self.relaxation.separate(x, node.allowed, state.deadline)

@@ -16,6 +16,7 @@ from stprouter.cuts.separators import alternating_cycle, composition, eared_cycl
 from tests.cuts.points import assert_valid, max_violation, random_point
 from tests.helpers import SEEDS, all_routings, complete_problem, graph_problem, steiner_partitions
 
+JOINT_CLASSES = (alternating_cycle, matching, matching_tree, eared_cycle, composition)
 for_each_class = pytest.mark.parametrize(
     ("separate", "pin_counts"),
     [
@@ -28,8 +29,8 @@ for_each_class = pytest.mark.parametrize(
 )
 
 
-def point_that_minimises(problem, row):
-    """Return the point with the least left-hand side in the row, among those that satisfy all Steiner partitions."""
+def point_that_minimises(problem, row, other_rows):
+    """Return the point with the least left-hand side in the row that satisfies all partitions and the other rows."""
     cost = np.full(problem.num_nets * problem.num_elements, 1e-3)
     cost[row.index] += row.value
     builder = ProgramBuilder()
@@ -41,6 +42,8 @@ def point_that_minimises(problem, row):
         is_cut, part_counts = steiner_partitions(problem, net)
         partition_rows = builder.add_rows(part_counts - 1)
         builder.add_entries(partition_rows[:, None], edge_variables[net], is_cut.astype(float))
+    for other in other_rows:
+        builder.add_entries(builder.add_rows([other.rhs]), other.index, other.value)
     x = solve_program(builder.build(), "cbc", Deadline()).values.reshape(problem.num_nets, -1)
     return FractionalPoint(problem, x, variables_of(problem))
 
@@ -58,10 +61,17 @@ def random_multigraph_problem(seed, pin_counts):
 
 
 @for_each_class
-def test_the_class_cuts_off_a_point_that_satisfies_all_partitions(separate, pin_counts):
+def test_the_class_cuts_off_a_point_that_no_other_class_of_the_papers_cuts_off(separate, pin_counts):
     problem = complete_problem(*pin_counts)
     some_row = next(separate(random_point(problem, 0)))
-    point = point_that_minimises(problem, some_row)
+    other_separators = [module.separate for module in JOINT_CLASSES if module.separate is not separate]
+    other_rows = []
+    while True:
+        point = point_that_minimises(problem, some_row, other_rows)
+        violated = [row for other in other_separators for row in other(point) if point.violates(row)]
+        if not violated:
+            break
+        other_rows += violated
     assert max_violation(point, separate(point)) > 0.05
 
 
