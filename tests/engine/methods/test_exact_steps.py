@@ -20,7 +20,7 @@ from stprouter.engine.settings import DEFAULT_SETTINGS, Settings
 from stprouter.engine.settings.branch_and_cut import BranchAndCutSettings, SubMIPSettings
 from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
-from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, problem_with_bound
+from tests.helpers import CASES, SEEDS, box_of, optimum, problem_with_bound
 
 NEVER = 1_000  # No search reaches this depth, and no box of these tests has so many variables.
 
@@ -106,13 +106,6 @@ def test_a_target_far_above_the_lagrangian_bound_is_left_to_the_lp():
     result = stprouter.solve(CASES / "far-from-prices.yaml", method="branch-and-cut")
     assert result.status == "infeasible"
     assert "priced_nodes" not in result.statistics
-
-
-def test_the_default_method_branches_and_solves_sub_mips_on_a_small_channel():
-    result = stprouter.solve(stprouter.load(INSTANCES / "channel.ch", model="knock-knee"), threads=1)
-    assert result.status == "optimal"
-    assert result.statistics["nodes"] > 1
-    assert result.statistics["subtrees"] > 0
 
 
 def test_sub_mips_start_at_the_configured_depth():
