@@ -51,7 +51,7 @@ def nets_fit(box, names):
     for pin in other_pins:
         if pin.layer is not None:
             nets[f"kept {pin}"] = (pin,)
-    return optimum_of(replace(box, nets=nets, shores=None)) < math.inf
+    return optimum_of(replace(box, nets=nets, stepped_sides=None)) < math.inf
 
 
 def false_claims(claims, result, channel=None):

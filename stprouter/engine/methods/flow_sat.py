@@ -76,5 +76,6 @@ def solve_flow_model(
     elif response.status.name != "MODEL_INVALID":
         # The model lacks the routings above the target, so it proves nothing beyond the next cost.
         state.raise_bound(min(target + 1, response.inner_objective_lower_bound), "flow-sat")
-    state.deadline.check()
+    if not state.is_solved:  # A proof stops the round, but its time must still be counted.
+        state.deadline.check()
     return float(response.deterministic_time) + LOADING_TIME_PER_VARIABLE * num_variables
