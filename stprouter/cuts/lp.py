@@ -49,8 +49,8 @@ class CuttingPlaneSettings:
 
     artificial_cost: float = 300  # The cost of the artificial variable, in multiples of the cost of all elements.
     max_distance_cuts: int = 120  # About so many initial cuts are placed around the pins of each net.
-    # Whether all rows with a basic slack leave the LP whenever its optimum has reached a new maximum.
-    keeps_only_binding_rows: bool = False
+    # An LP with more rows than this loses all that have a basic slack, whenever its optimum reaches a new maximum.
+    max_rows: float = math.inf
     enough_rows: int = 4  # Once a round has added so many rows, it skips the classes of later stages.
     core_point_step: float = 0.25  # The weight of the newest trees in the moving average that is the core point.
     pool: PoolSettings = PoolSettings()
@@ -61,7 +61,7 @@ DEFAULT_SETTINGS = CuttingPlaneSettings()
 # The LP in which no variable is fixed takes thousands of pivots a round, so these settings keep its rows few and short.
 FULL_LP_SETTINGS = CuttingPlaneSettings(
     max_distance_cuts=0,
-    keeps_only_binding_rows=True,
+    max_rows=700,
     net_separation=NetSeparationSettings(enough_rows=40, creep_weight=0.05, lp_point_share=0.1, core_point_share=0.9),
 )
 
@@ -222,16 +222,16 @@ class CuttingPlaneLP:
         result = _read_solution(SolvedLP(self.problem, allowed, list(rows.values())), model, solution)
         value = round(result.bound * float(self.problem.unit), LOGGED_DIGITS)
         self.statistics.log_event("lp", lp_value=value, lp_rows=model.program.num_rows)
-        self._drop_rows_that_do_not_bind(result.bound)
+        self._drop_rows_that_do_not_bind(result.bound, len(rows))
         return result
 
-    def _drop_rows_that_do_not_bind(self, bound: float) -> None:
-        """Keep only the rows of the last basis if the settings ask for it. That leaves the optimum as it is.
+    def _drop_rows_that_do_not_bind(self, bound: float, num_rows: int) -> None:
+        """Keep only the tight rows of the last basis if there are too many. That leaves the optimum as it is.
 
         This is done only when the bound has risen, because the rounds could otherwise cycle.
         """
         has_risen = bound > self._highest_bound + MIN_VIOLATION * self.problem.typical_weight
-        if self.settings.keeps_only_binding_rows and has_risen and self._last_basis is not None:
+        if num_rows > self.settings.max_rows and has_risen and self._last_basis is not None:
             self.pool.keep_active(self._last_basis.tight_rows)
             self._highest_bound = bound
 

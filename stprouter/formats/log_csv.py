@@ -41,16 +41,24 @@ def write_log(path: Path, rows: Sequence[LogRow]) -> None:
 
 def looks_like_log(text: str) -> bool:
     """Return whether the first line of the text is the header of a log."""
-    header, _, _ = text.partition("\n")
-    return {name.strip(' "') for name in header.split(",")} >= PLOTTED_COLUMNS
+    return _delimiter(text) is not None
+
+
+def _delimiter(text: str) -> str | None:
+    """Return the character between the columns of a log, which a spreadsheet may change, or None for other text."""
+    header = text.partition("\n")[0].lower()
+    for delimiter in ",;\t":
+        if {name.strip(' "') for name in header.split(delimiter)} >= PLOTTED_COLUMNS:
+            return delimiter
+    return None
 
 
 def parse_log(text: str) -> list[LogRow]:
     """Return the time, the lower bound and the cost of each row of a log. Raise InputError if one is malformed."""
-    reader = csv.reader(io.StringIO(text), skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text), delimiter=_delimiter(text) or ",", skipinitialspace=True)
     rows = []
     try:
-        header = [name.strip() for name in next(reader)]
+        header = [name.strip().lower() for name in next(reader)]
         for cells in filter(any, reader):
             if len(cells) != len(header):
                 raise InputError(f"this row has {len(cells)} values for {len(header)} columns", line=reader.line_num)

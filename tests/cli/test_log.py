@@ -31,6 +31,10 @@ def test_the_log_agrees_with_the_result(name, tmp_path):
     assert f"lower bound {result['lower_bound']}" in stprouter.draw(log)
 
 
+def test_a_log_that_a_spreadsheet_has_saved_is_drawn(write):
+    assert "lower bound 2 and cost 3" in stprouter.draw(write("log.csv", "Seconds;Lower_bound;Cost\n0;1;\n1;2;3\n"))
+
+
 def test_a_malformed_log_is_refused_with_its_line(write):
     with pytest.raises(stprouter.InputError, match=r"3.*`cost` must be a number"):
         stprouter.draw(write("log.csv", "seconds,lower_bound,cost\n0,1,\n1,2,nan\n"))

@@ -45,6 +45,8 @@ class StandaloneBranchAndCut:
         classes = chosen_classes(problem, self.options, "joint")
         seed = self.options.seed % 2**64
         lp = CuttingPlaneLP(problem, classes, self.options.solver, state.statistics, seed, FULL_LP_SETTINGS)
+        if self.options.cuts is None and not problem.node_disjoint:
+            lp.drop_class("degree")  # Here these rows hardly raise the bound, and they double the time of an LP.
         if state.incumbent:
             lp.move_core_point(state.incumbent)
         arcs = [all_arcs(problem, net) for net in range(problem.num_nets)]
