@@ -107,7 +107,7 @@ class Box(NotebookDisplay):
         cells: The rectangles of nodes with another cost. A later rectangle overrides an earlier one.
         channel: Whether the box is a channel, which has pins only at the top and the bottom, and tracks for rows.
         extra_rows: The numbers of rows above and below the tracks, in a stepped channel.
-        shores: The top and the bottom boundary of a stepped channel, from which its pins and blockages are derived.
+        stepped_sides: The top and the bottom of a stepped channel, from which its pins and blockages are derived.
         fewest_tracks: Whether the solver is to minimise the number of tracks of the channel.
         warnings: Sentences about input that is valid, but probably a mistake.
         files: The files that the box was read from, which no output may overwrite.

@@ -265,7 +265,7 @@ def test_a_limit_that_runs_out_in_a_compilation_is_explained(command, compiling,
         returned.wait()
         raise Stopped
 
-    monkeypatch.setattr(run.Run, "open", compile_for_long)
+    monkeypatch.setattr(run.Run, "presolve", compile_for_long)
     try:
         assert command(reversal(6, 6), OPTIONS, deadline).warnings == ([run.STILL_COMPILING] if warned else [])
     finally:
