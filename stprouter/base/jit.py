@@ -128,3 +128,11 @@ def inlined(function: F) -> F:
     This is for inner loops, where passing the tuples of arrays would cost more than the work of the function.
     """
     return cast(F, numba.njit(function, forceinline=True, **HELPER_OPTIONS))
+
+
+def vectorised(function: F) -> F:
+    """Decorate a helper whose floating-point sums may be reordered, so that its loops can use vector instructions.
+
+    Its results can differ between processors in the last digits, so no bound may rest on them directly.
+    """
+    return cast(F, numba.njit(function, fastmath=True, **HELPER_OPTIONS))

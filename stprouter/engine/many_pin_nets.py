@@ -10,6 +10,7 @@ This module imports the solver only when it is needed, because compiling its ker
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -39,8 +40,9 @@ def many_pin_nets(problem: Problem, settings: ManyPinSettings) -> list[int]:
     if isinstance(problem.source, Box) and problem.source.channel:
         return []
     if problem.num_nets == 1:
-        return [0] if num_pins[0] >= settings.min_pins_of_only_net else []
-    is_chosen = num_pins >= settings.min_pins
+        return [0] if num_pins[0] >= settings.min_pins_if_costly else []
+    has_large_table = num_pins - 1 > math.log2(settings.max_table_entries / problem.num_nodes)
+    is_chosen = (num_pins >= settings.min_pins) | (has_large_table & (num_pins >= settings.min_pins_if_costly))
     if is_chosen.any() and problem.lattice is not None:
         box = problem.geometry.pin_box
         last = [problem.lattice.width - 1, problem.lattice.height - 1]
@@ -91,6 +93,8 @@ def solve_only_net(state: SearchState, seed: int, work: float) -> Iterator[Phase
 
 def _certify_only_net(state: SearchState, solution: NetSolution) -> None:
     """Record the bound that the checker can replay, which may be weaker than the solver's."""
+    if state.problem.source is None:
+        return  # The result for a chip has no certificate.
     with state.statistics.timing("certificate"):
         _raise_bound(state, np.zeros(state.problem.num_resource_indices), {0: solution}, ONE_THREAD)
 

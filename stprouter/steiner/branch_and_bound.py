@@ -2,8 +2,8 @@
 
 Most of the work is done before any branching. A subproblem goes through rounds of reduction tests and dual ascent from
 changing roots. Each dual ascent gives a lower bound, guides the shortest-path heuristic, and deletes edges by their
-reduced costs. The pruned dynamic program then tries to solve what is left. If it runs out of work, the search looks for
-a better incumbent, and all of this repeats with more work.
+reduced costs. The pruned dynamic program then tries to solve what is left. If it runs out of work, the primal-dual
+method raises the bound towards that of the LP and deletes more edges, and all of this repeats with more work.
 
 Two heuristics solve a sparse subgraph by a nested search. Ascend-and-prune takes the edges of reduced cost 0, and
 recombination takes the union of several good trees.
@@ -24,9 +24,10 @@ import numpy as np
 from numpy.random import Generator
 
 from stprouter.base.arrays import Floats, Mask
-from stprouter.steiner.dual_ascent import dual_solution
+from stprouter.steiner.dual_ascent import DualSolution, dual_solution
 from stprouter.steiner.instance import SteinerGraph, Subproblem, cost_of, terminals_of
 from stprouter.steiner.local_search import improve_tree, shortest_path_tree
+from stprouter.steiner.primal_dual import PrimalDual
 from stprouter.steiner.pruned_program import PrunedProgram
 from stprouter.steiner.reductions import edge_bounds, reduce_graph
 from stprouter.steiner.settings import NetSolverSettings
@@ -98,7 +99,7 @@ class BranchAndBound:
         return node.bound < self.cost
 
     def _solve_root(self, root: _Node) -> Iterator[None]:
-        """Alternate reductions, the dynamic program and the heuristics, with growing amounts of work."""
+        """Alternate reductions, the dynamic program, the primal-dual method and the heuristics, with growing work."""
         first_work = self.work
         while True:
             yield from self._reduce(root)
@@ -106,7 +107,8 @@ class BranchAndBound:
             spent = self.work - first_work
             if not self._is_open(root) or spent >= self.settings.work_before_branching:
                 return
-            while self._is_open(root) and self.work - first_work < 1.5 * spent:
+            yield from self._run_primal_dual(root)
+            while self._is_open(root) and self.work - first_work < self.settings.round_growth * spent:
                 yield from self._improve_incumbent(root)
 
     def _reduce(self, node: _Node) -> Iterator[None]:
@@ -129,7 +131,7 @@ class BranchAndBound:
         subproblem = node.subproblem = reduce_graph(node.subproblem)
         graph = subproblem.graph
         dual = dual_solution(graph, self._rng.integers(graph.is_terminal.sum()))
-        node.bound = max(node.bound, subproblem.fixed_cost + dual.bound)
+        self._raise_bound(node, dual)
         if not self._is_open(node):
             return None
         bounds = edge_bounds(graph, dual)
@@ -159,7 +161,68 @@ class BranchAndBound:
         yield
         work = self.settings.recombination_effort * (self.work - work_before)
         yield from self._search_subgraph(tight_edges, work)
+        yield from self._recombine(work)
+
+    def _recombine(self, work: float) -> Iterator[None]:
+        """Search the union of the incumbent and the recent trees."""
         yield from self._search_subgraph(np.logical_or.reduce(self._recent_trees) | self.tree, work)
+
+    def _run_primal_dual(self, node: _Node) -> Iterator[None]:
+        """Run the primal-dual method with its heuristics, until its bound deletes most edges or hardly rises."""
+        settings = self.settings
+        subproblem = node.subproblem
+        graph = subproblem.graph
+        num_terminals = int(graph.is_terminal.sum())
+        if self._is_nested or len(graph.head) * num_terminals > settings.max_flows:
+            return
+        start = dual_solution(graph, self._rng.integers(num_terminals), with_potentials=True)
+        if start.bound == math.inf:
+            node.bound = math.inf
+            return
+        method = PrimalDual(graph, start, settings.primal_step)
+        del start  # Its potentials take much memory.
+        bounds = np.zeros(len(graph.ends))
+        iterations = 0
+        gap = math.inf
+        while True:
+            work_before = self.work
+            for _ in range(max(settings.min_batch, int(settings.batch_share * iterations))):
+                method.iterate()
+                iterations += 1
+                yield
+            dual = method.feasible_dual()
+            self._raise_bound(node, dual)
+            yield
+            if self._is_open(node):
+                yield from self._round(subproblem, method.edge_values(), self.work - work_before)
+            if not self._is_open(node):
+                return
+            bounds = np.maximum(bounds, subproblem.fixed_cost + np.ceil(edge_bounds(graph, dual)))
+            earlier_gap = gap
+            gap = self.cost - subproblem.fixed_cost - dual.bound
+            has_stalled = iterations >= settings.min_iterations and gap > (1 - settings.min_gap_closed) * earlier_gap
+            if has_stalled or np.mean(bounds >= self.cost) >= settings.wanted_deletion:
+                node.subproblem = subproblem.restricted_to(bounds < self.cost)
+                return
+
+    def _raise_bound(self, node: _Node, dual: DualSolution) -> None:
+        """Record the bound of a dual solution for the node's graph. All costs are integers, so it is rounded up."""
+        node.bound = max(node.bound, node.subproblem.fixed_cost + float(np.ceil(dual.bound)))
+
+    def _round(self, subproblem: Subproblem, edge_values: Floats, spent: int) -> Iterator[None]:
+        """Look for trees near a fractional solution on which so much work has been spent, and recombine them."""
+        graph = subproblem.graph
+        settings = self.settings
+        size = graph.edge_cost + graph.node_cost[graph.ends].mean(axis=1)
+        edge_cost = graph.edge_cost + settings.unused_edge_penalty * size * (1 - edge_values)
+        work = settings.rounding_effort * spent
+        work_limit = self.work + work
+        for start in self._rng.choice(terminals_of(graph), settings.recombined_trees // 2):
+            self._run_heuristic(subproblem, edge_cost, start)
+            yield
+            if self.work > work_limit:
+                break
+        yield from self._recombine(work)
 
     def _search_subgraph(self, edges: Mask, work: float) -> Iterator[None]:
         """Search the subgraph with these original edges for about so many work units, and offer its best tree."""

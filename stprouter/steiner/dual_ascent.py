@@ -33,7 +33,8 @@ class DualSolution(NamedTuple):
     root: int  # The terminal from which the tree is directed, as a node.
     bound: float  # It is infinite if the terminals can't be connected.
     reduced_cost: Floats  # For each arc.
-    # If it was asked for, entry [v, t] is the sum of the variables of the sets around terminal number t without node v.
+    # If they were asked for, entry [v, t] is the sum of the variables of the sets around terminal number t that don't
+    # contain the node v.
     potentials: Floats
 
 

@@ -21,6 +21,7 @@ from stprouter.base.arrays import Floats, Indices, Ints, Mask, csr_offsets
 NONE = -1  # This stands for a missing node, arc, edge or label.
 DELETED = -1  # The image of an edge that no tree of a subproblem contains.
 FIXED = -2  # The image of an edge that every tree of a subproblem contains.
+EXACT_BITS = 50  # A sum of a few numbers with this many bits is exact in float64.
 OVERHEAD_STEPS = 2_000  # The Python code that builds a graph and calls a kernel on it takes as long as this many steps.
 
 

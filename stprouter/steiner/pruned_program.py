@@ -26,7 +26,7 @@ from stprouter.base.arrays import Floats, Ints, Mask
 from stprouter.base.jit import as_int64, helper, inlined, kernel
 from stprouter.steiner.dual_ascent import DualSolution
 from stprouter.steiner.heap import SIZE, TOP, UNSEEN, Heap, clear, new_heap, pop, push
-from stprouter.steiner.instance import NONE, SteinerGraph, terminals_of
+from stprouter.steiner.instance import EXACT_BITS, NONE, SteinerGraph, terminals_of
 from stprouter.steiner.reductions import distances_from_root
 from stprouter.steiner.subset_store import (
     IS_FULL,
@@ -43,7 +43,6 @@ from stprouter.steiner.subset_store import (
 # The origin of a label is (NONE, NONE) for a terminal, the two labels that were merged, or the label that was extended
 # together with ``FIRST_EDGE - edge``.
 FIRST_EDGE = -2
-EXACT_BITS = 50  # A sum of a few numbers with this many bits is exact in float64.
 STEPS_PER_CALL = 500_000  # The kernel returns after about this many steps, so that the caller can check the deadline.
 NODES_PER_STEP = 6  # Visiting this many nodes without a heap takes about as long as one step of Dijkstra's algorithm.
 ENTRIES_PER_STEP = 50  # So does reading this many entries of the tables of rule 3.
@@ -349,7 +348,7 @@ def _exclude_close_nodes(graph: SteinerGraph, scratch: _Scratch, subset: int) ->
 
 @helper
 def _discard_separated_labels(graph: SteinerGraph, store: SubsetStore, scratch: _Scratch, subset: int) -> None:
-    """Apply rule 1: find the highest cost whose nodes still connect the terminals outside, and keep no dearer label."""
+    """Apply rule 1: find the highest cost whose nodes still connect the terminals outside, and keep no label above."""
     threshold = store.label_cost[store.label_end[subset] - 1]
     num_missing = len(scratch.terminals) - store.size[subset]
     start = as_int64(NONE)

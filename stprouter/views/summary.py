@@ -50,7 +50,7 @@ def result_text(result: Result) -> str:
 def _instance_text(instance: Instance) -> str:
     """Return the size and the routing model of an instance."""
     if not isinstance(instance, Box):
-        return f"a graph of {instance.nodes} nodes, {len(instance.nets)} nets"
+        return f"a graph of {instance.nodes} nodes, {counted(len(instance.nets), 'net')}"
     model = f"layers {','.join(instance.layers)}" if instance.layers else "knock-knee"
     return f"{instance.width} x {instance.height}, {len(instance.nets)} nets, {model}"
 

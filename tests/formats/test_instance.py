@@ -17,7 +17,7 @@ from tests.helpers import CASES, INSTANCES, SEEDS, box_of
 NAMES_THAT_NEED_CSV = ["data in", 'say "hi"', "a,b", "x;y", "é", "bus[3]", "top left", "1 2", "a\nb"]
 NAME_SETS = [list("12345"), list("abcde"), ["clk", "n1", "bus[3]", "a/b", "vdd!"], NAMES_THAT_NEED_CSV]
 
-FUZZ_SUFFIXES = ["", ".txt", ".ch", ".sb", ".csv", ".tsv", ".json", ".yaml", ".in", ".infile"]
+FUZZ_SUFFIXES = ["", ".txt", ".ch", ".sb", ".csv", ".tsv", ".json", ".yaml", ".in", ".infile", ".stp", ".gr"]
 FUZZ_WORDS = ["top", "bottom", "left", "right", "T1", "B0", "height", "nets", "sep=", "\x00é"]
 FUZZ_PIECES = [*"012 \t\n\n,;:=[]{}\"'#-.ab", *FUZZ_WORDS]
 FUZZ_SAMPLES = [path.read_bytes() for path in sorted(CASES.iterdir()) if path.is_file()]

@@ -13,6 +13,8 @@ from stprouter.engine.many_pin_nets import many_pin_nets
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Problem, Trees
 
+ELEMENTS_PER_WORK = 20  # Finding the blocked elements is charged one work unit for so many elements.
+
 
 class ExactReroute(PrimalHeuristic):
     """Reroutes one net in each run."""
@@ -46,7 +48,7 @@ class ExactReroute(PrimalHeuristic):
         solution = solve_net(
             problem, net, costs, settings.work_per_reroute, state.deadline.check, seed, settings.solver
         )
-        context.add_work(solution.work)
+        context.add_work(solution.work + problem.num_elements // ELEMENTS_PER_WORK)
         if solution.tree is not None and solution.cost < problem.weight[trees[net]].sum():
             trees[net] = solution.tree
             context.complete(Trees.of(trees))

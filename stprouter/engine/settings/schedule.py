@@ -99,7 +99,10 @@ class ManyPinSettings:
     """Which nets get the solver for a single net, and how much work it gets."""
 
     min_pins: int = 10
-    min_pins_of_only_net: int = 7  # up to here, PathFinder's own trees are minimum trees
+    # With fewer pins than this, PathFinder's own trees are minimum trees. From here on, a net gets the solver if it is
+    # the only one, or if its Dreyfus-Wagner table would have more than `max_table_entries`.
+    min_pins_if_costly: int = 7
+    max_table_entries: int = 2_000_000
     max_size: int = 3_000_000  # the solver gives bounds only up to this number of such nets times the nodes
     first_bound_work: float = 3 * WORK_PER_SECOND  # for all such nets together, at their plain weights
     later_bound_work: float = 0.6 * WORK_PER_SECOND  # likewise, for each new set of multipliers
