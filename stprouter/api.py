@@ -44,7 +44,7 @@ def load(
         via_cost: The cost of a via.
         tracks: The number of tracks of a channel, or "min" to let `solve` minimise it.
         format: The format of the file, if it cannot be detected: "yaml", "json", "channel", "rows", "columns", "csv",
-            "tsv", "sb", "stepped", "infile" or "grid".
+            "tsv", "sb", "stepped", "infile", "grid" or "global".
 
     Returns:
         A `Box`, or a `Network` for a QOBLIB folder.
@@ -252,7 +252,8 @@ def save(result: Result | Bound, path: File) -> None:
 
     Args:
         result: A `Result` or a `Bound`.
-        path: The file to write. Its suffix selects the format: .json, .yaml, or .sol for a QOBLIB routing.
+        path: The file to write. Its suffix selects the format: .json, .yaml, .sol for a QOBLIB routing, or .route for
+            a global routing.
             For a `Bound` that was computed with `lagrangian=False`, .lp and .mps give its last LP.
 
     Raises:
@@ -303,8 +304,7 @@ def draw(subject: Result | Bound | Instance | Source, path: File | None = None) 
         TypeError: An argument has the wrong type.
     """
     from stprouter.engine.presolve.tracks import with_least_tracks
-    from stprouter.views.content import PictureContent
-    from stprouter.views.pictures import check_picture_path, picture_of, plot_of, write_picture
+    from stprouter.views.pictures import check_picture_path, content_of, picture_of, plot_of, write_picture
     from stprouter.views.svg_document import svg_text
 
     loaded = _as_drawable(subject)
@@ -312,7 +312,7 @@ def draw(subject: Result | Bound | Instance | Source, path: File | None = None) 
         picture = plot_of(loaded)
         inputs = loaded.files
     else:
-        content = PictureContent.of(loaded if isinstance(loaded, Result) else with_least_tracks(loaded))
+        content = content_of(loaded if isinstance(loaded, Result) else with_least_tracks(loaded))
         picture = picture_of(content)
         inputs = content.instance.files
     if path is not None:

@@ -142,10 +142,10 @@ def as_routing(name: str, value: Any, instance: Instance) -> Routing:
     from stprouter.formats.result_reader import parse_routing, read_routing
 
     if isinstance(value, Result):
-        nets = _routed_nets(value)
+        nets = value.overflow["nets"] if value.overflow else _routed_nets(value)
         tracks = value.tracks
     elif not isinstance(value, Mapping):
-        return read_routing(as_path(name, value, expected="a Result, a mapping or a path"))
+        return read_routing(as_path(name, value, expected="a Result, a mapping or a path"), instance)
     elif isinstance(value.get("nets"), Mapping):
         nets = value["nets"]
         tracks = value.get("tracks")

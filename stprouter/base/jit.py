@@ -27,7 +27,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # numba notices a change in the file of a kernel, but not in the files of the functions that the kernel calls.
 # So a digest of all these files is part of each cache key, and an update never runs stale machine code.
-KERNEL_SOURCES = ("base/jit.py", "graph/*.py", "steiner/*.py", "pathfinder/*.py", "channel/*_kernel.py")
+KERNEL_SOURCES = ("base/jit.py", "graph/*.py", "steiner/*.py", "pathfinder/*.py", "*/*_kernel.py")
 _KERNEL_FILES = sorted(path for pattern in KERNEL_SOURCES for path in Path(__file__).parents[1].glob(pattern))
 SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _KERNEL_FILES)).hexdigest()
 

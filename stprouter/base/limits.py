@@ -10,14 +10,14 @@ from stprouter.base.errors import InputError
 
 # These limits apply to boxes, networks and results.
 MAX_NODES = 10_000_000  # The nodes of an instance, over all layers.
-MAX_NETS = 50_000
+MAX_NETS = 1_000_000
 MAX_LAYERS = 64
-MAX_FILE_BYTES = 64 * 2**20
+MAX_FILE_BYTES = 256 * 2**20
 MAX_NUMBER = 10**9  # The value of a weight, a via cost or a capacity.
 MAX_NESTING = 20  # The depth of nested lists and mappings.
 MAX_ALIASES = 1_000  # The aliases in a YAML file.
 MAX_VALUES = 500_000  # The values in a box file, where each alias counts at its full size.
-MAX_RESULT_VALUES = 20_000_000  # The values in a result file or a routing file, counted in the same way.
+MAX_RESULT_VALUES = 60_000_000  # The values in a result file or a routing file, counted in the same way.
 
 # These limits apply to designs in LEF and DEF.
 MAX_DESIGN_BYTES = 512 * 2**20  # The size of one file.

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stprouter.model.box import Box, EdgeRun, Instance, Network, Pin, point_text
+from stprouter.base.errors import InputError
+from stprouter.model.box import Box, EdgeRun, Instance, Network, Pin, global_box, point_text
 
 Point = Any
 Weight = Fraction | int
@@ -381,5 +382,7 @@ class GraphArea(RoutingArea):
 
 
 def area_of(instance: Instance) -> RoutingArea:
-    """Return the routing area of a box or a network."""
+    """Return the routing area of a box or a network. A global routing instance has its own checker, tile_wiring.py."""
+    if global_box(instance):
+        raise InputError("this is not available for a global routing instance")
     return GridArea(instance) if isinstance(instance, Box) else GraphArea(instance)

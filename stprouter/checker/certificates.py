@@ -53,6 +53,8 @@ def certified_bound(area: RoutingArea, certificate: Certificate) -> Fraction | f
         case ColumnsCertificate():
             holds = obstructions.full_columns_prevent_routing(area)
             objection = "the box is not a channel whose full columns keep its nets from changing places"
+        case _:
+            raise InvalidCertificate("its kind applies only to global routing")
     if not holds:
         raise InvalidCertificate(objection)
     return math.inf

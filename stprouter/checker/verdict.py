@@ -17,9 +17,10 @@ from fractions import Fraction
 from stprouter.base.errors import counted
 from stprouter.checker.area import RoutingArea, area_of
 from stprouter.checker.certificates import certified_bound, fewest_tracks_proved
+from stprouter.checker.tile_wiring import TileWiring
 from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect_wiring
-from stprouter.model.box import Box, Instance, plain_number
+from stprouter.model.box import Box, Instance, global_box, plain_number
 from stprouter.model.certificates import Certificate, InvalidCertificate, parse_certificate
 from stprouter.model.result import Nets, Result, Verdict
 
@@ -60,13 +61,18 @@ class Proof:
 
 def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Verdict:
     """Check a routing that another program made, and the `cost`, `length` and `vias` that are claimed for it."""
+    box = global_box(instance)
+    if box:
+        from stprouter.checker.tile_verdict import check_global_routing  # That module builds on this one.
+
+        return check_global_routing(box, nets, claims)
     wiring = inspect_wiring(area_of(instance), nets)
     claimed_cost = claims.get("cost")
     if claimed_cost is not None:
         tolerance = min(RELATIVE_COST_TOLERANCE * wiring.cost, ABSOLUTE_COST_TOLERANCE)
         if abs(claimed_cost - wiring.cost) <= tolerance:
             del claims["cost"]
-    return _judge_routing(wiring, claims)
+    return judge_routing(wiring, claims)
 
 
 def check_result(result: Result) -> Verdict:
@@ -74,15 +80,20 @@ def check_result(result: Result) -> Verdict:
 
     A routing is confirmed as optimal if it is valid and the certificate proves a lower bound of at least its cost.
     """
+    box = global_box(result.box)
+    if box:
+        from stprouter.checker.tile_verdict import check_global_result  # That module builds on this one.
+
+        return check_global_result(box, result)
     area = area_of(result.box)
     verdict = Verdict()
     cost = None
     if result.routed:
         wiring = inspect_wiring(area, result.nets)
-        verdict = _judge_routing(wiring, {"cost": result.cost, "length": result.length, "vias": result.vias})
+        verdict = judge_routing(wiring, {"cost": result.cost, "length": result.length, "vias": result.vias})
         if verdict.ok:
             cost = wiring.cost
-    contradiction = _find_contradiction(result)
+    contradiction = find_contradiction(result)
     if contradiction:
         verdict.faults.append(contradiction)
 
@@ -109,7 +120,7 @@ def optimality_claim(result: Result, fewest_tracks: float) -> str:
     return f"the routing is optimal for {counted(box.tracks, 'track')}"
 
 
-def _judge_routing(wiring: Wiring, claims: dict[str, float | None]) -> Verdict:
+def judge_routing(wiring: Wiring | TileWiring, claims: dict[str, float | None]) -> Verdict:
     """Return the verdict on a routing and on the figures claimed for it, which are judged only if it is valid."""
     if wiring.faults:
         return Verdict(wiring.faults)
@@ -125,7 +136,7 @@ def _judge_routing(wiring: Wiring, claims: dict[str, float | None]) -> Verdict:
     return Verdict(confirmed=[f"the routing is valid and costs {cost}"], cost=cost)
 
 
-def _find_contradiction(result: Result) -> str | None:
+def find_contradiction(result: Result) -> str | None:
     """Return the first contradiction between the status, the cost, the lower bound and the gap, or None."""
     cost = result.cost
     bound = result.lower_bound

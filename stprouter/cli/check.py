@@ -101,7 +101,7 @@ def _check_routing(routing_file: Path, box_file: Path, model: ModelOptions) -> V
     from stprouter.formats.result_reader import read_routing
 
     instance = read_instance(box_file, model)
-    routing = read_routing(routing_file)
+    routing = read_routing(routing_file, instance)
     warn(instance.warnings, box_file)
     return check_routing(routing.sized_instance(instance), routing.nets, **routing.claims)
 

@@ -24,6 +24,7 @@ from stprouter.model.result import Bound, Result
 from stprouter.views.messages import say, warn
 
 if TYPE_CHECKING:
+    from stprouter.views.congestion import CongestionMap
     from stprouter.views.content import PictureContent
     from stprouter.views.scene import Scene
 
@@ -138,6 +139,7 @@ def _draw_instance(
 ) -> ExitCode:
     """Draw an instance, with its routing if it has one. The options are the command's. Return the exit code."""
     from stprouter.views.box_svg import box_picture
+    from stprouter.views.congestion import CongestionMap
     from stprouter.views.pictures import check_picture_path, picture_of, write_picture
     from stprouter.views.scene import Scene
     from stprouter.views.terminal import fits_terminal
@@ -148,6 +150,8 @@ def _draw_instance(
         warn(["--time-limit has no effect without --prices"])
     if output:
         check_picture_path(output, [file, *content.instance.files])
+    if isinstance(content, CongestionMap):
+        return _draw_congestion(content, certificate, output, options if prices else None, quiet)
 
     code = ExitCode.SUCCESS
     with name_file_in_errors(box or file):
@@ -165,29 +169,63 @@ def _draw_instance(
     return code
 
 
+def _draw_congestion(
+    content: CongestionMap, certificate: Certificate, output: Path | None, prices: Options | None, quiet: bool
+) -> ExitCode:
+    """Draw the map of a global routing instance, and return the exit code.
+
+    With the options `prices`, the map shows the multipliers of the certificate, or else those of a new search.
+    """
+    from rich.console import Console
+
+    from stprouter.views.congestion_pictures import congestion_picture, congestion_text
+    from stprouter.views.pictures import write_picture
+
+    code = ExitCode.SUCCESS
+    if prices and not certificate.get("prices"):
+        deadline = interruptible_deadline(prices.time_limit)
+        from stprouter.solving.solve import solve
+        from stprouter.views.progress import showing_progress
+
+        with showing_progress(quiet) as watcher:
+            certificate = solve(content.instance, prices, deadline, watcher).certificate or {}
+        if deadline.requested_stop == "interrupted":
+            code = ExitCode.INTERRUPTED
+    if prices:
+        content = content.with_multipliers(certificate)
+    if output:
+        write_picture(output, congestion_picture(content))
+        return code
+    click.echo(printable(content.caption))
+    click.echo(congestion_text(content, Console()), nl=False, color=True)
+    for note in content.notes:
+        click.echo(printable(note))
+    return code
+
+
 def _read_subject(
     file: Path, box: Path | None, model: ModelOptions
-) -> tuple[PictureContent, Certificate] | Bound | LogFile:
+) -> tuple[PictureContent | CongestionMap, Certificate] | Bound | LogFile:
     """Read the input, and return a bound, a log, or else what the picture shows with the certificate of a result."""
     from stprouter.engine.presolve.tracks import with_least_tracks
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_reader import read_drawable, read_routing
-    from stprouter.views.content import PictureContent
+    from stprouter.views.pictures import content_of
 
     shared.reject_two_stdin_inputs(box, file)
     if box:
         instance = read_instance(box, model)
         warn(instance.warnings, box)
-        return PictureContent.of_routing(instance, read_routing(file)), {}
+        return content_of(instance, read_routing(file, instance)), {}
 
     subject = read_drawable(file, model)
     if isinstance(subject, Bound | LogFile):
         return subject
     if isinstance(subject, Result):
         warn(subject.box.warnings, file)
-        return PictureContent.of(subject), subject.certificate or {}
+        return content_of(subject), subject.certificate or {}
     warn(subject.warnings, file)
-    return PictureContent.of(with_least_tracks(subject)), {}
+    return content_of(with_least_tracks(subject)), {}
 
 
 def _shade_by_multipliers(scene: Scene, certificate: Certificate, time_limit: float, quiet: bool) -> ExitCode:

@@ -9,7 +9,7 @@ from stprouter.base.search_log import SearchLog
 from stprouter.cli import options as shared
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
-from stprouter.model.box import Box
+from stprouter.model.box import Box, global_box
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
@@ -23,7 +23,8 @@ from stprouter.views.messages import say, warn
     type=shared.OUTPUT,
     metavar="FILE",
     help="Write the result to this file, in the format of its suffix: .json, .yaml, .sol for the routing of a "
-    "QOBLIB instance, or .ost for the tree of a Steiner tree file. `-o -` is the same as --json.  [default: no file]",
+    "QOBLIB instance, .ost for the tree of a Steiner tree file, or .route for a global routing. `-o -` is the same "
+    "as --json.  [default: no file]",
 )
 @click.option(
     "--start",
@@ -62,8 +63,8 @@ def command(
     The status of the result is `optimal`, `feasible` (routed, but not proved optimal), `infeasible`, or `unknown`
     (neither routed nor proved infeasible).
 
-    BOX is the instance: a box file in YAML or JSON, a switchbox, channel or maze in a format that --format lists, or
-    a QOBLIB folder. `-` reads it from standard input.
+    BOX is the instance: a box file in YAML or JSON, a switchbox, channel, maze or global routing instance in a format
+    that --format lists, or a QOBLIB folder. `-` reads it from standard input.
 
     \b
     Examples:
@@ -80,7 +81,7 @@ def command(
     options.check_for_solve()
     shared.reject_two_stdin_inputs(box, start)
     instance = read_instance(box, model)
-    start_routing = read_routing(start) if start else None
+    start_routing = read_routing(start, instance) if start else None
     warn(instance.warnings, box)
     if output and shared.is_stdout(output) and not output.suffix:
         output = None
@@ -126,10 +127,10 @@ def _output_formats(output: Path | None, as_json: bool) -> list[str]:
 
 
 def _write_result(result: Result, output: Path) -> None:
-    """Write the result to a file. A .sol or .ost file holds nothing but a routing, so it is not written without one."""
+    """Write the result to a file. A file that holds nothing but a routing is not written without one."""
     from stprouter.formats.result_writer import ROUTING_WRITERS, write_result
 
-    if output.suffix.lower() in ROUTING_WRITERS and not result.routed:
+    if output.suffix.lower() in ROUTING_WRITERS and not (result.routed or result.overflow):
         say(f"{output} is not written, as there is no routing")
     else:
         write_result(result, output)
@@ -149,10 +150,17 @@ def _print_picture(result: Result) -> None:
     """Draw the result in the terminal, if its instance is a box and it has wires or a conflict to show."""
     from rich.console import Console
 
+    from stprouter.views.congestion import CongestionMap
+    from stprouter.views.congestion_pictures import congestion_text
     from stprouter.views.content import PictureContent
     from stprouter.views.scene import Scene
     from stprouter.views.terminal import fits_terminal, picture_text
 
+    box = global_box(result.box)
+    if box:
+        if result.routed or result.overflow:
+            click.echo("\n" + congestion_text(CongestionMap.of(box, result), Console()), nl=False, color=True)
+        return
     has_something_to_show = result.routed or result.partial or result.conflict
     if not isinstance(result.box, Box) or not has_something_to_show:
         return

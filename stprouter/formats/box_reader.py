@@ -22,6 +22,7 @@ from stprouter.base.errors import InputError, NotABox, quoted
 from stprouter.base.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.formats.document.node import MAX_COMPARED_LENGTH, Node, normalise_key
 from stprouter.formats.document.reader import read_document, read_json_document
+from stprouter.formats.global_routing.box_file import parse_global_box
 from stprouter.formats.overrides import apply_options, with_warning
 from stprouter.formats.source import Source
 from stprouter.formats.tabular.words import NO_PIN_MARKS, pin_names, split_words, trim_empty_cells
@@ -32,7 +33,7 @@ from stprouter.model.options import ModelOptions, parse_layers
 DEFAULT_COSTS = {"edge_weight": 1, "bend_cost": 0, "cell_cost": 0}
 # A message about a file that is not a box lists these keys as examples.
 MAIN_KEYS = ("width", "height", *SIDES, "nets", "blocked")
-BOX_KEYS = ("name", *MAIN_KEYS, "capacity", "edges", "layers", "via_cost", *DEFAULT_COSTS, "cells")
+BOX_KEYS = ("name", *MAIN_KEYS, "capacity", "edges", "layers", "via_cost", *DEFAULT_COSTS, "cells", "tiles")
 # These keys hold a list of mappings, which may have the keys given here.
 ITEM_KEYS = {
     "blocked": ("x", "y", "layer"),
@@ -68,6 +69,8 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
     Raise NotABox if the document is clearly something else, and InputError if it is a box with a mistake.
     """
     fields = _box_fields(document)
+    if "tiles" in fields:
+        return parse_global_box(Node(fields, document.line), default_name, options)
     sides = {side: _read_side(fields[side], side) for side in SIDES if side in fields}
     width = _read_size("width", fields, sides, document)
     height = _read_size("height", fields, sides, document)

@@ -46,7 +46,7 @@ def parse_instance(text: str, path: Path, options: ModelOptions, warnings: Seque
     reader = choose_reader(source)
     instance = reader(source)
     all_warnings = [*warnings, *instance.warnings]
-    if isinstance(instance, Box):
+    if isinstance(instance, Box) and not instance.tiles:
         all_warnings.extend(box_warnings(instance))
     return replace(instance, warnings=tuple(all_warnings), files=(path.absolute(), *instance.files))
 
@@ -56,4 +56,6 @@ def box_from_data(data: Mapping[str, Any], options: ModelOptions) -> Box:
     if options.format:
         raise InputError("format is for files, and this box is a mapping")
     box = parse_box(node_from_data(data, "box"), "box", options)
+    if box.tiles:
+        return box
     return replace(box, warnings=(*box.warnings, *box_warnings(box)))

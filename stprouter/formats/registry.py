@@ -17,6 +17,7 @@ from pathlib import Path
 
 from stprouter.formats.box_reader import parse_json_box, parse_yaml_box
 from stprouter.formats.detection import parse_box_file_or_table
+from stprouter.formats.global_routing.instances import looks_like_global_routing, parse_global_routing
 from stprouter.formats.maze.grid import parse_grid
 from stprouter.formats.maze.infile import looks_like_infile, parse_infile
 from stprouter.formats.source import Source
@@ -53,6 +54,7 @@ FILE_FORMATS = (
     FileFormat("infile", (".infile",), parse_infile, recognises=looks_like_infile),
     FileFormat("grid", (".grid", ".nl"), parse_grid),
     FileFormat("stp", (".stp",), parse_steiner_file, recognises=looks_like_steiner_file),
+    FileFormat("global", (), parse_global_routing, recognises=looks_like_global_routing),
     FileFormat("channel", (".ch", ".chan", ".pin"), parse_box_file_or_table),
     FileFormat("rows", (), parse_table),
     FileFormat("columns", (), parse_table),

@@ -26,6 +26,7 @@ from stprouter.formats.detection import looks_like_box_file
 from stprouter.formats.document.node import Node
 from stprouter.formats.document.reader import Content, read_document, read_json_document
 from stprouter.formats.files import STDIN, name_file_in_errors, read_text
+from stprouter.formats.global_routing.routes import parse_route
 from stprouter.formats.graphs import is_stored_network, parse_stored_network
 from stprouter.formats.instance import parse_instance, read_instance
 from stprouter.formats.log_csv import looks_like_log, parse_log
@@ -33,7 +34,7 @@ from stprouter.formats.qoblib import parse_sol, read_qoblib_folder
 from stprouter.formats.registry import format_of_suffix
 from stprouter.formats.result_writer import FORMAT_VERSION
 from stprouter.formats.steinlib import looks_like_ost, parse_ost
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import Box, Instance, global_box
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Bound, FractionalRouting, Nets, Result, Routing
 
@@ -42,6 +43,7 @@ NUMBER_KEYS = ("cost", "length", "vias", "lower_bound", "gap", "seconds")
 TRACK_KEYS = ("tracks", "tracks_lower_bound")
 # A routing may state these figures, and the checker then verifies them.
 CLAIM_KEYS = ("cost", "length", "vias")
+OVERFLOW_KEYS = ("cost", "total", "largest", "lower_bound")
 START_NUMBER_KEYS = ("cost", "length", "vias", "tracks", "gain", "gap")
 # These keys of a certificate hold text. All its other values are integers.
 CERTIFICATE_TEXT_KEYS = ("kind", "axis", "net", "nets")
@@ -93,13 +95,19 @@ def read_drawable(path: Path, options: ModelOptions) -> Instance | Result | Boun
         return parse_instance(text, path, options, warnings)
 
 
-def read_routing(path: Path) -> Routing:
-    """Return the routing in a result, in other JSON or YAML with the key ``nets``, or in a .sol or .ost file."""
+def read_routing(path: Path, instance: Instance | None = None) -> Routing:
+    """Return the routing in a result, in other JSON or YAML with the key ``nets``, or in a .sol or .ost file.
+
+    A routing of a global routing ``instance`` may also be in the format of its .route files.
+    """
     with name_file_in_errors(path):
         text = read_text(path)
         if looks_like_ost(text):
             return parse_ost(text)
         is_document = _is_document(text, path) or "nets:" in text
+        box = global_box(instance)
+        if box and box.tiles and (path.suffix.lower() == ".route" or not is_document):
+            return parse_route(text, box.tiles)
         if path.suffix.lower() == ".sol" or not is_document:
             return parse_sol(text)
         return _read_document(text, path, parse_routing)
@@ -110,6 +118,8 @@ def parse_routing(document: Node) -> Routing:
     entries = _entries(document)
     if "nets" not in entries:
         raise document.error("a routing needs the key `nets`, which maps each name to its paths")
+    if "overflow" in entries and not entries["nets"].value:
+        return Routing(_read_overflow(entries["overflow"])["nets"])
     tracks = entries["tracks"].as_integer("tracks") if "tracks" in entries else None
     nets = _read_nets(entries["nets"])
     return Routing(nets, tracks, {key: entries[key].as_number(key) for key in CLAIM_KEYS if key in entries})
@@ -318,6 +328,29 @@ def _read_partial_routing(node: Node) -> dict[str, Any]:
     return partial
 
 
+def _read_overflow(node: Node) -> dict[str, Any]:
+    """Return the value of ``overflow``: the global routing of least overflow, with its figures."""
+    entries = _entries(node, "overflow")
+    for key in (*OVERFLOW_KEYS, "nets"):
+        if key not in entries:
+            raise node.error(f"overflow needs `{key}`")
+    return {key: entries[key].as_integer(key) for key in OVERFLOW_KEYS} | {"nets": _read_nets(entries["nets"])}
+
+
+def _read_congestion(node: Node) -> dict[str, Any]:
+    """Return the value of ``congestion``: the fullest edges of a global routing, and its longest detours."""
+    edges, detours = _required_pair(node, "congestion", "edges", "detours")
+    congestion: dict[str, Any] = {"edges": [], "detours": []}
+    for edge in edges.as_list("edges"):
+        congestion["edges"].append([_read_point(item) for item in edge.as_list("an edge")])
+    for detour in detours.as_list("detours"):
+        items = detour.as_list("a detour")
+        if len(items) != 2:
+            raise detour.error("a detour is the name of a net and a number of steps")
+        congestion["detours"].append([items[0].as_text("a net's name"), items[1].as_integer("a detour")])
+    return congestion
+
+
 def _read_start(node: Node) -> dict[str, Any]:
     """Return the value of ``start``, which compares the result with the routing that the user started from."""
     entries = _entries(node, "the start")
@@ -368,6 +401,8 @@ SECTION_READERS: dict[str, Callable[[Node], Any]] = {
     "nets": _read_nets,
     "conflict": _read_infeasible_subset,
     "partial": _read_partial_routing,
+    "overflow": _read_overflow,
+    "congestion": _read_congestion,
     "start": _read_start,
     "certificate": _read_certificate,
     "statistics": _read_statistics,

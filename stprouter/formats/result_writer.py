@@ -1,4 +1,4 @@
-"""Writing a result or a bound as JSON or YAML, or a routing as a QOBLIB .sol or a PACE .ost file.
+"""Writing a result or a bound as JSON or YAML, or a routing as a .sol, .ost or .route file.
 
 docs/results.md describes the keys.
 """
@@ -12,17 +12,18 @@ from stprouter.base.errors import InputError
 from stprouter.formats.box_writer import box_data
 from stprouter.formats.document.yaml_writer import yaml_text
 from stprouter.formats.files import check_not_an_input, check_writable, write_text
+from stprouter.formats.global_routing.routes import result_route_text
 from stprouter.formats.graphs import network_data
 from stprouter.formats.qoblib import sol_text
 from stprouter.formats.steinlib import has_ost_solution, ost_text
-from stprouter.model.box import Box, Instance, Network
+from stprouter.model.box import Box, Instance, Network, global_box
 from stprouter.model.result import Bound, Result
 
 # This is the value of the key `format`. It must rise with any change that an older reader would misread.
 FORMAT_VERSION = 1
 YAML_SUFFIXES = (".yaml", ".yml")
 # These formats hold nothing but a routing.
-ROUTING_WRITERS = {".sol": sol_text, ".ost": ost_text}
+ROUTING_WRITERS = {".sol": sol_text, ".ost": ost_text, ".route": result_route_text}
 # A path without a suffix, such as /dev/stdout, gets JSON.
 RESULT_SUFFIXES = ("", ".json", *YAML_SUFFIXES, *ROUTING_WRITERS)
 MODEL_SUFFIXES = (".lp", ".mps")
@@ -80,12 +81,16 @@ def check_destination(path: Path, subject: Instance, is_bound: bool = False) -> 
             raise InputError("a bound is written as .json or .yaml, and its LP as .lp or .mps", str(path))
         return
     if suffix not in RESULT_SUFFIXES:
-        raise InputError("a result is written as .json, .yaml, .sol or .ost; for pictures see `draw`", str(path))
+        raise InputError(
+            "a result is written as .json, .yaml, .sol, .ost or .route; for pictures see `draw`", str(path)
+        )
     is_qoblib = isinstance(subject, Network) and bool(subject.path)
     if suffix == ".sol" and not is_qoblib:
         raise InputError(".sol is for QOBLIB routings; write this result as .json or .yaml", str(path))
     if suffix == ".ost" and (isinstance(subject, Bound) or not has_ost_solution(subject)):
         raise InputError(".ost is for the tree of a Steiner tree file; write this result as .json or .yaml", str(path))
+    if suffix == ".route" and not global_box(subject):
+        raise InputError(".route is for global routings; write this result as .json or .yaml", str(path))
 
 
 def write_result(result: Result | Bound, path: Path) -> None:
@@ -98,7 +103,7 @@ def write_result(result: Result | Bound, path: Path) -> None:
         write_text(path, result.lp_text(suffix))
         return
     if suffix in ROUTING_WRITERS and isinstance(result, Result):
-        if not result.routed:
+        if not (result.routed or result.overflow):
             raise InputError("not written, as there is no routing", str(path))
         write_text(path, ROUTING_WRITERS[suffix](result))
         return

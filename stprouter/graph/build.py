@@ -15,6 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints, Mask, concatenate_ints
+from stprouter.base.errors import InputError
 from stprouter.graph.geometry import HORIZONTAL, VERTICAL, EdgeClass, Geometry, turn_table
 from stprouter.graph.grid import (
     boundary_position,
@@ -34,7 +35,7 @@ from stprouter.graph.grid import (
 from stprouter.graph.incidence import NO_INCIDENCE, Incidence, make_incidence
 from stprouter.graph.problem import ANYONE, NOBODY, UNLIMITED, Problem, make_graph
 from stprouter.graph.units import common_unit
-from stprouter.model.box import Box, Instance, Network, Pin
+from stprouter.model.box import Box, Instance, Network, Pin, global_box
 from stprouter.model.lattice import Lattice, lattice_of
 
 PinNodes = list[list[list[int]]]  # For each net and each of its pins, the nodes at which the pin can be reached.
@@ -67,6 +68,8 @@ def build_problem(instance: Instance, left_out: Collection[str] = ()) -> Problem
     The problem omits the nets that need no wire, and those named in `left_out`. The nodes that their pins reserve
     remain forbidden for all other nets.
     """
+    if global_box(instance):
+        raise InputError("this is not available for a global routing instance")
     if isinstance(instance, Box):
         return _box_problem(instance, left_out)
     return _network_problem(instance, left_out)

@@ -144,6 +144,8 @@ def _exportable_box(result: Result) -> Box:
     box = result.box
     if not isinstance(box, Box):
         raise InputError("a graph has no geometry to export; a QOBLIB routing is written with `solve -o FILE.sol`")
+    if box.tiles:
+        raise InputError("a global routing has no geometry to export; it is written with `solve -o FILE.route`")
     if not box.layers:
         advice = "solve the box with --model manhattan, or with --layers h,v,h if two layers are too few"
         raise InputError(f"a knock-knee routing has no layers to export; {advice}")

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stprouter.model.notebook import NotebookDisplay
+from stprouter.model.tiles import Tiles
 
 SIDES = ("top", "bottom", "left", "right")
 OUTWARD = {"top": (0, -1), "bottom": (0, 1), "left": (-1, 0), "right": (1, 0)}  # The step (dx, dy) out of each side.
@@ -84,7 +85,7 @@ class ChannelSide(NamedTuple):
 
 @dataclass(frozen=True)
 class Box(NotebookDisplay):
-    """A routing instance on a rectangular grid: a switchbox, a channel or a maze.
+    """A routing instance on a rectangular grid: a switchbox, a channel, a maze, or the tiles of a chip.
 
     Use `stprouter.load` to get one. Without layers, the model is knock-knee: nets compete for edges, and may cross or
     bend at the same node. With layers, each node belongs to at most one net.
@@ -109,6 +110,8 @@ class Box(NotebookDisplay):
         extra_rows: The numbers of rows above and below the tracks, in a stepped channel.
         stepped_sides: The top and the bottom of a stepped channel, from which its pins and blockages are derived.
         fewest_tracks: Whether the solver is to minimise the number of tracks of the channel.
+        tiles: The capacities of a global routing instance, or None for any other box. Such an instance has no other
+            attributes than its name, its size and its nets.
         warnings: Sentences about input that is valid, but probably a mistake.
         files: The files that the box was read from, which no output may overwrite.
     """
@@ -130,13 +133,14 @@ class Box(NotebookDisplay):
     extra_rows: tuple[int, int] = (0, 0)
     stepped_sides: tuple[ChannelSide, ChannelSide] | None = field(default=None, compare=False, repr=False)
     fewest_tracks: bool = False
+    tiles: Tiles | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def depth(self) -> int:
         """The number of layers of the grid, which is 1 in the knock-knee model."""
-        return max(1, len(self.layers))
+        return self.tiles.depth if self.tiles else max(1, len(self.layers))
 
     @property
     def tracks(self) -> int:
@@ -228,6 +232,11 @@ class Network(NotebookDisplay):
 
 
 Instance = Box | Network
+
+
+def global_box(instance: object) -> Box | None:
+    """Return the instance if it is a global routing instance, and otherwise None."""
+    return instance if isinstance(instance, Box) and instance.tiles else None
 
 
 def _stepped_channel(box: Box, sides: tuple[ChannelSide, ChannelSide], tracks: int) -> Box:

@@ -97,6 +97,22 @@ class ColumnsCertificate:
     """Every column of a channel carries a net from top to bottom, so no two nets can change places."""
 
 
+@dataclass(frozen=True)
+class TileCertificate:
+    """Multipliers that bound the cost of a global routing, with a root and a margin for the dual ascent of each net."""
+
+    lagrangian: LagrangianCertificate
+    roots: list[int]  # The position of the root among the net's tiles, in the order of their rows and columns.
+    margins: list[int]  # The tiles by which the net's window exceeds the bounding box of its pins.
+
+
+@dataclass(frozen=True)
+class OverflowCertificate:
+    """Multipliers of at most 1, which bound the total overflow of a global routing."""
+
+    lagrangian: LagrangianCertificate
+
+
 Certificate = (
     SpansCertificate
     | LagrangianCertificate
@@ -106,6 +122,8 @@ Certificate = (
     | NetCertificate
     | CrossingCertificate
     | ColumnsCertificate
+    | TileCertificate
+    | OverflowCertificate
 )
 Fields = Mapping[str, Any]
 
@@ -190,6 +208,12 @@ def _parse_crossing(fields: Fields) -> CrossingCertificate:
     return CrossingCertificate((one, other), face)
 
 
+def _parse_tiles(fields: Fields) -> TileCertificate:
+    roots = [_count(root, "roots") for root in _list(_required(fields, "roots"), "roots")]
+    margins = [_count(margin, "margins") for margin in _list(_required(fields, "margins"), "margins")]
+    return TileCertificate(_parse_lagrangian(fields), roots, margins)
+
+
 PARSERS: dict[str, Callable[[Fields], Certificate]] = {
     "spans": lambda _: SpansCertificate(),
     "prices": _parse_lagrangian,
@@ -199,6 +223,8 @@ PARSERS: dict[str, Callable[[Fields], Certificate]] = {
     "net": _parse_net,
     "crossing": _parse_crossing,
     "columns": lambda _: ColumnsCertificate(),
+    "tiles": _parse_tiles,
+    "overflow": lambda fields: OverflowCertificate(_parse_lagrangian(fields)),
 }
 
 

@@ -18,7 +18,21 @@ from stprouter.model.inequality import UserSeparator
 MODELS = ("knock-knee", "manhattan")
 METHODS = ("auto", "branch-and-cut", "heuristic")
 RELAXATIONS = ("cut", "partition", "joint", "tree")
-FORMATS = ("yaml", "json", "channel", "rows", "columns", "csv", "tsv", "sb", "stepped", "infile", "grid", "stp")
+FORMATS = (
+    "yaml",
+    "json",
+    "channel",
+    "rows",
+    "columns",
+    "csv",
+    "tsv",
+    "sb",
+    "stepped",
+    "infile",
+    "grid",
+    "stp",
+    "global",
+)
 # The names of the classes of inequalities in cuts/classes.py. The commands need them before that module is loaded.
 CUT_CLASSES = (
     "cut",

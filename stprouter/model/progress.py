@@ -7,7 +7,7 @@ from typing import NamedTuple
 class Progress(NamedTuple):
     """The state of a running search, as it is passed to the `on_progress` callback of `solve` and `route`.
 
-    A figure is None while it is unknown. `stage` and `overlaps` are not part of the public API.
+    A figure is None while it is unknown. `stage`, `overlaps` and `overflow` are not part of the public API.
 
     Attributes:
         stage: The name of the current phase of the search.
@@ -16,6 +16,7 @@ class Progress(NamedTuple):
         lower_bound: The best lower bound on the cost that has been proved so far.
         tracks: The number of tracks, for a channel.
         overlaps: The least overflow that has been reached, while a design has no legal routing yet.
+        overflow: The same for a global routing instance.
     """
 
     stage: str
@@ -24,6 +25,7 @@ class Progress(NamedTuple):
     lower_bound: float | None = None
     tracks: int | None = None
     overlaps: int | None = None
+    overflow: int | None = None
 
 
 Watcher = Callable[[Progress], None]

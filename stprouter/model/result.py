@@ -88,6 +88,8 @@ class Result(NotebookDisplay):
         box: The `Box` or the `Network` that was solved, with all options applied.
         conflict: For an infeasible instance, a subset of the nets that cannot be routed together, and where.
         partial: If there is no routing, the paths of the largest subset of the nets that could be routed.
+        overflow: In global routing, if every routing that was found has overflow, the one with the least.
+        congestion: In global routing, the fullest edges and the nets with the longest detours.
         start: The comparison with the routing that the search was started from.
         certificate: The data from which `check` confirms the bound or the infeasibility.
         seconds: The duration of the run.
@@ -113,6 +115,8 @@ class Result(NotebookDisplay):
     box: Instance = field(repr=False)
     conflict: dict[str, Any] | None = field(default=None, repr=False)
     partial: dict[str, Any] | None = field(default=None, repr=False)
+    overflow: dict[str, Any] | None = field(default=None, repr=False)
+    congestion: dict[str, Any] | None = field(default=None, repr=False)
     start: dict[str, Any] | None = field(default=None, repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     seconds: float = 0.0

@@ -20,11 +20,12 @@ from stprouter.engine.snapshot import TRIVIAL_BOUND, SearchSnapshot
 from stprouter.engine.state import SearchState
 from stprouter.graph.edge_points import edges_by_points
 from stprouter.graph.problem import Problem
-from stprouter.model.box import Box, Instance, plain_number
+from stprouter.model.box import Box, Instance, global_box, plain_number
 from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
 from stprouter.model.options import CUT_CLASSES, RELAXATIONS, Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound, FractionalRouting
+from stprouter.solving.global_solve import bound_globally
 from stprouter.solving.monitor import run_monitored
 from stprouter.solving.settings import TRACK_SEARCH
 from stprouter.solving.snapshot import SolveSnapshot
@@ -50,6 +51,9 @@ def bound(
     """Return a lower bound on the cost of every routing, from the relaxation that the options name."""
     if not options.lagrangian:
         options = replace(options, method="branch-and-cut")  # A channel's search for the fewest tracks uses the method.
+    box = global_box(instance)
+    if box:
+        return bound_globally(box, options, deadline, watch, log)
     run = Run(options, deadline, log=log)
     solver = RelaxationSolver(instance, run)
     stop = run_monitored(run, solver.solve, solver.snapshot, watch)

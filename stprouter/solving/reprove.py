@@ -11,7 +11,7 @@ from stprouter.checker.area import area_of
 from stprouter.checker.tracks import Channel
 from stprouter.checker.verdict import Claim, check_result, optimality_claim
 from stprouter.checker.wiring import inspect_wiring
-from stprouter.model.box import Box, Instance, plain_number
+from stprouter.model.box import Box, Instance, global_box, plain_number
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing, Verdict
@@ -80,7 +80,7 @@ class _Prover:
 
     def _is_cheaper(self, found: Result, bound: float) -> bool:
         """Return whether `found` costs less than `bound`. If that is the result's cost, exact costs are compared."""
-        if self.result.routed and bound == self.result.cost:
+        if self.result.routed and bound == self.result.cost and not global_box(self.result.box):
             area = area_of(self.result.box)
             return inspect_wiring(area, found.nets).cost < inspect_wiring(area, self.result.nets).cost
         return (found.cost or 0) < bound

@@ -8,7 +8,7 @@ from dataclasses import replace
 from stprouter.base.deadline import Deadline
 from stprouter.base.search_log import SearchLog
 from stprouter.engine.run import Run
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import Box, Instance, global_box
 from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
@@ -16,6 +16,7 @@ from stprouter.model.result import Result, Routing
 from stprouter.solving.answer import build_result
 from stprouter.solving.diagnosis import Diagnosis
 from stprouter.solving.fixed_size import FixedSizeSearch
+from stprouter.solving.global_solve import solve_globally
 from stprouter.solving.monitor import run_monitored
 from stprouter.solving.start import Start
 from stprouter.solving.time_reserve import TimeReserve
@@ -38,6 +39,9 @@ def solve(
     infeasible subset of the nets and a partial routing. Time is kept back for the caller to write it in `formats`.
     """
     options.check_for_solve()
+    box = global_box(instance)
+    if box:
+        return solve_globally(box, options, deadline, watch, start, formats, log)
     run = Run(options, deadline, log=log)
     solver = Solver(instance, run, start)
     search = solver.search_and_diagnose if diagnose else solver.search.solve

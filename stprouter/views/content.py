@@ -141,10 +141,10 @@ class PictureContent:
     @cached_property
     def colours(self) -> dict[str, str]:
         """The colour of each net, as "#rrggbb"."""
-        return {net: _net_colour(number) for number, net in enumerate(self.instance.nets)}
+        return {net: net_colour(number) for number, net in enumerate(self.instance.nets)}
 
 
-def _net_colour(number: int) -> str:
+def net_colour(number: int) -> str:
     """Return the colour of the net at this position in the instance."""
     hue = (FIRST_HUE + number * HUE_STEP) % 1
     lightness = LIGHTNESSES[number // NETS_PER_LIGHTNESS % len(LIGHTNESSES)]

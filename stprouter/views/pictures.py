@@ -6,10 +6,12 @@ from pathlib import Path
 from stprouter.base.errors import InputError
 from stprouter.base.search_log import LogFile
 from stprouter.formats.files import check_not_an_input, check_writable, write_text
-from stprouter.model.box import Network
+from stprouter.model.box import Instance, Network, global_box
 from stprouter.model.lattice import lattice_of
-from stprouter.model.result import Bound
+from stprouter.model.result import Bound, Result, Routing
 from stprouter.views.box_svg import box_picture
+from stprouter.views.congestion import CongestionMap
+from stprouter.views.congestion_pictures import congestion_picture
 from stprouter.views.content import PictureContent
 from stprouter.views.log_svg import log_picture
 from stprouter.views.page import page_text
@@ -21,8 +23,21 @@ SVG_SUFFIXES = ("", ".svg")
 HTML_SUFFIXES = (".html", ".htm")
 
 
-def picture_of(content: PictureContent) -> Picture:
+def content_of(subject: Result | Instance, routing: Routing | None = None) -> PictureContent | CongestionMap:
+    """Return what the picture of a result shows, or that of an instance with or without another program's routing."""
+    if isinstance(subject, Result):
+        box = global_box(subject.box)
+        return CongestionMap.of(box, subject) if box else PictureContent.of(subject)
+    box = global_box(subject)
+    if box:
+        return CongestionMap.of(box, routing)
+    return PictureContent.of_routing(subject, routing) if routing else PictureContent.of(subject)
+
+
+def picture_of(content: PictureContent | CongestionMap) -> Picture:
     """Draw a box, or a network that is a grid and has no coordinates, as a grid. Draw any other network as a graph."""
+    if isinstance(content, CongestionMap):
+        return congestion_picture(content)
     if isinstance(content.instance, Network) and (content.instance.coordinates or not lattice_of(content.instance)):
         from stprouter.views.graph_svg import graph_picture
 

@@ -70,7 +70,12 @@ def _figures(progress: Progress) -> dict[str, object]:
     cost = progress.cost
     bound = progress.lower_bound
     gap = f"{(cost - bound) / cost:.2%}" if cost and bound is not None else None
-    figures = {"tracks": progress.tracks, "overlaps": progress.overlaps, "best": cost, "bound": bound, "gap": gap}
+    figures: dict[str, object] = {
+        "tracks": progress.tracks,
+        "overlaps": progress.overlaps,
+        "overflow": progress.overflow,
+    }
+    figures |= {"best": cost, "bound": bound, "gap": gap}
     return {label: value for label, value in figures.items() if value is not None}
 
 

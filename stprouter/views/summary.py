@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed, printable
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import Box, Instance, global_box
 from stprouter.model.result import Bound, Result, Verdict, cut_text
 
 Row = tuple[str, object]  # a label and its value; a row whose value is None is not printed
@@ -51,6 +51,9 @@ def _instance_text(instance: Instance) -> str:
     """Return the size and the routing model of an instance."""
     if not isinstance(instance, Box):
         return f"a graph of {instance.nodes} nodes, {counted(len(instance.nets), 'net')}"
+    if instance.tiles:
+        size = f"{instance.width} x {instance.height} tiles, {counted(instance.depth, 'layer')}"
+        return f"{size}, {counted(len(instance.nets), 'net')}, global routing"
     model = f"layers {','.join(instance.layers)}" if instance.layers else "knock-knee"
     return f"{instance.width} x {instance.height}, {len(instance.nets)} nets, {model}"
 
@@ -65,6 +68,8 @@ def _result_rows(result: Result) -> Iterator[Row]:
     if result.routed:
         vias = f", {result.vias} vias" if result.vias else ""
         yield "cost", f"{result.cost} (length {result.length}{vias})"
+    if result.overflow:
+        yield from _overflow_rows(result.overflow)
     yield "lower bound", result.lower_bound
     yield "bound by", result.bound_by
     if result.gap:
@@ -78,14 +83,36 @@ def _result_rows(result: Result) -> Iterator[Row]:
             yield "colliding at", listed(result.conflict["places"])
     if result.partial:
         yield "partial", _partial_routing_text(result, result.partial)
+    if result.congestion:
+        yield from _congestion_rows(result.congestion)
     if result.start:
         yield from _start_rows(result, result.start)
     yield "time", f"{result.seconds:.2f} s"
 
 
+def _overflow_rows(overflow: dict[str, Any]) -> Iterator[Row]:
+    """Yield the figures of the routing of least overflow, in global routing."""
+    yield "overflow", f"{overflow['total']} in total, and at most {overflow['largest']} on one edge"
+    if overflow["lower_bound"] == overflow["total"]:
+        yield "overflow bound", f"{overflow['lower_bound']}, so no routing has less"
+    else:
+        yield "overflow bound", overflow["lower_bound"]
+    yield "cost", f"{overflow['cost']}, with that overflow"
+
+
+def _congestion_rows(congestion: dict[str, Any]) -> Iterator[Row]:
+    """Yield the fullest edges and the longest detours of a global routing."""
+    for position, (one, other, usage, capacity) in enumerate(congestion["edges"]):
+        yield "" if position else "fullest edges", f"{one} to {other} carries {usage} of {capacity}"
+    if congestion["detours"]:
+        yield "detours", ", ".join(f"{net} (+{steps})" for net, steps in congestion["detours"])
+
+
 def _proof_text(result: Result) -> str:
     """Return what has been proved, and whether by a certificate or by a search."""
     claim = "no routing is cheaper" if result.routed else "no routing exists"
+    if global_box(result.box) and not result.routed:
+        claim += " without overflow"
     if result.tracks is not None:
         claim += f" in {result.tracks} tracks"
     return f"{claim}, {PROOF_KINDS[result.proof or 'search']}"

@@ -71,7 +71,7 @@ def test_names_are_text_as_typed():
         ("width: 4000\nheight: 3000\n", 1, "10,000,000"),
         (SIZE + "nets: " + "[" * 50 + "]" * 50, 3, "nest deeper"),
         (exponential_aliases(), 7, "limit"),
-        ("height: 2\ntop: " + " ".join(map(str, range(1, 50_100))), 2, "50,000 nets"),
+        ("height: 2\ntop: " + " ".join(map(str, range(1, 1_000_100))), 2, "1,000,000 nets"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -33,8 +33,8 @@ def test_a_binary_file_is_refused(write):
 def test_a_file_over_the_size_limit_is_refused(tmp_path):
     path = tmp_path / "huge.yaml"
     with path.open("wb") as file:
-        file.truncate(64 * 2**20 + 1)
-    with pytest.raises(InputError, match="64 MB"):
+        file.truncate(256 * 2**20 + 1)
+    with pytest.raises(InputError, match="256 MB"):
         load(path)
 
 

@@ -4,14 +4,14 @@ The functions here take a function ``convert`` that turns the tree into a box, a
 twice, so it must have no side effects.
 """
 
-import gc
 import json
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 from stprouter.base.errors import InputError
+from stprouter.base.garbage import garbage_collector_paused
 from stprouter.base.limits import MAX_VALUES
 from stprouter.formats.document.json_parser import parse_json, parse_json_without_lines
 from stprouter.formats.document.node import Node
@@ -69,24 +69,12 @@ def _read_json(text: str, convert: Callable[[Node], Content], max_values: int) -
     Line numbers take most of the time, and only an error needs them. The text is therefore read without them first,
     and again with them if that fails.
     """
-    with _garbage_collector_paused():
+    with garbage_collector_paused():
         document = parse_json_without_lines(text, max_values)
         if document is not None:
             with suppress(InputError):
                 return convert(document)
         return convert(parse_json(text, max_values))
-
-
-@contextmanager
-def _garbage_collector_paused() -> Iterator[None]:
-    """Pause the collector of reference cycles. A tree has none, and searching it would double the time of reading."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _syntax_error(error: json.JSONDecodeError) -> InputError:

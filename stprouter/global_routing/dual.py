@@ -1,0 +1,125 @@
+"""The dual side of the search: Lagrangian multipliers for the capacities of the plane.
+
+The method is that of multipliers, by Hestenes and Powell, with one pass of rerouting between two updates. The quadratic
+term of its augmented Lagrangian lets each net see how full an edge is. So nets with equally cheap trees spread out,
+where in the subgradient method they would all switch at once. The slope of that term falls during a run, and the
+multipliers at its end are averaged. checker/tile_bounds.py turns them into a valid bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from stprouter.base.arrays import Floats
+from stprouter.base.threads import Threads
+from stprouter.checker.tile_bounds import Projection
+from stprouter.global_routing.maze_kernel import Costs
+from stprouter.global_routing.router import Steps, TileRouter
+from stprouter.global_routing.settings import GlobalSettings
+from stprouter.global_routing.state import DENOMINATOR, CostBound
+from stprouter.global_routing.tree_kernel import Selection
+from stprouter.model.tile_grid import Longs
+
+
+class PlaneDual:
+    """Runs of the method of multipliers, of growing length and with falling slopes.
+
+    Attributes:
+        router: The trees in the plane, and the present multipliers.
+        multipliers: The averaged multipliers at the end of the latest run, or None before that.
+        runs: The number of finished runs.
+    """
+
+    def __init__(self, projection: Projection, random: np.random.Generator, settings: GlobalSettings) -> None:
+        self.router = TileRouter(projection.plane, random)
+        self.multipliers: Floats | None = None
+        self.runs = 0
+        self._projection = projection
+        self._random = random
+        self._settings = settings
+        self._roots = np.zeros(projection.plane.num_nets, np.int64)
+        self._bounds_alone: Longs | None = None  # Of each net's tree, without any multipliers.
+        self._tree_costs = np.zeros(0, np.int64)  # Of each net's tree, under the rounded `multipliers`.
+
+    def steps(self) -> Steps:
+        """Run for ever, and replace `multipliers` after each run."""
+        settings = self._settings
+        router = self.router
+        limit = settings.max_congestion_cost
+        passes = settings.first_dual_passes
+        first_slope = settings.first_dual_slope
+        selection = Selection(settings.dual_share, settings.other_share, settings.rebuilt_share, settings.margin)
+        while True:
+            average = router.multipliers.copy()
+            for slope in np.geomspace(first_slope, first_slope / settings.dual_slope_range, passes).tolist():
+                yield from router.reroute(Costs(1.0, slope, 0.0, limit), selection)
+                router.update_multipliers(slope * settings.dual_step, slope * settings.dual_step, limit)
+                average += (router.multipliers - average) / max(1.0, settings.averaged_share * passes)
+            yield from self._finish_run(average)
+            passes = min(settings.max_passes, round(passes * settings.pass_growth))
+            first_slope = max(settings.min_dual_slope, first_slope * settings.dual_slope_decay)
+
+    def _finish_run(self, multipliers: Floats) -> Steps:
+        """Publish the multipliers, with the cost of a cheap tree for each net under them."""
+        router = self.router
+        settings = self._settings
+        trees = router.trees()
+        router.multipliers[:] = multipliers
+        costs = Costs(1.0, 0.0, 0.0, settings.max_congestion_cost)
+        yield from router.reroute(costs, Selection(1.0, 0.0, 0.0, settings.margin))
+        cheapest = router.trees()
+        router.set_trees(trees)
+
+        plane = router.grid
+        paid = np.add.reduceat(_numerators(multipliers)[cheapest.elements], cheapest.start[:-1])
+        self._tree_costs = DENOMINATOR * np.diff(cheapest.start).astype(np.int64) + plane.demand[:, 0] * paid
+        self.multipliers = multipliers
+        self.runs += 1
+
+    def bound_without_multipliers(self, threads: Threads, check: Callable[[], None]) -> CostBound:
+        """Return the bound that the shortest tree of each net gives, with the vias that it needs."""
+        projection = self._projection
+        multipliers = np.zeros(len(projection.plane.capacity), np.int64)
+        zeros = np.zeros_like(self._roots)
+        nets = np.arange(len(zeros))
+        self._bounds_alone = projection.tree_bounds(multipliers, DENOMINATOR, zeros, zeros, nets, threads, check)
+        return CostBound(self._value(multipliers, self._bounds_alone), multipliers, zeros, zeros)
+
+    def estimate(self) -> Fraction:
+        """Return the value of `multipliers` with the trees that were found. No bound from them can be higher."""
+        assert self.multipliers is not None
+        return self._value(_numerators(self.multipliers), self._tree_costs)
+
+    def bound(self, threads: Threads, check: Callable[[], None]) -> CostBound:
+        """Return the valid bound that `multipliers` give. `bound_without_multipliers` must have been called before.
+
+        A dual ascent depends on its root. So a net whose bound is below the cost of its tree tries other roots, and the
+        certificate keeps the best. That is also why the checker needs only a fraction of this time.
+        """
+        assert self.multipliers is not None and self._bounds_alone is not None
+        projection = self._projection
+        multipliers = _numerators(self.multipliers)
+        # A tree that goes out to the border of the window and back is then no cheaper than the one that we have.
+        margins = -(-(self._tree_costs - self._bounds_alone) // (2 * DENOMINATOR))
+        margins = np.clip(margins, 0, self._settings.max_certificate_margin)
+        num_pins = np.diff(projection.plane.pin_start)
+        nets = np.arange(len(num_pins))
+        bounds = projection.tree_bounds(multipliers, DENOMINATOR, self._roots, margins, nets, threads, check)
+        for _ in range(min(self.runs, self._settings.roots - 1)):
+            nets = np.flatnonzero((bounds < self._tree_costs) & (num_pins > 2))
+            roots = self._random.integers(num_pins)
+            trials = projection.tree_bounds(multipliers, DENOMINATOR, roots, margins, nets, threads, check)
+            is_better = trials > bounds[nets]
+            bounds[nets[is_better]] = trials[is_better]
+            self._roots[nets[is_better]] = roots[nets[is_better]]
+        return CostBound(self._value(multipliers, bounds), multipliers, self._roots.copy(), margins)
+
+    def _value(self, multipliers: Longs, tree_costs: Longs) -> Fraction:
+        return Fraction(self._projection.scaled_cost_bound(multipliers, DENOMINATOR, tree_costs), DENOMINATOR)
+
+
+def _numerators(multipliers: Floats) -> Longs:
+    return (multipliers * DENOMINATOR).astype(np.int64)
