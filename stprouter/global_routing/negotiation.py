@@ -13,7 +13,7 @@ from stprouter.base.arrays import Floats
 from stprouter.global_routing.maze_kernel import Costs
 from stprouter.global_routing.router import Steps, TileRouter
 from stprouter.global_routing.settings import Annealing, GlobalSettings
-from stprouter.global_routing.state import GlobalState
+from stprouter.global_routing.state import GlobalState, OverflowBound
 from stprouter.global_routing.tree_kernel import Selection
 from stprouter.model.tile_grid import AXES
 
@@ -27,14 +27,14 @@ class Negotiation:
     Attributes:
         router: Its trees and multipliers.
         guide: The multipliers of the plane from which the next run starts, or None to go on with the present ones.
-        least_overflow: A lower bound on the overflow. A run ends when it reaches this.
+        overflow_bound: A lower bound on the overflow, if one is known. A run ends when it reaches this.
         runs: The number of finished runs.
     """
 
     def __init__(self, router: TileRouter, state: GlobalState, settings: GlobalSettings) -> None:
         self.router = router
         self.guide: Floats | None = None
-        self.least_overflow = 0
+        self.overflow_bound: OverflowBound | None = None
         self.runs = 0
         self._state = state
         self._settings = settings
@@ -80,7 +80,7 @@ class Negotiation:
                 best = (overflow, router.cost)
                 best_trees = router.trees()
                 self._state.offer(best_trees, overflow)
-            if overflow <= self.least_overflow:
+            if overflow <= (self.overflow_bound.value if self.overflow_bound else 0):
                 return
             router.update_multipliers(slope * annealing.rising_step, slope * annealing.falling_step, limit)
         router.set_trees(best_trees)

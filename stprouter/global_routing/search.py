@@ -165,7 +165,7 @@ class GlobalSearch:
         self._evaluated_runs = dual.runs
         self._examined_runs = negotiation.runs
         negotiation.guide = dual.multipliers
-        negotiation.least_overflow = state.snapshot.least_overflow
+        negotiation.overflow_bound = state.snapshot.overflow_bound
 
     def _search_exactly(self, exact: TileProblem) -> None:
         """Run the engine from the incumbent and the bound. Each net is routable alone, or the overflow had a bound."""
