@@ -137,7 +137,7 @@ class Schedule:
                 problem, self.inputs.future_costs, state.deadline, self.threads, state.settings.lagrangian
             )
             work = min(self.settings.first_lagrangian_work, self._work_left())
-            self.dual.run_volume_algorithm(self.settings.first_iterations, state.cutoff, work)
+            self.dual.start(self.settings.first_iterations, state.cutoff, work)
             state.statistics.count("lagrangian_work", int(self.dual.work))
             self._adopt_multipliers(state, self.dual, self.threads)
 

@@ -7,7 +7,9 @@ methods run one after the other.
    finds the scale of the multipliers by itself, but it stalls where many trees have the same cost.
 2. A projected subgradient method with momentum and geometrically falling step sizes then continues from there.
 
-Both evaluate L with the fast trees of the PathFinder router, which need not be minimum trees. Their values are
+On a very large instance, the method of multipliers (augmented.py) takes the place of both.
+
+All evaluate L with the fast trees of the PathFinder router, which need not be minimum trees. Their values are
 therefore only estimates. A valid bound comes from passing the multipliers to `bound.evaluate_bound`.
 """
 
@@ -22,6 +24,7 @@ from stprouter.base.arrays import Floats, Ints
 from stprouter.base.deadline import Deadline
 from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.base.work import ARRAY_ELEMENTS_PER_WORK
+from stprouter.engine.lagrangian.augmented import MethodOfMultipliers
 from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.graph.problem import Problem, Trees
@@ -55,7 +58,7 @@ class LagrangianDual:
         bound_estimate: Their value. It exceeds their Lagrangian bound if some tree was not a minimum tree.
         recent_trees: The trees of the latest iterations. An iteration has one `Trees` for each group of nets that
             was routed together, in which the trees of all other nets are empty.
-        iterations: How often L has been evaluated.
+        iterations: How often the nets have been routed.
         work: The work units spent so far.
         work_per_iteration: The work units that routing all nets took in the latest iteration.
     """
@@ -92,6 +95,7 @@ class LagrangianDual:
 
         self.best_multipliers = np.zeros(len(self.capacity))
         self.bound_estimate, self._average_subgradient = self.evaluate(self.best_multipliers)
+        self._augmented: MethodOfMultipliers | None = None
 
     @property
     def multipliers(self) -> Floats:
@@ -125,6 +129,18 @@ class LagrangianDual:
         self.recent_trees.clear()
         return found
 
+    def start(self, iterations: int, cutoff: float, work: float) -> None:
+        """Find the first multipliers, by the method that suits the size of the problem. `refine` continues with it.
+
+        The arguments are those of `run_volume_algorithm`.
+        """
+        settings = self.settings.augmented
+        if self.problem.has_small_nets and self.work_per_iteration >= settings.min_work_per_iteration:
+            self._augmented = MethodOfMultipliers(self.routers[0], settings)
+            self._run_method_of_multipliers(self._augmented, cutoff, work)
+        else:
+            self.run_volume_algorithm(iterations, cutoff, work)
+
     def refine(self, cutoff: float, work: float, deadline: Deadline) -> None:
         """Improve the multipliers for about `work` work units, or until the estimate exceeds `cutoff`.
 
@@ -134,6 +150,9 @@ class LagrangianDual:
         self.threads = ONE_THREAD
         for router in self.routers:
             router.check = deadline.check
+        if self._augmented:
+            self._run_method_of_multipliers(self._augmented, cutoff, work)
+            return
         iterations = max(self.settings.min_refine_iterations, int(work / max(1, self.work_per_iteration)))
         if not self.has_stalled and self.iterations < self.settings.volume.max_iterations:
             self.run_volume_algorithm(iterations, cutoff, work)
@@ -184,10 +203,7 @@ class LagrangianDual:
         The subgradient is the usage of each resource less its capacity. The trees are added to `recent_trees`.
         """
         problem = self.problem
-        self.iterations += 1
-        noise = TIE_BREAKING_NOISE * problem.typical_weight
-        perturbation = Perturbation(noise, TIE_BREAKING_HEURISTIC_WEIGHT, NOISE_SEED_STRIDE * self.iterations)
-        groups = self._route_nets(multipliers, perturbation)
+        groups = self._route_nets(multipliers, self._next_perturbation())
         self.recent_trees.append(groups)
 
         routing_work = sum(router.work for router in self.routers)
@@ -198,6 +214,25 @@ class LagrangianDual:
         subgradient = problem.usage(elements) - self.capacity
         value = float(problem.weight[elements].sum() + (multipliers * subgradient).sum())
         return value, subgradient
+
+    def _run_method_of_multipliers(self, method: MethodOfMultipliers, cutoff: float, work: float) -> None:
+        """Continue the method for about `work` work units, and keep its multipliers if they are the best."""
+        if self.bound_estimate > cutoff or work <= 0:
+            return
+        work_limit = self.work + work
+        passes = 0
+        while passes < self.settings.augmented.min_passes or self.work < work_limit:
+            array_work = len(self.capacity) // ARRAY_ELEMENTS_PER_WORK + ITERATION_OVERHEAD_WORK
+            self._count_work(method.iterate(self._next_perturbation()) + array_work)
+            passes += 1
+        value, _ = self.evaluate(method.average)
+        self._keep_if_better(method.average, value)
+
+    def _next_perturbation(self) -> Perturbation:
+        """Count an iteration, and return the noise that breaks its ties."""
+        self.iterations += 1
+        noise = TIE_BREAKING_NOISE * self.problem.typical_weight
+        return Perturbation(noise, TIE_BREAKING_HEURISTIC_WEIGHT, NOISE_SEED_STRIDE * self.iterations)
 
     def _route_nets(self, multipliers: Floats, perturbation: Perturbation) -> list[Trees]:
         """Route each net without regard to the others, and return the trees that each worker found."""

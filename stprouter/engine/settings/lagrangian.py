@@ -129,11 +129,28 @@ class DantzigWolfeSettings:
 
 
 @dataclass(frozen=True)
+class AugmentedSettings:
+    """The tuning constants of the method of multipliers."""
+
+    # It replaces the subgradient methods if the nets are small, and routing all of them takes this many work units.
+    min_work_per_iteration: int = 100_000
+    # The step of the multipliers is also the penalty for overflow. It is in typical weights, and falls in each pass.
+    first_step: float = 0.3
+    step_decay: float = 0.93
+    min_step: float = 0.02
+    # The latest multipliers have this weight in the average.
+    averaging_weight: float = 0.25
+    # At least so many passes lie between two evaluations of the average, each of which costs as much as a pass.
+    min_passes: int = 4
+
+
+@dataclass(frozen=True)
 class LagrangianSettings:
     """The tuning constants of the Lagrangian bound."""
 
     volume: VolumeSettings = VolumeSettings()
     subgradient: SubgradientSettings = SubgradientSettings()
+    augmented: AugmentedSettings = AugmentedSettings()
     branching: BranchingSettings = BranchingSettings()
     column_generation: ColumnGenerationSettings = ColumnGenerationSettings()
     dantzig_wolfe: DantzigWolfeSettings = DantzigWolfeSettings()
