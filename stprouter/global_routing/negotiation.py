@@ -7,6 +7,8 @@ LP optimum. It then raises the cost of overflow slowly, so that the nets that lo
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from stprouter.base.arrays import Floats
@@ -18,6 +20,7 @@ from stprouter.global_routing.tree_kernel import Selection
 from stprouter.model.tile_grid import AXES
 
 CLEANUP_PENALTY = 1e6  # In the cleanup, a track of overflow costs more than any detour.
+MAX_PROGRESS = 2  # The penalty rises until this many times the planned passes. A higher one would drown the history.
 KEPT_HISTORY = 0.5  # With several layers, a run starts with at least this share of the last run's multipliers.
 
 
@@ -62,28 +65,33 @@ class Negotiation:
         multipliers[:] = np.maximum(self.guide.reshape(-1, 1, AXES), history)
 
     def _negotiate(self, annealing: Annealing, planned_passes: int) -> Steps:
-        """Reroute until no overflow is left or the passes are used up, and end with the trees of least overflow."""
+        """Reroute until no overflow is left or it has stopped falling, and end with the trees of least overflow."""
         router = self.router
         settings = self._settings
         limit = settings.max_congestion_cost
         best = None
-        for number in range(settings.overtime * planned_passes):
+        last_gain = 0
+        for number in itertools.count():
             progress = number / planned_passes
             slope = _between(annealing.first_slope, annealing.last_slope, min(1, progress))
-            penalty = _between(annealing.first_penalty, annealing.last_penalty, progress)
+            penalty = _between(annealing.first_penalty, annealing.last_penalty, min(MAX_PROGRESS, progress))
             margin = settings.margin + number // settings.passes_per_margin
             selection = Selection(annealing.congested_share, settings.other_share, settings.rebuilt_share, margin)
             yield from router.reroute(Costs(1.0, slope, penalty, limit), selection)
 
             overflow = router.overflow
+            if best and overflow < best[0]:
+                last_gain = number
             if best is None or (overflow, router.cost) < best:
                 best = (overflow, router.cost)
                 best_trees = router.trees()
                 self._state.offer(best_trees, overflow)
             if overflow <= (self.overflow_bound.value if self.overflow_bound else 0):
                 return
+            if number > max(planned_passes, last_gain) + settings.stalled_passes:
+                router.set_trees(best_trees)
+                return
             router.update_multipliers(slope * annealing.rising_step, slope * annealing.falling_step, limit)
-        router.set_trees(best_trees)
 
     def _clean_up(self) -> Steps:
         """Give each net the cheapest tree that adds the least overflow, with the other nets fixed."""

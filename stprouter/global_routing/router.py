@@ -37,7 +37,7 @@ class TileRouter:
         self._random = random
         self._pitch = grid.per_edge(grid.pitch)
         # Capacity beyond a multiple of all demands can never be used.
-        granularity = grid.per_edge(np.gcd.reduce(grid.demand, axis=0))
+        granularity = grid.per_edge(np.gcd(grid.pitch, np.gcd.reduce(grid.demand, axis=0)))
         self._capacity = grid.capacity - grid.capacity % granularity
         self._workspace = new_workspace(grid.num_nodes, grid.depth, int(random.integers(2**31)))
         self._arrays = Grid(

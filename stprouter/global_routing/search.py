@@ -67,7 +67,7 @@ class GlobalSearch:
             found = state.snapshot()
             if found.incumbent:
                 self._state.offer(converter.to_grid(found.incumbent), overflow=0)
-            self._state.raise_bound(found.bound, found.bound_by)
+            self._state.raise_bound(found.bound if found.is_infeasible else int(found.bound), found.bound_by)
         return self._state.snapshot
 
     def start_from(self, trees: Trees) -> None:

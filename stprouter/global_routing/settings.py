@@ -36,7 +36,7 @@ class GlobalSettings:
         later_annealing: The schedule of the later runs, which start from the multipliers of the dual.
         pass_growth: Each run of either worker plans this many times the passes of the one before.
         max_passes: No run plans more passes.
-        overtime: A run that is left with overflow ends after this many times its planned passes.
+        stalled_passes: After its planned passes, a run ends if so many more have not lowered the overflow.
         cleanup_passes: The greedy passes at the end of a run, which shorten trees without adding overflow.
         max_congestion_cost: The limit on a multiplier and on the congestion cost of a track, before the cleanup.
         margin: The tiles by which a search may leave the bounding box of a net and its tree, in the first pass.
@@ -65,7 +65,7 @@ class GlobalSettings:
     later_annealing: Annealing = Annealing(0.02, 0.1, 0.003, 0.3, 1.0, 0.3, 0.3)
     pass_growth: float = 2.0
     max_passes: int = 200
-    overtime: int = 3
+    stalled_passes: int = 25
     cleanup_passes: int = 3
     max_congestion_cost: float = 100.0
     margin: int = 8

@@ -229,6 +229,8 @@ class BatchRow(NamedTuple):
             remarks.append(data["reason"])
         elif data["stop"] != "proved":
             remarks.append(f"stop: {data['stop']}")
+        if data.get("overflow"):
+            remarks.append(f"least overflow found: {data['overflow']['total']}")
         remarks += [warning for warning in data.get("warnings", ()) if warning]
         return cls(
             name=name,

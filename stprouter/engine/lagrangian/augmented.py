@@ -2,9 +2,9 @@
 
 The subgradient methods of dual.py route each net without regard to the others. Many nets then choose the same one of
 their equally cheap trees, and it takes hundreds of iterations to average that out. The method of Hestenes and Powell
-adds a penalty for overflow to the Lagrangian function. We minimise that function only roughly, by one pass of rip-up and
-reroute, so nets with equally cheap trees avoid each other at once. Multipliers then arise only at true bottlenecks, and
-a net whose tree has neither a multiplier nor overflow is skipped.
+adds a penalty for overflow to the Lagrangian function. We minimise that function only roughly, by one pass of rip-up
+and reroute, so nets with equally cheap trees avoid each other at once. Multipliers then arise only at true bottlenecks,
+and a net whose tree has neither a multiplier nor overflow is skipped.
 """
 
 from __future__ import annotations

@@ -145,7 +145,8 @@ def _read_nets(lines: Lines, box: Box, tiles: Tiles) -> Box:
         lines.check_range(pin_count, "the number of pins")
         if net_id != position:
             net_ids[name] = net_id
-        if width and width[0] != 1:
+        # The width 0 means the same as 1, unless a layer has no least width.
+        if width and width[0] != 1 and (width[0] != 0 or min(tiles.wire_width) == 0):
             lines.check_range(width[0], "the width of a net", least=1)
             net_widths[name] = width[0]
         nets[name] = _read_pins(lines, box, tiles, name, pin_count)
