@@ -48,7 +48,7 @@ class PlaneDual:
         """Run for ever, and replace `multipliers` after each run."""
         settings = self._settings
         router = self.router
-        limit = settings.max_congestion_cost
+        limit = settings.max_multiplier
         passes = settings.first_dual_passes
         first_slope = settings.first_dual_slope
         selection = Selection(settings.dual_share, settings.other_share, settings.rebuilt_share, settings.margin)
@@ -68,7 +68,7 @@ class PlaneDual:
         settings = self._settings
         trees = router.trees()
         router.multipliers[:] = multipliers
-        costs = Costs(1.0, 0.0, 0.0, settings.max_congestion_cost)
+        costs = Costs(1.0, 0.0, 0.0, settings.max_multiplier)
         yield from router.reroute(costs, Selection(1.0, 0.0, 0.0, settings.margin))
         cheapest = router.trees()
         router.set_trees(trees)

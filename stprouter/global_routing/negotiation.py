@@ -20,7 +20,8 @@ from stprouter.global_routing.tree_kernel import Selection
 from stprouter.model.tile_grid import AXES
 
 CLEANUP_PENALTY = 1e6  # In the cleanup, a track of overflow costs more than any detour.
-MAX_PROGRESS = 2  # The penalty rises until this many times the planned passes. A higher one would drown the history.
+MAX_PROGRESS = 2  # The penalty rises until this many times the planned passes.
+MAX_PENALTY_SHARE = 0.25  # Of the limit on the congestion cost. A higher penalty would drown the history.
 KEPT_HISTORY = 0.5  # With several layers, a run starts with at least this share of the last run's multipliers.
 
 
@@ -52,7 +53,7 @@ class Negotiation:
             yield from self._clean_up()
             self.runs += 1
             self._adopt_guide()
-            annealing = settings.later_annealing
+            annealing = settings.overfull_annealing if self.overflow_bound else settings.later_annealing
             passes = min(settings.max_passes, round(passes * settings.pass_growth))
 
     def _adopt_guide(self) -> None:
@@ -68,13 +69,14 @@ class Negotiation:
         """Reroute until no overflow is left or it has stopped falling, and end with the trees of least overflow."""
         router = self.router
         settings = self._settings
-        limit = settings.max_congestion_cost
+        limit = annealing.limit
         best = None
         last_gain = 0
         for number in itertools.count():
             progress = number / planned_passes
             slope = _between(annealing.first_slope, annealing.last_slope, min(1, progress))
             penalty = _between(annealing.first_penalty, annealing.last_penalty, min(MAX_PROGRESS, progress))
+            penalty = min(penalty, MAX_PENALTY_SHARE * limit)
             margin = settings.margin + number // settings.passes_per_margin
             selection = Selection(annealing.congested_share, settings.other_share, settings.rebuilt_share, margin)
             yield from router.reroute(Costs(1.0, slope, penalty, limit), selection)

@@ -9,42 +9,21 @@ have tracks. The multiplier 1 on these boundaries gives the bound.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints, Mask, csr_offsets
-from stprouter.base.errors import counted
 from stprouter.checker.tile_bounds import Projection
 from stprouter.global_routing.region_kernel import Plane, TileSet, improve_set
-from stprouter.global_routing.state import DENOMINATOR, OverflowBound
-from stprouter.model.tile_grid import Longs, TileGrid
+from stprouter.global_routing.state import DENOMINATOR, OverflowBound, Region
+from stprouter.model.tile_grid import TileGrid
 
 THRESHOLDS = np.geomspace(0.9, 0.05, 6).tolist()  # As fractions of the largest multiplier.
 REGIONS_PER_THRESHOLD = 4  # The local search starts from so many regions of each threshold.
 SEED_EDGES = 20  # It also starts from the tiles at so many edges.
 MAX_PASSES = 6
 MOVES_PER_PASS = 200
-
-
-@dataclass(frozen=True)
-class Region:
-    """A connected set of tiles, with the demand and the capacity of its boundary, in tracks."""
-
-    columns: tuple[int, int]  # The first and the last column of its bounding box.
-    rows: tuple[int, int]
-    tiles: int
-    demand: int
-    capacity: int
-
-    def text(self) -> str:
-        """Return a sentence that compares the demand with the capacity."""
-        if self.tiles == 1:
-            place = f"the tile [{self.columns[0]}, {self.rows[0]}]"
-        else:
-            place = f"a region of {self.tiles} tiles within x = {self.columns[0]} to {self.columns[1]}"
-            place += f" and y = {self.rows[0]} to {self.rows[1]}"
-        return f"the nets that leave {place} need {counted(self.demand, 'track')}, but its boundary has {self.capacity}"
 
 
 def best_overflow_bound(projection: Projection, multipliers: Floats, check: Callable[[], None]) -> OverflowBound:
@@ -54,20 +33,27 @@ def best_overflow_bound(projection: Projection, multipliers: Floats, check: Call
     for threshold in THRESHOLDS:
         check()
         is_high = multipliers > threshold * multipliers.max()
-        region = _regions(projection, is_high)
-        cuts.append(search.boundary(region))
-        for number in np.argsort(-np.bincount(region), kind="stable")[1 : 1 + REGIONS_PER_THRESHOLD]:
-            search.improve(region == number)
+        label = _regions(projection, is_high)
+        cuts.append(search.boundary(label))
+        for number in np.argsort(-np.bincount(label), kind="stable")[1 : 1 + REGIONS_PER_THRESHOLD]:
+            search.improve(label == number)
     for seed in _seeds(projection.plane, multipliers):
         check()
         search.improve(np.arange(projection.plane.num_nodes) == seed)
 
     best = _bound(projection, np.zeros(len(multipliers), bool))
-    for cut in search.overfull_boundaries():
+    for region, cut in search.overfull_regions():
         check()
-        best = max(best, _bound(projection, cut | (best.multipliers > 0)), key=lambda bound: bound.value)
+        joint = _bound(projection, cut | (best.multipliers > 0))
+        # A region that edges without tracks enclose counts in every bound, but it should be named.
+        if joint.value > best.value or (joint.value == best.value and not best.regions):
+            best = replace(joint, regions=(*best.regions, region))
     # Several regions can be overfull together although none is alone.
-    return max([best, *(_bound(projection, cut) for cut in cuts if cut.any())], key=lambda bound: bound.value)
+    for cut in cuts:
+        joint = _bound(projection, cut)
+        if joint.value > best.value:
+            best = replace(joint, regions=best.regions)
+    return best
 
 
 def _seeds(plane: TileGrid, multipliers: Floats) -> list[int]:
@@ -83,7 +69,7 @@ class _SetSearch:
         self._plane = plane
         self._edges = np.flatnonzero(plane.has_capacity)
         self._ends = np.stack(plane.ends(self._edges))
-        self._overfull: dict[bytes, tuple[int, Mask]] = {}  # The excess and the boundary of each set, by that boundary.
+        self._overfull: dict[bytes, tuple[Region, Mask]] = {}  # Each set with its boundary, by that boundary.
         arcs = np.argsort(self._ends.ravel(), kind="stable")
         self._arrays = Plane(
             net_start=csr_offsets(np.bincount(plane.pin_node, minlength=plane.num_nodes)).astype(np.int64),
@@ -112,41 +98,18 @@ class _SetSearch:
                 break
         boundary = self.boundary(is_inside)
         is_cut = (pins_inside > 0) & (pins_inside < self._arrays.num_pins)
-        excess = int(self._arrays.tracks[is_cut].sum() - plane.capacity[boundary].sum())
-        if excess > 0:
-            self._overfull[np.flatnonzero(boundary).tobytes()] = (excess, boundary)
+        demand = int(self._arrays.tracks[is_cut].sum())
+        capacity = int(plane.capacity[boundary].sum())
+        if demand > capacity:
+            points = plane.points(min(np.flatnonzero(is_inside), np.flatnonzero(~is_inside), key=len))
+            left, bottom, _ = points.min(axis=0).tolist()
+            right, top, _ = points.max(axis=0).tolist()
+            region = Region((left, right), (bottom, top), len(points), demand, capacity)
+            self._overfull[np.flatnonzero(boundary).tobytes()] = (region, boundary)
 
-    def overfull_boundaries(self) -> list[Mask]:
-        """Return the boundaries of the overfull sets, the worst first."""
-        return [boundary for _, boundary in sorted(self._overfull.values(), key=lambda entry: -entry[0])]
-
-
-def overfull_regions(grid: TileGrid, multipliers: Longs) -> list[Region]:
-    """Return the regions between the edges with multipliers whose demand exceeds their capacity, the worst first.
-
-    The largest region is left out, as it is the outside of the others.
-    """
-    projection = Projection(grid)
-    plane = projection.plane
-    region = _regions(projection, multipliers > 0)
-    sizes = np.bincount(region)
-    net, pin_region = np.divmod(np.unique(plane.net_of_pin * len(sizes) + region[plane.pin_node]), len(sizes))
-    is_cut = np.bincount(net)[net] > 1
-    demand = np.bincount(pin_region[is_cut], plane.demand[net[is_cut], 0], len(sizes)).astype(int)
-    edges = np.flatnonzero(plane.has_capacity)
-    ends = region[np.stack(plane.ends(edges))]
-    boundary_capacity = np.where(ends[0] != ends[1], plane.capacity[edges], 0)
-    capacity = np.bincount(ends.ravel(), np.tile(boundary_capacity, 2), len(sizes)).astype(int)
-
-    excess = demand - capacity
-    excess[sizes.argmax()] = 0
-    regions = []
-    for number in np.argsort(-excess, kind="stable")[: np.count_nonzero(excess > 0)]:
-        points = plane.points(np.flatnonzero(region == number))
-        left, bottom, _ = points.min(axis=0).tolist()
-        right, top, _ = points.max(axis=0).tolist()
-        regions.append(Region((left, right), (bottom, top), len(points), int(demand[number]), int(capacity[number])))
-    return regions
+    def overfull_regions(self) -> list[tuple[Region, Mask]]:
+        """Return the overfull sets with their boundaries, the worst first."""
+        return sorted(self._overfull.values(), key=lambda entry: entry[0].capacity - entry[0].demand)
 
 
 def _bound(projection: Projection, is_chosen: Mask) -> OverflowBound:

@@ -15,6 +15,8 @@ class Annealing:
         rising_step: The step of the multiplier of an edge with overflow, as a multiple of the slope.
         falling_step: The same for an edge with free tracks.
         congested_share: The share of the nets with congestion costs but without overflow that a pass reroutes.
+        limit: The limit on a multiplier and on the congestion cost of a track. It is what a track of overflow costs
+            where it cannot be avoided.
     """
 
     first_slope: float
@@ -24,6 +26,7 @@ class Annealing:
     rising_step: float
     falling_step: float
     congested_share: float
+    limit: float = 100.0
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,11 @@ class GlobalSettings:
         first_annealing: The schedule of the first run, which should remove the overflow quickly.
         first_passes: The planned passes of that run.
         later_annealing: The schedule of the later runs, which start from the multipliers of the dual.
+        overfull_annealing: The schedule of the later runs once it is proved that every routing has overflow.
         pass_growth: Each run of either worker plans this many times the passes of the one before.
         max_passes: No run plans more passes.
         stalled_passes: After its planned passes, a run ends if so many more have not lowered the overflow.
         cleanup_passes: The greedy passes at the end of a run, which shorten trees without adding overflow.
-        max_congestion_cost: The limit on a multiplier and on the congestion cost of a track, before the cleanup.
         margin: The tiles by which a search may leave the bounding box of a net and its tree, in the first pass.
         passes_per_margin: The margin grows by one tile in so many passes.
         other_share: The share of the nets without congestion costs that a pass tries to shorten.
@@ -49,6 +52,7 @@ class GlobalSettings:
         min_dual_slope: No run starts at a lower slope.
         dual_slope_range: The slope falls by this factor during a run.
         dual_step: The step of the multipliers, as a multiple of the slope.
+        max_multiplier: The limit on the multipliers of the dual.
         dual_share: The share of the nets with congestion costs that a pass of the dual reroutes.
         averaged_share: The multipliers are averaged over about this share of a run's passes.
         roots: The number of roots from which a net's dual ascent is tried, unless its bound meets its tree.
@@ -63,11 +67,11 @@ class GlobalSettings:
     first_annealing: Annealing = Annealing(0.1, 0.5, 0.2, 2.0, 1.0, 0.1, 0.1)
     first_passes: int = 12
     later_annealing: Annealing = Annealing(0.02, 0.1, 0.003, 0.3, 1.0, 0.3, 0.3)
+    overfull_annealing: Annealing = Annealing(0.1, 0.1, 0.01, 10.0, 2.0, 0.5, 0.1, limit=40.0)
     pass_growth: float = 2.0
     max_passes: int = 200
     stalled_passes: int = 25
     cleanup_passes: int = 3
-    max_congestion_cost: float = 100.0
     margin: int = 8
     passes_per_margin: int = 4
     other_share: float = 0.03
@@ -79,6 +83,7 @@ class GlobalSettings:
     min_dual_slope: float = 0.04
     dual_slope_range: float = 8.0
     dual_step: float = 0.5
+    max_multiplier: float = 100.0
     dual_share: float = 0.5
     averaged_share: float = 0.15
     roots: int = 6

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from stprouter.base.errors import counted
 from stprouter.graph.problem import Trees
 from stprouter.model.tile_grid import Longs, TileGrid
 
@@ -25,11 +26,32 @@ class CostBound:
 
 
 @dataclass(frozen=True)
+class Region:
+    """A set of tiles, with the demand and the capacity of its boundary, in tracks."""
+
+    columns: tuple[int, int]  # The first and the last column of its bounding box.
+    rows: tuple[int, int]
+    tiles: int
+    demand: int
+    capacity: int
+
+    def text(self) -> str:
+        """Return a sentence that compares the demand with the capacity."""
+        if self.tiles == 1:
+            place = f"the tile [{self.columns[0]}, {self.rows[0]}]"
+        else:
+            place = f"a region of {self.tiles} tiles within x = {self.columns[0]} to {self.columns[1]}"
+            place += f" and y = {self.rows[0]} to {self.rows[1]}"
+        return f"the nets that leave {place} need {counted(self.demand, 'track')}, but its boundary has {self.capacity}"
+
+
+@dataclass(frozen=True)
 class OverflowBound:
     """A positive bound on the total overflow, with the multipliers from which `Projection.overflow_bound` gives it."""
 
     value: int
     multipliers: Longs
+    regions: tuple[Region, ...] = ()  # The overfull regions that were found, the worst first.
 
 
 @dataclass(frozen=True)

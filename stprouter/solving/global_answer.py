@@ -50,7 +50,7 @@ def _result_without_routing(box: Box, grid: TileGrid, snapshot: GlobalSnapshot, 
         status="unknown", stop=stop, box=box, certificate=certificate, proof=proof, bound_by=snapshot.bound_by
     )
     if snapshot.is_infeasible:
-        return replace(result, status="infeasible", stop="proved", reason=infeasibility_reason(grid, snapshot))
+        return replace(result, status="infeasible", stop="proved", reason=infeasibility_reason(snapshot))
     return replace(result, lower_bound=int(snapshot.bound))
 
 
@@ -96,13 +96,11 @@ def _multiplier_data(grid: TileGrid, multipliers: Longs) -> dict[str, Any]:
     return {"denominator": DENOMINATOR, "prices": list(map(list, entries))}
 
 
-def infeasibility_reason(grid: TileGrid, snapshot: GlobalSnapshot) -> str:
+def infeasibility_reason(snapshot: GlobalSnapshot) -> str:
     """Return the sentence that says why every routing has overflow. It names the most overfull regions."""
     if snapshot.overflow_bound is None:
         return "an exhaustive search found that every routing has overflow"
-    from stprouter.global_routing.overfull import overfull_regions  # The search has loaded numba already.
-
-    regions = overfull_regions(grid, snapshot.overflow_bound.multipliers)
+    regions = snapshot.overflow_bound.regions
     if not regions:
         return "the Lagrangian bound shows that the nets need more tracks than several cuts have together"
     parts = [region.text() for region in regions[:MAX_NAMED_REGIONS]]

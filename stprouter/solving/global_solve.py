@@ -105,7 +105,7 @@ def bound_globally(
     )
     if not snapshot.is_infeasible:
         return bound
-    reason = infeasibility_reason(supervised.grid, snapshot)
+    reason = infeasibility_reason(snapshot)
     return replace(
         bound, status="infeasible", stop="proved", value=None, lower_bound=None, converged=True, reason=reason
     )
