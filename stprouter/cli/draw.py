@@ -131,7 +131,7 @@ def _draw_plot(file: Path, subject: Bound | LogFile, output: Path | None) -> Non
 def _draw_instance(
     file: Path,
     box: Path | None,
-    subject: tuple[PictureContent, Certificate],
+    subject: tuple[PictureContent | CongestionMap, Certificate],
     output: Path | None,
     prices: bool,
     time_limit: float | None,

@@ -82,7 +82,7 @@ class Negotiation:
             yield from router.reroute(Costs(1.0, slope, penalty, limit), selection)
 
             overflow = router.overflow
-            if best and overflow < best[0]:
+            if best and overflow < best[0] and not self.overflow_bound:
                 last_gain = number
             if best is None or (overflow, router.cost) < best:
                 best = (overflow, router.cost)

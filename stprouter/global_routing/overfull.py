@@ -75,7 +75,7 @@ class _SetSearch:
             net_start=csr_offsets(np.bincount(plane.pin_node, minlength=plane.num_nodes)).astype(np.int64),
             net=plane.net_of_pin[np.argsort(plane.pin_node, kind="stable")].astype(np.int64),
             neighbour_start=csr_offsets(np.bincount(self._ends.ravel(), minlength=plane.num_nodes)).astype(np.int64),
-            neighbour=self._ends[::-1].ravel()[arcs],
+            neighbour=self._ends[::-1].ravel()[arcs].astype(np.int64),
             capacity=np.tile(plane.capacity[self._edges], 2)[arcs],
             num_pins=np.diff(plane.pin_start).astype(np.int64),
             tracks=plane.demand[:, 0].copy(),

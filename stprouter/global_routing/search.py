@@ -155,8 +155,8 @@ class GlobalSearch:
             if state.snapshot.cost_bound is None:
                 state.offer_cost_bound(dual.bound_without_multipliers(threads, check))
             has_new_run = dual.runs > self._evaluated_runs or negotiation.runs > self._examined_runs
-            is_first_try = is_routing and negotiation.runs == 0
-            if has_new_run and not is_first_try and state.snapshot.overflow > state.snapshot.least_overflow:
+            is_early = is_routing and negotiation.runs == 0 and dual.runs < self._settings.runs_before_regions
+            if has_new_run and not is_early and state.snapshot.overflow > state.snapshot.least_overflow:
                 state.offer_overflow_bound(best_overflow_bound(self.projection, dual.router.multipliers, check))
             best = state.snapshot.cost_bound
             is_wanted = dual.runs > self._evaluated_runs and not state.snapshot.is_infeasible and not self._is_solved()

@@ -41,6 +41,7 @@ class GlobalSettings:
         pass_growth: Each run of either worker plans this many times the passes of the one before.
         max_passes: No run plans more passes.
         stalled_passes: After its planned passes, a run ends if so many more have not lowered the overflow.
+            Once the instance is proved infeasible, it ends after so many more in any case.
         cleanup_passes: The greedy passes at the end of a run, which shorten trees without adding overflow.
         margin: The tiles by which a search may leave the bounding box of a net and its tree, in the first pass.
         passes_per_margin: The margin grows by one tile in so many passes.
@@ -57,6 +58,8 @@ class GlobalSettings:
         averaged_share: The multipliers are averaged over about this share of a run's passes.
         roots: The number of roots from which a net's dual ascent is tried, unless its bound meets its tree.
         max_certificate_margin: The limit on the margin of a net's window in a certificate, in tiles.
+        runs_before_regions: During the first run of negotiation, overfull regions are sought only after so many runs
+            of the dual.
         round_passes: In a round, each worker does as much work as so many first passes.
         max_round_work: But it does no more work than this.
         patience: The search gives up after so many runs of each worker without any gain.
@@ -89,6 +92,7 @@ class GlobalSettings:
     roots: int = 6
     max_certificate_margin: int = 64
 
+    runs_before_regions: int = 3
     round_passes: int = 10
     max_round_work: int = 250_000
     patience: int = 10

@@ -71,7 +71,6 @@ def test_names_are_text_as_typed():
         ("width: 4000\nheight: 3000\n", 1, "10,000,000"),
         (SIZE + "nets: " + "[" * 50 + "]" * 50, 3, "nest deeper"),
         (exponential_aliases(), 7, "limit"),
-        ("height: 2\ntop: " + " ".join(map(str, range(1, 1_000_100))), 2, "1,000,000 nets"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -92,3 +91,9 @@ def test_the_schema_accepts_the_examples_and_refuses_a_misspelled_key():
         jsonschema.validate(yaml.safe_load(path.read_text()), SCHEMA)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"width": 2, "height": 2, "botom": [0, 0]}, SCHEMA)
+
+
+def test_a_box_with_too_many_nets_is_refused(write, monkeypatch):
+    monkeypatch.setattr("stprouter.base.limits.MAX_NETS", 3)
+    with pytest.raises(InputError, match="more than 3 nets"):
+        load(write("many.yaml", "height: 2\ntop: 1 2 3 4\n"))

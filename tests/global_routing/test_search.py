@@ -69,6 +69,14 @@ def test_the_bound_rises_above_the_half_perimeters_and_stays_below_a_routing():
     assert f"no routing costs less than {result.lower_bound}" in stprouter.check(result).confirmed
 
 
+def test_multipliers_alone_prove_that_two_of_three_equal_nets_need_a_detour():
+    result = stprouter.solve(tile_box(5, 5, 1, dict.fromkeys("abc", [[1, 2], [3, 2]])), method="heuristic")
+    assert (result.status, result.cost, result.certificate["kind"]) == ("optimal", 10, "tiles")
+    assert [steps for _, steps in result.congestion["detours"]] == [2, 2]
+    assert "the routing is optimal" in stprouter.check(result).confirmed
+    assert not stprouter.check(replace(result, certificate=result.certificate | {"prices": []})).ok
+
+
 def test_bound_proves_an_overfull_instance_infeasible():
     assert stprouter.bound(crowded_tile(), time_limit=None).status == "infeasible"
 
@@ -106,7 +114,7 @@ def test_the_checker_rejects_each_forged_figure():
         replace(overfull, certificate=overfull.certificate | {"prices": doubled}),
         replace(overfull, certificate=None),
         replace(routed, lower_bound=math.floor(routed.cost) + 1, gap=None),
-        replace(routed, certificate=routed.certificate | {"prices": []}),
+        replace(routed, certificate=routed.certificate | {"prices": [[[0, 0], [1, 0], 10**8]]}),
         replace(routed, certificate=routed.certificate | {"roots": [99] * len(routed.certificate["roots"])}),
         replace(routed, certificate=routed.certificate | {"prices": [[[0, 0], [2, 0], 1]]}),
         replace(routed, certificate=overfull.certificate, status="infeasible", cost=None, nets={}),
