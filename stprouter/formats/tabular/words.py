@@ -15,7 +15,7 @@ NO_PIN_WORDS = (*NO_PIN_MARKS, "null")
 SHORT_NAME = re.compile(r"(?i)[a-z]|[a-z]{1,3}_?[0-9]+")
 QUOTED_TEXT = re.compile(r'"[^"]*"')
 # The distinct names of a very long row are counted in this many characters before the row is split.
-SAMPLE_LENGTH = 1_000_000
+SAMPLE_LENGTH = 20 * MAX_NETS
 
 # This maps the first word of a label to the side that it names.
 SIDE_OF_LABEL = {
