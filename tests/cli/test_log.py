@@ -11,7 +11,7 @@ from tests.helpers import CASES, INSTANCES, run
 
 RUNS = {
     "on its own": ["solve", CASES / "gap.yaml", "--method", "branch-and-cut", "--no-lagrangian"],
-    "bound": ["bound", CASES / "gap.yaml", "--no-lagrangian"],
+    "bound": ["bound", INSTANCES / "tutorial.yaml", "--no-lagrangian"],
     "free tracks": ["solve", INSTANCES / "channel.ch"],
 }
 

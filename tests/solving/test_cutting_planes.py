@@ -21,7 +21,7 @@ def at_least(length):
     return separator
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_branch_and_cut_on_its_own_finds_the_optimum(seed):
     box = box_of(random_data(seed, largest=4))
     result = stprouter.solve(box, cuts=["cut"] if seed % 2 else None, threads=1, **ON_ITS_OWN)

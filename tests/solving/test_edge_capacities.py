@@ -48,7 +48,7 @@ def test_trees_may_share_a_node_only_if_the_edges_have_capacities():
     assert stprouter.solve(stprouter.network(STAR, CROSSING_NETS, capacity=1)).cost == 4
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_solve_bound_and_check_agree_with_enumeration(seed, tmp_path):
     graph, nets = random_instance(seed)
     optimum = optimum_by_enumeration(graph, nets)

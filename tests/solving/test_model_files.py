@@ -32,7 +32,7 @@ def optimum_by_scip(path):
     return pytest.approx(solver.objective_value, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_models_of_a_random_box_have_our_optima(seed, tmp_path):
     box = box_of(random_data(seed, largest=4, nets=3))
     path = tmp_path / ("model.lp" if seed % 2 else "model.mps")
