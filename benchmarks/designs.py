@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from stprouter.chip.design import Design, Wire, default_wire
+from stprouter.chip.design import Design, PlacedVia, Wire, default_wire
 from stprouter.chip.files.writing import design_text, new_paths
 
 # This matches a DEF point up to its y coordinate, and captures x.
@@ -61,6 +61,24 @@ def with_shorts(design: Design, count: int, rng: random.Random) -> str:
         paths = (*net.paths, *new_paths(design, [short]))
         design = design.with_nets({net_index: replace(net, paths=paths)})
         count -= 1
+    return design_text(design)
+
+
+def with_moved_pieces(design: Design, count: int, rng: random.Random) -> str:
+    """Return the design with `count` random wires or vias moved by up to two wire widths, in steps of its grid."""
+    for net_index in rng.choices([index for index, net in enumerate(design.nets) if net.paths], k=count):
+        net = design.nets[net_index]
+        pieces = list(net.pieces)
+        index = rng.randrange(len(pieces))
+        piece = pieces[index]
+        steps = 2 * design.technology.layers[piece.figures[0][0]].width // design.grid
+        dx = design.grid * rng.randint(-steps, steps)
+        dy = design.grid * rng.randint(-steps, steps)
+        if isinstance(piece, Wire):
+            pieces[index] = piece._replace(x0=piece.x0 + dx, y0=piece.y0 + dy, x1=piece.x1 + dx, y1=piece.y1 + dy)
+        elif isinstance(piece, PlacedVia):
+            pieces[index] = piece._replace(x=piece.x + dx, y=piece.y + dy)
+        design = design.with_nets({net_index: replace(net, paths=tuple(new_paths(design, pieces)))})
     return design_text(design)
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.chip.rects import Longs
-from stprouter.chip.technology import Figure, Macro, Rect, Technology, Via, place_figures
+from stprouter.chip.technology import Figure, FigureGroup, Macro, Rect, Technology, Via, place_figures
 
 Span = tuple[int, int]  # The start and the end of a range of characters in a file.
 
@@ -169,7 +169,7 @@ class NamedPart(NamedTuple):
     """A fixed part that belongs to no cell: an I/O pin, the wiring of a power net, a blockage or metal fill."""
 
     label: str
-    figures: list[Figure]
+    groups: list[FigureGroup]
 
 
 @dataclass
@@ -190,20 +190,24 @@ class FixedParts:
         return self.first_part[-1] + len(self.others)
 
     def add_cell(self, cell: Cell) -> None:
-        """Add a cell. All cells must be added before the first call of ``add_part``."""
+        """Add a cell. This raises the numbers of the parts in ``others``."""
         self.cells.append(cell)
         self.first_part.append(self.first_part[-1] + len(cell.macro.pins) + 1)
 
-    def add_part(self, label: str, figures: list[Figure]) -> int:
+    def add_part(self, label: str, groups: list[FigureGroup]) -> int:
         """Add a part that belongs to no cell, and return its number."""
-        self.others.append(NamedPart(label, figures))
+        self.others.append(NamedPart(label, groups))
         return self.num_parts - 1
+
+    def cell_of(self, part: int) -> int | None:
+        """Return the number of the cell that a part belongs to, or None if it belongs to no cell."""
+        return bisect_right(self.first_part, part) - 1 if part < self.first_part[-1] else None
 
     def label(self, part: int) -> str:
         """Return the name of a part for messages, such as "pin u1/A"."""
-        if part >= self.first_part[-1]:
+        cell_number = self.cell_of(part)
+        if cell_number is None:
             return self.others[part - self.first_part[-1]].label
-        cell_number = bisect_right(self.first_part, part) - 1
         cell = self.cells[cell_number]
         labels = [f"pin {cell.name}/{pin}" for pin in cell.macro.pins]
         labels.append(f"an obstruction of {cell.name}")

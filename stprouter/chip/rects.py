@@ -74,6 +74,19 @@ def gaps(one: ArrayLike, other: ArrayLike) -> Longs:
     return np.maximum(0, -side_lengths(intersection(one, other)))
 
 
+def between(one: ArrayLike, other: ArrayLike) -> Longs:
+    """Return the rectangles that lie between two rectangles, or their intersections where they touch."""
+    shared = intersection(one, other)
+    return spanned_rects(shared[..., :2], shared[..., 2:])
+
+
+def overlaps(one: ArrayLike, other: ArrayLike) -> Mask:
+    """Return whether the interiors of the rectangles meet. A line or a point must meet the other's interior."""
+    a = np.asarray(one)
+    b = np.asarray(other)
+    return np.asarray(((a[..., :2] < b[..., 2:]) & (b[..., :2] < a[..., 2:])).all(-1))
+
+
 def touches(one: ArrayLike, other: ArrayLike) -> Mask:
     """Return whether the rectangles touch or overlap. A shared corner is enough."""
     a = np.asarray(one)
@@ -152,6 +165,43 @@ def spanning_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
     spanning = np.concatenate([np.where(is_x, shared, around), np.where(is_x, around, shared)])
     has_area = (side_lengths(spanning) > 0).all(axis=1)
     return np.tile(one, 2)[has_area], spanning[has_area]
+
+
+def maximal_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
+    """Return the maximal rectangles in the union of each group's rectangles: first their groups, and then them.
+
+    This is the consensus method for prime implicants: it adds the rectangles that span two touching ones, drops
+    those that lie within another, and repeats until nothing changes.
+    """
+    table = np.column_stack([group, rects])
+    finished = [table[:0]]
+    while len(table):
+        table = _without_contained(table)
+        origin, spanning = spanning_rects(table[:, 1:], table[:, 0])
+        spanning_group = table[origin, 0]
+        is_new = ~covered_by(spanning, spanning_group, table[:, 1:], table[:, 0])
+        # A rectangle that touches nothing new is final, but only a whole group can leave the loop.
+        is_active = np.isin(table[:, 0], spanning_group[is_new])
+        finished.append(table[~is_active])
+        table = np.concatenate([table[is_active], np.column_stack([spanning_group, spanning])[is_new]])
+    table = np.concatenate(finished)
+    return table[:, 0], table[:, 1:]
+
+
+def covered_by(rects: Longs, group: Longs, covers: Longs, cover_group: Longs) -> Mask:
+    """Return for each rectangle whether it lies within a single one of the covers that has the same group."""
+    rect, cover = touching_pairs(rects, covers, group % MAX_GROUPS, cover_group % MAX_GROUPS)
+    is_covered = np.zeros(len(rects), bool)
+    is_covered[rect[(group[rect] == cover_group[cover]) & inside(rects[rect], covers[cover])]] = True
+    return is_covered
+
+
+def _without_contained(table: Longs) -> Longs:
+    """Return the rows of a group and a rectangle, without repetitions and without those that another one contains."""
+    rects = table[:, 1:]
+    one, other = touching_pairs_within_groups(rects, table[:, 0])
+    is_first_copy = (one < other) & (rects[one] == rects[other]).all(axis=1)
+    return np.delete(table, one[inside(rects[one], rects[other]) & ~is_first_copy], axis=0)
 
 
 class _Buckets(NamedTuple):

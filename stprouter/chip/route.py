@@ -74,7 +74,8 @@ def _route_window(job: Job, window: Rect, patterns: tuple[str, ...] | None) -> O
     if outcome.clean:
         # The whole window was asked for, so a violation among its locked nets counts too.
         for violation in job.violations_in(window, range(len(job.design.nets))):
-            outcome.conflicts.append(immovable_violation(job.design, violation, "those nets stay as they are"))
+            if job.is_fixed_by_input(violation, window, nets):
+                outcome.conflicts.append(immovable_violation(job.design, violation, "those nets stay as they are"))
             outcome.clean = False
     return outcome
 

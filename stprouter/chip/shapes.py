@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stprouter.base.arrays import Mask
 from stprouter.chip.design import NO_NET, Cell, Design, FixedParts, Piece, figures_of
-from stprouter.chip.rects import Longs
-from stprouter.chip.technology import Figure, Macro, Rect, place_figures
+from stprouter.chip.rects import Longs, covered_by, maximal_rects, point_rects
+from stprouter.chip.technology import NO_SPACING, Figure, FigureGroup, Macro, Rect, Technology, place_figures
 
 ROUTED = -1  # The part of a shape that is signal wiring, and so belongs to no fixed part.
 
@@ -23,13 +24,28 @@ class Shapes(NamedTuple):
     rect: Longs
     net: Longs  # The signal net, or NO_NET.
     part: Longs  # The number of the fixed part, or ROUTED.
+    port: Longs  # This column and the next two are explained in ``FigureGroup``.
+    spacing: Longs
+    rule_width: Longs
 
     @classmethod
     def from_figures(cls, figures: Longs | Sequence[Figure], net: Longs | int, part: Longs | int = ROUTED) -> Shapes:
         """Return a table of these figures. ``net`` and ``part`` are one value for all, or one for each figure."""
         rows = np.asarray(figures, np.int64).reshape(-1, 5)
         zeros = np.zeros(len(rows), np.int64)
-        return cls(level=rows[:, 0], rect=rows[:, 1:], net=zeros + net, part=zeros + part)
+        return cls(rows[:, 0], rows[:, 1:], zeros + net, zeros + part, zeros, zeros + NO_SPACING, zeros)
+
+    @classmethod
+    def from_parts(cls, parts: Sequence[list[FigureGroup]], first_part: int = 0) -> Shapes:
+        """Return a table of these fixed parts, which are numbered from ``first_part`` on and have no net yet."""
+        rows = [
+            (*figure, part, group.port, group.spacing, group.rule_width)
+            for part, groups in enumerate(parts, first_part)
+            for group in groups
+            for figure in group.figures
+        ]
+        table = np.array(rows, np.int64).reshape(-1, 9)
+        return cls(table[:, 0], table[:, 1:5], np.full(len(table), NO_NET), *table[:, 5:].T)
 
     @classmethod
     def from_pieces(cls, pieces_by_net: Mapping[int, list[Piece]]) -> Shapes:
@@ -78,8 +94,8 @@ def wire_shapes(design: Design, nets: Iterable[int] | None = None) -> Shapes:
 def fixed_shapes(design: Design) -> Shapes:
     """Return the shapes of the fixed parts, except those without area. The pins of a signal net carry its number."""
     fixed = design.fixed
-    shapes = Shapes.concatenate([*_cell_shapes(fixed), _other_shapes(fixed)])
-
+    others = Shapes.from_parts([part.groups for part in fixed.others], fixed.first_part[-1])
+    shapes = Shapes.concatenate([*_cell_shapes(fixed, design.technology), others])
     alias = np.arange(fixed.num_parts)
     alias[list(fixed.aliases)] = list(fixed.aliases.values())
     pins = [pin for net in design.nets for pin in net.pins]
@@ -87,8 +103,19 @@ def fixed_shapes(design: Design) -> Shapes:
     net_of_part[pins] = np.repeat(np.arange(len(design.nets)), [len(net.pins) for net in design.nets])
 
     part = alias[shapes.part]
-    shapes = shapes._replace(part=part, net=net_of_part[part])
+    port = np.where(part == shapes.part, shapes.port, 0)  # All metal of a supply counts as one port.
+    shapes = shapes._replace(part=part, net=net_of_part[part], port=port)
     return shapes.where((shapes.rect[:, :2] < shapes.rect[:, 2:]).all(axis=1))
+
+
+def lie_on_pins(places: Shapes, shapes: Shapes) -> Mask:
+    """Return for each of the places whether it lies within a pin of its net. The pins are taken from ``shapes``."""
+    pins = shapes.where((shapes.part != ROUTED) & (shapes.net != NO_NET) & np.isin(shapes.net, places.net))
+    if not pins.size:
+        return np.zeros(places.size, bool)
+    num_levels = max(pins.level.max(), places.level.max()) + 1
+    group, rects = maximal_rects(pins.rect, pins.net * num_levels + pins.level)
+    return covered_by(places.rect, places.net * num_levels + places.level, rects, group)
 
 
 def cell_outline(cell: Cell) -> Rect:
@@ -101,7 +128,7 @@ def cell_outline(cell: Cell) -> Rect:
     return x, y, x + width, y + height
 
 
-def _cell_shapes(fixed: FixedParts) -> list[Shapes]:
+def _cell_shapes(fixed: FixedParts, technology: Technology) -> list[Shapes]:
     """Return the shapes of the placed cells, as one table for each combination of macro and orientation."""
     macros = {}
     instances = defaultdict(list)
@@ -114,29 +141,23 @@ def _cell_shapes(fixed: FixedParts) -> list[Shapes]:
 
     tables = []
     for (name, orientation), rows in instances.items():
-        figures, part_in_cell = _oriented_figures(macros[name], orientation)
-        x, y, first_parts = np.array(rows, np.int64).T
-        shifts = np.column_stack([np.zeros_like(x), x, y, x, y])
-        parts = first_parts[:, None] + part_in_cell
-        tables.append(Shapes.from_figures(figures + shifts[:, None], NO_NET, parts.ravel()))
+        shapes = macro_shapes(macros[name], orientation, technology)
+        copies = shapes.where(np.tile(np.arange(shapes.size), len(rows)))
+        placements = np.repeat(np.array(rows, np.int64), shapes.size, axis=0)
+        tables.append(copies._replace(rect=copies.rect + point_rects(placements), part=copies.part + placements[:, 2]))
     return tables
 
 
-def _oriented_figures(macro: Macro, orientation: str) -> tuple[Longs, Longs]:
-    """Return the figures of a macro in an orientation, and the number of each figure's part within the cell.
+def macro_shapes(macro: Macro, orientation: str, technology: Technology) -> Shapes:
+    """Return the shapes of a macro in an orientation. Their parts are numbered within the cell.
 
     DEF places a cell by the lower left corner of its outline after rotation, so that corner is moved to the origin.
     """
-    parts = [*macro.pins.values(), macro.obstructions]
     (outline,) = place_figures([(0, 0, 0, *macro.size)], 0, 0, orientation)
     _, left, bottom, _, _ = outline
-    figures = place_figures([figure for part in parts for figure in part], -left, -bottom, orientation)
-    part_in_cell = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    return np.array(figures, np.int64).reshape(-1, 5), part_in_cell
-
-
-def _other_shapes(fixed: FixedParts) -> Shapes:
-    """Return the shapes of the fixed parts that belong to no cell."""
-    figures = [figure for part in fixed.others for figure in part.figures]
-    numbers = np.arange(fixed.first_part[-1], fixed.num_parts)
-    return Shapes.from_figures(figures, NO_NET, np.repeat(numbers, [len(part.figures) for part in fixed.others]))
+    parts = [*macro.pins.values(), macro.obstructions]
+    shapes = Shapes.from_parts([[group.placed(-left, -bottom, orientation) for group in part] for part in parts])
+    if technology.narrow_obstructions:
+        is_narrow = (shapes.part == len(macro.pins)) & (shapes.rule_width == 0)
+        shapes.rule_width[is_narrow] = 1
+    return shapes

@@ -23,6 +23,8 @@ Point = tuple[int, int]  # x, y
 Rect = tuple[int, int, int, int]  # x0, y0, x1, y1, with x0 <= x1 and y0 <= y1
 Figure = tuple[int, int, int, int, int]  # A rectangle on a layer: level, x0, y0, x1, y1
 
+NO_SPACING = -1  # The spacing of a shape that states none of its own, and so follows the rules of its layer.
+
 # Each orientation of DEF as the matrix (a, b, c, d) of the map x' = a x + b y, y' = c x + d y.
 ORIENTATIONS = {
     "N": (1, 0, 0, 1),
@@ -57,6 +59,19 @@ def place_figures(figures: Iterable[Figure], x: int, y: int, orientation: str = 
     ]
 
 
+class FigureGroup(NamedTuple):
+    """Fixed figures that a file states together, with the properties that they share."""
+
+    figures: list[Figure]
+    port: int = 0  # The PORT of a pin that they belong to. A signal may not pass from one port to another.
+    spacing: int = NO_SPACING  # The distance that wires must keep from them, in place of the layer's rules.
+    rule_width: int = 0  # The width that they count as in the spacing rules, or 0 for their real width.
+
+    def placed(self, x: int, y: int, orientation: str = "N") -> FigureGroup:
+        """Return the group with its figures rotated or mirrored about the origin, and then moved by (x, y)."""
+        return self._replace(figures=place_figures(self.figures, x, y, orientation))
+
+
 @dataclass
 class Layer:
     """A routing layer or a cut layer."""
@@ -69,6 +84,7 @@ class Layer:
     offset: int | None = None  # The distance of the first track from the edge of the die.
     resistance: float = 0.0  # The sheet resistance, in ohms per square.
     rules: list[Rule] = field(default_factory=list)  # The design rules that the LEF states, in its order.
+    tracks: list[range] = field(default_factory=list)  # The DEF's tracks in its preferred direction.
 
     @property
     def axis(self) -> int:
@@ -79,6 +95,11 @@ class Layer:
     def reach(self) -> int:
         """The largest distance at which two shapes on this layer interact under some rule."""
         return max([self.width, *(rule.reach for rule in self.rules)])
+
+    @property
+    def allows_jogs(self) -> bool:
+        """Whether its rules allow a wire to leave its track."""
+        return all(rule.allows_jogs for rule in self.rules)
 
     def rules_of(self, rule_type: type[RuleType]) -> list[RuleType]:
         """Return this layer's rules of one class."""
@@ -114,9 +135,10 @@ class Macro:
 
     name: str
     size: tuple[int, int] = (0, 0)
-    pins: dict[str, list[Figure]] = field(default_factory=dict)
+    pins: dict[str, list[FigureGroup]] = field(default_factory=dict)
     supply_pins: set[str] = field(default_factory=set)  # The names of its POWER and GROUND pins.
-    obstructions: list[Figure] = field(default_factory=list)
+    must_join: list[tuple[str, str]] = field(default_factory=list)  # Pairs of pins that are always on one net.
+    obstructions: list[FigureGroup] = field(default_factory=list)
     error: InputError | None = None  # Raised only if a design uses the macro; a library may serve other layer stacks.
 
 
@@ -131,6 +153,7 @@ class Technology:
     macros: dict[str, Macro] = field(default_factory=dict)
     non_default_rules: dict[str, dict[int, int]] = field(default_factory=dict)  # The wire width on each level.
     manufacturing_grid: int = 0
+    narrow_obstructions: bool = True  # USEMINSPACING OBS: whether a macro's obstructions never count as wide metal.
 
     @property
     def metals(self) -> list[int]:

@@ -293,7 +293,7 @@ def test_route_explains_a_limit_that_runs_out_in_a_compilation(monkeypatch):
 def test_route_keeps_the_wires_of_a_negotiation_that_is_stopped(monkeypatch):
     deadline = Deadline()
     stop_after(1, deadline, "time-limit", monkeypatch)
-    _, result = route(design_of(PLACED), Request.parse(), OPTIONS, deadline)
+    _, result = route(design_of(PLACED), Request.parse(layers="metal1,metal2"), OPTIONS, deadline)
     assert result.status == "unknown" and result.after["opens"] < result.before["opens"]
 
 

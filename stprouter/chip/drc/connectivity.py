@@ -13,21 +13,29 @@ from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer
 
 
-def connected_shapes(layers: Sequence[Layer], shapes: Shapes) -> Ints:
+def connected_shapes(layers: Sequence[Layer], shapes: Shapes, *, through_necks: bool = True) -> Ints:
     """Return for each shape its connected component, which is named by the lowest index of a shape in it.
 
     Only shapes of the same net are connected. Two shapes on one layer must share more than a corner, and a cut
-    must overlap the metal above or below it. All shapes of one pin count as connected.
+    must overlap the metal above or below it. All shapes of one port of a pin count as connected.
+    Without ``through_necks``, a wire connects to a pin only where the diagonal of their overlap is a wire width.
     """
-    links = np.concatenate([_contacts(layers, shapes), _links_within_pins(shapes)])
+    links = np.concatenate([_contacts(layers, shapes, through_necks), _links_within_ports(shapes)])
     return connected_components(shapes.size, links[links[:, 0] != links[:, 1]])
 
 
-def components_of_pins(layers: Sequence[Layer], shapes: Shapes) -> dict[int, int]:
-    """Return the connected component of each pin that has a shape, by the number of its part."""
-    component = connected_shapes(layers, shapes)
+def components_of_pins(shapes: Shapes, component: Ints) -> dict[int, int]:
+    """Return the connected component of each pin that has a shape, by the number of its part.
+
+    The ports of a pin are joined only weakly, so a signal may not enter at one and go on from another. A pin whose
+    ports lie in several components therefore belongs to just one: that with the most pins, and then with wiring.
+    """
     is_pin = shapes.part != ROUTED
-    return dict(zip(shapes.part[is_pin].tolist(), component[is_pin].tolist(), strict=True))
+    pairs = np.unique(shapes.part[is_pin] * shapes.size + component[is_pin])
+    part, candidate = np.divmod(pairs, max(1, shapes.size))
+    num_pins = np.bincount(candidate)[candidate]
+    order = np.lexsort((candidate, np.isin(candidate, component[~is_pin]), num_pins))
+    return dict(zip(part[order].tolist(), candidate[order].tolist(), strict=True))  # The last entry of a pin stays.
 
 
 def group_pins(pins: Sequence[int], component_of_pin: dict[int, int]) -> list[list[int]]:
@@ -39,23 +47,32 @@ def group_pins(pins: Sequence[int], component_of_pin: dict[int, int]) -> list[li
     return sorted(groups.values(), key=len, reverse=True)
 
 
-def _contacts(layers: Sequence[Layer], shapes: Shapes) -> Longs:
+def _contacts(layers: Sequence[Layer], shapes: Shapes, through_necks: bool) -> Longs:
     """Return the pairs of shapes of one net that are in contact, one pair in each row."""
-    cuts = np.flatnonzero(np.array([layer.is_cut for layer in layers])[shapes.level])
-    # Each shape is looked up on its layer, and each cut also on the layers below and above it.
+    is_cut = np.array([layer.is_cut for layer in layers])
+    cuts = np.flatnonzero(is_cut[shapes.level])
+    metals = np.concatenate([[-1], np.flatnonzero(~is_cut), [len(layers)]])
+    above = np.searchsorted(metals, shapes.level[cuts])
+    # Each shape is looked up on its layer, and each cut also on the routing layers below and above it.
     queries = np.concatenate([np.arange(shapes.size), cuts, cuts])
-    query_level = np.concatenate([shapes.level, shapes.level[cuts] - 1, shapes.level[cuts] + 1])
+    query_level = np.concatenate([shapes.level, metals[above - 1], metals[above]])
     # The lowest layer may be a cut layer, so all levels are raised by one to keep them nonnegative.
     query, other = touching_pairs(shapes.rect[queries], shapes.rect, query_level + 1, shapes.level + 1)
     one = queries[query]
-    overlaps = side_lengths(intersection(shapes.rect[one], shapes.rect[other])) > 0
+    overlap = side_lengths(intersection(shapes.rect[one], shapes.rect[other]))
+    overlaps = overlap > 0
     on_same_layer = query < shapes.size
     in_contact = np.where(on_same_layer, overlaps.any(axis=1), overlaps.all(axis=1))
+    if not through_necks:
+        width = np.array([layer.width for layer in layers])[shapes.level[one]]
+        is_wire_on_pin = on_same_layer & ((shapes.part[one] == ROUTED) != (shapes.part[other] == ROUTED))
+        in_contact &= ~is_wire_on_pin | (np.hypot(*overlap.T) >= width)
     return np.column_stack([one, other])[in_contact & (shapes.net[one] == shapes.net[other])]
 
 
-def _links_within_pins(shapes: Shapes) -> Longs:
-    """Return pairs that link each shape of a pin to the first shape of that pin."""
+def _links_within_ports(shapes: Shapes) -> Longs:
+    """Return pairs that link each shape of a pin to the first shape of its port."""
     pin_shapes = np.flatnonzero(shapes.part != ROUTED)
-    _, first_of_pin, pin = np.unique(shapes.part[pin_shapes], return_index=True, return_inverse=True)
-    return np.column_stack([pin_shapes, pin_shapes[first_of_pin][pin]])
+    keys = shapes.part[pin_shapes] * (shapes.port.max(initial=0) + 1) + shapes.port[pin_shapes]
+    _, first_of_port, port = np.unique(keys, return_index=True, return_inverse=True)
+    return np.column_stack([pin_shapes, pin_shapes[first_of_port][port]])

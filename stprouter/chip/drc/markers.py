@@ -10,6 +10,7 @@ import numpy as np
 from stprouter.base.arrays import Mask
 from stprouter.chip.rects import Longs
 
+NO_SHAPE = -1
 NO_AXIS = -1  # The axis of a marker that is not about a distance between two edges.
 
 

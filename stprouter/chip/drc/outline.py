@@ -61,3 +61,16 @@ def boundary_edges(rects: Longs, one: Longs, other: Longs, axis: int, high: bool
     shape = shape[order][is_free]
     shift = (start - origin)[shape]
     return Edges(shape, position[shape], free_start[is_free] + shift, free_end[is_free] + shift)
+
+
+def merged_edges(edges: Edges) -> Edges:
+    """Return the edges with those of one shape merged that lie on one line and overlap."""
+    edges = edges.where(np.lexsort((edges.start, edges.position, edges.shape)))
+    begins_line = np.ones(len(edges.shape), bool)
+    begins_line[1:] = (edges.shape[1:] != edges.shape[:-1]) | (edges.position[1:] != edges.position[:-1])
+    # Each line is shifted beyond the one before, so that a single running maximum serves them all.
+    shift = np.cumsum(begins_line) * (edges.end.max(initial=0) - edges.start.min(initial=0) + 1)
+    reached = np.maximum.accumulate(edges.end + shift)
+    is_first = begins_line | (edges.start + shift > np.roll(reached, 1))
+    first = np.flatnonzero(is_first)
+    return edges.where(first)._replace(end=np.maximum.reduceat(edges.end, first))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,13 +11,13 @@ import numpy as np
 
 from stprouter.base.arrays import connected_components
 from stprouter.chip.design import Design
-from stprouter.chip.drc.checker import find_markers
-from stprouter.chip.drc.connectivity import components_of_pins, group_pins
+from stprouter.chip.drc.checker import find_markers, neighbours_of
+from stprouter.chip.drc.connectivity import components_of_pins, connected_shapes, group_pins
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.rules import DESCRIPTIONS, KINDS, RULE_CLASSES
 from stprouter.chip.rects import bounding_box, expanded, touching_pairs
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
-from stprouter.chip.technology import PER_MICRON, Rect, microns
+from stprouter.chip.technology import PER_MICRON, Layer, Rect, microns
 
 MERGE_MARGIN = PER_MICRON // 2000  # Markers are merged if they touch once each has grown by this half nanometre.
 
@@ -87,12 +87,13 @@ def check_design(design: Design, fixed: Shapes) -> Report:
 def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collection[int]) -> Report:
     """Return the report on a design that differs from the one of ``earlier`` only in the wiring of these nets."""
     layers = design.technology.layers
-    nets = _with_nets_in_shared_violations(changed, earlier.violations)
     shapes = Shapes.concatenate([fixed, wire_shapes(design)])
+    nets = _with_nets_in_shared_violations(_with_context(layers, shapes, changed, earlier), earlier.violations)
     is_rechecked = np.isin(shapes.net, list(nets))
 
     opens = {net: groups for net, groups in earlier.opens.items() if net not in nets}
-    component_of_pin = components_of_pins(layers, shapes.where(is_rechecked))
+    rechecked = shapes.where(is_rechecked)
+    component_of_pin = components_of_pins(rechecked, connected_shapes(layers, rechecked))
     for net in nets:
         groups = group_pins(design.nets[net].pins, component_of_pin)
         if len(groups) > 1:
@@ -110,6 +111,17 @@ def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collec
         length=sum(length for length, _ in totals),
         vias=sum(vias for _, vias in totals),
     )
+
+
+def _with_context(layers: Sequence[Layer], shapes: Shapes, changed: Collection[int], earlier: Report) -> set[int]:
+    """Return the changed nets, and those whose violations with each other may come and go with the changed ones."""
+    nets = set(changed)
+    has_context = np.array([any(rule.depends_on_third_shape for rule in layer.rules) for layer in layers])
+    if has_context.any():
+        wiring = shapes.where((shapes.part == ROUTED) & has_context[shapes.level])
+        nets.update(wiring.net[neighbours_of(layers, wiring, np.isin(wiring.net, list(nets)))].tolist())
+        nets.update(net for violation in earlier.violations for net in violation.nets)
+    return nets
 
 
 def _with_nets_in_shared_violations(changed: Collection[int], violations: list[Violation]) -> set[int]:

@@ -74,6 +74,8 @@ def _read_def(reader: DefReader, design: Design) -> None:
         raise tokens.error("the design has no UNITS DISTANCE MICRONS")
 
     NetlistBuilder(reader, design, sections.io_pins, sections.nets).build()
+    for level, layer in enumerate(design.technology.layers):
+        layer.tracks = design.tracks.get((level, 1 - layer.axis), [])
     unplaced = [cell.name for cell in design.fixed.cells if not cell.placement]
     if unplaced:
         reader.warn(f"these components are not placed: {listed(unplaced)}")

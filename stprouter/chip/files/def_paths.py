@@ -67,6 +67,7 @@ class _PathReader:
                 tokens.skip()
                 self.point = self.reader.point(self.point)
                 self.extension = None
+                self.follows_wire = False
             elif token == "RECT":
                 self._read_patch()
             else:
@@ -107,7 +108,9 @@ class _PathReader:
             extension = tokens.size()
             tokens.expect(")")
         # A regular wire of length zero is a square of metal, but a special one is nothing.
-        if self.point and self.width and (point != self.point or not self.special):
+        # Neither is a repeated point that only states the extension of the next wire, as after a via.
+        is_square = not self.special and tokens.peek() != "("
+        if self.point and self.width and (point != self.point or is_square):
             self._add_wire(self.point, point, extension)
         self.point = point
         self.extension = extension

@@ -11,7 +11,7 @@ from stprouter.chip.files.def_geometry import DefReader
 from stprouter.chip.files.def_nets import ParsedNet, read_net
 from stprouter.chip.files.netlist import IoPin
 from stprouter.chip.files.via_array import ViaParameters
-from stprouter.chip.technology import Figure, Via, place_figures
+from stprouter.chip.technology import Figure, FigureGroup, Via, place_figures
 
 PLACEMENT_STATUSES = ("PLACED", "FIXED", "COVER")
 
@@ -30,7 +30,7 @@ SKIPPED_COMPONENT_OPTIONS = (
 class _Port:
     """One PORT of an I/O pin. Its figures are relative to its placement."""
 
-    figures: list[Figure] = field(default_factory=list)
+    groups: list[FigureGroup] = field(default_factory=list)
     place: Placement | None = None
 
 
@@ -65,8 +65,6 @@ class SectionReader:
         """Read the section whose keyword has just been taken, and record where it stands in the file."""
         tokens = self._tokens
         source = self._design.source
-        if name == "COMPONENTS" and self._design.fixed.others:  # The parts of the cells are numbered first.
-            raise tokens.error("COMPONENTS must come before PINS, BLOCKAGES and FILLS")
         if not source.sections:
             source.first_section_start = tokens.span(tokens.position - 1)[0]
         stated_count = tokens.count()
@@ -95,11 +93,6 @@ class SectionReader:
             raise self._tokens.unexpected(f"an option of {owner}")
         self._reader.skip_option(owner)
 
-    def _skip_custom_spacing(self, owner: str) -> None:
-        """Skip the value of a SPACING or a DESIGNRULEWIDTH that is given for single shapes."""
-        self._tokens.size()
-        self._reader.warn_unmodelled(f"the individual spacing of {owner}")
-
     def _read_net(self, special: bool) -> None:
         self.nets.append(read_net(self._reader, special, entry=len(self.nets)))
 
@@ -125,6 +118,8 @@ class SectionReader:
                 widths[level] = self._tokens.size()
             self._skip_option(option, SKIPPED_RULE_OPTIONS, f"the rule {name}")
         self._reader.technology.non_default_rules[name] = widths
+        if name == "DEFAULT":
+            self._reader.apply_default_rule()
 
     def _read_component(self) -> None:
         tokens = self._tokens
@@ -160,28 +155,32 @@ class SectionReader:
             elif option == "PORT":
                 ports.append(_Port())
             elif option in ("LAYER", "POLYGON", "VIA"):
-                ports[-1].figures += self._read_pin_shape(option)
+                ports[-1].groups.append(self._read_pin_shape(option))
             elif option in PLACEMENT_STATUSES:
                 ports[-1].place = self._reader.placement()
             else:
                 self._skip_option(option, SKIPPED_PIN_OPTIONS, f"the pin {name}")
-        figures = []
-        for port in ports:
-            if port.place:
-                figures += place_figures(port.figures, *port.place)
-        self.io_pins[name] = IoPin(self._design.fixed.add_part(f"pin {name}", figures), net)
 
-    def _read_pin_shape(self, option: str) -> list[Figure]:
+        groups = []
+        for number, port in enumerate(ports):
+            if port.place:
+                groups += [group.placed(*port.place)._replace(port=number) for group in port.groups]
+        fixed = self._design.fixed
+        self.io_pins[name] = IoPin(len(fixed.others), net, is_logical=not any(port.groups for port in ports))
+        fixed.add_part(f"pin {name}", groups)
+
+    def _read_pin_shape(self, option: str) -> FigureGroup:
         reader = self._reader
         if option == "VIA":
             via = reader.via()
             reader.skip_mask()
-            return place_figures(via.figures, *reader.point())
+            return FigureGroup(place_figures(via.figures, *reader.point()))
         level = reader.level()
         reader.skip_mask()
-        if self._tokens.accept("SPACING", "DESIGNRULEWIDTH"):
-            self._skip_custom_spacing("an I/O pin")
-        return reader.shape(option, level)
+        group = FigureGroup([])
+        if self._tokens.peek() in ("SPACING", "DESIGNRULEWIDTH"):
+            group = reader.shape_option(self._tokens.keyword(), group)
+        return group._replace(figures=reader.shape(option, level))
 
     def _read_obstacle(self, label: str) -> None:
         """Read an entry of BLOCKAGES or FILLS, and add it as a fixed part with this label."""
@@ -195,7 +194,7 @@ class SectionReader:
             raise tokens.unexpected("LAYER, PLACEMENT or VIA")
         via = reader.via() if kind == "VIA" else None
         level = reader.level() if kind == "LAYER" else None
-        blocks_wires = self._read_obstacle_options(label)
+        group = self._read_obstacle_options(label)
 
         figures = []
         if via:
@@ -206,20 +205,24 @@ class SectionReader:
             if keyword not in ("RECT", "POLYGON"):
                 raise tokens.unexpected("RECT, POLYGON or ';'")
             figures += reader.shape(keyword, level)
-        self._design.fixed.add_part(label, figures if blocks_wires else [])
+        self._design.fixed.add_part(label, [] if group is None else [group._replace(figures=figures)])
 
-    def _read_obstacle_options(self, label: str) -> bool:
-        """Read the options of a blockage or a fill. Return False if it keeps out only slots or fill, and not wires."""
+    def _read_obstacle_options(self, label: str) -> FigureGroup | None:
+        """Read the options of a blockage or a fill, and return an empty group that has them.
+
+        Return None for a blockage that keeps out only slots or fill, and not wires.
+        """
         tokens = self._tokens
+        group = FigureGroup([])
         blocks_wires = True
         while tokens.accept("+"):
             option = tokens.keyword()
             if option in ("SPACING", "DESIGNRULEWIDTH"):
-                self._skip_custom_spacing(label)
+                group = self._reader.shape_option(option, group)
             elif option in ("COMPONENT", "MASK"):
                 tokens.take()
             elif option in ("SLOTS", "FILLS"):
                 blocks_wires = False
             elif option not in ("PUSHDOWN", "EXCEPTPGNET", "OPC"):
                 raise tokens.unexpected(f"an option of {label}")
-        return blocks_wires
+        return group if blocks_wires else None

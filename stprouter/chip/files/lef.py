@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stprouter.base.errors import InputError, quoted
+from stprouter.chip.drc.rules.manufacturing_grid import ManufacturingGrid
 from stprouter.chip.files.lef_geometry import read_geometry, read_rect
 from stprouter.chip.files.lef_layer import read_layer
 from stprouter.chip.files.lef_macro import read_macro
@@ -18,9 +19,10 @@ from stprouter.chip.technology import Layer, Technology, Via, ViaRule
 from stprouter.formats.files import name_file_in_errors
 
 ROUTING_LAYER = re.compile(r"(?i)\bTYPE\s+ROUTING\b")
-IGNORED_BLOCKS = {"UNITS", "PROPERTYDEFINITIONS", "NOISETABLE", "CORRECTIONTABLE", "IRDROP"}
+LAYER_DEFINITION = re.compile(r"(?i)\bLAYER\s+([^\s;]+)\s+(?:#.*\s+)*TYPE\b")
+IGNORED_BLOCKS = {"UNITS", "NOISETABLE", "CORRECTIONTABLE", "IRDROP"}
 IGNORED_STATEMENTS = {
-    "VERSION", "NAMESCASESENSITIVE", "BUSBITCHARS", "DIVIDERCHAR", "USEMINSPACING", "FIXEDMASK", "DIELECTRIC",
+    "VERSION", "NAMESCASESENSITIVE", "BUSBITCHARS", "DIVIDERCHAR", "FIXEDMASK", "DIELECTRIC",
     "UNIVERSALNOISEMARGIN", "EDGERATETHRESHOLD1", "EDGERATETHRESHOLD2", "EDGERATESCALEFACTOR", "&DEFINE",
     "CLEARANCEMEASURE",
 }  # fmt: skip
@@ -34,15 +36,33 @@ def read_lefs(paths: Sequence[Path]) -> tuple[Technology, list[str]]:
     technology = Technology()
     warnings: list[str] = []
     texts = [(path, read_source_text(path)[0]) for path in paths]
-    # A cell library refers to layers, so the files that define routing layers are read first.
-    for path, text in sorted(texts, key=lambda file: not ROUTING_LAYER.search(file[1])):
+    for path, text in _technology_first(texts):
         with name_file_in_errors(path):
             reader = Reader(Tokens(text), technology)
             _read_library(reader, path)
+            reader.apply_default_rule()
         warnings += [f"{path}: {warning}" for warning in reader.warnings()]
     if not technology.metals:
         raise InputError("no LEF defines a routing layer; give the technology's LEF too", str(paths[0]))
+    if technology.manufacturing_grid:
+        for layer in technology.layers:
+            layer.rules.append(ManufacturingGrid(technology.manufacturing_grid))
     return technology, warnings
+
+
+def _technology_first(files: list[tuple[Path, str]]) -> list[tuple[Path, str]]:
+    """Return the files, each with its text, in the order in which they must be read.
+
+    A cell library refers to layers, so the files that define routing layers come first. The order of the layers is
+    that of their first definitions, so a file that only repeats some layers of another file comes after that one.
+    """
+    layers = {path: set(LAYER_DEFINITION.findall(text)) for path, text in files if ROUTING_LAYER.search(text)}
+
+    def rank(file: tuple[Path, str]) -> tuple[bool, bool]:
+        names = layers.get(file[0], set())
+        return file[0] not in layers, any(names < others for others in layers.values())
+
+    return sorted(files, key=rank)
 
 
 def _read_library(reader: Reader, path: Path) -> None:
@@ -64,6 +84,8 @@ def _read_library(reader: Reader, path: Path) -> None:
         elif keyword == "MANUFACTURINGGRID":
             reader.technology.manufacturing_grid = tokens.size()
             tokens.expect(";")
+        elif keyword == "USEMINSPACING":
+            _read_use_min_spacing(reader)
         elif keyword == "END":
             tokens.expect("LIBRARY")  # Reading goes on, because the file may be several LEFs joined together.
         elif keyword != ";":
@@ -75,6 +97,11 @@ def _skip_unused(reader: Reader, keyword: str) -> None:
     tokens = reader.tokens
     if keyword in IGNORED_BLOCKS:
         tokens.skip_block(keyword)
+    elif keyword == "PROPERTYDEFINITIONS":
+        for owner in tokens.block(keyword):
+            arguments = tokens.rest_of_statement()
+            if owner == "LIBRARY":  # A property of the library has its value here.
+                reader.warn_of_rule_properties(arguments)
     elif keyword == "SPACING":
         tokens.skip_block(keyword)
         reader.warn_unmodelled("SAMENET spacing")
@@ -93,6 +120,18 @@ def _skip_unused(reader: Reader, keyword: str) -> None:
         raise tokens.error(f"{quoted(tokens.previous)} begins no statement of LEF{hint}")
 
 
+def _read_use_min_spacing(reader: Reader) -> None:
+    """Read whether obstructions count as narrow metal. The same statement for pins is obsolete, and is ignored."""
+    tokens = reader.tokens
+    subject = tokens.keyword()
+    value = tokens.keyword()
+    if value not in ("ON", "OFF"):
+        raise tokens.unexpected("ON or OFF")
+    if subject == "OBS":
+        reader.technology.narrow_obstructions = value == "ON"
+    tokens.expect(";")
+
+
 def _read_via(reader: Reader) -> None:
     tokens = reader.tokens
     name = tokens.name("a via's name")
@@ -100,7 +139,7 @@ def _read_via(reader: Reader) -> None:
     while tokens.peek() in ("DEFAULT", "GENERATED", "TOPOFSTACKONLY"):
         flags.add(tokens.keyword())
     parameters = ViaParameters(reader)
-    drawn = read_geometry(reader, name, parameters)
+    drawn = [figure for group in read_geometry(reader, name, parameters) for figure in group.figures]
     via = Via(name, parameters.via_figures(name, drawn), default="DEFAULT" in flags)
     reader.technology.vias.setdefault(name, via)
 

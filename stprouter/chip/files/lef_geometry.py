@@ -7,7 +7,7 @@ from itertools import pairwise
 from stprouter.chip.files.reader import Reader
 from stprouter.chip.files.tokens import Tokens
 from stprouter.chip.files.via_array import ViaParameters
-from stprouter.chip.technology import Figure, Point, Rect, place_figures, rect_from_corners
+from stprouter.chip.technology import Figure, FigureGroup, Point, Rect, place_figures, rect_from_corners
 
 IGNORED_STATEMENTS = ("CLASS", "RESISTANCE", "PROPERTY", "FOREIGN")
 
@@ -27,13 +27,13 @@ def read_rect(tokens: Tokens) -> Rect:
     return rect_from_corners(*read_point(tokens), *read_point(tokens))
 
 
-def read_geometry(reader: Reader, name: str | None, via_parameters: ViaParameters | None = None) -> list[Figure]:
+def read_geometry(reader: Reader, name: str | None, via_parameters: ViaParameters | None = None) -> list[FigureGroup]:
     """Read a block of geometry statements up to its END, and return its figures on routing and cut layers.
 
     ``name`` is the name that follows the END, if any. Within a via, ``via_parameters`` receives its parameters.
     """
     tokens = reader.tokens
-    figures: list[Figure] = []
+    groups = [FigureGroup([])]
     has_layer = False
     level = None
     path_width = 0
@@ -41,37 +41,39 @@ def read_geometry(reader: Reader, name: str | None, via_parameters: ViaParameter
         if keyword == "RECT" and level is not None and tokens.peek(4) == ";":
             # Most of a cell library consists of this plain form, so it has a fast path.
             rect = rect_from_corners(tokens.length(), tokens.length(), tokens.length(), tokens.length())
-            figures.append((level, *rect))
+            groups[-1].figures.append((level, *rect))
             tokens.skip()
             continue
         if keyword == "LAYER":
             has_layer = True
             level = reader.level()
             path_width = 0 if level is None else reader.technology.layers[level].width
-            _skip_layer_options(reader)
+            groups.append(_read_layer_options(reader))
         elif keyword == "WIDTH":
             path_width = tokens.size()
         elif keyword in ("RECT", "POLYGON", "PATH", "VIA"):
             if not has_layer and keyword != "VIA":
                 raise tokens.error(f"a {keyword} needs a LAYER before it")
-            figures += _read_shape(reader, keyword, level, path_width)
+            groups[-1].figures.extend(_read_shape(reader, keyword, level, path_width))
         elif keyword in IGNORED_STATEMENTS:
-            tokens.rest_of_statement()
+            reader.warn_of_rule_properties(tokens.rest_of_statement(), name or "")
         elif via_parameters is None or not via_parameters.read(keyword):
             raise tokens.unexpected("LAYER, RECT, POLYGON, PATH, VIA or END")
         tokens.expect(";")
-    return figures
+    return [group for group in groups if group.figures]
 
 
-def _skip_layer_options(reader: Reader) -> None:
+def _read_layer_options(reader: Reader) -> FigureGroup:
+    """Read the options after the name of a layer, and return an empty group for the figures that they apply to."""
     tokens = reader.tokens
+    group = FigureGroup([])
     while tokens.peek() != ";":
         option = tokens.keyword()
         if option in ("SPACING", "DESIGNRULEWIDTH"):
-            tokens.size()
-            reader.warn_unmodelled(f"{option} on single shapes of a cell")
+            group = reader.shape_option(option, group)
         elif option != "EXCEPTPGNET":
             raise tokens.unexpected("';'")
+    return group
 
 
 def _read_shape(reader: Reader, keyword: str, level: int | None, path_width: int) -> list[Figure]:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
+from stprouter.base.errors import InputError
 from stprouter.chip.drc.rule import Statement
 from stprouter.chip.drc.rules import RULE_CLASSES
-from stprouter.chip.files.reader import Reader
+from stprouter.chip.files.reader import RULE_PROPERTY_PREFIX, Reader
 from stprouter.chip.files.tokens import Tokens
 from stprouter.chip.technology import Layer
 
@@ -27,6 +30,7 @@ def read_layer(reader: Reader) -> None:
     for keyword in tokens.block(layer.name):
         if keyword == "TYPE":
             layer_type = tokens.keyword()
+            layer.is_cut = layer_type == "CUT"
         elif keyword == "DIRECTION":
             unmodelled += _read_direction(tokens, layer)
         elif keyword in ("PITCH", "OFFSET"):
@@ -35,6 +39,8 @@ def read_layer(reader: Reader) -> None:
             layer.width = tokens.size()
         elif keyword == "RESISTANCE" and tokens.accept("RPERSQ") and tokens.at_number():
             layer.resistance = tokens.number()
+        elif keyword == "PROPERTY":
+            unmodelled += _read_properties(tokens, layer)
         else:
             unmodelled += _read_rule(tokens, keyword, layer)
         tokens.expect(";")
@@ -48,7 +54,6 @@ def read_layer(reader: Reader) -> None:
     if layer_type not in ("ROUTING", "CUT"):
         reader.technology.levels[layer.name] = None
         return
-    layer.is_cut = layer_type == "CUT"
     _set_tracks(layer, track_values)
     reader.technology.levels[layer.name] = len(reader.technology.layers)
     reader.technology.layers.append(layer)
@@ -87,17 +92,53 @@ def _read_rule(tokens: Tokens, keyword: str, layer: Layer) -> list[str]:
     return _skip_unmodelled(tokens, keyword)
 
 
+def _read_properties(tokens: Tokens, layer: Layer) -> list[str]:
+    """Read the pairs of a name and a value after PROPERTY. Return the names of the rules that are not modelled.
+
+    The value of a LEF58 property is a string that holds further statements, which are read like those of the layer.
+    """
+    unmodelled = []
+    while tokens.peek() != ";":
+        name = tokens.keyword()
+        value = tokens.name("the value of a property")
+        if not name.startswith(RULE_PROPERTY_PREFIX):
+            continue
+        statements = Tokens(value.strip('"') + "\n;")
+        while not statements.at_end:
+            if not statements.accept(";") and not _read_property_rule(statements, layer):
+                unmodelled.append(name)
+    return unmodelled
+
+
+def _read_property_rule(tokens: Tokens, layer: Layer) -> bool:
+    """Read one statement of a property up to its semicolon, and return whether it is modelled in full.
+
+    These statements have many optional parts, so one that no rule can read is not an error.
+    """
+    keyword = tokens.keyword()
+    start = tokens.position
+    for rule_class in RULE_CLASSES:
+        statement = Statement(keyword, tokens, layer)
+        with suppress(InputError):
+            rules = rule_class.parse(statement)
+            if rules is not None and tokens.peek() == ";":
+                layer.rules += rules
+                return not statement.unmodelled
+        tokens.position = start
+    tokens.rest_of_statement()
+    return False
+
+
 def _skip_unmodelled(tokens: Tokens, keyword: str) -> list[str]:
     """Skip a statement up to its semicolon, and return the names under which the warning lists its rules."""
     arguments = tokens.rest_of_statement()
     if keyword in PHYSICAL_PROPERTIES:
         return []
     if keyword == "SPACING":  # The option that makes it more than a plain spacing follows the distance.
-        return [f"SPACING with {arguments[1]}"]
+        options = [argument for argument in arguments[1:] if argument.isalpha()]
+        return [f"SPACING with {' '.join(options) or 'further values'}"]
     if keyword == "SPACINGTABLE":
         return [" ".join([keyword, *arguments[:1]])]
-    if keyword == "PROPERTY":
-        return [name for name in arguments[::2] if name.startswith("LEF5")]
     if keyword.endswith("CURRENTDENSITY"):
         # A table goes on for several statements, among them a WIDTH that must not be taken for the layer's.
         is_table = not {"FREQUENCY", "WIDTH", "CUTAREA"}.isdisjoint(arguments)

@@ -9,15 +9,17 @@ then counts as a single pin of the net.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from fnmatch import fnmatchcase
+import re
+from collections import Counter, defaultdict
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from stprouter.base.errors import listed, quoted
+from stprouter.base.errors import InputError, listed, quoted
 from stprouter.chip.design import NO_NET, Design, Net, NetEntry, figures_of
 from stprouter.chip.files.def_nets import ParsedNet, PinReference
 from stprouter.chip.files.reader import Reader
+from stprouter.chip.technology import FigureGroup
 
 CANONICAL_CHARACTERS = str.maketrans("<>(){}", "[][][]", "\\")
 
@@ -25,8 +27,9 @@ CANONICAL_CHARACTERS = str.maketrans("<>(){}", "[][][]", "\\")
 class IoPin(NamedTuple):
     """An entry of PINS."""
 
-    part: int
+    position: int  # Its index in ``FixedParts.others``.
     net: str  # The name of the net that it says it belongs to.
+    is_logical: bool  # Whether it has no shape, and so needs no wire.
 
 
 def canonical_name(name: str) -> str:
@@ -45,7 +48,8 @@ class NetlistBuilder:
         self._entries = entries
         self._cells = {cell.name: number for number, cell in enumerate(design.fixed.cells)}
         self._signals = self._signal_entries()
-        self._signal_names = {canonical_name(name): name for name in self._signals}
+        self._signal_names = self._unambiguous_signal_names()
+        self._separate_names = self._names_of_separate_nets()
         self._net_of_pin: dict[int, str] = {}
 
     def build(self) -> None:
@@ -53,8 +57,8 @@ class NetlistBuilder:
         special_entries = self._distribute_other_entries()
         io_parts = defaultdict(list)
         for io_pin in self._io_pins.values():
-            io_parts[self._signal_named(io_pin.net)].append(io_pin.part)
-        supplies = {name for macro in self._design.technology.macros.values() for name in macro.supply_pins}
+            io_parts[self._signal_named(io_pin.net)].extend(self._parts_of_io_pin(io_pin))
+        supplies = {name for cell in self._fixed.cells for name in cell.macro.supply_pins}
         supplies |= {entry.name for entry in self._entries if entry.is_supply}
 
         nets: list[Net] = []
@@ -67,6 +71,7 @@ class NetlistBuilder:
             else:
                 entries = [signal, *special_entries[name]]
                 pins = [part for entry in entries for part in self._pin_parts(entry)] + io_parts[name]
+                pins += self._must_join_pins(pins)
             for entry in entries:
                 net_of_entry[entry.token] = len(nets)
             nets.append(self._make_net(entries, pins))
@@ -79,6 +84,11 @@ class NetlistBuilder:
             for entry in self._entries
         ]
         self._warn_of_locked_nets(nets)
+        logical = [
+            name for name, io_pin in self._io_pins.items() if io_pin.is_logical and self._signal_named(io_pin.net)
+        ]
+        if logical:
+            self._reader.warn(f"these pins have no shape, and so get no wire: {listed(logical)}")
 
     def _signal_entries(self) -> dict[str, ParsedNet]:
         """Return the entry of NETS for each signal net, by name."""
@@ -94,9 +104,62 @@ class NetlistBuilder:
                 signals[entry.name] = entry
         return signals
 
+    def _unambiguous_signal_names(self) -> dict[str, str]:
+        """Return the name of each signal net by its canonical name, unless several nets share that."""
+        counts = Counter(canonical_name(name) for name in self._signals)
+        return {canonical_name(name): name for name in self._signals if counts[canonical_name(name)] == 1}
+
+    def _names_of_separate_nets(self) -> set[str]:
+        """Return the names of the special nets that resemble a signal net's name, but are nets of their own.
+
+        Some tools spell the name of one net differently in NETS and in SPECIALNETS, although an escape makes it
+        another name. We take two such entries for one net only if the special one has no pins that the other lacks.
+        """
+        separate = set()
+        for entry in self._entries:
+            signal = self._signal_names.get(canonical_name(entry.name))
+            if signal is None or entry.name == signal:
+                continue
+            pins = set(self._pin_parts(entry))
+            for io_pin in self._io_pins.values():
+                if io_pin.net == entry.name:
+                    pins.update(self._parts_of_io_pin(io_pin))
+            if not pins.issubset(self._pin_parts(self._signals[signal])):
+                separate.add(entry.name)
+        return separate
+
     def _signal_named(self, name: str) -> str | None:
         """Return the name of the signal net that this name refers to, or None if there is none."""
-        return name if name in self._signals else self._signal_names.get(canonical_name(name))
+        if name in self._signals:
+            return name
+        return None if name in self._separate_names else self._signal_names.get(canonical_name(name))
+
+    def _parts_of_io_pin(self, io_pin: IoPin) -> list[int]:
+        """Return the part of an I/O pin in a list, which is empty for a pin that needs no wire."""
+        return [] if io_pin.is_logical else [self._fixed.first_part[-1] + io_pin.position]
+
+    def _must_join_pins(self, pins: list[int]) -> list[int]:
+        """Return the pins that a MUSTJOIN in their macro puts on the same net as one of these pins."""
+        joined = list(pins)
+        for part in joined:  # The list grows, so that chains of such statements are followed.
+            cell = self._fixed.cell_of(part)
+            if cell is None:
+                continue
+            for names in self._fixed.cells[cell].macro.must_join:
+                pair = [self._find_cell_pin(cell, name) for name in names]
+                if part in pair:
+                    joined += [other for other in pair if other is not None and other not in joined]
+        return joined[len(pins) :]
+
+    def _pins_of_other_nets(self, name: str) -> set[int]:
+        """Return the parts that the entries with any other name list as their pins."""
+        parts: set[int] = set()
+        for entry in self._entries:
+            if (self._signal_named(entry.name) or entry.name) != name:
+                for reference in entry.pins:
+                    with suppress(InputError):  # The pins of a power net are not otherwise needed, and may be stale.
+                        parts.update(self._resolve(reference, entry.name))
+        return parts
 
     def _distribute_other_entries(self) -> defaultdict[str, list[ParsedNet]]:
         """Return the entries of SPECIALNETS for each signal net. Fix the wiring of the entries that belong to none."""
@@ -114,16 +177,15 @@ class NetlistBuilder:
     def _add_fixed_wiring(self, entry: ParsedNet) -> int:
         """Add the wiring of an entry as a fixed part, and return its number."""
         figures = figures_of(piece for path in entry.paths for piece in path.pieces)
-        return self._fixed.add_part(f"the wiring of {entry.name}", figures)
+        return self._fixed.add_part(f"the wiring of {entry.name}", [FigureGroup(figures)])
 
     def _merge_supply(self, tie_off: ParsedNet, special_entries: list[ParsedNet], io_parts: list[int]) -> int:
         """Add one part that stands for all wiring and pins of a tie-off net's supply, and return its number."""
         parts = io_parts + [self._add_fixed_wiring(entry) for entry in special_entries]
-        references = [PinReference("*", tie_off.name, tie_off.token)]
-        for entry in special_entries:
-            references += entry.pins
-        for reference in references:
-            parts += self._resolve(reference, tie_off.name)
+        parts += [part for entry in special_entries for part in self._pin_parts(entry)]
+        # A cell's pin that has the name of the supply belongs to it, unless another net lists that pin.
+        named_alike = self._resolve(PinReference("*", tie_off.name, tie_off.token), tie_off.name)
+        parts += sorted(set(named_alike) - self._pins_of_other_nets(tie_off.name))
         supply = self._fixed.add_part(f"the supply {tie_off.name}", [])
         self._fixed.aliases |= dict.fromkeys(parts, supply)
         return supply
@@ -161,7 +223,7 @@ class NetlistBuilder:
             io_pin = self._find_io_pin(pin)
             if io_pin is None:
                 raise error(f"the net {net_name} names the pin {quoted(pin)}, which is not in PINS", token)
-            return [io_pin.part]
+            return self._parts_of_io_pin(io_pin)
         cell = self._find_cell(component)
         if cell is not None:
             part = self._find_cell_pin(cell, pin)
@@ -170,7 +232,8 @@ class NetlistBuilder:
             return [part]
         if "*" not in component:
             raise error(f"the net {net_name} names {quoted(component)}, which is not in COMPONENTS", token)
-        cells = [number for name, number in self._cells.items() if fnmatchcase(name, component)]
+        pattern = re.compile(".*".join(re.escape(text) for text in canonical_name(component).split("*")))
+        cells = [number for name, number in self._cells.items() if pattern.fullmatch(canonical_name(name))]
         parts = [self._find_cell_pin(number, pin) for number in cells]
         return [part for part in parts if part is not None]
 

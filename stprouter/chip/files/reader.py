@@ -7,8 +7,11 @@ from itertools import pairwise, product
 
 from stprouter.base.errors import InputError, listed, quoted
 from stprouter.base.limits import MAX_COPIES
+from stprouter.chip.drc.rules.min_width import MinWidth
 from stprouter.chip.files.tokens import Tokens
-from stprouter.chip.technology import Point, Rect, Technology, Via
+from stprouter.chip.technology import FigureGroup, Point, Rect, Technology, Via
+
+RULE_PROPERTY_PREFIX = "LEF5"  # Newer rules are written as properties, whose names begin like this.
 
 
 class UnknownLayerError(InputError):
@@ -30,6 +33,26 @@ class Reader:
     def warn_unmodelled(self, feature: str, where: str = "") -> None:
         """Note a rule or another feature that the router ignores. ``where`` names the layer, net or cell."""
         self._unmodelled[feature].append(where)
+
+    def warn_of_rule_properties(self, arguments: list[str], where: str = "") -> None:
+        """Note the LEF57 and LEF58 properties among the tokens of a statement, because they are design rules."""
+        for argument in arguments:
+            if argument.startswith(RULE_PROPERTY_PREFIX):
+                self.warn_unmodelled(argument, where)
+
+    def shape_option(self, keyword: str, group: FigureGroup) -> FigureGroup:
+        """Take the value of a SPACING or a DESIGNRULEWIDTH for single shapes, and return the group with it."""
+        size = self.tokens.size()
+        return group._replace(spacing=size) if keyword == "SPACING" else group._replace(rule_width=max(1, size))
+
+    def apply_default_rule(self) -> None:
+        """Give the layers the wire widths of the non-default rule named DEFAULT, which holds for all ordinary nets."""
+        for level, width in self.technology.non_default_rules.get("DEFAULT", {}).items():
+            layer = self.technology.layers[level]
+            if not layer.rules_of(MinWidth):
+                layer.rules.append(MinWidth(layer.width))
+            layer.width = width or layer.width
+            self.warn_unmodelled("the spacing and the vias of the rule DEFAULT")
 
     def warnings(self) -> list[str]:
         """Return the warnings. The last one lists all features that are not modelled, if there are any."""

@@ -1,8 +1,8 @@
 """The tokeniser for LEF and DEF, and a cursor over its tokens.
 
 Tokens are separated by white space, so ``str.split`` does nearly all the work. The text is first cut into *chunks* at
-the three places where that would go wrong: quoted strings, comments, and semicolons that follow a token without a
-space. The position of a token in the text is computed only on demand, from its chunk.
+the places where that would go wrong: quoted strings, comments, the text of a HISTORY, and semicolons that follow a
+token without a space. The position of a token in the text is computed only on demand, from its chunk.
 """
 
 from __future__ import annotations
@@ -21,11 +21,13 @@ from stprouter.chip.technology import PER_MICRON
 CHUNK_SEPARATOR = re.compile(
     r'"(?<!\S")(?:\\.|[^"\\])*"'  # A quoted string at the start of a token.
     r"|#(?<![^\s;]#)[^\r\n]*"  # A comment at the start of a token.
+    r"|H(?<![^\s;]H)ISTORY(?P<history>\s[^;]*)"  # Free text, in which quotes and # mean nothing.
     r"|;(?<!\\;)(?![^\s#])",  # A semicolon that is not escaped, at the end of a token.
     re.DOTALL,
 )
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 PLAIN_TOKEN = re.compile(r"\S+")
+MAX_AREA = 2**60  # A larger area would overflow the arrays of the checker.
 BYTE_ORDER_MARK = "\ufeff"
 
 
@@ -62,11 +64,22 @@ class Tokens:
         if text.startswith(BYTE_ORDER_MARK):
             start = 1
             searched = " " + text[1:]
-        for separator in CHUNK_SEPARATOR.finditer(searched):
-            self._add_chunk(start, *separator.span())
+        separator = CHUNK_SEPARATOR.search(searched)
+        while separator:
+            is_history = separator["history"] is not None
+            if is_history and not self._ends_statement(start, separator.start()):  # The word is only a name here.
+                separator = CHUNK_SEPARATOR.search(searched, separator.start("history"))
+                continue
+            self._add_chunk(start, *separator.span("history" if is_history else 0))
             start = separator.end()
+            separator = CHUNK_SEPARATOR.search(searched, start)
         end = len(text.rstrip(DOS_END_OF_FILE))
         self._add_chunk(start, end, end)
+
+    def _ends_statement(self, start: int, end: int) -> bool:
+        """Return whether a new statement begins after the tokens so far and this range of the text."""
+        tokens = self.text[start:end].split() or self.items
+        return not tokens or tokens[-1] == ";"
 
     def _add_chunk(self, start: int, end: int, separator_end: int) -> None:
         self._first_token_of_chunk.append(len(self.items))
@@ -200,6 +213,16 @@ class Tokens:
         while self.at_number():
             sizes.append(self.size())
         return sizes
+
+    def size_after(self, keyword: str) -> int:
+        """Take this keyword and the size that follows it."""
+        self.expect(keyword)
+        return self.size()
+
+    def area(self) -> int:
+        """Take an area, and return it in internal units."""
+        self.size()  # This refuses negative and huge numbers.
+        return min(round(float(self.previous) * self.scale**2), MAX_AREA)
 
     def skip(self, count: int = 1) -> None:
         """Move past some tokens without looking at them."""

@@ -1,19 +1,26 @@
 """Pin access: add the edges that connect each terminal's virtual node to the rest of the graph.
 
-A terminal is reached in three ways: through a node of the grid that lies on it, through an off-grid access point
-(access_points.py), or wherever the existing wiring of its net touches it.
+A terminal is reached in three ways: through a node of the grid that lies on it, through an access point of one of its
+pins (access_points.py), or wherever the existing wiring of its net touches it. None of them depends on the window, so
+a window offers nothing that a larger one lacks. The exception is the extended access to an off-track wire.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations, pairwise, product
+
 import numpy as np
 
 from stprouter.base.arrays import Ints, Mask
-from stprouter.chip.design import PlacedVia, default_wire
-from stprouter.chip.graph.access_points import AccessPointFinder, AccessPoints
+from stprouter.chip.design import Piece, PlacedVia, default_wire
+from stprouter.chip.graph.access_points import AccessLibrary, AccessPoints
+from stprouter.chip.graph.conflicts import ConflictPairs
 from stprouter.chip.graph.obstacles import Obstacles
 from stprouter.chip.graph.off_grid import OffGridElements, Position
 from stprouter.chip.graph.rip_up import RipUp
+from stprouter.chip.graph.sites import Site, lone_site, pin_sites
 from stprouter.chip.graph.terminals import NO_TERMINAL
 from stprouter.chip.rects import (
     Longs,
@@ -26,7 +33,7 @@ from stprouter.chip.rects import (
     touching_pairs,
 )
 from stprouter.chip.shapes import ROUTED
-from stprouter.graph.problem import NOBODY
+from stprouter.graph.problem import ANYONE
 
 
 class PinAccess:
@@ -34,6 +41,7 @@ class PinAccess:
 
     Attributes:
         contacts: For each net, the edges that need no metal because their node already lies on the terminal.
+        ports: For each terminal that is a pin with several ports, the access edges of each port.
     """
 
     def __init__(self, rip_up: RipUp, off_grid: OffGridElements, obstacles: Obstacles, owner: Ints) -> None:
@@ -42,40 +50,47 @@ class PinAccess:
         self._off_grid = off_grid
         self._grid = off_grid.grid
         self._owner = owner
-        self._finder = AccessPointFinder(rip_up, off_grid.grid, obstacles, owner)
+        self._obstacles = obstacles
         self._half_width = np.array([layer.width // 2 for layer in layers])
         is_metal = np.array([not layer.is_cut for layer in layers])[rip_up.shapes.level]
         is_target = is_metal & (rip_up.terminal_of_shape != NO_TERMINAL) & touches(rip_up.shapes.rect, rip_up.window)
         self._shapes = rip_up.shapes.where(is_target)
         self._terminal_of_shape = rip_up.terminal_of_shape[is_target]
         self.contacts: dict[int, list[int]] = {net: [] for net in rip_up.nets}
+        self.ports: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
 
-    def connect_to_grid(self, extended: bool) -> None:
-        """Connect each terminal to the nodes that lie on it, and give access points to those that need them.
+    def connect_to_grid(self, library: AccessLibrary, extended_areas: Longs) -> dict[int, list[Piece]]:
+        """Connect each terminal to the nodes that lie on it, and to the access points of its pins.
 
-        A terminal needs none if one of its nodes is on a remaining wire or has a usable via. With ``extended``, a
-        via is not enough, and the limit on the number of access points is higher.
+        Within the extended areas, the pins get more access points, and a wire without a node gets some too. Return the
+        stubs of each net. They may overlap each other and the existing wires, so the caller traces them all together.
         """
-        terminal, node = self._nodes_on_terminals()
-        for contact in zip(terminal.tolist(), node.tolist(), strict=True):
+        shape, node = self._nodes_on_shapes()
+        for contact in zip(shape.tolist(), node.tolist(), strict=True):
             self._add_contact(*contact)
 
-        is_good_contact = np.isin(terminal, self._terminal_of_shape[self._shapes.part == ROUTED])
-        if not extended:
-            is_good_contact |= self._has_usable_via()[node]
-        needs_access = ~np.isin(self._terminal_of_shape, terminal[is_good_contact])
-        settings = self._rip_up.stack.settings
-        limit = settings.extended_access_points if extended else settings.access_points
-        points = self._finder.find(self._shapes.where(needs_access), self._terminal_of_shape[needs_access], limit)
-        if points is not None:
-            self._add_access_points(points)
+        sites = pin_sites(self._rip_up)
+        points = library.points_of([site for _, site in sites], extended=False)
+        if len(extended_areas):
+            has_node = np.isin(self._terminal_of_shape, self._terminal_of_shape[shape])
+            for wire in np.flatnonzero(~has_node & (self._shapes.part == ROUTED)).tolist():
+                sites.append((int(self._terminal_of_shape[wire]), lone_site(self._shapes.where(np.array([wire])))))
+            chosen = [
+                index
+                for index, (_, site) in enumerate(sites)
+                if touches(site.shapes.rect[:, None], extended_areas).any()
+            ]
+            more = library.points_of([sites[index][1] for index in chosen], extended=True)
+            points = AccessPoints.concatenate([points, more._replace(site=np.array(chosen, np.int64)[more.site])])
 
-    def connect_existing_wiring(self, nodes_by_net: dict[int, dict[Position, int]]) -> dict[int, list[int]]:
-        """Connect the nodes of the nets' ripped-up wiring to the terminals that it touched.
+        net = np.array([self._rip_up.terminals[terminal].net for terminal, _ in sites], np.int64)[points.site]
+        shapes = library.shapes_of(points, net)
+        is_allowed = np.ones(len(net), bool)
+        is_allowed[shapes.part[~self._obstacles.allows(shapes)]] = False
+        return self._add_access_points(points.where(is_allowed), library, sites)
 
-        A via may touch a terminal with its pad although no node lies on the terminal. Such a via gets an edge from
-        its far end straight to the terminal. Return these edges for each net.
-        """
+    def connect_nodes(self, nodes_by_net: dict[int, dict[Position, int]]) -> set[int]:
+        """Connect these nodes of some wires to the terminals that they lie on, and return those terminals."""
         rows = [(net, node, *position) for net, nodes in nodes_by_net.items() for position, node in nodes.items()]
         table = np.array(rows, np.int64).reshape(-1, 5)
         net, node, _, _, level = table.T
@@ -83,16 +98,18 @@ class PinAccess:
         squares = expanded(centres, self._half_width[level])
         row, shape = touching_pairs(squares, self._shapes.rect, level, self._shapes.level)
         is_contact = (net[row] == self._shapes.net[shape]) & self._makes_contact(centres[row], shape)
-        terminals = self._terminal_of_shape[shape[is_contact]]
-        contacts = set(zip(terminals.tolist(), node[row[is_contact]].tolist(), strict=True))
-        for contact in sorted(contacts):
-            self._add_contact(*contact)
-        return self._connect_via_pads(nodes_by_net, contacts)
+        for on_shape, at_node in sorted(zip(shape[is_contact].tolist(), node[row[is_contact]].tolist(), strict=True)):
+            self._add_contact(on_shape, at_node)
+        return set(self._terminal_of_shape[shape[is_contact]].tolist())
 
-    def _connect_via_pads(
-        self, nodes_by_net: dict[int, dict[Position, int]], contacts: set[tuple[int, int]]
+    def connect_via_pads(
+        self, nodes_by_net: dict[int, dict[Position, int]], connected: set[int]
     ) -> dict[int, list[int]]:
-        """Add and return the edges for ripped-up vias that touch a terminal other than by one of these contacts."""
+        """Add and return the edges for ripped-up vias that touch a terminal which is not yet ``connected``.
+
+        A via may touch a terminal with its pad although no node lies on the terminal. Such a via gets an edge from
+        its far end straight to the terminal.
+        """
         rip_up = self._rip_up
         vias = [
             (net, piece) for net in nodes_by_net for piece in rip_up.nets[net].ripped if isinstance(piece, PlacedVia)
@@ -102,24 +119,38 @@ class PinAccess:
         pad, shape = touching_pairs(pads[:, 2:], self._shapes.rect, pads[:, 1], self._shapes.level)
 
         edges: dict[int, list[int]] = {net: [] for net in nodes_by_net}
-        for (index, level), terminal in zip(
-            pads[pad, :2].tolist(), self._terminal_of_shape[shape].tolist(), strict=True
-        ):
+        rows_of_contacts = np.column_stack([pads[pad, :2], self._terminal_of_shape[shape], self._shapes.port[shape]])
+        for index, level, terminal, port in rows_of_contacts.tolist():
             net, via = vias[index]
             if net != rip_up.terminals[terminal].net:
                 continue
-            near_level, far_level = via.via.levels
-            if level != near_level:
-                near_level, far_level = far_level, near_level
-            near = nodes_by_net[net][via.x, via.y, near_level]
+            bottom, top = via.via.levels
+            far_level = top if level == bottom else bottom
             far = nodes_by_net[net][via.x, via.y, far_level]
-            if level not in rip_up.stack.levels or (terminal, near) not in contacts:
-                edges[net].append(self._off_grid.edge(net, far, self._off_grid.terminal_node(net, terminal), via))
+            if level not in rip_up.stack.levels or terminal not in connected:
+                edges[net].append(self._add_access_edge(terminal, port, far, via))
         return edges
 
-    def _add_contact(self, terminal: int, node: int) -> None:
-        net = self._rip_up.terminals[terminal].net
-        self.contacts[net].append(self._off_grid.edge(net, node, self._off_grid.terminal_node(net, terminal)))
+    def _add_contact(self, shape: int, node: int) -> None:
+        """Add the edge from a node to the terminal of a shape on which it lies."""
+        edge = self._add_access_edge(int(self._terminal_of_shape[shape]), int(self._shapes.port[shape]), node)
+        self.contacts[int(self._shapes.net[shape])].append(edge)
+
+    def _add_access_edge(self, terminal: int, port: int, node: int, *vias: PlacedVia) -> int:
+        """Add and return the edge from a node through these vias to a port of a terminal."""
+        description = self._rip_up.terminals[terminal]
+        net = description.net
+        edge = self._off_grid.edge(net, node, self._off_grid.terminal_node(net, terminal), *vias)
+        if description.has_several_ports:
+            self.ports[terminal][port].append(edge)
+        return edge
+
+    def port_conflicts(self) -> Iterator[ConflictPairs]:
+        """Yield conflicts between the access edges of different ports of a pin, so that no signal passes through it."""
+        for edges_by_port in self.ports.values():
+            for one, other in combinations(edges_by_port.values(), 2):
+                pairs = np.array([pair for pair in product(one, other) if pair[0] != pair[1]], np.int64).reshape(-1, 2)
+                yield ConflictPairs(pairs[:, 0], pairs[:, 1], same_net=True)
 
     def _makes_contact(self, centres: Longs, shape: Longs) -> Mask:
         """Return whether a wire that ends at each of these points connects properly to the corresponding shape.
@@ -134,43 +165,39 @@ class PinAccess:
         is_on_centre_line = inside(centres, expanded(rect, -half_width))
         return np.where(self._shapes.part[shape] == ROUTED, is_on_centre_line, is_on_pin)
 
-    def _nodes_on_terminals(self) -> tuple[Longs, Longs]:
-        """Return the distinct pairs of a terminal and a node of the grid that lies on it and that its net may use."""
+    def _nodes_on_shapes(self) -> tuple[Longs, Longs]:
+        """Return the pairs of a shape of a terminal and a node of the grid that lies on it and that its net may use."""
         tables = [np.zeros((0, 2), np.int64)]
         for level, block in self._grid.nodes.items():
             on_level = np.flatnonzero(self._shapes.level == level)
-            bare_points = block._replace(outline=(0, 0, 0, 0))
-            index, node = bare_points.elements_near(self._shapes.rect[on_level], spacing=np.zeros_like(on_level))
+            index, node = block.elements_near(self._shapes.rect[on_level], spacing=np.zeros_like(on_level))
             shape = on_level[index]
             is_contact = self._makes_contact(point_rects(self._grid.position[node]), shape)
             is_contact &= self._owner[node] == self._shapes.net[shape]
-            tables.append(np.column_stack([self._terminal_of_shape[shape], node])[is_contact])
-        pairs = np.unique(np.concatenate(tables), axis=0)
+            tables.append(np.column_stack([shape, node])[is_contact])
+        pairs = np.concatenate(tables)
         return pairs[:, 0], pairs[:, 1]
 
-    def _has_usable_via(self) -> Mask:
-        """Return for each node of the grid whether it has a via edge that is not blocked for all nets."""
-        grid = self._grid
-        has_via = np.zeros(grid.num_nodes, bool)
-        for block, *_ in grid.vias.values():
-            edges = np.arange(block.first, block.first + block.size)
-            usable = edges[self._owner[edges] != NOBODY]
-            has_via[grid.ends[usable - grid.num_nodes]] = True
-        return has_via
-
-    def _add_access_points(self, points: AccessPoints) -> None:
-        """Add for each access point an edge for its stub, if it has one, and an edge from there to the terminal."""
-        off_grid = self._off_grid
+    def _add_access_points(
+        self, points: AccessPoints, library: AccessLibrary, sites: list[tuple[int, Site]]
+    ) -> dict[int, list[Piece]]:
+        """Add an edge from each access point to its terminal, and return the stubs of each net."""
         technology = self._rip_up.design.technology
-        corners = self._finder.stub_corners(points)
-        columns = (points.terminal, points.node, corners, points.point, points.approach)
-        for terminal, node, corner, point, approach in zip(*(column.tolist() for column in columns), strict=True):
+        stubs: dict[int, list[Piece]] = defaultdict(list)
+        columns = (points.site, points.start, points.corner, points.point, points.approach)
+        for index, start, corner, (x, y), approach_index in zip(*(column.tolist() for column in columns), strict=True):
+            terminal, site = sites[index]
             net = self._rip_up.terminals[terminal].net
-            *start, level = self._grid.position[node].tolist()
-            x, y = point
-            end = off_grid.node(net, x, y, level)
-            stub = [default_wire(technology, level, *a, *b) for a, b in ((start, corner), (corner, point)) if a != b]
-            if stub:
-                off_grid.edge(net, node, end, *stub)
-            vias = [PlacedVia(via, x, y) for via in self._finder.approaches[approach].vias]
-            off_grid.edge(net, end, off_grid.terminal_node(net, terminal), *vias)
+            approach = library.approaches[approach_index]
+            level = approach.grid_level
+            node = self._grid.node_at(level, *start)
+            if node is None or self._owner[node] not in (ANYONE, net):
+                continue
+            for one, other in pairwise((start, corner, [x, y])):
+                if one != other:
+                    stubs[net].append(default_wire(technology, level, *one, *other))
+            end = self._off_grid.node(net, x, y, level)
+            self._add_access_edge(
+                terminal, int(site.shapes.port[0]), end, *(PlacedVia(via, x, y) for via in approach.vias)
+            )
+        return {net: list(dict.fromkeys(wires)) for net, wires in stubs.items()}

@@ -3,20 +3,24 @@
 Two cuts that are too close conflict even within one net. To keep the conflict graph small, a pair with an edge is left
 out if one of that edge's nodes already conflicts with the other element, because a tree that uses an edge also uses
 its nodes.
+
+A wire on a track ends in the pad of a via. So the rules for line ends become *line-end conflicts* between two pads.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from stprouter.base.arrays import Ints, Mask
-from stprouter.chip.graph.keepouts import close_pairs, keepouts_of, keepouts_on_layer
+from stprouter.chip.design import NO_NET
+from stprouter.chip.drc.rule import LineEndZone
+from stprouter.chip.graph.keepouts import close_pairs, keepouts_of, line_end_zones
 from stprouter.chip.graph.track_grid import Block, BlockKind, TrackGrid
-from stprouter.chip.rects import Longs, enumerate_ranges
+from stprouter.chip.rects import Longs, enumerate_ranges, expanded, intersection, side_lengths, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer, Rect
 
@@ -31,7 +35,7 @@ class ConflictPairs(NamedTuple):
     same_net: bool  # Whether the conflicts also hold within one net.
 
 
-def grid_conflicts(grid: TrackGrid) -> Iterator[ConflictPairs]:
+def grid_conflicts(grid: TrackGrid, layers: Sequence[Layer]) -> Iterator[ConflictPairs]:
     """Yield the conflicts among the elements of the grid.
 
     Wire edges are left out, because a wire is never closer to a shape at a node than one of its own ends is.
@@ -39,16 +43,18 @@ def grid_conflicts(grid: TrackGrid) -> Iterator[ConflictPairs]:
     blocks = [block for block in grid.blocks if block.kind is not BlockKind.WIRES]
     for one, other in combinations_with_replacement(blocks, 2):
         if one.level == other.level:
-            yield _block_conflicts(one, other, grid.technology.layers[one.level])
+            yield _block_conflicts(one, other, layers)
+            if one.kind is other.kind is BlockKind.PADS:
+                for zone in line_end_zones(layers[one.level]):
+                    yield _block_line_end_conflicts(one, other, layers[one.level], zone)
 
 
-def off_grid_conflicts(grid: TrackGrid, shapes: Shapes, ends: Ints) -> Iterator[ConflictPairs]:
+def off_grid_conflicts(grid: TrackGrid, layers: Sequence[Layer], shapes: Shapes, ends: Ints) -> Iterator[ConflictPairs]:
     """Yield the conflicts of the off-grid edges with each other and with the grid.
 
     The column ``part`` of ``shapes`` holds the off-grid edge of each shape. ``ends`` holds the two nodes of every
     element, which for a node are the node itself.
     """
-    layers = grid.technology.layers
     one, other = close_pairs(layers, shapes, shapes)
     is_first_occurrence = shapes.part[one] < shapes.part[other]
     is_cut = np.array([layer.is_cut for layer in layers])[shapes.level[one]]
@@ -73,6 +79,50 @@ def off_grid_conflicts(grid: TrackGrid, shapes: Shapes, ends: Ints) -> Iterator[
     yield _without_implied_pairs(np.concatenate(with_nodes), np.concatenate(with_edges), np.unique(shapes.part), ends)
 
 
+def off_grid_line_end_conflicts(grid: TrackGrid, layers: Sequence[Layer], pads: Shapes) -> Iterator[ConflictPairs]:
+    """Yield the line-end conflicts of the off-grid via pads with each other and with the via pads of the grid.
+
+    The column ``part`` of ``pads`` holds the off-grid edge of each pad.
+    """
+    for level, layer in enumerate(layers):
+        shapes = pads.where(pads.level == level)
+        blocks = [block for block in grid.blocks if block.level == level and block.kind is BlockKind.PADS]
+        for zone in line_end_zones(layer):
+            reach = np.full(shapes.size, zone.ahead + zone.aside)
+            one, other = touching_pairs(expanded(shapes.rect, reach), shapes.rect, shapes.level, shapes.level)
+            close = (shapes.net[one] < shapes.net[other]) & _meet_in_zone(
+                shapes.rect[one], shapes.rect[other], layer, zone
+            )
+            yield ConflictPairs(shapes.part[one[close]], shapes.part[other[close]], same_net=False)
+            for block in blocks:
+                pad, element = block.elements_near(shapes.rect, reach)
+                close = _meet_in_zone(shapes.rect[pad], block.rects_of(element), layer, zone)
+                yield ConflictPairs(shapes.part[pad[close]], element[close], same_net=False)
+
+
+def _meet_in_zone(one: Longs, other: Longs, layer: Layer, zone: LineEndZone) -> Mask:
+    """Return for pairs of via pads whether wires that end in them would lie in each other's zone."""
+    gap = -side_lengths(intersection(one, other))
+    return _is_ahead(gap[:, layer.axis], zone) & (gap[:, 1 - layer.axis] < zone.aside)
+
+
+def _is_ahead(gap: Longs, zone: LineEndZone) -> Mask:
+    """Return whether a zone covers these gaps along the track. A negative gap means that two pads lie side by side."""
+    return (gap < zone.ahead) & ((gap >= 0) | zone.is_alongside)
+
+
+def _block_line_end_conflicts(one: Block, other: Block, layer: Layer, zone: LineEndZone) -> ConflictPairs:
+    """Return the line-end conflicts between two blocks of via pads on one layer. They may be the same block."""
+    along = _close_lines(one, other, layer.axis, zone.ahead)
+    along = along.where(_is_ahead(along.signed_gaps(one.outline, other.outline), zone))
+    across = _close_lines(one, other, 1 - layer.axis, zone.aside)
+    columns, rows = (across, along) if layer.vertical else (along, across)
+    first = one.element(columns.one[:, None], rows.one).ravel()
+    second = other.element(columns.other[:, None], rows.other).ravel()
+    keep = first < second if one is other else first != second
+    return ConflictPairs(first[keep], second[keep], same_net=False)
+
+
 def _without_implied_pairs(with_nodes: Longs, with_edges: Longs, off_grid_edges: Longs, ends: Ints) -> ConflictPairs:
     """Return the packed conflicts of off-grid edges with grid nodes and with grid edges, less the implied ones.
 
@@ -91,16 +141,18 @@ def _without_implied_pairs(with_nodes: Longs, with_edges: Longs, off_grid_edges:
     return ConflictPairs(one, other, same_net=False)
 
 
-def _block_conflicts(one: Block, other: Block, layer: Layer) -> ConflictPairs:
+def _block_conflicts(one: Block, other: Block, layers: Sequence[Layer]) -> ConflictPairs:
     """Return the conflicts between two blocks of nodes, pads or cuts on one layer. They may be the same block."""
-    spacing = max(1, int(keepouts_on_layer(layer, np.array([one.outline, other.outline])).max()))
+    layer = layers[one.level]
+    outlines = Shapes.from_figures([(one.level, *one.outline), (one.level, *other.outline)], NO_NET)
+    spacing = max(1, int(keepouts_of(layers, outlines).max()))
     columns = _close_lines(one, other, 0, spacing)
     rows = _close_lines(one, other, 1, spacing)
 
     def are_close(outline: Rect, other_outline: Rect) -> Mask:
         """Return for each pair of columns and each pair of rows whether these two outlines are too close there."""
-        gap_x = columns.gaps(outline, other_outline)
-        gap_y = rows.gaps(outline, other_outline)
+        gap_x = np.maximum(0, columns.signed_gaps(outline, other_outline))
+        gap_y = np.maximum(0, rows.signed_gaps(outline, other_outline))
         return np.asarray(gap_y**2 < spacing**2 - gap_x[:, None] ** 2)
 
     half = layer.width // 2
@@ -126,12 +178,15 @@ class _LinePairs(NamedTuple):
     other: Longs
     shift: Longs  # The coordinate of the second line less that of the first.
 
-    def gaps(self, outline: Rect, other_outline: Rect) -> Longs:
-        """Return for each pair the gap along the axis between two rectangles with these outlines."""
+    def where(self, chosen: Mask) -> _LinePairs:
+        return _LinePairs(self.axis, self.one[chosen], self.other[chosen], self.shift[chosen])
+
+    def signed_gaps(self, outline: Rect, other_outline: Rect) -> Longs:
+        """Return for each pair the gap along the axis between two rectangles with these outlines, negative if none."""
         axis = self.axis
         gap_after = self.shift + other_outline[axis] - outline[axis + 2]
         gap_before = outline[axis] - self.shift - other_outline[axis + 2]
-        return np.maximum(0, np.maximum(gap_after, gap_before))
+        return np.maximum(gap_after, gap_before)
 
 
 def _close_lines(one: Block, other: Block, axis: int, spacing: int) -> _LinePairs:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise, product
 
 import numpy as np
@@ -10,31 +10,44 @@ import numpy as np
 from stprouter.base.arrays import Ints, Mask
 from stprouter.chip.design import NO_NET, Design
 from stprouter.chip.drc.rules.spacing import min_spacing
-from stprouter.chip.drc.rules.wide_spacing import wide_rects_across_shapes
-from stprouter.chip.graph.keepouts import close_pairs, keepouts_on_layer
+from stprouter.chip.drc.rules.wide_spacing import wide_metal
+from stprouter.chip.graph.keepouts import close_pairs, keepouts_of
 from stprouter.chip.graph.settings import GraphSettings
 from stprouter.chip.graph.track_grid import BlockKind, TrackGrid
-from stprouter.chip.rects import expanded, inside, side_lengths, touches
-from stprouter.chip.shapes import Shapes
-from stprouter.chip.technology import Rect
+from stprouter.chip.rects import between, expanded, inside, touches
+from stprouter.chip.shapes import ROUTED, Shapes, lie_on_pins
+from stprouter.chip.technology import Layer, Rect
 from stprouter.graph.problem import ANYONE, NOBODY
 
 OUTSIDE_THE_DIE = -2  # The part of the shapes that fill the notches of a die that is not rectangular.
 
 
 class Obstacles:
-    """Those shapes of some tables that lie in or near a window. A shape is no obstacle to the metal of its own net."""
+    """Those shapes of some tables that lie in or near a window. A shape is no obstacle to the metal of its own net.
 
-    def __init__(self, design: Design, window: Rect, tables: Iterable[Shapes], settings: GraphSettings) -> None:
-        self.layers = design.technology.layers
+    Attributes:
+        shapes: These shapes.
+        keepout_shapes: The same, with the maximal rectangles of wide metal and the notches of the die.
+    """
+
+    def __init__(
+        self, design: Design, layers: Sequence[Layer], window: Rect, tables: Iterable[Shapes], settings: GraphSettings
+    ) -> None:
+        """``layers`` holds the rules whose keep-outs apply."""
+        self.layers = layers
         self.window = window
         margin = max(
-            layer.reach + settings.obstacle_margin * (min_spacing(layer) + layer.width) for layer in self.layers
+            layer.reach + settings.obstacle_margin * (min_spacing(layer) + layer.width)
+            for layer in design.technology.layers
         )
         surroundings = expanded(window, margin)
-        tables = [*tables, _notches_of_die(design)]
-        shapes = Shapes.concatenate(table.where(touches(table.rect, surroundings)) for table in tables)
-        self.shapes = Shapes.concatenate([shapes, wide_rects_across_shapes(self.layers, shapes)])
+        self.shapes = Shapes.concatenate(
+            table.where(touches(expanded(table.rect, np.maximum(table.spacing, 0)), surroundings)) for table in tables
+        )
+        # A keep-out sees one rectangle at a time, so it needs the wide metal that is drawn in narrow slices.
+        self.keepout_shapes = Shapes.concatenate(
+            [self.shapes, wide_metal(layers, self.shapes), _notches_of_die(design)]
+        )
 
     def owners(self, grid: TrackGrid) -> Ints:
         """Return for each element of the grid who may use it.
@@ -43,12 +56,12 @@ class Obstacles:
         """
         lowest_net = np.full(grid.num_elements, np.iinfo(np.int32).max, np.int32)
         highest_net = np.full(grid.num_elements, np.iinfo(np.int32).min, np.int32)
-        for level, layer in enumerate(self.layers):
+        for level in range(len(self.layers)):
             blocks = [block for block in grid.blocks if block.level == level]
             if not blocks:
                 continue
-            shapes = self.shapes.where(self.shapes.level == level)
-            keepouts = keepouts_on_layer(layer, shapes.rect)
+            shapes = self.keepout_shapes.where(self.keepout_shapes.level == level)
+            keepouts = keepouts_of(self.layers, shapes)
             for block in blocks:
                 shape, element = block.elements_near(shapes.rect, keepouts)
                 # A cut must keep its distance even from the cuts of its own net.
@@ -64,26 +77,36 @@ class Obstacles:
 
     def allows(self, shapes: Shapes) -> Mask:
         """Return for each new shape whether it lies in the window and keeps its distance from the obstacles."""
-        allowed = inside(shapes.rect, self.window)
-        new, obstacle = close_pairs(self.layers, shapes, self.shapes)
-        is_cut = np.array([layer.is_cut for layer in self.layers])[shapes.level[new]]
-        blocked = is_cut | (shapes.net[new] != self.shapes.net[obstacle])
-        allowed[new[blocked]] = False
-        return allowed
+        return inside(shapes.rect, self.window) & keep_clear(self.layers, shapes, self.keepout_shapes)
+
+
+def keep_clear(layers: Sequence[Layer], shapes: Shapes, obstacles: Shapes) -> Mask:
+    """Return for each new shape whether it keeps its distance from the obstacles that are not metal of its net.
+
+    A shape may come close to a fixed obstacle where a pin of its net fills the space between the two, because it is
+    then no closer than the pin. That is how a wire enters a pin in the side of a macro.
+    """
+    new, obstacle = close_pairs(layers, shapes, obstacles)
+    is_cut = np.array([layer.is_cut for layer in layers])[shapes.level[new]]
+    is_foreign = is_cut | (shapes.net[new] != obstacles.net[obstacle])
+    new = new[is_foreign]
+    obstacle = obstacle[is_foreign]
+    spaces = shapes.where(new)._replace(rect=between(shapes.rect[new], obstacles.rect[obstacle]))
+    is_shielded = (obstacles.part[obstacle] != ROUTED) & lie_on_pins(spaces, obstacles)
+    is_clear = np.ones(shapes.size, bool)
+    is_clear[new[~is_shielded]] = False
+    return is_clear
 
 
 def _notches_of_die(design: Design) -> Shapes:
     """Return obstacles on all routing layers for the parts of the die's bounding box that lie outside the die.
 
-    They are shrunk by the spacing, so that metal may extend right up to the edge of the die.
+    They ask for no spacing, and are shrunk a little, so that metal may extend right up to the edge of the die.
     """
     xs = sorted({x for x0, _, x1, _ in design.die for x in (x0, x1)})
     ys = sorted({y for _, y0, _, y1 in design.die for y in (y0, y1)})
     tiles = [(x0, y0, x1, y1) for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys))]
     notches = [tile for tile in tiles if not inside(tile, design.die).any()]
-    figures = []
-    for level in design.technology.metals:
-        spacing = max(1, min_spacing(design.technology.layers[level]))
-        figures += [[level, *expanded(notch, -spacing)] for notch in notches]
+    figures = [[level, *expanded(notch, -1)] for level in design.technology.metals for notch in notches]
     shapes = Shapes.from_figures(np.array(figures), NO_NET, OUTSIDE_THE_DIE)
-    return shapes.where((side_lengths(shapes.rect) >= 0).all(axis=1))
+    return shapes._replace(spacing=np.zeros_like(shapes.spacing))

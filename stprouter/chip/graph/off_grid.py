@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stprouter.base.arrays import Ints
 from stprouter.chip.design import Piece, PlacedVia, Wire, default_wire, figures_of
 from stprouter.chip.graph.track_grid import TrackGrid
 from stprouter.chip.shapes import Shapes
+from stprouter.graph.problem import NOBODY
 
 Position = tuple[int, int, int]  # x, y, level
 
@@ -47,17 +49,21 @@ class OffGridElements:
         num_elements: The number of all elements so far, those of the grid included.
     """
 
-    def __init__(self, grid: TrackGrid) -> None:
+    def __init__(self, grid: TrackGrid, grid_owner: Ints) -> None:
         self.grid = grid
+        self._grid_owner = grid_owner
         self.num_elements = grid.num_elements
         self.nodes: dict[tuple[int, int, int, int], int] = {}
         self.edges: dict[int, OffGridEdge] = {}
         self._edge_numbers: dict[Hashable, int] = {}
 
     def node(self, net: int, x: int, y: int, level: int) -> int:
-        """Return the grid's node at a position, or else the net's off-grid node there, which is added if it is new."""
+        """Return the grid's node at a position, or else the net's off-grid node there, which is added if it is new.
+
+        A blocked node of the grid does not count. A wire may still be legal there, as in the side of a macro.
+        """
         grid_node = self.grid.node_at(level, x, y)
-        if grid_node is not None:
+        if grid_node is not None and self._grid_owner[grid_node] != NOBODY:
             return grid_node
         key = (net, x, y, level)
         if key not in self.nodes:
@@ -77,33 +83,44 @@ class OffGridElements:
             self.edges[number] = OffGridEdge(net, one, other, pieces)
         return self._edge_numbers[key]
 
-    def shapes(self) -> Shapes:
-        """Return the shapes of all off-grid edges. Their column ``part`` holds the number of the edge."""
+    def shapes(self, piece_type: type[Wire] | type[PlacedVia]) -> Shapes:
+        """Return the shapes of the wires or the vias of all off-grid edges. ``part`` holds the number of the edge."""
         rows = [
-            (number, edge.net, *figure) for number, edge in self.edges.items() for figure in figures_of(edge.pieces)
+            (number, edge.net, *figure)
+            for number, edge in self.edges.items()
+            for piece in edge.pieces
+            if isinstance(piece, piece_type)
+            for figure in piece.figures
         ]
         table = np.array(rows, np.int64).reshape(-1, 7)
         return Shapes.from_figures(table[:, 2:], net=table[:, 1], part=table[:, 0])
 
-    def trace(self, net: int, pieces: list[Piece]) -> TracedWiring:
-        """Map a net's existing wires and vias onto the graph, and add off-grid elements where the grid has none."""
-        nodes = {position: self.node(net, *position) for piece in pieces for position in _end_positions(piece)}
+    def trace(self, net: int, pieces: list[Piece], stubs: list[Piece]) -> tuple[TracedWiring, TracedWiring]:
+        """Map a net's existing wires and vias, and the stubs to its access points, onto the graph.
+
+        Off-grid elements are added where the grid has none. Return the subgraphs of the wiring and of the stubs.
+        """
         # A wire must be split wherever another piece ends on it. The key is a level, an axis and a line along it.
         junctions = defaultdict(list)
-        for x, y, level in nodes:
+        for x, y, level in {position for piece in (*pieces, *stubs) for position in _end_positions(piece)}:
             junctions[level, 0, y].append(x)
             junctions[level, 1, x].append(y)
 
-        edges = []
-        for piece in pieces:
-            if isinstance(piece, Wire):
-                line = piece.y0 if piece.axis == 0 else piece.x0
-                positions = self._positions_along(piece, line, junctions[piece.level, piece.axis, line])
-                nodes |= {position: self.node(net, *position) for position in positions}
-                edges += [self._wire_edge(net, piece.axis, start, end, nodes) for start, end in pairwise(positions)]
-            elif isinstance(piece, PlacedVia):
-                edges.append(self._via_edge(net, piece, nodes))
-        return TracedWiring(edges, nodes)
+        def trace_pieces(some_pieces: list[Piece]) -> TracedWiring:
+            nodes = {}
+            edges = []
+            for piece in some_pieces:
+                if isinstance(piece, Wire):
+                    line = piece.y0 if piece.axis == 0 else piece.x0
+                    positions = self._positions_along(piece, line, junctions[piece.level, piece.axis, line])
+                    nodes.update({position: self.node(net, *position) for position in positions})
+                    edges += [self._wire_edge(net, piece.axis, start, end, nodes) for start, end in pairwise(positions)]
+                elif isinstance(piece, PlacedVia):
+                    nodes.update({position: self.node(net, *position) for position in _end_positions(piece)})
+                    edges.append(self._via_edge(net, piece, nodes))
+            return TracedWiring(edges, nodes)
+
+        return trace_pieces(pieces), trace_pieces(stubs)
 
     def _next_number(self) -> int:
         self.num_elements += 1
@@ -126,7 +143,7 @@ class OffGridElements:
         x1, y1, _ = end
         if max(nodes[start], nodes[end]) < self.grid.num_nodes:
             grid_edge = self.grid.wire_from(level, axis, nodes[start])
-            if grid_edge is not None:
+            if grid_edge is not None and self._grid_owner[grid_edge] != NOBODY:
                 return grid_edge
         return self.edge(net, nodes[start], nodes[end], default_wire(self.grid.technology, level, x0, y0, x1, y1))
 
@@ -136,7 +153,7 @@ class OffGridElements:
         choices = self.grid.stack.vias.get(level)
         if choices and via.figures == PlacedVia(choices[0], via.x, via.y).figures:
             grid_edge = self.grid.via_at(level, via.x, via.y)
-            if grid_edge is not None:
+            if grid_edge is not None and self._grid_owner[grid_edge] != NOBODY:
                 return grid_edge
         bottom, top = _end_positions(via)
         return self.edge(net, nodes[bottom], nodes[top], via)

@@ -1,7 +1,8 @@
-"""Repair the violations of a net with itself, such as notches, necks and too small areas, by adding patches of metal.
+"""Repair violations such as notches, necks, small areas and line ends that face each other, by adding patches of metal.
 
 The routing graph keeps different nets apart, but cannot express these rules. So the new wiring is checked, each rule
-proposes patches for its markers, and a greedy choice of them is added. This repeats for a few rounds.
+proposes patches for its markers, and a greedy choice of them is added. A patch that comes too close to another net is
+withdrawn in the next round, and no patch is tried twice.
 """
 
 from __future__ import annotations
@@ -18,9 +19,11 @@ from stprouter.chip.drc.checker import find_markers
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.patch_shapes import NOTCH_FILL, enlarged
 from stprouter.chip.drc.rules import RULE_CLASSES
+from stprouter.chip.drc.rules.spacing import min_spacing
 from stprouter.chip.graph.keepouts import close_pairs
+from stprouter.chip.graph.obstacles import keep_clear
 from stprouter.chip.graph.stack import Stack
-from stprouter.chip.rects import Longs, inside, side_lengths, touching_pairs
+from stprouter.chip.rects import Longs, expanded, inside, side_lengths, touching_pairs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer, Rect
 
@@ -31,90 +34,137 @@ class _Candidates(NamedTuple):
     priority: Longs
     marker: Longs  # The marker that the patch is meant to repair.
     rect: Longs
+    shape: Longs  # The shape whose net gets the patch.
 
     def where(self, chosen: Mask | Longs) -> _Candidates:
         return _Candidates(*(column[chosen] for column in self))
 
 
-def add_patches(design: Design, stack: Stack, window: Rect, shapes: Shapes, is_checked: Mask) -> tuple[Shapes, Markers]:
-    """Patch the violations of the checked shapes within a window.
+class Patcher:
+    """Patches the violations of some checked shapes within a window. Only the nets of these shapes get patches.
 
-    Return the shapes with the patches appended, and the markers of the violations that remain.
+    Attributes:
+        shapes: The given shapes, followed by the patches.
+        markers: The violations that remain.
     """
-    layers = stack.layers_for_patching
-    markers = find_markers(layers, shapes, is_checked)
-    for _ in range(stack.settings.patch_rounds):
-        if not markers.size:
-            break
-        patches = _choose_patches(design, layers, window, shapes, markers)
-        if not patches.size:
-            break
-        shapes = Shapes.concatenate([shapes, patches])
-        is_checked = np.concatenate([is_checked, np.ones(patches.size, bool)])
 
-        # Only the shapes at a marker or at a new patch need to be checked again.
-        changed_rects = np.concatenate([markers.rect, patches.rect])
-        changed_levels = np.concatenate([shapes.level[markers.shape], patches.level])
-        checked = np.flatnonzero(is_checked)
-        _, affected = touching_pairs(changed_rects, shapes.rect[checked], changed_levels, shapes.level[checked])
-        is_affected = np.zeros(shapes.size, bool)
-        is_affected[checked[affected]] = True
-        markers = find_markers(layers, shapes, is_affected)
-    return shapes, markers
+    def __init__(self, design: Design, stack: Stack, window: Rect, shapes: Shapes, is_checked: Mask) -> None:
+        self._design = design
+        self._stack = stack
+        self._layers = stack.layers_for_patching
+        self._window = window
+        self._first_patch = shapes.size
+        self._is_checked = is_checked
+        self._nets = np.unique(shapes.net[is_checked])
+        self._tried: set[tuple[int, ...]] = set()
+        self.shapes = shapes
+        self.markers = find_markers(self._layers, shapes, is_checked)
 
+    @property
+    def patches(self) -> Shapes:
+        """The patches that have been added."""
+        return self.shapes.where(np.arange(self._first_patch, self.shapes.size))
 
-def _choose_patches(design: Design, layers: Sequence[Layer], window: Rect, shapes: Shapes, markers: Markers) -> Shapes:
-    """Return for each marker the first proposed patch that lies in the window and keeps clear of other nets."""
-    candidates = _proposed_patches(layers, shapes, markers)
-    shape = markers.shape[candidates.marker]
-    level = shapes.level[shape]
-    width = np.array([layer.width for layer in layers])[level]
-    rects = _snapped(
-        enlarged(candidates.rect, np.maximum(0, width[:, None] - side_lengths(candidates.rect)), 0.5), design.grid
-    )
-    patches = Shapes.from_figures(np.column_stack([level, rects]), shapes.net[shape])
+    def run(self) -> None:
+        """Add and withdraw patches until no violation is left, nothing more can be tried, or the rounds are spent."""
+        for _ in range(self._stack.settings.patch_rounds):
+            if not self.markers.size:
+                return
+            patches, repaired = self._choose_patches()
+            # A patch that causes a violation gets one chance to be patched itself, but only within its net.
+            markers = self.markers
+            failed = markers.where(
+                ~np.isin(np.arange(markers.size), repaired)
+                | (self.shapes.net[markers.shape] != self.shapes.net[markers.other])
+            )
+            withdrawn = failed.shape[failed.shape >= self._first_patch]
+            patches = patches.where(~np.isin(markers.shape[repaired], withdrawn))
+            if not patches.size and not len(withdrawn):
+                return
+            self._change(patches, withdrawn)
 
-    _, first_occurrence = np.unique(np.column_stack([level, rects, patches.net]), axis=0, return_index=True)
-    is_allowed = np.zeros(patches.size, bool)
-    is_allowed[first_occurrence] = True
-    is_allowed &= inside(rects, window)
-    patch, neighbour = close_pairs(layers, patches, shapes)
-    is_allowed[patch[patches.net[patch] != shapes.net[neighbour]]] = False
-    return _choose_greedily(layers, patches.where(is_allowed), candidates.where(is_allowed))
+    def _change(self, patches: Shapes, withdrawn: Longs) -> None:
+        """Add and remove some patches, and check the shapes at the old markers and at these patches again."""
+        changed = Shapes.concatenate(
+            [
+                self.shapes.where(self.markers.shape)._replace(rect=self.markers.rect),
+                self.shapes.where(withdrawn),
+                patches,
+            ]
+        )
+        is_kept = ~np.isin(np.arange(self.shapes.size), withdrawn)
+        self.shapes = Shapes.concatenate([self.shapes.where(is_kept), patches])
+        self._is_checked = np.concatenate([self._is_checked[is_kept], np.ones(patches.size, bool)])
+
+        checked = np.flatnonzero(self._is_checked)
+        reach = np.array([layer.width + min_spacing(layer) for layer in self._layers])[changed.level]
+        _, near = touching_pairs(
+            expanded(changed.rect, reach), self.shapes.rect[checked], changed.level, self.shapes.level[checked]
+        )
+        is_affected = np.zeros(self.shapes.size, bool)
+        is_affected[checked[near]] = True
+        self.markers = find_markers(self._layers, self.shapes, is_affected)
+
+    def _choose_patches(self) -> tuple[Shapes, Longs]:
+        """Return for each marker the first untried patch that lies in the window and keeps clear of other nets.
+
+        The second result holds the marker of each patch.
+        """
+        layers = self._layers
+        shapes = self.shapes
+        candidates = _proposed_patches(layers, shapes, self.markers)
+        level = shapes.level[candidates.shape]
+        width = np.array([layer.width for layer in layers])[level]
+        widened = enlarged(candidates.rect, np.maximum(0, width[:, None] - side_lengths(candidates.rect)), 0.5)
+        figures = np.column_stack([level, _snapped(widened, self._design.grid)])
+        patches = Shapes.from_figures(figures, shapes.net[candidates.shape])
+
+        is_allowed = np.array([tuple(figure) not in self._tried for figure in figures.tolist()], bool)
+        is_allowed &= (
+            inside(patches.rect, self._window)
+            & inside(patches.rect, self._stack.die)
+            & np.isin(patches.net, self._nets)
+        )
+        is_allowed &= keep_clear(layers, patches, shapes)
+        allowed = np.flatnonzero(is_allowed)
+        allowed = allowed[~_waits_for_notch(candidates.where(allowed), self.markers, shapes)]
+        chosen = allowed[_choose_greedily(layers, patches.where(allowed), candidates.where(allowed))]
+        self._tried.update(tuple(figure) for figure in figures[chosen].tolist())
+        return patches.where(chosen), candidates.marker[chosen]
 
 
 def _proposed_patches(layers: Sequence[Layer], shapes: Shapes, markers: Markers) -> _Candidates:
-    """Return what the rules propose for the markers that lie on a routing layer and within one net."""
-    level = shapes.level[markers.shape]
-    is_metal = np.array([not layer.is_cut for layer in layers])[level]
-    is_patchable = is_metal & (shapes.net[markers.shape] == shapes.net[markers.other])
-
-    tables = [_Candidates(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 4), np.int64))]
-    for index, rule in enumerate(RULE_CLASSES):
-        chosen = np.flatnonzero(is_patchable & (markers.rule == index))
-        if not len(chosen):
-            continue
-        for proposal in rule.patches(markers.where(chosen), shapes, layers):
+    """Return what the rules propose for the markers that lie on a routing layer."""
+    is_metal = np.array([not layer.is_cut for layer in layers])[shapes.level[markers.shape]]
+    numbers = np.zeros(0, np.int64)
+    tables = [_Candidates(numbers, numbers, np.zeros((0, 4), np.int64), numbers)]
+    for index in np.unique(markers.rule[is_metal]).tolist():
+        chosen = np.flatnonzero(is_metal & (markers.rule == index))
+        for proposal in RULE_CLASSES[index].patches(markers.where(chosen), shapes, layers):
             priority = np.full(len(proposal.marker), proposal.priority)
-            tables.append(_Candidates(priority, chosen[proposal.marker], proposal.rect))
+            tables.append(_Candidates(priority, chosen[proposal.marker], proposal.rect, proposal.shape))
     candidates = _Candidates(*(np.concatenate(columns) for columns in zip(*tables, strict=True)))
-    candidates = candidates.where(np.lexsort((candidates.marker, candidates.priority)))
+    return candidates.where(np.lexsort((candidates.marker, candidates.priority)))
 
-    # Filling a notch often repairs the markers around it too, so their other patches wait for the next round.
+
+def _waits_for_notch(candidates: _Candidates, markers: Markers, shapes: Shapes) -> Mask:
+    """Return which patches wait for the next round, because filling a notch often repairs the markers around it."""
+    level = shapes.level[markers.shape]
     is_notch_fill = candidates.priority == NOTCH_FILL
     notches = candidates.marker[is_notch_fill]
     _, near_notch = touching_pairs(markers.rect[notches], markers.rect, level[notches], level)
-    return candidates.where(is_notch_fill | ~np.isin(candidates.marker, near_notch))
+    return np.asarray(~is_notch_fill & np.isin(candidates.marker, near_notch))
 
 
-def _choose_greedily(layers: Sequence[Layer], patches: Shapes, candidates: _Candidates) -> Shapes:
-    """Return at most one patch for each marker, taking each in turn unless it is too close to one already taken.
+def _choose_greedily(layers: Sequence[Layer], patches: Shapes, candidates: _Candidates) -> Longs:
+    """Return the index of at most one patch for each marker. Each is taken unless it is too close to an earlier one.
 
     A notch fill may lie close to other patches of its own net.
     """
     conflicts = defaultdict(list)
     for one, other in np.column_stack(close_pairs(layers, patches, patches)).tolist():
-        if patches.net[one] != patches.net[other] or candidates.priority[one] != NOTCH_FILL:
+        is_same_rect = (patches.rect[one] == patches.rect[other]).all()
+        if patches.net[one] != patches.net[other] or candidates.priority[one] != NOTCH_FILL or is_same_rect:
             conflicts[one].append(other)
     taken: set[int] = set()
     repaired: set[int] = set()
@@ -122,7 +172,7 @@ def _choose_greedily(layers: Sequence[Layer], patches: Shapes, candidates: _Cand
         if marker not in repaired and taken.isdisjoint(conflicts[patch]):
             taken.add(patch)
             repaired.add(marker)
-    return patches.where(np.array(sorted(taken), np.int64))
+    return np.array(sorted(taken), np.int64)
 
 
 def _snapped(rects: Longs, step: int) -> Longs:

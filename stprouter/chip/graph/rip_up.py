@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stprouter.chip.design import NO_NET, Design, Net, Patch, Path, Piece, PlacedVia, Wire, figures_of, wiring_cost
+from stprouter.chip.drc.report import Violation
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.terminals import NO_TERMINAL, find_terminals
 from stprouter.chip.graph.track_grid import grid_lines
@@ -34,6 +35,18 @@ class RippedNet:
         return [piece for path in self.kept_paths for piece in path.pieces] + self.remnants
 
     @property
+    def kept_patches(self) -> list[Piece]:
+        """The movable patches that stay. They are obstacles, but the graph makes no connection through them."""
+        pieces = [piece for path in self.kept_paths if not path.fixed for piece in path.pieces] + self.remnants
+        return [piece for piece in pieces if _is_patch(piece)]
+
+    @property
+    def kept_conductors(self) -> list[Piece]:
+        """All other pieces that stay."""
+        patches = set(self.kept_patches)
+        return [piece for piece in self.kept if piece not in patches]
+
+    @property
     def removed(self) -> list[Piece]:
         """The ripped-up wires and vias together with the removed patches and stubs."""
         return self.ripped + self.patches
@@ -44,12 +57,23 @@ class RipUp:
 
     Attributes:
         nets: The kept and the removed wiring of each of these nets, by its number in the design.
-        shapes: The pins and the kept wiring of these nets.
+        shapes: The pins and the kept wiring of these nets, without the patches.
+        kept_patches: The shapes of those patches.
         terminals: The connected components of ``shapes`` that touch the window.
         terminal_of_shape: For each of ``shapes``, the index of its terminal or NO_TERMINAL.
     """
 
-    def __init__(self, design: Design, fixed: Shapes, stack: Stack, window: Rect, nets: Collection[int]) -> None:
+    def __init__(
+        self,
+        design: Design,
+        fixed: Shapes,
+        stack: Stack,
+        window: Rect,
+        nets: Collection[int],
+        violations: Collection[Violation] = (),
+    ) -> None:
+        """A patch that touches one of the ``violations`` is removed even if it lies on wiring that stays."""
+        self._violations = np.array([violation.rect for violation in violations], np.int64).reshape(-1, 4)
         self.design = design
         self.stack = stack
         self.window = window
@@ -59,10 +83,12 @@ class RipUp:
         }
         self.nets = {net: self._rip_up_net(design.nets[net]) for net in sorted(nets)}
         pins = fixed.where(np.isin(fixed.net, list(nets)))
-        kept = Shapes.from_pieces({net: wiring.kept for net, wiring in self.nets.items()})
+        kept = Shapes.from_pieces({net: wiring.kept_conductors for net, wiring in self.nets.items()})
         self.shapes = Shapes.concatenate([pins, kept])
         layers = design.technology.layers
-        self.terminals, self.terminal_of_shape = find_terminals(layers, self.shapes, self.removed_shapes(), window)
+        self.kept_patches = Shapes.from_pieces({net: wiring.kept_patches for net, wiring in self.nets.items()})
+        other_metal = Shapes.concatenate([self.removed_shapes(), self.kept_patches])
+        self.terminals, self.terminal_of_shape = find_terminals(layers, self.shapes, other_metal, window)
 
     @property
     def cost(self) -> int:
@@ -124,7 +150,9 @@ class RipUp:
         # A patch that touches kept wiring may be what makes that wiring legal, so it stays.
         kept_figures = figures_of(wiring.kept) if patch_paths else []
         for path in patch_paths:
-            if any(_figures_touch(figure, kept) for figure in figures_of(path.pieces) for kept in kept_figures):
+            figures = figures_of(path.pieces)
+            is_needed = any(_figures_touch(figure, kept) for figure in figures for kept in kept_figures)
+            if is_needed and not any(touches(figure[1:], self._violations).any() for figure in figures):
                 wiring.kept_paths.append(path)
             else:
                 wiring.patches += path.pieces

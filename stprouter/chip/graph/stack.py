@@ -125,10 +125,10 @@ def _die_box(design: Design, fixed: Shapes, settings: GraphSettings) -> Rect:
 
 
 def _def_tracks(design: Design, level: int, axis: int) -> Longs:
-    """Return the sorted x or y coordinates of the DEF's tracks on a level, rounded down to database units."""
+    """Return the sorted x or y coordinates of the DEF's tracks on a level, rounded down to the design's grid."""
     statements = [np.arange(lines.start, lines.stop, lines.step) for lines in design.tracks.get((level, axis), [])]
     coordinates = np.concatenate([np.zeros(0, np.int64), *statements])
-    return np.unique(coordinates // design.unit * design.unit)
+    return np.unique(coordinates // design.grid * design.grid)
 
 
 def _tracks_from_pitch(design: Design, layer: Layer, die: Rect) -> Longs:
@@ -175,11 +175,17 @@ def _best_vias(design: Design, low: int, high: int) -> list[Via]:
     distinct: dict[tuple[Figure, ...], Via] = {}
     for via in sorted(candidates, key=preference):
         distinct.setdefault(via.figures, via)
-    return list(distinct.values())
+
+    # Pin access tries only the first few, so those should differ in the shape of the pad that lies on a pin.
+    first_by_pad: dict[tuple[int, int], Via] = {}
+    for via in distinct.values():
+        x0, y0, x1, y1 = via_pad(via, low)
+        first_by_pad.setdefault((x1 - x0, y1 - y0), via)
+    return list(dict.fromkeys([*first_by_pad.values(), *distinct.values()]))
 
 
 def _via_from_rule(design: Design, rule: ViaRule) -> Via:
-    """Return a via with one cut whose corners lie on database units, and whose pads are at least as wide as a wire."""
+    """Return a via with one cut whose corners lie on the grid, and whose pads are at least as wide as a wire."""
     layers = design.technology.layers
     unit = design.unit
     name = f"{rule.name}_1x1"
@@ -187,12 +193,12 @@ def _via_from_rule(design: Design, rule: ViaRule) -> Via:
         name += "_"
 
     bottom, _, top = rule.levels
-    cut_size = [_round_up(size, 2 * unit) for size in rule.cut_size]
+    cut_size = [_round_up(size, 2 * design.grid) for size in rule.cut_size]
     enclosures = []
     for level, required in ((bottom, rule.enclosures[:2]), (top, rule.enclosures[2:])):
         for axis in (0, 1):
             to_wire_width = (layers[level].width - cut_size[axis]) // 2
-            enclosures.append(_round_up(max(required[axis], to_wire_width), unit))
+            enclosures.append(_round_up(max(required[axis], to_wire_width), design.grid))
     figures = tuple(sorted(ViaArray(rule.levels, cut_size, enclosures).figures()))
 
     rects = [

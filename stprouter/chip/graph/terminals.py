@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.chip.drc.connectivity import connected_shapes
+from stprouter.base.arrays import Ints, Mask
+from stprouter.chip.drc.connectivity import components_of_pins, connected_shapes
 from stprouter.chip.rects import Longs, inside, touches
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer, Rect
@@ -27,6 +29,7 @@ class Terminal:
     enclosed: bool  # Whether it lies wholly in the window.
     level: int | None  # The level of its shapes, or None if they lie on several levels.
     old_component: int  # This is equal for terminals that the ripped-up wiring connected.
+    has_several_ports: bool  # Whether it is an unwired pin with separate ports, of which the net may use only one.
 
 
 def find_terminals(
@@ -34,16 +37,15 @@ def find_terminals(
 ) -> tuple[list[Terminal], Longs]:
     """Return the terminals, and for each remaining shape the index of its terminal or NO_TERMINAL.
 
-    ``remaining`` holds the pins and the kept wiring of the nets, and ``removed`` the wiring that was ripped up.
+    ``remaining`` holds the pins and the kept wiring of the nets, and ``removed`` the rest of their old metal.
     """
     # A component is named by its first shape, so these arrays also map each shape to a representative shape.
-    component = connected_shapes(layers, remaining)
-    old_component = component
-    if removed.size:
-        old_component = connected_shapes(layers, Shapes.concatenate([remaining, removed]))[: remaining.size]
+    # A wire that is cut beside a pin may graze it. The graph has no such contact, so it must not count here either.
+    component = connected_shapes(layers, remaining, through_necks=False)
+    old_component = connected_shapes(layers, Shapes.concatenate([remaining, removed]))
+    component, old_component, is_pin, with_several_ports = _resolve_ports(remaining, removed, component, old_component)
     num_fragments = np.bincount(old_component[np.unique(component)], minlength=remaining.size)
 
-    is_pin = remaining.part != ROUTED
     sticks_out = ~inside(remaining.rect, window)
     old_components_with_pin = set(old_component[is_pin].tolist())
     components_sticking_out = set(component[sticks_out].tolist())
@@ -69,6 +71,41 @@ def find_terminals(
             enclosed=first not in components_sticking_out,
             level=None if first in components_on_several_levels else int(remaining.level[first]),
             old_component=old,
+            has_several_ports=first in with_several_ports,
         )
         terminals.append(terminal)
     return terminals, terminal_of_component[component]
+
+
+class _ResolvedPorts(NamedTuple):
+    """The result of ``_resolve_ports``. Its arrays have one entry for each remaining shape."""
+
+    component: Ints
+    old_component: Ints
+    is_pin: Mask
+    with_several_ports: set[int]  # The components that consist of several ports of one pin.
+
+
+def _resolve_ports(remaining: Shapes, removed: Shapes, component: Ints, old_component: Ints) -> _ResolvedPorts:
+    """Decide what becomes of each pin whose ports lie in several components.
+
+    If none of its ports is wired, they form one component, and the search chooses among them. Otherwise the pin is
+    the port that ``components_of_pins`` names, and the other ports are plain metal of its net.
+    """
+    is_pin = remaining.part != ROUTED
+    main = components_of_pins(remaining, component)
+    old_main = components_of_pins(Shapes.concatenate([remaining, removed]), old_component)
+    component = component.copy()
+    old_component = old_component[: remaining.size].copy()
+    parts = remaining.part[is_pin]
+    is_spare = component[is_pin] != np.array([main[part] for part in parts.tolist()])
+    with_several_ports = set()
+    for part in np.unique(parts[is_spare]).tolist():
+        of_pin = remaining.part == part
+        if np.isin(component[~of_pin], component[of_pin]).any():
+            is_pin[of_pin & (component != main[part])] = False
+        else:
+            component[of_pin] = main[part]
+            old_component[of_pin] = old_main[part]
+            with_several_ports.add(main[part])
+    return _ResolvedPorts(component, old_component, is_pin, with_several_ports)

@@ -43,9 +43,7 @@ class Block(NamedTuple):
     first: int  # The number of its first element. The numbers run up each column in turn.
     low: GridLines
     high: GridLines
-    outline: (
-        Rect  # The offsets of the rectangle's lower left corner from ``low``, and of its upper right from ``high``.
-    )
+    outline: Rect  # The offsets of a rectangle's lower left corner from ``low``, and of its upper right from ``high``.
 
     @property
     def size(self) -> int:
@@ -59,6 +57,13 @@ class Block(NamedTuple):
     def intervals(self, axis: int) -> tuple[Longs, Longs]:
         """Return where the rectangles of each column (for axis 0) or each row (for axis 1) start and end."""
         return self.low[axis] + self.outline[axis], self.high[axis] + self.outline[axis + 2]
+
+    def rects_of(self, elements: Longs) -> Longs:
+        """Return the rectangles of some of its elements."""
+        column, row = np.divmod(elements - self.first, max(1, len(self.low[1])))
+        left, right = self.intervals(0)
+        bottom, top = self.intervals(1)
+        return np.column_stack([left[column], bottom[row], right[column], top[row]])
 
     def elements_near(self, rects: Longs, spacing: Longs) -> tuple[Longs, Longs]:
         """Return all pairs of a rectangle's index and an element that touches it or is closer than its spacing."""
@@ -152,7 +157,8 @@ class TrackGrid:
         self.vias: dict[int, list[Block]] = {}
         ends = [np.zeros((0, 2), np.int32)]
         for level in stack.levels:
-            axes = (0, 1) if jogs else (technology.layers[level].axis,)
+            layer = technology.layers[level]
+            axes = (0, 1) if jogs and layer.allows_jogs else (layer.axis,)
             ends += [self._add_wires(level, axis) for axis in axes]
         for low, high in pairwise(stack.levels):
             if stack.vias[low]:

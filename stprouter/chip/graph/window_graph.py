@@ -7,27 +7,36 @@ the cost of its vias. The graph contains the ripped-up wiring, so a net can usua
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
-from stprouter.base.arrays import Ints, Mask
-from stprouter.chip.design import Piece, PlacedVia, default_wire, wiring_cost
+from stprouter.base.arrays import Ints, Mask, concatenate_ints
+from stprouter.chip.design import NO_NET, Piece, PlacedVia, Wire, default_wire, figures_of, wiring_cost
 from stprouter.chip.graph.access import PinAccess
-from stprouter.chip.graph.conflicts import grid_conflicts, off_grid_conflicts
+from stprouter.chip.graph.access_points import AccessLibrary
+from stprouter.chip.graph.conflicts import (
+    ConflictPairs,
+    grid_conflicts,
+    off_grid_conflicts,
+    off_grid_line_end_conflicts,
+)
 from stprouter.chip.graph.geometry import window_geometry
+from stprouter.chip.graph.keepouts import keepouts_of, without_conservative_rules
 from stprouter.chip.graph.numbering import NO_ELEMENT, Candidates, collect_candidates, compact_graph
 from stprouter.chip.graph.obstacles import Obstacles
-from stprouter.chip.graph.off_grid import OffGridElements
+from stprouter.chip.graph.off_grid import VIRTUAL, OffGridElements
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.track_grid import TrackGrid
 from stprouter.chip.rects import Longs
 from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
-from stprouter.chip.technology import PER_MICRON
+from stprouter.chip.technology import PER_MICRON, Rect
 from stprouter.graph.conflicts import make_conflict_graph
-from stprouter.graph.problem import NOBODY, UNLIMITED, Problem, make_graph
+from stprouter.graph.problem import NOBODY, UNLIMITED, Problem, Trees, make_graph
 
 
 class AllowedWiring(IntEnum):
@@ -36,6 +45,7 @@ class AllowedWiring(IntEnum):
     TRACKS = 0  # Wires run in the preferred direction of their layer.
     JOGS = 1  # They may also jog from one track to the next.
     ALL = 2  # In addition, the pins get many more access points.
+    EXACT = 3  # In addition, no keep-out excludes any legal wiring, so a failure proves infeasibility.
 
 
 class WindowGraph:
@@ -50,22 +60,37 @@ class WindowGraph:
         existing_edges: For each net of the problem, the edges of its ripped-up wiring.
     """
 
-    def __init__(self, rip_up: RipUp, fixed: Shapes, allowed_wiring: AllowedWiring) -> None:
+    def __init__(
+        self,
+        rip_up: RipUp,
+        fixed: Shapes,
+        library: AccessLibrary,
+        allowed_wiring: AllowedWiring,
+        congested: Sequence[Rect] = (),
+    ) -> None:
+        """The pins that touch one of the ``congested`` areas get as many access points as under AllowedWiring.ALL."""
         self.rip_up = rip_up
         self.design = rip_up.design
         self.stack = rip_up.stack
         self.allowed_wiring = allowed_wiring
+        layers = self.design.technology.layers
+        self._layers = without_conservative_rules(layers) if allowed_wiring is AllowedWiring.EXACT else layers
         self.obstacles = self._collect_obstacles(fixed)
-
         self._grid = TrackGrid(self.design.technology, self.stack, rip_up.window, jogs=self.has_jogs)
-        self._off_grid = OffGridElements(self._grid)
+        grid_owner = self.obstacles.owners(self._grid)
+        self._off_grid = OffGridElements(self._grid, grid_owner)
         self._terminal_nodes = [
             self._off_grid.terminal_node(terminal.net, index) for index, terminal in enumerate(rip_up.terminals)
         ]
-        grid_owner = self.obstacles.owners(self._grid)
-        existing_edges = self._add_off_grid_edges(grid_owner)
-        off_grid_shapes = self._off_grid.shapes()
-        blocked_edges = off_grid_shapes.part[~self.obstacles.allows(off_grid_shapes)]
+        access = PinAccess(rip_up, self._off_grid, self.obstacles, grid_owner)
+        extended_areas = [rip_up.window] if allowed_wiring >= AllowedWiring.ALL else congested
+        stubs = access.connect_to_grid(library, np.array(extended_areas, np.int64).reshape(-1, 4))
+        existing_edges, stub_edges = self._trace_wiring(access, stubs)
+        via_shapes = self._off_grid.shapes(PlacedVia)
+        off_grid_shapes = Shapes.concatenate([self._off_grid.shapes(Wire), via_shapes])
+        # A stub has been tested as a whole. It may be legal only because it ends on its pin.
+        tested = off_grid_shapes.where(~np.isin(off_grid_shapes.part, stub_edges))
+        blocked_edges = tested.part[~self.obstacles.allows(tested)]
         candidates = collect_candidates(self._off_grid, grid_owner, blocked_edges)
 
         self.terminals = self._terminals_to_connect(candidates)
@@ -74,13 +99,25 @@ class WindowGraph:
         self.position = self._compact.position
         costs = self._element_costs()
         self.unit = max(1, int(np.gcd.reduce(costs)))
-        self.problem = self._make_problem(costs, candidates, off_grid_shapes)
+        conflicts = chain(
+            grid_conflicts(self._grid, self._layers),
+            off_grid_conflicts(self._grid, self._layers, off_grid_shapes, candidates.ends),
+            off_grid_line_end_conflicts(self._grid, self._layers, via_shapes),
+            access.port_conflicts(),
+        )
+        self.problem = self._make_problem(costs, conflicts)
         self.existing_edges = [self._compact.edges_of(existing_edges.get(net, [])) for net in self.nets]
 
     @property
     def has_jogs(self) -> bool:
         """Whether new wires may run against the preferred direction."""
         return self.allowed_wiring >= AllowedWiring.JOGS
+
+    @property
+    def is_conclusive(self) -> bool:
+        """Whether this graph allows as much as any, so that a failure in it proves infeasibility."""
+        is_conservative = any(rule.is_conservative for layer in self._layers for rule in layer.rules)
+        return self.allowed_wiring >= AllowedWiring.ALL and not is_conservative
 
     def pieces(self, edges: Ints) -> list[Piece]:
         """Return the wires and vias that these edges of the problem stand for."""
@@ -98,9 +135,27 @@ class WindowGraph:
                 pieces.append(PlacedVia(self.stack.vias[level][0], x0, y0))
         return pieces
 
-    def is_off_grid(self, edge: int) -> bool:
-        """Return whether an edge of the problem serves pin access or existing wiring, and is not part of the grid."""
-        return bool(self._compact.candidate_of[edge] >= self._grid.num_elements)
+    def shapes(self, edges: Ints) -> Shapes:
+        """Return the shapes that these edges of the problem draw. The column ``part`` holds the edge of each."""
+        rows = [(edge, *figure) for edge in edges.tolist() for figure in figures_of(self.pieces(np.array([edge])))]
+        table = np.array(rows, np.int64).reshape(-1, 6)
+        return Shapes.from_figures(table[:, 1:], NO_NET, table[:, 0])
+
+    def nodes_near(self, shapes: Shapes) -> Ints:
+        """Return the nodes of the problem that lie on the grid and within the keep-out of one of these shapes."""
+        keepouts = keepouts_of(self._layers, shapes)
+        candidates = []
+        for level, block in self._grid.nodes.items():
+            on_level = shapes.level == level
+            candidates.append(block.elements_near(shapes.rect[on_level], keepouts[on_level])[1])
+        nodes = self._compact.element_of[concatenate_ints(candidates)]
+        return nodes[nodes != NO_ELEMENT]
+
+    def overflow_positions(self, problem: Problem, trees: Trees) -> Longs:
+        """Return the x, the y and the level of the places that some trees overuse, in this problem or a part of it."""
+        overused = np.flatnonzero(problem.overused(trees))
+        position = np.unique(self.position[self.problem.node_of(overused)], axis=0)
+        return position[position[:, 2] != VIRTUAL]
 
     def was_connected(self, net: int) -> bool:
         """Return whether the ripped-up wiring of a net of the design connected all terminals that it must connect."""
@@ -120,18 +175,25 @@ class WindowGraph:
         rip_up = self.rip_up
         other_nets = [net for net in range(len(self.design.nets)) if net not in rip_up.nets]
         remaining_wiring = rip_up.shapes.where(rip_up.shapes.part == ROUTED)
-        tables = [fixed, wire_shapes(self.design, other_nets), remaining_wiring]
-        return Obstacles(self.design, rip_up.window, tables, self.stack.settings)
+        tables = [fixed, wire_shapes(self.design, other_nets), remaining_wiring, rip_up.kept_patches]
+        return Obstacles(self.design, self._layers, rip_up.window, tables, self.stack.settings)
 
-    def _add_off_grid_edges(self, grid_owner: Ints) -> dict[int, list[int]]:
-        """Add the edges for pin access and for the ripped-up wiring. Return the edges of each net's wiring."""
-        access = PinAccess(self.rip_up, self._off_grid, self.obstacles, grid_owner)
-        access.connect_to_grid(extended=self.allowed_wiring is AllowedWiring.ALL)
-        traced = {
-            net: self._off_grid.trace(net, wiring.ripped) for net, wiring in self.rip_up.nets.items() if wiring.ripped
-        }
-        via_edges = access.connect_existing_wiring({net: wiring.nodes for net, wiring in traced.items()})
-        return {net: wiring.edges + via_edges[net] + access.contacts[net] for net, wiring in traced.items()}
+    def _trace_wiring(self, access: PinAccess, stubs: dict[int, list[Piece]]) -> tuple[dict[int, list[int]], list[int]]:
+        """Add the edges for the ripped-up wiring and the stubs. Return those of each net's wiring and of all stubs."""
+        existing = {}
+        stub_nodes = {}
+        stub_edges = []
+        for net, ripped_net in self.rip_up.nets.items():
+            wiring, traced_stubs = self._off_grid.trace(net, ripped_net.ripped, stubs.get(net, []))
+            if wiring.edges:
+                existing[net] = wiring
+            stub_nodes[net] = traced_stubs.nodes
+            stub_edges += traced_stubs.edges
+        access.connect_nodes(stub_nodes)
+        existing_nodes = {net: wiring.nodes for net, wiring in existing.items()}
+        via_edges = access.connect_via_pads(existing_nodes, connected=access.connect_nodes(existing_nodes))
+        edges = {net: wiring.edges + via_edges[net] + access.contacts[net] for net, wiring in existing.items()}
+        return edges, stub_edges
 
     def _terminals_to_connect(self, candidates: Candidates) -> dict[int, list[int]]:
         """Return for each net its required terminals, and those other anchored ones that have a usable access edge."""
@@ -158,13 +220,12 @@ class WindowGraph:
         costs[elements[is_kept]] = np.array(off_grid_costs, np.int64)[is_kept]
         return costs
 
-    def _make_problem(self, costs: Longs, candidates: Candidates, off_grid_shapes: Shapes) -> Problem:
+    def _make_problem(self, costs: Longs, conflicts: Iterable[ConflictPairs]) -> Problem:
         compact = self._compact
         element_of = compact.element_of
         capacity = np.full(len(costs), UNLIMITED)
         capacity[: len(self.position)] = 1
         pins = [[[element_of[self._terminal_nodes[index]]] for index in self.terminals[net]] for net in self.nets]
-        conflicts = [*grid_conflicts(self._grid), *off_grid_conflicts(self._grid, off_grid_shapes, candidates.ends)]
         renumbered = ((element_of[pairs.one], element_of[pairs.other], pairs.same_net) for pairs in conflicts)
         problem = Problem(
             graph=make_graph(compact.ends, capacity, compact.node_owner, pins),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import Ints
+from stprouter.base.arrays import Ints, concatenate_ints
 from stprouter.chip.design import Net, Patch, Piece, PlacedVia, Wire, figures_of, wiring_cost
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.report import Violation
@@ -18,62 +18,117 @@ from stprouter.chip.drc.rules.min_area import MinArea
 from stprouter.chip.files.writing import new_paths
 from stprouter.chip.graph.keepouts import close_pairs
 from stprouter.chip.graph.off_grid import VIRTUAL
-from stprouter.chip.graph.patches import add_patches
+from stprouter.chip.graph.patches import Patcher
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import touches, touching_pairs
+from stprouter.chip.rects import FAR, Longs, gaps, point_rects, touches
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Figure
 from stprouter.graph.problem import Trees
 
+MAX_SUSPECTS = 16  # The number of edges near a violation whose shapes are compared with it.
+
 
 @dataclass(frozen=True)
 class Rewiring:
-    """The result of ``rewire``. At most one of its two fields is not empty."""
+    """The result of ``Rewirer.rewire``. If there are any illegal edges, there is no wiring."""
 
-    nets: dict[int, Net] = field(default_factory=dict)  # The nets of the design that change, by their numbers.
-    illegal_edges: dict[int, int] = field(
-        default_factory=dict
-    )  # The edges to forbid, each with its net in the problem.
+    pieces: dict[int, list[Piece]] = field(default_factory=dict)  # The new wiring of the design's nets that change.
+    illegal_edges: dict[int, int] = field(default_factory=dict)  # The edges at violations, with the problem's nets.
 
 
-def rewire(graph: WindowGraph, trees: Trees, violations: Collection[Violation], incremental: bool) -> Rewiring:
-    """Return the nets with their new, patched wiring, or else the edges at the violations that no patch repairs.
+class Rewirer:
+    """Turns trees of one graph into patched wiring. It keeps what was legal, so a later call checks only the rest.
 
-    ``violations`` are those of the design before the change. A net whose old wiring is legal and connected keeps it
-    unless its tree is cheaper. With ``incremental``, it keeps it even then. A net with an empty tree always does.
+    ``violations`` are those of the design before the change.
+
+    Attributes:
+        patches: The patches of the nets that were legal in the last call.
     """
-    rip_up = graph.rip_up
-    tree_of_net = dict(zip(graph.nets, trees.split(), strict=True))
-    new_pieces = {net: _tree_pieces(graph, tree_of_net[net]) if net in tree_of_net else [] for net in rip_up.nets}
-    old = rip_up.removed_shapes()
-    new = Shapes.from_pieces(new_pieces)
 
-    violating_sets = _violating_sets(graph, violations)
-    unchanged = {net for net, tree in tree_of_net.items() if not len(tree)}
-    for net, pieces in new_pieces.items():
-        is_legal = {net} not in violating_sets and graph.was_connected(net)
-        if is_legal and (incremental or rip_up.cost_of(net) <= wiring_cost(pieces, graph.stack.via_cost)):
-            unchanged.add(net)
-    old_shape, new_shape = close_pairs(graph.design.technology.layers, old, new)
-    collisions = set(zip(old.net[old_shape].tolist(), new.net[new_shape].tolist(), strict=True))
-    unchanged = _without_collisions(unchanged, collisions, violating_sets)
-    changed = sorted(rip_up.nets.keys() - unchanged)
+    def __init__(self, graph: WindowGraph, violations: Collection[Violation]) -> None:
+        self._graph = graph
+        self._old = graph.rip_up.removed_shapes()
+        self._violating_sets = _violating_sets(graph, violations)
+        self._wiring: dict[int, _TreeWiring] = {}
+        self._legal_nets: set[int] = set()
+        self._unchanged: set[int] = set()
+        self.patches = Shapes.concatenate([])
 
-    existing = Shapes.concatenate([graph.obstacles.shapes, old.where(np.isin(old.net, list(unchanged)))])
-    shapes = Shapes.concatenate([existing, new.where(np.isin(new.net, changed))])
-    is_checked = np.isin(shapes.net, changed) & (shapes.part == ROUTED) & touches(shapes.rect, rip_up.window)
-    patched, markers = add_patches(graph.design, graph.stack, rip_up.window, shapes, is_checked)
-    illegal_edges = _illegal_edges(graph, trees, patched, _new_violations(graph, patched, markers, existing.size))
-    if illegal_edges:
-        return Rewiring(illegal_edges=illegal_edges)
+    def rewire(self, trees: Trees, incremental: bool) -> Rewiring:
+        """Return the new, patched wiring, or else the edges at the violations that no patch repairs.
 
-    patches = patched.where(np.arange(shapes.size, patched.size))
-    for net, level, rect in zip(patches.net.tolist(), patches.level.tolist(), patches.rect.tolist(), strict=True):
-        new_pieces[net].append(Patch((level, *rect)))
-    return Rewiring(nets={net: _net_with_wiring(graph, net, new_pieces[net]) for net in changed})
+        A net whose old wiring is legal and connected keeps it unless its tree is cheaper. With ``incremental``, it
+        keeps it even then. A net with an empty tree always does.
+        """
+        graph = self._graph
+        window = graph.rip_up.window
+        tree_of_net = dict(zip(graph.nets, trees.split(), strict=True))
+        for net in graph.rip_up.nets:
+            self._update_wiring(net, tree_of_net.get(net, concatenate_ints([])))
+        new = Shapes.concatenate(wiring.shapes for wiring in self._wiring.values())
+        unchanged = self._unchanged_nets({net for net, tree in tree_of_net.items() if not len(tree)}, new, incremental)
+        if np.isin(self._old.net, list(unchanged - self._unchanged)).any():
+            # Old wiring has come back, and may be too close to any net.
+            self._legal_nets.clear()
+        self._unchanged = unchanged
+        changed = sorted(graph.rip_up.nets.keys() - unchanged)
+        legal = sorted(self._legal_nets - unchanged)
+
+        existing = Shapes.concatenate(
+            [graph.obstacles.shapes, self._old.where(np.isin(self._old.net, list(unchanged)))]
+        )
+        kept_patches = self.patches.where(np.isin(self.patches.net, legal))
+        shapes = Shapes.concatenate([existing, new.where(np.isin(new.net, changed)), kept_patches])
+        is_checked = np.isin(shapes.net, changed) & ~np.isin(shapes.net, legal)
+        is_checked &= (shapes.part == ROUTED) & touches(shapes.rect, window)
+        patcher = Patcher(graph.design, graph.stack, window, shapes, is_checked)
+        patcher.run()
+
+        markers = _new_violations(graph, patcher.shapes, patcher.markers, existing.size)
+        illegal_edges = _illegal_edges(graph, trees, patcher.shapes, markers)
+        self._legal_nets = set(changed) - set(patcher.shapes.net[markers.shape].tolist())
+        self.patches = Shapes.concatenate([kept_patches, patcher.patches])
+        if illegal_edges:
+            self.patches = self.patches.where(np.isin(self.patches.net, list(self._legal_nets)))
+            return Rewiring(illegal_edges=illegal_edges)
+
+        pieces = {net: list(self._wiring[net].pieces) for net in changed}
+        for net, *figure in np.column_stack([self.patches.net, self.patches.level, self.patches.rect]).tolist():
+            pieces[net].append(Patch(tuple(figure)))
+        return Rewiring(pieces)
+
+    def _update_wiring(self, net: int, tree: Ints) -> None:
+        """Convert the tree of a net to wires and vias, unless it is the same as in the last call."""
+        tree = np.sort(tree)
+        if net not in self._wiring or not np.array_equal(tree, self._wiring[net].tree):
+            pieces = _tree_pieces(self._graph, tree)
+            self._wiring[net] = _TreeWiring(tree, pieces, Shapes.from_figures(figures_of(pieces), net))
+            self._legal_nets.discard(net)
+
+    def _unchanged_nets(self, without_tree: set[int], new: Shapes, incremental: bool) -> set[int]:
+        """Return the nets that keep their old wiring. ``new`` holds the shapes of all trees."""
+        graph = self._graph
+        unchanged = set(without_tree)
+        for net, wiring in self._wiring.items():
+            is_legal = {net} not in self._violating_sets and graph.was_connected(net)
+            if is_legal and (
+                incremental or graph.rip_up.cost_of(net) <= wiring_cost(wiring.pieces, graph.stack.via_cost)
+            ):
+                unchanged.add(net)
+        old_shape, new_shape = close_pairs(graph.design.technology.layers, self._old, new)
+        collisions = set(zip(self._old.net[old_shape].tolist(), new.net[new_shape].tolist(), strict=True))
+        return _without_collisions(unchanged, collisions, self._violating_sets)
 
 
-def _net_with_wiring(graph: WindowGraph, net: int, pieces: list[Piece]) -> Net:
+class _TreeWiring(NamedTuple):
+    """A tree as its sorted elements, with its wires and vias and with their shapes."""
+
+    tree: Ints
+    pieces: list[Piece]
+    shapes: Shapes
+
+
+def net_with_wiring(graph: WindowGraph, net: int, pieces: list[Piece]) -> Net:
     """Return a net of the design in which these pieces replace the wiring that was ripped up."""
     wiring = graph.rip_up.nets[net]
     paths = wiring.kept_paths + new_paths(graph.design, wiring.remnants + pieces)
@@ -175,42 +230,34 @@ def _new_violations(graph: WindowGraph, shapes: Shapes, markers: Markers, first_
     return markers.where((markers.shape >= first_new_shape) | is_too_small)
 
 
-class _Suspect(NamedTuple):
-    """An edge that may have caused a violation. In the order of these tuples, the first one is forbidden."""
-
-    is_existing: bool  # Whether it belongs to the net's old wiring.
-    is_on_grid: bool
-    has_no_via: bool
-    edge: int
-    problem_net: int
-
-
 def _illegal_edges(graph: WindowGraph, trees: Trees, shapes: Shapes, markers: Markers) -> dict[int, int]:
-    """Choose for each marker one edge of its net that touches it. Return these edges with their nets in the problem."""
-    marker_net = shapes.net[markers.shape]
-    suspects = []
-    figures = []
-    for net in sorted(set(marker_net.tolist()) & set(graph.nets)):
+    """Return the edges that have caused the markers, each with its net in the problem.
+
+    These are the edges of a marker's net that lie nearest to it on its layer. If a via is among them, it alone is
+    blamed, because the pad of a via is what ends a wire or sticks out of it.
+    """
+    problem = graph.problem
+    illegal = {}
+    for net in sorted(set(shapes.net[markers.shape].tolist()) & set(graph.nets)):
         problem_net = graph.nets.index(net)
         tree = trees.tree(problem_net)
-        for edge in tree[tree >= graph.problem.num_nodes].tolist():
-            pieces = graph.pieces(np.array([edge], np.int32))
-            suspect = _Suspect(
-                is_existing=edge in graph.existing_edges[problem_net],
-                is_on_grid=not graph.is_off_grid(edge),
-                has_no_via=all(isinstance(piece, Wire) for piece in pieces),
-                edge=edge,
-                problem_net=problem_net,
-            )
-            for figure in figures_of(pieces):
-                suspects.append(suspect)
-                figures.append(figure)
+        edges = tree[tree >= problem.num_nodes]
+        of_net = markers.where(shapes.net[markers.shape] == net)
+        for rect, level in zip(of_net.rect, shapes.level[of_net.shape].tolist(), strict=True):
+            for edge in _nearest_edges(graph, edges, rect, level):
+                illegal[edge] = problem_net
+    return illegal
 
-    table = np.array(figures, np.int64).reshape(-1, 5)
-    pairs = touching_pairs(markers.rect, table[:, 1:], shapes.level[markers.shape], table[:, 0])
-    suspects_at_marker = defaultdict(list)
-    for marker, index in np.column_stack(pairs).tolist():
-        if graph.nets[suspects[index].problem_net] == marker_net[marker]:
-            suspects_at_marker[marker].append(suspects[index])
-    chosen = [min(candidates) for candidates in suspects_at_marker.values()]
-    return {suspect.edge: suspect.problem_net for suspect in chosen}
+
+def _nearest_edges(graph: WindowGraph, edges: Ints, rect: Longs, level: int) -> list[int]:
+    """Return those of the edges that draw the shapes nearest to a rectangle on a level, and prefer the vias."""
+    ends = graph.position[graph.problem.ends[edges - graph.problem.num_nodes]]
+    distance_of_ends = gaps(point_rects(ends.reshape(-1, 3)), rect).sum(axis=1).reshape(-1, 2).min(axis=1)
+    shapes = graph.shapes(edges[np.argsort(distance_of_ends, kind="stable")[:MAX_SUSPECTS]])
+    is_cut = np.array([layer.is_cut for layer in graph.design.technology.layers])[shapes.level]
+    vias = shapes.part[is_cut]
+    shapes = shapes.where(shapes.level == level)
+    distance = gaps(shapes.rect, rect).sum(axis=1)
+    nearest = shapes.part[distance == distance.min(initial=FAR)]
+    nearest_vias = nearest[np.isin(nearest, vias)]
+    return list((nearest_vias if len(nearest_vias) else nearest).tolist())

@@ -105,7 +105,7 @@ def nearby_obstacles(
     The metal of ``nets`` is no obstacle. Each obstacle is named only once for each layer.
     """
     routing_levels = np.array(graph.stack.levels)
-    shapes = graph.obstacles.shapes
+    shapes = graph.obstacles.keepout_shapes
     shapes = shapes.where(np.isin(shapes.level, routing_levels) & ~np.isin(shapes.net, nets))
 
     above = np.searchsorted(routing_levels, levels, "right")

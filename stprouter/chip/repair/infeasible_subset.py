@@ -7,15 +7,12 @@ from __future__ import annotations
 
 import contextlib
 
-import numpy as np
-
 from stprouter.base.deadline import Stopped
 from stprouter.base.errors import listed
 from stprouter.base.statistics import Statistics
 from stprouter.chip.drc.report import centre_text
-from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.window_graph import WindowGraph
-from stprouter.chip.rects import Longs, bounding_box, point_rects
+from stprouter.chip.rects import bounding_box, point_rects
 from stprouter.chip.repair.conflict import Conflict, ConflictPlace, describe_terminal, nearby_obstacles, obstacles_text
 from stprouter.chip.repair.job import Job
 from stprouter.chip.technology import microns
@@ -35,7 +32,8 @@ def explain_infeasibility(job: Job, graph: WindowGraph, infeasible: SearchSnapsh
     pins = [describe_terminal(graph.rip_up, terminal) for net in nets for terminal in graph.terminals[net]]
 
     layers = graph.design.technology.layers
-    position = _overflow_positions(graph, subset)
+    trees = Trees.empty(len(names)) if subset.least_overflow is None else subset.least_overflow
+    position = graph.overflow_positions(subset.problem, trees)
     places = [ConflictPlace(layers[level].name, microns(x), microns(y)) for x, y, level in position.tolist()]
     points = point_rects(position)
     obstacles = nearby_obstacles(graph, points, position[:, 2], nets, job.settings)
@@ -70,12 +68,3 @@ def _smallest_infeasible_subset(job: Job, infeasible: SearchSnapshot) -> SearchS
         for smaller in smaller_conflicts(least_involved(infeasible), probe):
             smallest = smaller
     return smallest
-
-
-def _overflow_positions(graph: WindowGraph, snapshot: SearchSnapshot) -> Longs:
-    """Return the x, the y and the level of the places that a search's least-overflow solution overuses."""
-    if snapshot.least_overflow is None:
-        return np.zeros((0, 3), np.int64)
-    overused = np.flatnonzero(snapshot.problem.overused(snapshot.least_overflow))
-    position = np.unique(graph.position[graph.problem.node_of(overused)], axis=0)
-    return position[position[:, 2] != VIRTUAL]

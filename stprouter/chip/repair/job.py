@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from stprouter.base.deadline import Deadline
+from stprouter.base.deadline import Deadline, Stopped
 from stprouter.base.errors import InputError
-from stprouter.chip.design import Design, Net
+from stprouter.chip.design import NEW_ENTRY, Design, Net, Path
 from stprouter.chip.drc.report import Report, Violation, check_design, recheck_nets
-from stprouter.chip.graph.rip_up import movable_nets_in
+from stprouter.chip.graph.access_points import AccessLibrary
+from stprouter.chip.graph.rip_up import RipUp, movable_nets_in
 from stprouter.chip.graph.stack import build_stack
 from stprouter.chip.graph.track_grid import count_nodes
 from stprouter.chip.rects import bounding_box, expanded, inside, intersection, touches
@@ -21,6 +24,8 @@ from stprouter.chip.technology import Rect
 from stprouter.engine.run import Run
 from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
+
+Value = TypeVar("Value")
 
 
 class Job:
@@ -35,6 +40,7 @@ class Job:
         initial_report: The checker's report on the input.
         fixed: The fixed shapes of the design.
         whole_design: A window that contains the die and all shapes.
+        legalising_seconds: The longest time that it has taken to turn a routing into legal wiring.
     """
 
     def __init__(
@@ -54,6 +60,8 @@ class Job:
         self.statistics = self.run.statistics
         self.fixed = fixed_shapes(design)
         self.stack = build_stack(design, self.fixed, request.layers, request.via_cost, settings.graph)
+        self._libraries: dict[tuple[int, ...], AccessLibrary] = {}
+        self.legalising_seconds = 0.0
         rects = np.concatenate([[self.stack.die], self.fixed.rect, wire_shapes(design).rect])
         self.whole_design = bounding_box(expanded(bounding_box(rects), self.stack.pitch))
         self.announce("checking")
@@ -75,8 +83,28 @@ class Job:
         if self.watch:
             self.watch(Progress(stage, self.deadline.elapsed()))
 
+    def compute(self, stage: str, function: Callable[[], Value], deadline: Deadline) -> Value:
+        """Return the result of a function that cannot watch the time itself, and show the progress meanwhile.
+
+        If the deadline passes first, raise ``Stopped``. The function is then abandoned, so it must not change the job.
+        """
+        results: list[Value] = []
+        deadline.check()
+        self.announce(stage)
+        self.run.supervise(lambda: results.append(function()), lambda: self.announce(stage), lambda: False, deadline)
+        if not results:
+            raise Stopped
+        return results[0]
+
+    def access_library(self, levels: list[int]) -> AccessLibrary:
+        """Return the access points for routing on these layers. All windows share them."""
+        if tuple(levels) not in self._libraries:
+            self._libraries[tuple(levels)] = AccessLibrary(self.design, replace(self.stack, levels=levels))
+        return self._libraries[tuple(levels)]
+
     def offer(self, nets: dict[int, Net]) -> None:
         """Check the design with these nets replaced, and make it the incumbent unless it is worse."""
+        self.announce("checking")
         design = self.design.with_nets(nets)
         with self.statistics.timing("checking"):
             report = recheck_nets(design, self.fixed, self.report, nets)
@@ -87,11 +115,13 @@ class Job:
     def _is_acceptable(self, new: Report) -> bool:
         """Return whether a design with this report may replace the incumbent.
 
-        It may have neither more opens nor more violations. If it has just as many, the same nets must be open, and
-        it must either cost no more or connect more of their pins.
+        It may have neither more opens nor more violations, and no violation at a new place. If it has just as many,
+        the same nets must be open, and it must either cost no more or connect more of their pins.
         """
         old = self.report
         if len(new.opens) > len(old.opens) or len(new.violations) > len(old.violations):
+            return False
+        if not all(is_among(violation, old.violations) for violation in set(new.violations) - set(old.violations)):
             return False
         if new.num_faults < old.num_faults:
             return True
@@ -115,6 +145,21 @@ class Job:
             if inside(violation.rect, window) and any(net in nets for net in violation.nets)
         ]
 
+    def is_fixed_by_input(self, violation: Violation, window: Rect, nets: Collection[int]) -> bool:
+        """Return whether the input had a violation, in wiring that stays when these nets are ripped up in a window."""
+        if not is_among(violation, self.initial_report.violations):
+            return False
+        original = replace(self.design, nets=self.design.source.nets)
+        rip_up = RipUp(original, self.fixed, self.stack, window, set(nets) & set(violation.nets), [violation])
+        kept = {
+            net: replace(
+                original.nets[net], paths=(*wiring.kept_paths, Path(tuple(wiring.remnants), "", False, True, NEW_ENTRY))
+            )
+            for net, wiring in rip_up.nets.items()
+        }
+        report = recheck_nets(original.with_nets(kept), self.fixed, self.initial_report, kept)
+        return is_among(violation, report.violations)
+
     def is_faulty(self, net: int, window: Rect) -> bool:
         """Return whether a net is open, or has a violation that touches the window."""
         if net in self.report.opens:
@@ -135,6 +180,12 @@ class Job:
             f"the part to route has {self.count_nodes(window):,} crossings of tracks, and the limit is "
             f"{self.settings.max_nodes:,}; route a smaller --window, fewer --nets, or fewer --routing-layers"
         )
+
+
+def is_among(violation: Violation, others: list[Violation]) -> bool:
+    """Return whether one of the other violations has the same kind and layer, and touches this one."""
+    rects = [other.rect for other in others if (other.kind, other.layer) == (violation.kind, violation.layer)]
+    return bool(rects) and bool(touches(violation.rect, rects).any())
 
 
 def _count_pin_groups(report: Report) -> int:

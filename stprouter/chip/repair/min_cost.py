@@ -6,9 +6,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from stprouter.base.deadline import Stopped
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.window_graph import AllowedWiring
-from stprouter.chip.repair.attempt import ONE_ROUND, Attempt
+from stprouter.chip.repair.attempt import ONE_ROUND, Attempt, attempt_with_all_wiring
 from stprouter.chip.repair.conflict import Conflict, immovable_violation, pins_outside_window
 from stprouter.chip.repair.infeasible_subset import explain_infeasibility
 from stprouter.chip.repair.job import Job
@@ -31,19 +32,14 @@ def reroute_at_min_cost(
     ``budget`` limits the minimisation of the cost. If ``is_last_window`` is false, the caller has a larger window to
     try, so the search gives up early where it finds no routing, and leaves no partial routing behind.
     """
-    attempt = Attempt(job, window, nets, allowed_wiring)
-    was_clean = _is_clean(attempt)
-    if was_clean:
-        if not attempt.find_routing(ONE_ROUND, incremental=True):
-            attempt = _attempt_with_representable_nets(job, window, nets, allowed_wiring)
-    elif not _finds_routing_quickly(attempt) and not job.must_stop():
-        attempt = Attempt(job, window, nets, AllowedWiring.ALL)
-        if is_last_window or not attempt.unreachable:
-            attempt.find_routing(UNLIMITED if is_last_window else attempt.quick_budget, incremental=False)
+    try:
+        attempt, was_clean = _find_first_routing(job, window, nets, is_last_window, allowed_wiring)
+    except Stopped:
+        is_clean = not any(job.is_faulty(net, window) for net in nets)
+        return Outcome(clean=is_clean, bounds=[bound_without_search(job, window, nets)])
 
     graph = attempt.graph
-    # A failure proves infeasibility only in the graph that allows the most.
-    is_conclusive = graph.allowed_wiring is AllowedWiring.ALL
+    is_conclusive = graph.is_conclusive
     unreachable = _unreachable_faulty_nets(attempt)
     conflicts = list(unreachable) if is_conclusive else []
     cost_outside = job.cost - graph.rip_up.cost
@@ -59,7 +55,8 @@ def reroute_at_min_cost(
     conflicts += _nets_with_pins_outside(attempt)
     violations = job.violations_in(window, nets)
     if is_rerouted and not conflicts:
-        conflicts = [immovable_violation(job.design, violation) for violation in violations]
+        fixed = [violation for violation in violations if job.is_fixed_by_input(violation, window, graph.rip_up.nets)]
+        conflicts = [immovable_violation(job.design, violation) for violation in fixed]
     cost = job.cost - cost_outside
     bound = int(min(cost, attempt.bound * graph.unit))
     return Outcome(
@@ -67,6 +64,25 @@ def reroute_at_min_cost(
         bounds=[WindowBound(window, list(graph.rip_up.nets), cost, bound, graph.has_jogs)],
         conflicts=conflicts,
     )
+
+
+def _find_first_routing(
+    job: Job, window: Rect, nets: Collection[int], is_last_window: bool, allowed_wiring: AllowedWiring
+) -> tuple[Attempt, bool]:
+    """Return an attempt that has searched for a routing, and whether the existing wiring was already clean."""
+    attempt = Attempt(job, window, nets, allowed_wiring)
+    if _is_clean(attempt):
+        if not attempt.find_routing(ONE_ROUND, incremental=True):
+            attempt = _attempt_with_representable_nets(job, window, nets, allowed_wiring)
+        return attempt, True
+
+    def search(attempt: Attempt) -> None:
+        if is_last_window or not attempt.unreachable:
+            attempt.find_routing(UNLIMITED if is_last_window else attempt.quick_budget, incremental=False)
+
+    if not _finds_routing_quickly(attempt) and not job.must_stop():
+        attempt = attempt_with_all_wiring(job, window, nets, search)
+    return attempt, False
 
 
 def bound_without_search(job: Job, window: Rect, nets: Collection[int]) -> WindowBound:

@@ -1,10 +1,11 @@
 """The tuning constants of search and repair."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stprouter.base.limits import MAX_WINDOW_NODES
 from stprouter.chip.graph.settings import DEFAULT_GRAPH_SETTINGS, GraphSettings
+from stprouter.pathfinder.settings import INITIAL, LEGALISE, PenaltySchedule
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,32 @@ class RepairSettings:
     large_problem_size: int = 150_000
     # The factor on the weight of a jog while the search looks for any feasible routing.
     jog_penalty: float = 3.0
-    # How often the edges at unpatchable violations are forbidden, and their nets rerouted, before an attempt fails.
-    max_forbidding_rounds: int = 12
+    # How often the nets at unpatchable violations are rerouted before an attempt fails.
+    max_legalising_rounds: int = 40
+    # It also fails once the number of these nets has not fallen for this many rounds.
+    legalising_patience: int = 8
+    # The first marker cost of an edge, as a multiple of the cost of a detour. It doubles with each further violation.
+    marker_cost: int = 8
+    # While a net is rerouted around a violation, the edges outside the present trees cost this many times as much.
+    rerouting_penalty: int = 3
+    # How often the cost is minimised again without the edges that had violations.
+    max_minimising_rounds: int = 12
+    # A window with more nodes than this, whose faulty nets have no wiring, is first routed on the sparse stack.
+    sparse_stack_nodes: int = 100_000
+    # PathFinder's schedules on the sparse stack. The last one is repeated for as long as the overflow falls.
+    first_schedule: PenaltySchedule = replace(INITIAL, extra_passes=0)
+    rising_schedule: PenaltySchedule = replace(LEGALISE, passes=30, last_penalty=4.0, extra_passes=0)
+    last_schedule: PenaltySchedule = replace(LEGALISE, passes=20, first_penalty=4.0, extra_passes=0)
+    # PathFinder has stalled when this many schedules in a row have not lowered the overflow.
+    negotiation_patience: int = 2
+    # How often PathFinder runs on the sparse stack. After each stall, the pins near overflow get more access points.
+    sparse_attempts: int = 3
+    # The distance from the overflow within which they get them, in pitches.
+    congestion_margin: int = 3
     # The time that is kept back for converting and checking the trees, as a multiple of the time to build the graph.
     time_reserve: float = 1.0
-    # The seconds beyond that reserve for which rerouting around forbidden edges may go on after the deadline.
-    grace_seconds: float = 2.0
+    # The seconds for which converting the trees and rerouting around violations may go on after the time limit.
+    grace_seconds: float = 0.7
     # An explanation of infeasibility names the obstacles within this many pitches, up to the following number.
     obstacle_distance: float = 1.5
     max_named_obstacles: int = 12

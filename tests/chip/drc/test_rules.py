@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given, settings
 
 from stprouter.chip.drc.rules import checked_rule_names
+from stprouter.chip.drc.rules.end_of_line import EndOfLine
+from stprouter.chip.drc.rules.manufacturing_grid import ManufacturingGrid
 from stprouter.chip.drc.rules.min_area import MinArea
 from stprouter.chip.drc.rules.min_width import MinWidth
 from stprouter.chip.drc.rules.spacing import Spacing
@@ -74,7 +76,7 @@ def test_spacing_width_and_area_agree_with_klayout(seed):
     [
         ("SPACING 1 ;", [Spacing(PER_MICRON)]),
         ("SPACING 1 RANGE 0 5 ;", [Spacing(PER_MICRON)]),
-        ("SPACING 2 RANGE 3 5 ;", [WideSpacing(width=3 * PER_MICRON - 1, run_length=0, distance=2 * PER_MICRON)]),
+        ("SPACING 2 RANGE 3 5 ;", [WideSpacing(3 * PER_MICRON - 1, None, 2 * PER_MICRON, max_width=5 * PER_MICRON)]),
         (
             "SPACINGTABLE PARALLELRUNLENGTH 0 4 WIDTH 0 1 1 WIDTH 3 1 2 ;",
             [Spacing(PER_MICRON), WideSpacing(3 * PER_MICRON, 4 * PER_MICRON, 2 * PER_MICRON)],
@@ -82,12 +84,13 @@ def test_spacing_width_and_area_agree_with_klayout(seed):
         ("SPACINGTABLE TWOWIDTHS WIDTH 0 1 2 WIDTH 3 2 2 ;", [Spacing(PER_MICRON)]),
         ("MINWIDTH 1 ;", [MinWidth(PER_MICRON)]),
         ("AREA 2 ;", [MinArea(2 * PER_MICRON**2)]),
-        ("SPACING 1 ENDOFLINE 1 WITHIN 1 ;", []),
+        ("SPACING 1 ENDOFLINE 1 WITHIN 1 ;", [EndOfLine(PER_MICRON, PER_MICRON, PER_MICRON, PER_MICRON)]),
+        ("SPACING 1 SAMENET ;", []),
     ],
 )
 def test_a_lef_statement_becomes_the_rules_of_its_layer(statement, expected):
     lef = f"{LEF}\nLAYER metal4 TYPE ROUTING ; WIDTH 1 ; {statement} END metal4"
-    assert design_of(make_def(), lef).technology.layers[-1].rules == expected
+    assert design_of(make_def(), lef).technology.layers[-1].rules == [*expected, ManufacturingGrid(PER_MICRON // 200)]
 
 
 def test_the_reports_name_the_rules_in_their_released_order():

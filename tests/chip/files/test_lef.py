@@ -29,15 +29,15 @@ def test_a_macro_on_an_unknown_layer_is_no_error_while_the_design_does_not_use_i
 
 
 def test_a_rule_that_is_not_modelled_is_named_in_a_warning_and_changes_no_other_rule():
-    rules = """SPACING 0.5 ENDOFLINE 0.4 WITHIN 0.1 ;
-    MINSTEP 0.1 ;
-    PROPERTY LEF58_AREA "AREA 1 ;" ;
+    rules = """SPACING 0.5 NOTCHLENGTH 0.4 ;
+    MINIMUMCUT 2 WIDTH 1 ;
+    PROPERTY LEF58_AREA "AREA 1 EXCEPTMINWIDTH 0.2 ;" ;
     ACCURRENTDENSITY PEAK FREQUENCY 1 ; WIDTH 9 ; TABLEENTRIES 1 ;
     """
     design = design_of(PLACED, LEF.replace("END metal2", f"{rules}END metal2", 1))
 
     (warning,) = design.warnings
-    for rule in ("ENDOFLINE", "MINSTEP", "LEF58_AREA", "current density"):
+    for rule in ("NOTCHLENGTH", "MINIMUMCUT", "LEF58_AREA", "current density"):
         assert f"{rule} (metal2)" in warning
     metal2 = design.technology.layers[2]
     assert metal2.width == 0.3 * PER_MICRON

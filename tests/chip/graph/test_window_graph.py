@@ -9,6 +9,7 @@ from stprouter.base.deadline import Deadline
 from stprouter.base.threads import ONE_THREAD
 from stprouter.chip.design import figures_of
 from stprouter.chip.drc.rules.spacing import min_spacing
+from stprouter.chip.graph.access_points import AccessLibrary
 from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.rip_up import RipUp, movable_nets_in
 from stprouter.chip.graph.stack import build_stack
@@ -35,7 +36,7 @@ def random_window_graph(seed):
     rip_up = RipUp(
         design, fixed, build_stack(design, fixed, None, None), window, movable_nets_in(design, fixed, window)
     )
-    return WindowGraph(rip_up, fixed, rng.choice(list(AllowedWiring)))
+    return WindowGraph(rip_up, fixed, AccessLibrary(design, rip_up.stack), rng.choice(list(AllowedWiring)))
 
 
 def ends_of(problem, edge):

@@ -8,15 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from stprouter.base.arrays import Mask
-from stprouter.chip.drc.markers import Markers
+from stprouter.chip.drc.markers import NO_SHAPE, Markers
 from stprouter.chip.drc.metal import Metal
-from stprouter.chip.drc.patch_shapes import FIRST_EXTENSION, PatchProposal, enlarged
+from stprouter.chip.drc.patch_shapes import FIRST_EXTENSION, PatchProposal, enlarged, patch_within_nets
 from stprouter.chip.drc.rule import Rule, Statement
 from stprouter.chip.rects import Longs, boxes_by_group, expanded, point_rects, side_lengths
 from stprouter.chip.shapes import Shapes
-from stprouter.chip.technology import PER_MICRON, Layer
+from stprouter.chip.technology import Layer
 
-NO_SHAPE = -1
 LOW_SHARES = (0.5, 0.0, 1.0)  # A bounding box is enlarged on both sides, on its high side only, or on its low side.
 
 
@@ -33,8 +32,7 @@ class MinArea(Rule):
     def parse(cls, statement: Statement) -> list[Rule] | None:
         if statement.keyword != "AREA":
             return None
-        # The number is converted like a length, so an area needs the factor a second time.
-        return [cls(statement.tokens.size() * PER_MICRON)]
+        return [cls(statement.tokens.area())]
 
     @classmethod
     def check(cls, metal: Metal) -> Markers:
@@ -64,14 +62,14 @@ class MinArea(Rule):
             candidates += _stubs(markers, shapes, width, direction)
         for direction in (preferred, ~preferred):
             candidates += _enlarged_boxes(markers.rect, area, direction)
-        every_marker = np.arange(markers.size)
-        return [PatchProposal(FIRST_EXTENSION + index, every_marker, rects) for index, rects in enumerate(candidates)]
+        return [
+            patch_within_nets(FIRST_EXTENSION + index, markers, shapes, rects) for index, rects in enumerate(candidates)
+        ]
 
 
 def min_area(layer: Layer) -> int:
     """Return the smallest area that a polygon on a layer may have, or 0 if the LEF states none."""
-    rules = layer.rules_of(MinArea)
-    return rules[-1].area if rules else 0
+    return max((rule.area for rule in layer.rules_of(MinArea)), default=0)
 
 
 def _polygon_areas(metal: Metal) -> Longs:

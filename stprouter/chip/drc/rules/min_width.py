@@ -24,6 +24,7 @@ class MinWidth(Rule):
 
     kind = "width"
     description = "metal too narrow"
+    always_applies = True
 
     width: int
 

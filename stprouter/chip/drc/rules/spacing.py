@@ -2,6 +2,7 @@
 
 The rule applies to routing layers and to cut layers, and also within a net. Its LEF form is ``SPACING distance ;``.
 Of a ``SPACINGTABLE TWOWIDTHS`` only the first entry is modelled, which is the spacing between the narrowest wires.
+Of the ``SPACINGTABLE DEFAULT distance`` of a cut layer, in a LEF58 property, only that default is modelled.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ class Spacing(Rule):
 
     kind = "spacing"
     description = "too close"
+    always_applies = True
 
     distance: int
 
@@ -43,6 +45,13 @@ class Spacing(Rule):
             tokens.rest_of_statement()
             statement.unmodelled.append("SPACINGTABLE TWOWIDTHS")
             return [cls(distance)]
+        if statement.keyword == "SPACINGTABLE" and statement.layer.is_cut and tokens.accept("DEFAULT"):
+            distance = tokens.size()
+            if not tokens.accept("CUTCLASS"):
+                return None
+            while tokens.peek() != ";" and not tokens.at_number():
+                tokens.take()  # The names of the classes, and a dash for each entry that has the default.
+            return [cls(distance)] if tokens.peek() == ";" else None
         return None
 
     @property
@@ -52,12 +61,13 @@ class Spacing(Rule):
     @classmethod
     def check(cls, metal: Metal) -> Markers:
         limits = np.array([min_spacing(layer) for layer in metal.layers])
-        return Markers.concatenate(
+        markers = Markers.concatenate(
             metal.close_edges(axis, metal.high_edges[axis], metal.low_edges[axis], limits) for axis in (0, 1)
         )
+        return metal.without_filled_gaps(markers)
 
-    def keepouts(self, rects: Longs) -> Longs:
-        return np.full(len(rects), self.distance)
+    def keepouts(self, shapes: Shapes) -> Longs:
+        return np.full(shapes.size, self.distance)
 
     @property
     def max_keepout(self) -> int:
