@@ -46,7 +46,8 @@ class Negotiation:
     def steps(self) -> Steps:
         """Run for ever, and offer each good routing to the state."""
         settings = self._settings
-        annealing = settings.first_annealing
+        is_very_large = TileRouter.work_of_a_pass(self.router.grid) >= settings.min_hasty_work
+        annealing = settings.hasty_annealing if is_very_large else settings.first_annealing
         passes = settings.first_passes
         while True:
             yield from self._negotiate(annealing, passes)

@@ -35,6 +35,8 @@ class GlobalSettings:
 
     Attributes:
         first_annealing: The schedule of the first run, which should remove the overflow quickly.
+        hasty_annealing: The schedule of that run on a very large instance. It takes less work, but gives longer wires.
+        min_hasty_work: An instance is very large if a pass over its nets is estimated to take this much work.
         first_passes: The planned passes of that run.
         later_annealing: The schedule of the later runs, which start from the multipliers of the dual.
         overfull_annealing: The schedule of the later runs once it is proved that every routing has overflow.
@@ -68,6 +70,8 @@ class GlobalSettings:
     """
 
     first_annealing: Annealing = Annealing(0.1, 0.5, 0.2, 2.0, 1.0, 0.1, 0.1)
+    hasty_annealing: Annealing = Annealing(0.1, 0.5, 2.0, 8.0, 1.0, 0.1, 0.02)
+    min_hasty_work: int = 150_000
     first_passes: int = 12
     later_annealing: Annealing = Annealing(0.02, 0.1, 0.003, 0.3, 1.0, 0.3, 0.3)
     overfull_annealing: Annealing = Annealing(0.1, 0.1, 0.01, 10.0, 2.0, 0.5, 0.1, limit=40.0)
