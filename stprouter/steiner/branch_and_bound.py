@@ -175,7 +175,7 @@ class BranchAndBound:
         num_terminals = int(graph.is_terminal.sum())
         if self._is_nested or len(graph.head) * num_terminals > settings.max_flows:
             return
-        start = dual_solution(graph, self._rng.integers(num_terminals), with_potentials=True)
+        start = dual_solution(graph, int(self._rng.integers(num_terminals)), with_potentials=True)
         if start.bound == math.inf:
             node.bound = math.inf
             return
