@@ -212,7 +212,6 @@ def summary(rows):
         sum(row.status == "unknown" for row in rows),
         f"{geometric_mean([row.seconds + SHIFT for row in rows]) - SHIFT:.2f}",
         f"{100 * mean([row.gap for row in routed] or [0]):.2f}",
-        f"{mean([row.tracks for row in routed] or [0]):.1f}",
     ]
 
 
@@ -227,7 +226,7 @@ def main():
 
     measurements = Measurements(arguments.out / "ablation.csv")
     print("Each figure is given with the method, and without it.\n")
-    print("| method | family | runs | proved | no answer | time, s | gap, % | tracks |\n" + "|---" * 8 + "|")
+    print("| method | family | runs | proved | no answer | time, s | gap, % |\n" + "|---" * 7 + "|")
     for name in arguments.only:
         for family in SWITCHES[name]:
             rows = measurements.of(family, "")
