@@ -181,7 +181,8 @@ _MODEL_OPTIONS = (
         help="Read the box in this format. `yaml` and `json` are stprouter's box file. `rows` has a line for each "
         "side, `columns` has a line for each column, and `channel` is either. `csv` and `tsv` are the same with "
         "commas or tabs. `sb` is a switchbox in six lines. `stepped` is a channel with uneven sides. `infile` is a "
-        "maze on one layer, and `grid` is a maze on two layers with its .nl netlist."
+        "maze on one layer, and `grid` is a maze on two layers with its .nl netlist. `stp` is a Steiner tree "
+        "problem from SteinLib or PACE, and `global` is a global routing problem."
         "  [default: detected from the suffix and the content]",
     ),
 )
