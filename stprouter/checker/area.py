@@ -102,11 +102,17 @@ class RoutingArea(ABC):
 
     @abstractmethod
     def edges_between(self, low: IntArray, high: IntArray) -> Edges:
-        """Return the edge between each pair of adjacent points, even if one of the points is blocked."""
+        """Return the edge between each pair of adjacent points, even if one of the points is blocked.
+
+        `low` has the smaller number of each pair. Where the instance has no such edge, the weight index is NO_EDGE.
+        """
 
     @abstractmethod
     def steps(self, start: Point, end: Point) -> int | None:
-        """Return the number of edges on the straight segment between two points, or None if they are not aligned."""
+        """Return the number of edges on the straight segment between two points, or None if they are not aligned.
+
+        In a network, any two different nodes are one step apart, whether or not an edge joins them.
+        """
 
     @abstractmethod
     def pin_points(self, net: str) -> list[list[Point]]:
@@ -262,7 +268,7 @@ class GridArea(RoutingArea):
         return list(zip(*coordinates, strict=True))
 
     def edge_axes(self, low: IntArray, high: IntArray) -> IntArray:
-        """Return the axis along which each of these edges runs."""
+        """Return the axis of each edge, given the smaller number of its ends in `low` and the larger in `high`."""
         _, height, depth = self.dimensions
         difference = high - low
         return np.where(difference == height * depth, X_AXIS, np.where(difference == depth, Y_AXIS, VIA_AXIS))

@@ -1,7 +1,7 @@
 """Confirm a Lagrangian bound, which is the certificate kind `prices`.
 
 The resources are the points in a node-disjoint instance, and the edges in the knock-knee model. Give each resource r
-with the capacity c(r) a Lagrange multiplier λ(r) >= 0, and let T(k) be the cost of a minimum Steiner tree for net k
+with the capacity c(r) a Lagrangian multiplier λ(r) >= 0, and let T(k) be the cost of a minimum Steiner tree for net k
 under the weights w + λ. Then
 
     L = sum of T(k) over the nets - sum of λ(r) c(r) over the resources
@@ -47,7 +47,8 @@ def lagrangian_bound(
     The module's docstring gives the argument. It needs nonnegative multipliers, which `parse_certificate` ensures.
     With `forbidden`, the bound holds for the routings in which no net uses a resource that is forbidden for it.
 
-    Raise InvalidCertificate if a multiplier or a dual ascent does not fit the instance.
+    The bound is rounded up to a cost that a routing can have. Raise InvalidCertificate if a multiplier or a dual ascent
+    does not fit the instance.
     """
     forbidden = forbidden or {}
     nets = [net for net in area.instance.nets if area.needs_wire(net)]

@@ -109,10 +109,10 @@ def _nodes_in_window(area: GridArea, copies: int, low: IntArray, high: IntArray)
 def _dreyfus_wagner(problem: SteinerProblem, nodes: IntArray) -> int:
     """Return the cost of a minimum Steiner tree that uses only `nodes`, which are sorted and include all terminals.
 
-    The first terminal is the root, and the others are sinks. `table[S][v]` is the least cost of a tree that joins the
-    node v to the subset S of the sinks, which is a bit mask. Such a tree is a path from v to a node u that is either
-    the only sink of S, or the place where the trees of two parts of S meet. Both parts pay for u, so its cost is
-    subtracted once.
+    The cost is at least `graph.infinity` if there is no such tree. The first terminal is the root, and the others are
+    sinks. `table[S][v]` is the least cost of a tree that joins the node v to the subset S of the sinks, which is a bit
+    mask. Such a tree is a path from v to a node u that is either the only sink of S, or the place where the trees of
+    two parts of S meet. Both parts pay for u, so its cost is subtracted once.
     """
     graph = problem.graph
     root, *sinks = (np.searchsorted(nodes, terminal) for terminal in problem.terminals)

@@ -154,7 +154,7 @@ def _check_points_are_free(area: RoutingArea, keys: IntArray, faults: NetFaults)
 
 
 def _distinct_pairs(first: IntArray, second: IntArray) -> tuple[IntArray, IntArray]:
-    """Return the distinct pairs of two arrays of nonnegative numbers, in lexicographic order."""
+    """Return the distinct pairs (first[i], second[i]) in lexicographic order, as two arrays. None may be negative."""
     order = np.lexsort((second, first))
     is_new = (np.diff(first[order], prepend=-1) != 0) | (np.diff(second[order], prepend=-1) != 0)
     distinct = order[is_new]

@@ -60,7 +60,10 @@ class Proof:
 
 
 def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Verdict:
-    """Check a routing that another program made, and the `cost`, `length` and `vias` that are claimed for it."""
+    """Check a routing that another program made, and the `cost`, `length` and `vias` that are claimed for it.
+
+    The cost may differ from the exact one by a rounding error, and a claim of None is not checked.
+    """
     box = global_box(instance)
     if box:
         from stprouter.checker.tile_verdict import check_global_routing  # That module builds on this one.

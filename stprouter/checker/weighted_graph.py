@@ -1,6 +1,6 @@
 """A routing area as a graph with integer costs on its nodes and arcs, and shortest paths in that graph.
 
-A tree costs the sum over its edges and its nodes. The costs include the Lagrange multipliers.
+A tree costs the sum over its edges and its nodes. The costs include the Lagrangian multipliers.
 
 Without a bend cost, each point is one node. With a bend cost, each point has two copies: the first for horizontal wire
 and the second for vertical wire. Vias may use either. An edge between the two copies carries the bend cost.

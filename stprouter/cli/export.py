@@ -108,13 +108,13 @@ def _export_layout(result_file: Path, output: Path, style_options: dict[str, str
     from stprouter.layout.geometry import lay_out
     from stprouter.layout.process import ExportOptions
 
-    style, warnings = applicable_options(ExportOptions(**style_options), output)
+    export_options, warnings = applicable_options(ExportOptions(**style_options), output)
     warn(warnings)
     check_not_an_input(output, [result_file])
     with name_file_in_errors(result_file):
         result = read_result(result_file)
         warn(result.box.warnings, result_file)
-        layout = lay_out(result, style)
+        layout = lay_out(result, export_options)
 
     written = write_layout(layout, output)
     usual_lef = output.with_suffix(".lef")

@@ -22,7 +22,8 @@ def add_capacity_rows(
 ) -> Ints:
     """Add a capacity constraint for each of the sorted resources `constrained`, and return the numbers of these rows.
 
-    The variable `column[i]` uses `amount[i]` units of `resource[i]`. Uses of other resources are ignored.
+    The variable `column[i]` uses `amount[i]` units of `resource[i]`. Uses of other resources are ignored. A capacity
+    above the number of nets is lowered to that number.
     """
     capacity = np.minimum(problem.graph.capacity[constrained], problem.num_nets)
     rows = builder.add_rows(-capacity, label=Label("capacity", places=(constrained,)))

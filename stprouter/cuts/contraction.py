@@ -120,7 +120,10 @@ class Contraction:
         return max(cycles, key=lambda cycle: sum(self.max_edge_weight[pair] for pair in cycle_pairs(cycle)))
 
     def heaviest_matching(self) -> dict[int, int]:
-        """Return a perfect matching of maximum weight, which maps each region of net 1 to a region of net 0."""
+        """Return a perfect matching of maximum weight, which maps each region of net 1 to a region of net 0.
+
+        The two nets must have equally many regions.
+        """
         from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
         first, second = self.regions[:2]
@@ -153,7 +156,10 @@ class Contraction:
 
 
 def equal_region_counts(minimum: int) -> RegionCounts:
-    """Return the rule that gives each net as many regions as the smallest net has pins, and at least `minimum`."""
+    """Return the rule that gives each net as many regions as the smallest net has pins.
+
+    The rule returns None if that is fewer than `minimum`.
+    """
 
     def region_counts(pin_counts: list[int]) -> list[int] | None:
         if min(pin_counts) < minimum:
@@ -168,7 +174,8 @@ def random_contractions(
 ) -> Iterator[Contraction]:
     """Yield random contractions, each for `num_nets` nets of which at least two compete for a resource.
 
-    The regions grow around randomly chosen pins, along the edges that these nets use most.
+    There are at most `settings.max_trials`, and `region_counts` says how many regions each net gets. The regions grow
+    around randomly chosen pins, along the edges that these nets use most.
     """
     from stprouter.cuts.regions import grow_regions
 

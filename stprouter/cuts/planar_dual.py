@@ -131,7 +131,10 @@ class PlanarDual:
         return least
 
     def trace_path(self, cost: Floats, distance: Floats, node: int) -> tuple[int, list[int]]:
-        """Follow the shortest path to `node` backwards, and return the node at which it starts and its edges."""
+        """Follow the shortest path to `node` backwards, and return the node at which it starts and its edges.
+
+        `distance` must come from `distances` with the same `cost`.
+        """
         edges = []
         while True:
             here = distance[node]

@@ -76,9 +76,9 @@ class FractionalPoint:
     def separate_net(self, net: int, find_rows: RowFinder) -> list[Row]:
         """Return distinct violated rows of one net, from several calls of `find_rows` with different weights.
 
-        The LP converges slowly if it gets only the most violated row of each round. So the weights are first
-        perturbed to give more and better rows. If that finds none, x itself is used. The separation is therefore
-        exact whenever `find_rows` is.
+        The LP converges slowly if it gets only the most violated row of each round. So the weights are first perturbed
+        to give more and better rows, until there are `settings.enough_rows`. If that finds none, x itself is used. The
+        separation is therefore exact whenever `find_rows` is.
         """
         found: dict[Hashable, Row] = {}
         for weight in self._perturbed_weights(net):

@@ -74,7 +74,8 @@ class CutPool:
     def update(self, x: Floats) -> tuple[int, list[Row]]:
         """Age the active rows at the new LP solution x, and reactivate the rows that it violates.
 
-        Return the number of reactivated rows, and all rows whose slack is less than 1.
+        Return the number of reactivated rows, and all rows whose slack is less than 1. If the pool has reached
+        `max_nonzeros`, its inactive rows are deleted.
         """
         rows = self.all_rows()
         if not rows:

@@ -99,7 +99,7 @@ class Schedule:
             run_in_parallel(self.state, tasks, self.threads)
 
     def test_planarity(self) -> None:
-        """Try to prove by the Hanani-Tutte relaxation that two nets must cross."""
+        """Try to prove infeasibility by the Hanani-Tutte relaxation. On success, the state's bound becomes infinite."""
         with self.state.statistics.timing("sides"):
             hanani_tutte.solve_parity_relaxation(self.state, self.settings.hanani_tutte_time)
 
@@ -147,7 +147,10 @@ class Schedule:
             raise_bound_by_vias(self.state, self.threads)
 
     def rounds(self) -> Iterator[Round]:
-        """Yield the plan of each round, until the problem is solved or the search gives up."""
+        """Yield the plan of each round, until the problem is solved or the search gives up.
+
+        It gives up when the work budget is spent, or with the method `heuristic` when nothing has improved for long.
+        """
         state = self.state
         settings = self.settings
         offered = min(settings.first_round_work, settings.first_round_passes * self.inputs.work_per_pass)
@@ -171,6 +174,7 @@ class Schedule:
                 return
 
     def _plan_round(self, offered: float, is_first_round: bool) -> Round:
+        """Return a round with the first exact method that requests work, or else a round of heuristics alone."""
         for method in self.exact_methods:
             work = method.request_work(self.state, offered, is_first_round)
             if work is not None:

@@ -65,7 +65,7 @@ class Search:
         if not state.is_solved and schedule.many_pin_nets:
             schedule.solve_many_pin_nets()
 
-        # The volume algorithm finds Lagrange multipliers, which give a lower bound and guide the heuristics.
+        # The volume algorithm finds Lagrangian multipliers, which give a lower bound and guide the heuristics.
         if not state.is_solved and strategy.options.lagrangian:
             schedule.compute_lagrangian_bound()
         if not state.is_solved and strategy.allows("via-count"):
@@ -93,7 +93,11 @@ class Search:
                 rounds += 1
 
     def certify(self) -> None:
-        """Try to replace a finished proof by search with a branch-and-price tree, which the checker can confirm."""
+        """Try to replace a finished proof by search with a branch-and-price tree, which the checker can confirm.
+
+        The tree goes to the state as its certified bound. Nothing happens if the search is unfinished or already has a
+        full certificate.
+        """
         state = self.state
         snapshot = state.snapshot()
         if not state.is_solved or not self._strategy(state).allows("branch-and-price"):

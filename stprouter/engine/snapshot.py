@@ -22,7 +22,7 @@ TRIVIAL_BOUND = "trivial"  # The value of `bound_by` for the bound 0, which hold
 
 @dataclass(frozen=True)
 class LagrangianBound:
-    """Lagrange multipliers, with the valid lower bound that they give."""
+    """Lagrangian multipliers, with the valid lower bound that they give."""
 
     multipliers: Floats
     bound: float

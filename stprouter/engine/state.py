@@ -108,7 +108,10 @@ class SearchState:
             )
 
     def offer(self, trees: Trees, rank: int = BEFORE_ROUND) -> None:
-        """Make a feasible routing the incumbent, if it is the best so far."""
+        """Make a feasible routing the incumbent, if it is the best so far. Its feasibility is not checked.
+
+        `rank` is that of the fork which found it, and the lower rank wins a tie.
+        """
         cost = self.problem.cost(trees)
         with self.lock:
             if cost < self.cost and self.is_logged:
@@ -122,7 +125,11 @@ class SearchState:
             self._parent.offer(trees, self._rank)
 
     def offer_with_overflow(self, trees: Trees, rank: int = BEFORE_ROUND) -> None:
-        """Offer a tree for each net, where the trees may exceed the capacities."""
+        """Offer a tree for each net, where the trees may exceed the capacities.
+
+        Trees without overflow go to `offer`. Others become `least_overflow` if they have the least so far and there is
+        no incumbent.
+        """
         overflow = int(self.problem.overflow_by_net(trees).sum())
         if overflow == 0:
             self.offer(trees, rank)

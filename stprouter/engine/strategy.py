@@ -67,6 +67,7 @@ def is_small_and_uniform(problem: Problem, settings: Settings) -> bool:
 
 
 def _has_expensive_vias(problem: Problem, settings: Settings) -> bool:
+    """Return whether all vias have one weight, which is high enough to split the objective (objective_split.py)."""
     via_weights = problem.weight[problem.vias]
     if len(via_weights) == 0 or np.ptp(via_weights) > 0:
         return False

@@ -391,7 +391,10 @@ def _box_geometry(box: Box, unit: Fraction, pin_nodes: PinNodes) -> Geometry:
 
 
 def _box_moves(box: Box, via_weight: float, bend_weight: float) -> list[EdgeClass]:
-    """Return the classes of edges in the graph of a box: the wires and bends of each layer, and the vias."""
+    """Return the classes of edges in a box, from which `turn_table` derives the lower bound for A* searches.
+
+    They are the wires and the bends of each layer, and the vias.
+    """
     moves = []
     kinds_below: list[int] = []
     for layer, direction in enumerate(layer_directions(box)):

@@ -45,7 +45,8 @@ class ConflictGraph(NamedTuple):
     def in_conflict(self, elements: Indices, nets: Indices) -> Mask:
         """Return, for each used element, whether it is in conflict with another used element.
 
-        The net `nets[i]` uses the element `elements[i]`. An element that several nets use is listed once for each.
+        The net `nets[i]` uses the element `elements[i]`. An element that several nets use is listed once for each. Only
+        the pairs of the conflict graph count, so sharing one element is not a conflict.
         """
         position, other, same_net = self.of(elements)
         order = np.argsort(elements)

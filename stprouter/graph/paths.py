@@ -54,7 +54,7 @@ def trees_from_paths(problem: Problem, nets: Nets) -> Trees:
     """Return, for each net of the problem, the nodes and edges along its paths in `nets`.
 
     The paths may overlap or form cycles, so the elements need not be trees. A step that is not an edge of the graph is
-    left out.
+    left out. All points must lie in the instance, and consecutive points of a box must be in line.
     """
     wiring = _unit_steps(_segments(problem, nets))
     if isinstance(problem.source, Box) and problem.source.has_bend_cost:

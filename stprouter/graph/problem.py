@@ -10,7 +10,7 @@ The whole search uses the following numbering.
   of elements, and the weights are an array over the elements.
 - The *resources* are what has a capacity. They are the edges in the knock-knee model, and the nodes in a model with
   layers. Where several elements share a resource (see incidence.py), the resources are numbered after the elements.
-- A *resource index* ranges over all elements and all shared resources. Capacities and Lagrange multipliers are arrays
+- A *resource index* ranges over all elements and all shared resources. Capacities and Lagrangian multipliers are arrays
   over these indices. An element that is not a resource has an unlimited capacity.
 """
 
@@ -263,7 +263,10 @@ class Problem:
 
     @cached_property
     def typical_weight(self) -> float:
-        """A positive weight just below the median. Penalties, step sizes and noise are multiples of it."""
+        """A positive weight just below the median. Penalties, step sizes and noise are multiples of it.
+
+        It is 1 if all weights are zero.
+        """
         positive = self.weight[self.weight > 0]
         if not len(positive):
             return 1.0
@@ -367,7 +370,10 @@ class Problem:
         return is_overused
 
     def overflow_by_net(self, trees: Trees) -> Indices:
-        """Return, for each net, how often its tree uses an overused resource."""
+        """Return, for each net, how often its tree uses an overused resource.
+
+        An element that is used in a conflict counts as one.
+        """
         position, resource, sign = self.incidence.of(trees.elements)
         is_overflow = self.overused(trees)[resource] & (sign > 0)
         nets = trees.net_of_elements()[position[is_overflow]]

@@ -35,7 +35,7 @@ class DualAscent:
 
 @dataclass(frozen=True)
 class LagrangianCertificate:
-    """Lagrange multipliers, which give a lower bound. All amounts are numerators over one denominator."""
+    """Lagrangian multipliers, which give a lower bound. All amounts are numerators over one denominator."""
 
     denominator: int
     multipliers: list[tuple[Resource, int]]  # A resource that is not listed has the multiplier 0.

@@ -5,7 +5,7 @@ For the net that is routed next, a resource costs
     weight + history + present_penalty * max(0, usage + 1 - capacity),
 
 where ``usage`` counts the other nets. The paper multiplies its terms, but we add them, so that a history cost plays the
-part of a Lagrange multiplier. It may start from one, and it falls again while its resource has capacity to spare.
+part of a Lagrangian multiplier. It may start from one, and it falls again while its resource has capacity to spare.
 
 There are two extensions, which never occur together. If elements share resources (see graph/incidence.py), an element
 pays the history cost and the penalty of each of its resources. If there is a conflict graph (see graph/conflicts.py),

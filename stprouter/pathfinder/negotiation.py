@@ -31,7 +31,7 @@ def negotiate(
     start: Trees | None = None,
     first_nets: Ints | None = None,
 ) -> tuple[Trees, int]:
-    """Run PathFinder until there is no overflow or the schedule ends.
+    """Run PathFinder until there is no overflow, or until the schedule's passes or its `max_work` are spent.
 
     It begins with the trees ``start``, or with empty trees, and with the router's history costs, which it changes.
     If ``first_nets`` is given, the first pass rips up all these nets at once and reroutes only them. Otherwise it
@@ -73,9 +73,9 @@ def polish(
 ) -> Trees:
     """Improve a routing by local search, and return a routing that costs no more.
 
-    Each pass reroutes the given nets, or all nets, around the others, until a pass gains nothing. The router's history
-    costs are cleared. ``keep`` receives the improved routing before each further pass, so that it is not lost if the
-    deadline interrupts that pass.
+    Each pass reroutes the given nets, or all nets, around the others, until a pass gains nothing, or in a large problem
+    too little. The router's history costs are cleared. ``keep`` receives the improved routing before each further pass,
+    so that it is not lost if the deadline interrupts that pass.
     """
     problem = router.problem
     settings = router.settings

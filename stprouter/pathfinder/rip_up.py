@@ -138,7 +138,8 @@ def _route_net(
     """Find a tree for the net, leave it at the front of ``workspace.tree``, and return its number of elements.
 
     A shortest-path search can't avoid conflicts among the elements of its own tree. If one occurs, one of its two
-    elements is made more expensive, and the net is routed again. The costs are restored at the end.
+    elements is made more expensive, and the net is routed again, up to `MAX_RETRIES` times. The costs are restored at
+    the end.
     """
     # A search without noise may be used for a lower bound, so it must not exclude any path.
     direction_offset = as_int64(geometry.direction_offset if perturbation.noise > 0 else 0)

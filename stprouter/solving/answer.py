@@ -111,7 +111,10 @@ def _bound_without_search(instance: Instance) -> ProvedBound:
 def _routed_result(
     nets: Nets, checked: Wiring | ChannelRouting, bound: ProvedBound, stop: str, wanted_gap: float
 ) -> Result:
-    """Return the result for a routing, whose figures the checker has computed in `checked`."""
+    """Return the result for a routing, whose figures the checker has computed in `checked`.
+
+    `stop` is replaced by "proved" if the bound equals the cost, or by "gap" if it is within `wanted_gap`.
+    """
     gap = float((checked.cost - bound.value) / checked.cost) if checked.cost else 0.0
     is_optimal = bound.value == checked.cost
     if is_optimal:
@@ -155,7 +158,10 @@ def _infeasible_result(search: SearchSnapshot, diagnosis: Diagnosis, stop: str) 
 
 
 def _partial_routing(search: SearchSnapshot, diagnosis: Diagnosis | None, stop: str) -> dict[str, Any] | None:
-    """Return the diagnosis's partial routing, or else one from the trees of least overflow, as a result has it."""
+    """Return the diagnosis's partial routing, or else one from the trees of least overflow, as a result has it.
+
+    Return None if there is neither.
+    """
     partial = diagnosis.partial_routing() if diagnosis else None
     if partial is None:
         # How far an unfinished pass got depends on the machine, so a search that has ended by itself doesn't use it.
@@ -181,7 +187,11 @@ def _reason(search: SearchSnapshot, conflict: Conflict | None) -> str:
 
 
 def _add_tracks(result: Result, snapshot: SolveSnapshot, stop: str) -> Result:
-    """Add what is known of a channel's tracks. With free tracks, a routing is optimal only if it has the fewest."""
+    """Return the result with what is known of a channel's tracks. Any other result is returned unchanged.
+
+    If the tracks were free and are not proved to be the fewest, the status falls back to "feasible", with the reason
+    `stop`.
+    """
     box = snapshot.instance
     if not (isinstance(box, Box) and box.channel):
         return result
@@ -197,7 +207,7 @@ def _add_tracks(result: Result, snapshot: SolveSnapshot, stop: str) -> Result:
 
 
 def _verify(instance: Instance, nets: Nets, left_out: Collection[str] = ()) -> Wiring:
-    """Have the checker verify a routing, and return its figures."""
+    """Have the checker verify a routing, and return its figures. Raise RuntimeError if it has a fault."""
     wiring = inspect_wiring(area_of(instance), nets, left_out)
     if wiring.faults:
         raise RuntimeError(f"the search made a faulty routing, which is a bug: {wiring.faults[0]}")

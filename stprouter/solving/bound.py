@@ -75,6 +75,7 @@ class RelaxationSolver:
         self.current: tuple[SearchState, RelaxationBounds | None] | None = None
 
     def solve(self) -> None:
+        """Solve the relaxation. With free tracks, solve it for the fewest tracks that are not proved infeasible."""
         if self.track_search is None:
             self._solve_relaxation(self.instance)
             return
@@ -223,7 +224,11 @@ def _fixed_tracks(instance: Instance) -> int | None:
 
 
 def _in_instance_costs(bound: float, unit: Fraction) -> tuple[float, float]:
-    """Convert a bound from units of the weights. Return its value, and that rounded up if all costs are integers."""
+    """Convert a bound from units of the weights. Return its value, and the lower bound to report.
+
+    The value is rounded down to `VALUE_DIGITS` decimals. The lower bound is rounded up if all costs are integers, and
+    is otherwise the value.
+    """
     if math.ceil(bound) - bound < INTEGRALITY_TOLERANCE:
         bound = math.ceil(bound)
     scale = 10**VALUE_DIGITS

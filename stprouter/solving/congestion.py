@@ -1,4 +1,4 @@
-"""Compute Lagrange multipliers for `draw --prices`, which shows them as a map of congestion."""
+"""Compute Lagrangian multipliers for `draw --prices`, which shows them as a map of congestion."""
 
 from __future__ import annotations
 

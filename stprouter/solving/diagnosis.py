@@ -48,7 +48,10 @@ class Diagnosis:
         return self._most_nets.partial_routing() if self._most_nets else None
 
     def investigate(self, run: Run, snapshot: SearchSnapshot) -> None:
-        """Route as many nets as possible of an infeasible snapshot, and then shrink its conflict."""
+        """Route as many nets as possible of an infeasible snapshot, and then shrink its conflict.
+
+        Both searches end quietly at the deadline or when their work budget is spent.
+        """
         self.conflict = _conflict_of(snapshot)
         self._most_nets = MostNets(snapshot)
         with run.statistics.timing("diagnosis"):
@@ -58,6 +61,7 @@ class Diagnosis:
                 self._shrink_conflict(run, snapshot)
 
     def _shrink_conflict(self, run: Run, snapshot: SearchSnapshot) -> None:
+        """Shrink `conflict` by the deletion filter. A proof from presolve is shrunk only if it is an overfull line."""
         problem = snapshot.problem
         proof = snapshot.infeasibility
         if proof is None:
@@ -71,7 +75,10 @@ class Diagnosis:
             self._filter(Prober(run, DIAGNOSIS.line_filter_work), snapshot, proof.nets)
 
     def _filter(self, prober: Prober, snapshot: SearchSnapshot, candidates: list[str]) -> None:
-        """Run the deletion filter. An overfull line stays as the cut, since it is the reason that the user is given."""
+        """Run the deletion filter on the candidates, and store each smaller infeasible subset in `conflict`.
+
+        An overfull line stays as the cut, since it is the reason that the user is given.
+        """
         assert self.conflict
         instance = snapshot.instance
         overfull_cut = self.conflict.cut if snapshot.infeasibility else None

@@ -22,7 +22,7 @@ def run_monitored(
     """Run `search` under the supervisor, and return why it stopped, as a result's `stop` says it.
 
     `watch` gets the progress at short intervals. With a `reserve`, the search stops before the time limit if building,
-    checking and writing the result will take long.
+    checking and writing the result will take long. The threads of the run are closed at the end.
     """
     deadline = run.deadline
 

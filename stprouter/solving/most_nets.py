@@ -102,7 +102,10 @@ class MostNets:
         return replace(best.partial_routing(), upper_bound=self._upper_bound)
 
     def search(self, run: Run) -> None:
-        """Improve the partial routing and its bound. Raise `Stopped` at the deadline, or when the budget is spent."""
+        """Improve the partial routing and its bound. Raise `Stopped` at the deadline, or when the budget is spent.
+
+        It also gives up after `max_undecided_subsets` probes that were neither routed nor refuted.
+        """
         self._route_greedily(run.deadline)
         work = DIAGNOSIS.min_subset_work + DIAGNOSIS.subset_work_per_node * self._snapshot.problem.num_nodes
         prober = Prober(run, min(DIAGNOSIS.max_subset_work, work))
@@ -170,7 +173,10 @@ class MostNets:
             self._constraints_are_proved = False
 
     def _largest_allowed_subset(self, deadline: Deadline) -> set[str]:
-        """Return a largest subset that meets all constraints, with as many nets of the best routing as possible."""
+        """Return a largest subset that meets all constraints, with as many nets of the best routing as possible.
+
+        Raise `Stopped` if CP-SAT does not solve this hitting set problem in time.
+        """
         routed = self._routed_nets()
         count = len(self._names)
         builder = ProgramBuilder()
@@ -186,7 +192,10 @@ class MostNets:
 
 
 def least_involved(snapshot: SearchSnapshot) -> list[str]:
-    """Return the nets that need wire, in the order of their share in the overflow and in the Lagrange multipliers."""
+    """Return the nets that need wire, by rising share in the overflow and in the Lagrangian multipliers.
+
+    The deletion filter tries the nets in this order.
+    """
     problem = snapshot.problem
     trees = snapshot.least_overflow
     if trees is None:

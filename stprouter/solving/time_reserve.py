@@ -19,7 +19,7 @@ from stprouter.solving.snapshot import SolveSnapshot
 CHECK_SECONDS_PER_NET = 15e-6
 CHECK_SECONDS_PER_POINT = 9e-6  # of a path
 CHECK_SECONDS_PER_ELEMENT = 1.5e-6  # a node or an edge of a tree
-WRITE_SECONDS_PER_ENTRY = {"json": 1.5e-6, "yaml": 6e-6}  # a name, a pin, a point of a path or a Lagrange multiplier
+WRITE_SECONDS_PER_ENTRY = {"json": 1.5e-6, "yaml": 6e-6}  # a name, a pin, a point of a path or a Lagrangian multiplier
 
 ALLOWED_OVERRUN = 0.5  # seconds of the work on the result that may fall after the limit
 SAMPLE_SIZE = 10_000  # elements from which the number of corners in all trees is estimated

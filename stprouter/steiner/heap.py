@@ -37,7 +37,10 @@ def new_heap(num_items: int) -> Heap:
 
 @inlined
 def push(heap: Heap, item: int, key: float) -> None:
-    """Insert the item, or lower its key if it is in the heap already."""
+    """Insert the item, or lower its key if it is in the heap already.
+
+    The key must not be larger than the old one, and a settled item is inserted again.
+    """
     position = as_int64(heap.position[item])
     if position <= UNSEEN:
         heap.item[SIZE] += 1

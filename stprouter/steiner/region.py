@@ -34,7 +34,10 @@ class _Buffers(NamedTuple):
 
 
 def region_of(problem: Problem, net: int, max_cost: float) -> Region:
-    """Return a subgraph that contains every tree of the net whose cost is at most ``max_cost``."""
+    """Return a subgraph that contains every tree of the net whose cost is at most ``max_cost``.
+
+    The problem must have coordinates with a positive `cost_per_distance`.
+    """
     graph = problem.graph
     geometry = problem.geometry
     first_pin = graph.net_start[net]

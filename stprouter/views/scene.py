@@ -30,7 +30,7 @@ class NetWires:
 
 
 class Scene:
-    """A box with its wires, its markers and, optionally, a heat map of Lagrange multipliers.
+    """A box with its wires, its markers and, optionally, a heat map of Lagrangian multipliers.
 
     Attributes:
         box: The box that is drawn. For a network, this is its grid.
@@ -66,7 +66,7 @@ class Scene:
         return f"layer {layer} ({self.box.layers[layer]})"
 
     def set_heat_map(self, certificate: dict[str, Any]) -> None:
-        """Set the heat map from the Lagrange multipliers of a certificate, which is given as in a result file.
+        """Set the heat map from the Lagrangian multipliers of a certificate, which is given as in a result file.
 
         A cell gets the sum of the multipliers of its nodes on all layers, or of the edges that end in it. Raise
         InputError if the multipliers cannot be read.

@@ -46,7 +46,10 @@ def new_paths(design: Design, pieces: list[Piece]) -> list[Path]:
 
 
 def design_text(design: Design) -> str:
-    """Return the DEF text of a design."""
+    """Return the DEF text of a design.
+
+    This is the text that was read, patched only where the wiring of a net has changed or a new via needs a definition.
+    """
     text = design.source.text
     first_line_break = LINE_BREAK.search(text)
     newline = first_line_break[0] if first_line_break else "\n"

@@ -89,7 +89,10 @@ class _BoundaryPin(NamedTuple):
 
 
 def planar_rows(point: FractionalPoint, nets: Pair) -> Iterator[Row]:
-    """Yield the inequalities that the dynamic program finds for two nets whose pins all lie on the boundary."""
+    """Yield the inequalities that the dynamic program finds for two nets whose pins all lie on the boundary.
+
+    Nothing is yielded unless the pins form between `MIN_TERMINALS` and `MAX_TERMINALS` runs of one net.
+    """
     problem = point.problem
     runs = _runs_of_pins(problem, nets)
     if not MIN_TERMINALS <= len(runs) <= MAX_TERMINALS:

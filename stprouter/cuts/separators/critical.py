@@ -45,7 +45,7 @@ DEFAULT_SETTINGS = CriticalCutSettings()
 
 
 def separate(point: FractionalPoint, settings: CriticalCutSettings = DEFAULT_SETTINGS) -> list[Row]:
-    """Return the rows of the critical rectangles, whether or not they are violated."""
+    """Return the rows of up to `settings.max_cuts` critical rectangles, whether or not they are violated."""
     return point.cached("critical", lambda: list(_critical_rows(point.problem, settings)))
 
 

@@ -41,7 +41,10 @@ def separate(point: FractionalPoint) -> Iterator[Row]:
 
 
 def _region_rows(problem: Problem, net: int, weight: Floats) -> Iterator[Row]:
-    """Yield the partition into one region for each pin, and the most violated partition that merges such regions."""
+    """Yield the partition into one region for each pin, and the most violated partition that merges such regions.
+
+    The second is left out for a net with more than `MAX_PINS` pins, and both if two pins share a node.
+    """
     # These modules load networkx, which is slow, and which planar boxes never need.
     from stprouter.cuts.graph_partition import most_violated_partition
     from stprouter.cuts.regions import grow_regions

@@ -65,7 +65,10 @@ class _Combination(NamedTuple):
 
 
 def separate(point: FractionalPoint, settings: ZeroHalfSettings = DEFAULT_SETTINGS) -> Iterator[Row]:
-    """Yield violated zero-half cuts, the most promising first."""
+    """Yield up to `settings.max_cuts` violated zero-half cuts, the most promising first.
+
+    There are none if more than `settings.max_columns` variables are fractional.
+    """
     x = point.x.ravel()
     fractionality = np.minimum(x, 1 - x)
     variables = np.flatnonzero(fractionality > MIN_VIOLATION)

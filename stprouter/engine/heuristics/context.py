@@ -24,7 +24,7 @@ from stprouter.steiner.dijkstra_steiner import FutureCosts
 class HeuristicInputs:
     """What the rest of the search has computed for the heuristics."""
 
-    multipliers: Floats  # The Lagrange multipliers, from which the history costs of PathFinder start.
+    multipliers: Floats  # The Lagrangian multipliers, from which the history costs of PathFinder start.
     future_costs: FutureCosts  # The tables at the plain weights, which polishing uses.
     lagrangian_future_costs: FutureCosts  # The tables that include most of the multipliers, which PathFinder uses.
     work_per_pass: int  # An estimate of the work units for routing every net once.
@@ -59,7 +59,10 @@ class HeuristicContext:
         self.router.work += work
 
     def starting_trees(self) -> Trees:
-        """Return a routing that is as cheap as the incumbent, or the least-overflow solution if there is none."""
+        """Return a routing that is as cheap as the incumbent, or the least-overflow solution if there is none.
+
+        The state must have one of the two.
+        """
         if self.current is None or self.problem.cost(self.current) > self.state.cost:
             self.current = self.state.incumbent
         trees = self.state.least_overflow if self.current is None else self.current
@@ -80,7 +83,7 @@ class HeuristicContext:
         first_nets: Ints | None = None,
         legalise: bool = False,
     ) -> None:
-        """Run PathFinder with the Lagrange multipliers as its first history costs, and offer the result.
+        """Run PathFinder with the Lagrangian multipliers as its first history costs, and offer the result.
 
         ``pathfinder.negotiation.negotiate`` explains ``start`` and ``first_nets``. If ``legalise`` is true and the
         result has overflow but is cheaper than the incumbent, a second run tries to remove that overflow.

@@ -100,7 +100,10 @@ class Portfolio:
         return self.entries["track-annealing"]
 
     def first_routing(self, state: SearchState, inputs: HeuristicInputs) -> None:
-        """Make one quick attempt at a routing: by track annealing, from the state's hint, or by a short PathFinder."""
+        """Make one quick attempt at a routing: by track annealing, from the state's hint, or by a short PathFinder.
+
+        The result is offered to the state, even if it has overflow.
+        """
         context = HeuristicContext(state, inputs, self.rng, self.current)
         if self.track_annealing.applies(state):
             self.track_annealing.heuristic.run(context)

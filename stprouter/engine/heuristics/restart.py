@@ -1,4 +1,4 @@
-"""Restarted PathFinder, which routes all nets from scratch with the Lagrange multipliers as first history costs.
+"""Restarted PathFinder, which routes all nets from scratch with the Lagrangian multipliers as first history costs.
 
 Good multipliers already keep most nets away from the scarce resources, so low penalties are enough, and the routing
 stays close to the lower bound. No penalty schedule is best for all instances, so the runs cycle through several.

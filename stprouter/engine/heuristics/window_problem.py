@@ -158,7 +158,7 @@ class _WindowBuilder:
         return WindowProblem(problem, self.trees, subproblem, local_trees, self.nets, origin, self.fixed_edges)
 
     def _claim(self, entry_nodes: Ints, local_net: int) -> bool:
-        """Reserve for the net the nodes at which its fixed wiring enters the window. Return whether that is possible.
+        """Reserve for the net the nodes at which its fixed wiring enters the window. Return False if one is taken.
 
         The nodes of the window that share a resource with them are reserved too.
         """

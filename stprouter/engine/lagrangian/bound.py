@@ -1,7 +1,7 @@
 """The exact value of the Lagrangian bound for given multipliers.
 
-We relax the capacity c(r) of each resource r with a Lagrange multiplier λ(r) >= 0. The problem then decomposes into one
-Steiner tree problem for each net. If T(k, λ) is the cost of a minimum tree for net k under the weights w + λ, then
+We relax the capacity c(r) of each resource r with a Lagrangian multiplier λ(r) >= 0. The problem then decomposes into
+one Steiner tree problem for each net. If T(k, λ) is the cost of a minimum tree for net k under the weights w + λ, then
 
     L(λ) = Σ_k T(k, λ) - Σ_r λ(r) c(r)
 
@@ -86,8 +86,8 @@ def lagrangian_value(problem: Problem, multipliers: Floats, net_bounds: Sequence
 def round_multipliers(problem: Problem, multipliers: Floats) -> Floats:
     """Return the multipliers rounded down, so that the Lagrangian bound has no floating-point error.
 
-    The results are multiples of 2**-k, with k <= 16 small enough that all sums are exact in float64. If even k = 0 is
-    too large, return zeros. Any nonnegative multipliers give a valid bound.
+    The results are multiples of 2**-k, with k <= 16 small enough that all sums are exact in float64. If the sums are
+    inexact even for k = 0, return zeros. Any nonnegative multipliers give a valid bound.
     """
     usable_capacity = np.minimum(problem.graph.capacity, problem.num_nets)
     largest_tree_cost = problem.max_cost + float((multipliers * usable_capacity).sum())

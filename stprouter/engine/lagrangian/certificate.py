@@ -1,7 +1,7 @@
 """Write a lower bound as a certificate that the checker can verify. docs/results.md describes the format.
 
-The format calls the Lagrange multipliers "prices", and the steps of a dual ascent "moats". It gives all amounts in the
-instance's costs, as integer numerators over one denominator, so that the checker can use exact arithmetic.
+The format calls the Lagrangian multipliers "prices", and the steps of a dual ascent "moats". It gives all amounts in
+the instance's costs, as integer numerators over one denominator, so that the checker can use exact arithmetic.
 
 This module must not import numba, because an instance that presolve proves infeasible also needs it.
 """

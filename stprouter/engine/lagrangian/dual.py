@@ -165,7 +165,8 @@ class LagrangianDual:
     def run_volume_algorithm(self, iterations: int, cutoff: float, work: float = math.inf) -> None:
         """Run up to `iterations` steps of the volume algorithm of Barahona and Anbil.
 
-        Stop early if it stalls, if the estimate exceeds `cutoff`, or if more than `work` work units are spent.
+        Stop early if it stalls, if the estimate exceeds `cutoff`, or if more than `work` work units are spent. Unlike
+        the paper's algorithm, ours averages only the subgradients, and keeps no estimate of the primal solution.
         """
         work_limit = self.work + work
         for _ in range(iterations):

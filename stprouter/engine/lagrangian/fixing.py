@@ -1,7 +1,7 @@
 """Reduced-cost fixing: remove the arcs that a net cannot use in any routing of cost at most some target.
 
 Direct each tree away from its root. The reduced cost of an arc for a sink is the amount by which the cheapest tree that
-reaches the sink through this arc costs more than the net's minimum tree, under the Lagrange multipliers. A routing
+reaches the sink through this arc costs more than the net's minimum tree, under the Lagrangian multipliers. A routing
 that contains such a tree costs at least the Lagrangian bound plus this reduced cost. So if the reduced cost exceeds
 ``target - bound``, the flow variable of this arc and sink can be fixed to zero.
 
@@ -36,7 +36,10 @@ class ReducedCosts:
     arcs: list[Arcs]  # for each net, the arcs that remain for `max_target`, with their reduced costs
 
     def arcs_for(self, target: float) -> list[Arcs]:
-        """Return for each net the arcs that it can use in a routing of cost at most `target`."""
+        """Return for each net the arcs that it can use in a routing of cost at most `target`.
+
+        The target must not exceed `max_target`.
+        """
         assert target <= self.max_target
         gap = target - self.lagrangian.bound
         return [arcs.fixed_by_reduced_cost(gap) for arcs in self.arcs]

@@ -260,7 +260,10 @@ class BranchAndCut:
         return self.relaxation.add("cut", rows)
 
     def _solve_as_sub_mip(self, state: SearchState, node: Node, x: Floats) -> bool:
-        """Pass the node to the MIP solver if it is deep and small enough. Return whether that has closed the node."""
+        """Pass the node to the MIP solver if it is deep and small enough. Return whether that has closed the node.
+
+        After a failure, the node's subtree is not tried again for `depth_step` levels.
+        """
         settings = self.settings.sub_mip
         if self.lagrangian is None or "sub-mip" in state.settings.disabled or node.depth < node.sub_mip_depth:
             return False
@@ -286,7 +289,10 @@ class BranchAndCut:
         return rows
 
     def _branch_on_variable(self, state: SearchState, node: Node, x: Floats) -> list[Node]:
-        """Return two children that fix one variable to 0 and to 1. If all variables are fixed, return no child."""
+        """Return two children that fix one variable to 0 and to 1. If all variables are fixed, return no child.
+
+        In that case, the one point that is left is offered to the state.
+        """
         is_free = node.allowed.copy()
         for row in node.fixed_to_one:
             is_free.flat[row.index] = False

@@ -35,8 +35,8 @@ def solve_sub_mip(
 ) -> bool:
     """Search for the cheapest routing that keeps to the arcs, satisfies the rows and costs at most `target`.
 
-    A routing that is found is offered to `state`. Return whether the search was completed within `max_nodes` nodes,
-    so that no better routing of this kind exists.
+    A routing that is found is offered to `state`. Return whether the search was completed within `max_nodes` nodes, so
+    that no better routing of this kind exists. If a weight exceeds `MAX_WEIGHT`, return False without a search.
     """
     if state.problem.weight.max(initial=0) > MAX_WEIGHT:
         return False

@@ -48,6 +48,10 @@ class TargetCostSearch(ABC):
         self._reduced_costs: ReducedCosts | None = None
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
+        """Return the work units for the next round, or None in the first round and while the method is not ready.
+
+        That is what is `offered`, or more if one model could finish the search.
+        """
         if is_first_round or not self.is_ready(state, DETERMINISTIC_SECONDS_PER_WORK * offered):
             return None
         if self._can_finish(state):
@@ -55,7 +59,7 @@ class TargetCostSearch(ABC):
         return offered
 
     def is_ready(self, state: SearchState, seconds: float) -> bool:
-        """Return whether a work slice of this length can be of use."""
+        """Return whether so many deterministic seconds can be of use, given the size of the next model and the gap."""
         settings = self.settings
         if not self.table_fits:
             return False
@@ -71,6 +75,10 @@ class TargetCostSearch(ABC):
         return self.reduced_costs(state).model_size(state.cutoff) <= self.settings.first_model_size
 
     def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        """Solve one target after another until the time is spent or the next model is too large for it.
+
+        Return the deterministic time that is left. `complete` is not used.
+        """
         while self.table_fits and seconds > 0 and not state.is_solved:
             self.next_model_size = self.reduced_costs(state).model_size(self._lowest_target(state))
             if self.next_model_size > self.affordable_size(seconds):
@@ -93,11 +101,12 @@ class TargetCostSearch(ABC):
         return max(self._lowest_target(state), min(state.cutoff, affordable))
 
     def _lowest_target(self, state: SearchState) -> float:
+        """Return the least cost that a routing may still have. The state must have a Lagrangian bound."""
         assert state.lagrangian
         return max(state.bound, math.ceil(state.lagrangian.bound))
 
     def reduced_costs(self, state: SearchState) -> ReducedCosts:
-        """Return the reduced costs of the arcs at the best multipliers. They are computed once for each set."""
+        """Return the reduced costs at the state's Lagrangian multipliers. They are cached until those change."""
         assert state.lagrangian
         if self._reduced_costs is None or self._reduced_costs.lagrangian is not state.lagrangian:
             with state.statistics.timing("reduction"):
@@ -155,6 +164,10 @@ class FlowSatSearch(TargetCostSearch):
         return state.incumbent is None or super().is_ready(state, seconds)
 
     def search(self, state: SearchState, seconds: float, complete: Callable[[Trees], None]) -> float:
+        """Search as the base class does.
+
+        Without an incumbent, every other call first tries the contraction relaxation.
+        """
         self.slices += 1
         is_undecided = state.incumbent is None and not state.is_solved
         if is_undecided and self.slices % 2 == 1 and self.strategy.allows("contraction"):
@@ -162,6 +175,7 @@ class FlowSatSearch(TargetCostSearch):
         return super().search(state, seconds, complete)
 
     def solve_next_target(self, state: SearchState, seconds: float) -> float:
+        """Run CP-SAT for the highest target that `model_size` allows, adapt that size, and return the time spent."""
         target = self.highest_target(state, self.model_size)
         reduced_costs = self.reduced_costs(state)
         with state.statistics.timing("CP-SAT"):
@@ -184,7 +198,10 @@ class FlowSatSearch(TargetCostSearch):
         return "lp" if self.failures % period == period - 1 else "clauses"
 
     def _refute_by_contraction(self, state: SearchState, seconds: float) -> float:
-        """Try to prove infeasibility in ever larger regions around an overflow. Return the time that is left."""
+        """Try to prove infeasibility in ever larger regions around an overflow. Return the time that is left.
+
+        On success, the bound of the state becomes infinite.
+        """
         problem = self.problem
         max_size = self.affordable_size(seconds)
         overused = np.flatnonzero(problem.overused(state.least_overflow or Trees.empty(0)))

@@ -105,7 +105,10 @@ def fullest_line(problem: Problem, box: Box) -> Line:
 
 
 def density(box: Box, axis: int, kind: int) -> Ints:
-    """Return for each column or row how many nets must cross the line of this kind that starts at it."""
+    """Return for each column or row how many nets must cross the line of this kind that starts at it.
+
+    The `kind` is THROUGH_NODES or BETWEEN_NODES.
+    """
     size = box.width if axis == X_AXIS else box.height
     change = np.zeros(size + 1, np.int32)
     for low, high in _net_spans(box, axis).values():
