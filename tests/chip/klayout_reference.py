@@ -36,7 +36,8 @@ def klayout_violations(text, lef=LEF):
             markers = {
                 "spacing": merged.space_check(300),
                 "width": merged.width_check(300),
-                "area": merged.with_area(0, 300_000, False),
+                # Shapes that meet only at a corner count as one polygon here. The corner is a violation of its own.
+                "area": region.merged(False, 0).with_area(0, 300_000, False),
             }
         violations |= {(kind, name) for kind, found in markers.items() if not found.is_empty()}
     return violations
