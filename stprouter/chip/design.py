@@ -256,6 +256,8 @@ class Design:
     fixed: FixedParts = field(default_factory=FixedParts)
     nets: tuple[Net, ...] = ()
     warnings: list[str] = field(default_factory=list)
+    gcell_lines: dict[int, list[range]] = field(default_factory=dict)  # The GCELLGRID, by 0 for x or 1 for y.
+    is_excerpt: bool = False  # Whether it is the part of a larger design around one window. See tiles/excerpt.py.
 
     @property
     def grid(self) -> int:

@@ -18,8 +18,8 @@ from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
 from stprouter.formats.files import name_file_in_errors
 
 IGNORED_STATEMENTS = {
-    "NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "TECHNOLOGY", "HISTORY", "ROW", "GCELLGRID", "ARRAY",
-    "COMPONENTMASKSHIFT", "FLOORPLAN", "SITE", "CANPLACE", "CANNOTOCCUPY",
+    "NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "TECHNOLOGY", "HISTORY", "ROW", "ARRAY", "COMPONENTMASKSHIFT",
+    "FLOORPLAN", "SITE", "CANPLACE", "CANNOTOCCUPY",
 }  # fmt: skip
 IGNORED_SECTIONS = {
     "PROPERTYDEFINITIONS", "STYLES", "REGIONS", "PINPROPERTIES", "SLOTS", "SCANCHAINS", "GROUPS", "CONSTRAINTS",
@@ -55,7 +55,7 @@ def _read_def(reader: DefReader, design: Design) -> None:
             raise tokens.error("END DESIGN is missing; is the file cut short?")
         keyword = tokens.keyword()
         is_section = keyword in sections.entry_readers
-        if not design.unit and (is_section or keyword in ("DIEAREA", "TRACKS")):
+        if not design.unit and (is_section or keyword in ("DIEAREA", "TRACKS", "GCELLGRID")):
             raise tokens.error(f"UNITS DISTANCE MICRONS must come before {keyword}")
         if is_section:
             sections.read_section(keyword)
@@ -95,6 +95,9 @@ def _read_statement(reader: DefReader, design: Design, keyword: str) -> None:
         design.die = _read_die(reader)
     elif keyword == "TRACKS":
         _read_tracks(reader, design)
+    elif keyword == "GCELLGRID":
+        axis, lines = _read_parallel_lines(tokens, "a GCELLGRID")
+        design.gcell_lines.setdefault(axis, []).append(lines)
     else:
         hint = "; this looks like a LEF" if keyword in LEF_KEYWORDS else ""
         raise tokens.error(f"{quoted(tokens.previous)} begins no statement of DEF here{hint}")
@@ -118,9 +121,11 @@ def _read_die(reader: DefReader) -> list[Rect]:
     return reader.polygon_rects(points)
 
 
-def _read_tracks(reader: DefReader, design: Design) -> None:
-    """Add the tracks of one statement to the layers that it names, or to all routing layers if it names none."""
-    tokens = reader.tokens
+def _read_parallel_lines(tokens: Tokens, what: str) -> tuple[int, range]:
+    """Take ``X|Y start DO count STEP step``. Return the axis, which is 0 for X, and the coordinates of the lines.
+
+    ``what`` names the lines in an error.
+    """
     axis_name = tokens.keyword()
     if axis_name not in ("X", "Y"):
         raise tokens.unexpected("X or Y")
@@ -130,8 +135,15 @@ def _read_tracks(reader: DefReader, design: Design) -> None:
     tokens.expect("STEP")
     step = tokens.size()
     if step == 0 and count > 1:
-        raise tokens.error("the STEP of tracks must be above 0")
+        raise tokens.error(f"the STEP of {what} must be above 0")
     step = max(step, 1)
+    return "XY".index(axis_name), range(start, start + count * step, step)
+
+
+def _read_tracks(reader: DefReader, design: Design) -> None:
+    """Add the tracks of one statement to the layers that it names, or to all routing layers if it names none."""
+    tokens = reader.tokens
+    axis, tracks = _read_parallel_lines(tokens, "tracks")
     reader.skip_mask()
     tokens.accept("SAMEMASK")
 
@@ -140,6 +152,5 @@ def _read_tracks(reader: DefReader, design: Design) -> None:
         level = reader.level()
         if level is not None:
             levels.append(level)
-    axis = "XY".index(axis_name)
     for level in levels:
-        design.tracks.setdefault((level, axis), []).append(range(start, start + count * step, step))
+        design.tracks.setdefault((level, axis), []).append(tracks)

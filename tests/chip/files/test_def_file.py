@@ -68,6 +68,16 @@ def test_names_match_whatever_their_escapes_and_bus_brackets():
     assert r"t\#2$;x" in [net.name for net in design_of(text).nets]
 
 
+def test_the_lines_of_the_gcell_grid_are_listed_by_axis():
+    grid = "GCELLGRID X 0 DO 3 STEP 4000 ;\nGCELLGRID X 9000 DO 1 STEP 0 ;\nGCELLGRID Y -500 DO 2 STEP 9500 ;\n"
+    design = design_of(make_def(more=grid))
+    nanometres = {
+        axis: [line // design.unit for lines in statements for line in lines]
+        for axis, statements in design.gcell_lines.items()
+    }
+    assert nanometres == {0: [0, 4000, 8000, 9000], 1: [-500, 9000]}
+
+
 def test_an_io_pin_belongs_to_the_net_that_it_names_even_if_the_net_does_not_list_it():
     text = make_def(["a ( PIN a1 )"], [port("a1", 375, 500), port("a2", 4125, 500)])
     assert len(report_of(text).opens) == 1
