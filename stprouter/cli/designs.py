@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stprouter.base.errors import InputError
+from stprouter.base.garbage import garbage_collector_paused
 from stprouter.views.messages import warn
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ def load_design(file: Path, lefs: tuple[Path, ...]) -> Design:
     """Read a DEF file with its LEF files, show the warnings about them, and return the design."""
     from stprouter.chip.files.def_file import read_design
 
-    design = read_design(file, lefs)
+    with garbage_collector_paused():
+        design = read_design(file, lefs)
+        gc.freeze()  # The design lives until the command ends, so the collector need never search its many objects.
     warn(design.warnings)
     return design

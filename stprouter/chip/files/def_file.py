@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stprouter.base.errors import InputError, listed, quoted
+from stprouter.base.garbage import garbage_collector_paused
 from stprouter.base.limits import MAX_COPIES
 from stprouter.chip.design import Design, SourceFile
 from stprouter.chip.files.def_geometry import DefReader
-from stprouter.chip.files.def_sections import SectionReader
+from stprouter.chip.files.def_sections import ENTRY_READERS, SectionReader
 from stprouter.chip.files.lef import read_lefs
 from stprouter.chip.files.netlist import NetlistBuilder
 from stprouter.chip.files.source_text import read_source_text
-from stprouter.chip.files.tokens import Tokens
+from stprouter.chip.files.tokens import Lengths, Tokens
 from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
 from stprouter.formats.files import name_file_in_errors
 
@@ -35,6 +36,11 @@ def read_design(path: Path, lefs: Sequence[Path]) -> Design:
     """
     if not lefs:
         raise InputError("a design needs its LEF: give the technology's and the cells' with --lef", str(path))
+    with garbage_collector_paused():
+        return _read_files(path, lefs)
+
+
+def _read_files(path: Path, lefs: Sequence[Path]) -> Design:
     text, encoding = read_source_text(path)
     technology, lef_warnings = read_lefs(lefs)
     design = Design(technology, SourceFile(text, encoding))
@@ -54,7 +60,7 @@ def _read_def(reader: DefReader, design: Design) -> None:
         if tokens.at_end:
             raise tokens.error("END DESIGN is missing; is the file cut short?")
         keyword = tokens.keyword()
-        is_section = keyword in sections.entry_readers
+        is_section = keyword in ENTRY_READERS
         if not design.unit and (is_section or keyword in ("DIEAREA", "TRACKS", "GCELLGRID")):
             raise tokens.error(f"UNITS DISTANCE MICRONS must come before {keyword}")
         if is_section:
@@ -90,7 +96,7 @@ def _read_statement(reader: DefReader, design: Design, keyword: str) -> None:
         design.name = tokens.name("the design's name")
     elif keyword == "UNITS" and not design.unit:
         design.unit = _read_unit(tokens)
-        tokens.scale = design.unit
+        tokens.lengths = Lengths(design.unit)
     elif keyword == "DIEAREA":
         design.die = _read_die(reader)
     elif keyword == "TRACKS":

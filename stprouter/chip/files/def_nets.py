@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from stprouter.chip.design import Patch, Path, Piece, PlacedVia, Span
 from stprouter.chip.files.def_geometry import DefReader
-from stprouter.chip.files.def_paths import SLANTED_WIRE, WIRING_STATUSES, ParsedPath, read_paths
+from stprouter.chip.files.def_paths import SLANTED_WIRE, WIRING_STATUSES, WiringReader
 
 MOVABLE_STATUSES = ("ROUTED", "NOSHIELD")
 IGNORED_OPTIONS = {
@@ -53,7 +53,7 @@ class _NetReader:
         self.entry = entry
         name = self.tokens.name("a net's name")
         self.net = ParsedNet(name, self.tokens.position - 1, special)
-        self.status = "ROUTED"
+        self.is_fixed = False  # Whether the current status forbids moving the wiring.
         self.rule_widths: dict[int, int] = {}
 
     def read(self) -> ParsedNet:
@@ -72,7 +72,8 @@ class _NetReader:
                 self._read_wiring(keyword, start)
             elif net.special and keyword in ("RECT", "POLYGON", "VIA"):
                 pieces = self._read_special_shape(keyword)
-                self._add_paths([ParsedPath(pieces, start, tokens.position - 1)], start)
+                text = "" if self.is_fixed else tokens.text_of(start, tokens.position - 1)
+                self._add_paths([Path(pieces, text, True, self.is_fixed, self.entry)], start)
             else:
                 self._read_option(keyword)
         net.end = tokens.span(tokens.position - 2)[1]
@@ -92,6 +93,8 @@ class _NetReader:
     def _find_non_default_rule(self) -> None:
         """Look ahead for the net's non-default rule, which may stand after the wires whose width it sets."""
         tokens = self.tokens
+        if not tokens.statement_mentions("NONDEFAULTRULE"):
+            return
         start = tokens.position
         ahead = tokens.rest_of_statement()
         if "NONDEFAULTRULE" in ahead:
@@ -125,11 +128,21 @@ class _NetReader:
 
     def _read_wiring(self, status: str, start: int) -> None:
         """Read the paths after a status, if there are any. The option began at the token ``start``."""
-        self.status = status
+        self.is_fixed = status not in MOVABLE_STATUSES
         if status == "SHIELD":
             self.tokens.skip()  # The name of the net that is shielded.
-        if self.tokens.peek() not in ("+", ";"):
-            self._add_paths(read_paths(self.reader, self.net.special, self.rule_widths), start)
+        if self.tokens.peek() in ("+", ";"):
+            return
+        net = self.net
+        wiring = WiringReader(self.reader, self.rule_widths, net.special, self.is_fixed, self.entry)
+        # Looking for plain paths scans the rest of the entry, which must not be repeated for each of many statuses.
+        wiring.read(expect_plain_paths=not net.paths)
+        self._add_paths(wiring.paths, start)
+        for feature in wiring.unsupported:
+            if not net.locked:
+                net.locked = feature
+            if feature in ("a STYLE", SLANTED_WIRE):
+                self.reader.warn_unmodelled(f"the exact outline of {feature}", net.name)
 
     def _read_special_shape(self, keyword: str) -> tuple[Piece, ...]:
         """Read a RECT, a POLYGON or a VIA that stands as an option of a special net, and return its pieces."""
@@ -141,18 +154,10 @@ class _NetReader:
         orientation = reader.optional_orientation()
         return tuple(PlacedVia(via, x, y, orientation) for x, y in reader.points())
 
-    def _add_paths(self, paths: list[ParsedPath], start: int) -> None:
+    def _add_paths(self, paths: list[Path], start: int) -> None:
         """Add the paths of the option that began at the token ``start`` and has just been read."""
         tokens = self.tokens
-        net = self.net
-        fixed = self.status not in MOVABLE_STATUSES
-        if not fixed:
+        self.net.paths += paths
+        if not self.is_fixed:
             # The span includes the white space before the option, so that deleting it leaves no empty line.
-            net.movable.append((tokens.span(start - 1)[1], tokens.span(tokens.position - 1)[1]))
-        for path in paths:
-            text = "" if fixed else tokens.text[tokens.span(path.first_token)[0] : tokens.span(path.last_token)[1]]
-            net.paths.append(Path(path.pieces, text, net.special, fixed, self.entry))
-            if not net.locked:
-                net.locked = path.unsupported
-            if path.unsupported in ("a STYLE", SLANTED_WIRE):
-                self.reader.warn_unmodelled(f"the exact outline of {path.unsupported}", net.name)
+            self.net.movable.append((tokens.span(start - 1)[1], tokens.span(tokens.position - 1)[1]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from stprouter.base.errors import quoted
 from stprouter.chip.design import Cell, Design, Placement, Section
@@ -38,7 +39,6 @@ class SectionReader:
     """Reads sections into a design.
 
     Attributes:
-        entry_readers: For each section that is read, the method that reads one entry from its name to its semicolon.
         io_pins: The entries of PINS, by name.
         nets: The entries of NETS and SPECIALNETS, in the order of the file.
     """
@@ -50,16 +50,6 @@ class SectionReader:
         self._cell_names: set[str] = set()
         self.io_pins: dict[str, IoPin] = {}
         self.nets: list[ParsedNet] = []
-        self.entry_readers: dict[str, Callable[[], None]] = {
-            "VIAS": self._read_via,
-            "NONDEFAULTRULES": self._read_non_default_rule,
-            "COMPONENTS": self._read_component,
-            "PINS": self._read_io_pin,
-            "BLOCKAGES": lambda: self._read_obstacle("a blockage"),
-            "FILLS": lambda: self._read_obstacle("metal fill"),
-            "SPECIALNETS": lambda: self._read_net(special=True),
-            "NETS": lambda: self._read_net(special=False),
-        }
 
     def read_section(self, name: str) -> None:
         """Read the section whose keyword has just been taken, and record where it stands in the file."""
@@ -75,7 +65,7 @@ class SectionReader:
         for token in tokens.block(name):
             if token != "-":
                 raise tokens.unexpected(f"'-' or END {name}")
-            self.entry_readers[name]()
+            ENTRY_READERS[name](self)
             count += 1
         source.sections[name] = Section(count_span, end=tokens.span(tokens.position - 2)[0])
         if count != stated_count:
@@ -226,3 +216,16 @@ class SectionReader:
             elif option not in ("PUSHDOWN", "EXCEPTPGNET", "OPC"):
                 raise tokens.unexpected(f"an option of {label}")
         return group if blocks_wires else None
+
+
+# For each section that is read, the method that reads one entry from its name to its semicolon.
+ENTRY_READERS: dict[str, Callable[[SectionReader], None]] = {
+    "VIAS": SectionReader._read_via,
+    "NONDEFAULTRULES": SectionReader._read_non_default_rule,
+    "COMPONENTS": SectionReader._read_component,
+    "PINS": SectionReader._read_io_pin,
+    "BLOCKAGES": partial(SectionReader._read_obstacle, label="a blockage"),
+    "FILLS": partial(SectionReader._read_obstacle, label="metal fill"),
+    "SPECIALNETS": partial(SectionReader._read_net, special=True),
+    "NETS": partial(SectionReader._read_net, special=False),
+}

@@ -13,6 +13,7 @@ import re
 from collections import Counter, defaultdict
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from stprouter.base.errors import InputError, listed, quoted
@@ -51,6 +52,7 @@ class NetlistBuilder:
         self._signal_names = self._unambiguous_signal_names()
         self._separate_names = self._names_of_separate_nets()
         self._net_of_pin: dict[int, str] = {}
+        self._has_must_join = any(macro.must_join for macro in design.technology.macros.values())
 
     def build(self) -> None:
         """Set the nets of the design and of its source file, and add the other wiring to the fixed parts."""
@@ -106,8 +108,9 @@ class NetlistBuilder:
 
     def _unambiguous_signal_names(self) -> dict[str, str]:
         """Return the name of each signal net by its canonical name, unless several nets share that."""
-        counts = Counter(canonical_name(name) for name in self._signals)
-        return {canonical_name(name): name for name in self._signals if counts[canonical_name(name)] == 1}
+        canonical = {name: canonical_name(name) for name in self._signals}
+        counts = Counter(canonical.values())
+        return {canonical[name]: name for name in self._signals if counts[canonical[name]] == 1}
 
     def _names_of_separate_nets(self) -> set[str]:
         """Return the names of the special nets that resemble a signal net's name, but are nets of their own.
@@ -117,8 +120,8 @@ class NetlistBuilder:
         """
         separate = set()
         for entry in self._entries:
-            signal = self._signal_names.get(canonical_name(entry.name))
-            if signal is None or entry.name == signal:
+            signal = None if entry.name in self._signals else self._signal_names.get(canonical_name(entry.name))
+            if signal is None:
                 continue
             pins = set(self._pin_parts(entry))
             for io_pin in self._io_pins.values():
@@ -140,6 +143,8 @@ class NetlistBuilder:
 
     def _must_join_pins(self, pins: list[int]) -> list[int]:
         """Return the pins that a MUSTJOIN in their macro puts on the same net as one of these pins."""
+        if not self._has_must_join:
+            return []
         joined = list(pins)
         for part in joined:  # The list grows, so that chains of such statements are followed.
             cell = self._fixed.cell_of(part)
@@ -199,7 +204,7 @@ class NetlistBuilder:
             if owner != signal.name:
                 cause = f"{self._fixed.label(pin)} is in both {owner} and {signal.name}"
                 raise self._reader.tokens.error(cause, signal.token)
-        paths = tuple(path for entry in entries for path in entry.paths)
+        paths = tuple(chain.from_iterable(entry.paths for entry in entries))
         locked = next((entry.locked for entry in entries if entry.locked), "")
         return Net(signal.name, distinct_pins, paths, locked)
 

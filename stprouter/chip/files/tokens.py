@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from stprouter.base.errors import InputError, quoted
@@ -29,6 +30,7 @@ NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 PLAIN_TOKEN = re.compile(r"\S+")
 MAX_AREA = 2**60  # A larger area would overflow the arrays of the checker.
 BYTE_ORDER_MARK = "\ufeff"
+MAX_TOKENS_FROM_END = 32  # A token that is so near the end of its chunk is located by counting back from there.
 
 
 class _Chunk(NamedTuple):
@@ -37,6 +39,27 @@ class _Chunk(NamedTuple):
     start: int
     end: int
     separator_end: int
+    num_plain_tokens: int
+
+
+class Lengths(dict[str, int]):
+    """The internal length that each token stands for. Each is computed once, as a file repeats its coordinates often.
+
+    Looking up a token that is no number, or that lies beyond the limit for coordinates, raises a KeyError.
+    """
+
+    def __init__(self, scale: int) -> None:
+        self.scale = scale  # The internal length that the number 1 stands for.
+
+    def __missing__(self, token: str) -> int:
+        if not NUMBER.fullmatch(token):
+            raise KeyError(token)
+        scaled = float(token) * self.scale
+        if not abs(scaled) <= MAX_MICRONS * PER_MICRON:
+            raise KeyError(token)
+        length = round(scaled)
+        self[token] = length
+        return length
 
 
 class Tokens:
@@ -45,19 +68,19 @@ class Tokens:
     Attributes:
         items: All tokens, without the comments.
         position: The index of the next token. A parser may set it to backtrack.
-        scale: The internal length that the number 1 stands for in this file.
+        lengths: The lengths that numbers stand for in this file. A parser replaces it when it learns the unit.
     """
 
     def __init__(self, text: str, scale: int = PER_MICRON) -> None:
         self.text = text
-        self.scale = scale
+        self.lengths = Lengths(scale)
         self.items: list[str] = []
         self.position = 0
         self._chunks: list[_Chunk] = []
         self._first_token_of_chunk: list[int] = []
         self._cached_chunk = -1
         self._cached_spans: list[Span] = []
-        self._cached_lengths: dict[str, int] = {}  # A file repeats the same few coordinates many times.
+        self._uncached_tokens: Iterator[re.Match[str]] = iter(())  # The rest of the cached chunk.
 
         start = 0
         searched = text
@@ -83,20 +106,47 @@ class Tokens:
 
     def _add_chunk(self, start: int, end: int, separator_end: int) -> None:
         self._first_token_of_chunk.append(len(self.items))
-        self._chunks.append(_Chunk(start, end, separator_end))
-        self.items += self.text[start:end].split()
+        plain_tokens = self.text[start:end].split()
+        self._chunks.append(_Chunk(start, end, separator_end, len(plain_tokens)))
+        self.items += plain_tokens
         if separator_end > end and self.text[end] != "#":
             self.items.append(self.text[end:separator_end])
 
     def span(self, index: int) -> Span:
         """Return where the token with this index starts and ends in the text."""
         number = bisect_right(self._first_token_of_chunk, index) - 1
+        chunk = self._chunks[number]
+        index_in_chunk = index - self._first_token_of_chunk[number]
+        num_following = chunk.num_plain_tokens - 1 - index_in_chunk
+        if num_following < 0:
+            return chunk.end, chunk.separator_end
+        if num_following <= MAX_TOKENS_FROM_END:
+            text_through_token = self.text[chunk.start : chunk.end].rsplit(maxsplit=num_following)[0]
+            end = chunk.start + len(text_through_token)
+            return end - len(self.items[index]), end
+
         if number != self._cached_chunk:
-            chunk = self._chunks[number]
             self._cached_chunk = number
-            self._cached_spans = [token.span() for token in PLAIN_TOKEN.finditer(self.text, chunk.start, chunk.end)]
-            self._cached_spans.append((chunk.end, chunk.separator_end))
-        return self._cached_spans[index - self._first_token_of_chunk[number]]
+            self._cached_spans = []
+            self._uncached_tokens = PLAIN_TOKEN.finditer(self.text, chunk.start, chunk.end)
+        num_missing = index_in_chunk + 1 - len(self._cached_spans)
+        if num_missing > 0:
+            self._cached_spans += map(re.Match.span, islice(self._uncached_tokens, num_missing))
+        return self._cached_spans[index_in_chunk]
+
+    def text_of(self, first: int, last: int) -> str:
+        """Return the text from the token with the first index to the one with the last index."""
+        return self.text[self.span(first)[0] : self.span(last)[1]]
+
+    def plain_text_ahead(self) -> str:
+        """Return the text from the next token up to the semicolon, if ``str.split`` cuts it into its tokens.
+
+        Return "" if it does not, because the statement holds a comment or a quoted string, or has no end.
+        """
+        chunk = self._chunks[bisect_right(self._first_token_of_chunk, self.position) - 1]
+        if self.at_end or self.text[chunk.end : chunk.separator_end] != ";":
+            return ""
+        return self.text[self.span(self.position)[0] : chunk.end]
 
     def line(self, index: int | None = None) -> int:
         """Return the line number of the token at this index, or by default of the token taken last."""
@@ -186,18 +236,11 @@ class Tokens:
     def length(self) -> int:
         """Take a coordinate or a signed length, and return it in internal units."""
         try:
-            length = self._cached_lengths[self.items[self.position]]
+            length = self.lengths[self.items[self.position]]
         except LookupError:
-            return self._uncached_length()
-        self.position += 1
-        return length
-
-    def _uncached_length(self) -> int:
-        scaled = self.number() * self.scale
-        if not abs(scaled) <= MAX_MICRONS * PER_MICRON:
+            self.number()  # This raises the error for a token that is missing or is no number.
             raise self.error(f"this lies beyond the limit of {MAX_MICRONS:,} microns") from None
-        length = round(scaled)
-        self._cached_lengths[self.previous] = length
+        self.position += 1
         return length
 
     def size(self) -> int:
@@ -222,7 +265,7 @@ class Tokens:
     def area(self) -> int:
         """Take an area, and return it in internal units."""
         self.size()  # This refuses negative and huge numbers.
-        return min(round(float(self.previous) * self.scale**2), MAX_AREA)
+        return min(round(float(self.previous) * self.lengths.scale**2), MAX_AREA)
 
     def skip(self, count: int = 1) -> None:
         """Move past some tokens without looking at them."""
@@ -242,6 +285,14 @@ class Tokens:
         self.skip_statement()
         self.position -= 1
         return [token.upper() for token in self.items[start : self.position]]
+
+    def statement_mentions(self, keyword: str) -> bool:
+        """Return whether a token before the next semicolon contains this keyword, without taking any token."""
+        start = self.position
+        self.skip_statement()
+        statement = " ".join(self.items[start : self.position])
+        self.position = start
+        return keyword in statement.upper()
 
     def skip_past(self, keyword: str) -> None:
         """Move past the next occurrence of a keyword."""

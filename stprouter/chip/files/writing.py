@@ -87,22 +87,20 @@ def _patch_as_squares(design: Design, patch: Patch) -> list[Wire]:
 def _path_text(design: Design, piece: Piece) -> str:
     """Return the DEF text of a path that consists of one piece."""
     layers = design.technology.layers
-
-    def point(*values: int) -> str:
-        return f"( {' '.join(str(value // design.unit) for value in values)} )"
-
-    def wire_end(x: int, y: int, extension: int, width: int) -> str:
-        return point(x, y) if extension == width // 2 else point(x, y, extension)
-
+    unit = design.unit
     if isinstance(piece, Wire):
-        start = wire_end(piece.x0, piece.y0, piece.extensions[0], piece.width)
-        end = wire_end(piece.x1, piece.y1, piece.extensions[1], piece.width)
-        return f"{layers[piece.level].name} {start} {end}"
+        level, x0, y0, x1, y1, width, (low, high) = piece
+        start_extension = "" if low == width // 2 else f" {low // unit}"
+        end_extension = "" if high == width // 2 else f" {high // unit}"
+        start = f"( {x0 // unit} {y0 // unit}{start_extension} )"
+        return f"{layers[level].name} {start} ( {x1 // unit} {y1 // unit}{end_extension} )"
     if isinstance(piece, PlacedVia):
-        text = f"{layers[piece.via.levels[0]].name} {point(piece.x, piece.y)} {piece.via.name}"
-        return text if piece.orientation == "N" else f"{text} {piece.orientation}"
+        via, x, y, orientation = piece
+        lowest_level, _ = via.levels
+        text = f"{layers[lowest_level].name} ( {x // unit} {y // unit} ) {via.name}"
+        return text if orientation == "N" else f"{text} {orientation}"
     level, x0, y0, x1, y1 = piece.figure
-    return f"{layers[level].name} {point(x0, y0)} RECT {point(0, 0, x1 - x0, y1 - y0)}"
+    return f"{layers[level].name} ( {x0 // unit} {y0 // unit} ) RECT ( 0 0 {(x1 - x0) // unit} {(y1 - y0) // unit} )"
 
 
 def _wiring_lines(texts: list[str]) -> list[str]:
@@ -128,7 +126,7 @@ def _edits(design: Design, newline: str) -> Iterator[_Edit]:
 
     via_definitions: set[str] = set()
     for number, (net, original) in enumerate(zip(design.nets, source.nets, strict=True)):
-        if net.paths == original.paths:
+        if net is original or net.paths == original.paths:
             continue
         entries = entries_of_net[number]
         regular_entry = next(entry for entry in entries if not source.entries[entry].special)
