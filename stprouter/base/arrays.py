@@ -45,7 +45,7 @@ def connected_components(nodes: int, ends: Indices) -> Ints:
     pointer jumping, as in the parallel algorithm of Shiloach and Vishkin, so each step is one array operation.
     """
     label = np.arange(nodes, dtype=np.int32)
-    one, other = ends.T
+    one, other = ends.T.astype(np.int32, order="C")  # `minimum.at` is fast only if the types agree.
     while len(one):
         np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
         jumped = label[label]

@@ -10,6 +10,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from math import lcm
 from typing import NamedTuple
 
@@ -135,7 +136,7 @@ class Net:
     @cached_property
     def figures(self) -> Longs:
         """The figures of its wiring, one in each row."""
-        return np.array(figures_of(self.pieces), np.int64).reshape(-1, 5)
+        return np.fromiter(chain.from_iterable(figures_of(self.pieces)), np.int64).reshape(-1, 5)
 
     @cached_property
     def totals(self) -> tuple[int, int]:
@@ -266,4 +267,7 @@ class Design:
 
     def with_nets(self, changed: dict[int, Net]) -> Design:
         """Return a copy in which the nets with these numbers are replaced."""
-        return replace(self, nets=tuple(changed.get(number, net) for number, net in enumerate(self.nets)))
+        nets = list(self.nets)
+        for number, net in changed.items():
+            nets[number] = net
+        return replace(self, nets=tuple(nets))

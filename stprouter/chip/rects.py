@@ -6,25 +6,29 @@ The functions that take two arrays broadcast them against each other.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stprouter.base.arrays import Mask
+from stprouter.chip.spatial_join import Longs as Longs
+from stprouter.chip.spatial_join import candidate_pairs, candidate_pairs_among, may_touch
+from stprouter.chip.spatial_join import enumerate_ranges as enumerate_ranges
 from stprouter.chip.technology import Rect
 
-Longs = NDArray[np.int64]
-
 FAR = 2**62  # Larger than any coordinate.
-MAX_BRUTE_FORCE_PAIRS = 20_000  # Up to this number, testing all pairs is faster than building buckets.
-MAX_BUCKETS_PER_RECT = 4  # The buckets are enlarged until the average rectangle covers no more than this.
-COORDINATE_BITS = 25  # The bits of a bucket's key for its column, and again for its row.
-MAX_GROUPS = 2**12  # The number of groups that the remaining bits of the key can tell apart.
+MAX_BRUTE_FORCE_PAIRS = 20_000  # Up to this number, testing all pairs is faster than a spatial join.
+MIN_RECTS_TO_THIN_OUT = 3000  # A table of this size is thinned out before it is joined with a much smaller one,
+MIN_RATIO_TO_THIN_OUT = 8  # which means one that is smaller by this factor.
+MAX_GROUPS = 2**12  # A spatial join tells this many groups apart. Pairs from other groups are removed afterwards.
 
 _OUTWARD = np.array([-1, -1, 1, 1])
-_FIRST_COLUMN = 1  # A flag for a bucket in the leftmost column that a rectangle covers.
-_FIRST_ROW = 2  # A flag for a bucket in the lowest row that a rectangle covers.
+
+
+def rows_of(table: Longs, chosen: Longs) -> Longs:
+    """Return the rows of a table that have these indices. This is several times as fast as ``table[chosen]``."""
+    return table.take(chosen, axis=0) if table.flags.c_contiguous else table[chosen]
 
 
 def expanded(rects: ArrayLike, by: ArrayLike) -> Longs:
@@ -40,11 +44,12 @@ def bounding_box(rects: ArrayLike) -> Rect:
 
 def boxes_by_group(rects: Longs, group: NDArray[np.integer], num_groups: int) -> Longs:
     """Return the bounding box of each group of rectangles. An empty group gets (FAR, FAR, -FAR, -FAR)."""
-    low = np.full((num_groups, 2), FAR)
-    high = np.full((num_groups, 2), -FAR)
-    np.minimum.at(low, group, rects[:, :2])
-    np.maximum.at(high, group, rects[:, 2:])
-    return np.concatenate([low, high], axis=1)
+    low = np.full((2, num_groups), FAR)
+    high = np.full((2, num_groups), -FAR)
+    for axis in (0, 1):
+        np.minimum.at(low[axis], group, rects[:, axis])
+        np.maximum.at(high[axis], group, rects[:, axis + 2])
+    return np.column_stack([*low, *high])
 
 
 def point_rects(points: Longs) -> Longs:
@@ -69,6 +74,16 @@ def side_lengths(rects: Longs) -> Longs:
     return rects[..., 2:] - rects[..., :2]
 
 
+def shorter_sides(rects: Longs) -> Longs:
+    """Return the length of the shorter side of each rectangle."""
+    return np.minimum(rects[..., 2] - rects[..., 0], rects[..., 3] - rects[..., 1])
+
+
+def overlap_lengths(one: Longs, other: Longs, axis: int) -> Longs:
+    """Return how far the projections of the rectangles on an axis overlap. A gap between them counts as negative."""
+    return np.minimum(one[..., axis + 2], other[..., axis + 2]) - np.maximum(one[..., axis], other[..., axis])
+
+
 def gaps(one: ArrayLike, other: ArrayLike) -> Longs:
     """Return the distances between the rectangles in x and in y. They are 0 where the projections overlap."""
     return np.maximum(0, -side_lengths(intersection(one, other)))
@@ -84,7 +99,8 @@ def overlaps(one: ArrayLike, other: ArrayLike) -> Mask:
     """Return whether the interiors of the rectangles meet. A line or a point must meet the other's interior."""
     a = np.asarray(one)
     b = np.asarray(other)
-    return np.asarray(((a[..., :2] < b[..., 2:]) & (b[..., :2] < a[..., 2:])).all(-1))
+    in_x = (a[..., 0] < b[..., 2]) & (b[..., 0] < a[..., 2])
+    return np.asarray(in_x & (a[..., 1] < b[..., 3]) & (b[..., 1] < a[..., 3]))
 
 
 def touches(one: ArrayLike, other: ArrayLike) -> Mask:
@@ -99,7 +115,8 @@ def inside(rects: ArrayLike, container: ArrayLike) -> Mask:
     """Return whether the rectangles lie entirely within the container."""
     a = np.asarray(rects)
     b = np.asarray(container)
-    return np.asarray((a[..., :2] >= b[..., :2]).all(-1) & (a[..., 2:] <= b[..., 2:]).all(-1))
+    in_x = (a[..., 0] >= b[..., 0]) & (a[..., 2] <= b[..., 2])
+    return np.asarray(in_x & (a[..., 1] >= b[..., 1]) & (a[..., 3] <= b[..., 3]))
 
 
 def too_close(one: ArrayLike, other: ArrayLike, spacing: ArrayLike) -> Mask:
@@ -107,47 +124,38 @@ def too_close(one: ArrayLike, other: ArrayLike, spacing: ArrayLike) -> Mask:
     return np.asarray(np.square(gaps(one, other)).sum(-1) < np.maximum(1, np.square(spacing)))
 
 
-def enumerate_ranges(counts: NDArray[np.integer]) -> tuple[Longs, Longs]:
-    """Return all pairs (i, j) with ``0 <= j < counts[i]``, in order, as one array of i and one of j."""
-    index = np.repeat(np.arange(len(counts)), counts)
-    starts = np.cumsum(counts) - counts
-    return index, np.arange(len(index)) - starts[index]
-
-
 def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> tuple[Longs, Longs]:
-    """Return the indices into ``one`` and into ``other`` of all pairs that touch or overlap on the same level.
-
-    Large inputs are joined through a uniform grid of buckets. A pair that shares several buckets is reported only
-    in the lowest and leftmost of them (the reference point method of Dittrich and Seeger), so it occurs once.
-    """
+    """Return the indices into ``one`` and into ``other`` of all pairs that touch or overlap on the same level."""
     if len(one) * len(other) <= MAX_BRUTE_FORCE_PAIRS:
         first, second = np.nonzero((one_level[:, None] == other_level) & touches(one[:, None], other))
         return first, second
+    lowest_level = min(one_level.min(), other_level.min())
+    one_level = one_level - lowest_level
+    other_level = other_level - lowest_level
+    if _is_much_larger(one, other):
+        near = np.flatnonzero(may_touch(one, one_level, other, other_level))
+        first, second = _joined(rows_of(one, near), other, one_level[near], other_level)
+        return near[first], second
+    if _is_much_larger(other, one):
+        second, first = touching_pairs(other, one, other_level, one_level)
+        return first, second
+    return _joined(one, other, one_level, other_level)
 
-    buckets = _assign_buckets(np.concatenate([one, other]), np.concatenate([one_level, other_level]))
-    split = np.searchsorted(buckets.rect, len(one))
-    one_entries = np.argsort(buckets.key[:split])
-    other_entries = split + np.argsort(buckets.key[split:])
-    one_keys = buckets.key[one_entries]
-    other_keys = buckets.key[other_entries]
-    low = np.searchsorted(other_keys, one_keys, "left")
-    high = np.searchsorted(other_keys, one_keys, "right")
 
-    index, offset = enumerate_ranges(high - low)
-    entry = one_entries[index]
-    partner = other_entries[low[index] + offset]
-    is_first_shared = (buckets.flags[entry] | buckets.flags[partner]) == _FIRST_COLUMN | _FIRST_ROW
-    first = buckets.rect[entry[is_first_shared]]
-    second = buckets.rect[partner[is_first_shared]] - len(one)
-    touching = touches(one[first], other[second])
-    return first[touching], second[touching]
+def touching_pairs_among(rects: Longs, level: Longs) -> tuple[Longs, Longs]:
+    """Return the indices of all pairs of rectangles that touch on a level. The first index of a pair is the lower."""
+    if len(rects) ** 2 <= MAX_BRUTE_FORCE_PAIRS:
+        first, second = touching_pairs(rects, rects, level, level)
+        return first[first < second], second[first < second]
+    first, second = _only_touching(rects, rects, candidate_pairs_among(rects, level - level.min()))
+    return np.minimum(first, second), np.maximum(first, second)
 
 
 def touching_pairs_within_groups(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
-    """Return the indices of all ordered pairs of distinct rectangles that touch and belong to the same group."""
-    one, other = touching_pairs(rects, rects, group % MAX_GROUPS, group % MAX_GROUPS)
-    keep = (one != other) & (group[one] == group[other])
-    return one[keep], other[keep]
+    """Return the indices of all pairs of rectangles that touch in a group. The first index of a pair is the lower."""
+    one, other = touching_pairs_among(rects, group % MAX_GROUPS)
+    same_group = group[one] == group[other]
+    return one[same_group], other[same_group]
 
 
 def spanning_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
@@ -156,15 +164,8 @@ def spanning_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
     Return for each of them the index of one of its two rectangles, and then the new rectangles themselves.
     """
     one, other = touching_pairs_within_groups(rects, group)
-    once = one < other
-    one = one[once]
-    other = other[once]
-    shared = intersection(rects[one], rects[other])
-    around = -intersection(-rects[one], -rects[other])  # The bounding box of each pair.
-    is_x = np.array([True, False, True, False])
-    spanning = np.concatenate([np.where(is_x, shared, around), np.where(is_x, around, shared)])
-    has_area = (side_lengths(spanning) > 0).all(axis=1)
-    return np.tile(one, 2)[has_area], spanning[has_area]
+    pair, spanning = _spanning_rects_of_pairs(rows_of(rects, one), rows_of(rects, other))
+    return one[pair], spanning
 
 
 def maximal_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
@@ -173,64 +174,82 @@ def maximal_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
     This is the consensus method for prime implicants: it adds the rectangles that span two touching ones, drops
     those that lie within another, and repeats until nothing changes.
     """
-    table = np.column_stack([group, rects])
-    finished = [table[:0]]
-    while len(table):
-        table = _without_contained(table)
-        origin, spanning = spanning_rects(table[:, 1:], table[:, 0])
-        spanning_group = table[origin, 0]
-        is_new = ~covered_by(spanning, spanning_group, table[:, 1:], table[:, 0])
+    finished_groups = [group[:0]]
+    finished_rects = [rects[:0]]
+    while len(rects):
+        is_kept, new_group, new_rects = _consensus_step(rects, group)
         # A rectangle that touches nothing new is final, but only a whole group can leave the loop.
-        is_active = np.isin(table[:, 0], spanning_group[is_new])
-        finished.append(table[~is_active])
-        table = np.concatenate([table[is_active], np.column_stack([spanning_group, spanning])[is_new]])
-    table = np.concatenate(finished)
-    return table[:, 0], table[:, 1:]
+        is_active = np.isin(group, new_group)
+        finished = np.flatnonzero(is_kept & ~is_active)
+        finished_groups.append(group[finished])
+        finished_rects.append(rows_of(rects, finished))
+        active = np.flatnonzero(is_kept & is_active)
+        group = np.concatenate([group[active], new_group])
+        rects = np.concatenate([rows_of(rects, active), new_rects])
+    return np.concatenate(finished_groups), np.concatenate(finished_rects)
 
 
 def covered_by(rects: Longs, group: Longs, covers: Longs, cover_group: Longs) -> Mask:
     """Return for each rectangle whether it lies within a single one of the covers that has the same group."""
     rect, cover = touching_pairs(rects, covers, group % MAX_GROUPS, cover_group % MAX_GROUPS)
     is_covered = np.zeros(len(rects), bool)
-    is_covered[rect[(group[rect] == cover_group[cover]) & inside(rects[rect], covers[cover])]] = True
+    is_covered[rect[(group[rect] == cover_group[cover]) & inside(rows_of(rects, rect), rows_of(covers, cover))]] = True
     return is_covered
 
 
-def _without_contained(table: Longs) -> Longs:
-    """Return the rows of a group and a rectangle, without repetitions and without those that another one contains."""
-    rects = table[:, 1:]
-    one, other = touching_pairs_within_groups(rects, table[:, 0])
-    is_first_copy = (one < other) & (rects[one] == rects[other]).all(axis=1)
-    return np.delete(table, one[inside(rects[one], rects[other]) & ~is_first_copy], axis=0)
+def _is_much_larger(one: Longs, other: Longs) -> bool:
+    return len(one) >= max(MIN_RECTS_TO_THIN_OUT, MIN_RATIO_TO_THIN_OUT * len(other))
 
 
-class _Buckets(NamedTuple):
-    """One entry for each rectangle and each bucket that it covers, in the order of the rectangles."""
+def _joined(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> tuple[Longs, Longs]:
+    """Return the result of ``touching_pairs`` by a spatial join."""
+    if not len(one):
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    return _only_touching(one, other, candidate_pairs(one, other, one_level, other_level))
 
-    rect: Longs  # The index of the rectangle.
-    key: Longs  # The level, the column and the row of the bucket, packed into one integer.
-    flags: NDArray[np.int8]  # _FIRST_COLUMN and _FIRST_ROW.
+
+def _only_touching(one: Longs, other: Longs, candidates: Iterable[tuple[Longs, Longs]]) -> tuple[Longs, Longs]:
+    """Return the pairs whose rectangles touch. The candidates are blocks of indices into ``one`` and into ``other``."""
+    in_one = []
+    in_other = []
+    for first, second in candidates:
+        touching = np.flatnonzero(touches(rows_of(one, first), rows_of(other, second)))
+        in_one.append(first[touching])
+        in_other.append(second[touching])
+    return np.concatenate(in_one), np.concatenate(in_other)
 
 
-def _assign_buckets(rects: Longs, level: Longs) -> _Buckets:
-    """Choose a bucket size near the typical size of the rectangles, and list the buckets that each one covers."""
-    rects = rects - np.tile(rects[:, :2].min(axis=0), 2)
-    sample = rects[:: len(rects) // 1000 + 1]
-    typical_size = int(np.median(side_lengths(sample).max(axis=1)))
-    size = max(1, typical_size, int(rects.max()) >> (COORDINATE_BITS - 1))
-    while True:
-        covered = rects // size
-        extent = side_lengths(covered) + 1
-        if extent.prod(axis=1, dtype=float).mean() <= MAX_BUCKETS_PER_RECT:
-            break
-        size += size // 2 + 1
+def _spanning_rects_of_pairs(one: Longs, other: Longs) -> tuple[Longs, Longs]:
+    """Return the spanning rectangles of pairs that touch: first the index of the pair of each, and then them."""
+    shared = intersection(one, other)
+    around = -intersection(-one, -other)  # The bounding box of each pair.
+    is_x = np.array([True, False, True, False])
+    spanning = np.concatenate([np.where(is_x, shared, around), np.where(is_x, around, shared)])
+    has_area = np.flatnonzero(shorter_sides(spanning) > 0)
+    return has_area % max(1, len(one)), rows_of(spanning, has_area)
 
-    rect, offset = enumerate_ranges(extent.prod(axis=1))
-    row, column = np.divmod(offset, extent[rect, 0])
-    key = level.astype(np.int64)[rect] << (2 * COORDINATE_BITS)
-    key += (covered[rect, 0] + column) << COORDINATE_BITS
-    key += covered[rect, 1] + row
-    flags = np.zeros(len(rect), np.int8)
-    flags[column == 0] = _FIRST_COLUMN
-    flags[row == 0] |= _FIRST_ROW
-    return _Buckets(rect, key, flags)
+
+def _consensus_step(rects: Longs, group: Longs) -> tuple[Mask, Longs, Longs]:
+    """Do one round of ``maximal_rects``.
+
+    Return for each rectangle whether it is kept, which it is unless it lies within another one or repeats an earlier
+    one. Then return the groups of the spanning rectangles that lie within no rectangle, and these themselves.
+    """
+    one, other = touching_pairs_within_groups(rects, group)
+    first = rows_of(rects, one)
+    second = rows_of(rects, other)
+    is_second_inside = inside(second, first)
+    is_kept = np.ones(len(rects), bool)
+    is_kept[other[is_second_inside]] = False
+    is_kept[one[inside(first, second) & ~is_second_inside]] = False
+
+    both_kept = is_kept[one] & is_kept[other]
+    one = one[both_kept]
+    other = other[both_kept]
+    pair, spanning = _spanning_rects_of_pairs(rows_of(rects, one), rows_of(rects, other))
+    # Most of them lie within one of their own two rectangles, which is much cheaper to test than all the others.
+    is_new = ~inside(spanning, rows_of(rects, one[pair])) & ~inside(spanning, rows_of(rects, other[pair]))
+    spanning = spanning[is_new]
+    spanning_group = group[one[pair[is_new]]]
+    is_new = ~covered_by(spanning, spanning_group, rects, group)
+    return is_kept, spanning_group[is_new], spanning[is_new]

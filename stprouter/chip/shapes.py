@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from stprouter.base.arrays import Mask
 from stprouter.chip.design import NO_NET, Cell, Design, FixedParts, Piece, figures_of
-from stprouter.chip.rects import Longs, covered_by, maximal_rects, point_rects
+from stprouter.chip.net_figures import cache_figures
+from stprouter.chip.rects import Longs, covered_by, maximal_rects, point_rects, rows_of, shorter_sides
+from stprouter.chip.spatial_join import may_touch
 from stprouter.chip.technology import NO_SPACING, Figure, FigureGroup, Macro, Rect, Technology, place_figures
 
 ROUTED = -1  # The part of a shape that is signal wiring, and so belongs to no fixed part.
@@ -33,7 +35,7 @@ class Shapes(NamedTuple):
         """Return a table of these figures. ``net`` and ``part`` are one value for all, or one for each figure."""
         rows = np.asarray(figures, np.int64).reshape(-1, 5)
         zeros = np.zeros(len(rows), np.int64)
-        return cls(rows[:, 0], rows[:, 1:], zeros + net, zeros + part, zeros, zeros + NO_SPACING, zeros)
+        return cls(rows[:, 0].copy(), rows[:, 1:].copy(), zeros + net, zeros + part, zeros, zeros + NO_SPACING, zeros)
 
     @classmethod
     def from_parts(cls, parts: Sequence[list[FigureGroup]], first_part: int = 0) -> Shapes:
@@ -71,7 +73,8 @@ class Shapes(NamedTuple):
 
     def where(self, chosen: np.bool_ | NDArray[np.bool_ | np.integer]) -> Shapes:
         """Return the rows that a mask or an array of indices selects."""
-        return Shapes(*(column[chosen] for column in self))
+        rows = np.flatnonzero(chosen) if chosen.dtype == bool else np.asarray(chosen)
+        return Shapes(*(rows_of(column, rows) for column in self))
 
     def label(self, design: Design, shape: int) -> str:
         """Return the name of the net or the fixed part that a shape belongs to, for messages."""
@@ -83,12 +86,23 @@ class Shapes(NamedTuple):
 
 def wire_shapes(design: Design, nets: Iterable[int] | None = None) -> Shapes:
     """Return the shapes of the wiring of these signal nets, or of all of them."""
-    if nets is None:
-        nets = range(len(design.nets))
-    numbers = np.array(list(nets), np.int64)
-    figures = [design.nets[net].figures for net in numbers]
+    return Shapes.from_figures(*_wire_figures(design, range(len(design.nets)) if nets is None else list(nets)))
+
+
+def wire_shapes_near(design: Design, rects: Longs, level: Longs) -> Shapes:
+    """Return those of ``wire_shapes(design)`` that touch one of these rectangles on its level, and some more nearby."""
+    figures, net = _wire_figures(design, range(len(design.nets)))
+    near = np.flatnonzero(may_touch(figures[:, 1:], figures[:, 0], rects, level))
+    return Shapes.from_figures(rows_of(figures, near), net[near])
+
+
+def _wire_figures(design: Design, nets: Sequence[int]) -> tuple[Longs, Longs]:
+    """Return the figures of the wiring of these nets, one in each row, and the net of each."""
+    chosen = [design.nets[net] for net in nets]
+    cache_figures(chosen)
+    figures = [net.figures for net in chosen]
     rows = np.concatenate([np.zeros((0, 5), np.int64), *figures])
-    return Shapes.from_figures(rows, np.repeat(numbers, [len(net_figures) for net_figures in figures]))
+    return rows, np.repeat(np.array(nets, np.int64), [len(net_figures) for net_figures in figures])
 
 
 def fixed_shapes(design: Design) -> Shapes:
@@ -105,11 +119,13 @@ def fixed_shapes(design: Design) -> Shapes:
     part = alias[shapes.part]
     port = np.where(part == shapes.part, shapes.port, 0)  # All metal of a supply counts as one port.
     shapes = shapes._replace(part=part, net=net_of_part[part], port=port)
-    return shapes.where((shapes.rect[:, :2] < shapes.rect[:, 2:]).all(axis=1))
+    return shapes.where(shorter_sides(shapes.rect) > 0)
 
 
 def lie_on_pins(places: Shapes, shapes: Shapes) -> Mask:
     """Return for each of the places whether it lies within a pin of its net. The pins are taken from ``shapes``."""
+    if not places.size:
+        return np.zeros(0, bool)
     pins = shapes.where((shapes.part != ROUTED) & (shapes.net != NO_NET) & np.isin(shapes.net, places.net))
     if not pins.size:
         return np.zeros(places.size, bool)

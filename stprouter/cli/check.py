@@ -1,5 +1,6 @@
 """The command `stprouter check`, which verifies a result, a routing from another program, or a design."""
 
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
@@ -124,15 +125,18 @@ def _reprove(result: Result, options: Options, quiet: bool, as_json: bool) -> Ex
 
 def _check_design(file: Path, lefs: tuple[Path, ...], as_json: bool) -> ExitCode:
     """Check the connections and the design rules of a design. Print the report, and return the exit code."""
+    from stprouter.base.threads import Threads
     from stprouter.chip.drc.report import check_design
     from stprouter.chip.drc.verdict import design_verdict, report_data
     from stprouter.chip.shapes import fixed_shapes
     from stprouter.formats.result_writer import json_text
+    from stprouter.model.options import cores
     from stprouter.views.design_summary import totals_text
     from stprouter.views.summary import verdict_text
 
     design = load_design(file, lefs)
-    report = check_design(design, fixed_shapes(design))
+    with closing(Threads(cores())) as threads:
+        report = check_design(design, fixed_shapes(design), threads)
     verdict = design_verdict(design, report)
     if as_json:
         data = {"ok": verdict.ok, "faults": verdict.faults} | report_data(design, report)

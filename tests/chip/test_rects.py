@@ -1,21 +1,38 @@
 import numpy as np
+import pytest
 from hypothesis import given
 
-from stprouter.chip.rects import spanning_rects, touches, touching_pairs
+from stprouter.chip import spatial_join
+from stprouter.chip.rects import spanning_rects, touches, touching_pairs, touching_pairs_among
 from tests.helpers import SEEDS
 
 
-@given(SEEDS)
-def test_the_buckets_find_each_touching_pair_exactly_once(seed):
-    rng = np.random.default_rng(seed)
-    corners = rng.integers(-500, 500, (400, 2))
-    level = rng.integers(0, 3, 400)
-    sizes = rng.choice([0, 5, 30, 900], (400, 2), p=[0.2, 0.5, 0.27, 0.03])
-    rects = np.concatenate([corners, corners + sizes], axis=1)
+def random_rects(rng, count):
+    """Return points, lines, and small and long rectangles, and their levels. Some lie at the limit for coordinates."""
+    corners = rng.integers(-500, 500, (count, 2)) + rng.choice([0, 8 * 10**10]) * rng.integers(-1, 2, (count, 1))
+    sizes = rng.choice([0, 5, 30, 900], (count, 2), p=[0.2, 0.5, 0.27, 0.03])
+    return np.concatenate([corners, corners + sizes], axis=1), rng.integers(-1, 2, count)
 
-    found = touching_pairs(rects[:200], rects[200:], level[:200], level[200:])
 
-    expected = np.argwhere(touches(rects[:200, None], rects[200:]) & (level[:200, None] == level[200:]))
+@pytest.mark.parametrize(("count", "split"), [(400, 200), (3030, 30), (3030, 3000)])
+@given(seed=SEEDS)
+def test_the_spatial_join_finds_each_touching_pair_exactly_once(count, split, seed):
+    rects, level = random_rects(np.random.default_rng(seed), count)
+
+    found = touching_pairs(rects[:split], rects[split:], level[:split], level[split:])
+
+    expected = np.argwhere(touches(rects[:split, None], rects[split:]) & (level[:split, None] == level[split:]))
+    assert sorted(np.column_stack(found).tolist()) == expected.tolist()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_pairs_within_one_table_are_found_once_and_across_blocks(seed, monkeypatch):
+    monkeypatch.setattr(spatial_join, "BLOCK_SIZE", 100)
+    rects, level = random_rects(np.random.default_rng(seed), 100 + 40 * seed)
+
+    found = touching_pairs_among(rects, level)
+
+    expected = np.argwhere(np.triu(touches(rects[:, None], rects) & (level[:, None] == level), k=1))
     assert sorted(np.column_stack(found).tolist()) == expected.tolist()
 
 

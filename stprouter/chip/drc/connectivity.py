@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stprouter.base.arrays import Ints, connected_components
-from stprouter.chip.rects import Longs, intersection, side_lengths, touching_pairs
+from stprouter.chip.rects import Longs, overlap_lengths, rows_of, touching_pairs_among
 from stprouter.chip.shapes import ROUTED, Shapes
 from stprouter.chip.technology import Layer
 
@@ -21,7 +21,7 @@ def connected_shapes(layers: Sequence[Layer], shapes: Shapes, *, through_necks: 
     Without ``through_necks``, a wire connects to a pin only where the diagonal of their overlap is a wire width.
     """
     links = np.concatenate([_contacts(layers, shapes, through_necks), _links_within_ports(shapes)])
-    return connected_components(shapes.size, links[links[:, 0] != links[:, 1]])
+    return connected_components(shapes.size, links)
 
 
 def components_of_pins(shapes: Shapes, component: Ints) -> dict[int, int]:
@@ -53,21 +53,24 @@ def _contacts(layers: Sequence[Layer], shapes: Shapes, through_necks: bool) -> L
     cuts = np.flatnonzero(is_cut[shapes.level])
     metals = np.concatenate([[-1], np.flatnonzero(~is_cut), [len(layers)]])
     above = np.searchsorted(metals, shapes.level[cuts])
-    # Each shape is looked up on its layer, and each cut also on the routing layers below and above it.
-    queries = np.concatenate([np.arange(shapes.size), cuts, cuts])
-    query_level = np.concatenate([shapes.level, metals[above - 1], metals[above]])
-    # The lowest layer may be a cut layer, so all levels are raised by one to keep them nonnegative.
-    query, other = touching_pairs(shapes.rect[queries], shapes.rect, query_level + 1, shapes.level + 1)
-    one = queries[query]
-    overlap = side_lengths(intersection(shapes.rect[one], shapes.rect[other]))
-    overlaps = overlap > 0
-    on_same_layer = query < shapes.size
-    in_contact = np.where(on_same_layer, overlaps.any(axis=1), overlaps.all(axis=1))
+    # Each shape lies on its layer, and a copy of each cut also on the routing layers below and above it.
+    shape = np.concatenate([np.arange(shapes.size), cuts, cuts])
+    level = np.concatenate([shapes.level, metals[above - 1], metals[above]])
+    one, entry = touching_pairs_among(rows_of(shapes.rect, shape), level)
+    pairs = np.flatnonzero((one < shapes.size) & (shapes.net[shape[one]] == shapes.net[shape[entry]]))
+    on_same_layer = entry[pairs] < shapes.size
+    one = one[pairs]
+    other = shape[entry[pairs]]
+
+    one_rects = rows_of(shapes.rect, one)
+    other_rects = rows_of(shapes.rect, other)
+    in_x, in_y = (overlap_lengths(one_rects, other_rects, axis) for axis in (0, 1))
+    in_contact = np.where(on_same_layer, np.maximum(in_x, in_y), np.minimum(in_x, in_y)) > 0
     if not through_necks:
         width = np.array([layer.width for layer in layers])[shapes.level[one]]
         is_wire_on_pin = on_same_layer & ((shapes.part[one] == ROUTED) != (shapes.part[other] == ROUTED))
-        in_contact &= ~is_wire_on_pin | (np.hypot(*overlap.T) >= width)
-    return np.column_stack([one, other])[in_contact & (shapes.net[one] == shapes.net[other])]
+        in_contact &= ~is_wire_on_pin | (np.hypot(in_x, in_y) >= width)
+    return np.column_stack([one[in_contact], other[in_contact]])
 
 
 def _links_within_ports(shapes: Shapes) -> Longs:

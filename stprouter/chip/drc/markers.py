@@ -50,8 +50,10 @@ class Markers(NamedTuple):
     @classmethod
     def concatenate(cls, tables: Iterable[Markers]) -> Markers:
         """Return one table with the rows of all these tables, in order."""
-        empty = cls.create(np.zeros((0, 4), np.int64), np.zeros(0, np.int64))
-        return cls(*(np.concatenate(columns) for columns in zip(empty, *tables, strict=True)))
+        with_rows = [table for table in tables if table.size]
+        if not with_rows:
+            return NO_MARKERS
+        return cls(*(np.concatenate(columns) for columns in zip(NO_MARKERS, *with_rows, strict=True)))
 
     @property
     def size(self) -> int:
@@ -61,3 +63,6 @@ class Markers(NamedTuple):
     def where(self, chosen: Mask | Longs) -> Markers:
         """Return the rows that a mask or an array of indices selects."""
         return Markers(*(column[chosen] for column in self))
+
+
+NO_MARKERS = Markers.create(np.zeros((0, 4), np.int64), np.zeros(0, np.int64))

@@ -4,22 +4,44 @@ Touching rectangles on a layer form one polygon, whatever their nets. Spacing an
 boundary edges of these polygons, so the way in which the metal was drawn does not matter, and both rules also hold
 within a net. Cuts are treated in the same way as metal. An obstacle that states its own spacing is no metal: it joins
 no polygon and has no edges.
+
+Nearly all shapes of a design are far from any violation. So a rule first picks its *suspects* by a cheap test on the
+rectangles, which no violation escapes, and only the boundary edges of these shapes are computed.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.arrays import connected_components
+from stprouter.base.arrays import Ints, Mask, connected_components
 from stprouter.chip.design import NO_NET
-from stprouter.chip.drc.markers import Markers
-from stprouter.chip.drc.outline import Edges, boundary_edges
+from stprouter.chip.drc.markers import NO_MARKERS, Markers
+from stprouter.chip.drc.outline import Edges, Outline, boundary_edges
 from stprouter.chip.drc.sides import Sides, polygon_sides
-from stprouter.chip.rects import Longs, expanded, inside, overlaps, touching_pairs
+from stprouter.chip.rects import (
+    Longs,
+    expanded,
+    inside,
+    overlap_lengths,
+    overlaps,
+    rows_of,
+    touching_pairs,
+    touching_pairs_among,
+)
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import NO_SPACING, Layer, RuleType
+
+
+class NearPairs(NamedTuple):
+    """A table of pairs of shapes that lie close to each other on a layer."""
+
+    earlier: Longs  # The lower index of the two shapes.
+    later: Longs
+    overlap: tuple[Longs, Longs]  # How far their projections on each axis overlap. A gap counts as negative.
 
 
 class Metal:
@@ -29,49 +51,71 @@ class Metal:
     rule reports no violation among those alone.
 
     Attributes:
-        touching: The indices of all pairs of distinct shapes that touch on a layer, in both orders.
+        near: All pairs of shapes that touch, or whose gaps on both axes are less than ``near_distance`` on their level.
+        touching: The lower and the higher index of all pairs of shapes that touch on a layer.
         is_metal: For each shape, whether it is part of a polygon.
-        polygon: For each shape, the lowest index of a shape in the same polygon.
-        low_edges: For each axis, the boundary edges that face left or down.
-        high_edges: For each axis, the boundary edges that face right or up.
     """
 
-    def __init__(self, layers: Sequence[Layer], shapes: Shapes, first_checked: int) -> None:
+    def __init__(self, layers: Sequence[Layer], shapes: Shapes, first_checked: int, near_distance: Longs) -> None:
         self.layers = layers
         self.shapes = shapes
         self.first_checked = first_checked
-        one, other = touching_pairs(shapes.rect, shapes.rect, shapes.level, shapes.level)
-        distinct = one != other
-        self.touching = (one[distinct], other[distinct])
         self.is_metal = (shapes.spacing == NO_SPACING) | (shapes.net != NO_NET)
-        merges = distinct & self.is_metal[one] & self.is_metal[other]
-        one = one[merges]
-        other = other[merges]
-        self.polygon = connected_components(shapes.size, np.column_stack([one, other])[one < other])
-
-        def edges_facing(axis: int, high: bool) -> Edges:
-            edges = boundary_edges(shapes.rect, one, other, axis, high)
-            return edges.where(np.flatnonzero(self.is_metal[edges.shape]))
-
-        self.low_edges = [edges_facing(axis, high=False) for axis in (0, 1)]
-        self.high_edges = [edges_facing(axis, high=True) for axis in (0, 1)]
+        self.near = _near_pairs(shapes, near_distance)
+        is_touching = (self.near.overlap[0] >= 0) & (self.near.overlap[1] >= 0)
+        earlier = self.near.earlier[is_touching]
+        later = self.near.later[is_touching]
+        self.touching = (earlier, later)
+        merges = self.is_metal[earlier] & self.is_metal[later]
+        self._merging = (earlier[merges], later[merges])
+        self._checked_levels: list[int] = np.flatnonzero(np.bincount(shapes.level[first_checked:])).tolist()
         self._sides: dict[int, Sides] = {}
+
+    @cached_property
+    def polygon(self) -> Ints:
+        """For each shape, the lowest index of a shape in the same polygon."""
+        return connected_components(self.shapes.size, np.stack(self._merging).T)
 
     def stated(self, rule_type: type[RuleType]) -> Iterator[tuple[int, RuleType]]:
         """Yield each rule of a class together with its level, for the levels that have a checked shape."""
-        for level in np.unique(self.shapes.level[self.first_checked :]).tolist():
+        for level in self._checked_levels:
             for rule in self.layers[level].rules_of(rule_type):
                 yield level, rule
+
+    def outline(self, is_chosen: Mask, axis: int) -> Outline:
+        """Return the boundary edges that lie on the chosen shapes and face along an axis."""
+        chosen = np.flatnonzero(is_chosen & self.is_metal)
+        earlier, later = self._merging
+        from_earlier = np.flatnonzero(is_chosen[earlier])
+        from_later = np.flatnonzero(is_chosen[later])
+        index_in_chosen = np.zeros(self.shapes.size, np.int64)
+        index_in_chosen[chosen] = np.arange(len(chosen))
+        one = index_in_chosen[np.concatenate([earlier[from_earlier], later[from_later]])]
+        other = np.concatenate([later[from_earlier], earlier[from_later]])
+        return Outline(*(boundary_edges(self.shapes.rect, chosen, one, other, axis, high) for high in (False, True)))
 
     def sides(self, level: int) -> Sides:
         """Return the sides of the polygons on a level."""
         if level not in self._sides:
-            counterclockwise = (self.low_edges[1], self.high_edges[0], self.high_edges[1], self.low_edges[0])
             on_level = [
-                edges.where(np.flatnonzero(self.shapes.level[edges.shape] == level)) for edges in counterclockwise
+                edges.where(np.flatnonzero(self.shapes.level[edges.shape] == level))
+                for edges in self._edges_by_direction
             ]
             self._sides[level] = polygon_sides(on_level)
         return self._sides[level]
+
+    @cached_property
+    def _edges_by_direction(self) -> list[Edges]:
+        """All boundary edges, in one table for each direction in which a side can run."""
+        facing_x, facing_y = (self.outline(self.is_metal, axis) for axis in (0, 1))
+        return [facing_y.low, facing_x.high, facing_y.high, facing_x.low]
+
+    def with_shapes_of_pairs(self, is_chosen: Mask, pairs: Longs) -> Mask:
+        """Return a copy of a mask of shapes in which the shapes of these rows of ``near`` are chosen too."""
+        result = is_chosen.copy()
+        result[self.near.earlier[pairs]] = True
+        result[self.near.later[pairs]] = True
+        return result
 
     def markers_of_pairs(self, rects: Longs, one: Longs, other: Longs, cause: Longs | None = None) -> Markers:
         """Return markers with these rectangles for those pairs of shapes of which at least one is being checked.
@@ -100,6 +144,8 @@ class Metal:
         two edges of one polygon count. With a ``run_length``, only edges count that run side by side for
         more than this length. Edges that do not overlap have a negative run length.
         """
+        if not len(before.shape) or not len(after.shape):
+            return NO_MARKERS
         level = self.shapes.level
         search_area = expanded(before.rects(axis), np.maximum(limits[level[before.shape]] - 1, 0))
         search_area[:, axis] = before.position
@@ -129,18 +175,34 @@ class Metal:
         One straight side of a polygon may consist of several edges, so the overlaps are added up over all pairs
         that lie on the same two lines and start from the same polygon.
         """
-        level = self.shapes.level[first.shape]
-        keys = np.stack([level, self.polygon[first.shape], first.position, second.position])
-        group = np.unique(keys, return_inverse=True, axis=1)[1].ravel()
+        keys = np.stack([self.polygon[first.shape], first.position, second.position])
+        order = np.lexsort(keys)
+        group = np.zeros(len(order), np.int64)
+        group[order[1:]] = np.cumsum(np.diff(keys[:, order]).any(axis=0))
         total = np.bincount(group, np.maximum(overlap, 0))[group]
         return np.where(total > 0, total, overlap)
 
     def without_filled_gaps(self, markers: Markers) -> Markers:
         """Return the markers except those whose gap lies within one shape, so that there is no space to keep."""
-        shapes = self.shapes.where(self.is_metal)
-        marker, shape = touching_pairs(markers.gap, shapes.rect, self.shapes.level[markers.shape], shapes.level)
-        is_filled = inside(markers.gap[marker], shapes.rect[shape]) & overlaps(markers.gap[marker], shapes.rect[shape])
+        if not markers.size:
+            return markers
+        shapes = self.shapes
+        marker, shape = touching_pairs(markers.gap, shapes.rect, shapes.level[markers.shape], shapes.level)
+        gap = markers.gap[marker]
+        is_filled = self.is_metal[shape] & inside(gap, shapes.rect[shape]) & overlaps(gap, shapes.rect[shape])
         return markers.where(~np.isin(np.arange(markers.size), marker[is_filled]))
+
+
+def _near_pairs(shapes: Shapes, near_distance: Longs) -> NearPairs:
+    """Return the pairs of shapes that touch, or whose gaps on both axes are less than the distance for their level."""
+    largest_gap = np.maximum(near_distance - 1, 0)[shapes.level]
+    grown = shapes.rect.copy()
+    grown[:, 2] += largest_gap
+    grown[:, 3] += largest_gap
+    earlier, later = touching_pairs_among(grown, shapes.level)
+    one = rows_of(shapes.rect, earlier)
+    other = rows_of(shapes.rect, later)
+    return NearPairs(earlier, later, (overlap_lengths(one, other, 0), overlap_lengths(one, other, 1)))
 
 
 def _markers_between(axis: int, first: Edges, second: Edges, offset_limit: Longs) -> Markers:

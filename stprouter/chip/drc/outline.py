@@ -28,39 +28,49 @@ class Edges(NamedTuple):
         return Edges(*(column[chosen] for column in self))
 
 
-def boundary_edges(rects: Longs, one: Longs, other: Longs, axis: int, high: bool) -> Edges:
-    """Return the boundary edges that face toward higher coordinates along an axis, or toward lower ones.
+class Outline(NamedTuple):
+    """The boundary edges of some shapes that face along one axis."""
+
+    low: Edges  # Those that face left or down.
+    high: Edges  # Those that face right or up.
+
+
+def boundary_edges(rects: Longs, chosen: Longs, one: Longs, other: Longs, axis: int, high: bool) -> Edges:
+    """Return the boundary edges of the chosen rectangles that face toward higher coordinates on an axis, or lower ones.
 
     These are the parts of the rectangles' sides that no other rectangle covers. Where two sides coincide, the edge
-    belongs to the earlier rectangle. ``one`` and ``other`` list all pairs of touching rectangles, in both orders.
+    belongs to the earlier rectangle. ``one`` and ``other`` list all pairs of a chosen rectangle and a rectangle that
+    touches it. The first is given by its index in ``chosen``, and the second by its index in ``rects``.
     """
-    position = rects[:, axis + 2] if high else rects[:, axis]
-    start = rects[:, 1 - axis]
-    end = rects[:, 3 - axis]
-    length = end - start
+    all_positions = rects[:, axis + 2] if high else rects[:, axis]
+    all_starts = rects[:, 1 - axis]
+    all_ends = rects[:, 3 - axis]
+    position = all_positions[chosen]
+    start = all_starts[chosen]
+    length = all_ends[chosen] - start
 
-    protrusion = position[other] - position[one] if high else position[one] - position[other]
-    covers = (protrusion > 0) | ((protrusion == 0) & (other < one))
+    protrusion = all_positions[other] - position[one] if high else position[one] - all_positions[other]
+    covers = np.flatnonzero((protrusion > 0) | ((protrusion == 0) & (other < chosen[one])))
     covered = one[covers]
     cover = other[covers]
 
     # List the covered intervals of each side, and one more just past its end, which closes its last free interval.
-    shape = np.concatenate([covered, np.arange(len(rects))])
-    cover_start = np.concatenate([np.maximum(start[cover] - start[covered], 0), length])
-    cover_end = np.concatenate([np.minimum(end[cover] - start[covered], length[covered]), length + 1])
+    side = np.concatenate([covered, np.arange(len(chosen))])
+    cover_start = np.concatenate([np.maximum(all_starts[cover] - start[covered], 0), length])
+    cover_end = np.concatenate([np.minimum(all_ends[cover] - start[covered], length[covered]), length + 1])
 
     # Lay all sides end to end on one line, so that a single running maximum finds the free intervals of them all.
     origin = np.cumsum(length + 1) - length
-    cover_start += origin[shape]
-    cover_end += origin[shape]
+    cover_start += origin[side]
+    cover_end += origin[side]
     order = np.argsort(cover_start, kind="stable")
     free_start = np.concatenate([origin[:1], np.maximum.accumulate(cover_end[order])[:-1]])
     free_end = cover_start[order]
-    is_free = free_start < free_end
+    free = np.flatnonzero(free_start < free_end)
 
-    shape = shape[order][is_free]
-    shift = (start - origin)[shape]
-    return Edges(shape, position[shape], free_start[is_free] + shift, free_end[is_free] + shift)
+    side = side[order[free]]
+    shift = (start - origin)[side]
+    return Edges(chosen[side], position[side], free_start[free] + shift, free_end[free] + shift)
 
 
 def merged_edges(edges: Edges) -> Edges:

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stprouter.base.arrays import connected_components
+from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.chip.design import Design
-from stprouter.chip.drc.checker import find_markers, neighbours_of
+from stprouter.chip.drc.checker import find_markers, neighbours_of, surroundings_of, with_stated_spacing
 from stprouter.chip.drc.connectivity import components_of_pins, connected_shapes, group_pins
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.rules import DESCRIPTIONS, KINDS, RULE_CLASSES
-from stprouter.chip.rects import bounding_box, expanded, touching_pairs
-from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes
-from stprouter.chip.technology import PER_MICRON, Layer, Rect, microns
+from stprouter.chip.rects import bounding_box, expanded, touching_pairs_among
+from stprouter.chip.shapes import ROUTED, Shapes, wire_shapes, wire_shapes_near
+from stprouter.chip.spatial_join import may_touch
+from stprouter.chip.technology import PER_MICRON, Rect, microns
 
 MERGE_MARGIN = PER_MICRON // 2000  # Markers are merged if they touch once each has grown by this half nanometre.
+SHAPES_PER_BATCH = 60_000  # The nets are searched for opens in batches with about this many shapes.
 
 
 def centre_in_microns(rect: Rect) -> tuple[float, float]:
@@ -75,31 +78,28 @@ class Report:
         }
 
 
-def check_design(design: Design, fixed: Shapes) -> Report:
+def check_design(design: Design, fixed: Shapes, threads: Threads = ONE_THREAD) -> Report:
     """Return the report on all signal nets. ``fixed`` holds the design's fixed shapes.
 
     A violation among fixed shapes alone is not reported, because no routing could repair it.
     """
     nothing_checked = Report(opens={}, violations=[], length=0, vias=0)
-    return recheck_nets(design, fixed, nothing_checked, range(len(design.nets)))
+    return recheck_nets(design, fixed, nothing_checked, range(len(design.nets)), threads)
 
 
-def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collection[int]) -> Report:
+def recheck_nets(
+    design: Design, fixed: Shapes, earlier: Report, changed: Collection[int], threads: Threads = ONE_THREAD
+) -> Report:
     """Return the report on a design that differs from the one of ``earlier`` only in the wiring of these nets."""
     layers = design.technology.layers
-    shapes = Shapes.concatenate([fixed, wire_shapes(design)])
-    nets = _with_nets_in_shared_violations(_with_context(layers, shapes, changed, earlier), earlier.violations)
+    nets = _with_nets_in_shared_violations(_with_context(design, changed, earlier), earlier.violations)
+    shapes = _shapes_around(design, fixed, nets)
     is_rechecked = np.isin(shapes.net, list(nets))
 
     opens = {net: groups for net, groups in earlier.opens.items() if net not in nets}
-    rechecked = shapes.where(is_rechecked)
-    component_of_pin = components_of_pins(rechecked, connected_shapes(layers, rechecked))
-    for net in nets:
-        groups = group_pins(design.nets[net].pins, component_of_pin)
-        if len(groups) > 1:
-            opens[net] = groups
+    opens |= _find_opens(design, shapes, nets, threads)
 
-    markers = find_markers(layers, shapes, is_rechecked & (shapes.part == ROUTED))
+    markers = find_markers(layers, shapes, is_rechecked & (shapes.part == ROUTED), threads)
     violations = [violation for violation in earlier.violations if nets.isdisjoint(violation.nets)]
     violations += _merge_markers(design, shapes, markers)
     violations.sort(key=lambda violation: (KINDS.index(violation.kind), violation.layer, violation.rect))
@@ -113,13 +113,48 @@ def recheck_nets(design: Design, fixed: Shapes, earlier: Report, changed: Collec
     )
 
 
-def _with_context(layers: Sequence[Layer], shapes: Shapes, changed: Collection[int], earlier: Report) -> set[int]:
+def _find_opens(design: Design, shapes: Shapes, nets: set[int], threads: Threads) -> dict[int, list[list[int]]]:
+    """Return the groups of connected pins for each of these nets that is open. ``shapes`` must include theirs."""
+    numbers = sorted(nets)
+    num_batches = shapes.size // SHAPES_PER_BATCH + 1
+    batch_of_net = np.full(len(design.nets) + 1, -1, np.int32)  # The last entry is that of NO_NET.
+    batch_of_net[numbers] = np.arange(len(numbers)) % num_batches
+    batch_of_shape = batch_of_net[shapes.net]
+
+    def opens_in_batch(batch: int) -> dict[int, list[list[int]]]:
+        in_batch = shapes.where(batch_of_shape == batch)
+        component_of_pin = components_of_pins(in_batch, connected_shapes(design.technology.layers, in_batch))
+        groups = {net: group_pins(design.nets[net].pins, component_of_pin) for net in numbers[batch::num_batches]}
+        return {net: net_groups for net, net_groups in groups.items() if len(net_groups) > 1}
+
+    batches = threads.map(opens_in_batch, range(num_batches))
+    return {net: groups for opens in batches for net, groups in opens.items()}
+
+
+def _shapes_around(design: Design, fixed: Shapes, nets: set[int]) -> Shapes:
+    """Return the pins and the wiring of these nets, and all shapes that can interact with the wiring.
+
+    Most other shapes are left out. The order is that of the whole design, with the fixed shapes first.
+    """
+    if len(nets) == len(design.nets):
+        return Shapes.concatenate([fixed, wire_shapes(design)])
+    wiring = wire_shapes(design, nets)
+    surroundings = surroundings_of(design.technology.layers, wiring.level, wiring.rect)
+    is_needed = may_touch(with_stated_spacing(fixed), fixed.level, surroundings, wiring.level)
+    is_needed |= np.isin(fixed.net, list(nets))
+    return Shapes.concatenate([fixed.where(is_needed), wire_shapes_near(design, surroundings, wiring.level)])
+
+
+def _with_context(design: Design, changed: Collection[int], earlier: Report) -> set[int]:
     """Return the changed nets, and those whose violations with each other may come and go with the changed ones."""
+    layers = design.technology.layers
     nets = set(changed)
     has_context = np.array([any(rule.depends_on_third_shape for rule in layer.rules) for layer in layers])
-    if has_context.any():
-        wiring = shapes.where((shapes.part == ROUTED) & has_context[shapes.level])
-        nets.update(wiring.net[neighbours_of(layers, wiring, np.isin(wiring.net, list(nets)))].tolist())
+    if has_context.any() and len(nets) < len(design.nets):
+        wiring = wire_shapes(design, nets)
+        wiring = wiring.where(has_context[wiring.level])
+        near = wire_shapes_near(design, surroundings_of(layers, wiring.level, wiring.rect), wiring.level)
+        nets.update(near.net[neighbours_of(layers, near, np.isin(near.net, list(nets)))].tolist())
         nets.update(net for violation in earlier.violations for net in violation.nets)
     return nets
 
@@ -143,8 +178,7 @@ def _merge_markers(design: Design, shapes: Shapes, markers: Markers) -> list[Vio
     level = shapes.level[markers.shape]
     level_and_kind = level * len(KINDS) + kind
     rects = expanded(markers.rect, MERGE_MARGIN)
-    one, other = touching_pairs(rects, rects, level_and_kind, level_and_kind)
-    component = connected_components(markers.size, np.column_stack([one, other])[one < other])
+    component = connected_components(markers.size, np.column_stack(touching_pairs_among(rects, level_and_kind)))
     groups = defaultdict(list)
     for marker, first in enumerate(component.tolist()):
         groups[first].append(marker)

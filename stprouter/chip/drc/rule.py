@@ -43,6 +43,10 @@ class Statement:
     layer: Layer  # The layer as far as it has been read.
     unmodelled: list[str] = field(default_factory=list)  # A rule adds what it ignores, and the user is warned of it.
 
+    def leading_size(self, keyword: str) -> int | None:
+        """If the statement has this keyword, take the size that follows it and return it. Otherwise return None."""
+        return self.tokens.size() if self.keyword == keyword else None
+
 
 class LineEndZone(NamedTuple):
     """The space at the end of a wire in which another net's wire should not end."""
@@ -56,7 +60,8 @@ class Rule(ABC):
     """A design rule of one layer.
 
     ``check`` and ``patches`` are class methods that handle all layers at once, because a few large numpy operations
-    are much faster than many small ones. They find the values of a layer through ``Layer.rules_of``.
+    are much faster than many small ones. They find the values of a layer through ``Layer.rules_of``. A rule must not
+    relate shapes on different layers, because ``find_markers`` hands it a large design one layer at a time.
     """
 
     kind: ClassVar[str]  # The ``kind`` of its violations in ``check --json``. Several rules may share one.

@@ -13,7 +13,7 @@ import numpy as np
 
 from stprouter.base.arrays import Mask
 from stprouter.chip.drc.outline import Edges
-from stprouter.chip.rects import Longs, overlaps, spanned_rects, touching_pairs
+from stprouter.chip.rects import Longs, overlaps, rows_of, spanned_rects, touching_pairs
 
 UNIT_VECTORS = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])  # For each direction.
 DIRECTIONS = len(UNIT_VECTORS)
@@ -33,7 +33,8 @@ class Sides(NamedTuple):
 
     @property
     def length(self) -> Longs:
-        return np.abs(self.end - self.start).sum(axis=1)
+        extent = np.abs(self.end - self.start)
+        return extent[:, 0] + extent[:, 1]
 
     @property
     def rect(self) -> Longs:
@@ -66,7 +67,7 @@ class Sides(NamedTuple):
         """Return all pairs of a zone and a side that meets its interior and has the direction given for that zone."""
         rects = self.rect
         zone, side = touching_pairs(zones, rects, direction % DIRECTIONS, self.direction)
-        meets = overlaps(zones[zone], rects[side])
+        meets = overlaps(rows_of(zones, zone), rows_of(rects, side))
         return zone[meets], side[meets]
 
 

@@ -44,10 +44,10 @@ class CutSpacing(Rule):
 
     @classmethod
     def parse(cls, statement: Statement) -> list[Rule] | None:
-        if statement.keyword != "SPACING":
+        distance = statement.leading_size("SPACING")
+        if distance is None:
             return None
         tokens = statement.tokens
-        distance = tokens.size()
         rule = cls(distance, between_centres=tokens.accept("CENTERTOCENTER"))
         if tokens.accept("ADJACENTCUTS"):
             rule = cls(distance, rule.between_centres, tokens.count(minimum=1), tokens.size_after("WITHIN"))

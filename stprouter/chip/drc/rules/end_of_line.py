@@ -58,11 +58,9 @@ class EndOfLine(Rule):
 
     @classmethod
     def parse(cls, statement: Statement) -> list[Rule] | None:
-        if statement.keyword != "SPACING":
-            return None
         tokens = statement.tokens
-        distance = tokens.size()
-        if not tokens.accept("ENDOFLINE"):
+        distance = statement.leading_size("SPACING")
+        if distance is None or not tokens.accept("ENDOFLINE"):
             return None
         width = tokens.size()
         within = tokens.size_after("WITHIN")

@@ -45,10 +45,10 @@ class EndOfLineKeepout(Rule):
 
     @classmethod
     def parse(cls, statement: Statement) -> list[Rule] | None:
-        if statement.keyword != "EOLKEEPOUT":
+        width = statement.leading_size("EOLKEEPOUT")
+        if width is None:
             return None
         tokens = statement.tokens
-        width = tokens.size()
         behind = tokens.size_after("EXTENSION")
         aside = tokens.size()
         ahead = tokens.size()

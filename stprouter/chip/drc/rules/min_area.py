@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from stprouter.base.arrays import Mask
-from stprouter.chip.drc.markers import NO_SHAPE, Markers
+from stprouter.chip.drc.markers import NO_MARKERS, NO_SHAPE, Markers
 from stprouter.chip.drc.metal import Metal
+from stprouter.chip.drc.outline import Edges, Outline
 from stprouter.chip.drc.patch_shapes import FIRST_EXTENSION, PatchProposal, enlarged, patch_within_nets
 from stprouter.chip.drc.rule import Rule, Statement
 from stprouter.chip.rects import Longs, boxes_by_group, expanded, point_rects, side_lengths
@@ -39,8 +40,12 @@ class MinArea(Rule):
         """Return a marker around each polygon that is too small. Its ``deficit`` is the missing area."""
         shapes = metal.shapes
         required = np.array([min_area(layer) for layer in metal.layers])[shapes.level]
-        deficit = required - _polygon_areas(metal)
-        last_shape = _last_shapes_on_boundary(metal)
+        is_suspect = _suspects(metal, required)
+        if not is_suspect.any():
+            return NO_MARKERS
+        facing_x = metal.outline(is_suspect, 0)
+        deficit = required - _polygon_areas(metal, facing_x)
+        last_shape = _last_shapes_on_boundary(metal, [*facing_x, *metal.outline(is_suspect, 1)])
         too_small = np.flatnonzero((deficit > 0) & (last_shape >= metal.first_checked))
         members = np.flatnonzero(np.isin(metal.polygon, too_small))
         boxes = boxes_by_group(shapes.rect[members], np.searchsorted(too_small, metal.polygon[members]), len(too_small))
@@ -72,18 +77,28 @@ def min_area(layer: Layer) -> int:
     return max((rule.area for rule in layer.rules_of(MinArea)), default=0)
 
 
-def _polygon_areas(metal: Metal) -> Longs:
+def _suspects(metal: Metal, required: Longs) -> Mask:
+    """Return for each shape whether its polygon has a checked shape, but no single shape with the required area."""
+    rects = metal.shapes.rect
+    area = (rects[:, 2] - rects[:, 0]).astype(float) * (rects[:, 3] - rects[:, 1])  # An integer could overflow.
+    is_suspect_polygon = np.zeros(metal.shapes.size, bool)
+    is_suspect_polygon[metal.polygon[metal.first_checked :]] = True
+    is_suspect_polygon[metal.polygon[area > required]] = False
+    return is_suspect_polygon[metal.polygon]
+
+
+def _polygon_areas(metal: Metal, facing_x: Outline) -> Longs:
     """Return the area of each polygon at the index of its first shape. It is the integral of x along the boundary."""
     area = np.zeros(metal.shapes.size, np.int64)
-    for edges, sign in ((metal.low_edges[0], -1), (metal.high_edges[0], 1)):
+    for edges, sign in ((facing_x.low, -1), (facing_x.high, 1)):
         np.add.at(area, metal.polygon[edges.shape], sign * edges.position * (edges.end - edges.start))
     return area
 
 
-def _last_shapes_on_boundary(metal: Metal) -> Longs:
+def _last_shapes_on_boundary(metal: Metal, all_edges: list[Edges]) -> Longs:
     """Return at the index of each polygon's first shape the last shape that has an edge on its boundary."""
     last_shape = np.full(metal.shapes.size, NO_SHAPE)
-    for edges in (*metal.low_edges, *metal.high_edges):
+    for edges in all_edges:
         np.maximum.at(last_shape, metal.polygon[edges.shape], edges.shape)
     return last_shape
 

@@ -51,10 +51,10 @@ class MinStep(Rule):
 
     @classmethod
     def parse(cls, statement: Statement) -> list[Rule] | None:
-        if statement.keyword != "MINSTEP":
+        length = statement.leading_size("MINSTEP")
+        if length is None:
             return None
         tokens = statement.tokens
-        length = tokens.size()
         left_turns = LEFT_TURNS[tokens.keyword()] if tokens.peek() in LEFT_TURNS else None
         max_total = tokens.size() if tokens.accept("LENGTHSUM") else 0
         max_edges = 1 if left_turns else 0  # A corner takes at least two short sides.

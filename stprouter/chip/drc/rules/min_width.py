@@ -10,10 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stprouter.base.arrays import Mask
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.metal import Metal
 from stprouter.chip.drc.patch_shapes import PatchProposal, bridge_gaps
 from stprouter.chip.drc.rule import Rule, Statement
+from stprouter.chip.rects import Longs
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Layer
 
@@ -30,9 +32,9 @@ class MinWidth(Rule):
 
     @classmethod
     def parse(cls, statement: Statement) -> list[Rule] | None:
-        if statement.keyword != "MINWIDTH":
+        width = statement.leading_size("MINWIDTH")
+        if width is None:
             return None
-        width = statement.tokens.size()
         return [cls(width)] if width else []
 
     @property
@@ -42,14 +44,31 @@ class MinWidth(Rule):
     @classmethod
     def check(cls, metal: Metal) -> Markers:
         limits = np.array([min_width(layer) for layer in metal.layers])
-        return Markers.concatenate(
-            metal.close_edges(axis, metal.low_edges[axis], metal.high_edges[axis], limits, same_polygon=True)
-            for axis in (0, 1)
-        )
+        found = []
+        for axis in (0, 1):
+            is_suspect = _suspects(metal, axis, limits)
+            if is_suspect.any():
+                outline = metal.outline(is_suspect, axis)
+                found.append(metal.close_edges(axis, outline.low, outline.high, limits, same_polygon=True))
+        return Markers.concatenate(found)
 
     @classmethod
     def patches(cls, markers: Markers, shapes: Shapes, layers: Sequence[Layer]) -> list[PatchProposal]:
         return bridge_gaps(markers, shapes, layers)
+
+
+def _suspects(metal: Metal, axis: int, limits: Longs) -> Mask:
+    """Return for each shape whether it is too narrow along an axis, or overlaps a near shape by too little on it.
+
+    The far side of a second shape can be too close only in these cases. If the two shapes do not overlap on the axis,
+    both of them lie between the two sides, and so both are too narrow.
+    """
+    near = metal.near
+    shapes = metal.shapes
+    limit = limits[shapes.level]
+    overlap = near.overlap[axis]
+    pairs = np.flatnonzero((overlap >= 0) & (overlap < limit[near.later]) & (near.later >= metal.first_checked))
+    return metal.with_shapes_of_pairs(shapes.rect[:, axis + 2] - shapes.rect[:, axis] < limit, pairs)
 
 
 def min_width(layer: Layer) -> int:

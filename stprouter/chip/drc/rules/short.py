@@ -26,8 +26,8 @@ class Short(Rule):
     @classmethod
     def check(cls, metal: Metal) -> Markers:
         shapes = metal.shapes
-        one, other = metal.touching
-        shorted = (one > other) & (one >= metal.first_checked) & (shapes.net[one] != shapes.net[other])
+        other, one = metal.touching
+        shorted = (one >= metal.first_checked) & (shapes.net[one] != shapes.net[other])
         one = one[shorted]
         other = other[shorted]
         contacts = intersection(shapes.rect[one], shapes.rect[other])

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stprouter.base.arrays import Mask
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.metal import Metal
 from stprouter.chip.drc.patch_shapes import PatchProposal, bridge_gaps, fill_notches
@@ -61,10 +62,13 @@ class Spacing(Rule):
     @classmethod
     def check(cls, metal: Metal) -> Markers:
         limits = np.array([min_spacing(layer) for layer in metal.layers])
-        markers = Markers.concatenate(
-            metal.close_edges(axis, metal.high_edges[axis], metal.low_edges[axis], limits) for axis in (0, 1)
-        )
-        return metal.without_filled_gaps(markers)
+        found = []
+        for axis in (0, 1):
+            is_suspect = _suspects(metal, axis, limits)
+            if is_suspect.any():
+                outline = metal.outline(is_suspect, axis)
+                found.append(metal.close_edges(axis, outline.high, outline.low, limits))
+        return metal.without_filled_gaps(Markers.concatenate(found))
 
     def keepouts(self, shapes: Shapes) -> Longs:
         return np.full(shapes.size, self.distance)
@@ -76,6 +80,19 @@ class Spacing(Rule):
     @classmethod
     def patches(cls, markers: Markers, shapes: Shapes, layers: Sequence[Layer]) -> list[PatchProposal]:
         return [fill_notches(markers, shapes), *bridge_gaps(markers, shapes, layers)]
+
+
+def _suspects(metal: Metal, axis: int, limits: Longs) -> Mask:
+    """Return for each shape whether another one lies too close beyond it along an axis, or abuts it.
+
+    A shape that has no extent along the axis is a suspect too, because its own two sides abut.
+    """
+    near = metal.near
+    pairs = np.flatnonzero((near.overlap[axis] <= 0) & (near.later >= metal.first_checked))
+    squared_distance = near.overlap[axis][pairs] ** 2 + np.minimum(near.overlap[1 - axis][pairs], 0) ** 2
+    too_close = squared_distance < limits[metal.shapes.level[near.later[pairs]]] ** 2
+    rects = metal.shapes.rect
+    return metal.with_shapes_of_pairs(rects[:, axis] == rects[:, axis + 2], pairs[too_close])
 
 
 def min_spacing(layer: Layer) -> int:

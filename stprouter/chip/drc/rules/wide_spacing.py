@@ -19,7 +19,7 @@ import numpy as np
 from stprouter.base.arrays import Mask, connected_components
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.metal import Metal
-from stprouter.chip.drc.outline import Edges, merged_edges
+from stprouter.chip.drc.outline import Edges, Outline, merged_edges
 from stprouter.chip.drc.patch_shapes import (
     PatchProposal,
 )
@@ -33,10 +33,13 @@ from stprouter.chip.rects import (
     expanded,
     intersection,
     maximal_rects,
+    overlap_lengths,
     overlaps,
+    rows_of,
+    shorter_sides,
     side_lengths,
     touching_pairs,
-    touching_pairs_within_groups,
+    touching_pairs_among,
 )
 from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import NO_SPACING, Layer
@@ -110,34 +113,52 @@ class WideSpacing(Rule):
 
     def applies_to(self, shapes: Shapes) -> Mask:
         """Return for each shape whether it has a width for which this rule holds."""
-        width = np.where(shapes.rule_width > 0, shapes.rule_width, side_lengths(shapes.rect).min(axis=1))
+        width = np.where(shapes.rule_width > 0, shapes.rule_width, shorter_sides(shapes.rect))
         return (self.width < width) & (width <= self.max_width)
 
     @classmethod
     def check(cls, metal: Metal) -> Markers:
-        is_checked = np.arange(metal.shapes.size) >= metal.first_checked
-        wide = wide_metal(metal.layers, metal.shapes.where(metal.is_metal))
-        widened, cause = _widened_parts(metal, wide, is_checked)
-        found: list[Markers] = []
-        for level, rule in metal.stated(cls):
-            rects = wide.rect[(wide.level == level) & rule.applies_to(wide)]
-            if len(rects):
-                found += rule._check_beside(metal, level, rects, np.zeros(len(rects), np.int64))
-            chosen = (widened.level == level) & rule.applies_to(widened)
-            if chosen.any():
-                found += rule._check_beside(metal, level, widened.rect[chosen], cause[chosen])
+        wide = wide_metal(metal.layers, metal.shapes, metal.touching)
+        widened, cause = _widened_parts(metal, wide)
+        found = cls._check_rects(metal, wide, np.zeros(wide.size, np.int64)) + cls._check_rects(metal, widened, cause)
         return metal.without_filled_gaps(Markers.concatenate(found))
 
-    def _check_beside(self, metal: Metal, level: int, wide_rects: Longs, cause: Longs) -> Iterator[Markers]:
-        """Yield the markers on each of the four sides of the wide rectangles. ``_edges_on`` explains ``cause``."""
-        limits = np.full(len(metal.layers), self.distance)
+    @classmethod
+    def _check_rects(cls, metal: Metal, wide: Shapes, cause: Longs) -> list[Markers]:
+        """Return the markers on all four sides of some wide rectangles. ``_edges_on`` explains ``cause``."""
+        if not wide.size:
+            return []
+        rules = [(rule, (wide.level == level) & rule.applies_to(wide)) for level, rule in metal.stated(cls)]
+        distance = np.zeros(wide.size, np.int64)
+        for rule, applies in rules:
+            distance[applies] = np.maximum(distance[applies], rule.distance)
+        shapes = metal.shapes
+        rect, shape = touching_pairs(expanded(wide.rect, distance), shapes.rect, wide.level, shapes.level)
+
+        found: list[Markers] = []
         for axis in (0, 1):
-            low = metal.low_edges[axis]
-            high = metal.high_edges[axis]
-            wide_low = _edges_on(metal, low, axis, level, wide_rects, cause)
-            wide_high = _edges_on(metal, high, axis, level, wide_rects, cause)
-            yield metal.close_edges(axis, wide_high, low, limits, run_length=self.run_length)
-            yield metal.close_edges(axis, high, wide_low, limits, run_length=self.run_length)
+            # Only a rectangle that has a shape wholly beyond one of its sides can have a violation on that side.
+            is_beyond = overlap_lengths(rows_of(wide.rect, rect), rows_of(shapes.rect, shape), axis) <= 0
+            has_neighbour = np.zeros(wide.size, bool)
+            has_neighbour[rect[is_beyond]] = True
+            if not has_neighbour.any():
+                continue
+            is_suspect = np.zeros(shapes.size, bool)
+            is_suspect[shape[has_neighbour[rect]]] = True
+            outline = metal.outline(is_suspect, axis)
+            for rule, applies in rules:
+                chosen = np.flatnonzero(applies & has_neighbour)
+                if len(chosen):
+                    found += rule._check_beside(metal, outline, axis, wide.where(chosen), cause[chosen])
+        return found
+
+    def _check_beside(self, metal: Metal, outline: Outline, axis: int, wide: Shapes, cause: Longs) -> Iterator[Markers]:
+        """Yield the markers on the two sides of the wide rectangles that face along an axis."""
+        limits = np.full(len(metal.layers), self.distance)
+        wide_low = _edges_on(metal, outline.low, axis, wide, cause)
+        wide_high = _edges_on(metal, outline.high, axis, wide, cause)
+        yield metal.close_edges(axis, wide_high, outline.low, limits, run_length=self.run_length)
+        yield metal.close_edges(axis, outline.high, wide_low, limits, run_length=self.run_length)
 
     def keepouts(self, shapes: Shapes) -> Longs:
         is_long = side_lengths(shapes.rect).max(axis=1) > (self.run_length or 0)
@@ -157,53 +178,67 @@ class WideSpacing(Rule):
         return Spacing.patches(markers, shapes, layers)
 
 
-def wide_metal(layers: Sequence[Layer], shapes: Shapes) -> Shapes:
+def wide_metal(layers: Sequence[Layer], shapes: Shapes, touching: tuple[Longs, Longs] | None = None) -> Shapes:
     """Return the maximal rectangles of each net's metal that are wide enough for some rule of this class.
 
     Each one has the other columns of a shape of its polygon. A shape with a stated width is returned as it is.
+    ``touching`` holds all pairs of shapes that touch on a layer, if the caller has them already.
     """
     thresholds = np.array([min((rule.width for rule in layer.rules_of(WideSpacing)), default=FAR) for layer in layers])
-    shapes = shapes.where((thresholds[shapes.level] < FAR) & (shapes.spacing == NO_SPACING))
-    drawn = shapes.where(shapes.rule_width == 0)
-    one, other = touching_pairs_within_groups(drawn.rect, (drawn.net + 1) * len(layers) + drawn.level)
-    polygon = connected_components(drawn.size, np.column_stack([one, other])[one < other]).astype(np.int64)
+    threshold = thresholds[shapes.level]
+    has_rule = (threshold < FAR) & (shapes.spacing == NO_SPACING)
+    is_drawn = has_rule & (shapes.rule_width == 0)
+    drawn = np.flatnonzero(is_drawn)
+    rects = rows_of(shapes.rect, drawn)
+    if touching is None:
+        one, other = touching_pairs_among(rects, shapes.level[drawn])
+    else:
+        index_in_drawn = np.cumsum(is_drawn) - 1
+        are_drawn = is_drawn[touching[0]] & is_drawn[touching[1]]
+        one, other = (index_in_drawn[shape[are_drawn]] for shape in touching)
+    net = shapes.net[drawn]
+    same_net = net[one] == net[other]
+    polygon = connected_components(len(drawn), np.stack([one[same_net], other[same_net]]).T).astype(np.int64)
 
     # Only a polygon whose bounding box is wide can hold a wide rectangle.
-    box_width = side_lengths(boxes_by_group(drawn.rect, polygon, drawn.size)[polygon]).min(axis=1)
-    is_candidate = box_width > thresholds[drawn.level]
-    origin, rects = maximal_rects(drawn.rect[is_candidate], polygon[is_candidate])
-    merged = drawn.where(origin)._replace(rect=rects)
-    is_wide = side_lengths(rects).min(axis=1) > thresholds[merged.level]
-    return Shapes.concatenate([merged.where(is_wide), shapes.where(shapes.rule_width > thresholds[shapes.level])])
+    box_width = shorter_sides(boxes_by_group(rects, polygon, len(drawn)))[polygon]
+    candidates = np.flatnonzero(box_width > threshold[drawn])
+    origin, maximal = maximal_rects(rows_of(rects, candidates), polygon[candidates])
+    is_wide = shorter_sides(maximal) > threshold[drawn[origin]]
+    merged = shapes.where(drawn[origin[is_wide]])._replace(rect=maximal[is_wide])
+    return Shapes.concatenate([merged, shapes.where(has_rule & (shapes.rule_width > threshold))])
 
 
-def _widened_parts(metal: Metal, wide: Shapes, is_checked: Mask) -> tuple[Shapes, Longs]:
+def _widened_parts(metal: Metal, wide: Shapes) -> tuple[Shapes, Longs]:
     """Return the parts of the wide metal that are wide only because of a checked shape, and for each that shape.
 
     The edges there may all belong to pins, and yet the wiring is responsible for their violations.
     """
     shapes = metal.shapes
-    checked = np.flatnonzero(is_checked)
-    rect, index = touching_pairs(wide.rect, shapes.rect[checked], wide.level, shapes.level[checked])
-    cause = checked[index]
+    first = metal.first_checked
+    rect, index = touching_pairs(wide.rect, shapes.rect[first:], wide.level, shapes.level[first:])
+    cause = first + index
+    if not len(cause):
+        return wide.where(rect), cause
     parts = wide.where(rect)
     takes_part = (parts.net == shapes.net[cause]) & overlaps(parts.rect, shapes.rect[cause])
-    surroundings = expanded(shapes.rect[cause], side_lengths(parts.rect).min(axis=1))
+    surroundings = expanded(shapes.rect[cause], shorter_sides(parts.rect))
     parts = parts._replace(rect=intersection(parts.rect, surroundings))
 
-    old = wide_metal(metal.layers, shapes.where(~is_checked & np.isin(metal.polygon, metal.polygon[cause])))
+    is_old = np.isin(metal.polygon[:first], metal.polygon[cause])
+    old = wide_metal(metal.layers, shapes.where(np.flatnonzero(is_old)))
     is_new = takes_part & ~covered_by(parts.rect, parts.level, old.rect, old.level)
     return parts.where(is_new), cause[is_new]
 
 
-def _edges_on(metal: Metal, edges: Edges, axis: int, level: int, rects: Longs, cause: Longs) -> Edges:
-    """Return the parts of the edges that lie on these rectangles of one level.
+def _edges_on(metal: Metal, edges: Edges, axis: int, wide: Shapes, cause: Longs) -> Edges:
+    """Return the parts of the edges that lie on these wide rectangles.
 
     ``cause`` holds a shape for each rectangle. An edge is attributed to it if it is later than the edge's own shape.
     """
     edge_rects = edges.rects(axis)
-    edge, rect = touching_pairs(edge_rects, rects, metal.shapes.level[edges.shape], np.full(len(rects), level))
-    shared = intersection(edge_rects[edge], rects[rect])
+    edge, rect = touching_pairs(edge_rects, wide.rect, metal.shapes.level[edges.shape], wide.level)
+    shared = intersection(rows_of(edge_rects, edge), rows_of(wide.rect, rect))
     shape = np.maximum(edges.shape[edge], cause[rect])
     clipped = Edges(shape, edges.position[edge], shared[:, 1 - axis], shared[:, 3 - axis])
     clipped = clipped.where(np.flatnonzero(clipped.start < clipped.end))
