@@ -9,9 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stprouter import arguments
+from stprouter.base.deadline import Deadline
+from stprouter.base.errors import InputError
 from stprouter.base.search_log import LogFile
 from stprouter.chip.result import RouteResult
 from stprouter.model.box import Box, Instance, Network
@@ -20,6 +22,10 @@ from stprouter.model.labels import with_node_labels, with_node_numbers
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.progress import Progress
 from stprouter.model.result import Bound, Result, Verdict
+
+if TYPE_CHECKING:
+    from stprouter.chip.routed_design import RoutedDesign
+    from stprouter.views.svg_document import Picture
 
 File = str | PathLike[str]
 Source = File | Mapping[str, Any]  # A file, or its contents as a mapping.
@@ -37,21 +43,29 @@ def load(
     """Read a routing instance. The keyword arguments override what the file says.
 
     Args:
-        path: A file in any supported format, a QOBLIB folder, or a mapping with the keys of a box file.
+        path: A box file in YAML or JSON, a channel, a switchbox or a maze as courses write them, a Steiner tree file,
+            a global routing instance, or a QOBLIB folder. It may also be a mapping with the keys of a box file. There
+            "top", "bottom", "left" and "right" list the net at each position along a side, with 0 for no pin, and
+            "width" and "height" give the size if the sides don't.
         model: "knock-knee" for a box without layers, or "manhattan" for the two layers "h,v".
         layers: The direction of each layer, from the lowest, as a string such as "h,v,h" or as a sequence.
             A direction is "h", "v", or "hv" for a layer that allows both.
         via_cost: The cost of a via.
         tracks: The number of tracks of a channel, or "min" to let `solve` minimise it.
         format: The format of the file, if it cannot be detected: "yaml", "json", "channel", "rows", "columns", "csv",
-            "tsv", "sb", "stepped", "infile", "grid" or "global".
+            "tsv", "sb", "stepped", "infile", "grid", "stp" or "global".
 
     Returns:
-        A `Box`, or a `Network` for a QOBLIB folder.
+        A `Box`, or a `Network` for a Steiner tree file or a QOBLIB folder.
 
     Raises:
         InputError: The file cannot be read or is not valid, or the value of an argument is not valid.
         TypeError: An argument has the wrong type.
+
+    Example:
+        >>> box = stprouter.load({"top": ["a", "b", 0], "bottom": ["b", 0, "a"], "height": 3}, model="manhattan")
+        >>> box.width, box.layers
+        (3, ('h', 'v'))
     """
     from stprouter.formats.instance import box_from_data, read_instance
 
@@ -82,6 +96,12 @@ def network(
     Raises:
         InputError: The graph is directed, a terminal is not in the graph, or a weight or a capacity is not valid.
         TypeError: An argument has the wrong type.
+
+    Example:
+        >>> import networkx
+        >>> ring = stprouter.network(networkx.cycle_graph(5), {"a": [0, 2]})
+        >>> stprouter.solve(ring).nets
+        {'a': [[0, 1, 2]]}
     """
     from stprouter.formats.graphs import network_from_graph, with_capacities
 
@@ -107,13 +127,14 @@ def solve(
     separators: Sequence[UserSeparator] = (),
     start: Result | Source | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    stop_when: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Find a routing of least cost and prove that it is optimal, or prove that no routing exists.
 
     If the time runs out first, the result holds the best routing and the best lower bound that were found.
 
     Args:
-        box: A `Box`, a `Network`, or a path or a mapping as for `load`.
+        box: The instance: a `Box` or a `Network`, the path of its file, or a mapping with the keys of a box file.
         method: "auto" chooses among all methods, "branch-and-cut" closes with LPs any gap that the Lagrangian bound
             leaves, and "heuristic" runs no exact search.
         solver: The LP solver: "cbc", or another one that PuLP can find, such as "highs".
@@ -125,19 +146,30 @@ def solve(
             otherwise rest on the search.
         lagrangian: With False, branch-and-cut runs on its own, and every bound comes from its LP. This and the next
             two arguments need the method "branch-and-cut".
-        cuts: The classes of inequalities to separate, as for `bound`. The default is all of them.
-        separators: Your own separators, as for `bound`. They are not called if the Lagrangian bound leaves no gap.
-        start: A routing to start from: a `Result`, a path, or a mapping from the names of nets to their paths.
-            The result is never worse than a valid start. A start with faults only serves as a hint.
+        cuts: The classes of inequalities to separate, such as ["cut", "partition"]. The default is all of them.
+        separators: Functions that take an LP solution, in which `point[net][edge]` is the value of a variable, and
+            yield objects of the class `Inequality`. They are not called if the Lagrangian bound leaves no gap.
+        start: A routing to start from: a `Result`, the path of a file, or a mapping from the names of nets to lists of
+            paths. A path is a list of points, joined by straight wires. The result is never worse than a valid start.
+            A start with faults only serves as a hint.
         on_progress: A function that is called with a `Progress` when a figure changes, about once a second otherwise,
             and once more with the final figures. It runs on the caller's thread. An exception in it ends the search.
+        stop_when: A function that is called with a `Progress` about 20 times a second, on the caller's thread. Once it
+            returns a true value, the search ends with the best that it has found. The result's `stop` is then
+            "interrupted", unless the search has already reached a proof or the `gap`.
 
     Returns:
-        A `Result`, whose `status` is "optimal", "feasible", "infeasible" or "unknown".
+        A `Result`, whose `status` is "optimal", "feasible", "infeasible" or "unknown". Its `nets` are the paths of each
+        net, and it has their `cost` and a `lower_bound`.
 
     Raises:
         InputError: The instance or the value of an argument is not valid.
         TypeError: An argument has the wrong type.
+
+    Example:
+        >>> result = stprouter.solve({"top": ["a", "b", 0], "bottom": ["b", 0, "a"], "height": 3})
+        >>> result.status, result.cost
+        ('optimal', 7)
     """
     from stprouter.solving.solve import solve as solve_instance
 
@@ -156,7 +188,9 @@ def solve(
     instance = _as_instance(box)
     watch = arguments.as_watcher("on_progress", on_progress)
     routing = None if start is None else arguments.as_routing("start", start, instance)
-    result = solve_instance(instance, options, watch=watch, start=routing)
+    deadline = Deadline(options.time_limit)
+    monitor = arguments.with_stop_condition(watch, stop_when, deadline)
+    result = solve_instance(instance, options, deadline, monitor, routing)
     if watch:
         watch(Progress("done", result.seconds, result.cost, result.lower_bound, result.tracks))
     return with_node_labels(result)
@@ -173,11 +207,12 @@ def bound(
     cuts: str | Sequence[str] | None = None,
     separators: Sequence[UserSeparator] = (),
     on_progress: Callable[[Progress], object] | None = None,
+    stop_when: Callable[[Progress], object] | None = None,
 ) -> Bound:
     """Compute a lower bound on the cost of every routing, by solving a relaxation.
 
     Args:
-        box: A `Box`, a `Network`, or a path or a mapping as for `load`.
+        box: The instance: a `Box` or a `Network`, the path of its file, or a mapping with the keys of a box file.
         relaxation: "cut" is the LP with the Steiner cut and capacity inequalities. "partition" adds the Steiner
             partition inequalities, and "joint" also adds the inequalities that involve several nets. "tree" is the
             Dantzig-Wolfe relaxation, whose optimum is the best Lagrangian bound. The default is "partition" in the
@@ -191,7 +226,10 @@ def bound(
         separators: Functions that are called with each LP solution, on a thread of the search. There
             `point[net][edge]` is the value of a variable. Each yields objects of the class `Inequality`, and those
             that are violated are added to the LP. They cannot be verified, so the result then has a warning.
-        on_progress: A function that is called with a `Progress`, as in `solve`.
+        on_progress: A function that is called with a `Progress` when a figure changes, about once a second otherwise,
+            and once more with the final figures. It runs on the caller's thread.
+        stop_when: A function that is called with a `Progress` about 20 times a second. Once it returns a true value,
+            the computation ends with the bound that it has reached, and with the `stop` "interrupted".
 
     Returns:
         A `Bound`. Its `value` is a valid bound even if the time ran out.
@@ -199,6 +237,10 @@ def bound(
     Raises:
         InputError: The instance or the value of an argument is not valid.
         TypeError: An argument has the wrong type.
+
+    Example:
+        >>> stprouter.bound({"top": ["a", "b", 0], "bottom": ["b", 0, "a"], "height": 3}).lower_bound
+        7
     """
     from stprouter.solving.bound import bound as bound_instance
 
@@ -213,33 +255,68 @@ def bound(
         separators=separators,
     )
     watch = arguments.as_watcher("on_progress", on_progress)
-    result = bound_instance(instance, options, watch=watch)
+    deadline = Deadline(options.time_limit)
+    result = bound_instance(instance, options, deadline, arguments.with_stop_condition(watch, stop_when, deadline))
     if watch:
         watch(Progress("done", result.seconds, None, result.lower_bound, result.tracks))
     return with_node_labels(result)
 
 
-def check(result: Result | File, *, reprove: bool = False, time_limit: float | None = Options.time_limit) -> Verdict:
-    """Verify the routing and the certificate of a result, with a checker that is independent of the search.
+def check(
+    result: Result | RouteResult | Source,
+    *,
+    box: Instance | Source | None = None,
+    reprove: bool = False,
+    time_limit: float | None = Options.time_limit,
+) -> Verdict:
+    """Verify a result, a routing that was made elsewhere, or a routed design, independently of the search.
+
+    In a result, this checks the routing, its figures and the certificate of its lower bound. In a design, it looks for
+    open nets, shorts and violations of the design rules, also outside the part that was routed.
 
     Args:
-        result: A `Result`, or the path of a result file.
-        reprove: Whether to search again for a proof of each claim that no certificate covers. This detects a forged
-            file, but it uses the same search as `solve`.
+        result: A `Result`, the path of a result file, or the `RouteResult` that `route` has returned. With `box`, it is
+            a routing of that box: a `Result`, the path of a routing file, or a mapping from the names of nets to lists
+            of paths. A path is a list of points, joined by straight wires. A point is [x, y], or [x, y, layer] if the
+            box has layers, or a node of a network.
+        box: The instance that the routing is checked against: a `Box` or a `Network`, the path of its file, or a
+            mapping with the keys of a box file. The default is the instance in the result.
+        reprove: Whether to search again for a proof of each claim of a result that no certificate covers. This detects
+            a forged file, but it uses the same search as `solve`.
         time_limit: The limit in seconds for `reprove`. None and 0 mean that there is no limit.
 
     Returns:
-        A `Verdict`, whose attribute `ok` is true if no fault was found. A fault does not raise an exception.
+        A `Verdict`, whose attribute `ok` is true if no fault was found. A fault does not raise an exception, but is
+        described in the list `faults`.
 
     Raises:
-        InputError: The file is not a result, or the value of an argument is not valid.
+        InputError: A file cannot be read, or the value of an argument is not valid.
         TypeError: An argument has the wrong type.
+
+    Example:
+        >>> verdict = stprouter.check({"a": [[[0, 0], [2, 0]]]}, box={"top": ["a", 0, "a"], "height": 2})
+        >>> verdict.ok, verdict.cost
+        (True, 2)
     """
+    from stprouter.checker.supplied_routing import check_routing
     from stprouter.checker.verdict import check_result
 
-    numbered = _as_numbered_result(result)
     options = arguments.search_options(time_limit=time_limit)
-    if not arguments.as_flag("reprove", reprove):
+    reprove = arguments.as_flag("reprove", reprove)
+    if isinstance(result, RouteResult):
+        if box is not None or reprove:
+            raise InputError("box and reprove are for boxes, and have no meaning for a design")
+        return _design_of(result).check(result)
+    if box is not None:
+        if reprove:
+            raise InputError("reprove cannot be combined with box, because a routing alone makes no claim to prove")
+        instance = _as_instance(box)
+        return check_routing(instance, arguments.as_routing("result", result, instance))
+    if isinstance(result, Mapping):
+        raise TypeError("result is a mapping, and so is checked as a routing; give its instance as box")
+
+    numbered = _as_numbered_result(result)
+    if not reprove:
         return check_result(numbered)
 
     from stprouter.solving.reprove import reprove_result
@@ -252,9 +329,9 @@ def save(result: Result | Bound, path: File) -> None:
 
     Args:
         result: A `Result` or a `Bound`.
-        path: The file to write. Its suffix selects the format: .json, .yaml, .sol for a QOBLIB routing, or .route for
-            a global routing.
-            For a `Bound` that was computed with `lagrangian=False`, .lp and .mps give its last LP.
+        path: The file to write. Its suffix selects the format: .json or .yaml, .sol for a QOBLIB routing, .ost for
+            the tree of a Steiner tree file, or .route for a global routing. For a `Bound` that was computed with
+            `lagrangian=False`, .lp and .mps give its last LP.
 
     Raises:
         InputError: The file cannot be written, or it is the file that the instance was read from.
@@ -288,12 +365,12 @@ def load_result(path: File) -> Result:
         return with_node_labels(read_result(file))
 
 
-def draw(subject: Result | Bound | Instance | Source, path: File | None = None) -> str:
-    """Draw an instance, a result, the fractional point of a bound, or a log.
+def draw(subject: Result | RouteResult | Bound | Instance | Source, path: File | None = None) -> str:
+    """Draw an instance, a result, a routed design, the fractional point of a bound, or a log.
 
     Args:
-        subject: A `Box`, a `Network`, a `Result`, a `Bound`, the path of a file that holds one or a log, or a mapping
-            as for `load`.
+        subject: A `Box`, a `Network`, a `Result` or a `Bound`, the path of a file that holds one of these or a log, a
+            mapping with the keys of a box file, or the `RouteResult` that `route` has returned.
         path: A file to which the picture is also written. Its suffix is .svg, or .html for an interactive page.
 
     Returns:
@@ -303,18 +380,10 @@ def draw(subject: Result | Bound | Instance | Source, path: File | None = None) 
         InputError: The subject cannot be read or drawn, or the file cannot be written.
         TypeError: An argument has the wrong type.
     """
-    from stprouter.engine.presolve.tracks import with_least_tracks
-    from stprouter.views.pictures import check_picture_path, content_of, picture_of, plot_of, write_picture
+    from stprouter.views.pictures import check_picture_path, write_picture
     from stprouter.views.svg_document import svg_text
 
-    loaded = _as_drawable(subject)
-    if isinstance(loaded, Bound | LogFile):
-        picture = plot_of(loaded)
-        inputs = loaded.files
-    else:
-        content = content_of(loaded if isinstance(loaded, Result) else with_least_tracks(loaded))
-        picture = picture_of(content)
-        inputs = content.instance.files
+    picture, inputs = _picture_and_inputs(subject)
     if path is not None:
         file = arguments.as_path("path", path)
         check_picture_path(file, inputs)
@@ -389,6 +458,7 @@ def route(
     seed: int = Options.seed,
     threads: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    stop_when: Callable[[Progress], object] | None = None,
 ) -> RouteResult:
     """Route a placed design, or reroute a part of it, and write the new design.
 
@@ -408,20 +478,23 @@ def route(
         gap: The search stops once (cost - lower bound) / cost is at most this. For 1 %, pass 0.01.
         seed: The seed of all random choices.
         threads: The number of threads. The default is one for each core.
-        on_progress: A function that is called with a `Progress`, as in `solve`. Its figures are those of the part of
-            the design that is being searched.
+        on_progress: A function that is called with a `Progress` when a figure changes, and about once a second
+            otherwise. Its figures are those of the part of the design that is being searched.
+        stop_when: A function that is called with each `Progress`. Once it returns a true value, the run ends with the
+            `stop` "interrupted". The best design so far is written, and is never worse than the input.
 
     Returns:
-        A `RouteResult`, which has the opens, the violations and the wire length before and after.
+        A `RouteResult`, which has the opens, the violations and the wire length before and after. `check` and `draw`
+        accept it.
 
     Raises:
         InputError: A file cannot be read or written or is not valid, or the value of an argument is not valid.
         TypeError: An argument has the wrong type.
     """
-    from stprouter.base.deadline import Deadline
     from stprouter.chip.files.def_file import read_design
     from stprouter.chip.files.writing import write_design
     from stprouter.chip.route import route as route_design
+    from stprouter.chip.routed_design import RoutedDesign
     from stprouter.formats.files import check_not_an_input, check_writable, name_file_in_errors
 
     design_file = arguments.as_path("design", design)
@@ -434,10 +507,13 @@ def route(
     check_writable(output_file)
 
     deadline = Deadline(options.time_limit)  # Reading the design counts toward the time limit.
+    watch = arguments.with_stop_condition(watch, stop_when, deadline)
     placed = read_design(design_file, lef_files)
     with name_file_in_errors(design_file):
         job, result = route_design(placed, request, options, deadline, watch)
     write_design(job.design, output_file)
+    files = tuple(file.absolute() for file in (design_file, output_file, *lef_files))
+    RoutedDesign.of(job, request, files).attach_to(result)
     return result
 
 
@@ -484,6 +560,30 @@ def _as_numbered_result(result: Result | File) -> Result:
     return read_result(arguments.as_path("result", result, expected="a Result or a path"))
 
 
+def _design_of(result: RouteResult) -> RoutedDesign:
+    """Return the design that `route` has attached to its result."""
+    from stprouter.chip.routed_design import RoutedDesign
+
+    return RoutedDesign.attached_to(result)
+
+
+def _picture_and_inputs(subject: Result | RouteResult | Bound | Instance | Source) -> tuple[Picture, Sequence[Path]]:
+    """Return the picture of the argument `subject`, and the files that it must not overwrite."""
+    from stprouter.engine.presolve.tracks import with_least_tracks
+    from stprouter.views.pictures import content_of, picture_of, plot_of
+
+    if isinstance(subject, RouteResult):
+        from stprouter.views.route_picture import route_picture  # Only a design needs the modules for chips.
+
+        routed = _design_of(subject)
+        return route_picture(routed, subject), routed.files
+    loaded = _as_drawable(subject)
+    if isinstance(loaded, Bound | LogFile):
+        return plot_of(loaded), loaded.files
+    content = content_of(loaded if isinstance(loaded, Result) else with_least_tracks(loaded))
+    return picture_of(content), content.instance.files
+
+
 def _as_drawable(subject: Result | Bound | Instance | Source) -> Result | Bound | Instance | LogFile:
     """Return the argument `subject` with node numbers in place of labels, and read it if it is a path."""
     from stprouter.formats.result_reader import read_drawable
@@ -492,5 +592,5 @@ def _as_drawable(subject: Result | Bound | Instance | Source) -> Result | Bound 
         return with_node_numbers(subject)
     if isinstance(subject, Box | Network | Mapping):
         return _as_instance(subject)
-    file = arguments.as_path("subject", subject, expected="a Box, a Network, a Result, a Bound or a path")
+    file = arguments.as_path("subject", subject, expected="an instance, a result of solve, bound or route, or a path")
     return read_drawable(file, ModelOptions())

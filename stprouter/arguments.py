@@ -8,11 +8,13 @@ They raise TypeError for a value of the wrong type, and InputError for any other
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
 from stprouter.chip.request import Request
 from stprouter.model.box import Instance
@@ -22,6 +24,7 @@ from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing
 
 HEARTBEAT_SECONDS = 1.0  # After this time, `on_progress` is called even if no figure has changed.
+ROUTING_KEYS = ("nets", "tracks", "cost", "length", "vias")  # The parts of a result that describe its routing.
 
 Converter = Callable[[str, Any], Any]  # It takes the name and the value of an argument.
 
@@ -132,7 +135,7 @@ def as_layer_values(name: str, value: Any) -> str | list[Any] | None:
 
 
 def as_routing(name: str, value: Any, instance: Instance) -> Routing:
-    """Return the value as a routing of this instance.
+    """Return the value as a routing of this instance, with the figures that it claims.
 
     The value is a `Result`, a path, a mapping with the key `nets` as in a routing file, or a mapping from the names of
     nets to their paths.
@@ -142,25 +145,42 @@ def as_routing(name: str, value: Any, instance: Instance) -> Routing:
     from stprouter.formats.result_reader import parse_routing, read_routing
 
     if isinstance(value, Result):
-        nets = value.overflow["nets"] if value.overflow else _routed_nets(value)
-        tracks = value.tracks
+        content = {key: getattr(value, key) for key in ROUTING_KEYS}
+        content["nets"] = value.overflow["nets"] if value.overflow else _routed_nets(value)
     elif not isinstance(value, Mapping):
         return read_routing(as_path(name, value, expected="a Result, a mapping or a path"), instance)
     elif isinstance(value.get("nets"), Mapping):
-        nets = value["nets"]
-        tracks = value.get("tracks")
+        content = {key: value.get(key) for key in (*ROUTING_KEYS, "overflow")}
     else:
-        nets = value
-        tracks = None
+        content = {"nets": value}
 
+    # `Result.to_dict` numbers the nodes of a networkx graph as a file does. Any other value has the graph's own nodes.
+    is_result_file = isinstance(value, Mapping) and value.keys() >= {"format", "status", "box"}
     with name_file_in_errors(name):
-        if not node_labels(instance):
-            return parse_routing(node_from_data({"nets": nets, "tracks": tracks}, name))
-        paths_by_name = {str(net): paths for net, paths in nets.items()}
+        if is_result_file or not node_labels(instance):
+            return parse_routing(node_from_data(content, name))
+        routing = parse_routing(node_from_data(content | {"nets": {}}, name))
+        paths_by_name = {str(net): paths for net, paths in content["nets"].items()}
         try:
-            return Routing(paths_with_node_numbers(instance, paths_by_name))
+            return replace(routing, nets=paths_with_node_numbers(instance, paths_by_name))
         except TypeError:
             raise InputError("each net needs a list of paths, and each path is a list of nodes") from None
+
+
+def with_stop_condition(watch: Watcher | None, stop_when: Any, deadline: Deadline) -> Watcher | None:
+    """Return a function that passes each progress report to `watch`, and stops the deadline once `stop_when` holds."""
+    if stop_when is None:
+        return watch
+    if not callable(stop_when):
+        raise wrong_type("stop_when", "a function", stop_when)
+
+    def watch_and_stop(progress: Progress) -> None:
+        if watch:
+            watch(progress)
+        if deadline.stop_reason() is None and stop_when(progress):
+            deadline.stop("interrupted")
+
+    return watch_and_stop
 
 
 def as_watcher(name: str, callback: Any) -> Watcher | None:

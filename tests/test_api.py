@@ -1,21 +1,27 @@
 """The public functions accept what Python users pass, and name the argument when they reject a value."""
 
+import doctest
 import inspect
 import json
-from dataclasses import fields
+import pickle
+from dataclasses import asdict, fields, replace
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import stprouter
-from tests.helpers import INSTANCES, box_of
+from tests.helpers import CASES, INSTANCES, box_of
 
 FIRST = INSTANCES / "first.yaml"
 FIRST_OPTIMUM = 45
+LADDER = stprouter.network(nx.grid_2d_graph(2, 3), {"a": [(0, 0), (0, 2)], "b": [(1, 0), (1, 1)]})
+PLACED = INSTANCES / "chip" / "placed.def"
+LEF = INSTANCES / "chip" / "tech.lef"
 
 CHECKED_ARGUMENTS = {
-    "solve": ["box", "method", "solver", "time_limit", "gap", "seed", "threads", "start", "on_progress"],
+    "solve": ["box", "method", "solver", "time_limit", "gap", "seed", "threads", "start", "on_progress", "stop_when"],
     "bound": ["relaxation"],
     "check": ["result"],
     "most_violated_partition": ["graph"],
@@ -117,8 +123,94 @@ def test_the_docstring_of_a_public_function_describes_every_argument(name):
         assert f" {parameter}: " in function.__doc__
 
 
-@pytest.mark.parametrize("name", ["Result", "Bound", "Verdict"])
+@pytest.mark.parametrize("name", ["Result", "Bound", "RouteResult", "Verdict"])
 def test_the_docstring_of_a_public_record_describes_every_attribute(name):
     record = getattr(stprouter, name)
     for field in fields(record):
         assert f" {field.name}: " in record.__doc__
+
+
+@pytest.mark.parametrize("name", ["load", "network", "solve", "bound", "check"])
+def test_the_example_in_a_docstring_prints_what_it_shows(name):
+    (example,) = doctest.DocTestFinder().find(getattr(stprouter, name), globs={"stprouter": stprouter})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted > 0
+    assert failed == 0
+
+
+def test_stop_when_returns_the_first_routing():
+    reports = []
+    result = stprouter.solve(
+        INSTANCES / "dense.yaml",
+        method="branch-and-cut",
+        lagrangian=False,
+        stop_when=lambda progress: progress.cost is not None,
+        on_progress=reports.append,
+    )
+    assert (result.status, result.stop) == ("feasible", "interrupted")
+    assert stprouter.check(result).ok
+    assert reports[-1].cost == result.cost
+
+
+def test_stop_when_ends_a_bound():
+    bound = stprouter.bound(INSTANCES / "dense.yaml", lagrangian=False, stop_when=lambda progress: True)
+    assert bound.stop == "interrupted"
+    assert bound.value <= 441
+
+
+def test_stop_when_ends_the_routing_of_a_design(tmp_path):
+    output = tmp_path / "out.def"
+    result = stprouter.route(PLACED, lef=LEF, output=output, stop_when=lambda progress: True)
+    assert (result.status, result.stop) == ("unknown", "interrupted")
+    assert output.exists()
+    assert len(stprouter.check(result).faults) == result.after["opens"] > 0
+
+
+def test_a_condition_that_never_holds_changes_nothing():
+    assert stprouter.solve(FIRST, stop_when=lambda progress: False).nets == stprouter.solve(FIRST).nets
+
+
+@pytest.mark.parametrize("function", [stprouter.solve, stprouter.bound])
+@pytest.mark.parametrize("box", [FIRST, LADDER], ids=["box", "graph"])
+def test_to_dict_is_the_content_of_the_json_file(tmp_path, function, box):
+    result = function(box)
+    stprouter.save(result, tmp_path / "result.json")
+    assert result.to_dict() == json.loads((tmp_path / "result.json").read_text())
+
+
+def test_to_dict_shares_nothing_with_the_result():
+    result = stprouter.solve(FIRST)
+    result.to_dict()["nets"].clear()
+    assert result.nets
+
+
+@pytest.mark.parametrize("box", [FIRST, INSTANCES / "channel.ch", LADDER], ids=["box", "channel", "graph"])
+def test_check_takes_a_routing_in_any_form_with_its_box(tmp_path, box):
+    result = stprouter.solve(box)
+    stprouter.save(result, tmp_path / "result.json")
+    for routing in (result, result.nets, {"nets": result.nets}, result.to_dict(), tmp_path / "result.json"):
+        assert stprouter.check(routing, box=box).cost == result.cost
+    for routing in ({}, {"nets": result.nets, "cost": 1}, replace(result, cost=1)):
+        assert not stprouter.check(routing, box=box).ok
+
+
+def test_a_routing_needs_its_box_and_has_nothing_to_reprove():
+    with pytest.raises(TypeError, match="give its instance as box"):
+        stprouter.check({"a": []})
+    with pytest.raises(stprouter.InputError, match="reprove"):
+        stprouter.check({"a": []}, box=FIRST, reprove=True)
+
+
+def test_what_route_returns_can_be_checked_drawn_and_sent_to_another_process(tmp_path):
+    output = tmp_path / "out.def"
+    result = stprouter.route(CASES / "clean-detour.def", lef=CASES / "clean-detour.lef", output=output, improve=True)
+    output.unlink()
+    result = pickle.loads(pickle.dumps(result))
+
+    verdict = stprouter.check(result)
+    assert verdict.ok
+    assert verdict.unconfirmed == ["the wiring that was free to change costs at least 3"]
+    assert stprouter.draw(result, tmp_path / "out.svg") == (tmp_path / "out.svg").read_text()
+    assert result.to_dict() == json.loads(json.dumps(asdict(result)))
+    with pytest.raises(stprouter.InputError, match="holds no design"):
+        stprouter.check(replace(result, cost=0))

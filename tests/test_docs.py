@@ -9,7 +9,7 @@ import pytest
 import stprouter
 from tests.helpers import INSTANCES, ROOT, box_of, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def code_blocks(page, language):

@@ -9,15 +9,12 @@ from stprouter.checker.tile_wiring import TileWiring, inspect_tile_wiring
 from stprouter.checker.verdict import Claim, find_contradiction, judge_routing
 from stprouter.model.box import Box
 from stprouter.model.certificates import InvalidCertificate, parse_certificate
-from stprouter.model.result import Nets, Result, Verdict
+from stprouter.model.result import Result, Verdict
 from stprouter.model.tile_grid import TileGrid
 
 
-def check_global_routing(
-    box: Box, nets: Nets, claims: dict[str, float | None], grid: TileGrid | None = None
-) -> Verdict:
-    """Check a routing that should have no overflow, and the `cost`, `length` and `vias` that are claimed for it."""
-    wiring = inspect_tile_wiring(box, nets, grid)
+def judge_global_routing(wiring: TileWiring, claims: dict[str, float | None]) -> Verdict:
+    """Return the verdict on a routing that should have no overflow, and on the figures that are claimed for it."""
     if wiring.total_overflow:
         return Verdict([*wiring.faults, f"the routing has {wiring.overflow_text()}"])
     return judge_routing(wiring, claims)
@@ -29,7 +26,7 @@ def check_global_result(box: Box, result: Result) -> Verdict:
     verdict = Verdict()
     if result.routed:
         claims = {"cost": result.cost, "length": result.length, "vias": result.vias}
-        verdict = check_global_routing(box, result.nets, claims, grid)
+        verdict = judge_global_routing(inspect_tile_wiring(box, result.nets, grid), claims)
     contradiction = find_contradiction(result)
     if contradiction:
         verdict.faults.append(contradiction)

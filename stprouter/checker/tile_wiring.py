@@ -16,7 +16,7 @@ import numpy as np
 from stprouter.base.arrays import Indices, Mask, connected_components
 from stprouter.base.errors import InputError, quoted
 from stprouter.model.box import Box
-from stprouter.model.result import Nets
+from stprouter.model.result import Nets, all_points_have
 from stprouter.model.tile_grid import AXES, Longs, TileGrid
 from stprouter.model.tiles import VIA
 
@@ -123,7 +123,18 @@ def inspect_tile_wiring(box: Box, nets: Nets, grid: TileGrid | None = None) -> T
     for net in np.flatnonzero(pieces > 1).tolist():
         cause = f"is not connected: its pins and wires form {pieces[net]} pieces"
         faults.append(f"net {quoted(names[net])} {cause if paths_by_net[net] else 'is not routed'}")
+    if not is_inside.any():
+        faults = _layer_mismatch(nets, box.tiles.dimensions) or faults
     return TileWiring(box, grid, edges, net_of_edge, pieces <= 1, faults)
+
+
+def _layer_mismatch(nets: Nets, dimensions: int) -> list[str]:
+    """Return the one fault that explains all others if only one of the instance and the routing has layers."""
+    if dimensions == 2 and all_points_have(nets, 3):
+        return ["the routing has layers, but the instance has none; write each point as [x, y]"]
+    if dimensions == 3 and all_points_have(nets, 2):
+        return ["the instance has layers, but the routing has none; write each point as [x, y, layer]"]
+    return []
 
 
 def _coordinates(points: list[Any], dimensions: int) -> Longs:

@@ -20,13 +20,10 @@ from stprouter.checker.certificates import certified_bound, fewest_tracks_proved
 from stprouter.checker.tile_wiring import TileWiring
 from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect_wiring
-from stprouter.model.box import Box, Instance, global_box, plain_number
+from stprouter.model.box import Box, global_box, plain_number
 from stprouter.model.certificates import Certificate, InvalidCertificate, parse_certificate
-from stprouter.model.result import Nets, Result, Verdict
+from stprouter.model.result import Result, Verdict
 
-# Another program may have added up its cost in floats. The error of such a cost must be within both tolerances.
-RELATIVE_COST_TOLERANCE = 1e-12
-ABSOLUTE_COST_TOLERANCE = 1e-6
 GAP_TOLERANCE = 1e-9  # The gap follows from the cost and the bound, and no claim depends on it.
 
 Exact = Fraction | int | float  # The only float that occurs is infinity.
@@ -57,25 +54,6 @@ class Proof:
 
     bound: Exact = 0  # a lower bound on the cost in the result's box, which is infinite if that box has no routing
     certificate: Certificate | None = None  # None if the result has no valid certificate
-
-
-def check_routing(instance: Instance, nets: Nets, **claims: float | None) -> Verdict:
-    """Check a routing that another program made, and the `cost`, `length` and `vias` that are claimed for it.
-
-    The cost may differ from the exact one by a rounding error, and a claim of None is not checked.
-    """
-    box = global_box(instance)
-    if box:
-        from stprouter.checker.tile_verdict import check_global_routing  # That module builds on this one.
-
-        return check_global_routing(box, nets, claims)
-    wiring = inspect_wiring(area_of(instance), nets)
-    claimed_cost = claims.get("cost")
-    if claimed_cost is not None:
-        tolerance = min(RELATIVE_COST_TOLERANCE * wiring.cost, ABSOLUTE_COST_TOLERANCE)
-        if abs(claimed_cost - wiring.cost) <= tolerance:
-            del claims["cost"]
-    return judge_routing(wiring, claims)
 
 
 def check_result(result: Result) -> Verdict:

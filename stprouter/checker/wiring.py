@@ -76,6 +76,10 @@ class Wiring:
         self.vias = int(np.count_nonzero(axes == VIA_AXIS))
         self.length = len(axes) - self.vias
 
+    def with_faults(self, faults: Faults) -> Wiring:
+        """Return the same wiring with these faults in place of its own."""
+        return Wiring(self.area, self._usage, faults)
+
     @cached_property
     def nodes(self) -> dict[str, set[Point]]:
         """The points that each net uses."""

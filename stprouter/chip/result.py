@@ -2,30 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import json
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
 class RouteResult:
-    """The outcome of routing a design. Lengths are in microns.
+    """The result of `stprouter.route`. Pass it to `stprouter.check` or `stprouter.draw` to check or see the design.
 
-    The status, the cost and the lower bound refer only to the wiring that was free to change, which ``covers``
-    describes. ``before`` and ``after`` refer to the whole design.
+    Lengths are in microns. The status, the cost and the lower bound refer only to the wiring that was free to change,
+    which `covers` describes. `before` and `after` refer to the whole design.
+
+    Attributes:
+        status: "optimal" or "feasible" if that wiring is now free of faults, "infeasible" if it is proved that it
+            cannot be, and otherwise "unknown".
+        stop: Why the run ended: "proved", "gap", "time-limit", "interrupted" or "finished".
+        cost: The wire length plus the cost of the vias. It is None unless `routed` is true.
+        lower_bound: A lower bound on that cost.
+        gap: The relative gap, (cost - lower_bound) / cost.
+        reason: A sentence that says why the request is infeasible, or None.
+        changed: The names of the nets whose wiring differs from the input.
+        before: The figures of the input, under the keys "wire_um", "vias", "opens" and "violations".
+        after: The same figures for the output.
+        via_cost: The cost of one via.
+        covers: The windows, nets, layers and rules for which the status and the bound hold.
+        conflict: The nets, pins and obstacles that `reason` is about, or None.
+        warnings: Sentences about input that was ignored, or about what cut the search short.
+        seconds: The duration of the run.
+        statistics: The counters and timers of the search.
     """
 
-    status: str  # "optimal", "feasible", "infeasible" or "unknown".
-    stop: str  # Why the run ended, such as "proved" or "time-limit".
-    cost: float | None = None  # The wire length plus the cost of the vias. None unless ``routed``.
+    status: str
+    stop: str
+    cost: float | None = None
     lower_bound: float | None = None
-    gap: float | None = None  # (cost - lower_bound) / cost.
-    reason: str | None = None  # Why the request is infeasible, in words.
-    changed: list[str] = field(default_factory=list, repr=False)  # The nets whose wiring differs from the input.
-    before: dict[str, Any]  # The wire length and the numbers of vias, opens and violations of the input.
-    after: dict[str, Any]  # The same figures for the output.
+    gap: float | None = None
+    reason: str | None = None
+    changed: list[str] = field(default_factory=list, repr=False)
+    before: dict[str, Any]
+    after: dict[str, Any]
     via_cost: float
-    covers: dict[str, Any] = field(default_factory=dict, repr=False)  # The windows, nets, layers and rules.
-    conflict: dict[str, Any] | None = field(default=None, repr=False)  # The nets, pins and obstacles of ``reason``.
+    covers: dict[str, Any] = field(default_factory=dict, repr=False)
+    conflict: dict[str, Any] | None = field(default=None, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -34,3 +53,8 @@ class RouteResult:
     def routed(self) -> bool:
         """Whether the wiring that was free to change is now without opens and violations."""
         return self.status in ("optimal", "feasible")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return a copy of the result as plain data, with the keys and values that `stprouter route --json` prints."""
+        data: dict[str, Any] = json.loads(json.dumps(asdict(self)))
+        return data

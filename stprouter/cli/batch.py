@@ -83,7 +83,7 @@ def command(
     from stprouter.backends.lp_solver import check_solver
     from stprouter.batch.jobs import SUMMARY_NAME, find_jobs
     from stprouter.batch.runner import Batch
-    from stprouter.formats.summary_csv import summary_text
+    from stprouter.formats.summary_csv import csv_text
 
     options = Options(**search_options)
     if not scheduler:  # A cluster may have a solver that this machine lacks.
@@ -102,7 +102,7 @@ def command(
     with closing(workers):
         rows = _run_with_progress(Batch(model, options, workers, deadline), scan.jobs, quiet)
 
-    write_text(output / SUMMARY_NAME, summary_text(rows))
+    write_text(output / SUMMARY_NAME, csv_text(BatchRow._fields, rows))
     _print_summary(rows, as_json)
     if deadline.requested_stop:
         return ExitCode.INTERRUPTED

@@ -97,14 +97,14 @@ def _report(verdict: Verdict, as_json: bool, undecided: bool = False) -> ExitCod
 
 def _check_routing(routing_file: Path, box_file: Path, model: ModelOptions) -> Verdict:
     """Return the verdict on a routing whose instance is in a separate file."""
-    from stprouter.checker.verdict import check_routing
+    from stprouter.checker.supplied_routing import check_routing
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_reader import read_routing
 
     instance = read_instance(box_file, model)
     routing = read_routing(routing_file, instance)
     warn(instance.warnings, box_file)
-    return check_routing(routing.sized_instance(instance), routing.nets, **routing.claims)
+    return check_routing(instance, routing)
 
 
 def _reprove(result: Result, options: Options, quiet: bool, as_json: bool) -> ExitCode:

@@ -12,9 +12,10 @@ from stprouter import __version__
 from stprouter.base.errors import InputError, is_out_of_memory, printable
 from stprouter.base.limits import check_free_memory
 from stprouter.base.python_process import safe_import_path
-from stprouter.cli import batch, bound, check, completion, draw, export, generate, route, schema, solve
+from stprouter.cli import batch, bound, check, completion, draw, export, generate, grade, route, schema, solve
 from stprouter.cli.exit_codes import ExitCode
 from stprouter.cli.signals import INTERRUPTS
+from stprouter.formats.designs import USE_ROUTE
 from stprouter.views.messages import say
 
 # A thread that returns from a numba kernel may wait this many seconds for the global interpreter lock.
@@ -26,13 +27,17 @@ NUMPY_MEGABYTES = 120
 
 
 class _CommandGroup(click.Group):
-    """A group that gives a broken pipe its usual exit code. Click would exit with 1, which here means a fault."""
+    """A group that replaces two of click's reactions to an error."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:
+        except BrokenPipeError:  # Click would exit with 1, which here means a fault.
             return ExitCode.BROKEN_PIPE
+        except click.NoSuchOption as error:
+            if error.option_name != "--lef":
+                raise
+            raise InputError(f"`{ctx.invoked_subcommand}` does not take a design or --lef; {USE_ROUTE}") from None
 
 
 @click.group(cls=_CommandGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -62,7 +67,7 @@ def stprouter() -> None:
     """
 
 
-for module in (solve, bound, route, check, draw, export, batch, generate, schema, completion):
+for module in (solve, bound, route, check, grade, draw, export, batch, generate, schema, completion):
     stprouter.add_command(module.command)
 
 

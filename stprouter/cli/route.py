@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from stprouter.chip.request import Request
     from stprouter.chip.result import RouteResult
 
-PICTURE_MARGIN = 8  # track pitches that a picture shows around a conflict; a window gets a quarter of this
-
 
 @click.command("route")
 @click.argument("design_file", type=shared.INPUT, metavar="DESIGN")
@@ -170,11 +168,8 @@ def _print_result(name: str, result: RouteResult, request: Request, output: Path
 
 def _draw_result(path: Path, job: Job, result: RouteResult, request: Request) -> None:
     """Write a picture of the routed design. With a window or a conflict, it shows only that part."""
-    from stprouter.views.design_svg import design_picture, window_for_route
+    from stprouter.chip.routed_design import RoutedDesign
     from stprouter.views.pictures import write_picture
+    from stprouter.views.route_picture import route_picture
 
-    view = window_for_route(request.window, result.conflict, PICTURE_MARGIN * job.stack.pitch)
-    picture = design_picture(
-        job.design, job.fixed, job.report, view, result.conflict, result.reason, job.stack.via_cost
-    )
-    write_picture(path, picture)
+    write_picture(path, route_picture(RoutedDesign.of(job, request), result))

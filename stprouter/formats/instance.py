@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from stprouter.base.errors import InputError
+from stprouter.base.errors import InputError, NotABox
 from stprouter.formats.box_reader import parse_box
+from stprouter.formats.designs import USE_ROUTE, looks_like_design
 from stprouter.formats.document.node import node_from_data
 from stprouter.formats.files import STDIN, name_file_in_errors, read_text
 from stprouter.formats.qoblib import read_qoblib_folder
@@ -33,8 +34,14 @@ def read_instance(path: Path, options: ModelOptions) -> Instance:
                 raise InputError("the model options don't apply to a QOBLIB folder, which is a plain graph")
             return read_qoblib_folder(path)
         warnings: list[str] = []
-        text = read_text(path, warnings)
-        return parse_instance(text, path, options, warnings)
+        text = ""  # A compressed design cannot be read as text, and is recognised by its name alone.
+        try:
+            text = read_text(path, warnings)
+            return parse_instance(text, path, options, warnings)
+        except InputError:
+            if looks_like_design(path, text) and (text or path.is_file()):
+                raise NotABox(f"this is LEF or DEF, and not a box; {USE_ROUTE}") from None
+            raise
 
 
 def parse_instance(text: str, path: Path, options: ModelOptions, warnings: Sequence[str] = ()) -> Instance:

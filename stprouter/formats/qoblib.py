@@ -28,7 +28,8 @@ from stprouter.model.box import Network, plain_number
 from stprouter.model.result import Nets, Result, Routing
 
 FILE_NAMES = ("param.dat", "arcs.dat", "terms.dat")
-COST_COMMENT = re.compile(r"(?im)^\s*#\s*cost:\s*([0-9]+\.?[0-9]*)\s*$")
+COST_COMMENT = re.compile(r"(?im)^\s*#\s*cost:\s*([0-9]{1,300}\.?[0-9]*)\s*$")  # More digits would overflow a float.
+SOL_LINE = re.compile(r"(?m)^[ \t]*[0-9]+[ \t,;]+[0-9]+[ \t,;]+\S")
 
 
 def is_qoblib_folder(path: Path) -> bool:

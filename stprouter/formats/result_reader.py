@@ -9,8 +9,8 @@ A result is JSON or YAML, and holds its instance under the key ``box``. docs/res
     nets:
       a: [[[0, 0], [2, 0]]]
 
-A routing needs only ``nets``, which maps each name to a list of paths. It may also be a .sol or a .ost file.
-Unknown keys are ignored in both, so that other programs may add theirs.
+A routing needs only ``nets``, which maps each name to a list of paths. Unknown keys are ignored in both, so that other
+programs may add theirs. ``parse_routing_text`` also chooses among the formats that hold nothing but a routing.
 """
 
 from collections.abc import Callable
@@ -22,6 +22,7 @@ from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_RESULT_VALUES
 from stprouter.base.search_log import LogFile
 from stprouter.formats.box_reader import parse_box, without_unknown_keys
+from stprouter.formats.channel_routing import looks_like_channel_routing, parse_channel_routing
 from stprouter.formats.detection import looks_like_box_file
 from stprouter.formats.document.node import Node
 from stprouter.formats.document.reader import Content, read_document, read_json_document
@@ -30,10 +31,10 @@ from stprouter.formats.global_routing.routes import parse_route
 from stprouter.formats.graphs import is_stored_network, parse_stored_network
 from stprouter.formats.instance import parse_instance, read_instance
 from stprouter.formats.log_csv import looks_like_log, parse_log
-from stprouter.formats.qoblib import parse_sol, read_qoblib_folder
+from stprouter.formats.qoblib import SOL_LINE, parse_sol, read_qoblib_folder
 from stprouter.formats.registry import format_of_suffix
 from stprouter.formats.result_writer import FORMAT_VERSION
-from stprouter.formats.steinlib import looks_like_ost, parse_ost
+from stprouter.formats.steinlib import has_ost_solution, looks_like_ost, parse_ost
 from stprouter.model.box import Box, Instance, global_box
 from stprouter.model.options import ModelOptions
 from stprouter.model.result import STATUSES, Bound, FractionalRouting, Nets, Result, Routing
@@ -96,21 +97,42 @@ def read_drawable(path: Path, options: ModelOptions) -> Instance | Result | Boun
 
 
 def read_routing(path: Path, instance: Instance | None = None) -> Routing:
-    """Return the routing in a result, in other JSON or YAML with the key ``nets``, or in a .sol or .ost file.
-
-    A routing of a global routing ``instance`` may also be in the format of its .route files.
-    """
+    """Return the routing in a file, which may have any format that ``parse_routing_text`` knows."""
     with name_file_in_errors(path):
-        text = read_text(path)
-        if looks_like_ost(text):
-            return parse_ost(text)
-        is_document = _is_document(text, path) or "nets:" in text
-        box = global_box(instance)
-        if box and box.tiles and (path.suffix.lower() == ".route" or not is_document):
-            return parse_route(text, box.tiles)
-        if path.suffix.lower() == ".sol" or not is_document:
-            return parse_sol(text)
+        return parse_routing_text(read_text(path), path, instance)
+
+
+def parse_routing_text(text: str, path: Path, instance: Instance | None) -> Routing:
+    """Return the routing in the text of the file ``path``. Only its form is checked here, not its legality.
+
+    The text is a result, other JSON or YAML with the key ``nets``, or a .sol or .ost file. Depending on the
+    ``instance``, it may also be a .route file, or the routing of a channel in the format of the courses.
+    """
+    if looks_like_ost(text):
+        return parse_ost(text)
+    if looks_like_channel_routing(text):
+        return parse_channel_routing(text, instance)
+    is_document = _is_document(text, path) or "nets:" in text
+    box = global_box(instance)
+    if box and box.tiles and (path.suffix.lower() == ".route" or not is_document):
+        return parse_route(text, box.tiles)
+    if path.suffix.lower() == ".sol" and not isinstance(instance, Box):
+        return parse_sol(text)
+    if is_document:
         return _read_document(text, path, parse_routing)
+    _refuse_unless_sol_fits(text, instance)
+    return parse_sol(text)
+
+
+def _refuse_unless_sol_fits(text: str, instance: Instance | None) -> None:
+    """Raise an InputError that names the formats for the instance, unless the text could be a .sol file for it."""
+    if not text.strip():
+        return
+    expected = "this is not a routing: expected JSON or YAML with the key `nets`"
+    if isinstance(instance, Box):
+        raise InputError(f"{expected}, or lines `.begin`, `.H`, `.V` and `.end`" if instance.channel else expected)
+    if instance and has_ost_solution(instance) and not SOL_LINE.search(text):
+        raise InputError(f"{expected}, or a first line `VALUE cost` and then the two nodes of each edge")
 
 
 def parse_routing(document: Node) -> Routing:

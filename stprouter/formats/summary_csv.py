@@ -1,21 +1,20 @@
-"""Writing the summary.csv of a batch, which has a header and then one row for each instance."""
+"""Writing the tables of `batch` and `grade` as CSV, so that a spreadsheet runs none of their text as a formula."""
 
 import csv
 import io
 from collections.abc import Sequence
 
 from stprouter.base.errors import printable
-from stprouter.model.result import BatchRow
 
 # A spreadsheet runs a cell that starts with one of these characters as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def summary_text(rows: Sequence[BatchRow]) -> str:
-    """Return the rows as CSV, under a header with the names of their fields."""
+def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Return the rows as CSV under the header. None becomes an empty cell."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(BatchRow._fields)
+    writer.writerow(header)
     for row in rows:
         writer.writerow(_escape(value) if isinstance(value, str) else value for value in row)
     return text.getvalue()

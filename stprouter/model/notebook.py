@@ -10,7 +10,7 @@ class NotebookDisplay:
 
     def _repr_svg_(self: Any) -> str | None:
         """Return the picture as SVG, or None if it cannot be drawn. The notebook then shows the object as text."""
-        # A notebook asks the object itself, so this is the one place where the model imports a higher package.
+        # A notebook asks the object itself, so the model has to import a higher package here.
         import stprouter
 
         try:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Progress(NamedTuple):
-    """The state of a running search, as it is passed to the `on_progress` callback of `solve` and `route`.
+    """The state of a running search, as it is passed to the callbacks `on_progress` and `stop_when`.
 
     A figure is None while it is unknown. `stage`, `overlaps` and `overflow` are not part of the public API.
 

@@ -1,4 +1,4 @@
-"""The records that `solve`, `bound`, `check` and `batch` return.
+"""The records that `solve`, `bound`, `check`, `batch` and `grade` return.
 
 Their fields are also the keys of the result files, in this order. docs/results.md describes those files.
 """
@@ -14,6 +14,7 @@ from stprouter.base.errors import counted
 from stprouter.base.limits import MAX_NODES
 from stprouter.model.box import Box, Instance
 from stprouter.model.notebook import NotebookDisplay
+from stprouter.model.plain_data import PlainData
 
 # The paths of each net, by its name. A path is a list of points, and a point is [x, y], [x, y, layer] or a node.
 Nets = dict[str, list[list[Any]]]
@@ -21,6 +22,13 @@ Nets = dict[str, list[list[Any]]]
 FractionalRouting = dict[str, list[list[Any]]]
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+
+def all_points_have(nets: Nets, num_coordinates: int) -> bool:
+    """Return whether the paths have at least one point, and each point is a list of so many coordinates."""
+    points = (point for paths in nets.values() for path in paths for point in path)
+    lengths = {len(point) if isinstance(point, list | tuple) else None for point in points}
+    return lengths == {num_coordinates}
 
 
 @dataclass(frozen=True)
@@ -31,11 +39,17 @@ class Routing:
         nets: The paths of each net.
         tracks: The number of tracks that the routing states, for a channel.
         claims: The `cost`, `length` and `vias` that the routing states, for the checker to confirm.
+        faults: The faults of the file that `nets` cannot show, such as a wire beyond the pins of a channel. Each is a
+            sentence, with the points that a picture should mark.
+        numbers_tracks_upward: Whether the file counts the tracks of a channel from 1 at the bottom. A message about
+            a point of `nets` then also gives its track in that numbering.
     """
 
     nets: Nets
     tracks: int | None = None
     claims: dict[str, float | None] = field(default_factory=dict)
+    faults: dict[str, list[Any]] = field(default_factory=dict)
+    numbers_tracks_upward: bool = False
 
     def sized_instance(self, instance: Instance) -> Instance:
         """Return the instance against which this routing is to be checked.
@@ -59,10 +73,10 @@ class Routing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(NotebookDisplay):
+class Result(NotebookDisplay, PlainData):
     """The result of `stprouter.solve`: the best routing that was found, and what has been proved about it.
 
-    An attribute that does not apply is None. docs/results.md describes the keys of the attributes that are mappings.
+    An attribute that does not apply is None. `to_dict` returns them all as plain data.
 
     Attributes:
         status: "optimal" or "feasible" if there is a routing, "infeasible" if it is proved that none exists, and
@@ -86,11 +100,15 @@ class Result(NotebookDisplay):
         nets: The paths of each net, by its name. A path is a list of points. In a box, a point is [x, y] or
             [x, y, layer], and consecutive points are joined by a straight wire. In a network, a point is a node.
         box: The `Box` or the `Network` that was solved, with all options applied.
-        conflict: For an infeasible instance, a subset of the nets that cannot be routed together, and where.
-        partial: If there is no routing, the paths of the largest subset of the nets that could be routed.
-        overflow: In global routing, if every routing that was found has overflow, the one with the least.
-        congestion: In global routing, the fullest edges and the nets with the longest detours.
-        start: The comparison with the routing that the search was started from.
+        conflict: For an infeasible instance, some "nets" that cannot be routed together, and the "places" at which
+            they collide.
+        partial: If there is no routing, the paths of the most "nets" that could be routed, and the names of those that
+            were "left_out".
+        overflow: In global routing, if every routing that was found has overflow, the one with the least: its "nets",
+            its "cost", its "total" and its "largest" overflow, and a "lower_bound" on the total.
+        congestion: In global routing, the fullest "edges" and the nets with the longest "detours".
+        start: The comparison with the routing that the search was started from: its "faults", or else its "cost", the
+            "gain" of this result over it, and the nets that became "shorter" and "longer".
         certificate: The data from which `check` confirms the bound or the infeasibility.
         seconds: The duration of the run.
         statistics: The counters and timers of the search.
@@ -139,7 +157,7 @@ def cut_text(cut: dict[str, Any]) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bound:
+class Bound(PlainData):
     """The result of `stprouter.bound`: a lower bound on the cost of every routing, from one relaxation.
 
     Attributes:
@@ -245,3 +263,17 @@ class BatchRow(NamedTuple):
             length=data["length"],
             vias=data["vias"],
         )
+
+
+class GradeRow(NamedTuple):
+    """The row of one routing in the table of `grade`. Only a legal routing has figures."""
+
+    file: str
+    verdict: str  # "optimal", "legal", "illegal" or "unreadable".
+    cost: float | None = None
+    length: int | None = None
+    vias: int | None = None
+    tracks: int | None = None  # The number of tracks, for a channel.
+    excess: float | None = None  # The cost minus the best cost known. None with more tracks than the best routing.
+    gap: float | None = None  # (cost - lower bound) / cost. None with more tracks than the best routing.
+    message: str | None = None  # The first fault, or a remark on a legal routing.

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 from stprouter.checker.area import area_of, as_point
+from stprouter.checker.supplied_routing import inspect_routing
 from stprouter.checker.wiring import inspect_wiring
 from stprouter.engine.state import SearchState
 from stprouter.graph.paths import trees_from_paths
@@ -20,7 +21,7 @@ class Start:
         self.instance = routing.sized_instance(instance)
         self.nets = routing.nets
         self.tracks = self.instance.tracks if isinstance(self.instance, Box) and self.instance.channel else None
-        self.wiring = inspect_wiring(area_of(self.instance), self.nets)
+        self.wiring = inspect_routing(area_of(self.instance), routing)
 
     def suggest_to(self, state: SearchState) -> None:
         """Offer the start to the state as an incumbent, or else as a start for rip-up and reroute.

@@ -9,6 +9,7 @@ from typing import Any
 
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed
 from stprouter.checker.area import Point, area_of, as_point
+from stprouter.checker.supplied_routing import inspect_routing
 from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.result import Nets, Result, Routing
@@ -42,6 +43,7 @@ class PictureContent:
     left_out: list[str] = field(default_factory=list)  # the nets that a partial routing omits
     reason: str | None = None  # why there is no complete routing
     conflict: dict[str, Any] = field(default_factory=dict)  # as in `Result.conflict`, or empty
+    supplied_wiring: Wiring | None = None  # for a routing from another program, with the faults of its file too
 
     @classmethod
     def of(cls, subject: Result | Instance) -> PictureContent:
@@ -63,17 +65,17 @@ class PictureContent:
     def of_routing(cls, instance: Instance, routing: Routing) -> PictureContent:
         """Return the content that shows a routing which another program made, and which may have faults."""
         instance = routing.sized_instance(instance)
-        wiring = inspect_wiring(area_of(instance), routing.nets)
+        wiring = inspect_routing(area_of(instance), routing)
         if wiring.faults:
             verdict = counted(len(wiring.faults), "fault")
         else:
             verdict = f"a valid routing, cost {plain_number(wiring.cost)}"
-        return cls(instance, f"{instance.name}: {verdict}", routing.nets)
+        return cls(instance, f"{instance.name}: {verdict}", routing.nets, supplied_wiring=wiring)
 
     @cached_property
     def wiring(self) -> Wiring:
         """The routing as the checker reads it. Pictures are drawn from this, so that any input can be drawn."""
-        return inspect_wiring(area_of(self.instance), self.nets or {}, self.left_out)
+        return self.supplied_wiring or inspect_wiring(area_of(self.instance), self.nets or {}, self.left_out)
 
     @property
     def faults(self) -> list[str]:

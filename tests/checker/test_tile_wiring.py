@@ -3,7 +3,8 @@
 import pytest
 
 import stprouter
-from stprouter.checker.verdict import check_routing
+from stprouter.checker.supplied_routing import check_routing
+from stprouter.model.result import Routing
 
 TILES = {"horizontal_capacity": [4, 0], "vertical_capacity": [0, 4], "wire_spacing": 1, "net_widths": {"wide": 2}}
 NETS = {"a": [[0, 0, 0], [1, 1, 0]], "wide": [[0, 1, 0], [1, 1, 0]]}
@@ -12,7 +13,7 @@ LEGAL = {"a": [[[0, 0, 0], [1, 0, 0], [1, 0, 1], [1, 1, 1], [1, 1, 0]]], "wide":
 
 
 def test_the_cost_counts_steps_and_vias():
-    assert check_routing(BOX, LEGAL, length=3, vias=2).cost == 5
+    assert check_routing(BOX, Routing(LEGAL, claims={"length": 3, "vias": 2})).cost == 5
 
 
 @pytest.mark.parametrize(
@@ -30,4 +31,4 @@ def test_the_cost_counts_steps_and_vias():
     ],
 )
 def test_each_fault_is_named(paths, fault):
-    assert fault in check_routing(BOX, LEGAL | {"a": paths}).faults[0]
+    assert fault in check_routing(BOX, Routing(LEGAL | {"a": paths})).faults[0]

@@ -6,23 +6,7 @@ from dataclasses import replace
 import pytest
 
 import stprouter
-from stprouter.checker.verdict import check_routing
-from tests.helpers import INSTANCES, box_of
-
-
-def test_the_figures_claimed_for_a_routing_must_be_right():
-    box = box_of("top: a 0 a\nheight: 1")
-    nets = {"a": [[[0, 0], [2, 0]]]}
-    assert check_routing(box, nets, cost=2, vias=0).ok
-    assert check_routing(box, nets, cost=5).faults == ["wrong cost: the file says 5, but the wires add up to 2"]
-
-
-def test_only_a_routing_made_elsewhere_may_have_added_its_cost_in_floats():
-    box = box_of("top: a 0 0 a\nheight: 1\nedges: [{from: [0, 0], to: [3, 0], weight: 0.1}]")
-    result = stprouter.solve(box)
-    inexact_cost = 0.1 + 0.1 + 0.1
-    assert check_routing(box, result.nets, cost=inexact_cost).ok
-    assert not stprouter.check(replace(result, cost=inexact_cost)).ok
+from tests.helpers import INSTANCES
 
 
 @pytest.fixture(scope="module")

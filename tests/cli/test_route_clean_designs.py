@@ -23,6 +23,7 @@ def test_a_clean_design_is_called_clean_and_not_optimal(tmp_path, options):
     assert process.returncode == 0
     assert "the design is clean, and nothing was free to change" in process.stdout
     assert "optimal" not in process.stdout
+    assert "`--improve`" in process.stdout
     assert (tmp_path / "out.def").read_text() == DESIGN.read_text()
 
 
