@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from stprouter.base.errors import InputError, listed, quoted
@@ -15,7 +17,7 @@ from stprouter.chip.files.lef import read_lefs
 from stprouter.chip.files.netlist import NetlistBuilder
 from stprouter.chip.files.source_text import read_source_text
 from stprouter.chip.files.tokens import Lengths, Tokens
-from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
+from stprouter.chip.technology import PER_MICRON, Rect, Technology, rect_from_corners
 from stprouter.formats.files import name_file_in_errors
 
 IGNORED_STATEMENTS = {
@@ -36,19 +38,46 @@ def read_design(path: Path, lefs: Sequence[Path]) -> Design:
     """
     if not lefs:
         raise InputError("a design needs its LEF: give the technology's and the cells' with --lef", str(path))
-    with garbage_collector_paused():
-        return _read_files(path, lefs)
-
-
-def _read_files(path: Path, lefs: Sequence[Path]) -> Design:
     text, encoding = read_source_text(path)
-    technology, lef_warnings = read_lefs(lefs)
-    design = Design(technology, SourceFile(text, encoding))
-    with name_file_in_errors(path):
-        reader = DefReader(Tokens(text, scale=0), technology)  # The UNITS statement sets the scale.
-        _read_def(reader, design)
-    design.warnings = lef_warnings + [f"{path}: {warning}" for warning in reader.warnings()]
+    with garbage_collector_paused():
+        technology, lef_warnings = read_lefs(lefs)
+        with name_file_in_errors(path):
+            design = parse_design(text, encoding, technology)
+    design.warnings = lef_warnings + [f"{path}: {warning}" for warning in design.warnings]
     return design
+
+
+def parse_design(text: str, encoding: str, technology: Technology) -> Design:
+    """Return the design with this DEF text. It gets its own copy of the technology.
+
+    The text is first read with its wiring folded (see tokens.py), which is much faster. That result counts only if
+    there was no error and all folded tokens were indeed read as the wiring of nets. Otherwise the text is read again
+    token by token, so that the design or the error is always that of the full reader.
+    """
+    with suppress(InputError):
+        return _parse(text, encoding, technology, fold_wiring=True)
+    return _parse(text, encoding, technology, fold_wiring=False)
+
+
+def _parse(text: str, encoding: str, technology: Technology, fold_wiring: bool) -> Design:
+    design = Design(_changeable_copy(technology), SourceFile(text, encoding))
+    tokens = Tokens(text, scale=0, fold_wiring=fold_wiring)  # The UNITS statement sets the scale.
+    reader = DefReader(tokens, design.technology)
+    _read_def(reader, design)
+    if tokens.folded:
+        raise tokens.error("this is not the wiring of a net", min(tokens.folded))
+    design.warnings = reader.warnings()
+    return design
+
+
+def _changeable_copy(technology: Technology) -> Technology:
+    """Return a technology with copies of all that a DEF can change: the layers, the vias and the non-default rules."""
+    return replace(
+        technology,
+        layers=[replace(layer, rules=list(layer.rules)) for layer in technology.layers],
+        vias=dict(technology.vias),
+        non_default_rules=dict(technology.non_default_rules),
+    )
 
 
 def _read_def(reader: DefReader, design: Design) -> None:

@@ -93,8 +93,6 @@ class _NetReader:
     def _find_non_default_rule(self) -> None:
         """Look ahead for the net's non-default rule, which may stand after the wires whose width it sets."""
         tokens = self.tokens
-        if not tokens.statement_mentions("NONDEFAULTRULE"):
-            return
         start = tokens.position
         ahead = tokens.rest_of_statement()
         if "NONDEFAULTRULE" in ahead:
@@ -135,8 +133,7 @@ class _NetReader:
             return
         net = self.net
         wiring = WiringReader(self.reader, self.rule_widths, net.special, self.is_fixed, self.entry)
-        # Looking for plain paths scans the rest of the entry, which must not be repeated for each of many statuses.
-        wiring.read(expect_plain_paths=not net.paths)
+        wiring.read()
         self._add_paths(wiring.paths, start)
         for feature in wiring.unsupported:
             if not net.locked:

@@ -1,15 +1,17 @@
 """Read the routing paths of a DEF: a layer, and then points, vias and patches that follow on from each other.
 
 ``_PathReader`` knows the whole syntax. But nearly all paths of a large design are *plain*: one straight wire, one via,
-or a wire and then a via, without any option. ``_plain_pieces`` reads these several times as fast. It reports no errors,
-and leaves every path that it is not sure of to the full reader.
+or a wire and then a via, without any option. In wiring that the tokeniser has folded, ``_plain_pieces`` reads these
+several times as fast. It reports no errors, and leaves every path that it is not sure of to the full reader.
 """
 
 from __future__ import annotations
 
+from functools import cache
+
 from stprouter.chip.design import Patch, Path, Piece, PlacedVia, Wire
 from stprouter.chip.files.def_geometry import DefReader
-from stprouter.chip.files.tokens import Lengths
+from stprouter.chip.files.tokens import Lengths, Tokens
 from stprouter.chip.technology import Point, Technology, rect_from_corners
 
 WIRING_STATUSES = ("ROUTED", "NOSHIELD", "FIXED", "COVER", "SHIELD")
@@ -37,47 +39,48 @@ class WiringReader:
         self.paths: list[Path] = []
         self.unsupported: list[str] = []
 
-    def read(self, expect_plain_paths: bool) -> None:
-        """Read all the paths. The argument only affects the speed."""
-        tokens = self._reader.tokens
-        may_be_plain = expect_plain_paths and not self._special and not self._rule_widths
-        text = tokens.plain_text_ahead() if may_be_plain else ""
-        has_more = self._read_from_text(text) if text else True
-        while has_more:
-            first_token = tokens.position
-            pieces = self._read_in_full()
-            path_text = "" if self._fixed else tokens.text_of(first_token, tokens.position - 1)
-            self.paths.append(Path(pieces, path_text, self._special, self._fixed, self._entry))
-            has_more = tokens.accept("NEW")
+    def read(self) -> None:
+        """Read all the paths. An error in folded wiring may have the wrong line and cause; see ``parse_design``."""
+        reader = self._reader
+        wiring = reader.tokens.take_folded()
+        if wiring is None:
+            self._read_in_full(reader)
+        elif self._special or self._rule_widths:
+            self._read_text_in_full(wiring)
+        else:
+            self._read_folded(wiring)
 
-    def _read_from_text(self, text: str) -> bool:
-        """Read paths from the text up to the semicolon, for as long as each fills the space between two NEWs.
-
-        Return whether paths are left. The cursor then stands at the next one, and otherwise at the semicolon.
-        """
-        tokens = self._reader.tokens
+    def _read_folded(self, wiring: str) -> None:
         technology = self._reader.technology
-        for path_text in text.split(" NEW "):
-            words = path_text.split()
-            start = tokens.position
-            pieces = _plain_pieces(words, technology, tokens.lengths)
+        lengths = self._reader.tokens.lengths
+        for text in wiring.split(" NEW "):
+            pieces = _plain_pieces(text.split(), technology, lengths)
             if pieces is None:
-                pieces = self._read_in_full()
-                if tokens.position != start + len(words):
-                    tokens.position = start
-                    return True
-            self.paths.append(Path(pieces, "" if self._fixed else path_text.strip(), False, self._fixed, self._entry))
-            tokens.position = start + len(words) + 1
-        tokens.position -= 1
-        return False
+                self._read_text_in_full(text)
+            else:  # Only the wiring after ROUTED is folded, so it is not fixed.
+                self.paths.append(Path(pieces, text.strip(), False, False, self._entry))
 
-    def _read_in_full(self) -> tuple[Piece, ...]:
-        """Read one path of any form, and return its pieces."""
-        path_reader = _PathReader(self._reader, self._special, self._rule_widths)
-        path_reader.read()
-        if path_reader.unsupported:
-            self.unsupported.append(path_reader.unsupported)
-        return tuple(path_reader.pieces)
+    def _read_text_in_full(self, text: str) -> None:
+        """Read a part of folded wiring, which must consist of whole paths."""
+        tokens = Tokens(text)
+        tokens.lengths = self._reader.tokens.lengths
+        self._read_in_full(DefReader(tokens, self._reader.technology))
+        if not tokens.at_end:
+            raise tokens.error("the wiring does not consist of paths alone")
+
+    def _read_in_full(self, reader: DefReader) -> None:
+        """Read paths of any form at the cursor of a reader."""
+        tokens = reader.tokens
+        while True:
+            first_token = tokens.position
+            path = _PathReader(reader, self._special, self._rule_widths)
+            path.read()
+            text = "" if self._fixed else tokens.text_of(first_token, tokens.position - 1)
+            self.paths.append(Path(tuple(path.pieces), text, self._special, self._fixed, self._entry))
+            if path.unsupported:
+                self.unsupported.append(path.unsupported)
+            if not tokens.accept("NEW"):
+                return
 
 
 def _plain_pieces(words: list[str], technology: Technology, lengths: Lengths) -> tuple[Piece, ...] | None:
@@ -109,7 +112,7 @@ def _plain_pieces(words: list[str], technology: Technology, lengths: Lengths) ->
         width = technology.layers[level].width
         if not width or (x0 != x1 and y0 != y1):
             return None
-        extensions = (width // 2, width // 2)
+        extensions = _default_extensions(width)
         if x0 <= x1 and y0 <= y1:
             pieces = (Wire(level, x0, y0, x1, y1, width, extensions),)
         else:
@@ -119,6 +122,12 @@ def _plain_pieces(words: list[str], technology: Technology, lengths: Lengths) ->
             return None
         pieces += (PlacedVia(via, x1, y1),)
     return pieces
+
+
+@cache
+def _default_extensions(width: int) -> tuple[int, int]:
+    """Return the extensions of a regular wire. All wires of one width share the result, which saves much memory."""
+    return width // 2, width // 2
 
 
 class _PathReader:
@@ -149,7 +158,8 @@ class _PathReader:
             elif token in PATH_ENDS:
                 return
             elif token == "MASK":
-                tokens.skip(2)
+                tokens.skip()
+                tokens.take()
                 self.unsupported = "a MASK"
             elif token == "VIRTUAL":
                 tokens.skip()

@@ -3,6 +3,9 @@
 Tokens are separated by white space, so ``str.split`` does nearly all the work. The text is first cut into *chunks* at
 the places where that would go wrong: quoted strings, comments, the text of a HISTORY, and semicolons that follow a
 token without a space. The position of a token in the text is computed only on demand, from its chunk.
+
+Most tokens of a routed design are in the wiring of its nets, and listing them all would take much time and memory.
+On request, the tokeniser therefore *folds* such wiring: all paths that follow a ``+ ROUTED`` become a single token.
 """
 
 from __future__ import annotations
@@ -24,6 +27,13 @@ CHUNK_SEPARATOR = re.compile(
     r"|#(?<![^\s;]#)[^\r\n]*"  # A comment at the start of a token.
     r"|H(?<![^\s;]H)ISTORY(?P<history>\s[^;]*)"  # Free text, in which quotes and # mean nothing.
     r"|;(?<!\\;)(?![^\s#])",  # A semicolon that is not escaped, at the end of a token.
+    re.DOTALL,
+)
+CHUNK_SEPARATOR_OR_WIRING = re.compile(
+    rf"{CHUNK_SEPARATOR.pattern}"
+    r"|\+(?<!\S\+) ROUTED (?P<wiring>\w+ \( "  # A layer and a point. Special wiring has a width between them.
+    r'[^+;#"\\\ufeff]*+)'  # The wiring has no character that means something to the tokeniser,
+    r"(?=(?<=\s)\+\s|;(?![^\s#]))",  # and it ends before the next option or the semicolon.
     re.DOTALL,
 )
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -69,33 +79,43 @@ class Tokens:
         items: All tokens, without the comments.
         position: The index of the next token. A parser may set it to backtrack.
         lengths: The lengths that numbers stand for in this file. A parser replaces it when it learns the unit.
+        folded: The indices of the tokens that are folded wiring, and that ``take_folded`` has not taken yet.
     """
 
-    def __init__(self, text: str, scale: int = PER_MICRON) -> None:
+    def __init__(self, text: str, scale: int = PER_MICRON, *, fold_wiring: bool = False) -> None:
         self.text = text
         self.lengths = Lengths(scale)
         self.items: list[str] = []
         self.position = 0
+        self.folded: set[int] = set()
         self._chunks: list[_Chunk] = []
         self._first_token_of_chunk: list[int] = []
         self._cached_chunk = -1
         self._cached_spans: list[Span] = []
         self._uncached_tokens: Iterator[re.Match[str]] = iter(())  # The rest of the cached chunk.
+        self._cut_into_chunks(CHUNK_SEPARATOR_OR_WIRING if fold_wiring else CHUNK_SEPARATOR)
 
+    def _cut_into_chunks(self, pattern: re.Pattern[str]) -> None:
+        text = self.text
         start = 0
         searched = text
         if text.startswith(BYTE_ORDER_MARK):
             start = 1
             searched = " " + text[1:]
-        separator = CHUNK_SEPARATOR.search(searched)
+        separator = pattern.search(searched)
         while separator:
-            is_history = separator["history"] is not None
-            if is_history and not self._ends_statement(start, separator.start()):  # The word is only a name here.
-                separator = CHUNK_SEPARATOR.search(searched, separator.start("history"))
+            kind = separator.lastgroup
+            if kind == "history" and not self._ends_statement(start, separator.start()):  # It is only a name here.
+                separator = pattern.search(searched, separator.start(kind))
                 continue
-            self._add_chunk(start, *separator.span("history" if is_history else 0))
+            if kind == "wiring":
+                wiring_start = separator.start(kind)
+                self._add_chunk(start, wiring_start, wiring_start + len(separator[kind].rstrip()))
+                self.folded.add(len(self.items) - 1)
+            else:
+                self._add_chunk(start, *separator.span(kind or 0))
             start = separator.end()
-            separator = CHUNK_SEPARATOR.search(searched, start)
+            separator = pattern.search(searched, start)
         end = len(text.rstrip(DOS_END_OF_FILE))
         self._add_chunk(start, end, end)
 
@@ -137,16 +157,6 @@ class Tokens:
     def text_of(self, first: int, last: int) -> str:
         """Return the text from the token with the first index to the one with the last index."""
         return self.text[self.span(first)[0] : self.span(last)[1]]
-
-    def plain_text_ahead(self) -> str:
-        """Return the text from the next token up to the semicolon, if ``str.split`` cuts it into its tokens.
-
-        Return "" if it does not, because the statement holds a comment or a quoted string, or has no end.
-        """
-        chunk = self._chunks[bisect_right(self._first_token_of_chunk, self.position) - 1]
-        if self.at_end or self.text[chunk.end : chunk.separator_end] != ";":
-            return ""
-        return self.text[self.span(self.position)[0] : chunk.end]
 
     def line(self, index: int | None = None) -> int:
         """Return the line number of the token at this index, or by default of the token taken last."""
@@ -198,6 +208,13 @@ class Tokens:
         """Take the next token, and return it in upper case."""
         return self.take().upper()
 
+    def take_folded(self) -> str | None:
+        """If the next token is folded wiring, take it and return its text. Otherwise return None."""
+        if self.position not in self.folded:
+            return None
+        self.folded.remove(self.position)
+        return self.take()
+
     def name(self, what: str) -> str:
         """Take a name. ``what`` describes it in the error for a missing name."""
         token = self.take()
@@ -216,7 +233,8 @@ class Tokens:
     def expect(self, *keywords: str) -> None:
         """Take these keywords, one after the other."""
         for keyword in keywords:
-            if self.keyword() != keyword:
+            token = self.take()
+            if token != keyword and token.upper() != keyword:
                 raise self.unexpected(quoted(keyword))
 
     def number(self) -> float:
@@ -285,14 +303,6 @@ class Tokens:
         self.skip_statement()
         self.position -= 1
         return [token.upper() for token in self.items[start : self.position]]
-
-    def statement_mentions(self, keyword: str) -> bool:
-        """Return whether a token before the next semicolon contains this keyword, without taking any token."""
-        start = self.position
-        self.skip_statement()
-        statement = " ".join(self.items[start : self.position])
-        self.position = start
-        return keyword in statement.upper()
 
     def skip_past(self, keyword: str) -> None:
         """Move past the next occurrence of a keyword."""

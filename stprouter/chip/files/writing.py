@@ -41,7 +41,7 @@ def new_paths(design: Design, pieces: list[Piece]) -> list[Path]:
             texts += [_path_text(design, square) for square in _patch_as_squares(design, piece)]
         else:
             texts.append(_path_text(design, piece))
-    tokens = Tokens(f"net {' '.join(_wiring_lines(texts))} ;", design.unit)
+    tokens = Tokens(f"net + ROUTED {' NEW '.join(texts)} ;", design.unit, fold_wiring=True)
     return read_net(DefReader(tokens, design.technology), special=False, entry=NEW_ENTRY).paths
 
 
@@ -96,7 +96,7 @@ def _path_text(design: Design, piece: Piece) -> str:
         return f"{layers[level].name} {start} ( {x1 // unit} {y1 // unit}{end_extension} )"
     if isinstance(piece, PlacedVia):
         via, x, y, orientation = piece
-        lowest_level, _ = via.levels
+        lowest_level = min(via.figures)[0]
         text = f"{layers[lowest_level].name} ( {x // unit} {y // unit} ) {via.name}"
         return text if orientation == "N" else f"{text} {orientation}"
     level, x0, y0, x1, y1 = piece.figure

@@ -1,4 +1,4 @@
-"""The fast reader of plain paths must agree with the full reader on any text, also in its errors."""
+"""Reading with folded wiring and plain paths must give what the full reader gives for any text, also in its errors."""
 
 import random
 from unittest.mock import patch
@@ -6,9 +6,8 @@ from unittest.mock import patch
 import pytest
 
 from stprouter.base.errors import InputError
-from stprouter.chip.files import def_paths
-from stprouter.chip.files.def_geometry import DefReader
-from stprouter.chip.files.def_nets import read_net
+from stprouter.chip.files import def_file, def_paths
+from stprouter.chip.files.def_file import parse_design
 from stprouter.chip.files.tokens import Tokens
 from stprouter.chip.technology import Layer, Via
 from tests.chip.designs import design_of, make_def
@@ -27,7 +26,8 @@ OPTIONS = ["", "", "+ USE SIGNAL", "+ FIXED metal1 ( 0 0 ) V12", "+ NONDEFAULTRU
 STRANGE_TOKENS = [
     "", "*", ";", "+", "(", ")", "NEW", "new", "NEW NEW", "ROUTED", "RECT", "MASK", "MASK 1", "TAPER", "N", "DO",
     "via1", "metal9", "no_width", "poly", "V12", "V12;", "xNEW", "rect", "+5", "1.5", "1e2", "1_0", "1e99", "nan",
-    "\u0663", "# NEW metal1 ( 0 0 ) V12\n", '" NEW "',
+    "\u0663", "# NEW metal1 ( 0 0 ) V12\n", '" NEW "', "FIXED", "+ SUBNET s", "+ ROUTED", "\ufeffmetal1", "V12\\;",
+    "HISTORY", "+ PROPERTY p", "END NETS",
 ]  # fmt: skip
 
 
@@ -44,45 +44,53 @@ def technology():
     return technology
 
 
-def random_entry(rng):
-    """Return an entry of NETS from its name on, with random white space and up to two damaged tokens."""
+def random_def(rng):
+    """Return a design with one wired net, with random white space and up to two damaged tokens in its entry."""
     paths = [rng.choice(PATHS).format(*rng.choices([-500, 0, 750], k=4)) for _ in range(rng.randint(1, 6))]
-    status = rng.choice(["ROUTED", "ROUTED", "FIXED"])
-    words = f"a ( u A ) + {status} {' NEW '.join(paths)} {rng.choice(OPTIONS)} ; - b ;".split()
+    status = rng.choice(["ROUTED"] * 9 + ["FIXED"])
+    words = f"a + {status} {' NEW '.join(paths)} {rng.choice(OPTIONS)} ;".split()
     for _ in range(rng.choice([0, 1, 1, 2])):
         index = rng.randrange(len(words))
         words[index : index + rng.randint(0, 1)] = [rng.choice(STRANGE_TOKENS)]
-    return "".join(word + rng.choices([" ", "\n    ", "\r\n", "\t"], [30, 4, 1, 1])[0] for word in words)
+    entry = "".join(word + rng.choices([" ", "\n    ", "\r\n", "\t"], [60, 4, 1, 1])[0] for word in words)
+    return def_with_entry(entry, section=rng.choice(["NETS"] * 18 + ["SPECIALNETS", "GROUPS"]))
 
 
-def outcome_of_reading(text, technology):
-    reader = DefReader(Tokens(text, scale=80), technology)
+def def_with_entry(entry, section="NETS"):
+    return f"UNITS DISTANCE MICRONS 1000 ;\n{section} 2 ;\n- {entry}\n- b ;\nEND {section}\nEND DESIGN\n"
+
+
+def design_or_error(read, *arguments, **options):
     try:
-        net = read_net(reader, special=False, entry=0)
+        return read(*arguments, **options)
     except InputError as error:
-        return error.cause, error.line
-    return net, reader.tokens.position, reader.warnings()
+        return f"{error.line}: {error.cause}"
 
 
 def test_the_fast_and_the_full_reader_agree_on_valid_and_damaged_entries(technology):
     rng = random.Random(1)
-    texts = [random_entry(rng) for _ in range(2000)]
-
-    fast = [outcome_of_reading(text, technology) for text in texts]
-    with patch.object(Tokens, "plain_text_ahead", return_value=""):
-        full = [outcome_of_reading(text, technology) for text in texts]
-
-    for text, fast_outcome, full_outcome in zip(texts, fast, full, strict=True):
-        assert fast_outcome == full_outcome, text
-    num_errors = sum(isinstance(outcome[0], str) for outcome in full)
-    assert 500 < num_errors < 1500
+    num_errors = 0
+    for _ in range(1500):
+        text = random_def(rng)
+        full = design_or_error(def_file._parse, text, "utf-8", technology, fold_wiring=False)
+        assert design_or_error(parse_design, text, "utf-8", technology) == full, text
+        num_errors += isinstance(full, str)
+    assert 400 < num_errors < 1100
 
 
 def test_plain_paths_do_not_need_the_full_reader(technology):
     texts = ["metal2 ( 750 0 ) ( 0 * )", "metal1 ( 0 0 ) V12", "metal2 ( 0 0 )  ( * 500 ) V23"]
+    text = def_with_entry("a + ROUTED " + "\n  NEW ".join(texts) + " + USE SIGNAL ;")
     with patch.object(def_paths, "_PathReader", None):
-        net, _, _ = outcome_of_reading("a + ROUTED " + "\n  NEW ".join(texts) + " ;", technology)
-    assert [path.text for path in net.paths] == texts
+        design = parse_design(text, "utf-8", technology)
+    assert [path.text for path in design.nets[0].paths] == texts
+
+
+def test_a_second_reading_does_not_see_what_the_first_added_to_the_technology(technology):
+    late_via = "VIAS 1 ;\n- late + RECT metal1 ( 0 0 ) ( 9 9 ) ;\nEND VIAS\nEND DESIGN"
+    text = def_with_entry("a + ROUTED metal1 ( 0 0 ) V12 ;").replace("END DESIGN", late_via)
+    assert "late" in parse_design(text, "utf-8", technology).technology.vias
+    assert "late" not in technology.vias
 
 
 def test_the_span_of_each_token_is_where_it_stands_in_whatever_order_they_are_asked_for():
