@@ -5,6 +5,8 @@ types that the other packages expect. Most take the `name` of the argument first
 They raise TypeError for a value of the wrong type, and InputError for any other invalid value.
 """
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,16 +14,18 @@ from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
-from stprouter.chip.request import Request
 from stprouter.model.box import Instance
 from stprouter.model.labels import node_labels, paths_with_node_numbers
 from stprouter.model.options import ModelOptions, Options, parse_cut_classes
 from stprouter.model.progress import Progress, Watcher
 from stprouter.model.result import Result, Routing
+
+if TYPE_CHECKING:
+    from stprouter.chip.request import Request
 
 HEARTBEAT_SECONDS = 1.0  # After this time, `on_progress` is called even if no figure has changed.
 ROUTING_KEYS = ("nets", "tracks", "cost", "length", "vias")  # The parts of a result that describe its routing.
@@ -63,6 +67,8 @@ def model_options(**given: Any) -> ModelOptions:
 
 def route_request(window: Any, nets: Any, improve: Any, routing_layers: Any, via_cost: Any) -> Request:
     """Return the `Request` for these arguments of `route`."""
+    from stprouter.chip.request import Request
+
     if window is not None and not isinstance(window, str):
         if not isinstance(window, Iterable):
             raise wrong_type("window", "four numbers", window)

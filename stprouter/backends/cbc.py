@@ -15,9 +15,10 @@ import numpy as np
 
 from stprouter.backends.basis import Basis
 from stprouter.backends.program import Program
-from stprouter.backends.pulp_model import PulpModel, Solution, SolverError, build_pulp_model, import_pulp
+from stprouter.backends.pulp_model import PulpModel, Solution, build_pulp_model, import_pulp
 from stprouter.backends.subprocess_runner import subprocess_runner
 from stprouter.base.deadline import Deadline
+from stprouter.base.errors import SolverError
 
 # CBC runs in the folder of these files, so that no path with a space gets into its arguments.
 MODEL_FILE = "in.mps"

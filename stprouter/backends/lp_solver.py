@@ -5,13 +5,15 @@ CBC is run directly, by `cbc.py`. Any other solver is run through PuLP in a work
 
 from __future__ import annotations
 
-from stprouter.backends.basis import Basis
-from stprouter.backends.cbc import find_cbc, solve_with_cbc
-from stprouter.backends.program import Program
-from stprouter.backends.pulp_model import Solution
-from stprouter.backends.solver_process import find_pulp_solver, solve_in_worker
+from typing import TYPE_CHECKING
+
 from stprouter.base.deadline import Deadline
 from stprouter.model.options import Options
+
+if TYPE_CHECKING:
+    from stprouter.backends.basis import Basis
+    from stprouter.backends.program import Program
+    from stprouter.backends.pulp_model import Solution
 
 CBC = "cbc"
 
@@ -22,8 +24,12 @@ def check_solver(options: Options) -> None:
     Only the method "branch-and-cut" needs CBC. The other methods can do without it.
     """
     if options.solver.lower() != CBC:
+        from stprouter.backends.solver_process import find_pulp_solver
+
         find_pulp_solver(options.solver)
     elif options.method == "branch-and-cut":
+        from stprouter.backends.cbc import find_cbc
+
         find_cbc()
 
 
@@ -37,6 +43,9 @@ def solve_program(
 
     Raise `Stopped` if the deadline passes, and `SolverError` if the solver is missing or fails.
     """
+    from stprouter.backends.cbc import solve_with_cbc
+    from stprouter.backends.solver_process import solve_in_worker
+
     deadline.check()
     if solver.lower() == CBC:
         return solve_with_cbc(program, deadline, max_nodes, start)

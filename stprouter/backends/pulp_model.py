@@ -12,14 +12,9 @@ from typing import Any
 from stprouter.backends.basis import Basis
 from stprouter.backends.program import Program
 from stprouter.base.arrays import Floats
-from stprouter.base.errors import InputError
 
 # The absolute and relative error that is allowed for in the objective value of a solver that gives no dual values.
 OBJECTIVE_TOLERANCE = 1e-6
-
-
-class SolverError(InputError):
-    """The LP solver is missing, or has failed."""
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,10 @@ from typing import Any
 import numpy as np
 
 from stprouter.backends.program import Program
-from stprouter.backends.pulp_model import Solution, SolverError, build_pulp_model
+from stprouter.backends.pulp_model import Solution, build_pulp_model
 from stprouter.backends.subprocess_runner import subprocess_runner
 from stprouter.base.deadline import Deadline
-from stprouter.base.errors import quoted
+from stprouter.base.errors import SolverError, quoted
 from stprouter.base.python_process import start_python
 
 INSTALL_COMMANDS = {

@@ -40,6 +40,10 @@ class NotABox(InputError):
     """The file is clearly not meant to describe a box. A batch skips such a file instead of reporting an error."""
 
 
+class SolverError(InputError):
+    """The LP solver is missing, or has failed."""
+
+
 def is_out_of_memory(error: BaseException | None) -> bool:
     """Return whether this exception, or one that led to it, means that memory ran out.
 

@@ -19,21 +19,13 @@ from stprouter.base.deadline import Deadline
 from stprouter.channel.annealing_kernel import DRAWS_PER_MOVE, EMPTY, anneal_tracks, new_track_assignment
 from stprouter.channel.settings import DEFAULT_ANNEALING_SETTINGS, AnnealingSettings
 from stprouter.graph.problem import Problem, Trees
-from stprouter.model.box import MANHATTAN, Box
-
-
-def can_anneal(problem: Problem) -> bool:
-    """Return whether the problem is a channel with the layers ``h,v`` and no steps, obstacles or special edges."""
-    box = problem.source
-    if not isinstance(box, Box) or not box.channel:
-        return False
-    return box.layers == MANHATTAN and not (box.stepped_sides or box.blocked or box.edges)
+from stprouter.model.box import Box
 
 
 class TrackAnnealer:
     """The annealing of one channel. Each call of ``run`` continues from where the last one ended.
 
-    The problem must satisfy ``can_anneal``, and must have at least as many tracks as its density.
+    The problem must be a plain channel, and must have at least as many tracks as its density.
     """
 
     def __init__(self, problem: Problem, settings: AnnealingSettings = DEFAULT_ANNEALING_SETTINGS) -> None:

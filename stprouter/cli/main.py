@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import importlib
 import os
 import sys
 from typing import Any, NoReturn
@@ -12,22 +13,49 @@ from stprouter import __version__
 from stprouter.base.errors import InputError, is_out_of_memory, printable
 from stprouter.base.limits import check_free_memory
 from stprouter.base.python_process import safe_import_path
-from stprouter.cli import batch, bound, check, completion, draw, export, generate, grade, route, schema, solve
 from stprouter.cli.exit_codes import ExitCode
 from stprouter.cli.signals import INTERRUPTS
 from stprouter.formats.designs import USE_ROUTE
 from stprouter.views.messages import say
 
+# Each of these modules of `stprouter.cli` defines the subcommand of its name as `command`.
+COMMAND_NAMES = (
+    "batch",
+    "bound",
+    "check",
+    "completion",
+    "draw",
+    "export",
+    "generate",
+    "grade",
+    "route",
+    "schema",
+    "solve",
+)
+
 # A thread that returns from a numba kernel may wait this many seconds for the global interpreter lock.
 THREAD_SWITCH_SECONDS = 0.0005
-# The garbage collector runs after this many new objects. Its default costs a tenth of the start-up time.
+# The garbage collector first runs when there are this many objects. Loading the libraries creates about half as
+# many, and hardly any of those is garbage.
+FIRST_GARBAGE_COLLECTION_THRESHOLD = 500_000
+# After that, it runs whenever there are this many new objects.
 GARBAGE_COLLECTION_THRESHOLD = 100_000
 # Loading numpy needs this much address space.
 NUMPY_MEGABYTES = 120
 
 
 class _CommandGroup(click.Group):
-    """A group that replaces two of click's reactions to an error."""
+    """A group that imports only the subcommand that is run, and replaces two of click's reactions to an error."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMAND_NAMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Return the subcommand of this name. If there is none, import all, so that click can suggest a similar one."""
+        needed = [cmd_name] if cmd_name in COMMAND_NAMES else COMMAND_NAMES
+        for name in needed:
+            self.add_command(importlib.import_module(f"stprouter.cli.{name}").command)
+        return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -67,10 +95,6 @@ def stprouter() -> None:
     """
 
 
-for module in (solve, bound, route, check, grade, draw, export, batch, generate, schema, completion):
-    stprouter.add_command(module.command)
-
-
 def main() -> NoReturn:
     """Run the command that `sys.argv` names, and end the process with its exit code."""
     _prepare_process()
@@ -87,7 +111,8 @@ def main() -> NoReturn:
 def _prepare_process() -> None:
     """Apply the settings that affect the whole process. The Python API leaves these to its caller."""
     sys.setswitchinterval(THREAD_SWITCH_SECONDS)
-    gc.set_threshold(GARBAGE_COLLECTION_THRESHOLD)
+    gc.set_threshold(FIRST_GARBAGE_COLLECTION_THRESHOLD)
+    gc.callbacks.append(lambda phase, details: gc.set_threshold(GARBAGE_COLLECTION_THRESHOLD))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # More threads would only slow the start.
     sys.path[:] = safe_import_path()  # `python -m stprouter` has put the current folder on the path.
     for stream in (sys.stdout, sys.stderr):

@@ -72,8 +72,6 @@ def command(
       stprouter solve box.yaml --start mine.json
     """
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.log_csv import check_log_path, write_log
-    from stprouter.formats.result_reader import read_routing
     from stprouter.formats.result_writer import check_destination
     from stprouter.views.summary import statistics_text
 
@@ -81,7 +79,11 @@ def command(
     options.check_for_solve()
     shared.reject_two_stdin_inputs(box, start)
     instance = read_instance(box, model)
-    start_routing = read_routing(start, instance) if start else None
+    start_routing = None
+    if start:
+        from stprouter.formats.result_reader import read_routing
+
+        start_routing = read_routing(start, instance)
     warn(instance.warnings, box)
     if output and shared.is_stdout(output) and not output.suffix:
         output = None
@@ -89,6 +91,8 @@ def command(
     if output:
         check_destination(output, instance)
     if log_file:
+        from stprouter.formats.log_csv import check_log_path, write_log
+
         check_log_path(log_file, [*instance.files, *([start] if start else [])], output)
 
     deadline = interruptible_deadline(options.time_limit)
@@ -150,14 +154,15 @@ def _print_picture(result: Result) -> None:
     """Draw the result in the terminal, if its instance is a box and it has wires or a conflict to show."""
     from rich.console import Console
 
-    from stprouter.views.congestion import CongestionMap
-    from stprouter.views.congestion_pictures import congestion_text
     from stprouter.views.content import PictureContent
     from stprouter.views.scene import Scene
     from stprouter.views.terminal import fits_terminal, picture_text
 
     box = global_box(result.box)
     if box:
+        from stprouter.views.congestion import CongestionMap
+        from stprouter.views.congestion_pictures import congestion_text
+
         if result.routed or result.overflow:
             click.echo("\n" + congestion_text(CongestionMap.of(box, result), Console()), nl=False, color=True)
         return

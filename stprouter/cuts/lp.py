@@ -24,9 +24,10 @@ import numpy as np
 from stprouter.backends.basis import Basis
 from stprouter.backends.lp_solver import solve_program
 from stprouter.backends.program import Label, Program, ProgramBuilder
-from stprouter.backends.pulp_model import Solution, SolverError
+from stprouter.backends.pulp_model import Solution
 from stprouter.base.arrays import Floats, Indices, Ints, Mask
 from stprouter.base.deadline import Deadline
+from stprouter.base.errors import SolverError
 from stprouter.base.statistics import Statistics
 from stprouter.cuts.capacity import add_scarce_capacity_rows
 from stprouter.cuts.classes import CutClass

@@ -6,10 +6,9 @@ import time
 from collections.abc import Callable, Collection
 
 from stprouter.backends.lp_solver import check_solver
-from stprouter.backends.pulp_model import SolverError
 from stprouter.base.compiling import COMPILING
 from stprouter.base.deadline import Deadline
-from stprouter.base.errors import is_out_of_memory
+from stprouter.base.errors import SolverError, is_out_of_memory
 from stprouter.base.search_log import SearchLog
 from stprouter.base.statistics import Statistics
 from stprouter.base.supervisor import supervise

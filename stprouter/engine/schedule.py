@@ -9,14 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
 from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
-from stprouter.channel.annealing import can_anneal
 from stprouter.engine.budget import Budget
 from stprouter.engine.heuristics.context import HeuristicInputs
 from stprouter.engine.heuristics.portfolio import LARGE_INSTANCE_SIZE, Portfolio
@@ -24,7 +23,6 @@ from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.lagrangian.via_count import raise_bound_by_vias
 from stprouter.engine.many_pin_nets import many_pin_nets, raise_bound_with_solver
-from stprouter.engine.methods import hanani_tutte
 from stprouter.engine.parallel import Task, run_in_parallel
 from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState
@@ -56,7 +54,6 @@ class Schedule:
         self.settings = state.settings.schedule
         # With several threads, the work done in the last round depends on when they stop. Probes must count it exactly.
         self.threads = ONE_THREAD if strategy.role is Role.PROBE else run.threads
-        self.exact_methods = strategy.exact_methods()
         self.portfolios = self._create_portfolios()
         self.dual: LagrangianDual | None = None
         self.subgradient_share = self.settings.first_subgradient_share
@@ -64,7 +61,7 @@ class Schedule:
 
         size = problem.num_nets * problem.num_nodes
         self.attempts_left = 1
-        if can_anneal(problem) and "track-annealing" not in state.settings.disabled:
+        if problem.is_plain_channel and "track-annealing" not in state.settings.disabled:
             self.attempts_left += min(self.settings.max_extra_attempts, size // self.settings.size_per_attempt)
         # A small instance is routed once, with exact trees. A large one needs all workers and no tables.
         is_small = size < LARGE_INSTANCE_SIZE and self.attempts_left == 1
@@ -74,6 +71,11 @@ class Schedule:
             future_costs = make_future_costs(problem, weights, self.threads.map)
         work_per_pass = size // self.settings.size_per_work + 1
         self.inputs = HeuristicInputs(np.zeros(problem.num_resource_indices), future_costs, future_costs, work_per_pass)
+
+    @cached_property
+    def exact_methods(self) -> list[ExactMethod]:
+        """The methods that take part in the rounds. A search that ends before its first round doesn't import them."""
+        return self.strategy.exact_methods()
 
     def _create_portfolios(self) -> list[Portfolio]:
         options = self.strategy.options
@@ -100,6 +102,8 @@ class Schedule:
 
     def test_planarity(self) -> None:
         """Try to prove infeasibility by the Hanani-Tutte relaxation. On success, the state's bound becomes infinite."""
+        from stprouter.engine.methods import hanani_tutte
+
         with self.state.statistics.timing("sides"):
             hanani_tutte.solve_parity_relaxation(self.state, self.settings.hanani_tutte_time)
 

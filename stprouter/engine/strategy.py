@@ -81,13 +81,14 @@ def _has_many_pins(problem: Problem, settings: Settings) -> bool:
 
 
 def _is_single_layer(problem: Problem, settings: Settings) -> bool:
-    from stprouter.engine.methods import hanani_tutte
-
-    return hanani_tutte.applies(problem, settings.methods.hanani_tutte)
+    """Return whether the problem is a box with one layer that is small enough for the Hanani-Tutte relaxation."""
+    return problem.is_single_layer and problem.num_nodes <= settings.methods.hanani_tutte.max_nodes
 
 
 def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
     """Return whether wires may cross at no cost in the LP, which makes the Lagrangian bound weak."""
+    if not problem.node_disjoint or (problem.lattice is not None and not problem.lattice.has_unreserved_layer):
+        return False
     from stprouter.engine.methods import maxsat_trees
 
     # The near-optimal trees may skip the cost of a bend, and a large maze has too many bends for that.

@@ -22,7 +22,6 @@ from stprouter.base.errors import InputError, NotABox, quoted
 from stprouter.base.limits import MAX_NUMBER, check_nets, check_nodes
 from stprouter.formats.document.node import MAX_COMPARED_LENGTH, Node, normalise_key
 from stprouter.formats.document.reader import read_document, read_json_document
-from stprouter.formats.global_routing.box_file import parse_global_box
 from stprouter.formats.overrides import apply_options, with_warning
 from stprouter.formats.source import Source
 from stprouter.formats.tabular.words import NO_PIN_MARKS, pin_names, split_words, trim_empty_cells
@@ -70,6 +69,8 @@ def parse_box(document: Node, default_name: str, options: ModelOptions) -> Box:
     """
     fields = _box_fields(document)
     if "tiles" in fields:
+        from stprouter.formats.global_routing.box_file import parse_global_box
+
         return parse_global_box(Node(fields, document.line), default_name, options)
     sides = {side: _read_side(fields[side], side) for side in SIDES if side in fields}
     width = _read_size("width", fields, sides, document)

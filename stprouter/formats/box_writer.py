@@ -6,7 +6,6 @@ from typing import Any
 import yaml
 
 from stprouter.formats.box_reader import DEFAULT_COSTS
-from stprouter.formats.global_routing.box_file import global_box_data
 from stprouter.model.box import SIDES, Block, Box, CellCosts, EdgeRun, plain_number
 
 # A name like this reads back the same whether or not it is quoted.
@@ -18,6 +17,8 @@ LINE_WIDTH = 10**6
 def box_data(box: Box) -> dict[str, Any]:
     """Return the content of the box's file as plain data for JSON. Most keys with a default value are left out."""
     if box.tiles:
+        from stprouter.formats.global_routing.box_file import global_box_data
+
         return global_box_data(box)
     data: dict[str, Any] = {"name": box.name, "width": box.width, "height": box.height}
     for side in SIDES:

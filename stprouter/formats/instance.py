@@ -10,7 +10,6 @@ from stprouter.formats.box_reader import parse_box
 from stprouter.formats.designs import USE_ROUTE, looks_like_design
 from stprouter.formats.document.node import node_from_data
 from stprouter.formats.files import STDIN, name_file_in_errors, read_text
-from stprouter.formats.qoblib import read_qoblib_folder
 from stprouter.formats.registry import FILE_FORMATS, choose_reader, format_of_suffix
 from stprouter.formats.source import Source
 from stprouter.model.box import Box, Instance
@@ -32,6 +31,8 @@ def read_instance(path: Path, options: ModelOptions) -> Instance:
         if path is not STDIN and path.is_dir():
             if options != ModelOptions():
                 raise InputError("the model options don't apply to a QOBLIB folder, which is a plain graph")
+            from stprouter.formats.qoblib import read_qoblib_folder
+
             return read_qoblib_folder(path)
         warnings: list[str] = []
         text = ""  # A compressed design cannot be read as text, and is recognised by its name alone.

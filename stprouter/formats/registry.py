@@ -11,18 +11,13 @@ and the cause, and its caller adds the name of the file. For ``--format`` to acc
 A QOBLIB instance is a folder rather than a file, so it is not in the table.
 """
 
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from stprouter.formats.box_reader import parse_json_box, parse_yaml_box
-from stprouter.formats.detection import parse_box_file_or_table
-from stprouter.formats.global_routing.instances import looks_like_global_routing, parse_global_routing
-from stprouter.formats.maze.grid import parse_grid
-from stprouter.formats.maze.infile import looks_like_infile, parse_infile
 from stprouter.formats.source import Source
-from stprouter.formats.steinlib import looks_like_steiner_file, parse_steiner_file
-from stprouter.formats.tabular.reader import parse_table
 from stprouter.model.box import Instance
 
 Reader = Callable[[Source], Instance]
@@ -32,33 +27,43 @@ Reader = Callable[[Source], Instance]
 class FileFormat:
     """One format in which an instance can be written.
 
+    A function is given as ``module:name`` within this package, so that a run imports only the readers that it uses.
+
     Attributes:
         name: The value of ``--format`` that selects this format.
         suffixes: The suffixes that stand for this format, in lower case. ``batch`` looks for files with these.
-        reader: Returns the instance that a source describes, with the model options applied.
-        recognises: Returns whether a text is in this format. It is asked only if no format is declared.
+        reader: The function that returns the instance that a source describes, with the model options applied.
+        recognises: The function that returns whether a text is in this format. It is asked only if no format is
+            declared.
     """
 
     name: str
     suffixes: tuple[str, ...]
-    reader: Reader
-    recognises: Callable[[str], bool] | None = None
+    reader: str
+    recognises: str | None = None
 
+
+DEFAULT_READER = "detection:parse_box_file_or_table"
 
 FILE_FORMATS = (
-    FileFormat("yaml", (".yaml", ".yml"), parse_yaml_box),
-    FileFormat("json", (".json",), parse_json_box),
-    FileFormat("sb", (".sb",), parse_table),
-    FileFormat("csv", (".csv",), parse_box_file_or_table),
-    FileFormat("tsv", (".tsv",), parse_box_file_or_table),
-    FileFormat("infile", (".infile",), parse_infile, recognises=looks_like_infile),
-    FileFormat("grid", (".grid", ".nl"), parse_grid),
-    FileFormat("stp", (".stp",), parse_steiner_file, recognises=looks_like_steiner_file),
-    FileFormat("global", (), parse_global_routing, recognises=looks_like_global_routing),
-    FileFormat("channel", (".ch", ".chan", ".pin"), parse_box_file_or_table),
-    FileFormat("rows", (), parse_table),
-    FileFormat("columns", (), parse_table),
-    FileFormat("stepped", (), parse_table),
+    FileFormat("yaml", (".yaml", ".yml"), "box_reader:parse_yaml_box"),
+    FileFormat("json", (".json",), "box_reader:parse_json_box"),
+    FileFormat("sb", (".sb",), "tabular.reader:parse_table"),
+    FileFormat("csv", (".csv",), DEFAULT_READER),
+    FileFormat("tsv", (".tsv",), DEFAULT_READER),
+    FileFormat("infile", (".infile",), "maze.infile:parse_infile", "maze.infile:looks_like_infile"),
+    FileFormat("grid", (".grid", ".nl"), "maze.grid:parse_grid"),
+    FileFormat("stp", (".stp",), "steinlib:parse_steiner_file", "steinlib:looks_like_steiner_file"),
+    FileFormat(
+        "global",
+        (),
+        "global_routing.instances:parse_global_routing",
+        "global_routing.instances:looks_like_global_routing",
+    ),
+    FileFormat("channel", (".ch", ".chan", ".pin"), DEFAULT_READER),
+    FileFormat("rows", (), "tabular.reader:parse_table"),
+    FileFormat("columns", (), "tabular.reader:parse_table"),
+    FileFormat("stepped", (), "tabular.reader:parse_table"),
 )
 
 
@@ -74,8 +79,13 @@ def choose_reader(source: Source) -> Reader:
     """Return the reader of the source's declared format, or else that of the format which its content shows."""
     for file_format in FILE_FORMATS:
         if file_format.name == source.declared_format:
-            return file_format.reader
+            return import_function(file_format.reader)
     for file_format in FILE_FORMATS:
-        if file_format.recognises and file_format.recognises(source.text):
-            return file_format.reader
-    return parse_box_file_or_table
+        if file_format.recognises and import_function(file_format.recognises)(source.text):
+            return import_function(file_format.reader)
+    return import_function(DEFAULT_READER)
+
+
+def import_function(name: str) -> Callable[..., Any]:
+    """Import and return the function of this package that ``name`` gives as ``module:name``."""
+    return pkgutil.resolve_name(f"stprouter.formats.{name}")

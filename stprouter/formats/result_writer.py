@@ -10,20 +10,20 @@ from typing import Any
 
 from stprouter.base.errors import InputError
 from stprouter.formats.box_writer import box_data
-from stprouter.formats.document.yaml_writer import yaml_text
 from stprouter.formats.files import check_not_an_input, check_writable, write_text
-from stprouter.formats.global_routing.routes import result_route_text
-from stprouter.formats.graphs import network_data
-from stprouter.formats.qoblib import sol_text
-from stprouter.formats.steinlib import has_ost_solution, ost_text
+from stprouter.formats.registry import import_function
 from stprouter.model.box import Box, Instance, Network, global_box
 from stprouter.model.result import Bound, Result
 
 # This is the value of the key `format`. It must rise with any change that an older reader would misread.
 FORMAT_VERSION = 1
 YAML_SUFFIXES = (".yaml", ".yml")
-# These formats hold nothing but a routing.
-ROUTING_WRITERS = {".sol": sol_text, ".ost": ost_text, ".route": result_route_text}
+# These formats hold nothing but a routing. `import_function` gives their writers.
+ROUTING_WRITERS = {
+    ".sol": "qoblib:sol_text",
+    ".ost": "steinlib:ost_text",
+    ".route": "global_routing.routes:result_route_text",
+}
 # A path without a suffix, such as /dev/stdout, gets JSON.
 RESULT_SUFFIXES = ("", ".json", *YAML_SUFFIXES, *ROUTING_WRITERS)
 MODEL_SUFFIXES = (".lp", ".mps")
@@ -47,6 +47,8 @@ def _instance_data(instance: Instance) -> dict[str, Any] | str:
         return box_data(instance)
     if instance.path:
         return instance.path
+    from stprouter.formats.graphs import network_data
+
     return network_data(instance)
 
 
@@ -73,6 +75,8 @@ def check_destination(path: Path, subject: Instance, is_bound: bool = False) -> 
 
     Commands call this before they solve, so that no work is lost.
     """
+    from stprouter.formats.steinlib import has_ost_solution
+
     check_not_an_input(path, subject.files)
     check_writable(path)
     suffix = path.suffix.lower()
@@ -105,10 +109,13 @@ def write_result(result: Result | Bound, path: Path) -> None:
     if suffix in ROUTING_WRITERS and isinstance(result, Result):
         if not (result.routed or result.overflow):
             raise InputError("not written, as there is no routing", str(path))
-        write_text(path, ROUTING_WRITERS[suffix](result))
+        routing_text = import_function(ROUTING_WRITERS[suffix])
+        write_text(path, routing_text(result))
         return
     text = json_text(result_data(result))
     if suffix in YAML_SUFFIXES:
+        from stprouter.formats.document.yaml_writer import yaml_text
+
         # The detour through JSON turns tuples into lists, so both formats hold the same data.
         text = yaml_text(json.loads(text))
     write_text(path, text)

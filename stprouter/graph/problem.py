@@ -31,7 +31,7 @@ from stprouter.base.arrays import Floats, Indices, Ints, Mask, concatenate_ints,
 from stprouter.graph.conflicts import NO_CONFLICTS, ConflictGraph
 from stprouter.graph.geometry import Geometry, no_geometry
 from stprouter.graph.incidence import NO_INCIDENCE, Incidence
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import MANHATTAN, Box, Instance
 from stprouter.model.lattice import Lattice
 
 ANYONE = -1  # The owner of a node that every net may use.
@@ -217,6 +217,14 @@ class Problem:
         """The x of the columns and the y of the rows of the grid. Coordinates of a few off-grid nodes are left out."""
         position = self.geometry.position
         return _grid_lines(position[:, 0]), _grid_lines(position[:, 1])
+
+    @property
+    def is_plain_channel(self) -> bool:
+        """Whether this is a channel with the layers ``h,v`` and no steps, obstacles or special edges."""
+        box = self.source
+        if not isinstance(box, Box) or not box.channel:
+            return False
+        return box.layers == MANHATTAN and not (box.stepped_sides or box.blocked or box.edges)
 
     @property
     def is_single_layer(self) -> bool:

@@ -9,25 +9,23 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stprouter.base.errors import quoted
-from stprouter.channel.construction import ChannelRouting
 from stprouter.checker.area import area_of
-from stprouter.checker.certificates import fewest_tracks_proved
-from stprouter.checker.tracks import Channel
 from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.engine.lagrangian.certificate import best_certificate, box_half_perimeter, half_perimeter_bound
 from stprouter.engine.snapshot import TRIVIAL_BOUND, SearchSnapshot
 from stprouter.graph.grid import unit_of
 from stprouter.graph.paths import routing_paths
 from stprouter.model.box import Box, Instance, plain_number
-from stprouter.model.certificates import parse_certificate
 from stprouter.model.result import Nets, Result
-from stprouter.solving.diagnosis import Conflict, Diagnosis
-from stprouter.solving.most_nets import PlacedNets
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.start import Start
+
+if TYPE_CHECKING:
+    from stprouter.channel.construction import ChannelRouting
+    from stprouter.solving.diagnosis import Conflict, Diagnosis
 
 MAX_NAMED_NETS = 8  # in the reason for infeasibility
 GAP_TOLERANCE = 1e-12
@@ -45,7 +43,7 @@ class ProvedBound:
 
 
 def build_result(
-    snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, wanted_gap: float, start: Start | None = None
+    snapshot: SolveSnapshot, diagnosis: Diagnosis | None, stop: str, wanted_gap: float, start: Start | None = None
 ) -> Result:
     """Return the result for a search that has stopped for the reason `stop`. It is never worse than a valid start."""
     result = _add_tracks(_result_of_search(snapshot, diagnosis, stop, wanted_gap), snapshot, stop)
@@ -64,7 +62,7 @@ def build_result(
     return replace(result, start=start.grade(result))
 
 
-def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis, stop: str, wanted_gap: float) -> Result:
+def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis | None, stop: str, wanted_gap: float) -> Result:
     search = snapshot.search
     if search and search.incumbent:
         # The cost is the checker's, from the true weights. So rounded weights leave their error in the gap.
@@ -137,13 +135,17 @@ def _routed_result(
     )
 
 
-def _infeasible_result(search: SearchSnapshot, diagnosis: Diagnosis, stop: str) -> Result:
+def _infeasible_result(search: SearchSnapshot, diagnosis: Diagnosis | None, stop: str) -> Result:
     certificate, proof = best_certificate(search)
     if search.infeasibility and search.infeasibility.any_tracks:
+        from stprouter.checker.certificates import fewest_tracks_proved
+        from stprouter.checker.tracks import Channel
+        from stprouter.model.certificates import parse_certificate
+
         channel = Channel.of(search.instance)
         if channel is None or fewest_tracks_proved(channel, parse_certificate(certificate)) < math.inf:
             proof = "search"  # A single track was refuted by a search of its own.
-    conflict = diagnosis.conflict
+    conflict = diagnosis.conflict if diagnosis else None
     return Result(
         status="infeasible",
         stop="proved",
@@ -168,6 +170,8 @@ def _partial_routing(search: SearchSnapshot, diagnosis: Diagnosis | None, stop: 
         trees = search.unfinished_trees if search.unfinished_trees and stop != "finished" else search.least_overflow
         if trees is None:
             return None
+        from stprouter.solving.most_nets import PlacedNets
+
         partial = PlacedNets(search.problem, trees).partial_routing()
     _verify(search.instance, partial.nets, partial.left_out)
     return partial.data()

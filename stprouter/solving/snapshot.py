@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from stprouter.channel.construction import ChannelRouting
 from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.model.box import Instance
+
+if TYPE_CHECKING:
+    from stprouter.channel.construction import ChannelRouting
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from stprouter.base.deadline import Deadline
 from stprouter.base.search_log import SearchLog
@@ -14,13 +15,13 @@ from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Result, Routing
 from stprouter.solving.answer import build_result
-from stprouter.solving.diagnosis import Diagnosis
 from stprouter.solving.fixed_size import FixedSizeSearch
-from stprouter.solving.global_solve import solve_globally
 from stprouter.solving.monitor import run_monitored
 from stprouter.solving.start import Start
 from stprouter.solving.time_reserve import TimeReserve
-from stprouter.solving.tracks import TrackSearch
+
+if TYPE_CHECKING:
+    from stprouter.solving.diagnosis import Diagnosis
 
 
 def solve(
@@ -41,6 +42,8 @@ def solve(
     options.check_for_solve()
     box = global_box(instance)
     if box:
+        from stprouter.solving.global_solve import solve_globally
+
         return solve_globally(box, options, deadline, watch, start, formats, log)
     run = Run(options, deadline, log=log)
     solver = Solver(instance, run, start)
@@ -56,9 +59,11 @@ class Solver:
     def __init__(self, instance: Instance, run: Run, start: Routing | None = None) -> None:
         self.run = run
         self.start = Start(instance, start) if start else None
-        self.diagnosis = Diagnosis()
+        self.diagnosis: Diagnosis | None = None  # Only an infeasible instance gets one.
         self.search: TrackSearch | FixedSizeSearch
         if isinstance(instance, Box) and instance.channel:
+            from stprouter.solving.tracks import TrackSearch
+
             self.search = TrackSearch(instance, run, run.deadline, self.start)
         else:
             self.search = FixedSizeSearch(instance, run, self.start)
@@ -67,6 +72,9 @@ class Solver:
         self.search.solve()
         snapshot = self.search.snapshot().search
         if snapshot and snapshot.is_infeasible and not self.run.statistics.cuts[USER_CLASS]:
+            from stprouter.solving.diagnosis import Diagnosis
+
+            self.diagnosis = Diagnosis()
             self.diagnosis.investigate(self.run, snapshot)
 
     def result(self, stop: str) -> Result:

@@ -8,10 +8,11 @@ import click
 import pytest
 from click.testing import CliRunner
 
+from stprouter.cli.main import COMMAND_NAMES
 from stprouter.cli.main import stprouter as command_group
 from tests.helpers import ROOT
 
-COMMANDS = command_group.commands
+COMMANDS = {name: command_group.get_command(None, name) for name in COMMAND_NAMES}
 MIN_WORDS = 5  # Anything shorter is a label, and not a description.
 
 

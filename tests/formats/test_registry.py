@@ -8,7 +8,7 @@ import pytest
 from stprouter import load
 from stprouter.formats import box_reader
 from stprouter.formats.maze import grid, infile
-from stprouter.formats.registry import FILE_FORMATS
+from stprouter.formats.registry import FILE_FORMATS, import_function
 from stprouter.formats.tabular import columns, rows, sb, stepped
 from stprouter.model.options import FORMATS
 
@@ -21,6 +21,13 @@ def examples(module):
 
 def test_the_format_option_accepts_exactly_the_formats_of_the_table():
     assert sorted(file_format.name for file_format in FILE_FORMATS) == sorted(FORMATS)
+
+
+@pytest.mark.parametrize("file_format", FILE_FORMATS, ids=lambda file_format: file_format.name)
+def test_the_functions_of_a_format_can_be_imported(file_format):
+    assert callable(import_function(file_format.reader))
+    if file_format.recognises:
+        assert import_function(file_format.recognises)("") is False
 
 
 def test_no_suffix_stands_for_two_formats():

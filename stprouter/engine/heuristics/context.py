@@ -9,7 +9,6 @@ import numpy as np
 from numpy.random import Generator
 
 from stprouter.base.arrays import Floats, Ints, Mask
-from stprouter.channel.annealing import can_anneal
 from stprouter.engine.heuristics.window import window_around
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Trees
@@ -92,7 +91,7 @@ class HeuristicContext:
         router = self.router
         router.set_history_costs(self.inputs.multipliers[self.problem.resources])
         router.future_costs = self.inputs.lagrangian_future_costs
-        has_alternative = state.incumbent is not None or can_anneal(self.problem)
+        has_alternative = state.incumbent is not None or self.problem.is_plain_channel
         max_work = self.settings.max_negotiation_work if has_alternative else math.inf
 
         trees, overflow = negotiate(router, replace(schedule, max_work=max_work), self.rng, start, first_nets)

@@ -10,7 +10,6 @@ import numpy as np
 from stprouter.base.statistics import Statistics
 from stprouter.engine.heuristics.context import HeuristicContext
 from stprouter.engine.heuristics.heuristic import PrimalHeuristic, Worker
-from stprouter.engine.heuristics.window_problem import make_window_problem
 from stprouter.engine.state import SearchState
 
 
@@ -27,6 +26,8 @@ class LargeNeighbourhoodSearch(PrimalHeuristic):
         return self.worker.solve_subproblem is not None and has_trees and is_large
 
     def run(self, context: HeuristicContext) -> None:
+        from stprouter.engine.heuristics.window_problem import make_window_problem
+
         assert self.worker.solve_subproblem is not None
         state = context.state
         settings = context.settings.lns

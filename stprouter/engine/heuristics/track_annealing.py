@@ -4,10 +4,16 @@ It runs until there is an incumbent. A large channel is annealed even if it has 
 shorter than one from the dogleg router.
 """
 
-from stprouter.channel.annealing import TrackAnnealer, can_anneal
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from stprouter.engine.heuristics.context import HeuristicContext
 from stprouter.engine.heuristics.heuristic import PrimalHeuristic, Worker
 from stprouter.engine.state import SearchState
+
+if TYPE_CHECKING:
+    from stprouter.channel.annealing import TrackAnnealer
 
 
 class TrackAnnealing(PrimalHeuristic):
@@ -20,7 +26,7 @@ class TrackAnnealing(PrimalHeuristic):
         self.has_succeeded = False
 
     def applies(self, state: SearchState) -> bool:
-        if not can_anneal(state.problem):
+        if not state.problem.is_plain_channel:
             return False
         if state.incumbent is None:
             return True
@@ -31,6 +37,8 @@ class TrackAnnealing(PrimalHeuristic):
         problem = context.problem
         settings = context.settings.track_annealing
         if self.annealer is None:
+            from stprouter.channel.annealing import TrackAnnealer
+
             self.annealer = TrackAnnealer(problem, settings.annealer)
         max_batches = min(settings.max_batches, 1 + problem.num_nodes // settings.nodes_per_batch)
         trees, num_batches = self.annealer.run(max_batches, context.rng, context.state.deadline)

@@ -27,9 +27,7 @@ from stprouter.engine.snapshot import LagrangianBound
 from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Graph, Problem, Trees
 from stprouter.pathfinder.router import Router
 from stprouter.steiner.dreyfus_wagner import subtree_table, tree_cost
-from stprouter.steiner.dual_ascent import dual_ascent
 from stprouter.steiner.future_costs import TableLimits, exact_subset_family, make_future_costs, sink_counts
-from stprouter.steiner.region import region_of
 from stprouter.steiner.subsets import make_subset_family
 
 # Sums of integers up to this size are exact in float64, with one bit to spare.
@@ -69,6 +67,8 @@ def evaluate_bound(
             upper_bound = None if heuristic_costs is None else heuristic_costs[net]
             net_bound = _minimum_tree_cost_if_affordable(problem, net, costs, upper_bound, settings)
         if net_bound is None:
+            from stprouter.steiner.dual_ascent import dual_ascent
+
             net_bound, dual_ascents[net] = dual_ascent(problem, net, costs)
         net_bounds[net] = net_bound
 
@@ -130,6 +130,8 @@ def _minimum_tree_cost_if_affordable(
         if num_sinks == 1 or upper_bound == np.inf:
             return float(upper_bound)
         if num_sinks <= settings.max_region_sinks or problem.planar[net]:
+            from stprouter.steiner.region import region_of
+
             graph, original_elements = region_of(problem, net, upper_bound)
             net_in_graph = 0
             costs = costs[original_elements]

@@ -24,8 +24,6 @@ import numpy as np
 
 from stprouter.backends.clauses import Clauses
 from stprouter.backends.cp_sat import solve_text
-from stprouter.engine.settings import DEFAULT_SETTINGS
-from stprouter.engine.settings.methods import HananiTutteSettings
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import ANYONE, NOBODY, Problem, Trees
 from stprouter.model.box import Box
@@ -67,11 +65,6 @@ class _Gap(NamedTuple):
     end: Cell
     pins_above: int  # as in a `_Chain`
     nets: frozenset[int]  # as in a `_Chain`
-
-
-def applies(problem: Problem, settings: HananiTutteSettings = DEFAULT_SETTINGS.methods.hanani_tutte) -> bool:
-    """Return whether the problem is a box with one layer that is small enough for the relaxation."""
-    return problem.is_single_layer and problem.num_nodes <= settings.max_nodes
 
 
 def solve_parity_relaxation(state: SearchState, time_limit: float) -> None:

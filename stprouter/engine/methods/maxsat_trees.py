@@ -35,14 +35,12 @@ from stprouter.steiner.prune import prune_to_tree
 
 
 def applies(problem: Problem, settings: TreeMaxSatSettings = DEFAULT_SETTINGS.methods.tree_maxsat) -> bool:
-    """Return whether the method suits the problem.
+    """Return whether the method can model the problem.
 
-    The nets must be node-disjoint without a conflict graph, on a grid with an unreserved layer or on a graph that is no
-    grid. The weights must be small integers, since the excess is counted in unary.
+    The nets must be node-disjoint without a conflict graph. The weights must be small integers, since the excess is
+    counted in unary.
     """
     if not problem.node_disjoint or len(problem.conflicts.start):
-        return False
-    if problem.lattice is not None and not problem.lattice.has_unreserved_layer:
         return False
     # A step along an edge that costs nothing would make the hypergraph cyclic.
     step_costs = problem.weight[problem.num_nodes :] + problem.weight[problem.ends].min(axis=1)

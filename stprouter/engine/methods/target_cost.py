@@ -20,8 +20,6 @@ import numpy as np
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.engine.heuristics.window import window_around
 from stprouter.engine.lagrangian.fixing import ReducedCosts, compute_reduced_costs
-from stprouter.engine.methods.contraction import contract_outside
-from stprouter.engine.methods.flow_sat import solve_flow_model
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import Strategy
 from stprouter.graph.arcs import all_arcs
@@ -176,6 +174,8 @@ class FlowSatSearch(TargetCostSearch):
 
     def solve_next_target(self, state: SearchState, seconds: float) -> float:
         """Run CP-SAT for the highest target that `model_size` allows, adapt that size, and return the time spent."""
+        from stprouter.engine.methods.flow_sat import solve_flow_model
+
         target = self.highest_target(state, self.model_size)
         reduced_costs = self.reduced_costs(state)
         with state.statistics.timing("CP-SAT"):
@@ -202,6 +202,9 @@ class FlowSatSearch(TargetCostSearch):
 
         On success, the bound of the state becomes infinite.
         """
+        from stprouter.engine.methods.contraction import contract_outside
+        from stprouter.engine.methods.flow_sat import solve_flow_model
+
         problem = self.problem
         max_size = self.affordable_size(seconds)
         overused = np.flatnonzero(problem.overused(state.least_overflow or Trees.empty(0)))
