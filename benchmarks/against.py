@@ -3,8 +3,8 @@
     python -m benchmarks.against COMMIT [--boxes BOXES] [--qoblib INSTANCES] [--repeats 3] [--out FOLDER]
 
 The two versions take turns on each box, so that the machine's noise affects both alike. A box that both prove is
-solved several times, and counts with the best time of each. Any other box is solved once, and counts with its cost and
-its lower bound.
+solved several times, and counts with the median time of each. Any other box is solved once, and counts with its cost
+and its lower bound.
 
 The earlier commit is only run as a command, so its packages may be laid out in any way.
 """
@@ -37,7 +37,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The fastest run of each version on one case."""
+    """The median run of each version on one case."""
 
     earlier: Row
     current: Row
@@ -62,7 +62,7 @@ def extract_commit(commit: str, folder: Path) -> None:
 
 
 def compare_on(case: Case, commit: str, commit_folder: Path, repeats: int, table: ResultTable) -> Comparison:
-    """Solve a case with the two versions in turn, and return the fastest run of each."""
+    """Solve a case with the two versions in turn, and return the median run of each."""
     command = [*STPROUTER, "solve", case.path, "--json", *case.options.split()]
 
     def run(version: str, folder: Path, repeat: int) -> Row:
@@ -75,7 +75,12 @@ def compare_on(case: Case, commit: str, commit_folder: Path, repeats: int, table
         for repeat in range(1, repeats):
             earlier_runs.append(run(commit, commit_folder, repeat))
             current_runs.append(run("checkout", ROOT, repeat))
-    return Comparison(min(earlier_runs, key=wall_seconds), min(current_runs, key=wall_seconds))
+    return Comparison(median_row(earlier_runs), median_row(current_runs))
+
+
+def median_row(runs: list[Row]) -> Row:
+    """Return the run with the median wall time."""
+    return sorted(runs, key=wall_seconds)[len(runs) // 2]
 
 
 def count_changes(comparisons: list[Comparison], column: str, missing: float) -> str:

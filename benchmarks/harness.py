@@ -1,6 +1,7 @@
 """Run one command at a time, and measure its wall time and its peak memory."""
 
 import argparse
+import compileall
 import contextlib
 import json
 import os
@@ -115,7 +116,11 @@ def solve_with(solver: str, box: Path, options: Sequence[str], time_limit: float
 
 
 def warm_up(checkout: Path = ROOT) -> None:
-    """Have numba compile and cache the kernels of a checkout, so that no measurement includes their compilation."""
+    """Cache the bytecode and the kernels of a checkout, so that no measurement includes their compilation.
+
+    pip writes the bytecode when it installs a package. In a checkout, Python doesn't if PYTHONDONTWRITEBYTECODE is set.
+    """
+    compileall.compile_dir(checkout / "stprouter", quiet=1)
     for name in ("dense.yaml", "first.yaml", "channel.ch"):
         measure([*STPROUTER, "solve", INSTANCES / name, "--json"], DEFAULT_TIME_LIMIT, checkout)
     for relaxation in ("cut", "joint"):
