@@ -162,7 +162,13 @@ class TrunkCandidates:
         return facing is not None and not self.constraints.leading_to_cycle.isdisjoint(facing.subnets)
 
     def _ways_to_break(self, cycle: list[Subnet], safe_columns: list[int]) -> Iterator[tuple[float, Trunk]]:
-        """Yield the cost and the dogleg for each move of a top terminal of the cycle to a neighbouring safe column."""
+        """Yield each dogleg that would remove one vertical constraint of the cycle, as a pair (cost, dogleg).
+
+        Each subnet of `cycle` must lie above the next, because one of its top terminals faces a bottom terminal of
+        that subnet. A dogleg is a trunk in the present row that moves this top terminal to the nearest of the sorted
+        `safe_columns` on its left or on its right. The cost only ranks the doglegs, and the lowest is best. It grows
+        with the length of the dogleg, and may include random noise. Nothing is added to the routing.
+        """
         weight = self.strategy.cycle_weight * self.total_weight
         for upper, lower in pairwise([*cycle, cycle[0]]):
             left, right = upper.span

@@ -109,11 +109,12 @@ class Channel:
         return sum(1 for directions in self.box.layers if direction in directions)
 
     def density_bound(self) -> int:
-        """Return the lower bound on the number of tracks that follows from the channel density.
+        """Return a number of tracks that every routing of the channel needs, which is at least 1.
 
-        Every net with pins on both sides of the gap between two columns needs a horizontal edge across that gap. With
-        layers, a net that spans several columns also needs a point with a horizontal edge in each of them. The tracks
-        must supply what the extra rows of a stepped channel cannot.
+        This is the channel density, divided by the number of horizontal wires that one track can carry and rounded
+        up. The density is the greatest number of nets that have pins on both sides of a gap between two columns. With
+        layers, two nets cannot share a point, so the nets that span a column or end in it are counted as well, and the
+        larger result is returned. In a stepped channel, the extra rows at each place count in place of tracks.
         """
         box = self.box
         first_track = box.extra_rows[0]

@@ -228,10 +228,15 @@ def _judge_tracks(result: Result, proof: Proof, verdict: Verdict) -> float:
 def _judge_every_track_count(
     result: Result, channel: Channel, proof: Proof, min_tracks: float, verdict: Verdict
 ) -> None:
-    """Add the outcome for the claim that no number of tracks is enough. `min_tracks` is the proved lower bound.
+    """Judge the claim that a channel has no routing with any number of tracks, and add the outcome to the verdict.
 
-    A search can refute only finitely many counts. So the claim may rest on a search only if the certificate refutes
-    all counts from 2 on, which leaves the search to show that at least 2 tracks are needed.
+    `min_tracks` is the lower bound on the tracks that the checker has proved. There are three outcomes:
+
+    - The claim is confirmed if that bound is infinite.
+    - It is unconfirmed if the certificate refutes all large numbers of tracks, and the result says that it rests on a
+      search. That search is needed only for the channel with a single track. So the open claim is recorded as "at
+      least 2 tracks are needed", which `check --reprove` can decide.
+    - Otherwise it is a fault, because no search can refute infinitely many numbers of tracks.
     """
     sentence = "no routing exists with any number of tracks"
     refutes_more_tracks = proof.bound == math.inf and channel.refuted_counts(proof.certificate).last == math.inf

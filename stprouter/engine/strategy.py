@@ -46,13 +46,35 @@ class ExactMethod(Protocol):
 
 @dataclass(frozen=True)
 class Method:
-    """One row of the table."""
+    """One row of the table. The method may run if all conditions of its row hold.
+
+    Attributes:
+        name: Its name, by which `Settings.disabled` can switch it off.
+        options: The values of `--method` that allow it.
+        roles: The kinds of search that use it.
+        applies: A function that says whether it suits a problem.
+        create: A function that imports and creates it, if it takes part in the rounds.
+        unless: The name of a better method. This one runs only where that one may not.
+        allows_no_lagrangian: Whether it may run with `--no-lagrangian`, where every bound must come from the LP.
+        allows_separators: Whether it may run beside the user's own inequalities.
+    """
 
     name: str
-    options: tuple[str, ...]  # the values of `--method` that allow it
+    options: tuple[str, ...]
     roles: tuple[Role, ...]
     applies: Callable[[Problem, Settings], bool] = lambda problem, settings: True
-    create: Callable[[Strategy], ExactMethod] | None = None  # only for a method that takes part in the rounds
+    create: Callable[[Strategy], ExactMethod] | None = None
+    unless: str | None = None
+    allows_no_lagrangian: bool = False
+    allows_separators: bool = True
+
+    def accepts(self, options: Options) -> bool:
+        """Return whether the user's options allow this method."""
+        if not options.lagrangian and not self.allows_no_lagrangian:
+            return False
+        if options.separators and not self.allows_separators:
+            return False
+        return options.method in self.options
 
 
 def is_small_and_uniform(problem: Problem, settings: Settings) -> bool:
@@ -76,6 +98,7 @@ def _has_expensive_vias(problem: Problem, settings: Settings) -> bool:
 
 
 def _has_many_pins(problem: Problem, settings: Settings) -> bool:
+    """Return whether some nets have many pins, and are few enough for the solver of steiner/ to take each of them."""
     num_nets = len(many_pin_nets(problem, settings.many_pins))
     return num_nets == 1 or 0 < num_nets * problem.num_nodes <= settings.many_pins.max_size
 
@@ -93,8 +116,7 @@ def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
 
     # The near-optimal trees may skip the cost of a bend, and a large maze has too many bends for that.
     is_large_maze_with_bends = problem.has_shared_resources and problem.has_small_nets
-    is_new_case = not is_small_and_uniform(problem, settings) or "maxsat-flow" in settings.disabled
-    return is_new_case and maxsat_trees.applies(problem, settings.methods.tree_maxsat) and not is_large_maze_with_bends
+    return maxsat_trees.applies(problem, settings.methods.tree_maxsat) and not is_large_maze_with_bends
 
 
 def _maxsat_on_flows(strategy: Strategy) -> ExactMethod:
@@ -128,15 +150,16 @@ ALL_BUT_LNS = (Role.MAIN, Role.PROBE, Role.CHIP)
 
 METHOD_TABLE = (
     # Before the rounds:
-    Method("objective-split", METHODS, ALL_BUT_LNS, _has_expensive_vias),
+    # The user's inequalities may rely on the weights, which splitting the objective changes.
+    Method("objective-split", METHODS, ALL_BUT_LNS, _has_expensive_vias, allows_separators=False),
     Method("steiner-tree", ("auto", "heuristic"), (Role.MAIN, Role.CHIP), _has_many_pins),
     Method("hanani-tutte", AUTO, ALL_BUT_LNS, _is_single_layer),
     Method("via-count", METHODS, ALL_BUT_LNS),
     # In the rounds, where the first of these that is ready runs:
     Method("maxsat-flow", AUTO, ALL_BUT_LNS, is_small_and_uniform, _maxsat_on_flows),
-    Method("maxsat-trees", AUTO, ALL_BUT_LNS, _has_free_crossings, _maxsat_on_trees),
+    Method("maxsat-trees", AUTO, ALL_BUT_LNS, _has_free_crossings, _maxsat_on_trees, unless="maxsat-flow"),
     Method("flow-sat", AUTO, ALL_ROLES, create=_flow_sat),
-    Method("branch-and-cut", ("branch-and-cut",), ALL_BUT_LNS, create=_branch_and_cut),
+    Method("branch-and-cut", ("branch-and-cut",), ALL_BUT_LNS, create=_branch_and_cut, allows_no_lagrangian=True),
     # At the start of a round of flow-sat:
     Method("contraction", AUTO, ALL_ROLES),
     # After a proof by search:
@@ -164,12 +187,10 @@ class Strategy:
 
     def allows(self, name: str) -> bool:
         """Return whether the method of this name may run."""
-        if not self.options.lagrangian and name != "branch-and-cut":
-            return False  # Every bound must come from the cutting-plane LP.
-        if self.options.separators and name == "objective-split":
-            return False  # The user's inequalities may rely on the weights, which this method changes.
         method = next(method for method in METHOD_TABLE if method.name == name)
-        if name in self.settings.disabled or self.options.method not in method.options or self.role not in method.roles:
+        if name in self.settings.disabled or self.role not in method.roles or not method.accepts(self.options):
+            return False
+        if method.unless and self.allows(method.unless):
             return False
         return method.applies(self.problem, self.settings)
 

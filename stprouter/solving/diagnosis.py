@@ -85,7 +85,7 @@ class Diagnosis:
         decided = []
 
         def probe_nets(chosen: set[str]) -> SearchSnapshot:
-            found = prober.probe(prober.open(instance.only([net for net in instance.nets if net in chosen])))
+            found = prober.probe(prober.presolve(instance.only([net for net in instance.nets if net in chosen])))
             decided.append(found.is_infeasible or found.incumbent is not None)
             return found
 

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 
 from stprouter.backends.cp_sat import program_text, solve_text
-from stprouter.backends.program import ProgramBuilder
+from stprouter.backends.lp_solver import solve_program
+from stprouter.backends.program import Program, ProgramBuilder
 from stprouter.base.deadline import Deadline, Stopped
 from stprouter.engine.presolve.connectivity import disconnected_nets
 from stprouter.engine.presolve.tracks import is_infeasible_for_all_tracks
@@ -111,7 +112,7 @@ class MostNets:
         prober = Prober(run, min(DIAGNOSIS.max_subset_work, work))
         undecided = 0
         while len(self._routed_nets()) < self._upper_bound and undecided < DIAGNOSIS.max_undecided_subsets:
-            chosen = self._largest_allowed_subset(run.deadline)
+            chosen = self._largest_allowed_subset(run)
             if self._constraints_are_proved:
                 self._upper_bound = len(chosen)
             if len(chosen) <= len(self._routed_nets()):
@@ -149,7 +150,7 @@ class MostNets:
     def _probe(self, prober: Prober, chosen: set[str]) -> SearchSnapshot:
         """Probe a subset. Keep its routing if that is the best, or add a constraint if it is infeasible."""
         left_out = set(self._names) - chosen
-        state = prober.open(self._snapshot.instance, left_out)
+        state = prober.presolve(self._snapshot.instance, left_out)
         self._running_probe = (state, left_out)
         found = prober.probe(state)
         trees = found.incumbent or found.least_overflow
@@ -172,23 +173,37 @@ class MostNets:
         if self._tracks_are_free and not is_infeasible_for_all_tracks(found):
             self._constraints_are_proved = False
 
-    def _largest_allowed_subset(self, deadline: Deadline) -> set[str]:
+    def _largest_allowed_subset(self, run: Run) -> set[str]:
         """Return a largest subset that meets all constraints, with as many nets of the best routing as possible.
 
-        Raise `Stopped` if CP-SAT does not solve this hitting set problem in time.
+        Raise `Stopped` if this hitting set problem is not solved within its budget.
         """
         routed = self._routed_nets()
         count = len(self._names)
         builder = ProgramBuilder()
         costs = np.array([count + 2 if net in routed else count + 1 for net in self._names], float)
-        is_dropped = dict(zip(self._names, builder.add_variables(costs), strict=True))
+        is_dropped = dict(zip(self._names, builder.add_variables(costs, integer=True), strict=True))
         for nets, room in self._constraints:
             builder.add_entries(builder.add_rows([len(nets) - room]), [is_dropped[net] for net in nets], 1)
+        values = _solve_binary_program(builder.build(), run)
+        return {net for net, is_left_out in zip(self._names, values, strict=True) if not is_left_out}
+
+
+def _solve_binary_program(program: Program, run: Run) -> list[bool]:
+    """Return an optimal solution, or raise `Stopped` if none is proved within the budget.
+
+    CP-SAT is the faster solver for this, but with `--no-lagrangian` the LP solver must do all exact work.
+    """
+    if run.options.lagrangian:
         parameters = f"max_deterministic_time: {DIAGNOSIS.subset_choice_time}"
-        response = solve_text(program_text(builder.build()), parameters, deadline)
-        if response.status.name != "OPTIMAL":
-            raise Stopped
-        return {net for net, dropped in zip(self._names, response.solution, strict=True) if not dropped}
+        response = solve_text(program_text(program), parameters, run.deadline)
+        if response.status.name == "OPTIMAL":
+            return list(map(bool, response.solution))
+    else:
+        solution = solve_program(program, run.options.solver, run.deadline, DIAGNOSIS.subset_choice_nodes)
+        if solution.status == "optimal":
+            return [value > 0.5 for value in solution.values.tolist()]
+    raise Stopped
 
 
 def least_involved(snapshot: SearchSnapshot) -> list[str]:

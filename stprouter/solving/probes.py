@@ -23,7 +23,7 @@ class Prober:
         self.run = run
         self.work_left = work
 
-    def open(self, instance: Instance, left_out: Collection[str] = ()) -> SearchState:
+    def presolve(self, instance: Instance, left_out: Collection[str] = ()) -> SearchState:
         """Return the state for a probe of the instance without the nets in `left_out`, after presolve."""
         self.run.deadline.check()
         return self.run.presolve(instance, statistics=Statistics(), left_out=left_out)
@@ -31,30 +31,19 @@ class Prober:
     def probe(self, state: SearchState) -> SearchSnapshot:
         """Search until the first routing or a proof of infeasibility, and return a snapshot of the state.
 
-        The search has a limited number of rounds, so the snapshot may have neither. Raise `Stopped` if no work or time
-        is left.
+        The search has a limited number of rounds, so the snapshot may have neither. Its work is taken from the budget.
+        Raise `Stopped` if no work or time is left.
         """
-        self.charge_setup(state)
-        self.search(state)
-        return state.snapshot()
-
-    def charge_setup(self, state: SearchState) -> None:
-        """Take the work of setting up a probe from the budget. Raise `Stopped` if work or time has run out."""
         self.run.deadline.check()
         size = state.problem.num_nets * state.problem.num_nodes
         self.work_left -= DIAGNOSIS.probe_setup_work + DIAGNOSIS.probe_setup_work_per_size * size
         if self.work_left <= 0:
             raise Stopped
-
-    def search(self, state: SearchState) -> None:
-        """Run the search of a probe, and take its work from the budget.
-
-        This sets the state's gap to 1, so that the first routing ends the search.
-        """
-        state.gap = 1.0
+        state.gap = 1.0  # Any routing is within this gap.
         work_before = state.work_done
         Search(state, self.run, Role.PROBE, Budget(rounds=DIAGNOSIS.probe_rounds, work=self.work_left)).run()
         self.work_left -= state.work_done - work_before
+        return state.snapshot()
 
 
 def smaller_conflicts(candidates: list[str], probe: Callable[[set[str]], SearchSnapshot]) -> Iterator[SearchSnapshot]:

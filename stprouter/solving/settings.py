@@ -40,6 +40,7 @@ class DiagnosisSettings:
     max_subset_work: float = 5 * WORK_PER_SECOND
     max_undecided_subsets: int = 3
     subset_choice_time: float = 1.0  # deterministic time of CP-SAT
+    subset_choice_nodes: int = 1_000  # of branch-and-bound, where the LP solver takes the place of CP-SAT
 
 
 TRACK_SEARCH = TrackSearchSettings()

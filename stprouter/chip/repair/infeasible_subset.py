@@ -5,9 +5,6 @@ The subset comes from the deletion filter of solving/probes.py.
 
 from __future__ import annotations
 
-import contextlib
-
-from stprouter.base.deadline import Stopped
 from stprouter.base.errors import listed
 from stprouter.base.statistics import Statistics
 from stprouter.chip.drc.report import centre_text
@@ -59,12 +56,13 @@ def _smallest_infeasible_subset(job: Job, infeasible: SearchSnapshot) -> SearchS
         state = SearchState(subproblem, run.deadline, Statistics(), settings=run.settings)
         if subproblem.num_nets == 0:
             state.offer(Trees.empty(0))
-        prober.charge_setup(state)
-        run.supervise(lambda: prober.search(state), lambda: job.announce("diagnosis"), lambda: True)
-        return state.snapshot()
+        return prober.probe(state)
 
-    smallest = infeasible
-    with contextlib.suppress(Stopped):
+    subsets = [infeasible]
+
+    def run_deletion_filter() -> None:
         for smaller in smaller_conflicts(least_involved(infeasible), probe):
-            smallest = smaller
-    return smallest
+            subsets.append(smaller)
+
+    run.supervise(run_deletion_filter, lambda: job.announce("diagnosis"), lambda: True)
+    return subsets[-1]

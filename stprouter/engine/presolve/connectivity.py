@@ -97,7 +97,13 @@ def _shared_node_proofs(problem: Problem, node: int, first_name: str, name: str)
 
 
 def _unreachable_pin_proof(problem: Problem, net: int, net_at_node: dict[int, str]) -> InfeasibilityProof:
-    """Return the proof for a net that has a pin without any usable node."""
+    """Return the proof of infeasibility for a net that has a pin with no node that the net may use.
+
+    The caller must know that there is such a pin. In a box, the reason names the first such pin, and says whether no
+    layer leads to it, another net holds its node, or it is blocked. The proof lists this net and then those that hold
+    the node, and its place is that of the pin. In a network, the proof lists all nets and no place. `net_at_node` maps
+    each node that a pin holds to the name of that pin's net.
+    """
     box = problem.source
     name = problem.names[net]
     if not isinstance(box, Box):
