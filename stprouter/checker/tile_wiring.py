@@ -86,9 +86,9 @@ class TileWiring:
         return f"{overflow}, and the cost {self.cost}"
 
     @cached_property
-    def net_costs(self) -> Longs:
-        """The cost of each net of `grid`."""
-        return np.bincount(self.nets, minlength=len(self.box.nets))[self.grid.positions]
+    def costs(self) -> dict[str, int]:
+        """The cost of each net."""
+        return dict(zip(self.box.nets, np.bincount(self.nets, minlength=len(self.box.nets)).tolist(), strict=True))
 
 
 def inspect_tile_wiring(box: Box, nets: Nets, grid: TileGrid | None = None) -> TileWiring:

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from stprouter.base.search_log import SearchLog
 from stprouter.cli import options as shared
+from stprouter.cli.destinations import Destinations, with_destinations
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
 from stprouter.formats.files import name_file_in_errors
@@ -17,12 +17,8 @@ from stprouter.views.messages import say, warn
 
 @click.command("bound")
 @click.argument("box", type=shared.INPUT)
-@click.option(
-    "-o",
-    "--output",
-    type=shared.OUTPUT,
-    metavar="FILE",
-    help="Write the bound and its fractional point to this file, as .json or .yaml. The suffixes .lp and .mps give "
+@shared.output_option(
+    "Write the bound and its fractional point to this file, as .json or .yaml. The suffixes .lp and .mps give "
     "the last LP with its cuts, and imply --no-lagrangian. `-o -` is the same as --json.  [default: no file]",
 )
 @shared.json_option
@@ -44,15 +40,9 @@ from stprouter.views.messages import say, warn
 @shared.model_options
 @shared.quiet_option
 @shared.verbose_option
+@with_destinations
 def command(
-    box: Path,
-    output: Path | None,
-    as_json: bool,
-    log_file: Path | None,
-    model: ModelOptions,
-    quiet: bool,
-    verbose: bool,
-    **search_options: Any,
+    box: Path, destinations: Destinations, model: ModelOptions, quiet: bool, verbose: bool, **search_options: Any
 ) -> ExitCode:
     """Compute a lower bound on the cost of every routing.
 
@@ -67,13 +57,10 @@ def command(
       stprouter bound box.yaml --cuts partition --log log.csv -o last.lp
     """
     from stprouter.formats.instance import read_instance
-    from stprouter.formats.log_csv import check_log_path, write_log
     from stprouter.formats.result_writer import MODEL_SUFFIXES, check_destination, json_text, result_data
     from stprouter.views.summary import bound_text, statistics_text
 
-    if output and shared.is_stdout(output) and not output.suffix:
-        output = None
-        as_json = True
+    output = destinations.output
     writes_lp = output is not None and output.suffix.lower() in MODEL_SUFFIXES
     if writes_lp:
         search_options["lagrangian"] = False
@@ -82,11 +69,10 @@ def command(
     warn(instance.warnings, box)
     if output:
         check_destination(output, instance, is_bound=True)
-    if log_file:
-        check_log_path(log_file, instance.files, output)
+    destinations.check_log_file(instance.files)
 
     deadline = interruptible_deadline(options.time_limit)
-    log = SearchLog(deadline.elapsed) if log_file else None
+    log = destinations.new_log(deadline)
     from stprouter.solving.bound import bound
     from stprouter.views.progress import showing_progress
 
@@ -102,10 +88,9 @@ def command(
     try:
         if output:
             _write_bound(result, output, writes_lp)
-        if log and log_file:
-            write_log(log_file, log.rows(result))
+        destinations.write_log(log, result)
     finally:  # The result must not be lost if the disk is full.
-        if as_json:
+        if destinations.as_json:
             click.echo(json_text(result_data(result)), nl=False)
         else:
             click.echo(bound_text(instance.name, result))

@@ -14,15 +14,11 @@ from stprouter.views.messages import say, warn
 
 @click.command("export")
 @click.argument("result_file", type=shared.INPUT, metavar="RESULT|BOX")
-@click.option(
-    "-o",
-    "--output",
-    type=shared.OUTPUT,
-    required=True,
-    metavar="FILE",
-    help="Write to this file. The suffix .def gives DEF, with a LEF file beside it. The suffix .gds gives "
+@shared.output_option(
+    "Write to this file. The suffix .def gives DEF, with a LEF file beside it. The suffix .gds gives "
     "GDSII, which needs the package gdstk. The suffixes .lp and .mps give the integer program. `-` writes DEF to "
     "standard output.",
+    required=True,
 )
 @click.option(
     "--pitch",

@@ -25,13 +25,8 @@ from stprouter.formats.files import check_writable, write_text
     metavar="N",
     help="Seed the random choices with this integer. The same options and seed give the same box.  [default: 0]",
 )
-@click.option(
-    "-o",
-    "--output",
-    type=shared.OUTPUT,
-    metavar="FILE",
-    help="Write the box to this file, as JSON if the suffix is .json and as YAML otherwise."
-    "  [default: standard output]",
+@shared.output_option(
+    "Write the box to this file, as JSON if the suffix is .json and as YAML otherwise.  [default: standard output]",
 )
 def command(width: int, height: int, nets: int, seed: int, output: Path | None) -> None:
     """Make a random switchbox.

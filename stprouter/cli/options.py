@@ -49,6 +49,11 @@ def reject_two_stdin_inputs(box: Path | None, routing: Path | None) -> None:
         raise InputError("standard input can hold the box or the routing, but not both")
 
 
+def output_option(description: str, required: bool = False) -> Decorator:
+    """Return the option `-o FILE`. The description says what this command writes there."""
+    return click.option("-o", "--output", type=OUTPUT, required=required, metavar="FILE", help=description)
+
+
 def time_limit_option(description: str) -> Decorator:
     """Return the option `--time-limit`. The description says what the limit applies to in this command."""
     return click.option(

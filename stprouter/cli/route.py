@@ -26,14 +26,10 @@ if TYPE_CHECKING:
 @click.command("route")
 @click.argument("design_file", type=shared.INPUT, metavar="DESIGN")
 @shared.lef_option
-@click.option(
-    "-o",
-    "--output",
-    type=shared.OUTPUT,
-    required=True,
-    metavar="FILE",
-    help="Write the routed design to this DEF file, which may be the input. It is written even after an interrupt, "
+@shared.output_option(
+    "Write the routed design to this DEF file, which may be the input. It is written even after an interrupt, "
     "and is never worse than the input. `-` writes it to standard output.",
+    required=True,
 )
 @click.option(
     "--window",

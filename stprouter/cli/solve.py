@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from stprouter.base.search_log import SearchLog
 from stprouter.cli import options as shared
+from stprouter.cli.destinations import Destinations, with_destinations
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
 from stprouter.model.box import Box, global_box
@@ -17,12 +17,8 @@ from stprouter.views.messages import say, warn
 
 @click.command("solve")
 @click.argument("box", type=shared.INPUT)
-@click.option(
-    "-o",
-    "--output",
-    type=shared.OUTPUT,
-    metavar="FILE",
-    help="Write the result to this file, in the format of its suffix: .json, .yaml, .sol for the routing of a "
+@shared.output_option(
+    "Write the result to this file, in the format of its suffix: .json, .yaml, .sol for the routing of a "
     "QOBLIB instance, .ost for the tree of a Steiner tree file, or .route for a global routing. `-o -` is the same "
     "as --json.  [default: no file]",
 )
@@ -47,12 +43,11 @@ from stprouter.views.messages import say, warn
 @shared.model_options
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress and no picture. Warnings are still shown.")
 @shared.verbose_option
+@with_destinations
 def command(
     box: Path,
-    output: Path | None,
     start: Path | None,
-    as_json: bool,
-    log_file: Path | None,
+    destinations: Destinations,
     model: ModelOptions,
     quiet: bool,
     verbose: bool,
@@ -85,18 +80,14 @@ def command(
 
         start_routing = read_routing(start, instance)
     warn(instance.warnings, box)
-    if output and shared.is_stdout(output) and not output.suffix:
-        output = None
-        as_json = True
+    output = destinations.output
+    as_json = destinations.as_json
     if output:
         check_destination(output, instance)
-    if log_file:
-        from stprouter.formats.log_csv import check_log_path, write_log
-
-        check_log_path(log_file, [*instance.files, *([start] if start else [])], output)
+    destinations.check_log_file([*instance.files, start] if start else instance.files)
 
     deadline = interruptible_deadline(options.time_limit)
-    log = SearchLog(deadline.elapsed) if log_file else None
+    log = destinations.new_log(deadline)
     from stprouter.solving.solve import solve
     from stprouter.views.progress import showing_progress
 
@@ -108,8 +99,7 @@ def command(
     try:
         if output:
             _write_result(result, output)
-        if log and log_file:
-            write_log(log_file, log.rows(result))
+        destinations.write_log(log, result)
     finally:  # The result must not be lost if the disk is full.
         _print_result(result, as_json)
     if verbose:

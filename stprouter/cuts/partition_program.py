@@ -1,12 +1,14 @@
 """Exact separation of the Steiner partition inequalities in any graph, by a small integer program.
 
-The problem is NP-hard, and the program is slow. `stprouter bound` solves it only when the heuristics find no row, so
+The problem is NP-hard, and the program is slow. `stprouter bound` turns to it only once the heuristics find no row, so
 that it can say whether the relaxation has converged. `separators/planar_partition.py` states the inequality.
 
 Each node gets the label of one pin, and the nodes with the same label form a part. Label j counts as a part if pin j
 itself has it. The program minimises the weight of the edges between parts minus the number of parts, so an inequality
 is violated exactly if the optimum is less than -1.
 """
+
+from collections import defaultdict
 
 import numpy as np
 
@@ -22,6 +24,7 @@ class PartitionProgram:
     def __init__(self, problem: Problem, net: int, x: Floats) -> None:
         self.problem = problem
         self.net = net
+        self._x = x
         edge_x = x[problem.num_nodes :]
         pins = problem.pins(net)
 
@@ -48,8 +51,25 @@ class PartitionProgram:
         # Every part must hold a pin. The first pin always has label 0, so its part takes the labels that no pin has.
         pin_labels = np.unique(label[self._pin_components])
         label = np.where(np.isin(label, pin_labels), label, 0)
-        edges = self.problem.edges_between_labels(label[self._component_of_node])
+        edges = self.problem.edges_between_labels(self._connected_parts(label[self._component_of_node]))
         return net_row(self.problem, self.net, edges, len(pin_labels) - 1)
+
+    def _connected_parts(self, label: Indices) -> Ints:
+        """Return a partition that has the same pins in each part, is at least as violated, and has connected parts.
+
+        The program labels only the nodes at which x has wire. If the other nodes all joined one part, the row would
+        contain many needless edges, and the LP could satisfy it by a slight change.
+        """
+        from stprouter.cuts.regions import grow_regions  # This loads networkx.
+
+        pins_of_part = defaultdict(list)
+        for pin in self.problem.pins(self.net):
+            pins_of_part[label[pin[0]]].append(pin)
+        weight = self._x.copy()
+        weight[self.problem.edges_between_labels(label)] = 0
+        parts = grow_regions(self.problem, weight, list(map(concatenate_ints, pins_of_part.values())))
+        assert parts is not None  # Pins that share a node have been contracted, and have the same label.
+        return parts
 
 
 def _shrink(problem: Problem, pins: list[Ints], edge_x: Floats) -> Ints:

@@ -3,10 +3,12 @@
 import time
 
 from stprouter.graph.problem import Problem
+from stprouter.model.box import Box
 
 # These are the seconds that the reference machine takes to build a graph and to run presolve on it.
 SECONDS_PER_ELEMENT = 0.2e-6
 SECONDS_PER_PIN = 8e-6
+SECONDS_PER_TILE_PIN = 1e-6  # for the arrays of a global routing instance, which has no graph
 PRIOR_SECONDS = 0.1  # added to both sides of a ratio, so that the noise in a short time counts for little
 
 
@@ -24,6 +26,13 @@ class MachineSpeed:
     def record(self, problem: Problem, seconds: float) -> None:
         """Note that building this problem took so many seconds of wall time. Only the largest one counts."""
         expected = SECONDS_PER_ELEMENT * problem.num_elements + SECONDS_PER_PIN * len(problem.graph.pin_start)
+        self._keep_if_largest(expected, seconds)
+
+    def record_tile_grid(self, box: Box, seconds: float) -> None:
+        """Note that building the arrays of this global routing instance took so many seconds of wall time."""
+        self._keep_if_largest(SECONDS_PER_TILE_PIN * sum(map(len, box.nets.values())), seconds)
+
+    def _keep_if_largest(self, expected: float, seconds: float) -> None:
         if self._largest is None or expected >= self._largest[0]:
             self._largest = (expected, seconds)
 

@@ -21,6 +21,7 @@ from stprouter.engine.state import SearchState
 from stprouter.graph.build import build_problem
 from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Instance
+from stprouter.model.inequality import USER_CLASS
 from stprouter.model.input_warnings import option_warnings
 from stprouter.model.options import Options, cores
 
@@ -57,6 +58,11 @@ class Run:
     def stage(self) -> str:
         """What the run is doing now, for the progress line."""
         return "compiling, the first time only" if COMPILING else self.statistics.stage
+
+    @property
+    def has_user_inequalities(self) -> bool:
+        """Whether an inequality from the user's separators has been added, so that no bound can be verified."""
+        return self.statistics.cuts[USER_CLASS] > 0
 
     def presolve(
         self,

@@ -91,10 +91,15 @@ def check_destination(path: Path, subject: Instance, is_bound: bool = False) -> 
     is_qoblib = isinstance(subject, Network) and bool(subject.path)
     if suffix == ".sol" and not is_qoblib:
         raise InputError(".sol is for QOBLIB routings; write this result as .json or .yaml", str(path))
-    if suffix == ".ost" and (isinstance(subject, Bound) or not has_ost_solution(subject)):
+    if suffix == ".ost" and not has_ost_solution(subject):
         raise InputError(".ost is for the tree of a Steiner tree file; write this result as .json or .yaml", str(path))
-    if suffix == ".route" and not global_box(subject):
-        raise InputError(".route is for global routings; write this result as .json or .yaml", str(path))
+    if suffix == ".route":
+        box = global_box(subject)
+        if box is None:
+            raise InputError(".route is for global routings; write this result as .json or .yaml", str(path))
+        from stprouter.formats.global_routing.routes import check_net_names
+
+        check_net_names(box)
 
 
 def write_result(result: Result | Bound, path: Path) -> None:

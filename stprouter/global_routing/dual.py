@@ -1,9 +1,8 @@
 """The dual side of the search: Lagrangian multipliers for the capacities of the plane.
 
-The method is that of multipliers, by Hestenes and Powell, with one pass of rerouting between two updates. The quadratic
-term of its augmented Lagrangian lets each net see how full an edge is. So nets with equally cheap trees spread out,
-where in the subgradient method they would all switch at once. The slope of that term falls during a run, and the
-multipliers at its end are averaged. checker/tile_bounds.py turns them into a valid bound.
+They come from the engine's method of multipliers (engine/lagrangian/augmented.py), for which this module supplies the
+pass over a grid of tiles. The penalty is the slope of `Costs`, and it falls during each run of the method.
+checker/tile_bounds.py turns the averaged multipliers at the end of a run into a valid bound.
 """
 
 from __future__ import annotations
@@ -16,12 +15,31 @@ import numpy as np
 from stprouter.base.arrays import Floats
 from stprouter.base.threads import Threads
 from stprouter.checker.tile_bounds import Projection
+from stprouter.engine.lagrangian.augmented import MethodOfMultipliers, Steps
 from stprouter.global_routing.maze_kernel import Costs
-from stprouter.global_routing.router import Steps, TileRouter
+from stprouter.global_routing.router import TileRouter
 from stprouter.global_routing.settings import GlobalSettings
 from stprouter.global_routing.state import DENOMINATOR, CostBound
 from stprouter.global_routing.tree_kernel import Selection
 from stprouter.model.tile_grid import Longs
+
+
+class _PenalisedPlane:
+    """The trees and multipliers of a router, as an `AugmentedLagrangian`."""
+
+    def __init__(self, router: TileRouter, settings: GlobalSettings) -> None:
+        self.multipliers = router.multipliers  # The router changes them in place.
+        self._router = router
+        self._settings = settings
+
+    def minimise(self, penalty: float) -> Steps:
+        settings = self._settings
+        selection = Selection(settings.dual_share, settings.other_share, settings.rebuilt_share, settings.margin)
+        return self._router.reroute(Costs(1.0, penalty, 0.0, settings.max_multiplier), selection)
+
+    def update_multipliers(self, penalty: float) -> None:
+        step = penalty * self._settings.dual_step
+        self._router.update_multipliers(step, step, self._settings.max_multiplier)
 
 
 class PlaneDual:
@@ -47,18 +65,14 @@ class PlaneDual:
     def steps(self) -> Steps:
         """Run for ever, and replace `multipliers` after each run."""
         settings = self._settings
-        router = self.router
-        limit = settings.max_multiplier
         passes = settings.first_dual_passes
         first_slope = settings.first_dual_slope
-        selection = Selection(settings.dual_share, settings.other_share, settings.rebuilt_share, settings.margin)
         while True:
-            average = router.multipliers.copy()
+            averaged_passes = max(1.0, settings.averaged_share * passes)
+            method = MethodOfMultipliers(_PenalisedPlane(self.router, settings), 1 / averaged_passes)
             for slope in np.geomspace(first_slope, first_slope / settings.dual_slope_range, passes).tolist():
-                yield from router.reroute(Costs(1.0, slope, 0.0, limit), selection)
-                router.update_multipliers(slope * settings.dual_step, slope * settings.dual_step, limit)
-                average += (router.multipliers - average) / max(1.0, settings.averaged_share * passes)
-            yield from self._finish_run(average)
+                yield from method.iterate(slope)
+            yield from self._finish_run(method.average)
             passes = min(settings.max_passes, round(passes * settings.pass_growth))
             first_slope = max(settings.min_dual_slope, first_slope * settings.dual_slope_decay)
 

@@ -12,8 +12,9 @@ import itertools
 import numpy as np
 
 from stprouter.base.arrays import Floats
+from stprouter.engine.lagrangian.augmented import Steps
 from stprouter.global_routing.maze_kernel import Costs
-from stprouter.global_routing.router import Steps, TileRouter
+from stprouter.global_routing.router import TileRouter
 from stprouter.global_routing.settings import Annealing, GlobalSettings
 from stprouter.global_routing.state import GlobalState, OverflowBound
 from stprouter.global_routing.tree_kernel import Selection

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from stprouter.base.arrays import csr_offsets
+from stprouter.engine.lagrangian.augmented import Steps, subgradient_step
 from stprouter.global_routing.maze_kernel import STEPS, Costs, Grid, new_workspace
 from stprouter.global_routing.tree_kernel import Forest, Selection, reroute_nets
 from stprouter.graph.problem import Trees
@@ -16,8 +15,6 @@ STEPS_PER_WORK = 150  # So many elementary steps of the kernels are one work uni
 STEPS_PER_CALL = 3_000_000  # The kernel returns after so many steps, so that the deadline can be checked.
 PASS_OVERHEAD_STEPS = 5_000  # The Python code of one pass takes as long as so many steps.
 STEPS_PER_EDGE = 15  # Rerouting a net without congestion takes about so many steps for each edge of its tree.
-
-Steps = Iterator[None]  # A computation that yields whenever it may be paused or stopped.
 
 
 class TileRouter:
@@ -90,7 +87,7 @@ class TileRouter:
         edges = np.flatnonzero((self.multipliers > 0) | (self.usage > self._capacity))
         excess = (self.usage[edges] - self._capacity[edges]) / self._pitch[edges]
         step = np.where(excess > 0, rising_step, falling_step) * (1 + self.multipliers[edges])
-        self.multipliers[edges] = np.clip(self.multipliers[edges] + step * excess, 0, limit)
+        self.multipliers[edges] = subgradient_step(self.multipliers[edges], excess, step, limit)
 
     def trees(self) -> Trees:
         """Return a copy of the trees."""

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stprouter.checker.tile_bounds import Projection
+from stprouter.engine.lagrangian.augmented import Steps
 from stprouter.engine.run import Run
 from stprouter.engine.search import Search
 from stprouter.engine.state import SearchState
@@ -20,8 +21,8 @@ from stprouter.global_routing.dual import PlaneDual
 from stprouter.global_routing.exact import TileProblem
 from stprouter.global_routing.negotiation import Negotiation
 from stprouter.global_routing.overfull import best_overflow_bound
-from stprouter.global_routing.router import Steps, TileRouter
-from stprouter.global_routing.settings import DEFAULT_GLOBAL_SETTINGS, GlobalSettings
+from stprouter.global_routing.router import TileRouter
+from stprouter.global_routing.settings import GlobalSettings
 from stprouter.global_routing.state import GlobalSnapshot, GlobalState
 from stprouter.graph.problem import Trees
 from stprouter.model.tile_grid import TileGrid
@@ -41,12 +42,12 @@ class _Worker:
 class GlobalSearch:
     """One search. Its methods raise `Stopped` at the deadline, and `snapshot` then has all that was established."""
 
-    def __init__(self, grid: TileGrid, run: Run, settings: GlobalSettings = DEFAULT_GLOBAL_SETTINGS) -> None:
+    def __init__(self, grid: TileGrid, state: GlobalState, run: Run, settings: GlobalSettings) -> None:
         self.grid = grid
         self.projection = Projection(grid)
         self._run = run
         self._settings = settings
-        self._state = GlobalState(grid)
+        self._state = state
         self._exact: tuple[TileProblem, SearchState] | None = None
         primal_random, dual_random = np.random.default_rng(abs(run.options.seed)).spawn(2)
         self._negotiation = Negotiation(TileRouter(grid, primal_random), self._state, settings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -81,6 +82,11 @@ class GlobalSnapshot:
         return self.bound == math.inf
 
     @property
+    def has_result(self) -> bool:
+        """Whether there is a routing, if only with overflow, or a proof that every routing has overflow."""
+        return self.trees is not None or self.is_infeasible
+
+    @property
     def least_overflow(self) -> int:
         """A lower bound on the total overflow of every routing."""
         if self.overflow_bound:
@@ -95,9 +101,12 @@ class GlobalSnapshot:
 class GlobalState:
     """Collects the results of the methods. Any thread may read `snapshot` at any time."""
 
-    def __init__(self, grid: TileGrid) -> None:
+    def __init__(self, grid: TileGrid, log_event: Callable[..., None]) -> None:
+        """`log_event` gets each better routing without overflow and each better bound, as `Statistics.log_event`."""
         self.snapshot = GlobalSnapshot(int(grid.pin_spans.sum()), "half-perimeter")
         self._lock = threading.RLock()
+        self._log_event = log_event
+        log_event("bound", lower_bound=self.snapshot.bound, bound_by=self.snapshot.bound_by)
 
     def offer(self, trees: Trees, overflow: int) -> None:
         """Keep a tree for each net, with their total overflow, if they are the best so far."""
@@ -105,17 +114,21 @@ class GlobalState:
         with self._lock:
             if (overflow, cost) < (self.snapshot.overflow, self.snapshot.cost):
                 self._update(trees=trees, overflow=overflow, cost=cost)
+                if overflow == 0:
+                    self._log_event("routing", cost=cost)
 
     def raise_bound(self, bound: float, method: str) -> None:
         """Record a valid lower bound on the cost, which is an integer or infinite."""
         with self._lock:
             if bound > self.snapshot.bound:
                 self._update(bound=bound, bound_by=method)
+                self._log_event("bound", lower_bound=bound, bound_by=method)
 
     def offer_cost_bound(self, bound: CostBound) -> None:
         with self._lock:
             best = self.snapshot.cost_bound
             if best is None or bound.value > best.value:
+                # The certificate comes first, so that no reader sees a bound that it does not prove.
                 self._update(cost_bound=bound)
                 self.raise_bound(math.ceil(bound.value), "lagrangian")
 
@@ -124,6 +137,7 @@ class GlobalState:
             best = self.snapshot.overflow_bound
             if bound.value > (best.value if best else 0):
                 self._update(overflow_bound=bound, bound=math.inf, bound_by="overflow")
+                self._log_event("bound", lower_bound=math.inf, bound_by="overflow")
 
     def _update(self, **changes: Any) -> None:
         self.snapshot = replace(self.snapshot, **changes)

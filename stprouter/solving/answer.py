@@ -1,6 +1,7 @@
 """Build the result of `solve` from a snapshot of the search.
 
-Every claim of a result is made in this module, and every routing passes the independent checker here.
+Every claim of a result is made in this module, and every routing passes the independent checker here. global_answer.py
+adds what is particular to global routing.
 """
 
 from __future__ import annotations
@@ -25,6 +26,7 @@ from stprouter.solving.start import Start
 
 if TYPE_CHECKING:
     from stprouter.channel.construction import ChannelRouting
+    from stprouter.checker.tile_wiring import TileWiring
     from stprouter.solving.diagnosis import Conflict, Diagnosis
 
 MAX_NAMED_NETS = 8  # in the reason for infeasibility
@@ -57,7 +59,7 @@ def build_result(
             bound = _bound_of_search(search)
         else:
             bound = _bound_without_search(start.instance)
-        result = _routed_result(start.nets, start.wiring, bound, stop, wanted_gap)
+        result = routed_result(start.nets, start.wiring, bound, stop, wanted_gap)
         result = _add_tracks(result, replace(snapshot, instance=start.instance), stop)
     return replace(result, start=start.grade(result))
 
@@ -67,10 +69,10 @@ def _result_of_search(snapshot: SolveSnapshot, diagnosis: Diagnosis | None, stop
     if search and search.incumbent:
         # The cost is the checker's, from the true weights. So rounded weights leave their error in the gap.
         nets = routing_paths(search.problem, search.incumbent)
-        return _routed_result(nets, _verify(search.instance, nets), _bound_of_search(search), stop, wanted_gap)
+        return routed_result(nets, _verify(search.instance, nets), _bound_of_search(search), stop, wanted_gap)
     if snapshot.constructed:
         routing = snapshot.constructed
-        return _routed_result(routing.nets, routing, _bound_without_search(routing.box), stop, wanted_gap)
+        return routed_result(routing.nets, routing, _bound_without_search(routing.box), stop, wanted_gap)
     if search is None:
         return Result(status="unknown", stop=stop, lower_bound=0, bound_by=TRIVIAL_BOUND, box=snapshot.instance)
     if search.is_infeasible:
@@ -106,8 +108,8 @@ def _bound_without_search(instance: Instance) -> ProvedBound:
     return ProvedBound(instance, value, {"kind": "spans"}, "certificate", "half-perimeter")
 
 
-def _routed_result(
-    nets: Nets, checked: Wiring | ChannelRouting, bound: ProvedBound, stop: str, wanted_gap: float
+def routed_result(
+    nets: Nets, checked: Wiring | TileWiring | ChannelRouting, bound: ProvedBound, stop: str, wanted_gap: float
 ) -> Result:
     """Return the result for a routing, whose figures the checker has computed in `checked`.
 

@@ -16,17 +16,17 @@ from stprouter.base.arrays import Floats
 from stprouter.base.deadline import Deadline, Stopped
 from stprouter.base.search_log import SearchLog
 from stprouter.engine.run import Run
-from stprouter.engine.snapshot import TRIVIAL_BOUND, SearchSnapshot
+from stprouter.engine.snapshot import SearchSnapshot
 from stprouter.engine.state import SearchState
 from stprouter.graph.edge_points import edges_by_points
 from stprouter.graph.problem import Problem
 from stprouter.model.box import Box, Instance, global_box, plain_number
-from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
 from stprouter.model.options import CUT_CLASSES, RELAXATIONS, Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound, FractionalRouting
 from stprouter.solving.global_solve import bound_globally
 from stprouter.solving.monitor import run_monitored
+from stprouter.solving.report import infeasible_bound, trivial_bound, with_run_report
 from stprouter.solving.settings import TRACK_SEARCH
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.tracks import TrackSearch
@@ -122,6 +122,9 @@ class RelaxationSolver:
 
     def result(self, stop: str) -> Bound:
         """Return a bound that is true at this moment, even while `solve` goes on in another thread."""
+        return with_run_report(self._bound_so_far(stop), self.run)
+
+    def _bound_so_far(self, stop: str) -> Bound:
         current = self.current
         if current is None:
             search = self.track_search.snapshot().search if self.track_search else None
@@ -157,29 +160,10 @@ class RelaxationSolver:
     def _infeasible(self, search: SearchSnapshot, tracks: int | None) -> Bound:
         proof = search.infeasibility
         reason = proof.reason if proof else f"the {self.relaxation} relaxation has no solution"
-        result = self._zero_bound("proved", tracks)
-        result = replace(result, bound_by=search.bound_by, box=search.instance)
-        return replace(result, status="infeasible", value=None, lower_bound=None, converged=True, reason=reason)
+        return replace(infeasible_bound(search.instance, self.relaxation, reason, search.bound_by), tracks=tracks)
 
     def _zero_bound(self, stop: str, tracks: int | None) -> Bound:
-        warnings = [*self.instance.warnings, *self.run.warnings]
-        if self.run.statistics.cuts[USER_CLASS]:
-            warnings.append(UNVERIFIED_WARNING)
-        return Bound(
-            relaxation=self.relaxation,
-            status="bounded",
-            stop=stop,
-            value=0,
-            lower_bound=0,
-            converged=False,
-            tracks=tracks,
-            bound_by=TRIVIAL_BOUND,
-            warnings=warnings,
-            box=self.instance,
-            files=self.instance.files,
-            seconds=round(self.run.deadline.elapsed(), 3),
-            statistics=self.run.statistics.data(),
-        )
+        return replace(trivial_bound(self.instance, self.relaxation, stop), tracks=tracks)
 
 
 def _relaxation_name(instance: Instance, options: Options) -> str:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +17,18 @@ from stprouter.model.box import Box
 from stprouter.model.result import Nets, Result
 from stprouter.model.tile_grid import AXES, Longs, TileGrid
 from stprouter.model.tiles import VIA
+from stprouter.solving.answer import ProvedBound, routed_result
+from stprouter.solving.start import faulty_start, improved_start
 
 MAX_LISTED = 5  # The most edges, and the most nets, that `Result.congestion` lists.
 MAX_NAMED_REGIONS = 3
 
-CheckedRouting = tuple[Nets, TileWiring]
+
+class CheckedRouting(NamedTuple):
+    """A routing, with what the checker has found in it."""
+
+    nets: Nets
+    wiring: TileWiring
 
 
 def build_global_result(
@@ -32,16 +41,15 @@ def build_global_result(
         wiring = inspect_tile_wiring(box, nets, grid)
         if wiring.faults:
             raise RuntimeError(f"the search made a faulty routing, which is a bug: {wiring.faults[0]}")
-        routings.append((nets, wiring))
-    if start and not start[1].faults:
+        routings.append(CheckedRouting(nets, wiring))
+    if start and not start.wiring.faults:
         routings.append(start)
 
     result = _result_without_routing(box, grid, snapshot, stop)
-    best = None
-    if routings:
-        nets, best = min(routings, key=lambda routing: (routing[1].total_overflow, routing[1].cost))
-        result = _with_routing(result, nets, best, snapshot, wanted_gap)
-    return replace(result, start=_grade_start(start[1], best, snapshot)) if start else result
+    best = min(routings, key=lambda routing: (routing.wiring.total_overflow, routing.wiring.cost), default=None)
+    if best:
+        result = _with_routing(result, best, snapshot, wanted_gap)
+    return replace(result, start=_grade_start(start.wiring, best, snapshot)) if start else result
 
 
 def _result_without_routing(box: Box, grid: TileGrid, snapshot: GlobalSnapshot, stop: str) -> Result:
@@ -54,23 +62,20 @@ def _result_without_routing(box: Box, grid: TileGrid, snapshot: GlobalSnapshot, 
     return replace(result, lower_bound=int(snapshot.bound))
 
 
-def _with_routing(
-    result: Result, nets: Nets, wiring: TileWiring, snapshot: GlobalSnapshot, wanted_gap: float
-) -> Result:
+def _with_routing(result: Result, routing: CheckedRouting, snapshot: GlobalSnapshot, wanted_gap: float) -> Result:
     """Add a routing to the result: as its `nets` if it has no overflow, and otherwise as its `overflow`."""
+    nets, wiring = routing
     total = wiring.total_overflow
     if total < snapshot.least_overflow or (total == 0 and wiring.cost < snapshot.bound):
         raise RuntimeError("the search proved a bound that its own routing refutes, which is a bug")
-    result = replace(result, congestion={"edges": _fullest_edges(wiring), "detours": _longest_detours(wiring)})
     if total:
         figures = {"cost": wiring.cost, "total": total, "largest": wiring.largest_overflow}
-        return replace(result, overflow={**figures, "lower_bound": snapshot.least_overflow, "nets": nets})
-
-    gap = (wiring.cost - snapshot.bound) / wiring.cost if wiring.cost else 0.0
-    result = replace(result, cost=wiring.cost, length=wiring.length, vias=wiring.vias, gap=gap, nets=nets)
-    if gap == 0:
-        return replace(result, status="optimal", stop="proved")
-    return replace(result, status="feasible", stop="gap" if gap <= wanted_gap else result.stop)
+        result = replace(result, overflow={**figures, "lower_bound": snapshot.least_overflow, "nets": nets})
+    else:
+        assert result.proof is not None
+        bound = ProvedBound(result.box, Fraction(snapshot.bound), result.certificate, result.proof, snapshot.bound_by)
+        result = routed_result(nets, wiring, bound, result.stop, wanted_gap)
+    return replace(result, congestion={"edges": _fullest_edges(wiring), "detours": _longest_detours(wiring)})
 
 
 def _certificate(grid: TileGrid, snapshot: GlobalSnapshot) -> tuple[dict[str, Any], str]:
@@ -83,7 +88,7 @@ def _certificate(grid: TileGrid, snapshot: GlobalSnapshot) -> tuple[dict[str, An
     if lagrangian and lagrangian.value > certified:
         certificate = {"kind": "tiles", **_multiplier_data(grid, lagrangian.multipliers)}
         certificate |= {"roots": lagrangian.roots.tolist(), "margins": lagrangian.margins.tolist()}
-        certified = -(-lagrangian.value // 1)
+        certified = math.ceil(lagrangian.value)
     return certificate, "certificate" if certified >= snapshot.bound else "search"
 
 
@@ -140,18 +145,11 @@ def _longest_detours(wiring: TileWiring) -> list[list[Any]]:
     return [[grid.names[net], int(detours[net])] for net in longest if detours[net] > 0]
 
 
-def _grade_start(before: TileWiring, after: TileWiring | None, snapshot: GlobalSnapshot) -> dict[str, Any]:
-    """Compare the start with the routing of the result, and return the key `start` of that result."""
-    grade: dict[str, Any] = dict.fromkeys(("cost", "length", "vias", "gain", "gap", "tracks"))
-    grade.update(faults=list(before.faults), shorter={}, longer={})
-    if before.total_overflow:
-        grade["faults"].append(f"the routing has {before.overflow_text()}")
-    if grade["faults"] or after is None:
-        return grade
-    gap = (before.cost - snapshot.bound) / before.cost if before.cost else 0.0
-    grade.update(cost=before.cost, length=before.length, vias=before.vias, gain=before.cost - after.cost, gap=gap)
-    gains = before.net_costs - after.net_costs
-    for net in np.argsort(-np.abs(gains), kind="stable")[: np.count_nonzero(gains)].tolist():
-        costs = [int(before.net_costs[net]), int(after.net_costs[net])]
-        grade["shorter" if gains[net] > 0 else "longer"][before.grid.names[net]] = costs
-    return grade
+def _grade_start(start: TileWiring, best: CheckedRouting | None, snapshot: GlobalSnapshot) -> dict[str, Any]:
+    """Compare the start with the best routing, and return the key `start` of the result. Overflow counts as a fault."""
+    faults = list(start.faults)
+    if start.total_overflow:
+        faults.append(f"the routing has {start.overflow_text()}")
+    if faults or best is None:
+        return faulty_start(faults)
+    return improved_start(start, best.wiring, snapshot.bound)

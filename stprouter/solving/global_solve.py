@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import closing
+import time
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from stprouter.base.deadline import Deadline
@@ -18,17 +19,23 @@ from stprouter.global_routing.settings import DEFAULT_GLOBAL_SETTINGS, GlobalSet
 from stprouter.global_routing.state import GlobalSnapshot, GlobalState
 from stprouter.model.box import Box, plain_number
 from stprouter.model.options import Options
-from stprouter.model.progress import Progress, Watcher
+from stprouter.model.progress import Watcher
 from stprouter.model.result import Bound, Result, Routing
 from stprouter.model.tile_grid import TileGrid
-from stprouter.solving.global_answer import build_global_result, infeasibility_reason
-from stprouter.solving.time_reserve import ALLOWED_OVERRUN
+from stprouter.solving.global_answer import CheckedRouting, build_global_result, infeasibility_reason
+from stprouter.solving.monitor import run_monitored
+from stprouter.solving.report import infeasible_bound, trivial_bound, with_run_report
+from stprouter.solving.time_reserve import TimeReserve
 
 if TYPE_CHECKING:
     from stprouter.global_routing.search import GlobalSearch
 
-# Building and checking the result takes about so many seconds for each edge of a tree, and so does writing a copy.
-SECONDS_PER_EDGE = {"check": 2e-6, "json": 1e-6, "yaml": 6e-6}
+RELAXATION = "tree"  # The Lagrangian bound approaches the optimum of this relaxation from below.
+NO_CUTTING_PLANES = (
+    "global routing takes its bound from Lagrangian multipliers and has no cutting-plane LP, "
+    "so --no-lagrangian, --cuts and separators do not apply to it"
+)
+NOT_CERTIFIED = "--certify has no effect on global routing, whose only certificates are Lagrangian multipliers"
 
 
 def solve_globally(
@@ -48,28 +55,12 @@ def solve_globally(
     the search ends after its first run of negotiated congestion, which takes the same work on every machine. That is
     for a caller who needs route guides and no bound. The other arguments are those of `solve.solve`.
     """
-    supervised = _SupervisedSearch(box, Run(options, deadline, log=log), settings)
-    start_wiring = inspect_tile_wiring(box, start.nets, supervised.grid) if start else None
-
-    def search(global_search: GlobalSearch) -> None:
-        if start_wiring:
-            global_search.start_from(trees_of_wiring(start_wiring))
-        if first_routing_only:
-            global_search.find_first_routing()
-        else:
-            global_search.solve()
-
-    seconds_per_edge = sum(SECONDS_PER_EDGE[name] for name in ("check", *formats))
-    stop = supervised.run_search(search, watch, seconds_per_edge)
-    run = supervised.run
-    given = (start.nets, start_wiring) if start and start_wiring else None
-    result = build_global_result(box, supervised.grid, supervised.snapshot(), stop, options.gap, given)
-    return replace(
-        result,
-        warnings=[*box.warnings, *run.warnings],
-        seconds=round(run.deadline.elapsed(), 3),
-        statistics=run.statistics.data(),
-    )
+    run = Run(options, deadline, log=log)
+    solver = _GlobalSolver(box, run, settings, start)
+    search = solver.find_first_routing if first_routing_only else solver.solve
+    stop = run_monitored(run, search, solver.snapshot, watch, TimeReserve(box, formats))
+    result = build_global_result(box, solver.grid, solver.snapshot(), stop, options.gap, solver.start)
+    return with_run_report(result, run)
 
 
 def bound_globally(
@@ -79,94 +70,62 @@ def bound_globally(
     watch: Watcher | None = None,
     log: SearchLog | None = None,
 ) -> Bound:
-    """Return the Lagrangian bound of a box with `tiles`. It approaches the relaxation `tree` from below."""
-    if options.relaxation not in (None, "tree"):
-        raise InputError("global routing has only the relaxation `tree`, which is its default")
-    supervised = _SupervisedSearch(box, Run(options, deadline, log=log), DEFAULT_GLOBAL_SETTINGS)
-    stop = supervised.run_search(lambda global_search: global_search.bound(), watch, seconds_per_edge=0)
-    snapshot = supervised.snapshot()
-    run = supervised.run
+    """Return the Lagrangian bound of a box with `tiles`."""
+    if options.relaxation not in (None, RELAXATION):
+        raise InputError(f"global routing has only the relaxation `{RELAXATION}`, which is its default")
+    run = Run(options, deadline, log=log)
+    solver = _GlobalSolver(box, run, DEFAULT_GLOBAL_SETTINGS)
+    stop = run_monitored(run, solver.bound, solver.snapshot, watch)
+    return with_run_report(_bound_of(box, solver.snapshot(), stop), run)
+
+
+def _bound_of(box: Box, snapshot: GlobalSnapshot, stop: str) -> Bound:
+    """Return the answer of `bound` for a search that has stopped for the reason `stop`."""
+    if snapshot.is_infeasible:
+        return infeasible_bound(box, RELAXATION, infeasibility_reason(snapshot), snapshot.bound_by)
     value = snapshot.bound
     if snapshot.cost_bound and math.ceil(snapshot.cost_bound.value) == value:
-        value = plain_number(snapshot.cost_bound.value)
-    bound = Bound(
-        relaxation="tree",
-        status="bounded",
-        stop=stop,
-        value=value,
-        lower_bound=snapshot.bound,
-        converged=False,
-        bound_by=snapshot.bound_by,
-        box=box,
-        warnings=[*box.warnings, *run.warnings],
-        files=box.files,
-        seconds=round(run.deadline.elapsed(), 3),
-        statistics=run.statistics.data(),
-    )
-    if not snapshot.is_infeasible:
-        return bound
-    reason = infeasibility_reason(snapshot)
-    return replace(
-        bound, status="infeasible", stop="proved", value=None, lower_bound=None, converged=True, reason=reason
-    )
+        value = max(0, plain_number(snapshot.cost_bound.value))
+    bound = trivial_bound(box, RELAXATION, stop)
+    return replace(bound, value=value, lower_bound=snapshot.bound, bound_by=snapshot.bound_by)
 
 
-class _SupervisedSearch:
-    """A `GlobalSearch` under the supervisor, which can be asked for its state even before numba has loaded."""
+class _GlobalSolver:
+    """The parts of one command. It has a snapshot even before the search, which loads numba, has been created."""
 
-    def __init__(self, box: Box, run: Run, settings: GlobalSettings) -> None:
-        if not run.options.lagrangian or run.options.cuts is not None or run.options.separators:
-            raise InputError("global routing takes its bound from Lagrangian multipliers, and has no cutting planes")
-        self.box = box
+    def __init__(self, box: Box, run: Run, settings: GlobalSettings, start: Routing | None = None) -> None:
+        options = run.options
+        if not options.lagrangian or options.cuts is not None or options.separators:
+            raise InputError(NO_CUTTING_PLANES)
+        if options.certify:
+            run.warnings.append(NOT_CERTIFIED)
+        started = time.monotonic()
         self.grid = TileGrid.of(box)
-        self.run = run
+        run.speed.record_tile_grid(box, time.monotonic() - started)
+        self.start = CheckedRouting(start.nets, inspect_tile_wiring(box, start.nets, self.grid)) if start else None
+        self._run = run
         self._settings = settings
-        self._empty = GlobalState(self.grid).snapshot
+        self._state = GlobalState(self.grid, partial(run.statistics.log_event, instance=box))
         self._search: GlobalSearch | None = None
-        self._logged = Progress("", 0)
 
     def snapshot(self) -> GlobalSnapshot:
-        return self._search.snapshot() if self._search else self._empty
+        """Return what is known so far. Any thread may call this at any time."""
+        return self._search.snapshot() if self._search else self._state.snapshot
 
-    def run_search(self, action: Callable[[GlobalSearch], None], watch: Watcher | None, seconds_per_edge: float) -> str:
-        """Apply `action` to a new search, and return why it stopped. Time is kept back for each edge of the routing."""
-        run = self.run
-        deadline = run.deadline
+    def find_first_routing(self) -> None:
+        self._create_search().find_first_routing()
 
-        def search() -> None:
-            from stprouter.global_routing.search import GlobalSearch  # This loads numba.
+    def solve(self) -> None:
+        self._create_search().solve()
 
-            self._search = GlobalSearch(self.grid, run, self._settings)
-            action(self._search)
+    def bound(self) -> None:
+        self._create_search().bound()
 
-        def monitor() -> None:
-            snapshot = self.snapshot()
-            progress = _progress(run, snapshot)
-            self._log(progress, snapshot.bound_by)
-            if watch:
-                watch(progress)
-            if snapshot.trees and seconds_per_edge * snapshot.cost > deadline.seconds_left() + ALLOWED_OVERRUN:
-                deadline.stop(deadline.stop_reason() or "time-limit")
+    def _create_search(self) -> GlobalSearch:
+        self._run.deadline.check()
+        from stprouter.global_routing.search import GlobalSearch  # This loads numba.
 
-        with closing(run.threads):
-            run.supervise(search, monitor, lambda: self.snapshot().trees is not None)
-        return deadline.stop_reason() or "finished"
-
-    def _log(self, progress: Progress, bound_by: str) -> None:
-        """Add a better routing and a better bound to the log of the run, if it has one."""
-        statistics = self.run.statistics
-        if progress.cost != self._logged.cost:
-            statistics.log_event("routing", self.box, cost=progress.cost)
-        if progress.lower_bound not in (None, self._logged.lower_bound):
-            statistics.log_event("bound", self.box, lower_bound=progress.lower_bound, bound_by=bound_by)
-        self._logged = progress
-
-
-def _progress(run: Run, snapshot: GlobalSnapshot) -> Progress:
-    return Progress(
-        stage=run.stage,
-        seconds=run.deadline.elapsed(),
-        cost=snapshot.cost if snapshot.overflow == 0 else None,
-        lower_bound=None if snapshot.is_infeasible else snapshot.bound,
-        overflow=int(snapshot.overflow) if 0 < snapshot.overflow < math.inf else None,
-    )
+        self._search = GlobalSearch(self.grid, self._state, self._run, self._settings)
+        if self.start:
+            self._search.start_from(trees_of_wiring(self.start.wiring))
+        return self._search

@@ -24,7 +24,7 @@ from stprouter.graph.arcs import ARTIFICIAL, all_arcs
 from stprouter.graph.build import build_problem
 from stprouter.graph.paths import locate
 from stprouter.graph.problem import Problem
-from stprouter.model.box import Box, Instance
+from stprouter.model.box import Box, Instance, global_box
 from stprouter.steiner.future_costs import sink_counts
 
 MAX_NET_NAME_LENGTH = 16  # Longer names of nets are shortened, because PuLP allows 100 characters for a whole name.
@@ -40,7 +40,7 @@ def integer_program_text(instance: Instance, suffix: str, warnings: list[str]) -
     """
     if isinstance(instance, Box) and instance.fewest_tracks:
         raise InputError("a model needs a fixed number of tracks; give --tracks N")
-    problem = build_problem(instance)
+    problem = _problem_for_model(instance)
     # A net has a variable for each arc, and a flow for each sink. With one sink, that flow needs no variables.
     variables_per_arc = sum(1 if sinks == 1 else 1 + sinks for sinks in sink_counts(problem))
     size = variables_per_arc * len(problem.tail)
@@ -59,9 +59,16 @@ def integer_program_text(instance: Instance, suffix: str, warnings: list[str]) -
 
 def check_lp_size(instance: Instance) -> None:
     """Raise InputError if the cutting-plane LP of the instance would be too large to solve."""
-    excess = describe_excess(build_problem(with_least_tracks(instance)))
+    excess = describe_excess(_problem_for_model(with_least_tracks(instance)))
     if excess:
         raise InputError(excess)
+
+
+def _problem_for_model(instance: Instance) -> Problem:
+    """Return the graph of the instance. Raise InputError for a global routing instance, which never becomes one."""
+    if global_box(instance):
+        raise InputError("a global routing instance cannot be written as an LP or MPS model")
+    return build_problem(instance)
 
 
 def cutting_plane_lp_text(lp: SolvedLP, suffix: str) -> str:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import closing
+from typing import TYPE_CHECKING
 
 from stprouter.engine.run import Run
 from stprouter.model.box import Box, plain_number
@@ -11,11 +13,14 @@ from stprouter.model.progress import Progress, Watcher
 from stprouter.solving.snapshot import SolveSnapshot
 from stprouter.solving.time_reserve import TimeReserve
 
+if TYPE_CHECKING:
+    from stprouter.global_routing.state import GlobalSnapshot
+
 
 def run_monitored(
     run: Run,
     search: Callable[[], None],
-    take_snapshot: Callable[[], SolveSnapshot],
+    take_snapshot: Callable[[], SolveSnapshot | GlobalSnapshot],
     watch: Watcher | None,
     reserve: TimeReserve | None = None,
 ) -> str:
@@ -29,7 +34,7 @@ def run_monitored(
     def monitor() -> None:
         snapshot = take_snapshot()
         if watch:
-            watch(_progress(run, snapshot))
+            watch(_progress(run, snapshot) if isinstance(snapshot, SolveSnapshot) else _global_progress(run, snapshot))
         if reserve is None or deadline.stop_reason():
             return
         if reserve.is_reached(snapshot, deadline.seconds_left(), run.speed.slowdown()):
@@ -53,3 +58,13 @@ def _progress(run: Run, snapshot: SolveSnapshot) -> Progress:
     if isinstance(box, Box) and box.channel and (search or snapshot.constructed):
         tracks = box.tracks
     return Progress(run.stage, run.deadline.elapsed(), cost, bound, tracks)
+
+
+def _global_progress(run: Run, snapshot: GlobalSnapshot) -> Progress:
+    return Progress(
+        stage=run.stage,
+        seconds=run.deadline.elapsed(),
+        cost=snapshot.cost if snapshot.overflow == 0 else None,
+        lower_bound=None if snapshot.is_infeasible else snapshot.bound,
+        overflow=int(snapshot.overflow) if 0 < snapshot.overflow < math.inf else None,
+    )

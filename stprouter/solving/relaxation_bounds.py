@@ -103,6 +103,7 @@ class RelaxationBounds:
         self.last_lp: SolvedLP | None = None  # Only the plain cutting-plane loop sets this.
         # This is false while the upper bound belongs to a weaker relaxation, which is solved as a first step.
         self._is_requested_relaxation = True
+        self._heuristics_miss_partitions = False  # This becomes true when the integer program finds a partition.
 
     @property
     def is_infeasible(self) -> bool:
@@ -268,17 +269,20 @@ class RelaxationBounds:
         """Add inequalities that x violates to the LP, and return their number.
 
         If the separators find none and `exact_partitions` is true, an integer program looks for a violated partition
-        inequality of each net for which the separators are only heuristics.
+        inequality of each net for which the separators are only heuristics. Once it has found one, it runs in every
+        round. Otherwise each of its rows would be followed by several rounds that only add a few Steiner cuts.
         """
         deadline = self.state.deadline
         num_added = lp.separate(x, allowed, deadline)
-        if num_added > 0 or not exact_partitions:
+        if not exact_partitions or (num_added > 0 and not self._heuristics_miss_partitions):
             return num_added
         for net in heuristically_separated_nets(self.problem):
             separation = PartitionProgram(self.problem, net, x[net])
             solution = solve_program(separation.program, self.solver, deadline)
             row = separation.violated_row(solution.values)
-            num_added += lp.add("partition", [] if row is None else [row])
+            if row is not None:
+                self._heuristics_miss_partitions = True
+                num_added += lp.add("partition", [row])
         return num_added
 
     def _solve_joint_relaxation(self) -> None:

@@ -10,13 +10,13 @@ from stprouter.base.deadline import Deadline
 from stprouter.base.search_log import SearchLog
 from stprouter.engine.run import Run
 from stprouter.model.box import Box, Instance, global_box
-from stprouter.model.inequality import UNVERIFIED_WARNING, USER_CLASS
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 from stprouter.model.result import Result, Routing
 from stprouter.solving.answer import build_result
 from stprouter.solving.fixed_size import FixedSizeSearch
 from stprouter.solving.monitor import run_monitored
+from stprouter.solving.report import with_run_report
 from stprouter.solving.start import Start
 from stprouter.solving.time_reserve import TimeReserve
 
@@ -71,7 +71,7 @@ class Solver:
     def search_and_diagnose(self) -> None:
         self.search.solve()
         snapshot = self.search.snapshot().search
-        if snapshot and snapshot.is_infeasible and not self.run.statistics.cuts[USER_CLASS]:
+        if snapshot and snapshot.is_infeasible and not self.run.has_user_inequalities:
             from stprouter.solving.diagnosis import Diagnosis
 
             self.diagnosis = Diagnosis()
@@ -81,13 +81,6 @@ class Solver:
         """Return a result that is true at this moment, even while the search goes on in another thread."""
         run = self.run
         result = build_result(self.search.snapshot(), self.diagnosis, stop, run.options.gap, self.start)
-        warnings = [*result.box.warnings, *run.warnings]
-        if run.statistics.cuts[USER_CLASS]:
-            warnings.append(UNVERIFIED_WARNING)
+        if run.has_user_inequalities:
             result = replace(result, certificate=None, proof="search")
-        return replace(
-            result,
-            warnings=warnings,
-            seconds=round(run.deadline.elapsed(), 3),
-            statistics=run.statistics.data(),
-        )
+        return with_run_report(result, run)

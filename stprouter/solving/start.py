@@ -1,17 +1,22 @@
 """Start a search from a routing that was made elsewhere, and report what was gained on it."""
 
+from __future__ import annotations
+
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stprouter.checker.area import area_of, as_point
 from stprouter.checker.supplied_routing import inspect_routing
-from stprouter.checker.wiring import inspect_wiring
+from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.engine.state import SearchState
 from stprouter.graph.paths import trees_from_paths
 from stprouter.graph.problem import Trees
 from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.result import Result, Routing
 from stprouter.steiner.prune import prune_to_tree
+
+if TYPE_CHECKING:
+    from stprouter.checker.tile_wiring import TileWiring
 
 
 class Start:
@@ -63,21 +68,32 @@ class Start:
 
     def grade(self, result: Result) -> dict[str, Any]:
         """Compare the start with the result, and return the key `start` of that result (docs/results.md)."""
-        before = self.wiring
-        grade: dict[str, Any] = dict.fromkeys(("cost", "length", "vias", "gain", "gap"))
-        grade.update(tracks=self.tracks, faults=before.faults, shorter={}, longer={})
-        if before.faults:
-            return grade
+        if self.wiring.faults:
+            return faulty_start(self.wiring.faults) | {"tracks": self.tracks}
         after = inspect_wiring(area_of(result.box), result.nets)
-        cost = plain_number(before.cost)
-        grade.update(cost=cost, length=before.length, vias=before.vias, gain=plain_number(before.cost - after.cost))
-        if self.tracks == result.tracks:  # The lower bound holds only for the result's tracks.
-            grade["gap"] = (cost - (result.lower_bound or 0)) / cost if cost else 0.0
-        gains = {net: before.costs[net] - after.costs[net] for net in before.costs}
-        for net in sorted(gains, key=lambda net: -abs(float(gains[net]))):
-            if gains[net] != 0:
-                grade["shorter" if gains[net] > 0 else "longer"][net] = [
-                    plain_number(before.costs[net]),
-                    plain_number(after.costs[net]),
-                ]
-        return grade
+        # The lower bound holds only for the result's tracks.
+        lower_bound = (result.lower_bound or 0) if self.tracks == result.tracks else None
+        return improved_start(self.wiring, after, lower_bound) | {"tracks": self.tracks}
+
+
+def faulty_start(faults: list[str]) -> dict[str, Any]:
+    """Return the key `start` of a result for a start that has these faults, and therefore no figures."""
+    figures = dict.fromkeys(("cost", "length", "vias", "gain", "gap", "tracks"))
+    return {**figures, "faults": faults, "shorter": {}, "longer": {}}
+
+
+def improved_start(
+    before: Wiring | TileWiring, after: Wiring | TileWiring, lower_bound: float | None
+) -> dict[str, Any]:
+    """Return the key `start` of a result for the valid start `before`. Without a lower bound, it has no gap."""
+    grade = faulty_start([])
+    cost = plain_number(before.cost)
+    grade.update(cost=cost, length=before.length, vias=before.vias, gain=plain_number(before.cost - after.cost))
+    if lower_bound is not None:
+        grade["gap"] = (cost - lower_bound) / cost if cost else 0.0
+    gains = {net: before.costs[net] - after.costs[net] for net in before.costs}
+    for net in sorted(gains, key=lambda net: -abs(float(gains[net]))):
+        if gains[net] != 0:
+            costs = [plain_number(before.costs[net]), plain_number(after.costs[net])]
+            grade["shorter" if gains[net] > 0 else "longer"][net] = costs
+    return grade

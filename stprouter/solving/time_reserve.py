@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +16,17 @@ from stprouter.graph.problem import Problem, Trees
 from stprouter.model.box import Box, Instance
 from stprouter.solving.snapshot import SolveSnapshot
 
+if TYPE_CHECKING:
+    from stprouter.global_routing.state import GlobalSnapshot
+
 # These are seconds on the reference machine. They include a margin of a quarter, since the load of a machine varies.
 CHECK_SECONDS_PER_NET = 15e-6
 CHECK_SECONDS_PER_POINT = 9e-6  # of a path
 CHECK_SECONDS_PER_ELEMENT = 1.5e-6  # a node or an edge of a tree
+CHECK_SECONDS_PER_TILE_EDGE = 2e-6  # an edge of a tree in global routing
 WRITE_SECONDS_PER_ENTRY = {"json": 1.5e-6, "yaml": 6e-6}  # a name, a pin, a point of a path or a Lagrangian multiplier
 
+POINTS_PER_TILE_EDGE = 0.8  # A global routing lists both ends of each straight wire, and these wires are short.
 ALLOWED_OVERRUN = 0.5  # seconds of the work on the result that may fall after the limit
 SAMPLE_SIZE = 10_000  # elements from which the number of corners in all trees is estimated
 
@@ -37,16 +43,20 @@ class TimeReserve:
         self.entries_of_instance = _count_entries(instance)
         self.seconds_per_entry = sum(WRITE_SECONDS_PER_ENTRY[name] for name in formats)
 
-    def is_reached(self, snapshot: SolveSnapshot, seconds_left: float, slowdown: float) -> bool:
+    def is_reached(self, snapshot: SolveSnapshot | GlobalSnapshot, seconds_left: float, slowdown: float) -> bool:
         """Return whether the result needs all the time that is left, on a machine that is this many times slower."""
         return seconds_left < math.inf and slowdown * self.seconds(snapshot) > seconds_left + ALLOWED_OVERRUN
 
-    def seconds(self, snapshot: SolveSnapshot) -> float:
+    def seconds(self, snapshot: SolveSnapshot | GlobalSnapshot) -> float:
         """Return the time that the reference machine would take for the result, if the search stopped now.
 
         Once the search has begun, the nets count even if there is no routing yet, as one may come at any moment.
         """
         entries = float(self.entries_of_instance)
+        if not isinstance(snapshot, SolveSnapshot):
+            edges = snapshot.cost if snapshot.trees else 0
+            entries += POINTS_PER_TILE_EDGE * edges
+            return CHECK_SECONDS_PER_TILE_EDGE * edges + self.seconds_per_entry * entries
         if snapshot.constructed:
             entries += self.entries_of_instance  # Its paths are checked already, and are about as many as the pins.
         search = snapshot.search

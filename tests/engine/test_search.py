@@ -62,6 +62,12 @@ def test_the_option_and_the_role_decide_whether_cp_sat_may_run(method, role, all
     assert Strategy(problem, Options(method=method), role, Settings()).allows("flow-sat") == allowed
 
 
+def test_without_lagrangian_multipliers_only_branch_and_cut_may_run():
+    options = Options(method="branch-and-cut", lagrangian=False)
+    strategy = Strategy(search_of().state.problem, options, Role.MAIN, Settings())
+    assert [method.name for method in METHOD_TABLE if strategy.allows(method.name)] == ["branch-and-cut"]
+
+
 @pytest.mark.parametrize("name", [method.name for method in METHOD_TABLE if method.name != "flow-sat"])
 def test_the_optimum_is_proved_without_any_one_optional_method(name):
     search = search_of(Settings(disabled=frozenset([name])))

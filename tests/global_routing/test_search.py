@@ -7,6 +7,7 @@ import pytest
 
 import stprouter
 from benchmarks.global_instances import instance_text
+from stprouter.base.search_log import SearchLog
 from stprouter.model.options import Options
 from stprouter.solving.global_solve import solve_globally
 from tests.global_routing.instances import best_overflow_and_cost, random_global_box
@@ -94,6 +95,29 @@ def test_a_start_with_a_cycle_is_improved():
     start = {"a": [[[0, 0], [2, 0], [2, 1], [0, 1], [0, 0]]]}
     result = stprouter.solve(tile_box(3, 2, 1, {"a": [[0, 0], [2, 0]]}), start=start)
     assert (result.cost, result.start["gain"], result.start["shorter"]) == (2, 4, {"a": [6, 2]})
+
+
+def test_the_log_has_each_better_routing_and_bound():
+    log = SearchLog(clock=lambda: 0.0)
+    result = solve_globally(stprouter.load(CONGESTED), Options(gap=0.005, time_limit=0), log=log)
+    first, *rows, end = log.rows(result)
+    assert first.bound_by == "half-perimeter"
+    assert {row.event for row in rows} == {"routing", "bound"}
+    assert (rows[-1].cost, rows[-1].lower_bound) == (end.cost, end.lower_bound) == (result.cost, result.lower_bound)
+
+
+@pytest.mark.parametrize("arguments", [{"lagrangian": False}, {"cuts": ["cut"]}, {"separators": [lambda point: None]}])
+def test_the_options_of_the_cutting_plane_lp_are_refused(arguments):
+    with pytest.raises(stprouter.InputError, match="no cutting-plane LP"):
+        stprouter.solve(CONGESTED, method="branch-and-cut", **arguments)
+    with pytest.raises(stprouter.InputError, match="no cutting-plane LP"):
+        stprouter.bound(CONGESTED, **arguments)
+
+
+def test_a_search_that_is_stopped_at_once_returns_its_start():
+    box = tile_box(3, 2, 1, {"a": [[0, 0], [2, 0]]})
+    result = stprouter.solve(box, start={"a": [[[0, 0], [0, 1], [2, 1], [2, 0]]]}, time_limit=1e-9)
+    assert (result.status, result.stop, result.cost, result.lower_bound) == ("feasible", "time-limit", 4, 2)
 
 
 @pytest.mark.parametrize("suffix", ["json", "yaml"])

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 
 import stprouter
 from tests.helpers import INSTANCES, SEEDS, box_of, optimum, random_data
@@ -22,8 +22,6 @@ def converged_value(box, relaxation):
 @given(SEEDS)
 def test_the_relaxations_are_ordered_by_strength_and_none_exceeds_the_optimum(seed):
     box = box_of(random_data(seed, 4))
-    # With two unreserved layers, the cutting planes can take hundreds of rounds on the largest of these boxes.
-    assume(box.layers != ("hv", "hv") or box.width * box.height < 16)
     cut = converged_value(box, "cut")
     partition = converged_value(box, "partition")
     joint = converged_value(box, "joint")
@@ -44,6 +42,13 @@ def test_the_pedagogical_switchbox_has_its_published_bounds(requested, used, val
     assert result.converged
     assert result.lower_bound == value
     assert value - TOLERANCE <= result.value <= value
+
+
+def test_the_partitions_that_the_heuristics_miss_take_few_rounds():
+    box = box_of("{top: c b c d, bottom: 0 c 0 c, left: a a 0 b, right: d d b c, layers: [hv, hv], via_cost: 100}")
+    result = stprouter.bound(box, relaxation="partition")
+    assert (result.lower_bound, result.converged) == (15, True)
+    assert result.statistics["lp_solves"] < 60
 
 
 def test_only_the_joint_inequalities_show_that_two_diagonal_nets_do_not_fit():

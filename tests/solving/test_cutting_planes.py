@@ -33,6 +33,19 @@ def test_branch_and_cut_on_its_own_finds_the_optimum(seed):
     assert not {"lagrangian_work", "sat_solves", "priced_nodes", "subtrees", "windows"} & set(result.statistics)
 
 
+def test_an_infeasible_box_is_diagnosed_without_cp_sat_and_without_multipliers(monkeypatch):
+    monkeypatch.delattr("stprouter.solving.most_nets.solve_text")
+    monkeypatch.delattr("stprouter.engine.lagrangian.dual.LagrangianDual.evaluate")
+    # The two diagonal nets in each square of 2 x 2 points cannot cross, and no edge joins the squares.
+    diagonals = {"a": [[0, 0], [1, 1]], "b": [[1, 0], [0, 1]], "c": [[3, 0], [4, 1]], "d": [[4, 0], [3, 1]]}
+    result = stprouter.solve(
+        {"width": 5, "height": 2, "nets": diagonals, "blocked": [{"x": 2, "y": [0, 1]}]}, **ON_ITS_OWN
+    )
+    assert (result.status, result.bound_by) == ("infeasible", "branch-and-cut")
+    assert len(result.partial["nets"]) == result.partial["upper_bound"] == 2
+    assert result.conflict["nets"] in (["a", "b"], ["c", "d"])
+
+
 def test_it_branches_where_the_chosen_classes_leave_a_gap():
     result = stprouter.solve(CORNERS, cuts=[], **ON_ITS_OWN)
     assert (result.status, result.cost) == ("optimal", 6)

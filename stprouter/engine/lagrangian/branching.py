@@ -62,13 +62,7 @@ class NodeLagrangian(LagrangianDual):
     needs a valid bound, and last `choose_branching` if the node remains open.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        deadline: Deadline,
-        target: float,
-        settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian,
-    ) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline, target: float, settings: LagrangianSettings) -> None:
         # The constructor of the base class already routes the nets, which reads `forbidden`.
         num_resources = problem.resources.stop - problem.resources.start
         self.forbidden = np.zeros((problem.num_nets, num_resources), bool)

@@ -13,7 +13,6 @@ from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
 from stprouter.engine.lagrangian.branching import NodeLagrangian
 from stprouter.engine.lagrangian.master_lp import IncrementalMasterLP, MasterDuals
-from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.graph.problem import Problem
 
@@ -24,13 +23,7 @@ REDUCED_COST_TOLERANCE = 1e-6
 class ColumnGeneration(NodeLagrangian):
     """The Lagrangian dual of one node after another, solved by column generation. All nodes share one master LP."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        deadline: Deadline,
-        target: float,
-        settings: LagrangianSettings = DEFAULT_SETTINGS.lagrangian,
-    ) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline, target: float, settings: LagrangianSettings) -> None:
         super().__init__(problem, deadline, target, settings)
         self.deadline = deadline
         self.master = IncrementalMasterLP(problem)

@@ -96,6 +96,7 @@ class LagrangianDual:
         self.best_multipliers = np.zeros(len(self.capacity))
         self.bound_estimate, self._average_subgradient = self.evaluate(self.best_multipliers)
         self._augmented: MethodOfMultipliers | None = None
+        self._penalty = settings.augmented.first_step * problem.typical_weight  # Of the method of multipliers.
 
     @property
     def multipliers(self) -> Floats:
@@ -136,7 +137,10 @@ class LagrangianDual:
         """
         settings = self.settings.augmented
         if self.problem.has_small_nets and self.work_per_iteration >= settings.min_work_per_iteration:
-            self._augmented = MethodOfMultipliers(self.routers[0], settings)
+            from stprouter.engine.lagrangian.augmented_pass import PenalisedRouting
+
+            routing = PenalisedRouting(self.routers[0], self._next_perturbation)
+            self._augmented = MethodOfMultipliers(routing, settings.averaging_weight)
             self._run_method_of_multipliers(self._augmented, cutoff, work)
         else:
             self.run_volume_algorithm(iterations, cutoff, work)
@@ -221,10 +225,15 @@ class LagrangianDual:
         if self.bound_estimate > cutoff or work <= 0:
             return
         work_limit = self.work + work
+        settings = self.settings.augmented
+        router = self.routers[0]
         passes = 0
-        while passes < self.settings.augmented.min_passes or self.work < work_limit:
-            array_work = len(self.capacity) // ARRAY_ELEMENTS_PER_WORK + ITERATION_OVERHEAD_WORK
-            self._count_work(method.iterate(self._next_perturbation()) + array_work)
+        while passes < settings.min_passes or self.work < work_limit:
+            router.work = 0
+            for _ in method.iterate(self._penalty):
+                pass  # The router checks the deadline itself.
+            self._count_work(router.work + len(self.capacity) // ARRAY_ELEMENTS_PER_WORK + ITERATION_OVERHEAD_WORK)
+            self._penalty = max(settings.min_step * self.problem.typical_weight, self._penalty * settings.step_decay)
             passes += 1
         value, _ = self.evaluate(method.average)
         self._keep_if_better(method.average, value)

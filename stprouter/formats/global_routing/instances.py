@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from stprouter.base.errors import InputError, counted, quoted
 from stprouter.base.garbage import garbage_collector_paused
-from stprouter.base.limits import MAX_LAYERS, check_nets, check_nodes
+from stprouter.base.limits import MAX_LAYERS, MAX_NUMBER, check_nets, check_nodes
 from stprouter.formats.global_routing.lines import Lines
 from stprouter.formats.source import Source
 from stprouter.model.box import Box, Pin
@@ -98,6 +98,8 @@ def _read_ispd(lines: Lines, box: Box, depth: int) -> Box:
     wire_spacing = tuple(lines.labelled_numbers("minimum spacing", depth))
     lines.labelled_numbers("via spacing", depth)  # The contest's evaluator ignores it too.
     left, bottom, tile_width, tile_height = lines.numbers("the origin and the size of a tile", 4)
+    for coordinate in (left, bottom):
+        lines.check_range(coordinate, "a coordinate of the origin", least=-MAX_NUMBER)
     lines.check_range(tile_width, "the width of a tile", least=1)
     lines.check_range(tile_height, "the height of a tile", least=1)
     tiles = Tiles(horizontal, vertical, wire_width, wire_spacing, route_format=ISPD)

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from stprouter.base.errors import quoted
+from stprouter.base.errors import InputError, quoted
 from stprouter.base.garbage import garbage_collector_paused
 from stprouter.formats.global_routing.lines import Lines
 from stprouter.model.box import Box
@@ -18,9 +18,17 @@ from stprouter.model.tiles import ISPD, ONE_CAPACITY, Tiles
 
 Point = list[int]
 
-POINT = r"\((-?[0-9]{1,18}),(-?[0-9]{1,18}),(-?[0-9]{1,18})\)"
-WIRE = re.compile(f"{POINT}-{POINT}")  # This matches a line without its blanks.
+NUMBER = r" ?(-?[0-9]{1,18}) ?"
+POINT = rf"\({NUMBER},{NUMBER},{NUMBER}\)"
+WIRE = re.compile(f"{POINT} ?- ?{POINT}")  # This matches the words of a line, joined by single blanks.
 END_OF_NET = "!"
+
+
+def check_net_names(box: Box) -> None:
+    """Raise InputError if a .route file could not hold the name of some net, because it is not a single word."""
+    for name in box.nets:
+        if name.split() != [name]:
+            raise InputError(f"a .route file cannot name the net {quoted(name)}; write the result as .json or .yaml")
 
 
 def result_route_text(result: Result) -> str:
@@ -101,7 +109,7 @@ def _read_wires(lines: Lines, name: str, tiles: Tiles) -> list[list[Point]]:
         words = lines.words(what)
         if words == [END_OF_NET]:
             return wires
-        match = WIRE.fullmatch("".join(words))
+        match = WIRE.fullmatch(" ".join(words))
         if not match:
             raise lines.error(
                 f"expected a wire such as (0,0,1)-(1,0,1), or {what}, but found {quoted(' '.join(words))}"

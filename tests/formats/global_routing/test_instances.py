@@ -5,6 +5,7 @@ import pytest
 from stprouter import InputError
 from stprouter.formats.box_writer import box_data
 from stprouter.formats.global_routing.routes import parse_route, route_text
+from stprouter.formats.result_writer import check_destination
 from stprouter.model.box import Pin
 from stprouter.model.tiles import VERTICAL, Adjustment
 from tests.helpers import box_of
@@ -59,6 +60,7 @@ def test_a_box_file_can_state_the_same_instance(text):
         (LABYRINTH.replace("net 1", "net 2") + "clk 8 0\n", 9, "two nets named 'clk'"),
         (ONE_CAPACITY.replace("2 0\n", "2\n"), 4, "expected 5 whole numbers"),
         (ISPD.replace("spacing 1 0", "width 1 0"), 5, "expected the line `minimum spacing`"),
+        (ISPD.replace("100 200 10", "-100000000000 200 10"), 7, "a coordinate of the origin"),
         (ISPD.replace("100 219", "99 219"), 11, "outside the grid"),
         (ISPD.replace("200 2\n", "200 3\n"), 12, "the layers are 1 to 2"),
         (ISPD.replace("1 1 2 1 0 2", "1 1 2 0 0 2"), 14, "two adjacent tiles"),
@@ -93,3 +95,15 @@ def test_a_routing_is_written_and_read_in_the_format_of_its_instance(text, paths
 def test_a_routing_that_is_cut_short_is_refused():
     with pytest.raises(InputError, match="line 2: the file ends before the line `!`"):
         parse_route("clk 7\n(0, 0, 1)-(1, 0, 1)\n", box_of(LABYRINTH, name="a.txt").tiles)
+
+
+def test_a_blank_within_a_number_of_a_wire_is_refused():
+    with pytest.raises(InputError, match="line 2: expected a wire"):
+        parse_route("clk 7\n(0, 0, 1)-(0 1, 0, 1)\n!\n", box_of(LABYRINTH, name="a.txt").tiles)
+
+
+def test_a_route_file_is_refused_for_a_net_whose_name_has_a_blank(tmp_path):
+    tiles = {"horizontal_capacity": 1, "vertical_capacity": 1}
+    box = box_of({"width": 2, "height": 1, "tiles": tiles, "nets": {"a 1": [[0, 0], [1, 0]]}})
+    with pytest.raises(InputError, match="cannot name the net 'a 1'"):
+        check_destination(tmp_path / "a.route", box)
