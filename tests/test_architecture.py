@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 
 import pytest
 
@@ -11,8 +12,18 @@ SOURCE = ROOT / "stprouter"
 PACKAGES = re.findall(r"(?m)^\| `(\w+)` \|.*\| \w+\.py \|$", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
 
 
+@cache
+def statements(path):
+    """Return the statements of a file at any depth. Skipping the expressions saves most of the time."""
+    found = ast.parse(path.read_bytes()).body
+    for statement in found:
+        for field in ("body", "orelse", "handlers", "finalbody", "cases"):
+            found += getattr(statement, field, [])
+    return found
+
+
 def nodes(folder):
-    return [(path, node) for path in (SOURCE / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
+    return [(path, node) for path in (SOURCE / folder).rglob("*.py") for node in statements(path)]
 
 
 def imported_packages(folder):

@@ -10,8 +10,9 @@ If no multiplier exceeds 1, then every routing has an overflow, in tracks, of at
 
     Σ_k t(k) T(k, λ) - Σ_e λ(e) c(e).
 
-Each T is bounded from below by a dual ascent (ascent_kernel.py), and all arithmetic is in integers. The search only
-proposes multipliers. It has no code of its own for these bounds, so it can claim only what this module computes.
+Each T is bounded from below by dual ascents (ascent_kernel.py and window_kernel.py), and all arithmetic is in integers.
+The search only proposes multipliers. It has no code of its own for these bounds, so it can claim only what this module
+computes.
 """
 
 from __future__ import annotations
@@ -21,15 +22,17 @@ from functools import cached_property
 
 import numpy as np
 
-from stprouter.base.arrays import Indices, Ints, connected_components, csr_offsets
+from stprouter.base.arrays import Ints, connected_components, csr_offsets
 from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.checker import ascent_kernel
-from stprouter.checker.ascent_kernel import Digraph, Nets
+from stprouter.checker.ascent_kernel import Digraph, Nets, StepSize
+from stprouter.checker.window_kernel import Windows, bound_trees_in_windows, new_reduction
 from stprouter.model.tile_grid import AXES, UNLIMITED, Longs, TileGrid
 from stprouter.model.tiles import HORIZONTAL, VERTICAL, VIA
 
 MAX_MULTIPLIER = 2**30  # The limit on a numerator, and on the denominator.
 NETS_PER_CALL = 500  # The kernel gets so many nets at a time, so that threads can share them and stop in time.
+OVERFLOW_STEP = StepSize(growth=0.25, min_radius=0)  # For the dual ascents of the bound on the overflow.
 
 
 class Projection:
@@ -50,38 +53,36 @@ class Projection:
         self,
         multipliers: Longs,
         denominator: int,
-        roots: Longs,
-        margins: Longs,
-        chosen: Indices,
+        windows: Windows,
         threads: Threads = ONE_THREAD,
         check: Callable[[], None] = lambda: None,
-    ) -> Longs:
-        """Return a lower bound on T(k, 1 + t(k) λ), times the denominator, for each chosen net k.
+    ) -> tuple[Longs, Longs]:
+        """Return for each net k a lower bound on T(k, 1 + t(k) λ) times the denominator, and the ascents that it took.
 
-        `roots` and `margins` are as in `ascent_kernel.Nets`, and any values give valid bounds. `check` is called at
-        short intervals, and may raise an exception to stop the work.
+        Any `windows` give valid bounds. `check` is called at short intervals, and may raise an exception to stop the
+        work.
         """
         plane = self.plane
         by_tile = np.where(plane.capacity == 0, MAX_MULTIPLIER, multipliers).reshape(plane.height, plane.width, AXES)
-        pins = plane.pin_node.astype(np.int64)
-        nets = Nets(plane.pin_start.astype(np.int64), pins, plane.demand[:, 0].copy(), roots, margins)
-        bounds = np.zeros(len(chosen), np.int64)
-        offsets = iter(range(0, len(chosen), NETS_PER_CALL))  # All threads take their nets from this iterator.
+        nets = Nets(plane.pin_start.astype(np.int64), plane.pin_node.astype(np.int64), plane.demand[:, 0].copy())
+        bounds = np.zeros(plane.num_nets, np.int64)
+        ascents = np.zeros(plane.num_nets, np.int64)
+        first_nets = iter(range(0, plane.num_nets, NETS_PER_CALL))  # All threads take their nets from this iterator.
 
         def bound_nets(_: int) -> None:
             num_arcs = 4 * plane.num_nodes
             graph = Digraph(*(np.zeros(size, np.int64) for size in (plane.num_nodes + 1, num_arcs, num_arcs)))
             scratch = ascent_kernel.new_scratch(plane.num_nodes, num_arcs)
-            for offset in offsets:
+            reduction = new_reduction(plane.num_nodes, num_arcs)
+            for first in first_nets:
                 check()
-                part = slice(offset, offset + NETS_PER_CALL)
-                part_nets = chosen[part].astype(np.int64)
-                ascent_kernel.bound_trees_in_windows(
-                    by_tile, denominator, nets, part_nets, graph, scratch, bounds[part]
+                part = slice(first, first + NETS_PER_CALL)
+                bound_trees_in_windows(
+                    by_tile, denominator, nets, windows, first, graph, scratch, reduction, bounds[part], ascents[part]
                 )
 
         threads.map(bound_nets, range(threads.size))
-        return bounds
+        return bounds, ascents
 
     def scaled_cost_bound(self, multipliers: Longs, denominator: int, tree_bounds: Longs) -> int:
         """Return the bound on the cost, times the denominator, given the result of `tree_bounds` for all nets."""
@@ -102,13 +103,12 @@ class Projection:
         net, pin_region = np.divmod(np.unique(plane.net_of_pin * num_regions + region[plane.pin_node]), num_regions)
         num_pins = np.bincount(net, minlength=plane.num_nets)
         is_cut = num_pins > 1
-        zeros = np.zeros(np.count_nonzero(is_cut), np.int64)
-        nets = Nets(csr_offsets(num_pins[is_cut]).astype(np.int64), pin_region[is_cut[net]], zeros, zeros, zeros)
-        bounds = zeros.copy()
+        nets = Nets(csr_offsets(num_pins[is_cut]).astype(np.int64), pin_region[is_cut[net]], plane.demand[is_cut, 0])
+        bounds = np.zeros(len(nets.tracks), np.int64)
         scratch = ascent_kernel.new_scratch(num_regions, len(costs))
-        ascent_kernel.bound_trees_in_graph(costs, nets, graph, scratch, bounds)
+        ascent_kernel.bound_trees_in_graph(costs, nets, graph, scratch, OVERFLOW_STEP, bounds)
 
-        scaled = _exact_product(bounds, plane.demand[is_cut, 0]) - self._value_of_capacities(multipliers)
+        scaled = _exact_product(bounds, nets.tracks) - self._value_of_capacities(multipliers)
         return max(0, -(-scaled // denominator)) * self._least_overflow_of_a_track()
 
     def regions(self, multipliers: Longs) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 
 from stprouter.base.threads import Threads
 from stprouter.checker.tile_bounds import MAX_MULTIPLIER, Projection
+from stprouter.checker.window_kernel import Windows
 from stprouter.model.certificates import (
     Certificate,
     InvalidCertificate,
@@ -20,6 +21,10 @@ from stprouter.model.certificates import (
 from stprouter.model.options import cores
 from stprouter.model.tile_grid import AXES, Longs, TileGrid
 from stprouter.model.tiles import HORIZONTAL, VERTICAL
+
+# Larger values in a certificate are lowered to these, which keeps its bound valid and all sums within 64 bits.
+MAX_TARGET = 2**60
+MAX_ASCENTS = 1_000
 
 
 @dataclass(frozen=True)
@@ -49,18 +54,23 @@ def _cost_bound(projection: Projection, certificate: TileCertificate) -> int:
     plane = projection.plane
     denominator = certificate.lagrangian.denominator
     multipliers = _multipliers(plane, certificate.lagrangian, limit=MAX_MULTIPLIER)
-    if not len(certificate.roots) == len(certificate.margins) == plane.num_nets:
-        raise InvalidCertificate(f"it must have a root and a margin for each of the {plane.num_nets} nets with wire")
-    if any(root >= count for root, count in zip(certificate.roots, np.diff(plane.pin_start).tolist(), strict=True)):
-        raise InvalidCertificate("it names a root that its net does not have")
-    roots = np.array(certificate.roots, np.int64)
-    margins = np.array([min(margin, plane.num_nodes) for margin in certificate.margins], np.int64)
+    if not len(certificate.margins) == len(certificate.targets) == len(certificate.ascents) == plane.num_nets:
+        raise InvalidCertificate(f"it needs a margin, a target and ascents for each of {plane.num_nets} nets with wire")
+    windows = Windows(
+        margin=_at_most(certificate.margins, plane.num_nodes),
+        target=_at_most(certificate.targets, MAX_TARGET),
+        ascents=_at_most(certificate.ascents, MAX_ASCENTS),
+    )
     threads = Threads(cores())
     try:
-        bounds = projection.tree_bounds(multipliers, denominator, roots, margins, np.arange(plane.num_nets), threads)
+        bounds, _ = projection.tree_bounds(multipliers, denominator, windows, threads)
     finally:
         threads.close()
     return max(0, -(-projection.scaled_cost_bound(multipliers, denominator, bounds) // denominator))
+
+
+def _at_most(numbers: list[int], limit: int) -> Longs:
+    return np.array([min(number, limit) for number in numbers], np.int64)
 
 
 def _multipliers(plane: TileGrid, certificate: LagrangianCertificate, limit: int) -> Longs:

@@ -8,8 +8,6 @@ itself has it. The program minimises the weight of the edges between parts minus
 is violated exactly if the optimum is less than -1.
 """
 
-from collections import defaultdict
-
 import numpy as np
 
 from stprouter.backends.program import Program, ProgramBuilder
@@ -24,9 +22,9 @@ class PartitionProgram:
     def __init__(self, problem: Problem, net: int, x: Floats) -> None:
         self.problem = problem
         self.net = net
-        self._x = x
         edge_x = x[problem.num_nodes :]
         pins = problem.pins(net)
+        self._used_nodes = concatenate_ints([*pins, problem.ends[edge_x > ZERO].ravel()])
 
         # The program works on components, each of which is named by its least node.
         self._component_of_node = _shrink(problem, pins, edge_x)
@@ -51,24 +49,20 @@ class PartitionProgram:
         # Every part must hold a pin. The first pin always has label 0, so its part takes the labels that no pin has.
         pin_labels = np.unique(label[self._pin_components])
         label = np.where(np.isin(label, pin_labels), label, 0)
-        edges = self.problem.edges_between_labels(self._connected_parts(label[self._component_of_node]))
+        edges = self.problem.edges_between_labels(self._with_free_nodes_moved(label[self._component_of_node]))
         return net_row(self.problem, self.net, edges, len(pin_labels) - 1)
 
-    def _connected_parts(self, label: Indices) -> Ints:
-        """Return a partition that has the same pins in each part, is at least as violated, and has connected parts.
+    def _with_free_nodes_moved(self, label: Indices) -> Ints:
+        """Return the labels after each node that has neither a pin nor wire in x has joined the nearest part.
 
-        The program labels only the nodes at which x has wire. If the other nodes all joined one part, the row would
-        contain many needless edges, and the LP could satisfy it by a slight change.
+        The program is indifferent to these nodes. If they all stayed in one part, the row would contain many needless
+        edges, and the LP could satisfy it by a slight change.
         """
-        from stprouter.cuts.regions import grow_regions  # This loads networkx.
+        from stprouter.cuts.regions import UNASSIGNED, assign_to_nearest_region  # This loads networkx.
 
-        pins_of_part = defaultdict(list)
-        for pin in self.problem.pins(self.net):
-            pins_of_part[label[pin[0]]].append(pin)
-        weight = self._x.copy()
-        weight[self.problem.edges_between_labels(label)] = 0
-        parts = grow_regions(self.problem, weight, list(map(concatenate_ints, pins_of_part.values())))
-        assert parts is not None  # Pins that share a node have been contracted, and have the same label.
+        parts = np.full(len(label), UNASSIGNED, np.int32)
+        parts[self._used_nodes] = label[self._used_nodes]
+        assign_to_nearest_region(self.problem, parts)
         return parts
 
 

@@ -49,11 +49,11 @@ def grow_regions(problem: Problem, weight: Floats, seeds: Sequence[Ints]) -> Int
     region = np.full(problem.num_nodes, UNASSIGNED, np.int32)
     for node in list(components):
         region[node] = seed_of_component.get(components[node], UNASSIGNED)
-    _assign_to_nearest_region(problem, region)
+    assign_to_nearest_region(problem, region)
     return np.maximum(region, 0)
 
 
-def _assign_to_nearest_region(problem: Problem, region: Ints) -> None:
+def assign_to_nearest_region(problem: Problem, region: Ints) -> None:
     """Extend the regions in place over the unassigned nodes, by breadth-first search."""
     tail = problem.tail
     head = problem.graph.head

@@ -8,7 +8,7 @@ from stprouter.model.box import Box
 # These are the seconds that the reference machine takes to build a graph and to run presolve on it.
 SECONDS_PER_ELEMENT = 0.2e-6
 SECONDS_PER_PIN = 8e-6
-SECONDS_PER_TILE_PIN = 1e-6  # for the arrays of a global routing instance, which has no graph
+SECONDS_PER_TILE_PIN = 0.8e-6  # for the arrays of a global routing instance, which has no graph
 PRIOR_SECONDS = 0.1  # added to both sides of a ratio, so that the noise in a short time counts for little
 
 

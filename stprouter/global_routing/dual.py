@@ -15,6 +15,7 @@ import numpy as np
 from stprouter.base.arrays import Floats
 from stprouter.base.threads import Threads
 from stprouter.checker.tile_bounds import Projection
+from stprouter.checker.window_kernel import Windows
 from stprouter.engine.lagrangian.augmented import MethodOfMultipliers, Steps
 from stprouter.global_routing.maze_kernel import Costs
 from stprouter.global_routing.router import TileRouter
@@ -56,9 +57,7 @@ class PlaneDual:
         self.multipliers: Floats | None = None
         self.runs = 0
         self._projection = projection
-        self._random = random
         self._settings = settings
-        self._roots = np.zeros(projection.plane.num_nets, np.int64)
         self._bounds_alone: Longs | None = None  # Of each net's tree, without any multipliers.
         self._tree_costs = np.zeros(0, np.int64)  # Of each net's tree, under the rounded `multipliers`.
 
@@ -97,10 +96,10 @@ class PlaneDual:
         """Return the bound that the shortest tree of each net gives, with the vias that it needs."""
         projection = self._projection
         multipliers = np.zeros(len(projection.plane.capacity), np.int64)
-        zeros = np.zeros_like(self._roots)
-        nets = np.arange(len(zeros))
-        self._bounds_alone = projection.tree_bounds(multipliers, DENOMINATOR, zeros, zeros, nets, threads, check)
-        return CostBound(self._value(multipliers, self._bounds_alone), multipliers, zeros, zeros)
+        zeros = np.zeros(projection.plane.num_nets, np.int64)
+        windows = Windows(margin=zeros, target=zeros, ascents=zeros + 1)
+        self._bounds_alone, _ = projection.tree_bounds(multipliers, DENOMINATOR, windows, threads, check)
+        return CostBound(self._value(multipliers, self._bounds_alone), multipliers, windows)
 
     def estimate(self) -> Fraction:
         """Return the value of `multipliers` with the trees that were found. No bound from them can be higher."""
@@ -110,26 +109,20 @@ class PlaneDual:
     def bound(self, threads: Threads, check: Callable[[], None]) -> CostBound:
         """Return the valid bound that `multipliers` give. `bound_without_multipliers` must have been called before.
 
-        A dual ascent depends on its root. So a net whose bound is below the cost of its tree tries other roots, and the
-        certificate keeps the best. That is also why the checker needs only a fraction of this time.
+        The dual ascents of each net aim at the cost of its tree, and later runs allow more of them. The certificate
+        leaves out those that gain nothing, which is one reason why the checker needs only a fraction of this time.
         """
         assert self.multipliers is not None and self._bounds_alone is not None
-        projection = self._projection
+        settings = self._settings
         multipliers = _numerators(self.multipliers)
         # A tree that goes out to the border of the window and back is then no cheaper than the one that we have.
         margins = -(-(self._tree_costs - self._bounds_alone) // (2 * DENOMINATOR))
-        margins = np.clip(margins, 0, self._settings.max_certificate_margin)
-        num_pins = np.diff(projection.plane.pin_start)
-        nets = np.arange(len(num_pins))
-        bounds = projection.tree_bounds(multipliers, DENOMINATOR, self._roots, margins, nets, threads, check)
-        for _ in range(min(self.runs, self._settings.roots - 1)):
-            nets = np.flatnonzero((bounds < self._tree_costs) & (num_pins > 2))
-            roots = self._random.integers(num_pins)
-            trials = projection.tree_bounds(multipliers, DENOMINATOR, roots, margins, nets, threads, check)
-            is_better = trials > bounds[nets]
-            bounds[nets[is_better]] = trials[is_better]
-            self._roots[nets[is_better]] = roots[nets[is_better]]
-        return CostBound(self._value(multipliers, bounds), multipliers, self._roots.copy(), margins)
+        margins = np.clip(margins, 0, settings.max_certificate_margin)
+        max_ascents = min(settings.max_ascents, settings.ascents_per_run * self.runs)
+        windows = Windows(margins, self._tree_costs, np.full(len(margins), max_ascents))
+        bounds, ascents = self._projection.tree_bounds(multipliers, DENOMINATOR, windows, threads, check)
+        targets = np.where(ascents > 1, self._tree_costs, 0)  # A single ascent needs none, and zeros are short.
+        return CostBound(self._value(multipliers, bounds), multipliers, Windows(margins, targets, ascents))
 
     def _value(self, multipliers: Longs, tree_costs: Longs) -> Fraction:
         return Fraction(self._projection.scaled_cost_bound(multipliers, DENOMINATOR, tree_costs), DENOMINATOR)

@@ -58,7 +58,8 @@ class GlobalSettings:
         max_multiplier: The limit on the multipliers of the dual.
         dual_share: The share of the nets with congestion costs that a pass of the dual reroutes.
         averaged_share: The multipliers are averaged over about this share of a run's passes.
-        roots: The number of roots from which a net's dual ascent is tried, unless its bound meets its tree.
+        ascents_per_run: With each run of the dual, a net whose bound is below its tree gets so many more dual ascents.
+        max_ascents: The limit on that number.
         max_certificate_margin: The limit on the margin of a net's window in a certificate, in tiles.
         runs_before_regions: During the first run of negotiation, overfull regions are sought only after so many runs
             of the dual.
@@ -93,7 +94,8 @@ class GlobalSettings:
     max_multiplier: float = 100.0
     dual_share: float = 0.5
     averaged_share: float = 0.15
-    roots: int = 6
+    ascents_per_run: int = 5
+    max_ascents: int = 40
     max_certificate_margin: int = 64
 
     runs_before_regions: int = 3

@@ -7,11 +7,14 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stprouter.base.errors import counted
 from stprouter.graph.problem import Trees
 from stprouter.model.tile_grid import Longs, TileGrid
+
+if TYPE_CHECKING:
+    from stprouter.checker.window_kernel import Windows
 
 DENOMINATOR = 2**10  # The multipliers of a certificate are fractions with this denominator.
 
@@ -22,8 +25,7 @@ class CostBound:
 
     value: Fraction
     multipliers: Longs
-    roots: Longs
-    margins: Longs
+    windows: Windows
 
 
 @dataclass(frozen=True)

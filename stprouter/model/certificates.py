@@ -99,11 +99,12 @@ class ColumnsCertificate:
 
 @dataclass(frozen=True)
 class TileCertificate:
-    """Multipliers that bound the cost of a global routing, with a root and a margin for the dual ascent of each net."""
+    """Multipliers that bound the cost of a global routing, with the choices for the dual ascents of each net."""
 
     lagrangian: LagrangianCertificate
-    roots: list[int]  # The position of the root among the net's tiles, in the order of their rows and columns.
     margins: list[int]  # The tiles by which the net's window exceeds the bounding box of its pins.
+    targets: list[int]  # The numerator of the tree cost at which its reduced-cost tests aim.
+    ascents: list[int]  # The number of its dual ascents.
 
 
 @dataclass(frozen=True)
@@ -209,9 +210,10 @@ def _parse_crossing(fields: Fields) -> CrossingCertificate:
 
 
 def _parse_tiles(fields: Fields) -> TileCertificate:
-    roots = [_count(root, "roots") for root in _list(_required(fields, "roots"), "roots")]
-    margins = [_count(margin, "margins") for margin in _list(_required(fields, "margins"), "margins")]
-    return TileCertificate(_parse_lagrangian(fields), roots, margins)
+    def counts(key: str) -> list[int]:
+        return [_count(number, key) for number in _list(_required(fields, key), key)]
+
+    return TileCertificate(_parse_lagrangian(fields), counts("margins"), counts("targets"), counts("ascents"))
 
 
 PARSERS: dict[str, Callable[[Fields], Certificate]] = {

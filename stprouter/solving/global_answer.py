@@ -87,7 +87,9 @@ def _certificate(grid: TileGrid, snapshot: GlobalSnapshot) -> tuple[dict[str, An
     lagrangian = snapshot.cost_bound
     if lagrangian and lagrangian.value > certified:
         certificate = {"kind": "tiles", **_multiplier_data(grid, lagrangian.multipliers)}
-        certificate |= {"roots": lagrangian.roots.tolist(), "margins": lagrangian.margins.tolist()}
+        certificate["margins"] = lagrangian.windows.margin.tolist()
+        certificate["targets"] = lagrangian.windows.target.tolist()
+        certificate["ascents"] = lagrangian.windows.ascents.tolist()
         certified = math.ceil(lagrangian.value)
     return certificate, "certificate" if certified >= snapshot.bound else "search"
 

@@ -139,8 +139,9 @@ def test_the_checker_rejects_each_forged_figure():
         replace(overfull, certificate=None),
         replace(routed, lower_bound=math.floor(routed.cost) + 1, gap=None),
         replace(routed, certificate=routed.certificate | {"prices": [[[0, 0], [1, 0], 10**8]]}),
-        replace(routed, certificate=routed.certificate | {"roots": [99] * len(routed.certificate["roots"])}),
+        replace(routed, certificate=routed.certificate | {"ascents": [0] * len(routed.certificate["ascents"])}),
         replace(routed, certificate=routed.certificate | {"prices": [[[0, 0], [2, 0], 1]]}),
+        replace(routed, certificate=routed.certificate | {"targets": []}),
         replace(routed, certificate=overfull.certificate, status="infeasible", cost=None, nets={}),
     ]
     assert [stprouter.check(forgery).ok for forgery in forgeries] == [False] * len(forgeries)

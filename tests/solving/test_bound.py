@@ -3,10 +3,9 @@
 import math
 
 import pytest
-from hypothesis import given, settings
 
 import stprouter
-from tests.helpers import INSTANCES, SEEDS, box_of, optimum, random_data
+from tests.helpers import INSTANCES, box_of, optimum, random_data
 
 TOLERANCE = 0.05  # A converged bound is at most this far below the optimum of its relaxation.
 
@@ -18,8 +17,7 @@ def converged_value(box, relaxation):
     return math.inf if result.status == "infeasible" else result.value
 
 
-@settings(max_examples=25)
-@given(SEEDS)
+@pytest.mark.parametrize("seed", range(25))
 def test_the_relaxations_are_ordered_by_strength_and_none_exceeds_the_optimum(seed):
     box = box_of(random_data(seed, 4))
     cut = converged_value(box, "cut")

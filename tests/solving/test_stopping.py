@@ -26,6 +26,7 @@ from stprouter.solving.solve import Solver, solve
 from stprouter.steiner.future_costs import make_future_costs
 from tests.chip.designs import PLACED, design_of, make_def, port
 from tests.enumeration import fewest_tracks_of, optimum_of
+from tests.global_routing.instances import best_overflow_and_cost, random_global_box
 from tests.helpers import CASES, INSTANCES, box_of, random_data
 
 OPTIONS = Options(threads=1, time_limit=0)
@@ -306,3 +307,16 @@ def test_the_graph_of_many_nets_is_not_built_after_the_stop(monkeypatch):
     deadline = Deadline()
     deadline.stop("time-limit")
     assert solve(reversal(8, 4), OPTIONS, deadline).status == "unknown"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_stop_of_a_global_routing_is_true(seed):
+    box = random_global_box(seed)
+    overflow, cost = best_overflow_and_cost(box)
+    for max_checks in (1, 2, 3, 5, 8, 13, 40):
+        result = solve(box, OPTIONS, CountingDeadline(max_checks))
+        assert stprouter.check(result).faults == []
+        if overflow == 0:
+            assert result.lower_bound <= cost
+        elif result.overflow:
+            assert result.overflow["lower_bound"] <= overflow <= result.overflow["total"]
