@@ -142,7 +142,7 @@ def _ascend(graph: Digraph, scratch: Scratch, pin: int, next_priority: int, step
                 if num_entering > scratch.priority[pin] and num_entering > (1 + step.growth) * next_priority:
                     priority = num_entering
                     break
-                max_settled = (1 + step.growth) * num_settled
+                max_settled = np.floor((1 + step.growth) * num_settled)
             is_large_enough = key > radius and key >= step.min_radius and num_settled >= max_settled
             radius = key
             if scratch.is_goal[node]:

@@ -20,7 +20,7 @@ from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Problem
 from stprouter.model.box import Box
 
 # The checker replays a dual ascent whose sets have this many nodes in all within about ten seconds.
-MAX_REPLAYED_NODES = 1_500_000
+MAX_REPLAYED_NODES = 1_000_000
 
 
 def half_perimeter_bound(problem: Problem) -> float:
