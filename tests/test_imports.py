@@ -52,7 +52,7 @@ def test_a_package_for_other_inputs_is_not_imported(modules, package):
         ("channel", {"settings"}),
         ("checker", {"area", "usage", "wiring"}),
         ("chip", {"result"}),
-        ("cli", {"exit_codes", "main", "options", "signals", "solve"}),
+        ("cli", {"destinations", "exit_codes", "main", "options", "signals", "solve"}),
         ("formats.tabular", {"words"}),
     ],
 )
