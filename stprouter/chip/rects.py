@@ -18,7 +18,7 @@ from stprouter.chip.spatial_join import enumerate_ranges as enumerate_ranges
 from stprouter.chip.technology import Rect
 
 FAR = 2**62  # Larger than any coordinate.
-MAX_BRUTE_FORCE_PAIRS = 20_000  # Up to this number, testing all pairs is faster than a spatial join.
+MAX_BRUTE_FORCE_PAIRS = 100_000  # Up to this number, testing all pairs is faster than a spatial join.
 MIN_RECTS_TO_THIN_OUT = 3000  # A table of this size is thinned out before it is joined with a much smaller one,
 MIN_RATIO_TO_THIN_OUT = 8  # which means one that is smaller by this factor.
 MAX_GROUPS = 2**12  # A spatial join tells this many groups apart. Pairs from other groups are removed afterwards.
@@ -127,8 +127,7 @@ def too_close(one: ArrayLike, other: ArrayLike, spacing: ArrayLike) -> Mask:
 def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> tuple[Longs, Longs]:
     """Return the indices into ``one`` and into ``other`` of all pairs that touch or overlap on the same level."""
     if len(one) * len(other) <= MAX_BRUTE_FORCE_PAIRS:
-        first, second = np.nonzero((one_level[:, None] == other_level) & touches(one[:, None], other))
-        return first, second
+        return _by_brute_force(one, other, one_level, other_level)
     lowest_level = min(one_level.min(), other_level.min())
     one_level = one_level - lowest_level
     other_level = other_level - lowest_level
@@ -145,7 +144,7 @@ def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Long
 def touching_pairs_among(rects: Longs, level: Longs) -> tuple[Longs, Longs]:
     """Return the indices of all pairs of rectangles that touch on a level. The first index of a pair is the lower."""
     if len(rects) ** 2 <= MAX_BRUTE_FORCE_PAIRS:
-        first, second = touching_pairs(rects, rects, level, level)
+        first, second = _by_brute_force(rects, rects, level, level)
         return first[first < second], second[first < second]
     first, second = _only_touching(rects, rects, candidate_pairs_among(rects, level - level.min()))
     return np.minimum(first, second), np.maximum(first, second)
@@ -199,6 +198,16 @@ def covered_by(rects: Longs, group: Longs, covers: Longs, cover_group: Longs) ->
 
 def _is_much_larger(one: Longs, other: Longs) -> bool:
     return len(one) >= max(MIN_RECTS_TO_THIN_OUT, MIN_RATIO_TO_THIN_OUT * len(other))
+
+
+def _by_brute_force(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> tuple[Longs, Longs]:
+    """Return the result of ``touching_pairs`` by testing all pairs."""
+    if len(one) > len(other):  # numpy is fast along the last axis, so that should be the long one.
+        second, first = _by_brute_force(other, one, other_level, one_level)
+        return first, second
+    is_pair = touches(one[:, None], np.asfortranarray(other)) & (one_level[:, None] == other_level)
+    first, second = np.divmod(np.flatnonzero(is_pair), max(1, len(other)))
+    return first, second
 
 
 def _joined(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> tuple[Longs, Longs]:

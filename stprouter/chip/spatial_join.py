@@ -9,6 +9,8 @@ if one of them starts inside the other. All strips are laid end to end on one li
 search find these pairs (the forward scan of Brinkhoff, Kriegel and Seeger). A pair that shares several strips is
 reported only in the first of them (the reference point method of Dittrich and Seeger).
 
+If one table is much smaller than the other, ``may_touch`` can first thin the larger one out with a coarse raster.
+
 Levels are small integers that are not negative. Rectangles on different levels never form a pair.
 """
 
@@ -27,8 +29,8 @@ Longs = NDArray[np.int64]
 
 KEY_BITS = 62  # The bits of a sort key, which holds a level, a strip, a position in the strip and an index.
 STRIP_WIDTH_FACTOR = 1.5  # A strip is at least this many times as wide as the average rectangle of its level.
-BLOCK_SIZE = 16_384  # So many intervals are scanned at once, so that their pairs fit into the processor's cache.
-RECTS_PER_RASTER_CELL = 4  # The raster of ``may_touch`` has one cell for this many of the rectangles that it tests.
+BLOCK_SIZE = 16_384  # So many rows are handled at once, so that the results fit into the processor's cache.
+RECTS_PER_RASTER_CELL = 8  # The raster of ``may_touch`` has one cell for this many of the rectangles that it tests.
 
 
 def candidate_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> Iterator[tuple[Longs, Longs]]:
@@ -49,45 +51,15 @@ def candidate_pairs_among(rects: Longs, level: Longs) -> Iterator[tuple[Longs, L
 
 
 def may_touch(rects: Longs, level: Longs, targets: Longs, target_level: Longs) -> Mask:
-    """Return for each rectangle whether it may touch a target. This is much faster than a join if the targets are few.
-
-    The targets are drawn on a coarse raster. A summed-area table (Crow) then tells from four of its entries whether
-    a rectangle covers a cell that has been drawn on.
-    """
+    """Return for each rectangle whether it may touch a target. If the targets are few, this is faster than a join."""
     result = np.zeros(len(rects), bool)
     if not len(rects) or not len(targets):
         return result
-    left, bottom = targets[:, :2].min(axis=0)
-    right, top = targets[:, 2:].max(axis=0)
-    is_in_box = (rects[:, 0] <= right) & (rects[:, 2] >= left) & (rects[:, 1] <= top) & (rects[:, 3] >= bottom)
-    in_box = np.flatnonzero(is_in_box)
-
     num_levels = int(max(level.max(), target_level.max())) + 1
-    cells_per_side = math.isqrt(len(in_box) // (RECTS_PER_RASTER_CELL * num_levels)) + 1
-    cell_width = (right - left) // cells_per_side + 1
-    cell_height = (top - bottom) // cells_per_side + 1
-    side = cells_per_side + 1
-
-    def corner_indices(chosen: Longs, chosen_level: Longs) -> tuple[Longs, Longs, Longs, Longs]:
-        """Return the flat indices of the corners of the cells that each rectangle covers, counterclockwise."""
-        first_row = chosen_level.astype(np.int64) * side
-        x0 = np.maximum(chosen[:, 0] - left, 0) // cell_width
-        x1 = (np.minimum(chosen[:, 2], right) - left) // cell_width + 1
-        y0 = (np.maximum(chosen[:, 1] - bottom, 0) // cell_height + first_row) * side
-        y1 = ((np.minimum(chosen[:, 3], top) - bottom) // cell_height + 1 + first_row) * side
-        return x0 + y0, x1 + y0, x1 + y1, x0 + y1
-
-    # The prefix sums of these differences count the targets on each cell.
-    differences = np.zeros((num_levels, side, side), np.int64)
-    for corner, sign in zip(corner_indices(targets, target_level), (1, -1, 1, -1), strict=True):
-        np.add.at(differences.ravel(), corner, sign)
-    targets_on_cell = differences.cumsum(axis=1).cumsum(axis=2)
-    summed_area = np.zeros_like(differences)
-    summed_area[:, 1:, 1:] = targets_on_cell[:, :-1, :-1].cumsum(axis=1).cumsum(axis=2)
-
-    corners = corner_indices(rects.take(in_box, axis=0), level[in_box])
-    lower_left, lower_right, upper_right, upper_left = (summed_area.take(corner) for corner in corners)
-    result[in_box] = lower_left + upper_right > lower_right + upper_left
+    raster = _Raster(targets, target_level, num_levels, num_cells=len(rects) // RECTS_PER_RASTER_CELL)
+    for start in range(0, len(rects), BLOCK_SIZE):
+        block = slice(start, start + BLOCK_SIZE)
+        result[block] = raster.covers_marked_cell(rects[block], level[block])
     return result
 
 
@@ -96,6 +68,53 @@ def enumerate_ranges(counts: NDArray[np.integer]) -> tuple[Longs, Longs]:
     index = np.repeat(np.arange(len(counts)), counts)
     starts = np.cumsum(counts) - counts
     return index, np.arange(len(index)) - starts[index]
+
+
+class _Raster:
+    """A coarse grid on each level, in which the cells under some rectangles are marked.
+
+    A summed-area table (Crow) tells from four of its entries whether another rectangle covers a marked cell.
+    """
+
+    def __init__(self, rects: Longs, level: Longs, num_levels: int, num_cells: int) -> None:
+        self._left = int(rects[:, 0].min())
+        self._bottom = int(rects[:, 1].min())
+        self._right = int(rects[:, 2].max())
+        self._top = int(rects[:, 3].max())
+        cells_per_side = math.isqrt(num_cells // num_levels) + 1
+        self._cell_width = (self._right - self._left) // cells_per_side + 1
+        self._cell_height = (self._top - self._bottom) // cells_per_side + 1
+        self._side = cells_per_side + 1
+
+        # The prefix sums of these differences count the rectangles on each cell.
+        differences = np.zeros((num_levels, self._side, self._side), np.int64)
+        for corner, sign in zip(self._corner_indices(rects, level), (1, -1, 1, -1), strict=True):
+            np.add.at(differences.ravel(), corner, sign)
+        rects_on_cell = differences.cumsum(axis=1).cumsum(axis=2)
+        self._summed_area = np.zeros_like(differences)
+        self._summed_area[:, 1:, 1:] = rects_on_cell[:, :-1, :-1].cumsum(axis=1).cumsum(axis=2)
+
+    def covers_marked_cell(self, rects: Longs, level: Longs) -> Mask:
+        """Return for each of these rectangles whether it touches a marked cell of its level."""
+        x0, y0, x1, y1 = rects.T
+        result = (x0 <= self._right) & (x1 >= self._left) & (y0 <= self._top) & (y1 >= self._bottom)
+        on_raster = np.flatnonzero(result)
+        corners = self._corner_indices(rects.take(on_raster, axis=0), level[on_raster])
+        lower_left, lower_right, upper_right, upper_left = (self._summed_area.take(corner) for corner in corners)
+        result[on_raster] = lower_left + upper_right > lower_right + upper_left
+        return result
+
+    def _corner_indices(self, rects: Longs, level: Longs) -> tuple[Longs, Longs, Longs, Longs]:
+        """Return the flat indices of the corners of the cells that each rectangle covers, counterclockwise."""
+        x0, y0, x1, y1 = rects.T
+        first_column = np.maximum(x0 - self._left, 0) // self._cell_width
+        end_column = (np.minimum(x1, self._right) - self._left) // self._cell_width + 1
+        first_row = np.maximum(y0 - self._bottom, 0) // self._cell_height
+        end_row = (np.minimum(y1, self._top) - self._bottom) // self._cell_height + 1
+        rows_below_level = level.astype(np.int64) * self._side
+        low = (rows_below_level + first_row) * self._side
+        high = (rows_below_level + end_row) * self._side
+        return low + first_column, low + end_column, high + end_column, high + first_column
 
 
 class _Intervals(NamedTuple):

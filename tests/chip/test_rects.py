@@ -14,7 +14,7 @@ def random_rects(rng, count):
     return np.concatenate([corners, corners + sizes], axis=1), rng.integers(-1, 2, count)
 
 
-@pytest.mark.parametrize(("count", "split"), [(400, 200), (3030, 30), (3030, 3000)])
+@pytest.mark.parametrize(("count", "split"), [(100, 70), (700, 350), (3040, 40), (3040, 3000)])
 @given(seed=SEEDS)
 def test_the_spatial_join_finds_each_touching_pair_exactly_once(count, split, seed):
     rects, level = random_rects(np.random.default_rng(seed), count)
@@ -28,7 +28,7 @@ def test_the_spatial_join_finds_each_touching_pair_exactly_once(count, split, se
 @pytest.mark.parametrize("seed", range(10))
 def test_the_pairs_within_one_table_are_found_once_and_across_blocks(seed, monkeypatch):
     monkeypatch.setattr(spatial_join, "BLOCK_SIZE", 100)
-    rects, level = random_rects(np.random.default_rng(seed), 100 + 40 * seed)
+    rects, level = random_rects(np.random.default_rng(seed), 250 + 40 * seed)
 
     found = touching_pairs_among(rects, level)
 

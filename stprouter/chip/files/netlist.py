@@ -48,11 +48,14 @@ class NetlistBuilder:
         self._io_pins = io_pins
         self._entries = entries
         self._cells = {cell.name: number for number, cell in enumerate(design.fixed.cells)}
+        macros = {cell.macro.name: cell.macro for cell in design.fixed.cells}
+        self._pin_indices = {name: {pin: i for i, pin in enumerate(macro.pins)} for name, macro in macros.items()}
+        self._supply_pins = {pin for macro in macros.values() for pin in macro.supply_pins}
+        self._has_must_join = any(macro.must_join for macro in macros.values())
         self._signals = self._signal_entries()
         self._signal_names = self._unambiguous_signal_names()
         self._separate_names = self._names_of_separate_nets()
         self._net_of_pin: dict[int, str] = {}
-        self._has_must_join = any(macro.must_join for macro in design.technology.macros.values())
 
     def build(self) -> None:
         """Set the nets of the design and of its source file, and add the other wiring to the fixed parts."""
@@ -60,8 +63,7 @@ class NetlistBuilder:
         io_parts = defaultdict(list)
         for io_pin in self._io_pins.values():
             io_parts[self._signal_named(io_pin.net)].extend(self._parts_of_io_pin(io_pin))
-        supplies = {name for cell in self._fixed.cells for name in cell.macro.supply_pins}
-        supplies |= {entry.name for entry in self._entries if entry.is_supply}
+        supplies = self._supply_pins | {entry.name for entry in self._entries if entry.is_supply}
 
         nets: list[Net] = []
         net_of_entry = {}
@@ -261,10 +263,11 @@ class NetlistBuilder:
 
     def _find_cell_pin(self, cell: int, pin: str) -> int | None:
         """Return the part of a cell's pin, or None if the cell has no such pin."""
-        names = list(self._fixed.cells[cell].macro.pins)
-        if pin not in names:
-            names = [canonical_name(name) for name in names]
-            pin = canonical_name(pin)
-        if pin not in names:
-            return None
-        return self._fixed.first_part[cell] + names.index(pin)
+        macro = self._fixed.cells[cell].macro
+        index = self._pin_indices[macro.name].get(pin)
+        if index is None:
+            names = [canonical_name(name) for name in macro.pins]
+            if canonical_name(pin) not in names:
+                return None
+            index = names.index(canonical_name(pin))
+        return self._fixed.first_part[cell] + index

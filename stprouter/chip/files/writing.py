@@ -7,12 +7,13 @@ import pathlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from stprouter.chip.design import NEW_ENTRY, Design, Net, NetEntry, Patch, Path, Piece, PlacedVia, Wire, default_wire
 from stprouter.chip.files.def_geometry import DefReader
 from stprouter.chip.files.def_nets import read_net
-from stprouter.chip.files.tokens import Tokens
+from stprouter.chip.files.tokens import Lengths, Tokens
 from stprouter.formats.files import atomic_write
 
 LINE_BREAK = re.compile(r"\r\n|\n|\r")
@@ -41,7 +42,8 @@ def new_paths(design: Design, pieces: list[Piece]) -> list[Path]:
             texts += [_path_text(design, square) for square in _patch_as_squares(design, piece)]
         else:
             texts.append(_path_text(design, piece))
-    tokens = Tokens(f"net + ROUTED {' NEW '.join(texts)} ;", design.unit, fold_wiring=True)
+    tokens = Tokens(f"net + ROUTED {' NEW '.join(texts)} ;", fold_wiring=True)
+    tokens.lengths = _shared_lengths(design.unit)
     return read_net(DefReader(tokens, design.technology), special=False, entry=NEW_ENTRY).paths
 
 
@@ -67,6 +69,12 @@ def write_design(design: Design, path: pathlib.Path) -> None:
     data = design_text(design).encode(design.source.encoding, "surrogateescape")
     with atomic_write(path) as temporary:
         temporary.write_bytes(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
+
+
+@lru_cache(maxsize=1)
+def _shared_lengths(unit: int) -> Lengths:
+    """Return one table of lengths for all calls of ``new_paths``, because the nets use the same few coordinates."""
+    return Lengths(unit)
 
 
 def _patch_as_squares(design: Design, patch: Patch) -> list[Wire]:
@@ -135,8 +143,8 @@ def _edits(design: Design, newline: str) -> Iterator[_Edit]:
         for entry_number in entries:
             if new_texts[entry_number] != old_texts[entry_number]:
                 yield from _replace_wiring(source.text, source.entries[entry_number], new_texts[entry_number], newline)
-        vias = [piece.via for piece in net.pieces if isinstance(piece, PlacedVia)]
-        via_definitions.update(via.definition for via in vias if via.definition)
+        via_definitions |= {piece.via.definition for piece in net.pieces if isinstance(piece, PlacedVia)}
+    via_definitions.discard("")  # The files define these vias already.
     if via_definitions:
         yield from _add_via_definitions(design, sorted(via_definitions), newline)
 
@@ -155,7 +163,7 @@ def _replace_wiring(text: str, entry: NetEntry, path_texts: list[str], newline: 
     for start, end in entry.movable:
         yield _Edit(start, end, "")
     prefix = newline + _indent(text, entry)
-    yield _Edit(entry.end, entry.end, "".join(prefix + line for line in _wiring_lines(path_texts)))
+    yield _Edit(entry.end, entry.end, prefix.join(["", *_wiring_lines(path_texts)]))
 
 
 def _indent(text: str, entry: NetEntry) -> str:

@@ -12,7 +12,7 @@ from stprouter.base.threads import Threads
 from stprouter.chip.drc import checker, report
 from stprouter.chip.drc.checker import find_markers
 from stprouter.chip.drc.report import check_design, recheck_nets
-from stprouter.chip.drc.rules import min_area, min_width, spacing
+from stprouter.chip.drc.rules import min_area, min_width, spacing, wide_spacing
 from stprouter.chip.shapes import fixed_shapes, wire_shapes
 from tests.chip.designs import adder, design_of, stripped
 from tests.chip.kit import kit_lef, wired_def
@@ -52,6 +52,8 @@ def test_the_markers_are_the_same_if_every_shape_is_a_suspect(seed):
     with ExitStack() as patches:
         for rule in (min_area, min_width, spacing):
             patches.enter_context(patch.object(rule, "_suspects", lambda metal, *_: np.ones(metal.shapes.size, bool)))
+        all_are_near = patch.object(wide_spacing, "_least_violated_distances", lambda count, *_: np.zeros(count))
+        patches.enter_context(all_are_near)
         assert markers == sorted_markers()
     assert len(markers) > 50
 

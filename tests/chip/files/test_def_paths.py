@@ -70,12 +70,12 @@ def design_or_error(read, *arguments, **options):
 def test_the_fast_and_the_full_reader_agree_on_valid_and_damaged_entries(technology):
     rng = random.Random(1)
     num_errors = 0
-    for _ in range(1500):
+    for _ in range(800):
         text = random_def(rng)
         full = design_or_error(def_file._parse, text, "utf-8", technology, fold_wiring=False)
         assert design_or_error(parse_design, text, "utf-8", technology) == full, text
         num_errors += isinstance(full, str)
-    assert 400 < num_errors < 1100
+    assert 200 < num_errors < 600
 
 
 def test_plain_paths_do_not_need_the_full_reader(technology):

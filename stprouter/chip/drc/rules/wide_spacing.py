@@ -134,20 +134,20 @@ class WideSpacing(Rule):
             distance[applies] = np.maximum(distance[applies], rule.distance)
         shapes = metal.shapes
         rect, shape = touching_pairs(expanded(wide.rect, distance), shapes.rect, wide.level, shapes.level)
+        wide_rects = rows_of(wide.rect, rect)
+        neighbours = rows_of(shapes.rect, shape)
 
         found: list[Markers] = []
         for axis in (0, 1):
-            # Only a rectangle that has a shape wholly beyond one of its sides can have a violation on that side.
-            is_beyond = overlap_lengths(rows_of(wide.rect, rect), rows_of(shapes.rect, shape), axis) <= 0
-            has_neighbour = np.zeros(wide.size, bool)
-            has_neighbour[rect[is_beyond]] = True
+            nearest = _least_violated_distances(wide.size, rect, wide_rects, neighbours, axis)
+            has_neighbour = nearest <= distance
             if not has_neighbour.any():
                 continue
             is_suspect = np.zeros(shapes.size, bool)
             is_suspect[shape[has_neighbour[rect]]] = True
             outline = metal.outline(is_suspect, axis)
             for rule, applies in rules:
-                chosen = np.flatnonzero(applies & has_neighbour)
+                chosen = np.flatnonzero(applies & (nearest <= rule.distance))
                 if len(chosen):
                     found += rule._check_beside(metal, outline, axis, wide.where(chosen), cause[chosen])
         return found
@@ -229,6 +229,19 @@ def _widened_parts(metal: Metal, wide: Shapes) -> tuple[Shapes, Longs]:
     old = wide_metal(metal.layers, shapes.where(np.flatnonzero(is_old)))
     is_new = takes_part & ~covered_by(parts.rect, parts.level, old.rect, old.level)
     return parts.where(is_new), cause[is_new]
+
+
+def _least_violated_distances(num_wide: int, wide: Longs, wide_rects: Longs, neighbours: Longs, axis: int) -> Longs:
+    """Return for each wide rectangle a lower bound on the spacing that it can violate along an axis.
+
+    The arrays list pairs: the index of a wide rectangle, that rectangle, and a shape near it. Only a shape that lies
+    wholly beyond a side of the rectangle can have an edge that faces this side.
+    """
+    ahead = -overlap_lengths(wide_rects, neighbours, axis)
+    aside = -overlap_lengths(wide_rects, neighbours, 1 - axis)
+    distances = np.full(num_wide, FAR)
+    np.minimum.at(distances, wide, np.where(ahead >= 0, np.maximum(ahead + 1, aside), FAR))
+    return distances
 
 
 def _edges_on(metal: Metal, edges: Edges, axis: int, wide: Shapes, cause: Longs) -> Edges:
