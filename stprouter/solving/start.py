@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from stprouter.checker.area import area_of, as_point
-from stprouter.checker.supplied_routing import inspect_routing
 from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.engine.state import SearchState
 from stprouter.graph.paths import trees_from_paths
@@ -23,6 +22,8 @@ class Start:
     """A routing given by `--start`, which may have any fault."""
 
     def __init__(self, instance: Instance, routing: Routing) -> None:
+        from stprouter.checker.supplied_routing import inspect_routing  # This loads the whole checker.
+
         self.instance = routing.sized_instance(instance)
         self.nets = routing.nets
         self.tracks = self.instance.tracks if isinstance(self.instance, Box) and self.instance.channel else None
