@@ -2,7 +2,8 @@
 
     python -m benchmarks.grading
 
-Each folder holds a hundred copies of one optimal routing in one format. This benchmark stores no measurements.
+Each folder holds a hundred copies of one optimal routing in one format. That routing is also the start of the solve,
+which may shorten it, so the time for grading a single copy is shown too. This benchmark stores no measurements.
 """
 
 import argparse
@@ -63,10 +64,11 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             fill_folder(Path(folder), box, suffix)
             solve_seconds = median_time([*STPROUTER, "solve", box, "--quiet"])
-            grade_seconds = median_time([*STPROUTER, "grade", box, folder, "--quiet"])
-        times = (solve_seconds, grade_seconds, grade_seconds - solve_seconds)
+            one_seconds = median_time([*STPROUTER, "grade", box, Path(folder) / f"0{suffix}", "--quiet"])
+            all_seconds = median_time([*STPROUTER, "grade", box, folder, "--quiet"])
+        times = (solve_seconds, one_seconds, all_seconds, all_seconds - solve_seconds)
         lines.append([name, suffix, *(f"{seconds:.2f}" for seconds in times)])
-    print_table(["box", "routings", "solve, s", "grade, s", "difference, s"], lines)
+    print_table(["box", "routings", "solve, s", "grade one, s", "grade all, s", "beyond the solve, s"], lines)
 
 
 if __name__ == "__main__":

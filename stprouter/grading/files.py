@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stprouter.base.errors import InputError
-from stprouter.formats.files import STDIN
+from stprouter.formats.files import STDIN, STDOUT
 
 # This matches the start of the output of `grade`: its CSV, even if a spreadsheet has saved it again, or its JSON.
 GRADES_START = re.compile(rb'\W*file\W+verdict\W+cost\W+length\W|\{\s*"best": \{\s*"status"')
@@ -81,6 +81,8 @@ def _reason_to_pass_over(path: Path, instance_files: Sequence[Path]) -> str | No
     try:
         if any(os.path.isfile(file) and path.samefile(file) for file in instance_files):
             return "it is the instance"
+        if os.path.isfile(STDOUT) and path.samefile(STDOUT):  # The shell has just created it, for `> FILE`.
+            return "it receives the output of this run"
         with path.open("rb") as file:
             is_grades = GRADES_START.match(file.read(GRADES_START_BYTES))
     except OSError:  # The file gets a row with this error when it is read.

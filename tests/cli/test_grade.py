@@ -3,10 +3,11 @@
 import csv
 import json
 import re
+import subprocess
 
 import pytest
 
-from tests.helpers import INSTANCES, ROOT, run
+from tests.helpers import COMMAND, INSTANCES, ROOT, run
 
 BOX = "top: a 0 a\nheight: 2"
 STRAIGHT = json.dumps({"nets": {"a": [[[0, 0], [2, 0]]]}})
@@ -38,10 +39,13 @@ def test_odd_names_stay_text_and_a_second_run_ignores_the_first(write, tmp_path)
     assert [row[0] for row in rows] == ["'=1+1", "[red]x", 'a,"b', "line\\nbreak"]
 
 
-def test_a_dash_puts_only_the_csv_on_standard_output(write):
-    routing = write("mine.json", STRAIGHT)
-    process = run("grade", write("box.yaml", BOX), routing, "-o", "-", "--model", "manhattan")
-    (row,) = csv.DictReader(process.stdout.splitlines())
+def test_a_dash_puts_only_the_csv_on_standard_output_which_may_lead_into_the_folder(write, tmp_path):
+    write("mine.json", STRAIGHT)
+    table = tmp_path / "grades.csv"
+    arguments = ["grade", write("box.yaml", BOX), tmp_path, "-o", "-", "--model", "manhattan"]
+    with table.open("w") as stdout:
+        subprocess.run([*COMMAND, *arguments], stdout=stdout, cwd=ROOT, check=True)
+    (row,) = csv.DictReader(table.read_text().splitlines())
     assert row["verdict"] == "illegal"
     assert "--model knock-knee" in row["message"]
 
