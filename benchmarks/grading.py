@@ -10,13 +10,15 @@ import argparse
 import tempfile
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import stprouter
-from benchmarks.harness import INSTANCES, STPROUTER, warm_up
-from benchmarks.startup import median_time
+from benchmarks.harness import INSTANCES, ROOT, STPROUTER, warm_up
+from benchmarks.startup import Command, time_command
 from benchmarks.tables import print_table
 
 NUM_ROUTINGS = 100
+REPEATS = 5  # Each command runs this often, and the median counts.
 CASES = (
     ("channel.ch", ".out"),
     ("first.yaml", ".json"),
@@ -53,6 +55,10 @@ def fill_folder(folder: Path, box: Path, suffix: str) -> None:
             path.write_text(course_format_text(result))
         else:
             stprouter.save(result, path)
+
+
+def median_time(command: Command) -> float:
+    return median(time_command(command, ROOT) for _ in range(REPEATS))
 
 
 def main() -> None:
