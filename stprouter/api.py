@@ -459,6 +459,9 @@ def route(
     threads: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     stop_when: Callable[[Progress], object] | None = None,
+    guides: File | None = None,
+    write_guides: File | None = None,
+    scheduler: str | None = None,
 ) -> RouteResult:
     """Route a placed design, or reroute a part of it, and write the new design.
 
@@ -482,6 +485,9 @@ def route(
             otherwise. Its figures are those of the part of the design that is being searched.
         stop_when: A function that is called with each `Progress`. Once it returns a true value, the run ends with the
             `stop` "interrupted". The best design so far is written, and is never worse than the input.
+        guides: A file of route guides, from which the open nets take their global routes.
+        write_guides: A file to which the route guides of all nets are written.
+        scheduler: The address of a Dask scheduler, on whose cluster the tiles of a large design are routed.
 
     Returns:
         A `RouteResult`, which has the opens, the violations and the wire length before and after. `check` and `draw`
@@ -495,7 +501,7 @@ def route(
     from stprouter.chip.files.writing import write_design
     from stprouter.chip.route import route as route_design
     from stprouter.chip.routed_design import RoutedDesign
-    from stprouter.formats.files import check_not_an_input, check_writable, name_file_in_errors
+    from stprouter.formats.files import name_file_in_errors
 
     design_file = arguments.as_path("design", design)
     lef_files = arguments.as_paths("lef", lef)
@@ -503,8 +509,8 @@ def route(
     request = arguments.route_request(window, nets, improve, routing_layers, via_cost)
     options = arguments.search_options(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
     watch = arguments.as_watcher("on_progress", on_progress)
-    check_not_an_input(output_file, lef_files)
-    check_writable(output_file)
+    request = arguments.with_tile_arguments(request, guides, write_guides, scheduler)
+    request.check_files(design_file, lef_files, output_file)
 
     deadline = Deadline(options.time_limit)  # Reading the design counts toward the time limit.
     watch = arguments.with_stop_condition(watch, stop_when, deadline)

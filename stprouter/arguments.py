@@ -82,6 +82,18 @@ def route_request(window: Any, nets: Any, improve: Any, routing_layers: Any, via
     return Request.parse(window, nets, as_flag("improve", improve), routing_layers, via_cost)
 
 
+def with_tile_arguments(request: Request, guides: Any, write_guides: Any, scheduler: Any) -> Request:
+    """Return a `Request` with those arguments of `route` added that concern the global routing and the tiles."""
+    if scheduler is not None and not isinstance(scheduler, str):
+        raise wrong_type("scheduler", "an address such as 'tcp://HOST:8786'", scheduler)
+    return replace(
+        request,
+        guides=None if guides is None else as_path("guides", guides),
+        write_guides=None if write_guides is None else as_path("write_guides", write_guides),
+        scheduler=scheduler,
+    )
+
+
 def check_graph(graph: Any, nets: Any) -> None:
     """Check that `graph` is an undirected networkx graph, and that `nets` maps names to collections of nodes."""
     import networkx as nx

@@ -38,3 +38,12 @@ def ring(write):
     write("ring/arcs.dat", "# Tail Head Cost\n" + "".join(f"{u} {v} 1\n{v} {u} 1\n" for u, v in edges))
     write("ring/terms.dat", "1 1\n3 1\n4 2\n6 2\n")
     return write("ring/param.dat", "nodes 6\nnets 2\n").parent
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Yield a Dask cluster with two workers."""
+    from tests.cluster import local_cluster  # Dask is slow to import.
+
+    with local_cluster(tmp_path) as running:
+        yield running

@@ -23,7 +23,6 @@ MAX_RESULT_VALUES = 60_000_000  # The values in a result file or a routing file,
 MAX_DESIGN_BYTES = 512 * 2**20  # The size of one file.
 MAX_MICRONS = 1_000_000  # The magnitude of a coordinate.
 MAX_COPIES = 1_000_000  # The tracks, vias or cuts that one DO statement creates.
-MAX_WINDOW_NODES = 6_000_000  # The nodes of the track grid in a window that is routed at once.
 
 
 def check_nodes(count: int, line: int | None = None) -> None:

@@ -27,7 +27,7 @@ This table lists those keys. A timer is a key under `seconds`, and a counter is 
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -74,6 +74,12 @@ class Statistics:
         with self.lock:
             self.cuts[kind] += amount
 
+    def add_seconds(self, timers: Mapping[str, float]) -> None:
+        """Add these seconds to the timers of the same names."""
+        with self.lock:
+            for name, spent in timers.items():
+                self.seconds[name] = self.seconds.get(name, 0.0) + spent
+
     def log_event(self, event: str, instance: object = None, **figures: Any) -> None:
         """Add an event to the log, if there is one. `figures` are fields of `LogRow`, and are about `instance`."""
         if self.log:
@@ -89,8 +95,7 @@ class Statistics:
         try:
             yield
         finally:
-            with self.lock:
-                self.seconds[name] = self.seconds.get(name, 0.0) + time.monotonic() - start
+            self.add_seconds({name: time.monotonic() - start})
 
     def data(self) -> dict[str, Any]:
         """Return a copy of all figures, in the form of the `statistics` of a result."""

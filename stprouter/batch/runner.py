@@ -16,12 +16,13 @@ from stprouter.base.deadline import POLL_SECONDS, Deadline
 from stprouter.base.errors import InputError
 from stprouter.batch.jobs import Job
 from stprouter.batch.resume import Fingerprint, ResultData, is_better, is_up_to_date, read_earlier_result
-from stprouter.batch.workers import WorkerDied, Workers
 from stprouter.formats.files import name_file_in_errors, write_text
 from stprouter.formats.instance import read_instance
-from stprouter.formats.result_writer import json_text
+from stprouter.formats.result_writer import json_text, result_data
+from stprouter.model.box import Instance
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import BatchRow
+from stprouter.workers.interface import WorkerDied, Workers
 
 GRACE_SECONDS = 20  # After an interrupt, the running jobs have this long to return their incumbents.
 
@@ -115,7 +116,7 @@ class Batch:
         if self.deadline.stop_reason():
             return _skipped_row(job)
 
-        result = self.workers.solve(instance, self.options)
+        result = self.workers.run(_solve_on_worker, (instance, self.options))
         self.warnings[job.label] = result["warnings"]
         if earlier and is_better(earlier, result):
             return BatchRow.from_result(instance.name, job.label, earlier)
@@ -127,6 +128,14 @@ class Batch:
         with self._write_lock, name_file_in_errors(job.target):
             job.target.parent.mkdir(parents=True, exist_ok=True)
             write_text(job.target, json_text(result))
+
+
+def _solve_on_worker(task: tuple[Instance, Options], interrupt: Deadline) -> ResultData:
+    """Solve an instance with these options, and return the data of its result."""
+    from stprouter.solving.solve import solve  # Only the workers need the engine.
+
+    instance, options = task
+    return result_data(solve(instance, options, interrupt.child(options.time_limit)))
 
 
 def _skipped_row(job: Job) -> BatchRow:

@@ -124,6 +124,14 @@ def too_close(one: ArrayLike, other: ArrayLike, spacing: ArrayLike) -> Mask:
     return np.asarray(np.square(gaps(one, other)).sum(-1) < np.maximum(1, np.square(spacing)))
 
 
+def begins_of_runs(low: Longs, high: Longs, begins_line: Mask) -> Mask:
+    """Return for each interval whether it touches no earlier one of its line. They are sorted by line and start."""
+    # Each line is shifted beyond the one before, so that a single running maximum serves them all.
+    shift = np.cumsum(begins_line) * (high.max(initial=0) - low.min(initial=0) + 1)
+    reached = np.maximum.accumulate(high + shift)
+    return np.asarray(begins_line | (low + shift > np.roll(reached, 1)))
+
+
 def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Longs) -> tuple[Longs, Longs]:
     """Return the indices into ``one`` and into ``other`` of all pairs that touch or overlap on the same level."""
     if len(one) * len(other) <= MAX_BRUTE_FORCE_PAIRS:
@@ -173,6 +181,8 @@ def maximal_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
     This is the consensus method for prime implicants: it adds the rectangles that span two touching ones, drops
     those that lie within another, and repeats until nothing changes.
     """
+    for axis in (0, 1):
+        rects, group = _with_runs_merged(rects, group, axis)
     finished_groups = [group[:0]]
     finished_rects = [rects[:0]]
     while len(rects):
@@ -236,6 +246,23 @@ def _spanning_rects_of_pairs(one: Longs, other: Longs) -> tuple[Longs, Longs]:
     spanning = np.concatenate([np.where(is_x, shared, around), np.where(is_x, around, shared)])
     has_area = np.flatnonzero(shorter_sides(spanning) > 0)
     return has_area % max(1, len(one)), rows_of(spanning, has_area)
+
+
+def _with_runs_merged(rects: Longs, group: Longs, axis: int) -> tuple[Longs, Longs]:
+    """Merge each run along an axis of rectangles with the same group and breadth. Return rectangles and groups.
+
+    The consensus method would take quadratic time for such a run, as for a power rail that is drawn cell by cell.
+    """
+    lines = np.stack([rects[:, 3 - axis], rects[:, 1 - axis], group])
+    order = np.lexsort((rects[:, axis], *lines))
+    begins_line = np.ones(len(rects), bool)
+    begins_line[1:] = np.diff(lines[:, order]).any(axis=0)
+    low = rects[order, axis]
+    high = rects[order, axis + 2]
+    first = np.flatnonzero(begins_of_runs(low, high, begins_line))
+    merged = rows_of(rects, order[first])
+    merged[:, axis + 2] = np.maximum.reduceat(high, first)
+    return merged, group[order[first]]
 
 
 def _consensus_step(rects: Longs, group: Longs) -> tuple[Mask, Longs, Longs]:

@@ -6,10 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from pathlib import Path
 
 from stprouter.base.errors import InputError, quoted
 from stprouter.base.limits import MAX_MICRONS
 from stprouter.chip.technology import PER_MICRON, Rect, rect_from_corners
+from stprouter.formats.files import check_not_an_input, check_writable
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,24 @@ class Request:
     improve: bool = False  # Lower the cost of the whole design once it is clean.
     layers: tuple[str, str] | None = None  # The names of the first and the last layer for new wires.
     via_cost: float | None = None  # The cost of a via, in microns of wire.
+    guides: Path | None = None  # Follow the route guides in this file.
+    write_guides: Path | None = None  # Write route guides to this file.
+    scheduler: str | None = None  # Run the tiles on the Dask cluster whose scheduler has this address.
 
     def __post_init__(self) -> None:
         if self.via_cost is not None and not 0 <= self.via_cost <= MAX_MICRONS:
             raise InputError(f"the via cost is a length from 0 to {MAX_MICRONS:,} microns, not {self.via_cost}")
+
+    def check_files(self, design: Path, lefs: Sequence[Path], output: Path) -> None:
+        """Raise InputError now, before the search, if the design or the guides cannot or must not be written."""
+        other_inputs = [*lefs, self.guides] if self.guides else list(lefs)
+        check_not_an_input(output, other_inputs)
+        check_writable(output)
+        if self.write_guides:
+            check_not_an_input(self.write_guides, [design, *other_inputs])
+            check_writable(self.write_guides)
+            if self.write_guides.resolve() == output.resolve():
+                raise InputError("the design and its guides need different files", str(output))
 
     @classmethod
     def parse(

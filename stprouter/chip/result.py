@@ -38,6 +38,7 @@ class RouteResult:
     cost: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
+    gain: float | None = None  # With ``improve``, how much the cost has fallen since the design was first clean.
     reason: str | None = None
     changed: list[str] = field(default_factory=list, repr=False)
     before: dict[str, Any]

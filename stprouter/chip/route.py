@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import closing
-from itertools import pairwise, product
+from dataclasses import replace
 
 import numpy as np
 
-from stprouter.base.deadline import Deadline
+from stprouter.base.deadline import Deadline, Stopped
 from stprouter.base.errors import InputError
 from stprouter.chip.design import Design
+from stprouter.chip.files.guides import read_guides, write_guides
 from stprouter.chip.graph.window_graph import AllowedWiring
-from stprouter.chip.rects import bounding_box, touches
+from stprouter.chip.rects import bounding_box, intersection, touches
 from stprouter.chip.repair.conflict import immovable_violation
-from stprouter.chip.repair.job import Job
+from stprouter.chip.repair.fault_clusters import fault_clusters
+from stprouter.chip.repair.job import Job, start_job
 from stprouter.chip.repair.min_cost import bound_without_search, reroute_at_min_cost
 from stprouter.chip.repair.outcome import Outcome, WindowBound
 from stprouter.chip.repair.search_and_repair import SearchAndRepair
@@ -22,9 +23,11 @@ from stprouter.chip.repair.settings import DEFAULT_REPAIR_SETTINGS, RepairSettin
 from stprouter.chip.repair.summary import make_result
 from stprouter.chip.request import Request, match_nets
 from stprouter.chip.result import RouteResult
-from stprouter.chip.shapes import wire_shapes
+from stprouter.chip.shapes import Shapes, wire_shapes
 from stprouter.chip.technology import Rect, microns
-from stprouter.engine.budget import Budget
+from stprouter.chip.tiles.passes import TilePasses
+from stprouter.chip.tiles.tile_workers import TileWorkers
+from stprouter.engine.run import Run
 from stprouter.model.options import Options
 from stprouter.model.progress import Watcher
 
@@ -38,14 +41,22 @@ def route(
     settings: RepairSettings = DEFAULT_REPAIR_SETTINGS,
 ) -> tuple[Job, RouteResult]:
     """Carry out a request. Return the job, whose ``design`` is the best design found, and the result for the user."""
-    job = Job(design, request, options, deadline, watch, settings)
-    with closing(job.run.threads):
+    guides = read_guides(request.guides, design) if request.guides else None
+    job = start_job(design, request, Run(options, deadline), settings, watch)
+    with closing(job.run.threads), closing(TileWorkers(job, request.scheduler)) as workers:
+        movable = {number for number, net in enumerate(design.nets) if not net.locked}
+        tiles = TilePasses(job, job.whole_design, movable, workers, guides)
+        if request.write_guides:
+            try:
+                write_guides(tiles.route_guides(), design, request.write_guides)
+            except Stopped:
+                job.run.warnings.append(f"{request.write_guides} is not written, as the global routing did not finish")
         if request.window:
-            outcome = _route_window(job, request.window, request.nets)
+            outcome = _route_window(job, request.window, request.nets, workers, guides)
         elif request.nets:
-            outcome = _route_nets(job, _named_nets(job.design, request.nets))
+            outcome = _route_nets(job, _named_nets(job.design, request.nets), workers, guides)
         else:
-            outcome = _route_design(job, request.improve)
+            outcome = _route_design(job, request.improve, tiles, has_guides=guides is not None)
     return job, make_result(job, outcome)
 
 
@@ -59,19 +70,21 @@ def _named_nets(design: Design, patterns: tuple[str, ...]) -> set[int]:
     return movable
 
 
-def _route_window(job: Job, window: Rect, patterns: tuple[str, ...] | None) -> Outcome:
+def _route_window(
+    job: Job, window: Rect, patterns: tuple[str, ...] | None, workers: TileWorkers, guides: Shapes | None
+) -> Outcome:
     """Reroute the nets in a window at minimum cost, or only those that match the patterns."""
     if not touches(window, job.stack.die):
         die = ",".join(f"{microns(coordinate):.10g}" for coordinate in job.stack.die)
         raise InputError(f"the window lies outside the die, which is {die} in microns")
-    if not job.is_within_limit(window):
-        raise job.too_large_error(window)
     nets = job.movable_nets(window)
     if patterns:
-        return reroute_at_min_cost(job, window, nets & _named_nets(job.design, patterns))
-
-    outcome = reroute_at_min_cost(job, window, nets)
-    if outcome.clean:
+        nets &= _named_nets(job.design, patterns)
+    if job.is_within_limit(window):
+        outcome = reroute_at_min_cost(job, window, nets)
+    else:
+        outcome = _reroute_in_tiles(job, bounding_box(intersection(window, job.whole_design)), nets, workers, guides)
+    if outcome.clean and not patterns:
         # The whole window was asked for, so a violation among its locked nets counts too.
         for violation in job.violations_in(window, range(len(job.design.nets))):
             if job.is_fixed_by_input(violation, window, nets):
@@ -80,7 +93,7 @@ def _route_window(job: Job, window: Rect, patterns: tuple[str, ...] | None) -> O
     return outcome
 
 
-def _route_nets(job: Job, nets: set[int]) -> Outcome:
+def _route_nets(job: Job, nets: set[int], workers: TileWorkers, guides: Shapes | None) -> Outcome:
     """Reroute some nets at minimum cost, in a window around them that grows until they can be routed."""
     settings = job.settings
     rects = np.concatenate([job.fixed.rect[np.isin(job.fixed.net, list(nets))], wire_shapes(job.design, nets).rect])
@@ -89,10 +102,8 @@ def _route_nets(job: Job, nets: set[int]) -> Outcome:
         window = job.window_around(bounding_box(rects), margin)
     else:
         window = job.whole_design
-    if not job.is_within_limit(window):
-        raise job.too_large_error(window)
 
-    while True:
+    while job.is_within_limit(window):
         is_last_window = window == job.whole_design
         outcome = reroute_at_min_cost(job, window, nets, is_last_window=is_last_window)
         if not nets.isdisjoint(job.report.opens):
@@ -101,37 +112,61 @@ def _route_nets(job: Job, nets: set[int]) -> Outcome:
             return outcome
         margin *= settings.margin_growth
         window = job.window_around(bounding_box(rects), margin)
-        if job.must_stop() or not job.is_within_limit(window):
+        if job.must_stop():
             return Outcome()  # The failure in a smaller window proves nothing about the design.
+    return _reroute_in_tiles(job, job.whole_design, nets, workers, guides)
 
 
-def _route_design(job: Job, improve: bool) -> Outcome:
+def _reroute_in_tiles(job: Job, window: Rect, nets: set[int], workers: TileWorkers, guides: Shapes | None) -> Outcome:
+    """Repair some nets in a window that is too large for one graph, and lower their cost."""
+    tiles = TilePasses(job, window, nets, workers, guides)
+    if not tiles.remove_faults() or (window == job.whole_design and not nets.isdisjoint(job.report.opens)):
+        return Outcome()
+    return Outcome(clean=True, bounds=[_lower_cost_in_tiles(job, window, nets, tiles)])
+
+
+def _lower_cost_in_tiles(job: Job, window: Rect, nets: set[int], tiles: TilePasses) -> WindowBound:
+    """Lower the cost of some clean nets. Their bound comes first, as no time will be left for it afterwards."""
+    bound = bound_without_search(job, window, nets)
+    cost_outside = job.cost - bound.cost
+    tiles.lower_cost()
+    cost = job.cost - cost_outside
+    return replace(bound, cost=cost, bound=min(cost, bound.bound))
+
+
+def _route_design(job: Job, improve: bool, tiles: TilePasses, has_guides: bool) -> Outcome:
     """Repair all faults. Then lower the cost of the whole design, or without ``improve`` of the repairs alone."""
     repair = SearchAndRepair(job)
+    is_tiled = has_guides or _needs_tiles(job)
+    if is_tiled:
+        tiles.remove_faults()
     outcome = repair.run()
-    if outcome.clean:
-        outcome.bounds = _improve_design(job) if improve else repair.minimise_changes()
+    if not outcome.clean:
+        return outcome
+
+    if improve:
+        cost_before = job.cost
+        nets = job.movable_nets(job.whole_design)
+        if job.count_nodes(job.whole_design) <= job.settings.max_nodes_by_choice and not job.must_stop():
+            outcome.bounds = reroute_at_min_cost(job, job.whole_design, nets, allowed_wiring=AllowedWiring.JOGS).bounds
+        else:
+            outcome.bounds = [_lower_cost_in_tiles(job, job.whole_design, nets, tiles)]
+        outcome.gain = cost_before - job.cost
+    elif is_tiled:
+        changed = [number for number, net in enumerate(job.design.nets) if net is not job.design.source.nets[number]]
+        outcome.bounds = [bound_without_search(job, job.whole_design, changed)]
+    else:
+        outcome.bounds = repair.minimise_changes()
     return outcome
 
 
-def _improve_design(job: Job) -> list[WindowBound]:
-    """Lower the cost of a clean design, and return its bound. A design that is too large is improved tile by tile."""
-    nets = job.movable_nets(job.whole_design)
-    if job.is_within_limit(job.whole_design) and not job.must_stop():
-        return reroute_at_min_cost(job, job.whole_design, nets, allowed_wiring=AllowedWiring.JOGS).bounds
-    for tile in _tiles(job):
-        if job.must_stop():
-            break
-        nets_in_tile = job.movable_nets(tile)
-        if nets_in_tile:
-            reroute_at_min_cost(job, tile, nets_in_tile, Budget(rounds=job.settings.tile_rounds))
-    return [bound_without_search(job, job.whole_design, nets)]
-
-
-def _tiles(job: Job) -> list[Rect]:
-    """Return a square array of equal tiles that cover the design."""
-    tiles_per_side = math.ceil(math.sqrt(job.count_nodes(job.whole_design) / job.settings.tile_nodes))
-    left, bottom, right, top = job.whole_design
-    xs = np.linspace(left, right, tiles_per_side + 1).astype(int).tolist()
-    ys = np.linspace(bottom, top, tiles_per_side + 1).astype(int).tolist()
-    return [(x0, y0, x1, y1) for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys))]
+def _needs_tiles(job: Job) -> bool:
+    """Return whether the faults of a design are too many or too widely spread to be repaired one window at a time."""
+    settings = job.settings
+    if job.count_nodes(job.whole_design) <= settings.min_nodes_for_tiles:
+        return False
+    if len(job.report.opens) > settings.min_windows_for_tiles:
+        return True
+    clusters = fault_clusters(job, settings.margin, skipped_nets=(), skipped_violations=())
+    nodes = sum(job.count_nodes(cluster.window) for cluster in clusters)
+    return len(clusters) > settings.min_windows_for_tiles or nodes > settings.sparse_stack_nodes

@@ -21,7 +21,7 @@ from stprouter.views.messages import say, warn
 if TYPE_CHECKING:
     from stprouter.batch.jobs import FolderScan, Job
     from stprouter.batch.runner import Batch
-    from stprouter.batch.workers import Workers
+    from stprouter.workers.interface import Workers
 
 
 @click.command("batch")
@@ -125,10 +125,10 @@ def _report_other_files(scan: FolderScan, quiet: bool) -> None:
 
 def _make_workers(scheduler: str | None, parallel_jobs: int | None, total_jobs: int) -> Workers:
     """Return the workers of the Dask cluster at this address, or local workers if there is no address."""
-    from stprouter.batch.workers import LocalWorkers
+    from stprouter.workers.local import LocalWorkers
 
     if scheduler:
-        from stprouter.batch.cluster import ClusterWorkers
+        from stprouter.workers.cluster import ClusterWorkers
 
         return ClusterWorkers(scheduler, parallel_jobs)
     return LocalWorkers(min(parallel_jobs or cores(), total_jobs))

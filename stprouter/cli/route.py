@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from stprouter.cli import options as shared
 from stprouter.cli.designs import load_design
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
-from stprouter.formats.files import check_not_an_input, check_writable, name_file_in_errors
+from stprouter.formats.files import name_file_in_errors
 from stprouter.model.options import Options
 from stprouter.views.messages import say, warn
 
@@ -63,6 +63,25 @@ if TYPE_CHECKING:
     help="Charge each via as much as a wire of this length.  [default: twice the finest track pitch]",
 )
 @click.option(
+    "--guides",
+    type=shared.INPUT,
+    metavar="FILE",
+    help="Take the global routes of the open nets from these route guides, in the format of ISPD 2018 and OpenROAD.  "
+    "[default: route them globally]",
+)
+@click.option(
+    "--write-guides",
+    type=shared.OUTPUT,
+    metavar="FILE",
+    help="Write route guides for all nets to this file, as soon as the global routing is done.  [default: no file]",
+)
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Route the tiles of a large design on the Dask cluster whose scheduler has this address, as in "
+    "tcp://HOST:8786. This needs the package `distributed`.  [default: route on this machine]",
+)
+@click.option(
     "--draw",
     "picture",
     type=shared.OUTPUT,
@@ -74,7 +93,7 @@ if TYPE_CHECKING:
 @shared.time_limit_option("End the command after about this many seconds, with the best design found.")
 @shared.gap_option
 @shared.seed_option
-@shared.threads_option("Search with this many threads.")
+@shared.threads_option("Search with this many threads, and route this many tiles at a time.")
 @shared.quiet_option
 @shared.verbose_option
 def command(
@@ -86,6 +105,9 @@ def command(
     improve: bool,
     routing_layers: str | None,
     via_cost: float | None,
+    guides: Path | None,
+    write_guides: Path | None,
+    scheduler: str | None,
     picture: Path | None,
     as_json: bool,
     quiet: bool,
@@ -110,7 +132,11 @@ def command(
     options = Options(**search_options)
     net_patterns = ",".join(nets) if nets else None
     request = Request.parse(window, net_patterns, improve, routing_layers, via_cost)
+    request = replace(request, guides=guides, write_guides=write_guides, scheduler=scheduler)
+    request.check_files(design_file, lefs, output)
     _check_outputs(output, picture, as_json, design_file, lefs)
+    if write_guides and shared.is_stdout(write_guides) and (as_json or shared.is_stdout(output)):
+        raise InputError("standard output can hold only one of the design, the guides and the JSON")
 
     from stprouter.chip.files.writing import write_design
     from stprouter.views.progress import showing_progress
@@ -143,20 +169,18 @@ def _check_outputs(
 
     if as_json and shared.is_stdout(output):
         raise InputError("standard output can hold the design or the JSON, but not both")
-    check_not_an_input(output, lefs)
-    check_writable(output)
     if picture:
         check_picture_path(picture, [design_file, *lefs])
 
 
 def _print_result(name: str, result: RouteResult, request: Request, output: Path, as_json: bool) -> None:
-    """Print the result as JSON or as a summary. If the design went to standard output, use standard error."""
+    """Print the result as JSON or as a summary. If a file went to standard output, use standard error."""
     from stprouter.formats.result_writer import json_text
     from stprouter.views.design_summary import route_text
 
     if as_json:
         click.echo(json_text(asdict(result)), nl=False)
-    elif shared.is_stdout(output):
+    elif shared.is_stdout(output) or (request.write_guides and shared.is_stdout(request.write_guides)):
         say(route_text(name, result, request))
     else:
         click.echo(route_text(name, result, request))

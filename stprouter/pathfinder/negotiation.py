@@ -85,7 +85,8 @@ def polish(
         # The future costs don't include the noise. A slightly larger weight on them keeps the search as fast as before.
         perturbation = random_perturbation(rng, settings.polishing_noise, 1 + 2 * settings.polishing_noise)
         order = rng.permutation(np.arange(problem.num_nets) if nets is None else nets)
-        new_trees, overflow = router.reroute(trees, order, prohibitive_penalties(router, trees), perturbation)
+        penalties = prohibitive_penalties(router, trees)._replace(keeps_better_trees=True)
+        new_trees, overflow = router.reroute(trees, order, penalties, perturbation)
         new_cost = problem.cost(new_trees)
         if overflow.any() or new_cost >= cost:
             return trees

@@ -30,6 +30,7 @@ class Penalties(NamedTuple):
     present: float = 0.0  # The cost of each unit of overflow that a net causes.
     history_increase: float = 0.0  # After the pass, a history cost rises by this for each unit of overflow.
     history_decrease: float = 0.0  # After the pass, a history cost falls by this for each unit of unused capacity.
+    keeps_better_trees: bool = False  # Whether a net keeps its old tree if that is cheaper than the new one.
 
 
 NO_PENALTIES = Penalties()
@@ -96,6 +97,10 @@ def rip_up_and_reroute(
         add_usage(costs, incidence, pool[begin[net] : end[net]], as_int64(-1), penalty)
         size = _route_net(graph, geometry, conflicts, future_costs, workspace, scratch, net, penalty, perturbation)
         tree = workspace.tree[:size]
+        old_tree = pool[begin[net] : end[net]]
+        if penalties.keeps_better_trees and _is_better(conflicts, workspace, old_tree, tree):
+            add_usage(costs, incidence, old_tree, as_int64(1), penalty)
+            continue
         add_usage(costs, incidence, tree, as_int64(1), penalty)
         if pool_size + size > len(pool):
             larger_pool = np.empty(2 * (pool_size + size), np.int32)
@@ -164,6 +169,21 @@ def _route_net(
         retries -= 1
         workspace.cost[scratch.penalised[retries]] = scratch.saved_cost[retries]
     return size
+
+
+@helper
+def _is_better(conflicts: ConflictGraph, workspace: Workspace, old_tree: Ints, new_tree: Ints) -> bool:
+    """Return whether a net's old tree costs less than its new one, or the new one has a same-net conflict."""
+    if len(old_tree) == 0:
+        return False
+    if len(conflicts.start) and _find_same_net_conflict(conflicts, new_tree, workspace.in_tree, as_int64(0)) >= 0:
+        return True
+    saving = 0.0
+    for element in old_tree:
+        saving += workspace.cost[element]
+    for element in new_tree:
+        saving -= workspace.cost[element]
+    return saving < 0
 
 
 @helper

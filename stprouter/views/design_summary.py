@@ -54,6 +54,8 @@ def _outcome_rows(result: RouteResult) -> Iterator[Row]:
         yield "lower bound", f"{result.lower_bound:.10g}"
         if result.gap:
             yield "gap", f"{result.gap:.2%}"
+        if result.gain is not None and result.cost:
+            yield "gain", f"{result.gain:.10g} um, or {result.gain / (result.cost + result.gain):.2%}, by --improve"
     if result.covers["nets"] or result.conflict:
         yield "holds for", result.covers["summary"]
 

@@ -74,6 +74,9 @@ def _figures(progress: Progress) -> dict[str, object]:
         "tracks": progress.tracks,
         "overlaps": progress.overlaps,
         "overflow": progress.overflow,
+        "tiles": progress.tiles,
+        "opens": progress.opens,
+        "violations": progress.violations,
     }
     figures |= {"best": cost, "bound": bound, "gap": gap}
     return {label: value for label, value in figures.items() if value is not None}

@@ -10,7 +10,7 @@ import stprouter
 from tests.batch.helpers import EASY_BOX, HARD_BOX, read_summary, wait_for
 from tests.helpers import INSTANCES, odd_box, run, start
 
-WORKER_MODULE = "stprouter.batch.worker_process"
+WORKER_MODULE = "stprouter.workers.process"
 # The heuristic cannot prove that this box is infeasible, so it uses all of its time.
 INFEASIBLE_BOX = (INSTANCES / "crossing.yaml").read_text()
 SLOW_BATCH = ["batch", "in", "-o", "out", "--jobs", "1", "--method", "heuristic", "--time-limit", "4"]

@@ -7,6 +7,7 @@ and metal3 lie at y = 500, 1500, ..., and the vertical tracks of metal2 at x = 3
 import random
 import re
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -50,9 +51,10 @@ def report_of(text, lef=LEF):
     return check_design(design, fixed_shapes(design))
 
 
-def route_def(text, lef=LEF, seconds=30, settings=DEFAULT_REPAIR_SETTINGS, **request):
+def route_def(text, lef=LEF, seconds=30, settings=DEFAULT_REPAIR_SETTINGS, threads=None, files=None, **request):
     """Route a DEF, and return the new DEF and the result. Also assert that the result's totals match the new DEF."""
-    job, result = route(design_of(text, lef), Request.parse(**request), Options(), Deadline(seconds), settings=settings)
+    request = replace(Request.parse(**request), **(files or {}))
+    job, result = route(design_of(text, lef), request, Options(threads=threads), Deadline(seconds), settings=settings)
     routed_text = design_text(job.design)
     assert report_of(routed_text, lef).totals() == result.after
     return routed_text, result

@@ -76,20 +76,6 @@ def test_improve_lowers_the_cost_and_reports_a_bound_below_it():
     assert result.lower_bound <= result.cost == total_cost(result.after) < total_cost(result.before)
 
 
-def test_a_design_above_the_size_limit_is_improved_tile_by_tile():
-    text = make_def([NET_A_WITH_DETOUR], PINS_OF_A, size=(18_000, 18_000))
-    four_tiles = RepairSettings(max_nodes=1000, tile_nodes=400)
-    result = route_result(text, improve=True, settings=four_tiles)
-    assert is_clean(result)
-    assert result.cost == 7.5
-    assert result.lower_bound < 7.5  # A bound for one tile says nothing about the whole design.
-
-
-def test_a_window_above_the_size_limit_is_an_error():
-    with pytest.raises(InputError, match="324 crossings of tracks, and the limit is 200"):
-        route_def(make_def([NET_A], PINS_OF_A), window="0,0,9,9", settings=RepairSettings(max_nodes=200))
-
-
 def test_the_window_around_named_nets_grows_until_they_can_be_routed():
     walls = [wall(layer, top=40_000) for layer in METALS]
     text = make_def([NET_A], PINS_OF_A, blockages=walls, size=(9000, 90_000))

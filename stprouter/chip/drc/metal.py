@@ -24,6 +24,7 @@ from stprouter.chip.drc.outline import Edges, Outline, boundary_edges
 from stprouter.chip.drc.sides import Sides, polygon_sides
 from stprouter.chip.rects import (
     Longs,
+    begins_of_runs,
     expanded,
     inside,
     overlap_lengths,
@@ -172,15 +173,23 @@ class Metal:
     def _parallel_run_lengths(self, first: Edges, second: Edges, overlap: Longs) -> Longs:
         """Return for each pair of edges their parallel run length.
 
-        One straight side of a polygon may consist of several edges, so the overlaps are added up over all pairs
-        that lie on the same two lines and start from the same polygon.
+        One straight side of a polygon may consist of several edges. So the pairs that lie on the same two lines, and
+        whose overlaps continue each other, form one run. Overlaps with a gap between them are separate runs.
         """
-        keys = np.stack([self.polygon[first.shape], first.position, second.position])
-        order = np.lexsort(keys)
-        group = np.zeros(len(order), np.int64)
-        group[order[1:]] = np.cumsum(np.diff(keys[:, order]).any(axis=0))
-        total = np.bincount(group, np.maximum(overlap, 0))[group]
-        return np.where(total > 0, total, overlap)
+        facing = np.flatnonzero(overlap > 0)
+        start = np.maximum(first.start, second.start)[facing]
+        keys = np.stack([self.polygon[first.shape], first.position, second.position])[:, facing]
+        order = np.lexsort((start, *keys))
+        facing = facing[order]
+        begins_lines = np.ones(len(order), bool)
+        begins_lines[1:] = np.diff(keys[:, order]).any(axis=0)
+        start = start[order]
+        end = start + overlap[facing]
+        begins_run = begins_of_runs(start, end, begins_lines)
+        first_pairs = np.flatnonzero(begins_run)
+        run_lengths = overlap.copy()
+        run_lengths[facing] = (np.maximum.reduceat(end, first_pairs) - start[first_pairs])[np.cumsum(begins_run) - 1]
+        return run_lengths
 
     def without_filled_gaps(self, markers: Markers) -> Markers:
         """Return the markers except those whose gap lies within one shape, so that there is no space to keep."""

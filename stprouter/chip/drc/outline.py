@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.chip.rects import Longs
+from stprouter.chip.rects import Longs, begins_of_runs
 
 
 class Edges(NamedTuple):
@@ -78,9 +78,5 @@ def merged_edges(edges: Edges) -> Edges:
     edges = edges.where(np.lexsort((edges.start, edges.position, edges.shape)))
     begins_line = np.ones(len(edges.shape), bool)
     begins_line[1:] = (edges.shape[1:] != edges.shape[:-1]) | (edges.position[1:] != edges.position[:-1])
-    # Each line is shifted beyond the one before, so that a single running maximum serves them all.
-    shift = np.cumsum(begins_line) * (edges.end.max(initial=0) - edges.start.min(initial=0) + 1)
-    reached = np.maximum.accumulate(edges.end + shift)
-    is_first = begins_line | (edges.start + shift > np.roll(reached, 1))
-    first = np.flatnonzero(is_first)
+    first = np.flatnonzero(begins_of_runs(edges.start, edges.end, begins_line))
     return edges.where(first)._replace(end=np.maximum.reduceat(edges.end, first))

@@ -66,7 +66,12 @@ def design_text(design: Design) -> str:
 
 def write_design(design: Design, path: pathlib.Path) -> None:
     """Write a design atomically, in the encoding of its input. A name that ends in .gz gets a compressed file."""
-    data = design_text(design).encode(design.source.encoding, "surrogateescape")
+    write_source_text(design_text(design), design.source.encoding, path)
+
+
+def write_source_text(text: str, encoding: str, path: pathlib.Path) -> None:
+    """Write a text atomically, with any bytes that were invalid in the input. A name that ends in .gz is compressed."""
+    data = text.encode(encoding, "surrogateescape")
     with atomic_write(path) as temporary:
         temporary.write_bytes(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
 

@@ -83,6 +83,13 @@ class OffGridElements:
             self.edges[number] = OffGridEdge(net, one, other, pieces)
         return self._edge_numbers[key]
 
+    def bare_edges(self, net: int, nodes: list[int], virtual_node: int) -> range:
+        """Add an edge without metal from each of these nodes to a virtual node that has no edges yet. Return them."""
+        numbers = range(self.num_elements, self.num_elements + len(nodes))
+        self.num_elements += len(nodes)
+        self.edges.update(zip(numbers, (OffGridEdge(net, node, virtual_node, ()) for node in nodes), strict=True))
+        return numbers
+
     def shapes(self, piece_type: type[Wire] | type[PlacedVia]) -> Shapes:
         """Return the shapes of the wires or the vias of all off-grid edges. ``part`` holds the number of the edge."""
         rows = [

@@ -38,7 +38,7 @@ class RippedNet:
     def kept_patches(self) -> list[Piece]:
         """The movable patches that stay. They are obstacles, but the graph makes no connection through them."""
         pieces = [piece for path in self.kept_paths if not path.fixed for piece in path.pieces] + self.remnants
-        return [piece for piece in pieces if _is_patch(piece)]
+        return [piece for piece in pieces if is_patch(piece)]
 
     @property
     def kept_conductors(self) -> list[Piece]:
@@ -88,7 +88,9 @@ class RipUp:
         layers = design.technology.layers
         self.kept_patches = Shapes.from_pieces({net: wiring.kept_patches for net, wiring in self.nets.items()})
         other_metal = Shapes.concatenate([self.removed_shapes(), self.kept_patches])
-        self.terminals, self.terminal_of_shape = find_terminals(layers, self.shapes, other_metal, window)
+        self.terminals, self.terminal_of_shape = find_terminals(
+            layers, self.shapes, other_metal, window, design.is_excerpt
+        )
 
     @property
     def cost(self) -> int:
@@ -140,7 +142,7 @@ class RipUp:
         for path in net.paths:
             if path.fixed or (path.special and not self._is_stub(path)):
                 wiring.kept_paths.append(path)
-            elif not path.special and not all(_is_patch(piece) for piece in path.pieces):
+            elif not path.special and not all(is_patch(piece) for piece in path.pieces):
                 self._rip_up_path(path, wiring)
             elif all(self._contains(piece) for piece in path.pieces):
                 patch_paths.append(path)
@@ -168,7 +170,7 @@ class RipUp:
                 inner.append(inner_part)
             outer += outer_parts
         if inner:
-            wiring.ripped += [piece for piece in inner if not _is_patch(piece)]
+            wiring.ripped += [piece for piece in inner if not is_patch(piece)]
             wiring.remnants += outer
         else:
             wiring.kept_paths.append(path)
@@ -205,8 +207,8 @@ class RipUp:
         end = high if rect[axis + 2] <= window[axis + 2] else crossings[-1]
         if start >= end or (start, end) == (low, high):
             return None, [piece]
-        outer: list[Piece] = [_segment(piece, a, b) for a, b in ((low, start), (end, high)) if a < b]
-        return _segment(piece, start, end), outer
+        outer: list[Piece] = [wire_segment(piece, a, b) for a, b in ((low, start), (end, high)) if a < b]
+        return wire_segment(piece, start, end), outer
 
 
 def movable_nets_in(design: Design, fixed: Shapes, window: Rect) -> set[int]:
@@ -217,7 +219,7 @@ def movable_nets_in(design: Design, fixed: Shapes, window: Rect) -> set[int]:
     return {net for net in nets if not design.nets[net].locked}
 
 
-def _segment(wire: Wire, start: int, end: int) -> Wire:
+def wire_segment(wire: Wire, start: int, end: int) -> Wire:
     """Return the part of a wire between two coordinates along its axis. A new end gets the default extension."""
     low, high = wire.interval
     start_extension = wire.extensions[0] if start == low else wire.width // 2
@@ -227,7 +229,7 @@ def _segment(wire: Wire, start: int, end: int) -> Wire:
     return wire._replace(y0=start, y1=end, extensions=(start_extension, end_extension))
 
 
-def _is_patch(piece: Piece) -> bool:
+def is_patch(piece: Piece) -> bool:
     """Return whether a piece is a patch, or a wire of length zero, which serves as one before DEF 5.8."""
     return isinstance(piece, Patch) or (isinstance(piece, Wire) and piece.length == 0)
 

@@ -20,10 +20,7 @@ from stprouter.chip.technology import Technology
 def sparse_stack(technology: Technology, stack: Stack, pins: Shapes) -> Stack:
     """Return the stack with fewer layers and tracks for routing the nets that have these pins."""
     settings = stack.settings
-    levels = stack.levels
-    # Wires between the pins on their own layer gain little, and block the access to other pins.
-    if len(levels) > settings.sparse_layers and np.median(pins.level) == levels[0]:
-        levels = levels[1:]
+    levels = without_pin_layer(stack, pins).levels
     levels = [
         level for index, level in enumerate(levels) if index < settings.sparse_layers or level <= pins.level.max()
     ]
@@ -36,6 +33,16 @@ def sparse_stack(technology: Technology, stack: Stack, pins: Shapes) -> Stack:
         is_kept[:: settings.sparse_step] = True
         tracks[level] = stack.tracks[level][is_kept]
     return replace(stack, levels=levels, tracks=tracks)
+
+
+def without_pin_layer(stack: Stack, pins: Shapes) -> Stack:
+    """Return the stack without its lowest layer, if most of these pins lie on that and enough other layers are left.
+
+    Wires between the pins on their own layer gain little, and block the access to other pins.
+    """
+    if len(stack.levels) > stack.settings.sparse_layers and pins.size and np.median(pins.level) == stack.levels[0]:
+        return replace(stack, levels=stack.levels[1:])
+    return stack
 
 
 def _covered(coordinates: Longs, low: Longs, high: Longs) -> Mask:

@@ -33,11 +33,12 @@ class Terminal:
 
 
 def find_terminals(
-    layers: Sequence[Layer], remaining: Shapes, removed: Shapes, window: Rect
+    layers: Sequence[Layer], remaining: Shapes, removed: Shapes, window: Rect, all_required: bool
 ) -> tuple[list[Terminal], Longs]:
     """Return the terminals, and for each remaining shape the index of its terminal or NO_TERMINAL.
 
     ``remaining`` holds the pins and the kept wiring of the nets, and ``removed`` the rest of their old metal.
+    ``all_required`` is for an excerpt of a design, in which any metal may lead to a pin that is out of sight.
     """
     # A component is named by its first shape, so these arrays also map each shape to a representative shape.
     # A wire that is cut beside a pin may graze it. The graph has no such contact, so it must not count here either.
@@ -66,8 +67,8 @@ def find_terminals(
         terminal = Terminal(
             net=int(remaining.net[first]),
             pins=sorted(pins[first]),
-            anchored=anchored,
-            required=anchored and (was_cut_off or has_pin_inside),
+            anchored=all_required or anchored,
+            required=all_required or (anchored and (was_cut_off or has_pin_inside)),
             enclosed=first not in components_sticking_out,
             level=None if first in components_on_several_levels else int(remaining.level[first]),
             old_component=old,

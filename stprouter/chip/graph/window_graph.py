@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -19,6 +20,7 @@ from stprouter.base.arrays import Ints, Mask, concatenate_ints
 from stprouter.chip.design import NO_NET, Piece, PlacedVia, Wire, default_wire, figures_of, wiring_cost
 from stprouter.chip.graph.access import PinAccess
 from stprouter.chip.graph.access_points import AccessLibrary
+from stprouter.chip.graph.boundary_pins import BoundaryEdges, BoundaryPin
 from stprouter.chip.graph.conflicts import (
     ConflictPairs,
     grid_conflicts,
@@ -29,7 +31,7 @@ from stprouter.chip.graph.geometry import window_geometry
 from stprouter.chip.graph.keepouts import keepouts_of, without_conservative_rules
 from stprouter.chip.graph.numbering import NO_ELEMENT, Candidates, collect_candidates, compact_graph
 from stprouter.chip.graph.obstacles import Obstacles
-from stprouter.chip.graph.off_grid import VIRTUAL, OffGridElements
+from stprouter.chip.graph.off_grid import VIRTUAL, OffGridElements, Position
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.track_grid import TrackGrid
 from stprouter.chip.rects import Longs
@@ -53,7 +55,8 @@ class WindowGraph:
 
     Attributes:
         terminals: For each net of the design, the indices into ``rip_up.terminals`` of those that it must connect.
-        nets: For each net of the problem, its number in the design. These are the nets with at least two terminals.
+        nets: For each net of the problem, its number in the design. These are the nets that have at least two
+            terminals and boundary pins together. The boundary pins are the last pins of each.
         position: The x, the y and the level of each node of the problem.
         unit: The length that a weight of 1 stands for.
         problem: The problem for the engine.
@@ -67,6 +70,7 @@ class WindowGraph:
         library: AccessLibrary,
         allowed_wiring: AllowedWiring,
         congested: Sequence[Rect] = (),
+        boundary_pins: Sequence[BoundaryPin] = (),
     ) -> None:
         """The pins that touch one of the ``congested`` areas get as many access points as under AllowedWiring.ALL."""
         self.rip_up = rip_up
@@ -82,6 +86,10 @@ class WindowGraph:
         self._terminal_nodes = [
             self._off_grid.terminal_node(terminal.net, index) for index, terminal in enumerate(rip_up.terminals)
         ]
+        self._boundary_pins: dict[int, list[int]] = defaultdict(list)  # The indices of each net's.
+        for index, pin in enumerate(boundary_pins):
+            self._boundary_pins[pin.net].append(index)
+        self._boundary = BoundaryEdges(boundary_pins, self._off_grid, grid_owner, rip_up.window, len(rip_up.terminals))
         access = PinAccess(rip_up, self._off_grid, self.obstacles, grid_owner)
         extended_areas = [rip_up.window] if allowed_wiring >= AllowedWiring.ALL else congested
         stubs = access.connect_to_grid(library, np.array(extended_areas, np.int64).reshape(-1, 4))
@@ -94,7 +102,7 @@ class WindowGraph:
         candidates = collect_candidates(self._off_grid, grid_owner, blocked_edges)
 
         self.terminals = self._terminals_to_connect(candidates)
-        self.nets = [net for net, terminals in self.terminals.items() if len(terminals) > 1]
+        self.nets = [net for net in rip_up.nets if len(self._virtual_nodes(net)) > 1]
         self._compact = compact_graph(candidates, self.nets, len(self.design.nets))
         self.position = self._compact.position
         costs = self._element_costs()
@@ -120,20 +128,29 @@ class WindowGraph:
         return self.allowed_wiring >= AllowedWiring.ALL and not is_conservative
 
     def pieces(self, edges: Ints) -> list[Piece]:
-        """Return the wires and vias that these edges of the problem stand for."""
-        candidates = self._compact.candidate_of[edges].tolist()
-        end_positions = self.position[self.problem.ends[edges - self.problem.num_nodes]].tolist()
-        pieces: list[Piece] = []
-        for candidate, ((x0, y0, level), (x1, y1, other_level)) in zip(candidates, end_positions, strict=True):
-            if candidate == NO_ELEMENT:
-                continue
-            if candidate >= self._grid.num_elements:
-                pieces += self._off_grid.edges[candidate].pieces
-            elif level == other_level:
-                pieces.append(default_wire(self.design.technology, level, x0, y0, x1, y1))
-            else:
-                pieces.append(PlacedVia(self.stack.vias[level][0], x0, y0))
+        """Return the wires and vias that these edges of the problem stand for. A run of grid edges is one wire."""
+        candidates = self._compact.candidate_of[edges]
+        ends = self.position[self.problem.ends[edges - self.problem.num_nodes]]
+        is_wire = self._is_grid_wire[edges]
+        is_via = (candidates != NO_ELEMENT) & (candidates < self._grid.num_elements) & ~is_wire
+        technology = self.design.technology
+        pieces: list[Piece] = [default_wire(technology, *run) for run in _straight_runs(ends[is_wire]).tolist()]
+        pieces += [PlacedVia(self.stack.vias[level][0], x, y) for x, y, level in ends[is_via, 0].tolist()]
+        for candidate in candidates[candidates >= self._grid.num_elements].tolist():
+            pieces += self._off_grid.edges[candidate].pieces
         return pieces
+
+    def nodes_on_grid_wires(self, edges: Ints) -> Ints:
+        """Return the distinct ends of those of these edges that are wires of the grid."""
+        return np.unique(self.problem.ends[edges[self._is_grid_wire[edges]] - self.problem.num_nodes])
+
+    @cached_property
+    def _is_grid_wire(self) -> Mask:
+        """For each element of the problem, whether it is a wire of the grid. These are numbered before its vias."""
+        candidates = self._compact.candidate_of
+        first_wire = self._grid.num_nodes
+        num_wires = sum(block.size for block in self._grid.wires.values())
+        return np.asarray((first_wire <= candidates) & (candidates < first_wire + num_wires))
 
     def shapes(self, edges: Ints) -> Shapes:
         """Return the shapes that these edges of the problem draw. The column ``part`` holds the edge of each."""
@@ -160,10 +177,24 @@ class WindowGraph:
     def was_connected(self, net: int) -> bool:
         """Return whether the ripped-up wiring of a net of the design connected all terminals that it must connect."""
         components = {self.rip_up.terminals[terminal].old_component for terminal in self.terminals.get(net, [])}
-        return len(components) <= 1
+        return len(components) <= 1 and not self._boundary_pins.get(net)
 
+    def boundary_positions(self, trees: Trees) -> dict[int, Position]:
+        """Return the node at which these trees serve each boundary pin, by its index. Some may have none."""
+        problem = self.problem
+        pin_of_node = {
+            node: index for index, node in enumerate(self._compact.element_of[self._boundary.nodes].tolist())
+        }
+        edges = trees.elements[np.isin(trees.elements, self._compact.element_of[list(self._boundary.costs)])]
+        nodes, virtual_nodes = problem.ends[edges - problem.num_nodes].T
+        return {
+            pin_of_node[virtual_node]: (x, y, level)
+            for virtual_node, (x, y, level) in zip(virtual_nodes.tolist(), self.position[nodes].tolist(), strict=True)
+        }
+
+    @cached_property
     def jog_mask(self) -> Mask:
-        """Return for each element of the problem whether it is a wire against its layer's preferred direction."""
+        """For each element of the problem, whether it is a wire against its layer's preferred direction."""
         one, other = self.position[self.problem.ends.T]
         vertical = np.array([layer.vertical for layer in self.design.technology.layers])[one[:, 2]]
         changes_track = np.where(vertical, one[:, 0] != other[:, 0], one[:, 1] != other[:, 1])
@@ -207,6 +238,11 @@ class WindowGraph:
                 terminals[terminal.net].append(index)
         return dict(sorted(terminals.items()))
 
+    def _virtual_nodes(self, net: int) -> list[int]:
+        """Return the virtual nodes that the tree of a net must contain: of its terminals, then of its boundary pins."""
+        nodes = [self._terminal_nodes[index] for index in self.terminals.get(net, [])]
+        return nodes + [self._boundary.nodes[index] for index in self._boundary_pins.get(net, [])]
+
     def _element_costs(self) -> Longs:
         """Return the cost of each element of the problem as a length. Nodes cost nothing."""
         via_cost = self.stack.via_cost
@@ -215,7 +251,10 @@ class WindowGraph:
         costs = np.concatenate([np.zeros(len(self.position), np.int64), edge_costs])
 
         elements = self._compact.element_of[list(self._off_grid.edges)]
-        off_grid_costs = [wiring_cost(edge.pieces, via_cost) for edge in self._off_grid.edges.values()]
+        off_grid_costs = [
+            wiring_cost(edge.pieces, via_cost) if edge.pieces else self._boundary.costs.get(number, 0)
+            for number, edge in self._off_grid.edges.items()
+        ]
         is_kept = elements != NO_ELEMENT
         costs[elements[is_kept]] = np.array(off_grid_costs, np.int64)[is_kept]
         return costs
@@ -225,7 +264,7 @@ class WindowGraph:
         element_of = compact.element_of
         capacity = np.full(len(costs), UNLIMITED)
         capacity[: len(self.position)] = 1
-        pins = [[[element_of[self._terminal_nodes[index]]] for index in self.terminals[net]] for net in self.nets]
+        pins = [[[element_of[node]] for node in self._virtual_nodes(net)] for net in self.nets]
         renumbered = ((element_of[pairs.one], element_of[pairs.other], pairs.same_net) for pairs in conflicts)
         problem = Problem(
             graph=make_graph(compact.ends, capacity, compact.node_owner, pins),
@@ -238,5 +277,25 @@ class WindowGraph:
             conflicts=make_conflict_graph(len(costs), renumbered),
             detour_cost=2 * self.stack.via_cost / self.unit,
         )
-        pin_levels = [self.rip_up.terminals[index].level for net in self.nets for index in self.terminals[net]]
+        # The boundary pins count as a layer of their own, so that the future costs include the cost of their edges.
+        boundary_level = len(self.design.technology.layers)
+        pin_levels: list[int | None] = []
+        for net in self.nets:
+            pin_levels += [self.rip_up.terminals[index].level for index in self.terminals.get(net, [])]
+            pin_levels += [boundary_level] * len(self._boundary_pins.get(net, []))
         return replace(problem, known_geometry=window_geometry(problem, self.position, self.unit, pin_levels))
+
+
+def _straight_runs(ends: Longs) -> Longs:
+    """Return a row (level, x0, y0, x1, y1) for each run of collinear edges.
+
+    ``ends`` holds for each edge the x, the y and the level of its left or lower end, and then of its other end.
+    """
+    x, y, level = ends[:, 0].T
+    is_vertical = x == ends[:, 1, 0]
+    ends = ends[np.lexsort((x + y, np.where(is_vertical, x, y), is_vertical, level))]
+    direction = np.sign(ends[:, 1] - ends[:, 0])
+    is_first = np.ones(len(ends) + 1, bool)
+    is_first[1:-1] = ((ends[1:, 0] != ends[:-1, 1]) | (direction[1:] != direction[:-1])).any(axis=1)
+    starts = ends[is_first[:-1], 0]
+    return np.column_stack([starts[:, 2], starts[:, :2], ends[is_first[1:], 1, :2]])

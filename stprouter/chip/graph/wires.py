@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Ints, concatenate_ints
-from stprouter.chip.design import Net, Patch, Piece, PlacedVia, Wire, figures_of, wiring_cost
+from stprouter.chip.design import NEW_ENTRY, Net, Patch, Path, Piece, PlacedVia, Wire, figures_of, wiring_cost
 from stprouter.chip.drc.markers import Markers
 from stprouter.chip.drc.report import Violation
 from stprouter.chip.drc.rules import RULE_CLASSES
@@ -52,13 +52,15 @@ class Rewirer:
         self._wiring: dict[int, _TreeWiring] = {}
         self._legal_nets: set[int] = set()
         self._unchanged: set[int] = set()
+        self._pairs_at_markers: set[tuple[int, int]] = set()
         self.patches = Shapes.concatenate([])
 
-    def rewire(self, trees: Trees, incremental: bool) -> Rewiring:
+    def rewire(self, trees: Trees, incremental: bool, allow_violations: bool = False) -> Rewiring:
         """Return the new, patched wiring, or else the edges at the violations that no patch repairs.
 
         A net whose old wiring is legal and connected keeps it unless its tree is cheaper. With ``incremental``, it
-        keeps it even then. A net with an empty tree always does.
+        keeps it even then. A net with an empty tree always does. With ``allow_violations``, the wiring is returned
+        in any case.
         """
         graph = self._graph
         window = graph.rip_up.window
@@ -85,7 +87,8 @@ class Rewirer:
         patcher.run()
 
         markers = _new_violations(graph, patcher.shapes, patcher.markers, existing.size)
-        illegal_edges = _illegal_edges(graph, trees, patcher.shapes, markers)
+        markers = self._with_other_nets_blamed(markers, patcher.shapes, existing.size)
+        illegal_edges = {} if allow_violations else _illegal_edges(graph, trees, patcher.shapes, markers)
         self._legal_nets = set(changed) - set(patcher.shapes.net[markers.shape].tolist())
         self.patches = Shapes.concatenate([kept_patches, patcher.patches])
         if illegal_edges:
@@ -96,6 +99,17 @@ class Rewirer:
         for net, *figure in np.column_stack([self.patches.net, self.patches.level, self.patches.rect]).tolist():
             pieces[net].append(Patch(tuple(figure)))
         return Rewiring(pieces)
+
+    def _with_other_nets_blamed(self, markers: Markers, shapes: Shapes, first_new_shape: int) -> Markers:
+        """Return the markers, and a copy that blames the other net for each one between two nets that have met before.
+
+        A marker blames the net that was checked last, but that net may have no other way.
+        """
+        pairs = list(zip(shapes.net[markers.shape].tolist(), shapes.net[markers.other].tolist(), strict=True))
+        has_recurred = np.array([pair in self._pairs_at_markers and pair[0] != pair[1] for pair in pairs], bool)
+        self._pairs_at_markers.update(pairs)
+        recurring = markers.where(has_recurred & (markers.other >= first_new_shape))
+        return Markers.concatenate([markers, recurring._replace(shape=recurring.other, other=recurring.shape)])
 
     def _update_wiring(self, net: int, tree: Ints) -> None:
         """Convert the tree of a net to wires and vias, unless it is the same as in the last call."""
@@ -130,9 +144,17 @@ class _TreeWiring(NamedTuple):
 
 def net_with_wiring(graph: WindowGraph, net: int, pieces: list[Piece]) -> Net:
     """Return a net of the design in which these pieces replace the wiring that was ripped up."""
+    design = graph.design
     wiring = graph.rip_up.nets[net]
-    paths = wiring.kept_paths + new_paths(graph.design, wiring.remnants + pieces)
-    return replace(graph.design.nets[net], paths=tuple(paths))
+    pieces = wiring.remnants + pieces
+    # An excerpt is never written to a file, so its paths need no text.
+    paths = [path_without_text(piece) for piece in pieces] if design.is_excerpt else new_paths(design, pieces)
+    return replace(design.nets[net], paths=(*wiring.kept_paths, *paths))
+
+
+def path_without_text(piece: Piece, fixed: bool = False) -> Path:
+    """Return a path for one piece. It cannot be written until ``new_paths`` has given it a text."""
+    return Path((piece,), text="", special=False, fixed=fixed, entry=NEW_ENTRY)
 
 
 def _violating_sets(graph: WindowGraph, violations: Collection[Violation]) -> list[set[int]]:
@@ -169,46 +191,50 @@ def _net_to_move(nets: set[int], collisions: set[tuple[int, int]]) -> int:
 
 def _tree_pieces(graph: WindowGraph, tree: Ints) -> list[Piece]:
     """Return the wiring of a tree, with each run of collinear edges merged into one wire."""
-    pieces = graph.pieces(tree[tree >= graph.problem.num_nodes])
+    edges = tree[tree >= graph.problem.num_nodes]
+    pieces = graph.pieces(edges)
     wires = [piece for piece in pieces if isinstance(piece, Wire)]
     vias = list(dict.fromkeys(piece for piece in pieces if isinstance(piece, PlacedVia)))
-    return [*_merge_collinear(wires), *vias, *_patches_at_bare_nodes(graph, tree, wires, vias)]
+    nodes_off_wires = np.setdiff1d(tree[tree < graph.problem.num_nodes], graph.nodes_on_grid_wires(edges), True)
+    return [*merge_collinear(wires), *vias, *_patches_at_bare_nodes(graph, nodes_off_wires, wires, vias)]
 
 
-def _merge_collinear(wires: list[Wire]) -> list[Wire]:
+def merge_collinear(wires: list[Wire]) -> list[Wire]:
     """Return the wires with those merged that lie on one line and touch."""
     wires_on_line = defaultdict(list)
     for wire in wires:
         line = wire.y0 if wire.axis == 0 else wire.x0
-        wires_on_line[wire.level, wire.axis, line].append(wire)
+        wires_on_line[wire.level, wire.axis, line, wire.width].append(wire)
     merged: list[Wire] = []
     for collinear in wires_on_line.values():
         first, *others = sorted(collinear)
         merged.append(first)
         for wire in others:
             last = merged[-1]
-            if wire.x0 <= last.x1 and wire.y0 <= last.y1:
-                merged[-1] = last._replace(x1=max(last.x1, wire.x1), y1=max(last.y1, wire.y1))
-            else:
+            if wire.x0 > last.x1 or wire.y0 > last.y1:
                 merged.append(wire)
+            elif wire.x1 > last.x1 or wire.y1 > last.y1:
+                merged[-1] = last._replace(x1=wire.x1, y1=wire.y1, extensions=(last.extensions[0], wire.extensions[1]))
     return merged
 
 
-def _patches_at_bare_nodes(graph: WindowGraph, tree: Ints, wires: list[Wire], vias: list[PlacedVia]) -> list[Patch]:
-    """Return a square patch for each node of a tree that neither a wire nor a via pad covers.
+def _patches_at_bare_nodes(graph: WindowGraph, nodes: Ints, wires: list[Wire], vias: list[PlacedVia]) -> list[Patch]:
+    """Return a square patch for each of these nodes that neither the end of a wire nor a via pad covers.
 
     The graph assumes a square of one wire width at every node, and a contact with a pin may rely on it.
     """
     layers = graph.design.technology.layers
     wire_ends = {(wire.x0, wire.y0, wire.level) for wire in wires} | {(wire.x1, wire.y1, wire.level) for wire in wires}
-    pads = figures_of(vias)
+    pads_at: dict[tuple[int, int], list[Figure]] = defaultdict(list)
+    for via in vias:
+        pads_at[via.x, via.y] += via.figures
     patches = []
-    for x, y, level in graph.position[tree[tree < graph.problem.num_nodes]].tolist():
+    for x, y, level in graph.position[nodes].tolist():
         if level == VIRTUAL or (x, y, level) in wire_ends:
             continue
         half = layers[level].width // 2
         square = (level, x - half, y - half, x + half, y + half)
-        if not any(_covers(pad, square) for pad in pads):
+        if not any(_covers(pad, square) for pad in pads_at[x, y]):
             patches.append(Patch(square))
     return patches
 

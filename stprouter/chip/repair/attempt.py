@@ -24,7 +24,7 @@ from stprouter.chip.graph.off_grid import VIRTUAL
 from stprouter.chip.graph.rip_up import RipUp
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.window_graph import AllowedWiring, WindowGraph
-from stprouter.chip.graph.wires import Rewirer, net_with_wiring
+from stprouter.chip.graph.wires import Rewirer, Rewiring, net_with_wiring
 from stprouter.chip.rects import bounding_box, expanded, point_rects
 from stprouter.chip.repair.conflict import Conflict
 from stprouter.chip.repair.job import Job
@@ -121,8 +121,20 @@ class Attempt:
                 negotiate_until_stalled(state, job.run.options.seed, job.settings)
 
         if not self.is_routed:
-            self._search(SearchState(self.problem, self._deadline(), job.statistics, ANY_GAP, job.run.settings), search)
+            problem = replace(self.problem, weight=self._penalised_weights())
+            self._search(SearchState(problem, self._deadline(), job.statistics, ANY_GAP, job.run.settings), search)
         return self.is_routed
+
+    def polish(self) -> None:
+        """Reroute each net of a feasible routing around the others, several times, and keep every cheaper tree."""
+
+        def search(state: SearchState) -> None:
+            from stprouter.chip.repair.negotiation import polish_incumbent  # This loads numba.
+
+            with self.job.statistics.timing("polishing"):
+                polish_incumbent(state, self.job.run.options.seed, self.job.settings.polishing_rounds)
+
+        self._search(SearchState(self.problem, self._deadline(), self.job.statistics, 0, self.job.run.settings), search)
 
     def congested_areas(self) -> list[Rect]:
         """Return a small square around each place at which the present trees have overflow or a violation."""
@@ -164,6 +176,23 @@ class Attempt:
             if self.problem.cost(self.trees) >= legal_cost:
                 break
         return job.design is not self.graph.design
+
+    def commit_legal_trees(self, legal_trees: Trees) -> None:
+        """Offer the present trees, but go back to some earlier legal trees for the nets that have violations.
+
+        A net that has taken the place of such a net goes back too.
+        """
+        earlier = legal_trees.split()
+        trees = self.trees.split()
+        while not self._offer_or_mark(Trees.of(trees), incremental=False):
+            nets = [net for net in self.broken if trees[net] is not earlier[net]]
+            if not nets:
+                return
+            while nets:
+                for net in nets:
+                    trees[net] = earlier[net]
+                with_overflow = np.flatnonzero(self.problem.overflow_by_net(Trees.of(trees))).tolist()
+                nets = [net for net in with_overflow if trees[net] is not earlier[net]]
 
     def _legalise_and_offer(self, incremental: bool) -> bool:
         """Reroute around violations until there are none, and then offer the wiring. Return whether it came to that."""
@@ -216,6 +245,14 @@ class Attempt:
                     return
                 left_out = set(self.broken)
 
+    def commit_with_violations(self) -> None:
+        """Offer the present trees to the job as they are, with any overflow and violations. Only a tile takes those."""
+        with self.job.statistics.timing("wires", announce=False):
+            self._offer(self._rewirer.rewire(self.trees, incremental=True, allow_violations=True))
+
+    def _offer(self, rewiring: Rewiring) -> None:
+        self.job.offer({net: net_with_wiring(self.graph, net, pieces) for net, pieces in rewiring.pieces.items()})
+
     @property
     def _first_marker_cost(self) -> float:
         detour = max(self.problem.detour_cost, self.problem.typical_weight)
@@ -223,7 +260,7 @@ class Attempt:
 
     def _penalised_weights(self) -> Floats:
         """Return a copy of the weights in which jogs are more expensive."""
-        return self.problem.weight * np.where(self.graph.jog_mask(), self.job.settings.jog_penalty, 1)
+        return self.problem.weight * np.where(self.graph.jog_mask, self.job.settings.jog_penalty, 1)
 
     def _search_with_weights(self, weight: Floats, budget: Budget, deadline: Deadline, *, incremental: bool) -> None:
         """Search for any feasible routing, guided by these weights."""
@@ -252,7 +289,8 @@ class Attempt:
             rip_up = RipUp(
                 job.design, job.fixed, stack, window, set(nets) - set(self.unreachable), job.report.violations
             )
-            graph = WindowGraph(rip_up, job.fixed, job.access_library(stack.levels), allowed_wiring, congested)
+            library = job.access_library(stack.levels)
+            graph = WindowGraph(rip_up, job.fixed, library, allowed_wiring, congested, job.boundary_pins)
             unreachable = unreachable_nets(graph, job.settings)
             if not unreachable:
                 return graph
@@ -320,7 +358,7 @@ class Attempt:
             rewiring = job.compute("checking the new wires", rewire, self._finishing_deadline)
         self._illegal_edges = list(rewiring.illegal_edges)
         if not rewiring.illegal_edges:
-            job.offer({net: net_with_wiring(self.graph, net, pieces) for net, pieces in rewiring.pieces.items()})
+            self._offer(rewiring)
             return True
         job.statistics.count("bans", len(rewiring.illegal_edges))
         first_cost = self._first_marker_cost

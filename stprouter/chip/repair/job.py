@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
 
 from stprouter.base.deadline import Deadline, Stopped
-from stprouter.base.errors import InputError
 from stprouter.chip.design import NEW_ENTRY, Design, Net, Path
 from stprouter.chip.drc.report import Report, Violation, check_design, recheck_nets
 from stprouter.chip.graph.access_points import AccessLibrary
+from stprouter.chip.graph.boundary_pins import BoundaryPin
 from stprouter.chip.graph.rip_up import RipUp, movable_nets_in
-from stprouter.chip.graph.stack import build_stack
+from stprouter.chip.graph.stack import Stack, build_stack
 from stprouter.chip.graph.track_grid import count_nodes
 from stprouter.chip.rects import bounding_box, expanded, inside, intersection, touches
 from stprouter.chip.repair.settings import RepairSettings
 from stprouter.chip.request import Request
-from stprouter.chip.shapes import fixed_shapes, wire_shapes
+from stprouter.chip.shapes import Shapes, fixed_shapes, wire_shapes
 from stprouter.chip.technology import Rect
 from stprouter.engine.run import Run
-from stprouter.model.options import Options
 from stprouter.model.progress import Progress, Watcher
 
 Value = TypeVar("Value")
@@ -31,43 +31,47 @@ Value = TypeVar("Value")
 class Job:
     """The incumbent design, and what all steps of the run share.
 
-    The incumbent changes only through ``offer``, which checks it. So the run can stop at any time with a design that
-    is no worse than its input.
+    The incumbent changes only through ``offer`` and ``offer_checked``. So the run can stop at any time with a design
+    that is no worse than its input.
 
     Attributes:
         design: The best design so far.
         report: The checker's report on ``design``.
         initial_report: The checker's report on the input.
         fixed: The fixed shapes of the design.
-        whole_design: A window that contains the die and all shapes.
+        boundary_pins: The places at which nets must leave a window. Only the job of a tile has any.
         legalising_seconds: The longest time that it has taken to turn a routing into legal wiring.
     """
 
     def __init__(
         self,
         design: Design,
-        request: Request,
-        options: Options,
-        deadline: Deadline,
-        watch: Watcher | None,
+        fixed: Shapes,
+        stack: Stack,
+        report: Report,
+        run: Run,
         settings: RepairSettings,
+        watch: Watcher | None = None,
     ) -> None:
         self.design = design
-        self.deadline = deadline
-        self.watch = watch
+        self.fixed = fixed
+        self.stack = stack
+        self.report = report
+        self.initial_report = report
+        self.run = run
+        self.deadline = run.deadline
+        self.statistics = run.statistics
         self.settings = settings
-        self.run = Run(options, deadline)
-        self.statistics = self.run.statistics
-        self.fixed = fixed_shapes(design)
-        self.stack = build_stack(design, self.fixed, request.layers, request.via_cost, settings.graph)
-        self._libraries: dict[tuple[int, ...], AccessLibrary] = {}
+        self.watch = watch
+        self.boundary_pins: list[BoundaryPin] = []
         self.legalising_seconds = 0.0
-        rects = np.concatenate([[self.stack.die], self.fixed.rect, wire_shapes(design).rect])
-        self.whole_design = bounding_box(expanded(bounding_box(rects), self.stack.pitch))
-        self.announce("checking")
-        with self.statistics.timing("checking"):
-            self.report = check_design(design, self.fixed)
-        self.initial_report = self.report
+        self._libraries: dict[tuple[int, ...], AccessLibrary] = {}
+
+    @cached_property
+    def whole_design(self) -> Rect:
+        """A window that contains the die and all shapes."""
+        rects = np.concatenate([[self.stack.die], self.fixed.rect, wire_shapes(self.design).rect])
+        return bounding_box(expanded(bounding_box(rects), self.stack.pitch))
 
     @property
     def cost(self) -> int:
@@ -78,20 +82,26 @@ class Job:
         """Return whether the time is up or the run has been interrupted."""
         return self.deadline.stop_reason() is not None
 
-    def announce(self, stage: str) -> None:
-        """Tell the progress display what the run is doing."""
+    def announce(self, stage: str, report: Report | None = None) -> None:
+        """Tell the progress display what the run is doing, with the faults of a report or else of the incumbent."""
+        report = report or self.report
         if self.watch:
-            self.watch(Progress(stage, self.deadline.elapsed()))
+            self.watch(
+                Progress(stage, self.deadline.elapsed(), opens=len(report.opens), violations=len(report.violations))
+            )
 
-    def compute(self, stage: str, function: Callable[[], Value], deadline: Deadline) -> Value:
+    def compute(
+        self, stage: str, function: Callable[[], Value], deadline: Deadline, report: Report | None = None
+    ) -> Value:
         """Return the result of a function that cannot watch the time itself, and show the progress meanwhile.
 
         If the deadline passes first, raise ``Stopped``. The function is then abandoned, so it must not change the job.
         """
         results: list[Value] = []
         deadline.check()
-        self.announce(stage)
-        self.run.supervise(lambda: results.append(function()), lambda: self.announce(stage), lambda: False, deadline)
+        announce = partial(self.announce, stage, report)
+        announce()
+        self.run.supervise(lambda: results.append(function()), announce, lambda: False, deadline)
         if not results:
             raise Stopped
         return results[0]
@@ -108,6 +118,10 @@ class Job:
         design = self.design.with_nets(nets)
         with self.statistics.timing("checking"):
             report = recheck_nets(design, self.fixed, self.report, nets)
+        self.offer_checked(design, report)
+
+    def offer_checked(self, design: Design, report: Report) -> None:
+        """Make a design the incumbent unless it is worse. ``report`` must be the checker's report on it."""
         if self._is_acceptable(report):
             self.design = design
             self.report = report
@@ -121,7 +135,7 @@ class Job:
         old = self.report
         if len(new.opens) > len(old.opens) or len(new.violations) > len(old.violations):
             return False
-        if not all(is_among(violation, old.violations) for violation in set(new.violations) - set(old.violations)):
+        if new_violations(new, old):
             return False
         if new.num_faults < old.num_faults:
             return True
@@ -174,12 +188,24 @@ class Job:
         """Return whether a window is small enough to be routed at once."""
         return self.count_nodes(window) <= self.settings.max_nodes
 
-    def too_large_error(self, window: Rect) -> InputError:
-        """Return the error for a window that is not within the limit."""
-        return InputError(
-            f"the part to route has {self.count_nodes(window):,} crossings of tracks, and the limit is "
-            f"{self.settings.max_nodes:,}; route a smaller --window, fewer --nets, or fewer --routing-layers"
-        )
+
+def start_job(design: Design, request: Request, run: Run, settings: RepairSettings, watch: Watcher | None) -> Job:
+    """Check a design, and return the job that starts from it."""
+    fixed = fixed_shapes(design)
+    stack = build_stack(design, fixed, request.layers, request.via_cost, settings.graph)
+    if watch:
+        watch(Progress("checking", run.deadline.elapsed()))
+    with run.statistics.timing("checking"):
+        report = check_design(design, fixed)
+    return Job(design, fixed, stack, report, run, settings, watch)
+
+
+def new_violations(new: Report, old: Report) -> list[Violation]:
+    """Return the violations of a report that lie at a place where an older report has none of their kind."""
+    known = set(old.violations)
+    return [
+        violation for violation in new.violations if violation not in known and not is_among(violation, old.violations)
+    ]
 
 
 def is_among(violation: Violation, others: list[Violation]) -> bool:

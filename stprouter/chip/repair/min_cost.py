@@ -8,6 +8,7 @@ import numpy as np
 
 from stprouter.base.deadline import Stopped
 from stprouter.chip.graph.rip_up import RipUp
+from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.window_graph import AllowedWiring
 from stprouter.chip.repair.attempt import ONE_ROUND, Attempt, attempt_with_all_wiring
 from stprouter.chip.repair.conflict import Conflict, immovable_violation, pins_outside_window
@@ -73,7 +74,7 @@ def _find_first_routing(
     attempt = Attempt(job, window, nets, allowed_wiring)
     if _is_clean(attempt):
         if not attempt.find_routing(ONE_ROUND, incremental=True):
-            attempt = _attempt_with_representable_nets(job, window, nets, allowed_wiring)
+            attempt = attempt_with_representable_nets(job, window, nets, allowed_wiring)
         return attempt, True
 
     def search(attempt: Attempt) -> None:
@@ -113,15 +114,15 @@ def _unreachable_faulty_nets(attempt: Attempt) -> list[Conflict]:
     return [conflict for net, conflict in attempt.unreachable.items() if attempt.job.is_faulty(net, window)]
 
 
-def _attempt_with_representable_nets(
-    job: Job, window: Rect, nets: Collection[int], allowed_wiring: AllowedWiring
+def attempt_with_representable_nets(
+    job: Job, window: Rect, nets: Collection[int], allowed_wiring: AllowedWiring, stack: Stack | None = None
 ) -> Attempt:
     """Return an attempt for those nets of a clean window whose existing wiring is a feasible routing in the graph.
 
     Some legal wiring has no feasible counterpart in the graph. Such nets are left as they are.
     """
     while True:
-        attempt = Attempt(job, window, nets, allowed_wiring)
+        attempt = Attempt(job, window, nets, allowed_wiring, stack)
         if attempt.is_routed:
             return attempt
         infeasible = [

@@ -26,3 +26,4 @@ class Outcome:
     clean: bool = False  # Whether the wiring that was free to change is now without faults.
     bounds: list[WindowBound] = field(default_factory=list)
     conflicts: list[Conflict] = field(default_factory=list)  # Each one proves that the wiring cannot be made clean.
+    gain: int | None = None  # How much --improve has lowered the cost of the first clean design.

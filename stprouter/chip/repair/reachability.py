@@ -38,7 +38,11 @@ def unreachable_nets(graph: WindowGraph, settings: RepairSettings) -> dict[int, 
     conflicts = {}
     component_of_pin = component[copy[: len(pins)]]
     for net, components in zip(graph.nets, np.split(component_of_pin, problem.graph.net_start[1:-1]), strict=False):
-        if len(set(components.tolist())) > 1:
+        if len(set(components.tolist())) == 1:
+            continue
+        if graph.design.is_excerpt:
+            conflicts[net] = Conflict("it can't be routed within its tile", [graph.design.nets[net].name])
+        else:
             # We blame the terminal that reaches the fewest nodes.
             pin = int(nodes_in_component[components].argmin())
             nodes = np.flatnonzero(np.isin(region, region_of_copy[component == components[pin]]))

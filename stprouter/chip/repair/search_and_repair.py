@@ -41,12 +41,13 @@ class SearchAndRepair:
         self._abandoned_violations: set[Violation] = set()
         self._changes: list[Cluster] = []  # The windows in which nets have been rerouted.
         self._is_exhausted = False  # Whether another pass would have nothing new to try.
+        self._abandon_faults_of_the_input()
 
     def run(self) -> Outcome:
         """Repair as many faults as possible. The outcome has no bounds; ``minimise_changes`` provides those."""
         job = self._job
-        self._abandon_faults_of_the_input()
         with suppress(Stopped):
+            job.deadline.check()
             self._route_on_sparse_stack()
             self._run_passes()
         return Outcome(clean=not job.report.num_faults, conflicts=self._conflicts)
@@ -63,7 +64,7 @@ class SearchAndRepair:
                 window = job.whole_design
             technology = job.design.technology
             stack = sparse_stack(technology, job.stack, job.fixed.where(np.isin(job.fixed.net, list(nets))))
-            if count_nodes(technology, stack, window) <= job.settings.max_nodes:
+            if count_nodes(technology, stack, window) <= job.settings.max_nodes_by_choice:
                 self._negotiate_with_growing_access(window, nets, stack)
 
     def _negotiate_with_growing_access(self, window: Rect, nets: frozenset[int], stack: Stack) -> None:
@@ -142,9 +143,8 @@ class SearchAndRepair:
         job = self._job
         covers_die = bool(inside(job.stack.die, cluster.window))
         window = job.whole_design if covers_die else cluster.window
-        if not job.is_within_limit(window):
-            if is_first_pass:
-                raise job.too_large_error(window)
+        is_design_small = job.is_within_limit(job.whole_design)
+        if not is_design_small and job.count_nodes(window) > job.settings.max_nodes_by_choice:
             self._is_exhausted = True
             return
 

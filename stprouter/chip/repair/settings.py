@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from stprouter.base.limits import MAX_WINDOW_NODES
 from stprouter.chip.graph.settings import DEFAULT_GRAPH_SETTINGS, GraphSettings
+from stprouter.chip.tiles.settings import DEFAULT_TILE_SETTINGS, TileSettings
 from stprouter.pathfinder.settings import INITIAL, LEGALISE, PenaltySchedule
 
 
@@ -18,14 +18,16 @@ class RepairSettings:
     margin_growth: int = 3
     # A fault this many pitches inside a window is taken to be independent of the wiring outside it.
     border: int = 6
-    # The largest number of nodes in a window that is routed at once.
-    max_nodes: int = MAX_WINDOW_NODES
+    # The largest number of nodes in a window that is routed as one graph. A larger one is routed in tiles.
+    max_nodes: int = 6_000_000
+    # The same for --improve, and for the repairs in a design that has more nodes than ``max_nodes``.
+    max_nodes_by_choice: int = 2_500_000
+    # The faults of a design are first repaired in tiles if a window around some of them has more nodes than this,
+    # or if they lie in more than so many separate windows.
+    min_nodes_for_tiles: int = 2_500_000
+    min_windows_for_tiles: int = 30
     # On a design with up to this many nodes, --nets uses the whole design as its window.
     small_design_nodes: int = 300_000
-    # A design that is too large for --improve is cut into tiles of about this many nodes.
-    tile_nodes: int = 1_000_000
-    # The number of rounds of the engine for each tile.
-    tile_rounds: int = 3
     # After a repair, the cost of a window is minimised only if at most this many of its nets have changed.
     max_nets_to_minimise: int = 16
     # The rounds of the engine for that minimisation, as pairs of the largest size and the number of rounds.
@@ -46,12 +48,19 @@ class RepairSettings:
     max_minimising_rounds: int = 12
     # A window with more nodes than this, whose faulty nets have no wiring, is first routed on the sparse stack.
     sparse_stack_nodes: int = 100_000
-    # PathFinder's schedules on the sparse stack. The last one is repeated for as long as the overflow falls.
-    first_schedule: PenaltySchedule = replace(INITIAL, extra_passes=0)
-    rising_schedule: PenaltySchedule = replace(LEGALISE, passes=30, last_penalty=4.0, extra_passes=0)
-    last_schedule: PenaltySchedule = replace(LEGALISE, passes=20, first_penalty=4.0, extra_passes=0)
+    # PathFinder's schedules on the sparse stack and in tiles. The last one is repeated while the overflow falls.
+    # The weight on the future costs outweighs the noise, without which A* would visit all of a net's bounding box.
+    first_schedule: PenaltySchedule = replace(INITIAL, extra_passes=0, heuristic_weight=1.1)
+    rising_schedule: PenaltySchedule = replace(
+        LEGALISE, passes=30, last_penalty=4.0, extra_passes=0, heuristic_weight=1.1
+    )
+    last_schedule: PenaltySchedule = replace(
+        LEGALISE, passes=20, first_penalty=4.0, extra_passes=0, heuristic_weight=1.1
+    )
     # PathFinder has stalled when this many schedules in a row have not lowered the overflow.
     negotiation_patience: int = 2
+    # How often its routing is then polished. Each time, a net's tree grows from another pin.
+    polishing_rounds: int = 3
     # How often PathFinder runs on the sparse stack. After each stall, the pins near overflow get more access points.
     sparse_attempts: int = 3
     # The distance from the overflow within which they get them, in pitches.
@@ -65,6 +74,8 @@ class RepairSettings:
     max_named_obstacles: int = 12
     # The settings for the graph of each window.
     graph: GraphSettings = DEFAULT_GRAPH_SETTINGS
+    # The settings for routing in tiles.
+    tiles: TileSettings = DEFAULT_TILE_SETTINGS
 
 
 DEFAULT_REPAIR_SETTINGS = RepairSettings()

@@ -16,6 +16,11 @@ from stprouter.chip.result import RouteResult
 from stprouter.chip.technology import microns
 
 WINDOWS_IN_A_SENTENCE = 2
+HOW_TO_GO_ON = {
+    "time-limit": "the time limit is too short for this design; to go on from here, route the output file again, "
+    "with a longer --time-limit or with --time-limit 0 for none",
+    "interrupted": "the routing is not finished; to go on from here, route the output file again",
+}
 
 
 def make_result(job: Job, outcome: Outcome) -> RouteResult:
@@ -27,12 +32,17 @@ def make_result(job: Job, outcome: Outcome) -> RouteResult:
     status = _status(outcome, gap)
     is_infeasible = status == "infeasible"
     changed = [net.name for net, old in zip(design.nets, design.source.nets, strict=True) if net.paths != old.paths]
+    stop = _stop_reason(job, status, gap)
+    warnings = [*design.warnings, *job.stack.warnings, *job.run.warnings]
+    if status == "unknown" and stop in HOW_TO_GO_ON:
+        warnings.append(HOW_TO_GO_ON[stop])
     return RouteResult(
         status=status,
-        stop=_stop_reason(job, status, gap),
+        stop=stop,
         cost=microns(cost) if outcome.clean else None,
         lower_bound=microns(bound) if outcome.clean else None,
         gap=round(gap, 9) if outcome.clean else None,
+        gain=None if outcome.gain is None else microns(outcome.gain),
         reason=_reason(outcome.conflicts) if is_infeasible else None,
         changed=changed,
         before=job.initial_report.totals(),
@@ -40,7 +50,7 @@ def make_result(job: Job, outcome: Outcome) -> RouteResult:
         via_cost=microns(job.stack.via_cost),
         covers=_covers_data(job, outcome, changed),
         conflict=_conflict_data(outcome.conflicts) if is_infeasible else None,
-        warnings=[*design.warnings, *job.stack.warnings, *job.run.warnings],
+        warnings=warnings,
         seconds=round(job.deadline.elapsed(), 3),
         statistics=job.statistics.data(),
     )

@@ -53,6 +53,22 @@ def test_metal_that_is_wide_only_as_a_whole_needs_the_wide_spacing(x, length, ex
     assert violations_of(text, LEF.replace("SPACING 0.3 ;", SPACING_TABLE)) == expected
 
 
+@pytest.mark.parametrize(("second_block", "expected"), [(700, [("spacing", "metal2")]), (1500, [])])
+def test_two_short_parallel_runs_add_up_only_if_they_continue_each_other(second_block, expected):
+    blocks = f"LAYER metal2 RECT ( 1000 0 ) ( 4000 700 ) RECT ( 1000 {second_block} ) ( 4000 {second_block + 700} )"
+    text = make_def(["a + ROUTED metal2 ( 450 0 ) ( * 5000 )"], blockages=[blocks])
+    assert violations_of(text, LEF.replace("SPACING 0.3 ;", SPACING_TABLE.replace("WIDTH 2", "WIDTH 0.5"))) == expected
+
+
+@pytest.mark.parametrize(("y", "expected"), [(3400, [("spacing", "metal2")]), (3530, [])])
+def test_a_corner_of_wide_metal_needs_the_wide_spacing_where_narrow_metal_hides_its_sides(y, expected):
+    # The wide square has its corner at (3000, 3000). One narrow arm covers its right side there, and one its top.
+    wide = "LAYER metal2 RECT ( 0 0 ) ( 3000 3000 ) RECT ( 2700 3000 ) ( 3000 6000 ) RECT ( 3000 2000 ) ( 3300 3000 )"
+    text = make_def([f"a + ROUTED metal2 ( 3600 {y} ) RECT ( 0 0 300 1500 )"], blockages=[wide])
+    lef = LEF.replace("SPACING 0.3 ;", "SPACINGTABLE PARALLELRUNLENGTH 0 WIDTH 0 0.3 WIDTH 2.5 0.8 ;")
+    assert violations_of(text, lef) == expected
+
+
 @settings(max_examples=150)
 @given(SEEDS)
 def test_spacing_width_and_area_agree_with_klayout(seed):

@@ -254,6 +254,7 @@ def _edges_on(metal: Metal, edges: Edges, axis: int, wide: Shapes, cause: Longs)
     shared = intersection(rows_of(edge_rects, edge), rows_of(wide.rect, rect))
     shape = np.maximum(edges.shape[edge], cause[rect])
     clipped = Edges(shape, edges.position[edge], shared[:, 1 - axis], shared[:, 3 - axis])
-    clipped = clipped.where(np.flatnonzero(clipped.start < clipped.end))
+    # An edge that only ends on a wide rectangle stays as a point, since the corner there must keep the distance too.
+    clipped = clipped.where(np.flatnonzero(clipped.start <= clipped.end))
     # Overlapping rectangles would repeat an edge, which would then count twice in a run length.
     return merged_edges(clipped)

@@ -1,42 +1,39 @@
-"""The workers of a batch that runs on a Dask cluster.
+"""The workers of a Dask cluster.
 
-Each instance is one Dask task. A running task cannot be sent a signal, so the tasks of a batch watch a shared Dask
-event, which the batch sets when it is interrupted. Dask is optional, and is imported only when it is used.
+A running Dask task cannot be sent a signal, so the tasks of one client watch a shared Dask event, which the client sets
+when it is interrupted. Dask is optional, and is imported only when it is used.
 """
 
 import contextlib
+import pickle
 import threading
 import time
 import uuid
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 
 from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError
-from stprouter.batch.resume import ResultData
-from stprouter.batch.workers import WorkerDied
-from stprouter.formats.result_writer import result_data
-from stprouter.model.box import Instance
-from stprouter.model.options import Options
-from stprouter.solving.solve import solve
+from stprouter.workers.interface import Answer, ClusterLost, Task, WorkerDied
 
 CONNECT_SECONDS = 10  # how long we wait for the scheduler to answer
 CLOSE_SECONDS = 2  # how long we wait for the connection to close
-FIRST_WORKER_SECONDS = 60  # how long we wait for a worker before the batch starts
-NO_WORKER_SECONDS = 15  # how long the cluster may be without a worker once the batch has started
+FIRST_WORKER_SECONDS = 60  # how long we wait for a worker at the start
+NO_WORKER_SECONDS = 15  # how long the cluster may be without a worker after that
 CLUSTER_POLL_SECONDS = 0.5  # the time between two checks of the cluster, or of the interrupt event
 
 
 class ClusterWorkers:
     """The workers of a Dask cluster.
 
-    If a worker dies, Dask gives its instance to another one. It gives up on an instance after a few such deaths.
+    If a worker dies, Dask gives its task to another one. It gives up on a task after a few such deaths.
     """
 
     def __init__(self, address: str, count: int | None) -> None:
         """Connect to the scheduler at this address, and wait for a worker. Raise InputError if either fails.
 
-        `count` is the number of instances that are submitted at a time. By default it is twice the number of the
-        cluster's threads, so that workers which join later find instances waiting.
+        `count` is the number of tasks that are submitted at a time. By default it is twice the number of the
+        cluster's threads, so that workers which join later find tasks waiting.
         """
         try:
             from distributed import Client
@@ -56,36 +53,38 @@ class ClusterWorkers:
         self._interrupted = False
         self._worker_last_seen = time.monotonic()
 
-    def solve(self, instance: Instance, options: Options) -> ResultData:
-        """Solve the instance as a Dask task, and return its result. Raise WorkerDied if the cluster fails."""
+    def run(self, function: Callable[[Task, Deadline], Answer], task: Task) -> Answer:
         from distributed import KilledWorker
 
+        # Dask would search a plain argument for futures, which is slow for a large one.
+        request = pickle.dumps((function, task))
         try:
             self._check_cluster()
-            future = self._client.submit(_solve_on_worker, instance, options, self._interrupt_event_name, pure=False)
+            future = self._client.submit(_run_on_worker, request, self._interrupt_event_name, pure=False)
             while True:
                 with contextlib.suppress(TimeoutError):
-                    return dict(future.result(CLUSTER_POLL_SECONDS))
+                    answer: Answer = pickle.loads(future.result(CLUSTER_POLL_SECONDS))
+                    return answer
                 self._check_cluster()
         except KilledWorker:
             raise WorkerDied from None
         except (OSError, CancelledError):
-            raise WorkerDied("the scheduler is gone; run the batch again to continue") from None
+            raise ClusterLost("the scheduler is gone; run the command again to continue") from None
 
     def interrupt(self) -> None:
         """Ask the running tasks to return what they have found, without waiting for them."""
         if self._interrupted or self._client.status != "running":
             return
         self._interrupted = True
-        # A scheduler that hangs must not keep the batch from ending, so another thread waits for it.
+        # A scheduler that hangs must not keep the command from ending, so another thread waits for it.
         threading.Thread(target=self._set_interrupt_event, daemon=True).start()
 
     def close(self) -> None:
-        with contextlib.suppress(TimeoutError):  # The summary must be written even if the scheduler hangs.
+        with contextlib.suppress(TimeoutError):  # The results must be written even if the scheduler hangs.
             self._client.close(CLOSE_SECONDS)
 
     def _check_cluster(self) -> None:
-        """Raise ConnectionError if the scheduler is gone, and WorkerDied if it has had no worker for too long.
+        """Raise ConnectionError if the scheduler is gone, and ClusterLost if it has had no worker for too long.
 
         Dask itself would wait for a new worker for ever.
         """
@@ -94,7 +93,7 @@ class ClusterWorkers:
         if self._client.nthreads():
             self._worker_last_seen = time.monotonic()
         elif time.monotonic() > self._worker_last_seen + NO_WORKER_SECONDS:
-            raise WorkerDied("the cluster has no workers left; start one, and run the batch again to continue")
+            raise ClusterLost("the cluster has no workers left; start one, and run the command again to continue")
 
     def _set_interrupt_event(self) -> None:
         from distributed import Event
@@ -103,11 +102,15 @@ class ClusterWorkers:
             Event(self._interrupt_event_name, self._client).set()
 
 
-def _solve_on_worker(instance: Instance, options: Options, interrupt_event_name: str) -> ResultData:
-    """Solve an instance in a Dask worker, and return its result. The search stops early if the named event is set."""
+def _run_on_worker(request: bytes, interrupt_event_name: str) -> bytes:
+    """Run a pickled function and task in a Dask worker, and return the pickled result.
+
+    The deadline of the function stops when the named event is set.
+    """
     from distributed import Event, get_client
 
-    deadline = Deadline(options.time_limit)
+    function, task = pickle.loads(request)
+    deadline = Deadline()
     interrupt_event = Event(interrupt_event_name, get_client())
 
     def watch_for_interrupt() -> None:
@@ -117,6 +120,6 @@ def _solve_on_worker(instance: Instance, options: Options, interrupt_event_name:
 
     threading.Thread(target=watch_for_interrupt, daemon=True).start()
     try:
-        return result_data(solve(instance, options, deadline))
+        return pickle.dumps(function(task, deadline))
     finally:
         deadline.stop("finished")  # This ends the watching thread.

@@ -1,7 +1,7 @@
-"""The program that a local worker of a batch runs.
+"""The program that a local worker runs.
 
-It reads pickled pairs of an instance and its options from standard input. For each pair it writes one pickle to
-standard output: the data of the result, or the exception that the search raised.
+It reads pickled pairs of a function and a task from standard input. For each pair it writes one pickle to standard
+output: the result of the function, or the exception that it raised.
 """
 
 import os
@@ -10,35 +10,32 @@ import queue
 import signal
 import sys
 import threading
+from collections.abc import Callable
+from typing import Any
 
 from stprouter.base.deadline import Deadline
-from stprouter.batch.resume import ResultData
-from stprouter.formats.result_writer import result_data
-from stprouter.model.box import Instance
-from stprouter.model.options import Options
-from stprouter.solving.solve import solve
+
+Request = tuple[Callable[[Any, Deadline], object], Any]
 
 
 def main() -> None:
-    """Solve one instance after another. SIGTERM stops the search, and its incumbent is still returned."""
+    """Run one task after another. SIGTERM stops the deadline of the function, and its result is still returned."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints must not mix with the answers.
-    lifetime = Deadline()  # This is the parent of the deadline of every search.
+    lifetime = Deadline()  # This is the parent of the deadline of every task.
     _stop_at_signals(lifetime)
-    requests = queue.Queue[tuple[Instance, Options]]()
+    requests = queue.Queue[Request]()
     threading.Thread(target=_read_requests, args=(requests, lifetime), daemon=True).start()
     while True:
-        instance, options = requests.get()
-        answer: ResultData | Exception
+        function, task = requests.get()
         try:
-            result = solve(instance, options, lifetime.child(options.time_limit))
-            answer = result_data(result)
+            answer = function(task, lifetime.child())
         except Exception as error:
             answer = error
         try:
             pickle.dump(answer, answers)
             answers.flush()
-        except BrokenPipeError:  # The batch has ended.
+        except BrokenPipeError:  # The parent process has ended.
             os._exit(1)
 
 
@@ -53,8 +50,8 @@ def _stop_at_signals(lifetime: Deadline) -> None:
         signal.signal(signal.SIGHUP, stop)
 
 
-def _read_requests(requests: queue.Queue[tuple[Instance, Options]], lifetime: Deadline) -> None:
-    """Queue the requests until standard input ends, which means that the batch has ended. Then end this process."""
+def _read_requests(requests: queue.Queue[Request], lifetime: Deadline) -> None:
+    """Queue the requests until standard input ends, which means that the parent has ended. Then end this process."""
     try:
         with open(sys.stdin.fileno(), "rb", closefd=False) as stream:
             while True:
