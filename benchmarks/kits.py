@@ -27,6 +27,7 @@ import numpy as np
 from benchmarks.designs import with_moved_pieces, without_wires
 from benchmarks.harness import (
     DEFAULT_TIME_LIMIT,
+    INSTANCES,
     STPROUTER,
     Measurement,
     argument_parser,
@@ -146,6 +147,16 @@ class KitBenchmark:
         }
 
 
+def warm_up_route() -> None:
+    """Have the kernels of `route` compiled, those of the global routing included, so that no measurement has that."""
+    warm_up()
+    chip = INSTANCES / "chip"
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = ["-o", Path(folder) / "out.def", "--write-guides", Path(folder) / "out.guide"]
+        command = [*STPROUTER, "route", chip / "placed.def", "--lef", chip / "tech.lef", *outputs, "--json"]
+        measure(command, 2 * DEFAULT_TIME_LIMIT)
+
+
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("openroad", type=Path, metavar="OPENROAD", help="This folder is a checkout of OpenROAD.")
@@ -155,7 +166,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", metavar="NAME", help="Measure only these designs.")
     args = parser.parse_args()
     table = ResultTable(args.out / "kits.csv", ["design", "task"], COLUMNS)
-    warm_up()
+    warm_up_route()
     rows = []
     for name, files in kit_designs(args.openroad.resolve(), args.chips.resolve()).items():
         if args.only and name not in args.only:
