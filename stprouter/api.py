@@ -371,7 +371,8 @@ def draw(subject: Result | RouteResult | Bound | Instance | Source, path: File |
     Args:
         subject: A `Box`, a `Network`, a `Result` or a `Bound`, the path of a file that holds one of these or a log, a
             mapping with the keys of a box file, or the `RouteResult` that `route` has returned.
-        path: A file to which the picture is also written. Its suffix is .svg, or .html for an interactive page.
+        path: A file to which the picture is also written. Its suffix is .svg, .png, .pdf, or .html for an
+            interactive page.
 
     Returns:
         The picture, as the text of an SVG document.

@@ -47,7 +47,7 @@ Certificate = dict[str, Any]  # as in the result file; it is empty if there is n
     "--output",
     type=shared.OUTPUT,
     metavar="PICTURE",
-    help="Write the picture to this file: .svg is an image, and .html is a page with zoom and search. `-` writes SVG "
+    help="Write the picture to this file: .svg, .png, .pdf, or .html for a page with zoom and search. `-` writes SVG "
     "to standard output. A design needs this option.  [default: draw in the terminal]",
 )
 @click.option(
@@ -121,11 +121,11 @@ def _draw_plot(file: Path, subject: Bound | LogFile, output: Path | None) -> Non
     from stprouter.views.pictures import check_picture_path, plot_of, write_picture
 
     if not output:
-        raise InputError("a bound or a log is drawn to a file: give -o FILE.svg, or -o FILE.html")
+        raise InputError("a bound or a log is drawn to a file: give -o FILE.svg, .html, .png or .pdf")
     check_picture_path(output, subject.files)
     with name_file_in_errors(file):
         picture = plot_of(subject)
-    write_picture(output, picture)
+    warn(write_picture(output, picture), output)
 
 
 def _draw_instance(
@@ -156,14 +156,14 @@ def _draw_instance(
     code = ExitCode.SUCCESS
     with name_file_in_errors(box or file):
         if output and not prices:  # Only this kind of picture can show a graph that is not a grid.
-            write_picture(output, picture_of(content))
+            warn(write_picture(output, picture_of(content)), output)
             return code
         scene = Scene(content)
         # A box that is too large for the terminal is not shown there, so it needs no multipliers.
         if prices and (output or fits_terminal(scene.box)):
             code = _shade_by_multipliers(scene, certificate, options.time_limit, quiet)
     if output:
-        write_picture(output, box_picture(scene))
+        warn(write_picture(output, box_picture(scene)), output)
     else:
         _print_scene(scene)
     return code
@@ -178,7 +178,8 @@ def _draw_congestion(
     """
     from rich.console import Console
 
-    from stprouter.views.congestion_pictures import congestion_picture, congestion_text
+    from stprouter.views.congestion_svg import congestion_picture
+    from stprouter.views.congestion_terminal import congestion_text
     from stprouter.views.pictures import write_picture
 
     code = ExitCode.SUCCESS
@@ -194,12 +195,10 @@ def _draw_congestion(
     if prices:
         content = content.with_multipliers(certificate)
     if output:
-        write_picture(output, congestion_picture(content))
+        warn(write_picture(output, congestion_picture(content)), output)
         return code
-    click.echo(printable(content.caption))
-    click.echo(congestion_text(content, Console()), nl=False, color=True)
-    for note in content.notes:
-        click.echo(printable(note))
+    click.echo(congestion_text(content, Console()), color=True)
+    _print_verdict(content)
     return code
 
 
@@ -254,18 +253,22 @@ def _compute_multipliers(instance: Instance, time_limit: float, quiet: bool) -> 
 
 
 def _print_scene(scene: Scene) -> None:
-    """Print the caption, the picture and its notes to standard output."""
+    """Print the picture to standard output, and then its caption and its notes."""
     from rich.console import Console
 
     from stprouter.views.terminal import fits_terminal, picture_text
 
-    click.echo(printable(scene.content.caption))
     if fits_terminal(scene.box):
-        click.echo(picture_text(scene, Console()), nl=False, color=True)
+        click.echo(picture_text(scene, Console()), color=True)
     else:
-        click.echo("Too large to show here: write it with -o FILE.svg, or -o FILE.html.")
-    for note in scene.content.notes:
-        click.echo(printable(note))
+        click.echo("Too large to show here: write it with -o FILE.svg, .html, .png or .pdf.")
+    _print_verdict(scene.content)
+
+
+def _print_verdict(content: PictureContent | CongestionMap) -> None:
+    """Print the caption and the notes. They follow the picture, so that a large one cannot scroll them away."""
+    for line in (content.caption, *content.notes):
+        click.echo(printable(line))
 
 
 def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output: Path | None) -> None:
@@ -277,7 +280,7 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
     from stprouter.views.pictures import check_picture_path, write_picture
 
     if not output:
-        raise InputError("a design is drawn to a file: give -o FILE.svg, or -o FILE.html")
+        raise InputError("a design is drawn to a file: give -o FILE.svg, .html, .png or .pdf")
     view = None if window is None else parse_window(window)
     check_picture_path(output, [file, *lefs])
     design = load_design(file, lefs)
@@ -285,4 +288,4 @@ def _draw_design(file: Path, lefs: tuple[Path, ...], window: str | None, output:
     with name_file_in_errors(file):
         report = check_design(design, fixed)
         picture = design_picture(design, fixed, report, view)
-    write_picture(output, picture)
+    warn(write_picture(output, picture), output)

@@ -69,6 +69,17 @@ def threads_option(description: str, default: str = "all cores") -> Decorator:
     return click.option("--threads", type=int, metavar="N", help=f"{description}  [default: {default}]")
 
 
+def draw_option(description: str) -> Decorator:
+    """Return the option `--draw`. The description says what the picture shows if there is no routing."""
+    return click.option(
+        "--draw",
+        "picture",
+        type=OUTPUT,
+        metavar="PICTURE",
+        help=f"Draw the outcome to this .svg, .html, .png or .pdf file. {description}  [default: no picture]",
+    )
+
+
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print the result as one JSON object, in place of the summary."
 )

@@ -81,14 +81,7 @@ if TYPE_CHECKING:
     help="Route the tiles of a large design on the Dask cluster whose scheduler has this address, as in "
     "tcp://HOST:8786. This needs the package `distributed`.  [default: route on this machine]",
 )
-@click.option(
-    "--draw",
-    "picture",
-    type=shared.OUTPUT,
-    metavar="PICTURE",
-    help="Draw the routed design to this .svg or .html file. If no routing exists, the picture shows the pins and "
-    "obstacles that are in conflict.  [default: no picture]",
-)
+@shared.draw_option("If no routing exists, the picture shows the pins and obstacles that are in conflict.")
 @shared.json_option
 @shared.time_limit_option("End the command after about this many seconds, with the best design found.")
 @shared.gap_option

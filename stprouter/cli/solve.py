@@ -5,11 +5,13 @@ from typing import Any
 
 import click
 
+from stprouter.base.errors import InputError
 from stprouter.cli import options as shared
 from stprouter.cli.destinations import Destinations, with_destinations
 from stprouter.cli.exit_codes import ExitCode, exit_code
 from stprouter.cli.signals import interruptible_deadline
-from stprouter.model.box import Box, global_box
+from stprouter.formats.files import STDOUT, name_file_in_errors
+from stprouter.model.box import Box, Instance, global_box
 from stprouter.model.options import ModelOptions, Options
 from stprouter.model.result import Result
 from stprouter.views.messages import say, warn
@@ -29,6 +31,7 @@ from stprouter.views.messages import say, warn
     help="Start from the routing in this file, and report how much it was improved. The result is never worse. If "
     "the routing is illegal, its faults are listed and it only serves as a hint.  [default: none]",
 )
+@shared.draw_option("If no routing exists, the picture shows the nets that are in conflict.")
 @shared.json_option
 @shared.log_option
 @shared.method_option
@@ -47,6 +50,7 @@ from stprouter.views.messages import say, warn
 def command(
     box: Path,
     start: Path | None,
+    picture: Path | None,
     destinations: Destinations,
     model: ModelOptions,
     quiet: bool,
@@ -65,6 +69,7 @@ def command(
     Examples:
       stprouter solve box.yaml --model manhattan -o result.json
       stprouter solve box.yaml --start mine.json
+      stprouter solve box.yaml --draw routing.png
     """
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_writer import check_destination
@@ -84,7 +89,10 @@ def command(
     as_json = destinations.as_json
     if output:
         check_destination(output, instance)
-    destinations.check_log_file([*instance.files, start] if start else instance.files)
+    inputs = [*instance.files, start] if start else list(instance.files)
+    destinations.check_log_file(inputs)
+    if picture:
+        _check_picture(picture, instance, inputs, destinations)
 
     deadline = interruptible_deadline(options.time_limit)
     log = destinations.new_log(deadline)
@@ -96,17 +104,33 @@ def command(
         result = solve(instance, options, deadline, watcher, start_routing, formats=formats, log=log)
 
     warn(result.warnings[len(instance.warnings) :])  # The warnings about the input were shown above.
+    picture_is_on_stdout = picture is not None and shared.is_stdout(picture)
     try:
         if output:
             _write_result(result, output)
         destinations.write_log(log, result)
-    finally:  # The result must not be lost if the disk is full.
-        _print_result(result, as_json)
-    if verbose:
-        say(statistics_text(result.statistics))
-    if not as_json and not quiet:
-        _print_picture(result)
+        if picture:
+            _write_picture(result, picture)
+        if verbose:
+            say(statistics_text(result.statistics))
+        if not (as_json or quiet or picture_is_on_stdout):
+            _print_picture(result, suggest_file=not picture)
+    finally:
+        # The result must not be lost if the disk is full. It comes last, so that no picture scrolls it away.
+        _print_result(result, as_json, to_stderr=picture_is_on_stdout)
     return exit_code(result.status, deadline)
+
+
+def _check_picture(picture: Path, instance: Instance, inputs: list[Path], destinations: Destinations) -> None:
+    """Raise InputError now, before the search, if the picture cannot be drawn or must not be written."""
+    from stprouter.views.pictures import check_drawable, check_picture_path
+
+    check_picture_path(picture, inputs)
+    other_outputs = [destinations.output, destinations.log_file, STDOUT if destinations.as_json else None]
+    if any(other and other.resolve() == picture.resolve() for other in other_outputs):
+        raise InputError("the picture needs a file of its own, apart from the result and the log", str(picture))
+    with name_file_in_errors(picture):
+        check_drawable(instance)
 
 
 def _output_formats(output: Path | None, as_json: bool) -> list[str]:
@@ -130,18 +154,27 @@ def _write_result(result: Result, output: Path) -> None:
         write_result(result, output)
 
 
-def _print_result(result: Result, as_json: bool) -> None:
+def _write_picture(result: Result, path: Path) -> None:
+    from stprouter.views.pictures import content_of, picture_of, write_picture
+
+    warn(write_picture(path, picture_of(content_of(result))), path)
+
+
+def _print_result(result: Result, as_json: bool, to_stderr: bool) -> None:
     from stprouter.formats.result_writer import json_text, result_data
     from stprouter.views.summary import result_text
 
     if as_json:
         click.echo(json_text(result_data(result)), nl=False)
     else:
-        click.echo(result_text(result))
+        click.echo(result_text(result), err=to_stderr)
 
 
-def _print_picture(result: Result) -> None:
-    """Draw the result in the terminal, if its instance is a box and it has wires or a conflict to show."""
+def _print_picture(result: Result, suggest_file: bool) -> None:
+    """Draw the result in the terminal, if its instance is a box and it has wires or a conflict to show.
+
+    With `suggest_file`, a box that is too large for the terminal gets a line that names the option --draw.
+    """
     from rich.console import Console
 
     from stprouter.views.content import PictureContent
@@ -151,17 +184,16 @@ def _print_picture(result: Result) -> None:
     box = global_box(result.box)
     if box:
         from stprouter.views.congestion import CongestionMap
-        from stprouter.views.congestion_pictures import congestion_text
+        from stprouter.views.congestion_terminal import congestion_text
 
         if result.routed or result.overflow:
-            click.echo("\n" + congestion_text(CongestionMap.of(box, result), Console()), nl=False, color=True)
+            click.echo(congestion_text(CongestionMap.of(box, result), Console()), color=True)
         return
     has_something_to_show = result.routed or result.partial or result.conflict
     if not isinstance(result.box, Box) or not has_something_to_show:
         return
-    click.echo()
     if fits_terminal(result.box):
         scene = Scene(PictureContent.of(result))
-        click.echo(picture_text(scene, Console()), nl=False, color=True)
-    else:
-        click.echo("Too large to show here: write the result with -o, and use `stprouter draw RESULT -o FILE.svg`.")
+        click.echo(picture_text(scene, Console()), color=True)
+    elif suggest_file:
+        click.echo("Too large to show here: add --draw FILE.svg, .html, .png or .pdf for a picture.\n")

@@ -201,7 +201,7 @@ def _parse_bound(document: Node, path: Path) -> Bound:
         stop="finished",
         value=value,
         lower_bound=value,
-        converged=False,
+        converged="converged" in entries and entries["converged"].as_text("converged").lower() == "true",
         point=_read_fractional_routing(entries["point"], instance) if "point" in entries else None,
         box=instance,
         files=(path, *instance.files),

@@ -1,11 +1,12 @@
 """The content of a map of congestion, which is the picture of a global routing instance.
 
-Each tile shows the fuller of the two edges that lead from it to the right and upward, summed over all layers. As in
-the files of global routing, y grows upward.
+Each edge between two tiles has a value, which is summed over all layers. As in the files of global routing, y grows
+upward.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from stprouter.checker.tile_wiring import TileWiring, inspect_tile_wiring
 from stprouter.model.box import Box
 from stprouter.model.certificates import InvalidCertificate, OverflowCertificate, TileCertificate, parse_certificate
 from stprouter.model.result import Result, Routing
-from stprouter.model.tile_grid import AXES, TileGrid
+from stprouter.model.tile_grid import AXES, Longs, TileGrid
 from stprouter.model.tiles import VIA
 
 
@@ -24,35 +25,44 @@ from stprouter.model.tiles import VIA
 class Level:
     """One step of the scale of a map."""
 
+    limit: float  # the highest value of this level
     meaning: str
     character: str  # for the terminal
     colour: str
 
 
 USAGE_LEVELS = (
-    Level("empty", " ", "#ffffff"),
-    Level("to 25 %", ".", "#e3eef8"),
-    Level("to 50 %", ":", "#b3d2ea"),
-    Level("to 75 %", "+", "#6aa9d6"),
-    Level("below 100 %", "*", "#f5cf5b"),
-    Level("full", "#", "#ee8a2b"),
-    Level("overflow", "X", "#b3001b"),
+    Level(0, "empty", " ", "#ffffff"),
+    Level(0.25, "up to 25 %", ".", "#e3eef8"),
+    Level(0.5, "up to 50 %", ":", "#b3d2ea"),
+    Level(0.75, "up to 75 %", "+", "#6aa9d6"),
+    Level(1 - 1e-12, "below 100 %", "*", "#f5cf5b"),
+    Level(1, "full", "#", "#ee8a2b"),
+    Level(math.inf, "overflow", "X", "#b3001b"),
 )
-USAGE_LIMITS = (0, 0.25, 0.5, 0.75, 1 - 1e-12, 1)  # The highest ratio of usage to capacity of each level but the last.
-FULL = 5
-OVERFLOW = 6
-MULTIPLIER_LIMITS = (0, 0.1, 0.25, 0.5, 0.75)  # The same for the ratio of a multiplier to the largest.
+# The limits are shares of the largest multiplier, and the meanings are filled in from that.
+MULTIPLIER_LEVELS = (
+    Level(0, "zero", " ", "#ffffff"),
+    Level(0.1, "", ".", "#feeedd"),
+    Level(0.25, "", ":", "#fdd0a2"),
+    Level(0.5, "", "+", "#fda55c"),
+    Level(0.75, "", "*", "#ee7018"),
+    Level(1, "", "#", "#b04000"),
+)
+OVERFLOW_VALUE = 2  # An edge with overflow on any layer has this value, even if its other layers have room.
+TILE_MEANING = "on the right or the upper edge of a tile, whichever is higher"
 
 
 @dataclass(frozen=True)
 class CongestionMap:
-    """A level for each tile, and the words that go with the map.
+    """A value for each edge, and the words that go with the map.
 
     Attributes:
         instance: The instance.
         caption: The title of the picture.
-        levels: `levels[y, x]` is a position in `scale`.
-        subject: What the levels measure.
+        values: `values[y, x, axis]` belongs to the edge from a tile to its right or its upper neighbour. It is above 1
+            only where there is overflow.
+        subject: What the values measure.
         scale: The levels, from the lowest.
         notes: The lines that follow the caption.
         wiring: The routing that is shown, if there is one.
@@ -60,11 +70,20 @@ class CongestionMap:
 
     instance: Box
     caption: str
-    levels: Indices
+    values: Floats
     subject: str = "use of the capacity"
     scale: tuple[Level, ...] = USAGE_LEVELS
     notes: list[str] = field(default_factory=list)
     wiring: TileWiring | None = None
+
+    @property
+    def tile_values(self) -> Floats:
+        """For each tile, the higher value of its two edges."""
+        return np.asarray(self.values.max(axis=2))
+
+    def levels(self, values: Floats) -> Indices:
+        """Return the position in `scale` of each of these values."""
+        return np.searchsorted([level.limit for level in self.scale], values.round(9))
 
     @classmethod
     def of(cls, box: Box, routing: Result | Routing | None = None) -> CongestionMap:
@@ -76,9 +95,12 @@ class CongestionMap:
                 box, f"{box.name}: {box.width} x {box.height} tiles, {counted(len(box.nets), 'net')}"
             )
         title = f"{box.name}: {routing.status}"
-        if routing.routed or routing.overflow:
-            nets = routing.overflow["nets"] if routing.overflow else routing.nets
-            content = cls._of_wiring(inspect_tile_wiring(box, nets), title)
+        if routing.overflow:
+            content = cls._of_wiring(inspect_tile_wiring(box, routing.overflow["nets"]), title)
+        elif routing.routed:
+            content = cls._of_wiring(inspect_tile_wiring(box, routing.nets), title)
+            if routing.lower_bound not in (None, routing.cost):
+                content = replace(content, caption=f"{content.caption}, lower bound {routing.lower_bound}")
         else:
             content = cls._of_estimate(box, title)
         return replace(content, notes=[f"reason: {routing.reason}", *content.notes]) if routing.reason else content
@@ -87,45 +109,51 @@ class CongestionMap:
     def _of_wiring(cls, wiring: TileWiring, title: str) -> CongestionMap:
         grid = wiring.grid
         shape = (grid.height, grid.width, grid.depth, AXES)
-        levels = _usage_levels(grid, wiring.usage.reshape(shape).sum(axis=2)[..., :VIA].astype(float))
-        levels = np.minimum(levels, FULL)
-        levels[wiring.overflow.reshape(shape).any(axis=(2, 3))] = OVERFLOW
+        values = np.minimum(1, _shares_of_capacity(grid, wiring.usage.reshape(shape).sum(axis=2)[..., :VIA]))
+        values[wiring.overflow.reshape(shape).sum(axis=2)[..., :VIA] > 0] = OVERFLOW_VALUE
         caption = f"{title}, cost {wiring.cost}"
         if wiring.total_overflow:
             caption += f", overflow {wiring.total_overflow}"
         if wiring.faults:
             caption += f", {counted(len(wiring.faults), 'fault')}"
         notes = [f"fault: {fault}" for fault in wiring.faults[:MAX_LISTED_NAMES]]
-        return cls(wiring.box, caption, levels, notes=notes, wiring=wiring)
+        return cls(wiring.box, caption, values, notes=notes, wiring=wiring)
 
     @classmethod
     def _of_estimate(cls, box: Box, caption: str) -> CongestionMap:
         grid = TileGrid.of(box)
-        return cls(box, caption, _usage_levels(grid, _estimated_usage(grid)), "estimated use of the capacity")
+        values = _shares_of_capacity(grid, _estimated_usage(grid))
+        scale = (*USAGE_LEVELS[:-1], replace(USAGE_LEVELS[-1], meaning="above 100 %"))
+        return cls(box, caption, values, "no routing, but the estimated use of the capacity", scale)
 
     def with_multipliers(self, certificate: dict[str, object] | None) -> CongestionMap:
         """Return the map of the Lagrangian multipliers of a certificate, which is empty if it has none."""
-        amounts = np.zeros(self.levels.shape)
+        multipliers = np.zeros(self.values.shape)
         try:
             parsed = parse_certificate(certificate)
         except InvalidCertificate:
             parsed = None
         if isinstance(parsed, TileCertificate | OverflowCertificate):
-            for resource, multiplier in parsed.lagrangian.multipliers:
-                match resource[0]:
-                    case (x, y) if x < self.instance.width and y < self.instance.height:
-                        amounts[y, x] = max(amounts[y, x], multiplier)
-        levels = np.searchsorted(MULTIPLIER_LIMITS, amounts / max(1.0, amounts.max()))
-        meanings = ["zero", *(f"to {limit:.0%}" for limit in (*MULTIPLIER_LIMITS[1:], 1))]
-        scale = tuple(replace(level, meaning=meaning) for level, meaning in zip(USAGE_LEVELS, meanings, strict=False))
-        return replace(self, levels=levels, subject="Lagrangian multiplier, relative to the largest", scale=scale)
+            for edge, numerator in parsed.lagrangian.multipliers:
+                match edge:
+                    case ((x, y), (other_x, other_y)):
+                        left = min(x, other_x)
+                        lower = min(y, other_y)
+                        axis = 0 if y == other_y else 1
+                        if 0 <= left < self.instance.width and 0 <= lower < self.instance.height:
+                            multipliers[lower, left, axis] = numerator / parsed.lagrangian.denominator
+        largest = multipliers.max()
+        if largest == 0:
+            return replace(self, values=multipliers, subject="Lagrangian multiplier", scale=MULTIPLIER_LEVELS[:1])
+        zero, *others = MULTIPLIER_LEVELS
+        scale = (zero, *(replace(level, meaning=f"up to {level.limit * largest:.3g}") for level in others))
+        return replace(self, values=multipliers / largest, subject="Lagrangian multiplier", scale=scale)
 
 
-def _usage_levels(grid: TileGrid, usage: Floats) -> Indices:
-    """Return the level of each tile, given `usage[y, x, axis]` summed over the layers."""
+def _shares_of_capacity(grid: TileGrid, usage: Floats | Longs) -> Floats:
+    """Return the ratio of usage to capacity of each edge, given `usage[y, x, axis]` summed over the layers."""
     capacity = np.where(grid.has_capacity, grid.capacity, 0).reshape(grid.height, grid.width, grid.depth, AXES)
-    ratio = usage / np.maximum(capacity.sum(axis=2)[..., :VIA], np.finfo(np.float32).tiny)
-    return np.searchsorted(USAGE_LIMITS, ratio.max(axis=2).round(9))
+    return np.asarray(usage / np.maximum(capacity.sum(axis=2)[..., :VIA], np.finfo(np.float32).tiny))
 
 
 def _estimated_usage(grid: TileGrid) -> Floats:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import colorsys
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed
 from stprouter.checker.area import Point, area_of, as_point
@@ -13,24 +11,8 @@ from stprouter.checker.supplied_routing import inspect_routing
 from stprouter.checker.wiring import Wiring, inspect_wiring
 from stprouter.model.box import Box, Instance, plain_number
 from stprouter.model.result import Nets, Result, Routing
-from stprouter.views.summary import MAX_LISTED_NETS, conflict_text, tightest_cut_text
-
-FIRST_HUE = 0.6  # The first net is blue. A hue is a fraction of the colour circle.
-HUE_STEP = 0.381966  # This is the golden angle, which keeps the hues of any few consecutive nets far apart.
-LIGHTNESSES = (0.45, 0.36, 0.58)
-NETS_PER_LIGHTNESS = 3
-SATURATION = 0.75
-MAX_LUMA = 0.52  # A brighter colour is dimmed, so that a label can be read on white.
-
-
-@dataclass(frozen=True)
-class Cut:
-    """The straight cut through a box that a conflict names."""
-
-    axis: str  # "x" for a cut at or between columns, and "y" for rows
-    first: int  # the column or row before the cut
-    last: int  # the one after the cut, or `first` again if the cut runs along that line
-    is_overfull: bool  # whether more nets must cross it than it has tracks
+from stprouter.views.conflict import MAX_LISTED_NETS, Conflict
+from stprouter.views.net_order import sorted_names
 
 
 @dataclass(frozen=True)
@@ -42,7 +24,7 @@ class PictureContent:
     nets: Nets | None = None  # the routing, or None if there is not even a partial one
     left_out: list[str] = field(default_factory=list)  # the nets that a partial routing omits
     reason: str | None = None  # why there is no complete routing
-    conflict: dict[str, Any] = field(default_factory=dict)  # as in `Result.conflict`, or empty
+    conflict: Conflict = field(default_factory=Conflict)
     supplied_wiring: Wiring | None = None  # for a routing from another program, with the faults of its file too
 
     @classmethod
@@ -54,12 +36,12 @@ class PictureContent:
         instance = subject.box
         caption = f"{instance.name}: {subject.status}"
         if subject.routed:
-            return cls(instance, f"{caption}, cost {subject.cost}", subject.nets)
+            return cls(instance, f"{caption}, {_figures_text(subject)}", subject.nets)
         nets = subject.partial["nets"] if subject.partial else None
-        left_out = subject.partial["left_out"] if subject.partial else []
+        left_out = sorted_names(subject.partial["left_out"]) if subject.partial else []
         if left_out:
             caption += f"; a partial routing, without {len(left_out)} of {len(instance.nets)} nets"
-        return cls(instance, caption, nets, left_out, subject.reason, subject.conflict or {})
+        return cls(instance, caption, nets, left_out, subject.reason, Conflict.of(subject))
 
     @classmethod
     def of_routing(cls, instance: Instance, routing: Routing) -> PictureContent:
@@ -85,30 +67,24 @@ class PictureContent:
     @cached_property
     def conflict_nets(self) -> set[str]:
         """The nets that cannot be routed together."""
-        return set(self.conflict.get("nets", ()))
-
-    @cached_property
-    def cut(self) -> Cut | None:
-        """The cut of the conflict, if it has one."""
-        cut = self.conflict.get("cut")
-        if not cut:
-            return None
-        first, last = cut["lines"]
-        return Cut(cut["axis"], first, last, is_overfull=cut["nets"] > cut["tracks"])
+        return set(self.conflict.nets)
 
     @cached_property
     def markers(self) -> list[tuple[Point, str]]:
-        """The points of the faults and of the collisions between nets, each with its explanation."""
-        markers = []
-        if self.nets is not None:
-            markers += [(point, fault) for fault, points in self.wiring.fault_points.items() for point in points]
-        markers += [(as_point(place), "the nets collide here") for place in self.conflict.get("places", ())]
-        return markers
+        """The points of the faults, or else the places of the conflict, each with its explanation."""
+        if self.faults:
+            return [(point, fault) for fault, points in self.wiring.fault_points.items() for point in points]
+        return [(as_point(place), self.marker_meaning) for place in self.conflict.places]
 
     @property
     def marker_meaning(self) -> str:
-        """The word by which a legend explains the markers."""
-        return "fault" if self.faults else "collision"
+        """The words by which a legend explains the markers."""
+        return "fault" if self.faults else self.conflict.place_meaning
+
+    @property
+    def markers_are_hints(self) -> bool:
+        """Whether the markers show neither a fault nor a part of a proof."""
+        return not self.faults and not self.conflict.places_are_proved
 
     @property
     def notes(self) -> list[str]:
@@ -117,10 +93,7 @@ class PictureContent:
         if self.reason:
             notes.append(f"reason: {self.reason}")
         if self.conflict_nets:
-            notes.append(f"conflict: {conflict_text(self.conflict)}")
-        cut_text = tightest_cut_text(self.conflict, self.reason)
-        if cut_text:
-            notes.append(f"tightest cut: {cut_text}")
+            notes.append(f"conflict: {self.conflict.nets_text()}")
         if self.left_out:
             notes.append(f"left out: {listed(self.left_out, MAX_LISTED_NETS)}")
         notes += [f"fault: {fault}" for fault in self.faults[:MAX_LISTED_NAMES]]
@@ -140,17 +113,12 @@ class PictureContent:
             return counted(len(self.instance.nets[net]), "pin")
         return f"cost {plain_number(self.wiring.costs[net])}"
 
-    @cached_property
-    def colours(self) -> dict[str, str]:
-        """The colour of each net, as "#rrggbb"."""
-        return {net: net_colour(number) for number, net in enumerate(self.instance.nets)}
 
-
-def net_colour(number: int) -> str:
-    """Return the colour of the net at this position in the instance."""
-    hue = (FIRST_HUE + number * HUE_STEP) % 1
-    lightness = LIGHTNESSES[number // NETS_PER_LIGHTNESS % len(LIGHTNESSES)]
-    rgb = colorsys.hls_to_rgb(hue, lightness, SATURATION)
-    luma, _, _ = colorsys.rgb_to_yiq(*rgb)
-    dimming = min(1, MAX_LUMA / luma)
-    return "#" + "".join(f"{round(255 * component * dimming):02x}" for component in rgb)
+def _figures_text(result: Result) -> str:
+    """Return the tracks of a routed channel, the cost, and the lower bound unless it equals the cost."""
+    figures = [f"cost {result.cost}"]
+    if result.tracks is not None:
+        figures.insert(0, counted(result.tracks, "track"))
+    if result.lower_bound not in (None, result.cost):
+        figures.append(f"lower bound {result.lower_bound}")
+    return ", ".join(figures)

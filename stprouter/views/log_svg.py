@@ -4,28 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from stprouter.base.search_log import LogRow
-from stprouter.views.svg_document import (
-    BLACK,
-    LIGHT_GREY,
-    LINE_HEIGHT,
-    MARGIN,
-    SAMPLE_LINE,
-    Picture,
-    Sheet,
-    add_element,
-    text_width,
-)
+from stprouter.views.colours import BLACK, GRID_GREY
+from stprouter.views.rulers import Ruler, axes_of, draw_rulers
+from stprouter.views.svg_document import LINE_HEIGHT, MARGIN, SAMPLE_LINE, Picture, Sheet, Style, add_element
 
 WIDTH = 640  # The size of the plot in pixels, without its labels.
-HEIGHT = 360
-MAX_INTERVALS = 8  # An axis is divided into at most about so many intervals.
+HEIGHT = 400
+PADDING = 0.05  # An axis extends beyond its values by this share of their range.
 MIN_RELATIVE_SPAN = 1e-6  # An axis spans at least this share of its largest value, so that its labels differ.
+MIN_SECONDS = 0.01  # The time axis is at least so long.
+MAX_DOTS = 200  # A curve with more steps gets no dots, because they would only blur it.
 BOUND_COLOUR = "#1f66b3"
 COST_COLOUR = "#d9541e"
+
+# The cost is dashed, so that the bound shows through where the two meet, and they differ without colours too.
+BOUND_STYLE: Style = {"stroke": BOUND_COLOUR, "stroke_width": 2}
+COST_STYLE: Style = {"stroke": COST_COLOUR, "stroke_width": 2, "stroke_dasharray": "6 2"}
 
 Series = list[tuple[float, float]]  # Pairs of a time and a value.
 
@@ -35,21 +33,20 @@ def log_picture(name: str, rows: Sequence[LogRow]) -> Picture:
     # The trivial bound 0 is left out, because it would squeeze all the rest into the top of the plot.
     bounds = [(row.seconds, row.lower_bound) for row in rows if 0 < row.lower_bound < math.inf]
     costs = [(row.seconds, row.cost) for row in rows if row.cost is not None]
-    values = [value for _, value in bounds + costs] or [0]
     end = max(row.seconds for row in rows)
-    time_axis = _Axis.covering(0, end, WIDTH)
-    cost_axis = _Axis.covering(min(values), max(values), HEIGHT)
+    time_ruler = Ruler(0, max(end, MIN_SECONDS) * (1 + PADDING), WIDTH)
+    cost_ruler = _cost_ruler([value for _, value in bounds + costs] or [0])
 
     caption = f"{name}: {_outcome(rows[-1])} after {end:.3g} s"
     sheet = Sheet(caption)
-    label_width = _draw_axes(sheet.root, time_axis, cost_axis)
-    legend = sheet.add_legend(0, HEIGHT + 3.5 * LINE_HEIGHT, WIDTH)
-    for series, colour, meaning in ((bounds, BOUND_COLOUR, "lower bound"), (costs, COST_COLOUR, "cost of the routing")):
+    left = _draw_axes(sheet.root, time_ruler, cost_ruler)
+    legend = sheet.add_legend(0, HEIGHT + 2.5 * LINE_HEIGHT, WIDTH)
+    for series, style, meaning in ((bounds, BOUND_STYLE, "lower bound"), (costs, COST_STYLE, "best routing so far")):
         if series:
-            _draw_steps(sheet.root, series, end, time_axis, cost_axis, colour)
-            add_element(legend.add_entry(meaning), "path", d=SAMPLE_LINE, stroke=colour, stroke_width=2)
-    sheet.finish(-label_width - 2 * MARGIN, -2 * MARGIN, legend)
-    return Picture(sheet.root, caption, net_summaries=[], layers=[], axes=None)
+            _draw_steps(sheet.root, series, end, time_ruler, cost_ruler, style)
+            add_element(legend.add_entry(meaning), "path", d=SAMPLE_LINE, **style)
+    sheet.finish(left - MARGIN, -MARGIN, legend)
+    return Picture(sheet.root, caption, net_summaries=[], layers=[], axes=[axes_of(time_ruler, cost_ruler, decimals=2)])
 
 
 def _outcome(last: LogRow) -> str:
@@ -59,53 +56,37 @@ def _outcome(last: LogRow) -> str:
     return f"lower bound {last.lower_bound:.10g}{cost}"
 
 
-class _Axis(NamedTuple):
-    """A linear scale that starts and ends at a labelled value."""
-
-    labelled_values: list[float]
-    length: float  # in pixels
-
-    @classmethod
-    def covering(cls, low: float, high: float, length: float) -> _Axis:
-        """Return an axis that covers this range in steps of 1, 2 or 5 times a power of ten."""
-        span = max(high - low, MIN_RELATIVE_SPAN * high) if high > low else max(1, MIN_RELATIVE_SPAN * high)
-        power = 10.0 ** math.floor(math.log10(span / MAX_INTERVALS))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor * MAX_INTERVALS >= span)
-        first = math.floor(low / step)
-        last = max(first + 1, math.ceil(high / step))
-        return cls([step * multiple for multiple in range(first, last + 1)], length)
-
-    def pixels(self, value: float) -> float:
-        """Return the distance of a value from the start of the axis."""
-        low = self.labelled_values[0]
-        return self.length * (value - low) / (self.labelled_values[-1] - low)
+def _cost_ruler(values: list[float]) -> Ruler:
+    """Return a ruler that covers the values, with some room above and below them."""
+    low = min(values)
+    high = max(values)
+    padding = PADDING * (high - low) if high > low else 1
+    padding = max(padding, MIN_RELATIVE_SPAN * max(1, high))
+    min_step = 1 if all(value == int(value) for value in values) else 0
+    return Ruler(low - padding, high + padding, HEIGHT, min_step)
 
 
-def _draw_axes(root: Element, time_axis: _Axis, cost_axis: _Axis) -> float:
-    """Draw the grid lines with their labels, and return the width of the labels on the left."""
-    for seconds in time_axis.labelled_values:
-        x = time_axis.pixels(seconds)
-        add_element(root, "path", d=f"M{x:.1f} 0V{HEIGHT}", stroke=LIGHT_GREY, stroke_width=0.5)
-        add_element(root, "text", f"{seconds:.10g}", x=x, y=HEIGHT + LINE_HEIGHT, text_anchor="middle", fill=BLACK)
-    add_element(root, "text", "seconds", x=WIDTH / 2, y=HEIGHT + 2 * LINE_HEIGHT, text_anchor="middle", fill=BLACK)
-    for cost in cost_axis.labelled_values:
-        y = HEIGHT - cost_axis.pixels(cost)
-        add_element(root, "path", d=f"M0 {y:.1f}H{WIDTH}", stroke=LIGHT_GREY, stroke_width=0.5)
-        add_element(root, "text", f"{cost:.10g}", x=-8, y=y + 4, text_anchor="end", fill=BLACK)
-    return max(text_width(f"{cost:.10g}") for cost in cost_axis.labelled_values)
+def _draw_axes(root: Element, time_ruler: Ruler, cost_ruler: Ruler) -> float:
+    """Draw the grid lines, the rulers and their titles. Return the x at which the leftmost text begins."""
+    grid = [f"M{time_ruler.pixels(seconds):.1f} 0V{HEIGHT}" for seconds in time_ruler.ticks()]
+    grid += [f"M0 {HEIGHT - cost_ruler.pixels(cost):.1f}H{WIDTH}" for cost in cost_ruler.ticks()]
+    add_element(root, "path", d="".join(grid), stroke=GRID_GREY)
+    title_x = -draw_rulers(root, time_ruler, cost_ruler) - MARGIN / 2
+    titles = add_element(root, "g", text_anchor="middle", fill=BLACK)
+    add_element(titles, "text", "seconds", x=WIDTH / 2, y=HEIGHT + 1.7 * LINE_HEIGHT)
+    add_element(titles, "text", "cost", transform=f"translate({title_x:.1f} {HEIGHT / 2}) rotate(-90)")
+    return title_x - MARGIN
 
 
-def _draw_steps(root: Element, series: Series, end: float, time_axis: _Axis, cost_axis: _Axis, colour: str) -> None:
+def _draw_steps(root: Element, series: Series, end: float, time_ruler: Ruler, cost_ruler: Ruler, style: Style) -> None:
     """Draw a value as a step function that lasts until the time `end`, with a dot at each change."""
-    path = ""
-    previous = None
-    for seconds, value in series:
-        if value == previous:
-            continue
-        x = time_axis.pixels(seconds)
-        y = HEIGHT - cost_axis.pixels(value)
-        path += f"H{x:.1f}V{y:.1f}" if path else f"M{x:.1f} {y:.1f}"
-        dot = add_element(root, "circle", cx=x, cy=y, r=3, fill=colour)
-        add_element(dot, "title", f"{value:.10g} after {seconds:.3g} s")
-        previous = value
-    add_element(root, "path", d=f"{path}H{time_axis.pixels(end):.1f}", stroke=colour, stroke_width=2, fill="none")
+    changes = [next(equal_values) for _, equal_values in groupby(series, key=lambda point: point[1])]
+    steps: list[str] = []
+    for seconds, value in changes:
+        x = time_ruler.pixels(seconds)
+        y = HEIGHT - cost_ruler.pixels(value)
+        steps.append(f"H{x:.1f}V{y:.1f}" if steps else f"M{x:.1f} {y:.1f}")
+        if len(changes) <= MAX_DOTS:
+            dot = add_element(root, "circle", cx=x, cy=y, r=3, fill=style["stroke"])
+            add_element(dot, "title", f"{value:.10g} after {seconds:.3g} s")
+    add_element(root, "path", d=f"{''.join(steps)}H{time_ruler.pixels(end):.1f}", fill="none", **style)

@@ -35,6 +35,14 @@ function positionInPicture(event) {
   return new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
 }
 
+/** Return the bounding box of an element in the coordinates of the picture, whatever groups transform it. */
+function boxInPicture(element) {
+  const { left, top, right, bottom } = element.getBoundingClientRect();
+  const start = positionInPicture({ clientX: left, clientY: top });
+  const end = positionInPicture({ clientX: right, clientY: bottom });
+  return { x: start.x, y: start.y, width: end.x - start.x, height: end.y - start.y };
+}
+
 /** Show a rectangle of the picture. */
 function setView({ x, y, width, height }) {
   Object.assign(view, { x, y, width, height });
@@ -60,7 +68,7 @@ function zoom(factor, fixedPoint = { x: view.x + view.width / 2, y: view.y + vie
 
 /** Show the bounding box of a net with a margin, unless nothing of the net is visible. */
 function zoomToNet(net) {
-  const boxes = elementsOfNet[net].map((element) => element.getBBox()).filter((box) => box.width || box.height);
+  const boxes = elementsOfNet[net].map(boxInPicture).filter((box) => box.width || box.height);
   if (boxes.length === 0) return;
   const left = Math.min(...boxes.map((box) => box.x));
   const top = Math.min(...boxes.map((box) => box.y));
@@ -94,13 +102,15 @@ function updateHighlight() {
   }
 }
 
-/** Return a copy of an element. If it lies in a group, the copy lies in a copy of that, whose style it inherits. */
+/** Return a copy of an element inside empty copies of its groups, whose styles and transforms it inherits. */
 function styledCopy(element) {
-  const copy = element.cloneNode(true);
-  if (element.parentNode === svg) return copy;
-  const group = element.parentNode.cloneNode();
-  group.append(copy);
-  return group;
+  let copy = element.cloneNode(true);
+  for (let group = element.parentNode; group !== svg; group = group.parentNode) {
+    const groupCopy = group.cloneNode();
+    groupCopy.append(copy);
+    copy = groupCopy;
+  }
+  return copy;
 }
 
 function hover(net) {
@@ -142,11 +152,12 @@ function showTooltip(event, net) {
 
 /** Show the position of the pointer in the coordinates of the instance, if that has any. */
 function showCoordinates(event) {
-  if (!axes) return;
+  if (axes.length === 0) return;
   const position = positionInPicture(event);
-  const rounded = (value) => Number(value.toFixed(axes.decimals));
-  const x = rounded((position.x - axes.origin_x) / axes.scale_x);
-  const y = rounded((position.y - axes.origin_y) / axes.scale_y);
+  const band = axes.findLast(({ top }) => top <= position.y) ?? axes[0];
+  const rounded = (value) => Number(value.toFixed(band.decimals));
+  const x = rounded((position.x - band.origin_x) / band.scale_x);
+  const y = rounded((position.y - band.origin_y) / band.scale_y);
   byId("coordinates").textContent = `x ${x}   y ${y}`;
 }
 
@@ -231,11 +242,14 @@ function normalised(name) {
   return name.replaceAll("\\", "").toLowerCase();
 }
 
+const collator = new Intl.Collator("en", { numeric: true }); // It puts n2 before n10.
+const sortedNets = [...nets.keys()].sort((one, other) => collator.compare(nets[one].name, nets[other].name));
+
 function searchText() {
   return byId("search").value.trim();
 }
 
-/** Return the nets whose names contain the search text. Those whose whole name matches come first. */
+/** Return the nets whose names contain the search text, sorted by name. A name that equals the text comes first. */
 function matchingNets() {
   const text = searchText();
   const query = normalised(text);
@@ -243,7 +257,7 @@ function matchingNets() {
     if (nets[net].name === text) return 0;
     return normalised(nets[net].name) === query ? 1 : 2;
   };
-  const matches = [...nets.keys()].filter((net) => normalised(nets[net].name).includes(query));
+  const matches = sortedNets.filter((net) => normalised(nets[net].name).includes(query));
   return matches.sort((one, other) => rank(one) - rank(other));
 }
 
@@ -281,3 +295,4 @@ byId("fit").addEventListener("click", () => setView(wholePicture));
 
 setView(wholePicture);
 updateNetList();
+byId("net-panel").hidden = nets.length === 0;

@@ -20,7 +20,7 @@ def page_text(picture: Picture) -> str:
     data = {
         "nets": [{"name": printable(name), "summary": summary} for name, summary in picture.net_summaries],
         "layers": [printable(layer) for layer in picture.layers],
-        "axes": asdict(picture.axes) if picture.axes else None,
+        "axes": [asdict(axes) for axes in picture.axes],
     }
     template = Template((folder / "page.html").read_text("utf-8"))
     return template.substitute(

@@ -1,26 +1,30 @@
-"""Choose how to draw an instance, and write a picture to a file as SVG or as HTML."""
+"""Choose how to draw an instance, and write a picture to a file as SVG, HTML, PNG or PDF."""
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeGuard
 
 from stprouter.base.errors import InputError
 from stprouter.base.search_log import LogFile
-from stprouter.formats.files import check_not_an_input, check_writable, write_text
+from stprouter.formats.files import atomic_write, check_not_an_input, check_writable, write_text
 from stprouter.model.box import Instance, Network, global_box
 from stprouter.model.lattice import lattice_of
 from stprouter.model.result import Bound, Result, Routing
 from stprouter.views.box_svg import box_picture
 from stprouter.views.congestion import CongestionMap
-from stprouter.views.congestion_pictures import congestion_picture
+from stprouter.views.congestion_svg import congestion_picture
 from stprouter.views.content import PictureContent
+from stprouter.views.graph_layout import check_has_layout
+from stprouter.views.graph_svg import graph_picture
+from stprouter.views.image_files import pdf_bytes, png_bytes, png_scale
 from stprouter.views.log_svg import log_picture
 from stprouter.views.page import page_text
 from stprouter.views.point_svg import point_picture
 from stprouter.views.scene import Scene
 from stprouter.views.svg_document import Picture, svg_text
 
-SVG_SUFFIXES = ("", ".svg")
-HTML_SUFFIXES = (".html", ".htm")
+SUFFIXES = ("", ".svg", ".html", ".htm", ".png", ".pdf")  # A path without a suffix, such as /dev/stdout, gets SVG.
+MIN_LEGIBLE_SCALE = 0.6  # In a PNG image that is scaled down further, the labels cannot be read.
 
 
 def content_of(subject: Result | Instance, routing: Routing | None = None) -> PictureContent | CongestionMap:
@@ -38,11 +42,19 @@ def picture_of(content: PictureContent | CongestionMap) -> Picture:
     """Draw a box, or a network that is a grid and has no coordinates, as a grid. Draw any other network as a graph."""
     if isinstance(content, CongestionMap):
         return congestion_picture(content)
-    if isinstance(content.instance, Network) and (content.instance.coordinates or not lattice_of(content.instance)):
-        from stprouter.views.graph_svg import graph_picture
-
+    if _is_drawn_as_graph(content.instance):
         return graph_picture(content.instance, content)
     return box_picture(Scene(content))
+
+
+def check_drawable(instance: Instance) -> None:
+    """Raise InputError if no picture of the instance can be made. A command calls this before it starts to search."""
+    if _is_drawn_as_graph(instance):
+        check_has_layout(instance)
+
+
+def _is_drawn_as_graph(instance: Instance) -> TypeGuard[Network]:
+    return isinstance(instance, Network) and bool(instance.coordinates or not lattice_of(instance))
 
 
 def plot_of(subject: Bound | LogFile) -> Picture:
@@ -52,15 +64,26 @@ def plot_of(subject: Bound | LogFile) -> Picture:
 
 def check_picture_path(path: Path, inputs: Iterable[Path]) -> None:
     """Raise InputError unless the path has the suffix of a picture, can be written, and is none of the input files."""
-    if path.suffix.lower() not in SVG_SUFFIXES + HTML_SUFFIXES:
-        raise InputError("pictures are written as .svg or .html", str(path))
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError("pictures are written as .svg, .html, .png or .pdf", str(path))
     check_not_an_input(path, inputs)
     check_writable(path)
 
 
-def write_picture(path: Path, picture: Picture) -> None:
-    """Write a picture as an interactive HTML page if the suffix asks for one, and otherwise as SVG."""
-    if path.suffix.lower() in HTML_SUFFIXES:
+def write_picture(path: Path, picture: Picture) -> list[str]:
+    """Write a picture in the format of the path's suffix, and return any warnings about it.
+
+    Raise InputError if the file cannot be written, or if the picture is too large for its format.
+    """
+    suffix = path.suffix.lower()
+    if suffix in (".png", ".pdf"):
+        convert = png_bytes if suffix == ".png" else pdf_bytes
+        with atomic_write(path) as temporary:
+            temporary.write_bytes(convert(picture.root))
+    elif suffix in (".html", ".htm"):
         write_text(path, page_text(picture))
     else:
         write_text(path, svg_text(picture.root))
+    if suffix == ".png" and png_scale(picture.root) < MIN_LEGIBLE_SCALE:
+        return ["the picture is so large that it was scaled down; .svg, .html and .pdf keep all details"]
+    return []

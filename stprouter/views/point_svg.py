@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -11,31 +10,26 @@ import numpy as np
 
 from stprouter.base.errors import InputError
 from stprouter.checker.area import Point, area_of, as_point
-from stprouter.model.box import Box, Instance, Network
+from stprouter.model.box import Box, Instance, Network, global_box
 from stprouter.model.lattice import lattice_of
 from stprouter.model.result import Bound
-from stprouter.views.graph_svg import LABELLED_EDGE_LENGTH, network_layout
-from stprouter.views.svg_document import (
-    BLACK,
-    LIGHT_GREY,
-    LINE_HEIGHT,
-    MARGIN,
-    SAMPLE_LINE,
-    Legend,
-    Picture,
-    Position,
-    Sheet,
-    add_element,
-    text_width,
-)
+from stprouter.views.colours import BLACK, DARK_GREY, LIGHT_GREY
+from stprouter.views.graph_layout import network_layout
+from stprouter.views.graph_svg import edges_path
+from stprouter.views.net_order import sorted_names
+from stprouter.views.svg_document import MARGIN, SAMPLE_LINE, Legend, Picture, Position, Sheet, add_element, text_width
 
 FULL_WIDTH = 7.0  # The width of a line with the value 1, in pixels.
 MIN_WIDTH = 0.3  # A thinner line could not be seen.
 PANEL_SIZE = 300  # A grid is scaled to about this many pixels, within the next two limits on its pitch.
-MIN_PITCH = 14
+MIN_PITCH = 8
 MAX_PITCH = 56
 LAYER_SHIFT = 0.22  # The highest layer is drawn so many pitches to the right of the lowest, and above it.
-SHEET_WIDTH = 1500  # A row of panels is at most so wide, unless it has only one.
+SHEET_ASPECT_RATIO = 1.6  # Many panels are arranged to a sheet that is about so many times as wide as high.
+MIN_SHEET_WIDTH = 1000  # Panels that fit into this width stand in one row.
+PANEL_GAP = 64
+TITLE_DISTANCE = 30  # from the top of a panel to the baseline of its title
+MIN_COORDINATE_SPACING = 36
 MAX_LABELLED_EDGES = 40  # With a wide pitch and so few fractional edges, a panel also prints their values.
 MAX_BACKGROUND_EDGES = 1_000_000  # The most edges of the graph in all panels together.
 LAYER_COLOURS = ("#1f66b3", "#d9541e", "#2a9247", "#8a4fb5", "#b58a00", "#1b9aaa")
@@ -44,9 +38,8 @@ LAYER_COLOURS = ("#1f66b3", "#d9541e", "#2a9247", "#8a4fb5", "#b58a00", "#1b9aaa
 def point_picture(bound: Bound) -> Picture:
     """Return the picture of the bound's fractional point. Raise InputError if it has none, or is too large."""
     if bound.point is None:
-        cause = "its relaxation is infeasible" if bound.status == "infeasible" else "it was stopped before it had one"
-        raise InputError(f"this bound has no fractional point to draw, because {cause}")
-    nets = {net: edges for net, edges in bound.point.items() if edges}
+        raise InputError(f"this bound has no fractional point to draw, because {_why_no_point(bound)}")
+    nets = {net: bound.point[net] for net in sorted_names(bound.point) if bound.point[net]}
     layout = _Layout(bound.box, len(nets))
     caption = f"{bound.box.name}: a fractional point of the {bound.relaxation} relaxation"
     if bound.value is not None:
@@ -54,22 +47,43 @@ def point_picture(bound: Bound) -> Picture:
     sheet = Sheet(caption)
 
     summaries = [(net, f"total {sum(value for *_, value in edges):.4g}") for net, edges in nets.items()]
-    widest_title = max((text_width(f"{net}: {summary}") for net, summary in summaries), default=0)
-    panel_width = max(layout.width, widest_title) + 3 * MARGIN
-    panel_height = layout.height + 3 * LINE_HEIGHT
-    num_columns = max(1, min(len(nets), int(SHEET_WIDTH // panel_width)))
-    for number, (net, summary) in enumerate(summaries):
+    titles = [f"net {net}: {summary}" for net, summary in summaries]
+    panel_width = max([layout.width, *map(text_width, titles)]) + PANEL_GAP
+    panel_height = layout.height + PANEL_GAP + MARGIN
+    num_columns = _num_columns(len(nets), panel_width, panel_height)
+    for number, (net, title) in enumerate(zip(nets, titles, strict=True)):
         row, column = divmod(number, num_columns)
         shift = f"translate({column * panel_width:.1f} {row * panel_height:.1f})"
         panel = add_element(sheet.root, "g", transform=shift, data_net=number)
-        add_element(panel, "text", f"{net}: {summary}", x=0, y=-LINE_HEIGHT, font_weight="bold")
+        add_element(panel, "text", title, x=0, y=-TITLE_DISTANCE, font_weight="bold")
+        if isinstance(bound.box, Box):
+            _draw_coordinates(panel, layout, bound.box)
         _draw_net(panel, layout, net, nets[net])
 
-    bottom = math.ceil(len(nets) / num_columns) * panel_height
-    legend = sheet.add_legend(0, bottom - LINE_HEIGHT, num_columns * panel_width - 3 * MARGIN)
+    notes = ["The total of a net is the sum of its values."]
+    if not bound.converged:
+        notes.append(
+            "The computation had not converged, so this point may still violate inequalities of the relaxation."
+        )
+    bottom = math.ceil(len(nets) / num_columns) * panel_height - PANEL_GAP
+    legend = sheet.add_legend(0, bottom, num_columns * panel_width - PANEL_GAP, notes)
     _explain(legend, layout.depth)
-    sheet.finish(-2 * MARGIN, -2 * LINE_HEIGHT - MARGIN, legend)
-    return Picture(sheet.root, caption, summaries, layers=[], axes=None)
+    sheet.finish(-3 * MARGIN, -TITLE_DISTANCE - 2 * MARGIN, legend)
+    return Picture(sheet.root, caption, summaries, layers=[], axes=[])
+
+
+def _why_no_point(bound: Bound) -> str:
+    if bound.status == "infeasible":
+        return "its relaxation is infeasible"
+    if global_box(bound.box):
+        return "none is kept in global routing"
+    return "it was stopped before it had one"
+
+
+def _num_columns(num_panels: int, panel_width: float, panel_height: float) -> int:
+    """Return how many panels stand side by side."""
+    sheet_width = math.sqrt(SHEET_ASPECT_RATIO * num_panels * panel_width * panel_height)
+    return max(1, min(num_panels, round(max(MIN_SHEET_WIDTH, sheet_width) / panel_width)))
 
 
 class _Layout:
@@ -98,7 +112,8 @@ class _Layout:
         self.height = float(y.max(initial=0))
         self.position: dict[Point, Position] = dict(zip(coordinates, zip(x, y, strict=True), strict=True))
         self.layer = {point: int(layer) for point, (_, _, layer) in coordinates.items()}
-        self.background = self.path(zip(self.area.points(edges.low), self.area.points(edges.high), strict=True))
+        ends = zip(self.area.points(edges.low), self.area.points(edges.high), strict=True)
+        self.background = edges_path(ends, self.position)
 
     def _coordinates(self, instance: Instance) -> dict[Point, tuple[float, ...]]:
         """Return (x, y, layer) for each point, on a scale on which neighbours are about 1 apart."""
@@ -106,18 +121,25 @@ class _Layout:
             return {point: (*point, 0)[:3] for point in self.area.points(np.arange(self.area.size))}
         return _network_coordinates(instance)
 
-    def path(self, edges: Iterable[tuple[Point, Point]]) -> str:
-        """Return the SVG path data of a straight line for each edge."""
-        return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*self.position[u], *self.position[v]) for u, v in edges)
-
 
 def _network_coordinates(network: Network) -> dict[Point, tuple[float, ...]]:
     """Return (x, y, layer) for each node, at the same place as in a picture of the network itself."""
     lattice = None if network.coordinates else lattice_of(network)
     if lattice:
         return dict(enumerate(map(tuple, lattice.points(np.arange(network.nodes)).tolist()), start=1))
-    positions = network_layout(network).positions
-    return {node: (x / LABELLED_EDGE_LENGTH, y / LABELLED_EDGE_LENGTH, 0) for node, (x, y) in positions.items()}
+    layout = network_layout(network)
+    return {node: (x / layout.edge_length, y / layout.edge_length, 0) for node, (x, y) in layout.positions.items()}
+
+
+def _draw_coordinates(panel: Element, layout: _Layout, box: Box) -> None:
+    """Number some of the columns and the rows of a box, along the top and the left of a panel."""
+    step = next(step for step in (1, 2, 5) if step * layout.pitch >= MIN_COORDINATE_SPACING)
+    group = add_element(panel, "g", fill=DARK_GREY, font_size=9)
+    for column in range(0, box.width, step):
+        add_element(group, "text", str(column), x=column * layout.pitch, y=-12, text_anchor="middle")
+    for row in range(0, box.height, step):
+        y = layout.height - (box.height - 1 - row) * layout.pitch
+        add_element(group, "text", str(row), x=-11, y=y + 3, text_anchor="end")
 
 
 def _draw_net(panel: Element, layout: _Layout, net: str, edges: list[list[Any]]) -> None:
@@ -130,7 +152,7 @@ def _draw_net(panel: Element, layout: _Layout, net: str, edges: list[list[Any]])
             raise InputError(f"the fractional point has an edge from {one} to {other}, which is outside the instance")
         layers = {layout.layer[end] for end in ends}
         colour = LAYER_COLOURS[min(layers) % len(LAYER_COLOURS)] if len(layers) == 1 else BLACK
-        line = _add_line(panel, layout.path([ends]), value, colour)
+        line = _add_line(panel, edges_path([ends], layout.position), value, colour)
         add_element(line, "title", f"{one} to {other}: {value:.4g}")
         if round(value, 2) < 1:
             labels.append((np.mean([layout.position[end] for end in ends], axis=0), value))
@@ -157,7 +179,9 @@ def _explain(legend: Legend, depth: int) -> None:
     """Explain the pins, the widths of the lines, and their colours if there are several layers."""
     _add_pin(legend.add_entry("pin"), 0, 0)
     for value in (1, 0.5, 0.25):
-        _add_line(legend.add_entry(f"value {value}"), SAMPLE_LINE, value, LAYER_COLOURS[0])
+        symbol = legend.add_entry(f"value {value}", symbol_width=32)
+        # A sample must be as wide as the lines in the panels, even if the legend is magnified.
+        _add_line(symbol, SAMPLE_LINE, value / legend.magnification, LAYER_COLOURS[0])
     if depth > 1:
         for layer in range(depth):
             legend.add_swatch(f"layer {layer}", fill=LAYER_COLOURS[layer % len(LAYER_COLOURS)])

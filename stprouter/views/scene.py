@@ -10,6 +10,7 @@ from typing import Any
 from stprouter.base.errors import InputError
 from stprouter.checker.area import GridArea, Point, as_point
 from stprouter.model.box import OUTWARD, Box
+from stprouter.views.colours import net_colours
 from stprouter.views.content import PictureContent
 from stprouter.views.network_grid import NetworkGrid
 
@@ -17,7 +18,7 @@ Cell = tuple[int, int]  # (x, y)
 Node = tuple[int, int, int]  # (x, y, layer), where the layer is 0 in the knock-knee model
 Direction = tuple[int, int]  # a step (dx, dy) of length 1
 
-LEGEND_HEATS = (0.25, 0.5, 0.75, 1)  # The legend of the heat map shows these fractions of the largest multiplier.
+LEGEND_HEATS = (1 / 3, 2 / 3, 1)  # The legend of the heat map shows these fractions of the largest multiplier.
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,6 @@ class Scene:
     def __init__(self, content: PictureContent) -> None:
         """Place the content on a grid. Raise InputError for a network that is not a grid."""
         self.content = content
-        self.colours = content.colours
         self._network_grid: NetworkGrid | None = None
         if isinstance(content.instance, Box):
             self.box = content.instance
@@ -90,25 +90,18 @@ class Scene:
 
     @property
     def heat_meaning(self) -> str:
-        """The title of the heat map's legend. It must fit into the narrowest legend."""
-        return "multipliers summed over layers" if self.box.layers else "sum of a node's edge multipliers"
+        """The title of the heat map's legend."""
+        parts = "the layers" if self.box.layers else "a node's edges"
+        return f"Lagrangian multipliers, summed over {parts}"
 
     @cached_property
     def markers(self) -> dict[Cell, list[str]]:
-        """The cells of the faults and the collisions, each with its explanations.
-
-        There are none if they would only repeat an overfull cut, which is drawn anyway.
-        """
+        """The cells of the content's markers, each with its explanations."""
         markers = defaultdict(list)
         for point, explanation in self.content.markers:
             node = self._node(point)
             if node:
                 markers[node[:2]].append(explanation)
-        cut = self.content.cut
-        if cut and cut.is_overfull:
-            marked_lines = {x if cut.axis == "x" else y for x, y in markers}
-            if marked_lines <= {cut.first}:
-                return {}
         return dict(markers)
 
     @cached_property
@@ -116,6 +109,14 @@ class Scene:
         """The wire of each net."""
         area = GridArea(self.box) if self._network_grid else self.content.wiring.area
         return {net: self._net_wires(net, area.pin_points(net)) for net in self.box.nets}
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """The colour of each net, which differs from those of the nets beside it."""
+        cells_by_net = {net: [(pin.x, pin.y) for pin in pins] for net, pins in self.box.nets.items()}
+        for net, wires in self.wires.items():
+            cells_by_net[net] += [node[:2] for node in wires.directions]
+        return net_colours(cells_by_net)
 
     def _net_wires(self, net: str, pin_points: list[list[Point]]) -> NetWires:
         """Return the wire of a net, given the points of the drawn box at which each of its pins may be reached."""

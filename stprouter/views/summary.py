@@ -8,11 +8,12 @@ from typing import Any
 
 from stprouter.base.errors import MAX_LISTED_NAMES, counted, listed, printable
 from stprouter.model.box import Box, Instance, global_box
-from stprouter.model.result import Bound, Result, Verdict, cut_text
+from stprouter.model.result import Bound, Result, Verdict
+from stprouter.views.conflict import Conflict
+from stprouter.views.net_order import sorted_names
 
 Row = tuple[str, object]  # a label and its value; a row whose value is None is not printed
 
-MAX_LISTED_NETS = 60  # The most nets that are named for a conflict, or as left out of a picture.
 MAX_LISTED_FAULTS = 100  # The most faults that `check` prints.
 
 STOP_REASONS = {
@@ -77,10 +78,10 @@ def _result_rows(result: Result) -> Iterator[Row]:
     if result.stop == "proved":
         yield "proof", _proof_text(result)
     if result.conflict:
-        yield "conflict", f"nets {conflict_text(result.conflict)}"
-        yield "tightest cut", tightest_cut_text(result.conflict, result.reason)
-        if result.conflict["places"]:
-            yield "colliding at", listed(result.conflict["places"])
+        conflict = Conflict.of(result)
+        yield "conflict", f"nets {conflict.nets_text()}"
+        yield "tightest cut", conflict.cut_text(result.reason)
+        yield "colliding at", conflict.places_text()
     if result.partial:
         yield "partial", _partial_routing_text(result, result.partial)
     if result.congestion:
@@ -131,7 +132,7 @@ def _partial_routing_text(result: Result, partial: dict[str, Any]) -> str:
         text += ", and no more fit" if upper_bound == num_routed else f", and at most {upper_bound} fit"
         if channel and result.fewest_tracks:
             text += " with any number of tracks"
-    return f"{text}; left out: {listed(partial['left_out'])}"
+    return f"{text}; left out: {listed(sorted_names(partial['left_out']))}"
 
 
 def _start_rows(result: Result, start: dict[str, Any]) -> Iterator[Row]:
@@ -162,22 +163,6 @@ def _start_cost_text(result: Result, start: dict[str, Any]) -> str:
         return f"cost {cost}, which is optimal"
     percentage = f" ({gain / result.cost:.2%})" if result.cost else ""
     return f"cost {cost}, {gain} above the optimum{percentage}"
-
-
-def conflict_text(conflict: dict[str, Any]) -> str:
-    """Return the names of the nets that cannot be routed together, and whether that set is minimal."""
-    text = listed(conflict["nets"], MAX_LISTED_NETS)
-    if conflict.get("minimal"):
-        text += "; without any one of them, the others fit"
-    return text
-
-
-def tightest_cut_text(conflict: dict[str, Any], reason: str | None) -> str | None:
-    """Return the description of a conflict's cut, or None if it has none or if `reason` already describes it."""
-    if "cut" not in conflict:
-        return None
-    text = cut_text(conflict["cut"])
-    return None if text in (reason or "") else text
 
 
 def bound_text(name: str, bound: Bound) -> str:

@@ -6,7 +6,7 @@ The first of the three characters shows the node, and the other two show the edg
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -17,6 +17,8 @@ from rich.text import Text
 
 from stprouter.base.errors import printable
 from stprouter.model.box import OUTWARD, Box
+from stprouter.views.bands import even_bands
+from stprouter.views.net_order import sorted_names
 from stprouter.views.scene import Cell, Direction, Scene
 from stprouter.views.short_names import short_names
 
@@ -30,11 +32,12 @@ RIGHT = OUTWARD["right"]
 DIRECTION_BITS = {OUTWARD["top"]: 1, OUTWARD["bottom"]: 2, LEFT: 4, RIGHT: 8}
 WIRE_SYMBOLS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # The index is the sum of the bits of the directions in which wire leaves a node.
 
-VIA = "●"
-PIN = "■"
+VIA = "■"  # As in the SVG picture, a via is a square and a pin is a dot.
+PIN = "●"
 BLOCKED = "░"
 FREE = "·"
 MARKER = "×"
+HINT_MARKER = "?"
 HORIZONTAL = "─"
 VERTICAL = "│"
 SHARED_HORIZONTAL = "═"
@@ -44,9 +47,11 @@ RISING_KNOCK_KNEE = "╱"
 FALLING_KNOCK_KNEE = "╲"
 VERTICAL_CUT = "┊"
 HORIZONTAL_CUT = "┈"
+ENTRY_SEPARATOR = "   "
 AXES_LABEL = "y\\x"
-HEAT_DIGITS = "123456789"  # These show the heat map in a terminal without colour.
-ALERT_STYLE = "bold red"
+MAX_HEAT_DIGIT = 9  # A terminal without colour shows the heat map in digits up to this one.
+ALERT_STYLE = "bold red"  # for a fault or a proof
+HINT_STYLE = "bold"
 
 SYMBOLS_BY_MEANING = {
     "knock-knee": RISING_KNOCK_KNEE + FALLING_KNOCK_KNEE,
@@ -54,7 +59,6 @@ SYMBOLS_BY_MEANING = {
     "pin": PIN,
     "blocked": BLOCKED,
     "several nets": SHARED_HORIZONTAL + SHARED_VERTICAL + SHARED_BOTH,
-    "the cut": VERTICAL_CUT + HORIZONTAL_CUT,
 }
 TO_ASCII = str.maketrans("╵╷│╴┘┐┤╶└┌├─┴┬┼╱╲●■░·×═║╬┊┈", "|||-+++-+++-+++/\\o@#.X=H*:~")
 
@@ -99,14 +103,10 @@ def picture_text(scene: Scene, console: Console) -> str:
         lines += panel.lines()
         drawn_symbols |= panel.drawn_symbols
 
-    symbol_legend = _symbol_legend(scene, drawn_symbols)
-    if symbol_legend:
-        lines.append(Text(terminal.encodable(symbol_legend), "dim"))
+    lines += legend_lines(map(terminal.encodable, _symbol_legend(scene, drawn_symbols)), terminal.width)
     if scene.heat:
-        lines.append(_heat_legend(scene, has_colour))
-    label_legend = labels.legend()
-    if label_legend:
-        lines.append(Text(label_legend, "dim"))
+        lines += legend_lines(_heat_legend(scene, has_colour), terminal.width)
+    lines += legend_lines(labels.legend(), terminal.width)
 
     for line in lines:
         line.rstrip()  # Unlike a string, a `Text` is stripped in place.
@@ -124,14 +124,31 @@ def _layers_by_panel(box: Box) -> list[list[int]]:
     return [[layer] for layer in layers]
 
 
-def _symbol_legend(scene: Scene, drawn_symbols: set[str]) -> str:
-    """Return a line that explains the special symbols which were drawn, or "" if there are none."""
+def _symbol_legend(scene: Scene, drawn_symbols: set[str]) -> list[str]:
+    """Return an explanation for each special symbol that was drawn."""
+    symbols_by_meaning = dict(SYMBOLS_BY_MEANING)
+    cut = scene.content.conflict.cut
+    if cut:
+        symbols_by_meaning[cut.meaning] = VERTICAL_CUT + HORIZONTAL_CUT
+    symbols_by_meaning[scene.content.marker_meaning] = MARKER + HINT_MARKER
     entries = []
-    for meaning, symbols in (SYMBOLS_BY_MEANING | {scene.content.marker_meaning: MARKER}).items():
+    for meaning, symbols in symbols_by_meaning.items():
         drawn = [symbol for symbol in symbols if symbol in drawn_symbols]
         if drawn:
-            entries.append(f"{drawn[0]} {meaning}")
-    return "   ".join(entries)
+            entries.append(f"{' '.join(drawn)} {meaning}")
+    return entries
+
+
+def legend_lines(entries: Iterable[str | Text], width: int) -> list[Text]:
+    """Return the entries of a legend side by side, in lines of at most this width that break only between entries."""
+    lines: list[Text] = []
+    for entry in entries:
+        text = Text(entry, "dim") if isinstance(entry, str) else entry
+        if lines and lines[-1].cell_len + len(ENTRY_SEPARATOR) + text.cell_len <= width:
+            lines[-1] = Text.assemble(lines[-1], ENTRY_SEPARATOR, text)
+        else:
+            lines.append(text)
+    return lines
 
 
 def _heat_background(heat: float) -> str:
@@ -144,19 +161,18 @@ def _heat_background(heat: float) -> str:
 
 
 def _heat_digit(heat: float) -> str:
-    return HEAT_DIGITS[int(heat * (len(HEAT_DIGITS) - 1))]
+    """Return the nearest digit for a heat, or "" if that is 0."""
+    digit = round(heat * MAX_HEAT_DIGIT)
+    return str(digit) if digit else ""
 
 
-def _heat_legend(scene: Scene, has_colour: bool) -> Text:
-    line = Text(f"{scene.heat_meaning}:")
+def _heat_legend(scene: Scene, has_colour: bool) -> list[Text]:
+    """Return the title of the heat map, and an entry for each of a few heats."""
+    entries = [Text(f"{scene.heat_meaning}:", "dim")]
     for heat, multiplier in scene.heat_legend:
-        line.append("   ")
-        if has_colour:
-            line.append(" ", _heat_background(heat))
-        else:
-            line.append(f"{_heat_digit(heat)} =")
-        line.append(f" {multiplier}")
-    return line
+        sample = (" ", _heat_background(heat)) if has_colour else f"{_heat_digit(heat)} ="
+        entries.append(Text.assemble(sample, f" {multiplier}"))
+    return entries
 
 
 class _Labels:
@@ -176,12 +192,13 @@ class _Labels:
         short_side_nets = [net for net in self.side if len(net) <= EDGE_WIDTH]
         self.inner = short_names(dict.fromkeys(inner_nets + short_side_nets), EDGE_WIDTH, ascii_only)
 
-    def legend(self) -> str:
-        """Return a line that gives the full name for each label that differs from it, or "" if none does."""
+    def legend(self) -> list[str]:
+        """Return an entry with the full name for each label that differs from it, sorted by the labels."""
         labelled_nets = [*self.side.items(), *self.inner.items()]
-        entries = [f"{label} = {printable(net)}" for net, label in labelled_nets if label != net]
-        line = "   ".join(dict.fromkeys(entries))
-        return line.encode("ascii", "backslashreplace").decode() if self._ascii_only else line
+        entries = sorted_names({f"{label} = {printable(net)}": None for net, label in labelled_nets if label != net})
+        if self._ascii_only:
+            return [entry.encode("ascii", "backslashreplace").decode() for entry in entries]
+        return entries
 
 
 class _CellGlyphs:
@@ -204,8 +221,9 @@ class _CellGlyphs:
         self.inner_pins: dict[Cell, str] = {}
         for net in scene.wires:
             self._add_net(scene, net, layers)
+        marker = _Glyph(HINT_MARKER, HINT_STYLE) if scene.content.markers_are_hints else _Glyph(MARKER, ALERT_STYLE)
         for cell in scene.markers:
-            self._overlays[cell] = _Glyph(MARKER, ALERT_STYLE)
+            self._overlays[cell] = marker
 
     def _add_net(self, scene: Scene, net: str, layers: Sequence[int]) -> None:
         wires = scene.wires[net]
@@ -285,6 +303,8 @@ class _Panel:
         self._terminal = terminal
         self._glyphs = _CellGlyphs(scene, layers)
         self._side_nets = {side: scene.box.side(side) for side in OUTWARD}
+        self._cut = scene.content.conflict.cut
+        self._cut_style = ALERT_STYLE if self._cut and self._cut.is_proof else HINT_STYLE
         self.drawn_symbols: set[str] = set()
 
     def lines(self) -> Iterator[Text]:
@@ -294,9 +314,9 @@ class _Panel:
         left_label_width = self._label_width("left")
         indent = number_width + 1 + left_label_width + COLUMN_WIDTH
         room = self._terminal.width - indent - COLUMN_WIDTH - self._label_width("right")
-        columns_per_band = max(1, room // COLUMN_WIDTH)
-        for start in range(0, box.width, columns_per_band):
-            columns = range(start, min(start + columns_per_band, box.width))
+        for columns in even_bands(box.width, max(1, room // COLUMN_WIDTH)):
+            if columns.start > 0:
+                yield Text()
             yield Text(AXES_LABEL.rjust(number_width).ljust(indent) + _column_numbers(columns), "dim")
             yield from self._pin_lines("top", columns, indent)
             for y in range(box.height):
@@ -305,14 +325,13 @@ class _Panel:
                 if self._is_cut_after("y", y):
                     line = Text(" " * indent)
                     length = COLUMN_WIDTH * len(columns) - EDGE_WIDTH
-                    self._append(line, _Glyph(HORIZONTAL_CUT * length, ALERT_STYLE))
+                    self._append(line, _Glyph(HORIZONTAL_CUT * length, self._cut_style))
                     yield line
             yield from self._pin_lines("bottom", columns, indent)
 
     def _is_cut_after(self, axis: str, line: int) -> bool:
         """Return whether the cut of the conflict is drawn just after this column ("x") or row ("y")."""
-        cut = self._scene.content.cut
-        return cut is not None and cut.axis == axis and cut.first == line
+        return self._cut is not None and self._cut.axis == axis and self._cut.first == line
 
     def _side_label(self, net: str | None) -> str:
         return self._labels.side[net] if net else ""
@@ -377,11 +396,11 @@ class _Panel:
             label = self._labels.inner[net]
             line.append(label, self._label_style(net))
             edge = edge[cell_len(label) :]
-        elif heat and not self._terminal.has_colour:
+        elif _heat_digit(heat) and not self._terminal.has_colour:
             edge = _heat_digit(heat) + edge[1:]
         if edge and self._is_cut_after("x", cell[0]):
             self._append(line, _Glyph(edge[:-1], edge_style))
-            self._append(line, _Glyph(VERTICAL_CUT, ALERT_STYLE))
+            self._append(line, _Glyph(VERTICAL_CUT, self._cut_style))
         else:
             self._append(line, _Glyph(edge, edge_style))
 

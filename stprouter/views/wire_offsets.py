@@ -7,6 +7,7 @@ edge get different offsets. All positions and offsets are in cells.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection, Hashable, Mapping
 from itertools import count
 from statistics import fmean
 
@@ -24,7 +25,7 @@ class WireOffsets:
         self._has_layers = bool(layers)
         self._vertical_layers = [layer for layer, directions in enumerate(layers) if "v" in directions]
         self._horizontal_layers = [layer for layer, directions in enumerate(layers) if "h" in directions]
-        self._slot_of_net = {} if layers else _assign_slots(scene)
+        self._slot_of_net = {} if layers else assign_slots(_edges_by_net(scene))
         self._num_slots = max(self._slot_of_net.values(), default=0) + 1
         self._vias_at: dict[tuple[str, Node], list[Position]] = defaultdict(list)
         for net, wires in scene.wires.items():
@@ -76,14 +77,21 @@ def _mean_offset(layers: list[int], parallel_layers: list[int]) -> float:
     return fmean([_slot_offset(slot, len(parallel_layers)) for slot in slots])
 
 
-def _assign_slots(scene: Scene) -> dict[str, int]:
-    """Return a slot for each net, by greedy colouring, so that nets which share an edge have different slots."""
-    slots_on_edge: dict[tuple[Node, Direction], set[int]] = defaultdict(set)
+def _edges_by_net(scene: Scene) -> dict[str, list[tuple[Node, Direction]]]:
+    """Return the edges of each net, each as a node and the direction in which it leaves that node."""
+    return {
+        net: [(node, direction) for node, directions in wires.directions.items() for direction in directions]
+        for net, wires in scene.wires.items()
+    }
+
+
+def assign_slots(places_by_net: Mapping[str, Collection[Hashable]]) -> dict[str, int]:
+    """Return a slot from 0 for each net, by greedy colouring, so that nets which share a place have different slots."""
+    slots_at_place: dict[Hashable, set[int]] = defaultdict(set)
     slot_of_net = {}
-    for net, wires in scene.wires.items():
-        edges = [(node, direction) for node, directions in wires.directions.items() for direction in directions]
-        taken = {slot for edge in edges for slot in slots_on_edge[edge]}
+    for net, places in places_by_net.items():
+        taken = {slot for place in places for slot in slots_at_place[place]}
         slot_of_net[net] = next(slot for slot in count() if slot not in taken)
-        for edge in edges:
-            slots_on_edge[edge].add(slot_of_net[net])
+        for place in places:
+            slots_at_place[place].add(slot_of_net[net])
     return slot_of_net

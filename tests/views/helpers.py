@@ -25,3 +25,8 @@ def terminal_picture(scene, encoding="utf-8", **console_options):
 def svg_texts(svg):
     """Return the visible texts of an SVG picture."""
     return [element.text for element in ElementTree.fromstring(svg).iter() if element.tag.endswith("}text")]
+
+
+def svg_words(svg):
+    """Return the visible texts of an SVG picture as one string, in which a wrapped sentence is whole again."""
+    return " ".join(svg_texts(svg))

@@ -40,7 +40,8 @@ def test_the_picture_has_no_link_and_no_script(layered_result):
 
 def test_an_infeasible_box_is_drawn_with_its_cut_and_a_partial_routing():
     texts = svg_texts(stprouter.draw(stprouter.solve(INSTANCES / "overfull.yaml")))
-    assert {"the cut", "overfull: infeasible; a partial routing, without 1 of 4 nets"} <= set(texts)
+    assert "overfull cut, 4 nets on 3 tracks (the proof)" in texts
+    assert {"pin of a net left out", "overfull: infeasible; a partial routing, without 1 of 4 nets"} <= set(texts)
     assert any(re.fullmatch("left out: [abcd]", text) for text in texts)
 
 
@@ -56,9 +57,9 @@ def test_a_routing_made_elsewhere_has_its_faults_marked(write, tmp_path):
     routing = write("mine.json", json.dumps({"nets": nets}))
 
     printed = run("draw", "--box", box, routing).stdout
-    assert printed.startswith("box: 3 faults")
+    assert printed.splitlines()[-4] == "box: 3 faults"
     assert "fault: [1, 1, 0] is shared by nets 'a' and 'b'" in printed
-    assert [line.index("×") for line in printed.splitlines()[4:6]] == [11, 11]
+    assert [line.index("×") for line in printed.splitlines()[3:5]] == [11, 11]
 
     assert run("draw", "--box", box, routing, "-o", tmp_path / "picture.svg").returncode == 0
     rings = ElementTree.parse(tmp_path / "picture.svg").findall(".//*[@class='ring']")
@@ -70,11 +71,54 @@ def test_a_routing_made_elsewhere_has_its_faults_marked(write, tmp_path):
 def test_a_wire_is_interrupted_where_it_passes_a_pin_on_another_layer():
     box = {"layers": "h,v", "top": "0 a 0", "bottom": "0 a 0", "left": "0 b 0", "nets": {"b": [[1, 1, 0]]}}
     svg = stprouter.draw(stprouter.solve(box))
-    assert "passes on another layer" in svg_texts(svg)
-    assert '<circle cx="28" cy="28" r="11" fill="white"' in svg
+    assert "passes a pin on another layer" in svg_texts(svg)
+    assert '<circle cx="28" cy="28" r="8.5" fill="white"' in svg
 
 
 @pytest.mark.parametrize("name", ["pedagogical.yaml", "channel.ch"])
 def test_a_box_that_was_never_solved_gets_a_heat_map_of_multipliers(tmp_path, name):
     assert run("draw", INSTANCES / name, "--prices", "-o", tmp_path / "box.svg").returncode == 0
     assert any("multipliers" in text for text in svg_texts((tmp_path / "box.svg").read_text()))
+
+
+def test_the_caption_of_a_channel_gives_its_tracks():
+    result = stprouter.solve(INSTANCES / "channel.ch")
+    assert f"channel: optimal, {result.tracks} tracks, cost {result.cost}" in svg_texts(stprouter.draw(result))
+
+
+def test_a_pin_shows_around_a_via_at_its_node():
+    svg = stprouter.draw(
+        stprouter.solve({"layers": "h,v", "width": 1, "height": 2, "nets": {"a": [[0, 0, 0], [0, 1, 1]]}})
+    )
+    radii = [pin.get("r") for pin in ElementTree.fromstring(svg).findall(".//*[@data-net]/{*}circle")]
+    assert radii == ["8.5", "5.5"]
+
+
+def test_expensive_cells_are_shaded_and_explained():
+    box = {"layers": "hv", "width": 4, "height": 3, "nets": {"a": [[0, 0], [3, 0]]}}
+    svg = stprouter.draw(box | {"cells": [{"x": [1, 2], "y": 1, "cost": 9}]})
+    assert "cell cost up to 9" in svg_texts(svg)
+    assert 'd="M1 1H3v1H1z"' in svg
+    assert "cell cost" not in stprouter.draw(box)
+
+
+@pytest.fixture(scope="module")
+def long_box():
+    """Return the SVG root of a box of 150 x 2 nodes, through which the net `through` runs from left to right."""
+    box = {"width": 150, "left": ["through", 0], "right": ["through", 0], "blocked": [{"x": [40, 110], "y": 1}]}
+    return ElementTree.fromstring(stprouter.draw(stprouter.solve(box)))
+
+
+def test_a_long_box_is_wrapped_into_bands_that_hold_each_column_once(long_box):
+    bands = long_box.findall("{*}g")[:-1]  # The last group is the legend.
+    columns = [
+        [int(text.text) for text in band.findall("{*}g/{*}text[@y='-31']") if text.text != "y\\x"] for band in bands
+    ]
+    assert columns == [list(range(50)), list(range(50, 100)), list(range(100, 150))]
+    assert [float(band.find("{*}rect").get("width")) / 28 for band in bands] == [10, 50, 11]
+    assert float(long_box.get("width")) < 60 * 28
+
+
+def test_a_net_is_named_where_it_runs_on_into_the_next_band(long_box):
+    bands = long_box.findall("{*}g")[:-1]
+    assert [[text.text for text in band.findall("{*}g[@data-net]/{*}text")] for band in bands] == [["through"] * 2] * 3

@@ -167,3 +167,19 @@ def test_the_route_command_draws_a_page_with_a_switch_for_each_layer(browser, tm
     run("route", chip / "placed.def", "--lef", chip / "tech.lef", "-o", "out.def", "--draw", "out.html", cwd=tmp_path)
     labels = [label.text for label in Page(browser, tmp_path / "out.html").find_all("#layers label")]
     assert labels[::2] == ["metal1", "metal2", "metal3"]  # The cut layers lie between them.
+
+
+def test_the_nets_are_listed_by_name_and_number(browser, tmp_path):
+    stprouter.draw({"width": 2, "left": ["n10", "B", "n2", "a"]}, tmp_path / "box.html")
+    buttons = Page(browser, tmp_path / "box.html").find_all("#nets button")
+    assert [button.text.split("\n")[0] for button in buttons] == ["a", "B", "n2", "n10"]
+
+
+def test_a_net_in_a_later_band_is_found_and_highlighted_in_its_place(browser, tmp_path):
+    stprouter.draw({"width": 150, "height": 3, "nets": {"far": [[120, 1]]}}, tmp_path / "long.html")
+    page = Page(browser, tmp_path / "long.html")
+    page.find("#search").send_keys("far", Keys.ENTER)
+    pin, highlighted_pin = page.find_all('[data-net="0"] circle')
+    assert highlighted_pin.rect == pytest.approx(pin.rect)
+    page.hover('[data-net="0"] circle')
+    assert page.find("#coordinates").text.split() == ["x", "120", "y", "1"]

@@ -65,11 +65,17 @@ def test_the_cut_is_drawn_between_its_columns():
 def test_shortened_labels_are_explained():
     box = box_of({"width": 3, "left": ["memory_address_1", "memory_address_2"], "nets": {"clock": [[1, 1]]}})
     legend = terminal_picture(scene_of(box), width=200).splitlines()[-1]
-    assert legend.split("   ") == ["memo~ess_1 = memory_address_1", "memo~ess_2 = memory_address_2", "ck = clock"]
+    assert legend.split("   ") == ["ck = clock", "memo~ess_1 = memory_address_1", "memo~ess_2 = memory_address_2"]
 
 
 def test_the_legend_of_the_heat_map_is_in_the_units_of_the_costs():
     scene = scene_of(BOX)
     scene.set_heat_map({"denominator": 4, "prices": [[[0, 0], [1, 0], 8], [[1, 0], [2, 0], 4]]})
     legend = terminal_picture(scene).splitlines()[-1]
-    assert legend == "sum of a node's edge multipliers:   3 = 0.75   5 = 1.5   7 = 2.25   9 = 3"
+    assert legend == "Lagrangian multipliers, summed over a node's edges:   3 = 1   6 = 2   9 = 3"
+
+
+def test_a_pin_is_a_dot_and_a_via_is_a_square_as_in_the_svg_picture():
+    box = {"layers": "h,v", "width": 2, "height": 2, "nets": {"a": [[0, 0, 0], [1, 1, 1]]}}
+    lines = terminal_picture(scene_of(stprouter.solve(box))).splitlines()
+    assert lines[1:] == ["  0    ●a─■", "  1    ·  ●a", "■ via   ● pin"]
