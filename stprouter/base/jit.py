@@ -1,7 +1,8 @@
 """The decorators that compile inner loops with numba, and the cache of their machine code.
 
 A function that Python calls is decorated with `kernel`. One that only other compiled functions call is decorated with
-`helper` or `inlined`, which compile faster. Importing this module imports numba, which is slow.
+`helper`, `inlined` or `expanded`, which compile faster. No compiled function may allocate an array, so Python passes in
+the arrays for the results. Importing this module imports numba, which is slow.
 """
 
 import contextlib
@@ -34,8 +35,9 @@ SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _KERNEL_FI
 # numba raises these for a cache file that cannot be read or written.
 CACHE_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
-# Helpers need no wrappers for calls from Python or C, and no reference counting (`_nrt`), as they allocate nothing.
-HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+# Compiled code allocates nothing, so it needs no reference counting (`_nrt`), which is slow to compile and to load.
+KERNEL_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+HELPER_OPTIONS = {**KERNEL_OPTIONS, "no_cpython_wrapper": True}
 
 # numba compiles a helper once for each integer type that it is called with. Callers avoid that by converting to int64.
 as_int64 = cast(Callable[[Any], int], np.int64)
@@ -111,14 +113,14 @@ def kernel(function: F) -> F:
     The machine code is cached on disk if some cache folder is writable.
     """
     function.__qualname__ += "_" + SOURCE_DIGEST[:8]
-    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    compiled = numba.njit(function, nogil=True, **KERNEL_OPTIONS)
     with contextlib.suppress(RuntimeError, OSError):  # numba raises these if no cache folder is writable.
         compiled._cache = _CheckedCache(function)
     return cast(F, compiled)
 
 
 def helper(function: F) -> F:
-    """Decorate a function that only compiled code calls. It must not allocate arrays."""
+    """Decorate a function that only compiled code calls."""
     return cast(F, numba.njit(function, **HELPER_OPTIONS))
 
 
@@ -130,9 +132,26 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(function, forceinline=True, **HELPER_OPTIONS))
 
 
+def expanded(function: F) -> F:
+    """Decorate a large helper that is called in one place. numba expands the call before it compiles the caller.
+
+    numba optimises a helper again as a part of each function above it, so each level of calls slows the first run.
+    """
+    return cast(F, numba.njit(function, inline="always", **HELPER_OPTIONS))
+
+
 def vectorised(function: F) -> F:
     """Decorate a helper whose floating-point sums may be reordered, so that its loops can use vector instructions.
 
     Its results can differ between processors in the last digits, so no bound may rest on them directly.
     """
     return cast(F, numba.njit(function, fastmath=True, **HELPER_OPTIONS))
+
+
+@inlined
+def as_index(number: int) -> int:
+    """Return a number from 0 to 2**32 - 1 as an int64 that the compiler knows not to be negative.
+
+    numba treats a negative index as Python does. Inner loops call this to save the test for one.
+    """
+    return as_int64(np.uint32(number))

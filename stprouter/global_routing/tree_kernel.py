@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Ints
-from stprouter.base.jit import as_int64, helper, inlined, kernel
+from stprouter.base.jit import as_int64, expanded, helper, inlined, kernel
 from stprouter.global_routing.maze_kernel import (
     DIRECTIONS,
     NO_DIRECTION,
@@ -101,7 +101,8 @@ def _add_path(grid: Grid, work: Workspace, end: int, nodes: Ints) -> int:
 def _build_tree(grid: Grid, costs: Costs, work: Workspace, net: int, pins: Ints) -> None:
     """Grow a tree from a random pin, by joining the pin that is nearest to it in the Manhattan metric each time."""
     work.part[0] = pins[int(random_fraction(work) * len(pins))]
-    work.pin_distance[: len(pins)] = len(work.links)
+    for pin in range(len(pins)):
+        work.pin_distance[pin] = len(work.links)
     size = 1
     measured = 0
     while True:
@@ -180,7 +181,7 @@ def _exchange_key_path(
         toggle_edge(grid, work, as_int64(work.path[index]))
 
 
-@helper
+@expanded
 def _exchange_key_paths(grid: Grid, costs: Costs, work: Workspace, net: int, root: int, action: int) -> None:
     """Try once to exchange each key path of the tree."""
     count = 0
@@ -274,7 +275,7 @@ def _set_window(grid: Grid, work: Workspace, pins: Ints, tree: Ints, margin: int
     window[1, VIA] = grid.size[VIA] - 1
 
 
-@helper
+@expanded
 def _reroute_net(
     grid: Grid, costs: Costs, work: Workspace, forest: Forest, selection: Selection, net: int, action: int
 ) -> None:

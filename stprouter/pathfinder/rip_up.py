@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import as_int64, helper, kernel
+from stprouter.base.jit import as_int64, expanded, helper, kernel
 from stprouter.graph.conflicts import ConflictGraph
 from stprouter.graph.geometry import Geometry
 from stprouter.graph.incidence import Incidence
-from stprouter.graph.problem import Graph
+from stprouter.graph.problem import Graph, Problem, Trees
 from stprouter.pathfinder.congestion_costs import CongestionCosts, add_usage, count_overflow, update_history
 from stprouter.steiner.dijkstra_steiner import FutureCosts, dijkstra_steiner
 from stprouter.steiner.shortest_path_heuristic import DIRECTION_SETS, MAX_SORTED_PINS, shortest_path_heuristic
@@ -21,6 +21,7 @@ from stprouter.steiner.workspace import WORK, Perturbation, Workspace, clear_tre
 
 WORK_PER_CALL = 60_000  # The kernel returns after this many work units, plus one for each element of the given trees.
 MAX_RETRIES = 4  # How often a net is routed again because its tree contains a same-net conflict.
+MIN_POOL_SIZE = 2**16  # In elements. The trees of a small problem may overlap many times.
 NO_ELEMENT = -1
 
 
@@ -36,12 +37,40 @@ class Penalties(NamedTuple):
 NO_PENALTIES = Penalties()
 
 
-class _Scratch(NamedTuple):
-    """The scratch arrays for routing one net."""
+class PassBuffers(NamedTuple):
+    """The scratch arrays and the results of one call of the kernel, which allocates nothing itself."""
 
+    # During the call, the tree of a net is ``pool[begin[net] : end[net]]``. New trees are appended to the pool.
+    pool: Ints
+    begin: Ints
+    end: Ints
     search: Floats  # For the shortest-path heuristic.
-    penalised: Ints  # For each retry, the element whose cost was raised.
-    saved_cost: Floats  # For each retry, the cost of that element before.
+    penalised: Ints  # For each retry of a net, the element whose cost was raised.
+    saved_cost: Floats  # For each retry of a net, the cost of that element before.
+    # These are the results.
+    tree_start: Ints  # The field ``start`` of the new ``Trees``.
+    tree_elements: Ints  # It begins with the field ``elements`` of the new ``Trees``.
+    overflow: Ints  # The overflow of each net, as ``count_overflow`` defines it.
+
+
+def pool_size_for(problem: Problem, trees: Trees) -> int:
+    """Return a size of the pool that holds these trees and at least one more, and nearly always a whole pass."""
+    return 2 * (len(trees.elements) + problem.num_elements) + MIN_POOL_SIZE
+
+
+def new_pass_buffers(problem: Problem, pool_size: int) -> PassBuffers:
+    """Return the buffers for routing the nets of this problem."""
+    return PassBuffers(
+        pool=np.empty(pool_size, np.int32),
+        begin=np.empty(problem.num_nets, np.int32),
+        end=np.empty(problem.num_nets, np.int32),
+        search=np.empty(MAX_SORTED_PINS + DIRECTION_SETS * len(problem.geometry.turn_costs)),
+        penalised=np.empty(MAX_RETRIES, np.int32),
+        saved_cost=np.empty(MAX_RETRIES),
+        tree_start=np.zeros(problem.num_nets + 1, np.int32),
+        tree_elements=np.empty(pool_size, np.int32),
+        overflow=np.empty(problem.num_nets, np.int32),
+    )
 
 
 @kernel
@@ -51,6 +80,7 @@ def rip_up_and_reroute(
     geometry: Geometry,
     future_costs: FutureCosts,
     workspace: Workspace,
+    buffers: PassBuffers,
     costs: CongestionCosts,
     tree_start: Ints,
     tree_elements: Ints,
@@ -58,31 +88,25 @@ def rip_up_and_reroute(
     penalties: Penalties,
     rip_up_all: bool,
     perturbation: Perturbation,
-) -> tuple[Ints, Ints, Ints, int]:
+) -> int:
     """Run one PathFinder pass: rip up and reroute each net of ``order``, which lists no net twice.
 
-    ``tree_start`` and ``tree_elements`` are the fields of ``Trees``, and are not changed. If ``rip_up_all`` is true,
-    all nets of ``order`` are ripped up before any is rerouted. The kernel returns early after a bounded amount of work,
-    so that the caller can check the deadline. A completed pass with a positive history increase updates the history
-    costs in ``costs``.
+    ``tree_start`` and ``tree_elements`` are the fields of ``Trees``, and are not changed. The new trees and their
+    overflow are left in ``buffers``. If ``rip_up_all`` is true, all nets of ``order`` are ripped up before any is
+    rerouted. A completed pass with a positive history increase updates the history costs in ``costs``.
 
-    Return the new ``tree_start`` and ``tree_elements``, the overflow of each net as ``count_overflow`` defines it,
-    and the number of nets of ``order`` that were rerouted.
+    Return the number of nets of ``order`` that were rerouted. The kernel returns early after a bounded amount of work,
+    so that the caller can check the deadline, and also if the next tree might not fit into the pool.
     """
-    num_nets = len(tree_start) - 1
     penalty = penalties.present
     conflicts = costs.conflicts
-    search_scratch = np.empty(MAX_SORTED_PINS + DIRECTION_SETS * len(geometry.turn_costs))
-    scratch = _Scratch(search_scratch, np.empty(MAX_RETRIES, np.int32), np.empty(MAX_RETRIES))
-
-    # The tree of a net is ``pool[begin[net] : end[net]]``. New trees are appended to the pool.
-    pool_size = len(tree_elements)
-    pool = np.empty(2 * pool_size + 64, np.int32)
-    begin = np.empty(num_nets, np.int32)
-    end = np.empty(num_nets, np.int32)
+    pool = buffers.pool
+    begin = buffers.begin
+    end = buffers.end
     _copy(pool, tree_elements)
-    _copy(begin, tree_start[:num_nets])
+    _copy(begin, tree_start[:-1])
     _copy(end, tree_start[1:])
+    pool_size = len(tree_elements)
 
     add_usage(costs, incidence, tree_elements, as_int64(1), penalty)
     if rip_up_all:
@@ -91,51 +115,47 @@ def rip_up_and_reroute(
             end[net] = begin[net]
 
     num_done = 0
-    while num_done < len(order) and workspace.counters[WORK] < WORK_PER_CALL + len(tree_elements):
+    max_work = WORK_PER_CALL + len(tree_elements)
+    max_pool_size = len(pool) - len(workspace.tree)
+    while num_done < len(order) and workspace.counters[WORK] < max_work and pool_size <= max_pool_size:
         net = as_int64(order[num_done])
         num_done += 1
         add_usage(costs, incidence, pool[begin[net] : end[net]], as_int64(-1), penalty)
-        size = _route_net(graph, geometry, conflicts, future_costs, workspace, scratch, net, penalty, perturbation)
+        size = _route_net(graph, geometry, conflicts, future_costs, workspace, buffers, net, penalty, perturbation)
         tree = workspace.tree[:size]
         old_tree = pool[begin[net] : end[net]]
         if penalties.keeps_better_trees and _is_better(conflicts, workspace, old_tree, tree):
             add_usage(costs, incidence, old_tree, as_int64(1), penalty)
             continue
         add_usage(costs, incidence, tree, as_int64(1), penalty)
-        if pool_size + size > len(pool):
-            larger_pool = np.empty(2 * (pool_size + size), np.int32)
-            _copy(larger_pool, pool[:pool_size])
-            pool = larger_pool
         _copy(pool[pool_size:], tree)
         begin[net] = pool_size
         pool_size += size
         end[net] = pool_size
 
-    new_start = np.empty(num_nets + 1, np.int32)
-    new_elements = np.empty(pool_size, np.int32)
-    overflow = np.empty(num_nets, np.int32)
-    new_start[0] = 0
-    for net in range(num_nets):
+    new_size = 0
+    for net in range(len(begin)):
         tree = pool[begin[net] : end[net]]
-        _copy(new_elements[new_start[net] :], tree)
-        new_start[net + 1] = new_start[net] + len(tree)
-        overflow[net] = count_overflow(costs, incidence, tree, workspace.in_tree)
-    new_elements = new_elements[: new_start[num_nets]]
+        _copy(buffers.tree_elements[new_size:], tree)
+        new_size += len(tree)
+        buffers.tree_start[net + 1] = new_size
+        buffers.overflow[net] = count_overflow(costs, incidence, tree, workspace.in_tree)
+    new_elements = buffers.tree_elements[:new_size]
 
     if num_done == len(order) and penalties.history_increase > 0:
         update_history(costs, incidence, new_elements, penalties.history_increase, penalties.history_decrease)
     add_usage(costs, incidence, new_elements, as_int64(-1), 0.0)
-    return new_start, new_elements, overflow, num_done
+    return num_done
 
 
-@helper
+@expanded
 def _route_net(
     graph: Graph,
     geometry: Geometry,
     conflicts: ConflictGraph,
     future_costs: FutureCosts,
     workspace: Workspace,
-    scratch: _Scratch,
+    buffers: PassBuffers,
     net: int,
     penalty: float,
     perturbation: Perturbation,
@@ -153,21 +173,21 @@ def _route_net(
         if future_costs.subset_counts[net] > 0:
             dijkstra_steiner(graph, future_costs, workspace, net, perturbation, direction_offset)
         else:
-            shortest_path_heuristic(graph, geometry, workspace, scratch.search, net, perturbation, direction_offset)
+            shortest_path_heuristic(graph, geometry, workspace, buffers.search, net, perturbation, direction_offset)
         size = clear_tree(workspace)
         if penalty <= 0 or retries == MAX_RETRIES or not len(conflicts.start):
             break
         element = _find_same_net_conflict(conflicts, workspace.tree[:size], workspace.in_tree, perturbation.noise_seed)
         if element == NO_ELEMENT:
             break
-        scratch.penalised[retries] = element
-        scratch.saved_cost[retries] = workspace.cost[element]
+        buffers.penalised[retries] = element
+        buffers.saved_cost[retries] = workspace.cost[element]
         workspace.cost[element] += MAX_RETRIES * penalty
         retries += 1
 
     while retries > 0:
         retries -= 1
-        workspace.cost[scratch.penalised[retries]] = scratch.saved_cost[retries]
+        workspace.cost[buffers.penalised[retries]] = buffers.saved_cost[retries]
     return size
 
 

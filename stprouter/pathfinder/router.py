@@ -10,7 +10,14 @@ from stprouter.base.arrays import Floats, Ints
 from stprouter.base.work import ARRAY_ELEMENTS_PER_WORK, KERNEL_CALL_WORK, TREE_ELEMENTS_PER_WORK
 from stprouter.graph.problem import Problem, Trees
 from stprouter.pathfinder.congestion_costs import COUNT, load_history, new_congestion_costs
-from stprouter.pathfinder.rip_up import NO_PENALTIES, Penalties, rip_up_and_reroute
+from stprouter.pathfinder.rip_up import (
+    NO_PENALTIES,
+    PassBuffers,
+    Penalties,
+    new_pass_buffers,
+    pool_size_for,
+    rip_up_and_reroute,
+)
 from stprouter.pathfinder.settings import DEFAULT_PATHFINDER_SETTINGS, PathFinderSettings
 from stprouter.steiner.dijkstra_steiner import FutureCosts
 from stprouter.steiner.workspace import NO_PERTURBATION, WORK, Perturbation, new_workspace
@@ -42,6 +49,7 @@ class Router:
         self.work = 0
         max_subsets = int(future_costs.subset_counts.max(initial=1))
         self._workspace = new_workspace(max_subsets * problem.num_nodes, problem.num_elements)
+        self._buffers = new_pass_buffers(problem, pool_size=0)
         self._costs = new_congestion_costs(problem, problem.weight, self._workspace.cost)
 
     def set_weights(self, weight: Floats) -> None:
@@ -80,12 +88,14 @@ class Router:
         remaining = np.asarray(order, np.int32)
         while True:
             self.check()
-            tree_start, tree_elements, overflow, num_done = rip_up_and_reroute(
+            buffers = self._buffers_for(trees)
+            num_done = rip_up_and_reroute(
                 problem.graph,
                 problem.incidence,
                 problem.geometry,
                 self.future_costs,
                 self._workspace,
+                buffers,
                 self._costs,
                 trees.start,
                 trees.elements,
@@ -94,12 +104,20 @@ class Router:
                 rip_up_all,
                 perturbation,
             )
-            trees = Trees(tree_start, tree_elements)
+            trees = Trees(buffers.tree_start.copy(), buffers.tree_elements[: buffers.tree_start[-1]].copy())
+            overflow = buffers.overflow.copy()
             remaining = remaining[num_done:]
             search_work = int(self._workspace.counters[WORK])
             self._workspace.counters[WORK] = 0
-            self.work += search_work + len(tree_elements) // TREE_ELEMENTS_PER_WORK + KERNEL_CALL_WORK
+            self.work += search_work + len(trees.elements) // TREE_ELEMENTS_PER_WORK + KERNEL_CALL_WORK
             if self.on_progress is not None:
                 self.on_progress(trees, overflow)
             if len(remaining) == 0:
                 return trees, overflow
+
+    def _buffers_for(self, trees: Trees) -> PassBuffers:
+        """Return the buffers of the kernel, which are enlarged first if a pass from these trees needs more room."""
+        pool_size = pool_size_for(self.problem, trees)
+        if len(self._buffers.pool) < pool_size:
+            self._buffers = new_pass_buffers(self.problem, pool_size)
+        return self._buffers

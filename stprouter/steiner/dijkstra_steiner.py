@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stprouter.base.arrays import Ints
-from stprouter.base.jit import as_int64, helper, inlined
+from stprouter.base.jit import as_index, as_int64, helper, inlined
 from stprouter.graph.problem import Graph
 from stprouter.steiner.heap import SETTLED, SIZE, pop
 from stprouter.steiner.subsets import PARTNER, SUBSET, UNION
@@ -66,7 +66,7 @@ def dijkstra_steiner(
     weight = perturbation.heuristic_weight
     future_cost = future_costs.tables[future_costs.table_start[net] :]
     merge_start = future_costs.merge_start[future_costs.family_start[net] :]
-    root = graph.net_start[net]
+    root = as_int64(graph.net_start[net])
     all_sinks = future_costs.subset_counts[net] - 1
 
     for place in range(root + 1, graph.net_start[net + 1]):
@@ -79,25 +79,25 @@ def dijkstra_steiner(
     while workspace.heap.item[SIZE] > 0:
         label = pop(workspace.heap)
         subset = as_int64(np.uint32(label) // np.uint32(num_nodes))  # Unsigned 32-bit division is the fastest kind.
-        node = label - subset * num_nodes
+        node = as_index(label - subset * num_nodes)
         distance = workspace.distance[label]
         if subset == all_sinks and _is_node_of_pin(graph, root, node):
             _trace_back(graph, future_costs, workspace, label)
             break
 
         forbidden = forbidden_successor(graph, direction_offset, node, workspace.predecessor[label])
-        for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
-            head = graph.head[arc]
-            extended = label - node + head
+        for arc in range(as_index(graph.arc_start[node]), graph.arc_start[node + 1]):
+            head = as_index(graph.head[arc])
+            extended = as_index(label - node + head)
             if workspace.heap.position[extended] != SETTLED and head != forbidden and may_use(graph, net, head):
-                edge = graph.edge[arc]
+                edge = as_index(graph.edge[arc])
                 new_distance = distance + cost[edge] + cost[head] + edge_noise(perturbation, net, edge)
                 relax(workspace, extended, new_distance, weight * future_cost[extended], arc)
 
-        for merge in range(merge_start[subset], merge_start[subset + 1]):
-            partner = future_costs.merges[merge, PARTNER] * num_nodes + node
+        for merge in range(as_index(merge_start[subset]), merge_start[subset + 1]):
+            partner = as_index(future_costs.merges[merge, PARTNER] * num_nodes + node)
             if workspace.heap.position[partner] == SETTLED:
-                union = future_costs.merges[merge, UNION] * num_nodes + node
+                union = as_index(future_costs.merges[merge, UNION] * num_nodes + node)
                 new_distance = distance + workspace.distance[partner] - cost[node]
                 relax(workspace, union, new_distance, weight * future_cost[union], FIRST_MERGE - merge)
     end_search(workspace)

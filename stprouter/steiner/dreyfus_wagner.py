@@ -16,7 +16,7 @@ the sinks of S hang below v. Reduced-cost fixing and the future costs of Dijkstr
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import helper, inlined, kernel
+from stprouter.base.jit import as_index, helper, inlined, kernel
 from stprouter.graph.problem import Graph, pins_of
 from stprouter.steiner.heap import SIZE, Heap, new_heap, pop, push
 from stprouter.steiner.subsets import PARTNER, UNION, SubsetFamily, make_subset_family
@@ -155,9 +155,9 @@ def _run_dijkstra(graph: Graph, net: int, cost: Floats, distance: Floats, heap: 
 def _relax_arcs(graph: Graph, net: int, cost: Floats, distance: Floats, heap: Heap, node: int) -> None:
     if distance[node] == np.inf:
         return
-    for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
-        head = graph.head[arc]
-        new_distance = distance[node] + cost[graph.edge[arc]] + cost[head]
+    for arc in range(as_index(graph.arc_start[node]), graph.arc_start[node + 1]):
+        head = as_index(graph.head[arc])
+        new_distance = distance[node] + cost[as_index(graph.edge[arc])] + cost[head]
         if new_distance < distance[head] and may_use(graph, net, head):
             distance[head] = new_distance
             push(heap, head, new_distance)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import as_int64, inlined
+from stprouter.base.jit import as_index, as_int64, inlined
 
 SIZE = 0  # ``Heap.item[SIZE]`` is the number of items in the heap, since a kernel can't assign to a field of a tuple.
 TOP = 1  # The position of the item with the least key.
@@ -36,6 +36,13 @@ def new_heap(num_items: int) -> Heap:
 
 
 @inlined
+def _place(heap: Heap, position: int, item: int, key: float) -> None:
+    heap.key[as_index(position)] = key
+    heap.item[as_index(position)] = item
+    heap.position[as_index(item)] = position
+
+
+@inlined
 def push(heap: Heap, item: int, key: float) -> None:
     """Insert the item, or lower its key if it is in the heap already.
 
@@ -45,43 +52,35 @@ def push(heap: Heap, item: int, key: float) -> None:
     if position <= UNSEEN:
         heap.item[SIZE] += 1
         position = as_int64(heap.item[SIZE])
-    while position > TOP and heap.key[position >> 1] > key:
+    while position > TOP and heap.key[as_index(position >> 1)] > key:
         parent = position >> 1
-        heap.key[position] = heap.key[parent]
-        heap.item[position] = heap.item[parent]
-        heap.position[heap.item[position]] = position
+        _place(heap, position, as_int64(heap.item[parent]), heap.key[parent])
         position = parent
-    heap.key[position] = key
-    heap.item[position] = item
-    heap.position[item] = position
+    _place(heap, position, as_int64(item), key)
 
 
 @inlined
 def pop(heap: Heap) -> int:
     """Remove the item with the least key from a heap that is not empty, mark it as settled, and return it."""
-    least = heap.item[TOP]
-    size = heap.item[SIZE] - 1
+    least = as_index(heap.item[TOP])
+    size = as_index(heap.item[SIZE] - 1)
     last_key = heap.key[size + 1]
     last_item = heap.item[size + 1]
     heap.key[size + 1] = np.inf  # With this sentinel, a left child always has a sibling to be compared with.
     heap.item[SIZE] = size
 
-    position = TOP
+    position = as_int64(TOP)
     while 2 * position <= size:
-        left = 2 * position
+        left = as_index(2 * position)
         # An addition is faster here than a branch, which the processor could not predict.
         child = left + int(heap.key[left + 1] < heap.key[left])
         if heap.key[child] >= last_key:
             break
-        heap.key[position] = heap.key[child]
-        heap.item[position] = heap.item[child]
-        heap.position[heap.item[position]] = position
+        _place(heap, position, as_int64(heap.item[child]), heap.key[child])
         position = child
-    heap.key[position] = last_key
-    heap.item[position] = last_item
-    heap.position[last_item] = position
+    _place(heap, position, as_int64(last_item), last_key)
     heap.position[least] = SETTLED
-    return as_int64(least)
+    return least
 
 
 @inlined

@@ -9,7 +9,7 @@ result is still exact for two pins. The method needs no tables, and it explores 
 import numpy as np
 
 from stprouter.base.arrays import Floats
-from stprouter.base.jit import as_int64, helper, inlined
+from stprouter.base.jit import as_index, as_int64, expanded, helper, inlined
 from stprouter.graph.geometry import HORIZONTAL, VERTICAL, Geometry
 from stprouter.graph.problem import Graph
 from stprouter.steiner.heap import SETTLED, SIZE, pop
@@ -33,7 +33,7 @@ MAX_SORTED_PINS = 256  # The pins of a larger net are connected in their given o
 DIRECTION_SETS = 4  # The number of subsets of {HORIZONTAL, VERTICAL}.
 
 
-@helper
+@expanded
 def shortest_path_heuristic(
     graph: Graph,
     geometry: Geometry,
@@ -55,7 +55,7 @@ def shortest_path_heuristic(
     num_pins = graph.net_start[net + 1] - first_pin
     end_pin = first_pin + num_pins
     start_pin = first_pin + perturbation.noise_seed % num_pins
-    start_node = graph.pin_node[graph.pin_start[start_pin]]
+    start_node = as_int64(graph.pin_node[graph.pin_start[start_pin]])
     for index in range(min(num_pins, MAX_SORTED_PINS)):
         dx, dy = _offset_to_pin(geometry, start_node, first_pin + index)
         pin_distance[index] = dx + dy
@@ -113,7 +113,7 @@ def _nearest_pin(
     ``pin_distance`` holds each pin's Manhattan distance to the first ``num_measured`` elements of the tree.
     It is updated with the other elements.
     """
-    first_pin = graph.net_start[net]
+    first_pin = as_int64(graph.net_start[net])
     nearest = as_int64(graph.net_start[net + 1])
     least_distance = np.inf
     for pin in range(first_pin, graph.net_start[net + 1]):
@@ -122,7 +122,7 @@ def _nearest_pin(
         index = pin - first_pin
         for element in workspace.tree[num_measured : workspace.counters[TREE_SIZE]]:
             if element < len(graph.owner):
-                dx, dy = _offset_to_pin(geometry, element, pin)
+                dx, dy = _offset_to_pin(geometry, as_int64(element), pin)
                 pin_distance[index] = min(pin_distance[index], dx + dy)
         if pin_distance[index] < least_distance:
             nearest = pin
@@ -152,7 +152,7 @@ def _future_cost(geometry: Geometry, turn_cost: Floats, node: int, pin: int) -> 
     dx, dy = _offset_to_pin(geometry, node, pin)
     directions = HORIZONTAL if dx > 0 else 0
     directions |= VERTICAL if dy > 0 else 0
-    kind = geometry.position[node, 2]
+    kind = as_index(geometry.position[node, 2])
     return float(geometry.cost_per_distance * (dx + dy) + turn_cost[DIRECTION_SETS * kind + directions])
 
 
@@ -182,23 +182,23 @@ def _connect_pin(
     for source in sources:
         if source < len(graph.owner):
             distance = cost[source] if is_first_path else 0.0
-            future_cost = weight * _future_cost(geometry, turn_cost, source, pin)
+            future_cost = weight * _future_cost(geometry, turn_cost, as_int64(source), pin)
             relax(workspace, as_int64(source), distance, future_cost, as_int64(SOURCE))
 
-    path_node = NO_NODE
+    path_node = as_int64(NO_NODE)
     while workspace.heap.item[SIZE] > 0 and path_node == NO_NODE:
         node = pop(workspace.heap)
         for target in targets:
             if target == node:
                 path_node = node
         forbidden = forbidden_successor(graph, direction_offset, node, workspace.predecessor[node])
-        for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
-            head = graph.head[arc]
+        for arc in range(as_index(graph.arc_start[node]), graph.arc_start[node + 1]):
+            head = as_index(graph.head[arc])
             if workspace.heap.position[head] != SETTLED and head != forbidden and may_use(graph, net, head):
-                edge = graph.edge[arc]
+                edge = as_index(graph.edge[arc])
                 distance = workspace.distance[node] + cost[edge] + cost[head] + edge_noise(perturbation, net, edge)
                 future_cost = weight * _future_cost(geometry, turn_cost, head, pin)
-                relax(workspace, as_int64(head), distance, future_cost, arc)
+                relax(workspace, head, distance, future_cost, arc)
     end_search(workspace)
     if path_node == NO_NODE:
         return False

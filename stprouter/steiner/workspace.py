@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
-from stprouter.base.jit import as_int64, helper, inlined
+from stprouter.base.jit import as_index, as_int64, helper, inlined
 from stprouter.graph.problem import ANYONE, Graph
 from stprouter.steiner.heap import SETTLED, SIZE, UNSEEN, Heap, new_heap, push
 
@@ -86,7 +86,7 @@ def relax(workspace: Workspace, label: int, distance: float, future_cost: float,
     """
     position = workspace.heap.position[label]
     if position == UNSEEN:
-        workspace.reached[workspace.counters[NUM_REACHED]] = label
+        workspace.reached[as_index(workspace.counters[NUM_REACHED])] = label
         workspace.counters[NUM_REACHED] += 1
     elif position == SETTLED or distance >= workspace.distance[label]:
         return
@@ -100,7 +100,7 @@ def end_search(workspace: Workspace) -> None:
     """Count the work of the search and empty the heap. The distances and predecessors can still be read."""
     num_reached = workspace.counters[NUM_REACHED]
     for index in range(num_reached):
-        workspace.heap.position[workspace.reached[index]] = UNSEEN
+        workspace.heap.position[as_index(workspace.reached[index])] = UNSEEN
     workspace.counters[WORK] += num_reached // LABELS_PER_WORK + 1
     workspace.counters[NUM_REACHED] = 0
     workspace.heap.item[SIZE] = 0
