@@ -187,7 +187,7 @@ def dual_ascent(graph: Digraph, scratch: Scratch, num_pins: int, root: int, step
     bound = 0
     while True:
         first = root
-        next_priority = FINISHED
+        next_priority = as_int64(FINISHED)
         for pin in range(num_pins):
             if scratch.priority[pin] < scratch.priority[first]:
                 next_priority = scratch.priority[first]

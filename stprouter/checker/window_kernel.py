@@ -74,7 +74,7 @@ def _build_window(
         scratch.pins[pin] = (pins[pin] // width - bottom) * columns + pins[pin] % width - left
 
     node = 0
-    arc = 0
+    arc = as_int64(0)
     for y in range(bottom, top + 1):
         is_border_row = (y == bottom and y > 0) or (y == top and y < height - 1)
         row_tracks = 0 if is_border_row else nets.tracks[net]
