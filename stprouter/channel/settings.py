@@ -1,9 +1,9 @@
 """The tuning constants of the channel routers. This module doesn't load numba."""
 
-from dataclasses import dataclass
+from stprouter.base.settings_record import settings_record
 
 
-@dataclass(frozen=True)
+@settings_record
 class DoglegStrategy:
     """How one run of the dogleg router splits the nets and weights the trunks. trunks.py has the formulas."""
 
@@ -18,7 +18,7 @@ class DoglegStrategy:
     subnets_per_skipped_update: int = 400  # For so many subnets, the constraint graph is reused for one more track.
 
 
-@dataclass(frozen=True)
+@settings_record
 class ConstructionSettings:
     """The randomised runs of the dogleg router, which follow one run with the default strategy."""
 
@@ -31,7 +31,7 @@ class ConstructionSettings:
     noise: float = 0.3
 
 
-@dataclass(frozen=True)
+@settings_record
 class AnnealingSettings:
     """The constants of track annealing. Those of a single move are in annealing_kernel.py."""
 

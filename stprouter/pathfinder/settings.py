@@ -1,10 +1,11 @@
 """The tuning constants of negotiated congestion. This module doesn't load numba."""
 
 import math
-from dataclasses import dataclass
+
+from stprouter.base.settings_record import settings_record
 
 
-@dataclass(frozen=True)
+@settings_record
 class PenaltySchedule:
     """The parameters of one run of PathFinder. Penalties and noise are multiples of the problem's typical weight."""
 
@@ -46,7 +47,7 @@ LEGALISE = PenaltySchedule(
 )
 
 
-@dataclass(frozen=True)
+@settings_record
 class PathFinderSettings:
     """The constants that all schedules share."""
 
@@ -60,7 +61,7 @@ class PathFinderSettings:
     min_polishing_gain: float = 0.01
 
 
-@dataclass(frozen=True)
+@settings_record
 class RoutableSubsetSettings:
     """The constants of the heuristic that routes as many nets as possible."""
 

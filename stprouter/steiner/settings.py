@@ -1,9 +1,9 @@
 """The tuning constants of the solver for a single net. This module doesn't load numba."""
 
-from dataclasses import dataclass
+from stprouter.base.settings_record import settings_record
 
 
-@dataclass(frozen=True)
+@settings_record
 class NetSolverSettings:
     """How the solver for a single net divides its work, and how much memory it may take."""
 

@@ -1,7 +1,6 @@
 """The tuning constants of the engine, as typed records. They are not part of the public API."""
 
-from dataclasses import dataclass
-
+from stprouter.base.settings_record import settings_record
 from stprouter.engine.settings.branch_and_cut import BranchAndCutSettings
 from stprouter.engine.settings.heuristics import HeuristicSettings
 from stprouter.engine.settings.lagrangian import LagrangianSettings
@@ -16,7 +15,7 @@ from stprouter.engine.settings.schedule import (
 )
 
 
-@dataclass(frozen=True)
+@settings_record
 class Settings:
     """All settings of one search. Tests and benchmarks pass a modified copy."""
 

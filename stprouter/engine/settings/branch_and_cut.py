@@ -5,12 +5,13 @@ The separators' own settings are beside them, in the package `cuts`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from stprouter.base.settings_record import settings_record
 from stprouter.pathfinder.settings import PenaltySchedule
 
 
-@dataclass(frozen=True)
+@settings_record
 class CutRoundLimits:
     """When a node stops adding cuts and branches. A round is one LP with the separation that follows it."""
 
@@ -18,7 +19,7 @@ class CutRoundLimits:
     tailing_rounds: int  # The bound is tailing off if so many rounds together have raised it too little.
 
 
-@dataclass(frozen=True)
+@settings_record
 class SubMIPSettings:
     """When the subtree of a node is passed to the MIP solver."""
 
@@ -29,7 +30,7 @@ class SubMIPSettings:
     time_per_flow_variable: float = 6e-4  # The deterministic seconds that are charged for each flow variable.
 
 
-@dataclass(frozen=True)
+@settings_record
 class LPRoundingSettings:
     """The tuning constants of the heuristic that turns an LP solution into a routing."""
 
@@ -50,7 +51,7 @@ class LPRoundingSettings:
     )
 
 
-@dataclass(frozen=True)
+@settings_record
 class BranchAndCutSettings:
     """The tuning constants of branch-and-cut."""
 

@@ -1,7 +1,6 @@
 """The settings of the primal heuristics. The table in heuristics/portfolio.py divides the work among them."""
 
-from dataclasses import dataclass
-
+from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
 from stprouter.channel.settings import AnnealingSettings
 from stprouter.pathfinder.settings import INITIAL, LEGALISE, PathFinderSettings, PenaltySchedule
@@ -24,7 +23,7 @@ _FEW_NETS = PenaltySchedule(
 )
 
 
-@dataclass(frozen=True)
+@settings_record
 class RestartSettings:
     """The settings of restarted PathFinder."""
 
@@ -39,7 +38,7 @@ class RestartSettings:
     max_nodes_with_small_nets: int = 200_000
 
 
-@dataclass(frozen=True)
+@settings_record
 class LocalRerouteSettings:
     """The settings of local rip-up and reroute."""
 
@@ -58,7 +57,7 @@ class LocalRerouteSettings:
     )
 
 
-@dataclass(frozen=True)
+@settings_record
 class NetReorderingSettings:
     """The settings of sequential routing with net reordering. Each pass draws one value from each tuple."""
 
@@ -67,7 +66,7 @@ class NetReorderingSettings:
     noises: tuple[float, ...] = (0.01, 0.3, 3.0)  # The noise on an edge, in typical weights.
 
 
-@dataclass(frozen=True)
+@settings_record
 class TrackAnnealingSettings:
     """The settings of track annealing."""
 
@@ -78,7 +77,7 @@ class TrackAnnealingSettings:
     annealer: AnnealingSettings = AnnealingSettings()
 
 
-@dataclass(frozen=True)
+@settings_record
 class LNSSettings:
     """The settings of large neighbourhood search. The size of a window is its number of nodes."""
 
@@ -91,7 +90,7 @@ class LNSSettings:
     elements_per_work: int = 20  # Building a window is charged one work unit for so many elements of the whole problem.
 
 
-@dataclass(frozen=True)
+@settings_record
 class WindowShapeSettings:
     """The ranges from which the shape of a rectangular window is drawn uniformly."""
 
@@ -99,7 +98,7 @@ class WindowShapeSettings:
     centre: tuple[float, float] = (0.25, 0.75)  # The position of the chosen node, as a fraction of each side.
 
 
-@dataclass(frozen=True)
+@settings_record
 class HeuristicSettings:
     """The tuning constants of the primal heuristics."""
 

@@ -3,12 +3,11 @@
 A quantity "in typical weights" is a multiple of `Problem.typical_weight`.
 """
 
-from dataclasses import dataclass
-
+from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
 
 
-@dataclass(frozen=True)
+@settings_record
 class VolumeSettings:
     """The tuning constants of the volume algorithm.
 
@@ -37,7 +36,7 @@ class VolumeSettings:
     max_iterations: int = 600
 
 
-@dataclass(frozen=True)
+@settings_record
 class SubgradientSettings:
     """The tuning constants of the subgradient method, whose step sizes fall geometrically within each run."""
 
@@ -56,7 +55,7 @@ class SubgradientSettings:
     averaged_fraction: float = 0.05
 
 
-@dataclass(frozen=True)
+@settings_record
 class BranchingSettings:
     """The tuning constants of the Lagrangian bound at a node of a branch-and-bound tree."""
 
@@ -81,7 +80,7 @@ class BranchingSettings:
     min_gain: float = 0.02
 
 
-@dataclass(frozen=True)
+@settings_record
 class ColumnGenerationSettings:
     """The tuning constants of column generation at a node of a branch-and-bound tree."""
 
@@ -98,7 +97,7 @@ class ColumnGenerationSettings:
     entries_per_work: int = 40
 
 
-@dataclass(frozen=True)
+@settings_record
 class DantzigWolfeSettings:
     """The tuning constants for solving the Dantzig-Wolfe relaxation of a whole problem."""
 
@@ -128,7 +127,7 @@ class DantzigWolfeSettings:
     min_gain: float = 1e-4
 
 
-@dataclass(frozen=True)
+@settings_record
 class AugmentedSettings:
     """The tuning constants of the method of multipliers."""
 
@@ -144,7 +143,7 @@ class AugmentedSettings:
     min_passes: int = 4
 
 
-@dataclass(frozen=True)
+@settings_record
 class LagrangianSettings:
     """The tuning constants of the Lagrangian bound."""
 

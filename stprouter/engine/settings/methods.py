@@ -1,11 +1,10 @@
 """The settings of the exact methods other than branch-and-cut, with one record for each method."""
 
-from dataclasses import dataclass
-
+from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
 
 
-@dataclass(frozen=True)
+@settings_record
 class FlowClauseSettings:
     """How finely the flow model in clauses discretises the gap between the Lagrangian bound and the target cost."""
 
@@ -15,7 +14,7 @@ class FlowClauseSettings:
     steps_per_level: int = 40
 
 
-@dataclass(frozen=True)
+@settings_record
 class FlowMaxSatSettings:
     """The tuning constants of core-guided MaxSAT on the flow model. Beyond these counts, the model is a relaxation."""
 
@@ -25,7 +24,7 @@ class FlowMaxSatSettings:
     max_vias: int = 8
 
 
-@dataclass(frozen=True)
+@settings_record
 class TreeMaxSatSettings:
     """The tuning constants of core-guided MaxSAT over near-optimal trees. Sizes count the vertices of hypergraphs."""
 
@@ -45,7 +44,7 @@ class TreeMaxSatSettings:
     small_model_size: int = 50_000
 
 
-@dataclass(frozen=True)
+@settings_record
 class HananiTutteSettings:
     """The size limits of the Hanani-Tutte parity relaxation."""
 
@@ -57,7 +56,7 @@ class HananiTutteSettings:
     max_side_variables: int = 20_000
 
 
-@dataclass(frozen=True)
+@settings_record
 class BranchAndPriceSettings:
     """The limits of branch-and-price when the user has not asked for a certificate."""
 
@@ -77,7 +76,7 @@ class BranchAndPriceSettings:
     unreserved_max_gap: int = 3
 
 
-@dataclass(frozen=True)
+@settings_record
 class MethodSettings:
     """The tuning constants of the exact methods other than branch-and-cut."""
 

@@ -4,13 +4,12 @@ Work is in work units, and deterministic time is in CP-SAT's deterministic secon
 The size of an instance is its number of nets times its number of nodes.
 """
 
-from dataclasses import dataclass
-
+from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
 from stprouter.steiner.settings import NetSolverSettings
 
 
-@dataclass(frozen=True)
+@settings_record
 class ScheduleSettings:
     """The lengths of the phases of a search."""
 
@@ -48,7 +47,7 @@ class ScheduleSettings:
     patience_passes: int = 100
 
 
-@dataclass(frozen=True)
+@settings_record
 class SubproblemSettings:
     """The short search on a subproblem of the large neighbourhood search."""
 
@@ -58,7 +57,7 @@ class SubproblemSettings:
     exact_time: float = 0.15  # deterministic time
 
 
-@dataclass(frozen=True)
+@settings_record
 class TargetCostSettings:
     """How the exact methods choose a target cost. The size of a model is its number of flow variables."""
 
@@ -81,7 +80,7 @@ class TargetCostSettings:
     region_growth: float = 1.5
 
 
-@dataclass(frozen=True)
+@settings_record
 class MaxSatSettings:
     """The work slices of core-guided MaxSAT, in deterministic time. Each slice starts afresh, so they are few."""
 
@@ -94,7 +93,7 @@ class MaxSatSettings:
     growth_without_gain: float = 3
 
 
-@dataclass(frozen=True)
+@settings_record
 class ManyPinSettings:
     """Which nets get the solver for a single net, and how much work it gets."""
 
@@ -111,7 +110,7 @@ class ManyPinSettings:
     solver: NetSolverSettings = NetSolverSettings()
 
 
-@dataclass(frozen=True)
+@settings_record
 class ObjectiveSplitSettings:
     """When and how the cost of the vias is split off. Weights are in typical weights."""
 
