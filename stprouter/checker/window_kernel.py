@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.jit import as_int64, helper, inlined, kernel
+from stprouter.base.jit import as_int64, expanded, helper, inlined, kernel
 from stprouter.checker.ascent_kernel import Digraph, Longs, Nets, Scratch, StepSize, dual_ascent, push, remove_least
 
 MAX_ARC_COST = 2**32  # Higher costs are lowered to this, which keeps the bounds valid and all sums within 64 bits.
@@ -185,7 +185,7 @@ def _keep_needed_edges(graph: Digraph, reduction: Reduction, num_nodes: int) -> 
     graph.start[num_nodes] = num_kept
 
 
-@helper
+@expanded
 def _bound_tree(
     graph: Digraph,
     scratch: Scratch,
