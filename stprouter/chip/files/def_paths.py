@@ -62,7 +62,7 @@ class WiringReader:
 
     def _read_text_in_full(self, text: str) -> None:
         """Read a part of folded wiring, which must consist of whole paths."""
-        tokens = Tokens(text)
+        tokens = Tokens(f" {text}")  # Without the space, a stray byte order mark would be skipped.
         tokens.lengths = self._reader.tokens.lengths
         self._read_in_full(DefReader(tokens, self._reader.technology))
         if not tokens.at_end:

@@ -14,6 +14,7 @@ from stprouter.formats.files import CONTROL_CHARACTER, STDIN, name_file_in_error
 GZIP_MAGIC = b"\x1f\x8b"
 UTF16_ENCODINGS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 DOS_END_OF_FILE = "\x1a"
+CONTROL_CHARACTERS = [chr(code) for code in range(128) if CONTROL_CHARACTER.match(chr(code))]
 
 
 def read_source_text(path: Path) -> tuple[str, str]:
@@ -28,11 +29,17 @@ def read_source_text(path: Path) -> tuple[str, str]:
             text = data.decode(encoding, "surrogateescape")
         except UnicodeError:
             raise InputError(f"the file looks like {encoding} but is not") from None
-        control = CONTROL_CHARACTER.search(text.rstrip(DOS_END_OF_FILE))
-        if control:
-            line = text.count("\n", 0, control.start()) + 1
-            raise InputError(f"this is not text: it holds the control character {control[0]!r}", line=line)
+        _refuse_control_characters(text.rstrip(DOS_END_OF_FILE))
         return text, encoding
+
+
+def _refuse_control_characters(text: str) -> None:
+    # Searching for each character alone is several times as fast as one search with the pattern.
+    positions = [text.index(character) for character in CONTROL_CHARACTERS if character in text]
+    if positions:
+        first = min(positions)
+        line = text.count("\n", 0, first) + 1
+        raise InputError(f"this is not text: it holds the control character {text[first]!r}", line=line)
 
 
 def _read_bytes(path: Path) -> bytes:

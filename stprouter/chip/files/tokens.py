@@ -32,7 +32,7 @@ CHUNK_SEPARATOR = re.compile(
 CHUNK_SEPARATOR_OR_WIRING = re.compile(
     rf"{CHUNK_SEPARATOR.pattern}"
     r"|\+(?<!\S\+) ROUTED (?P<wiring>\w+ \( "  # A layer and a point. Special wiring has a width between them.
-    r'[^+;#"\\\ufeff]*+)'  # The wiring has no character that means something to the tokeniser,
+    r'[^+;#"\\]*+)'  # The wiring has no character that means something to the tokeniser,
     r"(?=(?<=\s)\+\s|;(?![^\s#]))",  # and it ends before the next option or the semicolon.
     re.DOTALL,
 )
