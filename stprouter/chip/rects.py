@@ -165,16 +165,6 @@ def touching_pairs_within_groups(rects: Longs, group: Longs) -> tuple[Longs, Lon
     return one[same_group], other[same_group]
 
 
-def spanning_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
-    """Find the rectangles that reach across two touching rectangles of a group and lie within their union.
-
-    Return for each of them the index of one of its two rectangles, and then the new rectangles themselves.
-    """
-    one, other = touching_pairs_within_groups(rects, group)
-    pair, spanning = _spanning_rects_of_pairs(rows_of(rects, one), rows_of(rects, other))
-    return one[pair], spanning
-
-
 def maximal_rects(rects: Longs, group: Longs) -> tuple[Longs, Longs]:
     """Return the maximal rectangles in the union of each group's rectangles: first their groups, and then them.
 
@@ -239,7 +229,10 @@ def _only_touching(one: Longs, other: Longs, candidates: Iterable[tuple[Longs, L
 
 
 def _spanning_rects_of_pairs(one: Longs, other: Longs) -> tuple[Longs, Longs]:
-    """Return the spanning rectangles of pairs that touch: first the index of the pair of each, and then them."""
+    """Find the rectangles that reach across a pair of touching rectangles and lie within their union.
+
+    Return for each of them the index of its pair, and then the new rectangles themselves.
+    """
     shared = intersection(one, other)
     around = -intersection(-one, -other)  # The bounding box of each pair.
     is_x = np.array([True, False, True, False])

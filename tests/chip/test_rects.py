@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 from stprouter.chip import spatial_join
-from stprouter.chip.rects import spanning_rects, touches, touching_pairs, touching_pairs_among
+from stprouter.chip.rects import maximal_rects, touches, touching_pairs, touching_pairs_among
 from tests.helpers import SEEDS
 
 
@@ -36,8 +36,7 @@ def test_the_pairs_within_one_table_are_found_once_and_across_blocks(seed, monke
     assert sorted(np.column_stack(found).tolist()) == expected.tolist()
 
 
-def test_a_spanning_rectangle_reaches_across_two_abutting_rectangles_of_one_group():
+def test_a_maximal_rectangle_reaches_across_two_abutting_rectangles_of_one_group():
     rects = np.array([[0, 0, 2, 4], [2, 1, 5, 6], [0, 4, 2, 9]])
-    origin, spanning = spanning_rects(rects, group=np.array([7, 7, 8]))
-    assert origin.tolist() == [0]
-    assert spanning.tolist() == [[0, 1, 5, 4]]
+    found = np.column_stack(maximal_rects(rects, group=np.array([7, 7, 8])))
+    assert sorted(found.tolist()) == [[7, 0, 0, 2, 4], [7, 0, 1, 5, 4], [7, 2, 1, 5, 6], [8, 0, 4, 2, 9]]

@@ -49,7 +49,8 @@ class Metal:
     """Shapes with their polygons and boundary edges.
 
     The shapes from the index ``first_checked`` on are being checked. The earlier ones are their surroundings, and a
-    rule reports no violation among those alone.
+    rule reports no violation among those alone. ``near_distance`` holds for each level the larger of its minimum
+    spacing and its minimum width.
 
     Attributes:
         near: All pairs of shapes that touch, or whose gaps on both axes are less than ``near_distance`` on their level.

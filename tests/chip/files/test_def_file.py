@@ -97,6 +97,7 @@ def test_an_io_pin_belongs_to_the_net_that_it_names_even_if_the_net_does_not_lis
         ("( 4500 2000 )", "( 1e99 2000 )", "beyond the limit"),
         ("NEW metal2 500", "NEW metal7 500", "no LEF defines the layer 'metal7'"),
         ("2000 ) V12", "2000 ) V13", "the via 'V13' is not defined"),
+        ("n3 NAND2", "n3\x07 \x01NAND2", r"the control character '\\x07'"),
         ("MICRONS 1000", "MICRONS 333", "allows no 333 units"),
         ("DO 36 STEP 750", "DO 36 STEP 0", "above 0"),
         ("+ USE POWER", "+ USED POWER", "an option of a net"),
