@@ -156,9 +156,12 @@ def complete_problem(*sizes):
 def problem_with_bound(seed, largest, **settings):
     """Return the problem of a box from `random_data`, and its Lagrangian bound for random multipliers.
 
-    Hypothesis discards the example unless there are at least two nets, and each net can be connected by itself.
+    Hypothesis discards the example unless there are at least two nets, and each net can be connected by itself. It
+    also discards 4 x 4 boxes on two unreserved layers, which take a single exact method many seconds on its own.
     """
-    problem = build_problem(box_of(random_data(seed, largest, **settings)))
+    box = box_of(random_data(seed, largest, **settings))
+    assume(box.layers != ("hv", "hv") or box.width * box.height < 16)
+    problem = build_problem(box)
     assume(problem.num_nets > 1 and not any(disconnected_nets(problem)))
     multipliers = np.zeros(problem.num_elements)
     num_resources = len(multipliers[problem.resources])

@@ -8,6 +8,7 @@ import pytest
 import stprouter
 from benchmarks.global_instances import instance_text
 from stprouter.base.search_log import SearchLog
+from stprouter.global_routing.settings import GlobalSettings
 from stprouter.model.options import Options
 from stprouter.solving.global_solve import solve_globally
 from tests.global_routing.instances import best_overflow_and_cost, random_global_box
@@ -30,7 +31,7 @@ def crowded_tile():
 def test_every_claim_agrees_with_brute_force(seed):
     box = random_global_box(seed)
     overflow, cost = best_overflow_and_cost(box)
-    result = stprouter.solve(box, time_limit=None, threads=1)
+    result = solve_globally(box, Options(time_limit=0, threads=1), settings=GlobalSettings(patience=2, max_passes=20))
     verdict = stprouter.check(result)
     assert verdict.ok, verdict.faults
     if overflow:

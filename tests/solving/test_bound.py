@@ -43,7 +43,7 @@ def test_the_pedagogical_switchbox_has_its_published_bounds(requested, used, val
 
 
 def test_the_partitions_that_the_heuristics_miss_take_few_rounds():
-    box = box_of("{top: c b c d, bottom: 0 c 0 c, left: a a 0 b, right: d d b c, layers: [hv, hv], via_cost: 100}")
+    box = box_of(random_data(68848, 4))  # It has 4 x 4 points on the layers hv,hv.
     result = stprouter.bound(box, relaxation="partition")
     assert (result.lower_bound, result.converged) == (15, True)
     assert result.statistics["lp_solves"] < 60

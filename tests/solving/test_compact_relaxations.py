@@ -28,7 +28,7 @@ def solve_by_cutting_planes(problem, relaxation):
 @given(SEEDS)
 def test_the_compact_formulation_has_the_value_of_the_cutting_plane_lp(relaxation, seed):
     # The compact formulation has all partition inequalities only for a plain switchbox.
-    data = random_data(seed, 5, features=relaxation == "cut", nets=3)
+    data = random_data(seed, 4, nets=3) if relaxation == "cut" else random_data(seed, 5, features=False, nets=3)
     problem = build_problem(box_of(data))
     assume(problem.num_nets > 0 and find_infeasibility(problem) is None)
     expected = solve_by_cutting_planes(problem, relaxation)

@@ -8,6 +8,8 @@ from hypothesis import given, settings
 import stprouter
 from stprouter.model.box import side_nets
 from stprouter.model.generate import random_box
+from stprouter.model.options import Options
+from stprouter.solving.solve import solve
 from tests.helpers import CASES, INSTANCES, SEEDS, box_of, optimum, random_data
 
 CLASSICS = {"pedagogical": 331, "difficult": 464, "more-difficult": 452, "modified-dense": 452, "dense": 441}
@@ -47,7 +49,8 @@ def test_the_classics_have_their_published_optima(name):
 
 @pytest.mark.parametrize(("name", "layers", "cost"), [("pedagogical", "h,v", 390), ("dense", "h,v", None)])
 def test_the_layered_classics_have_their_published_optima(name, layers, cost):
-    assert_answer(stprouter.solve(stprouter.load(INSTANCES / f"{name}.yaml", layers=layers), time_limit=0), cost)
+    box = stprouter.load(INSTANCES / f"{name}.yaml", layers=layers)
+    assert_answer(solve(box, Options(time_limit=0), diagnose=False), cost)
 
 
 def test_a_transposed_and_renamed_box_has_the_same_optimum():

@@ -14,6 +14,7 @@ from tests.enumeration import optimum_of
 from tests.helpers import SEEDS
 
 TIME_LIMIT = 10  # in deterministic seconds
+TIME_LIMIT_WITH_BENDS = 0.2  # The search need not end there, and would use up any limit.
 
 
 @settings(max_examples=60)
@@ -26,7 +27,8 @@ def test_maxsat_over_trees_finds_the_optimum(seed):
         if all(len(tree) > 0 for tree in trees.split()):
             state.offer_with_overflow(trees)
 
-    maxsat_trees.TreeMaxSatModel(state).search(state, TIME_LIMIT, 0, offer_if_complete)
+    time_limit = TIME_LIMIT_WITH_BENDS if box.has_bend_cost else TIME_LIMIT
+    maxsat_trees.TreeMaxSatModel(state).search(state, time_limit, 0, offer_if_complete)
     optimum = optimum_of(box) / state.problem.unit
     assert state.bound <= optimum <= state.cost
     # With bend costs, a tree of the model may use a cell twice, so a gap may remain.
