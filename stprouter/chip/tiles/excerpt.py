@@ -72,7 +72,7 @@ class FixedCutter:
         shapes = fixed.where(is_seen | np.isin(fixed.part, pins))
 
         parts = self._parts
-        cells = sorted({cell for cell in map(parts.cell_of, pins.tolist()) if cell is not None})
+        cells = sorted({cell for cell in map(parts.cell_of, np.unique(shapes.part).tolist()) if cell is not None})
         nearby = FixedParts(
             cells=[parts.cells[cell] for cell in cells],
             first_part=[*(parts.first_part[cell] for cell in cells), parts.first_part[-1]],
