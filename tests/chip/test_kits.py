@@ -87,6 +87,14 @@ def test_a_violation_in_movable_patches_is_repaired_and_proves_nothing():
     assert is_clean(route_def(damaged, LINE_ENDS)[1])
 
 
+def test_a_window_does_not_remove_the_stub_of_a_via_that_it_cannot_move():
+    # The pad of the first via overlaps the wire to the pin, so the 30 nm between them look like a loop.
+    cells = ["g gate + PLACED ( 4000 1000 ) N", "h gate + PLACED ( 4000 3000 ) N"]
+    stub = "m1 ( 4130 2150 ) ( * 2300 ) NEW m1 ( 4130 2300 ) ( 4100 * ) v1"
+    text = kit_def([f"n ( g A ) ( h A ) + ROUTED {stub} ( * 3500 ) v1"], cells)
+    assert route_def(text, LINE_ENDS, window="3,2.248,5,3")[0] == text
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_no_window_inside_an_optimal_one_lowers_the_cost(seed):
     rng = random.Random(seed)

@@ -196,8 +196,32 @@ class PinAccess:
             for one, other in pairwise((start, corner, [x, y])):
                 if one != other:
                     stubs[net].append(default_wire(technology, level, *one, *other))
+            if self._rip_up.stack.is_for_proofs:
+                stubs[net] += self._grid_wire_under(net, level, start, [x, y] if corner == start else corner)
             end = self._off_grid.node(net, x, y, level)
             self._add_access_edge(
                 terminal, int(site.shapes.port[0]), end, *(PlacedVia(via, x, y) for via in approach.vias)
             )
         return {net: list(dict.fromkeys(wires)) for net, wires in stubs.items()}
+
+    def _grid_wire_under(self, net: int, level: int, start: list[int], end: list[int]) -> list[Piece]:
+        """Return a list with the wire of the grid on which the first leg of a stub ends, if the net may use that.
+
+        As one more stub it is split where the leg ends, so the access point can be reached from the other side too.
+        Without that, a tree could pass the leg's end and come back, and a later window would find the shortcut.
+        """
+        axis = int(start[0] == end[0])
+        lines = self._grid.lines[level][axis]
+        after = int(np.searchsorted(lines, end[axis]))
+        if not 0 < after < len(lines) or lines[after] == end[axis]:
+            return []
+        low = list(start)
+        high = list(start)
+        low[axis] = int(lines[after - 1])
+        high[axis] = int(lines[after])
+        node = self._grid.node_at(level, *low)
+        assert node is not None
+        edge = self._grid.wire_from(level, axis, node)
+        if edge is None or self._owner[edge] not in (ANYONE, net):
+            return []
+        return [default_wire(self._rip_up.design.technology, level, *low, *high)]

@@ -148,6 +148,7 @@ class RipUp:
                 patch_paths.append(path)
             else:
                 wiring.kept_paths.append(path)
+        self._keep_wires_at_kept_vias(wiring)
 
         # A patch that touches kept wiring may be what makes that wiring legal, so it stays.
         kept_figures = figures_of(wiring.kept) if patch_paths else []
@@ -159,6 +160,24 @@ class RipUp:
             else:
                 wiring.patches += path.pieces
         return wiring
+
+    def _keep_wires_at_kept_vias(self, wiring: RippedNet) -> None:
+        """Keep each ripped-up wire whose two ends both touch the pad of one via that stays.
+
+        That pad may reach the metal to which the wire leads. A larger window has no such connection in its graph, so
+        removing the wire here would undercut that window's optimum.
+        """
+        left, bottom, right, top = expanded(self.window, 2 * self.stack.pitch).tolist()
+        pads = figures_of(
+            piece
+            for piece in wiring.kept
+            if isinstance(piece, PlacedVia) and left <= piece.x <= right and bottom <= piece.y <= top
+        )
+        if not pads:
+            return
+        staying = [piece for piece in wiring.ripped if isinstance(piece, Wire) and _ends_touch_one_of(piece, pads)]
+        wiring.remnants += staying
+        wiring.ripped = [piece for piece in wiring.ripped if piece not in staying]
 
     def _rip_up_path(self, path: Path, wiring: RippedNet) -> None:
         """Add the parts of a regular path to a net's ripped-up wiring and remnants, or keep it if none is inside."""
@@ -232,6 +251,13 @@ def wire_segment(wire: Wire, start: int, end: int) -> Wire:
 def is_patch(piece: Piece) -> bool:
     """Return whether a piece is a patch, or a wire of length zero, which serves as one before DEF 5.8."""
     return isinstance(piece, Patch) or (isinstance(piece, Wire) and piece.length == 0)
+
+
+def _ends_touch_one_of(wire: Wire, pads: list[Figure]) -> bool:
+    """Return whether the squares at both ends of a wire touch the same one of these pads."""
+    half = wire.width // 2
+    first, last = ((wire.level, x - half, y - half, x + half, y + half) for x, y in (wire[1:3], wire[3:5]))
+    return any(_figures_touch(first, pad) and _figures_touch(last, pad) for pad in pads)
 
 
 def _figures_touch(one: Figure, other: Figure) -> bool:

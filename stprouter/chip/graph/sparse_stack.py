@@ -32,7 +32,7 @@ def sparse_stack(technology: Technology, stack: Stack, pins: Shapes) -> Stack:
         is_kept = _covered(stack.tracks[level], pins.rect[:, across] - margin, pins.rect[:, across + 2] + margin)
         is_kept[:: settings.sparse_step] = True
         tracks[level] = stack.tracks[level][is_kept]
-    return replace(stack, levels=levels, tracks=tracks)
+    return replace(stack, levels=levels, tracks=tracks, is_for_proofs=False)
 
 
 def without_pin_layer(stack: Stack, pins: Shapes) -> Stack:

@@ -33,6 +33,7 @@ class Stack:
     layers_for_patching: list[Layer]  # All layers of the technology, with an assumed minimum area where they lack one.
     warnings: list[str]
     settings: GraphSettings
+    is_for_proofs: bool = True  # Otherwise its graphs leave out some edges that seldom matter, to save time.
 
 
 def build_stack(

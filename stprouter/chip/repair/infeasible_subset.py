@@ -39,7 +39,7 @@ def explain_infeasibility(job: Job, graph: WindowGraph, infeasible: SearchSnapsh
     if len(names) > 1:
         reason = f"the nets {listed(names)} can't all be routed"
     if places:
-        reason += f": they collide on {places[0].layer} at {centre_text(bounding_box(points[0]))}"
+        reason += f": in the best attempt, they collide on {places[0].layer} at {centre_text(bounding_box(points[0]))}"
     if obstacles:
         reason += f", beside {obstacles_text(obstacles)}"
     return Conflict(reason, names, pins, obstacles, places)

@@ -123,6 +123,7 @@ class TilePasses:
     def _context(self, number: int, effort: PassSettings, stack: Stack, lowers_cost: bool = False) -> PassContext:
         job = self._job
         options = replace(job.run.options, threads=1, gap=0.0, seed=job.run.options.seed + number)
+        stack = replace(stack, is_for_proofs=False)
         return PassContext(self._run_name, stack, options, job.settings, effort, number == 0, lowers_cost)
 
     def _plan(self, design: Design, report: Report, stack: Stack, guides: Shapes | None) -> Plan:
