@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from stprouter.base.deadline import Deadline, Stopped
-from stprouter.base.errors import InputError
+from stprouter.base.errors import InputError, listed
 from stprouter.chip.design import Design
 from stprouter.chip.files.guides import read_guides, write_guides
 from stprouter.chip.graph.window_graph import AllowedWiring
@@ -84,6 +84,10 @@ def _route_window(
         outcome = reroute_at_min_cost(job, window, nets)
     else:
         outcome = _reroute_in_tiles(job, bounding_box(intersection(window, job.whole_design)), nets, workers, guides)
+    left_out = sorted(nets.difference(*(bound.nets for bound in outcome.bounds)))
+    if outcome.clean and left_out:
+        names = listed([job.design.nets[net].name for net in left_out])
+        job.run.warnings.append(f"the result does not cover these nets, whose wiring can't be modelled here: {names}")
     if outcome.clean and not patterns:
         # The whole window was asked for, so a violation among its locked nets counts too.
         for violation in job.violations_in(window, range(len(job.design.nets))):

@@ -84,20 +84,42 @@ def off_grid_line_end_conflicts(grid: TrackGrid, layers: Sequence[Layer], pads: 
 
     The column ``part`` of ``pads`` holds the off-grid edge of each pad.
     """
+    one, other = line_end_pairs(layers, pads, pads)
+    is_first_occurrence = pads.net[one] < pads.net[other]
+    yield ConflictPairs(pads.part[one[is_first_occurrence]], pads.part[other[is_first_occurrence]], same_net=False)
+    pad, element = line_end_pairs_with_grid(grid, layers, pads)
+    yield ConflictPairs(pads.part[pad], element, same_net=False)
+
+
+def line_end_pairs(layers: Sequence[Layer], pads: Shapes, other_pads: Shapes) -> tuple[Longs, Longs]:
+    """Return the indices into both tables of the via pads of different nets that have a line-end conflict."""
+    tables = [np.zeros((2, 0), np.int64)]
     for level, layer in enumerate(layers):
-        shapes = pads.where(pads.level == level)
-        blocks = [block for block in grid.blocks if block.level == level and block.kind is BlockKind.PADS]
+        on_level = np.flatnonzero(pads.level == level)
         for zone in line_end_zones(layer):
-            reach = np.full(shapes.size, zone.ahead + zone.aside)
-            one, other = touching_pairs(expanded(shapes.rect, reach), shapes.rect, shapes.level, shapes.level)
-            close = (shapes.net[one] < shapes.net[other]) & _meet_in_zone(
-                shapes.rect[one], shapes.rect[other], layer, zone
-            )
-            yield ConflictPairs(shapes.part[one[close]], shapes.part[other[close]], same_net=False)
-            for block in blocks:
-                pad, element = block.elements_near(shapes.rect, reach)
-                close = _meet_in_zone(shapes.rect[pad], block.rects_of(element), layer, zone)
-                yield ConflictPairs(shapes.part[pad[close]], element[close], same_net=False)
+            surroundings = expanded(pads.rect[on_level], zone.ahead + zone.aside)
+            index, other = touching_pairs(surroundings, other_pads.rect, pads.level[on_level], other_pads.level)
+            one = on_level[index]
+            is_close = _meet_in_zone(pads.rect[one], other_pads.rect[other], layer, zone)
+            tables.append(np.stack([one, other])[:, is_close & (pads.net[one] != other_pads.net[other])])
+    one, other = np.concatenate(tables, axis=1)
+    return one, other
+
+
+def line_end_pairs_with_grid(grid: TrackGrid, layers: Sequence[Layer], pads: Shapes) -> tuple[Longs, Longs]:
+    """Return the index of a via pad and a via edge of the grid, for each line-end conflict between two such."""
+    tables = [np.zeros((2, 0), np.int64)]
+    for block in grid.blocks:
+        if block.kind is not BlockKind.PADS:
+            continue
+        layer = layers[block.level]
+        on_level = np.flatnonzero(pads.level == block.level)
+        for zone in line_end_zones(layer):
+            index, element = block.elements_near(pads.rect[on_level], np.full(len(on_level), zone.ahead + zone.aside))
+            is_close = _meet_in_zone(pads.rect[on_level[index]], block.rects_of(element), layer, zone)
+            tables.append(np.stack([on_level[index], element])[:, is_close])
+    pad, element = np.concatenate(tables, axis=1)
+    return pad, element
 
 
 def _meet_in_zone(one: Longs, other: Longs, layer: Layer, zone: LineEndZone) -> Mask:

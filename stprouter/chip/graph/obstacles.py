@@ -11,10 +11,12 @@ from stprouter.base.arrays import Ints, Mask
 from stprouter.chip.design import NO_NET, Design
 from stprouter.chip.drc.rules.spacing import min_spacing
 from stprouter.chip.drc.rules.wide_spacing import wide_metal
-from stprouter.chip.graph.keepouts import close_pairs, keepouts_of
+from stprouter.chip.graph.conflicts import line_end_pairs_with_grid
+from stprouter.chip.graph.keepouts import close_pairs, keepouts_of, line_end_zones
 from stprouter.chip.graph.settings import GraphSettings
+from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.track_grid import BlockKind, TrackGrid
-from stprouter.chip.rects import between, expanded, inside, touches
+from stprouter.chip.rects import between, expanded, inside, side_lengths, touches
 from stprouter.chip.shapes import ROUTED, Shapes, lie_on_pins
 from stprouter.chip.technology import Layer, Rect
 from stprouter.graph.problem import ANYONE, NOBODY
@@ -69,11 +71,28 @@ class Obstacles:
                 np.minimum.at(lowest_net, element, net)
                 np.maximum.at(highest_net, element, net)
 
+        # A via that stays keeps others out of its line-end zone, just as it would if it were in the graph.
+        pads = self.via_pads(grid.stack)
+        pad, element = line_end_pairs_with_grid(grid, self.layers, pads)
+        np.minimum.at(lowest_net, element, pads.net[pad].astype(np.int32))
+        np.maximum.at(highest_net, element, pads.net[pad].astype(np.int32))
+
         owner = np.full(grid.num_elements, NOBODY, np.int32)
         owner[highest_net < lowest_net] = ANYONE
         near_one_net = (lowest_net == highest_net) & (highest_net != NO_NET)
         owner[near_one_net] = highest_net[near_one_net]
         return owner
+
+    def via_pads(self, stack: Stack) -> Shapes:
+        """Return the obstacles that are signal wiring, and have the layer and the size of a pad of the stack's vias."""
+        wiring = self.shapes.where(self.shapes.part == ROUTED)
+        width, height = side_lengths(wiring.rect).T
+        figures = [figure for vias in stack.vias.values() for via in vias for figure in via.figures]
+        is_pad = np.zeros(wiring.size, bool)
+        for level, pad_width, pad_height in {(level, x1 - x0, y1 - y0) for level, x0, y0, x1, y1 in figures}:
+            if line_end_zones(self.layers[level]):
+                is_pad |= (wiring.level == level) & (width == pad_width) & (height == pad_height)
+        return wiring.where(is_pad)
 
     def allows(self, shapes: Shapes) -> Mask:
         """Return for each new shape whether it lies in the window and keeps its distance from the obstacles."""

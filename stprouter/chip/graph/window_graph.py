@@ -24,6 +24,7 @@ from stprouter.chip.graph.boundary_pins import BoundaryEdges, BoundaryPin
 from stprouter.chip.graph.conflicts import (
     ConflictPairs,
     grid_conflicts,
+    line_end_pairs,
     off_grid_conflicts,
     off_grid_line_end_conflicts,
 )
@@ -96,9 +97,7 @@ class WindowGraph:
         existing_edges, stub_edges = self._trace_wiring(access, stubs)
         via_shapes = self._off_grid.shapes(PlacedVia)
         off_grid_shapes = Shapes.concatenate([self._off_grid.shapes(Wire), via_shapes])
-        # A stub has been tested as a whole. It may be legal only because it ends on its pin.
-        tested = off_grid_shapes.where(~np.isin(off_grid_shapes.part, stub_edges))
-        blocked_edges = tested.part[~self.obstacles.allows(tested)]
+        blocked_edges = self._blocked_edges(off_grid_shapes, via_shapes, existing_edges, stub_edges)
         candidates = collect_candidates(self._off_grid, grid_owner, blocked_edges)
 
         self.terminals = self._terminals_to_connect(candidates)
@@ -225,6 +224,16 @@ class WindowGraph:
         via_edges = access.connect_via_pads(existing_nodes, connected=access.connect_nodes(existing_nodes))
         edges = {net: wiring.edges + via_edges[net] + access.contacts[net] for net, wiring in existing.items()}
         return edges, stub_edges
+
+    def _blocked_edges(
+        self, shapes: Shapes, via_shapes: Shapes, existing_edges: dict[int, list[int]], stub_edges: list[int]
+    ) -> Longs:
+        """Return the off-grid edges that the obstacles do not allow. The shapes are those of all off-grid edges."""
+        # A stub has been tested as a whole. It may be legal only because it ends on its pin.
+        tested = shapes.where(~np.isin(shapes.part, stub_edges))
+        new_vias = via_shapes.where(~np.isin(via_shapes.part, list(chain.from_iterable(existing_edges.values()))))
+        in_zone, _ = line_end_pairs(self._layers, new_vias, self.obstacles.via_pads(self.stack))
+        return np.concatenate([tested.part[~self.obstacles.allows(tested)], new_vias.part[in_zone]])
 
     def _terminals_to_connect(self, candidates: Candidates) -> dict[int, list[int]]:
         """Return for each net its required terminals, and those other anchored ones that have a usable access edge."""

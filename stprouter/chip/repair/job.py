@@ -196,7 +196,7 @@ def start_job(design: Design, request: Request, run: Run, settings: RepairSettin
     if watch:
         watch(Progress("checking", run.deadline.elapsed()))
     with run.statistics.timing("checking"):
-        report = check_design(design, fixed)
+        report = check_design(design, fixed, run.threads)
     return Job(design, fixed, stack, report, run, settings, watch)
 
 
