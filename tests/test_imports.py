@@ -54,6 +54,7 @@ def test_a_package_for_other_inputs_is_not_imported(modules, package):
         ("chip", {"result"}),
         ("cli", {"destinations", "exit_codes", "main", "options", "signals", "solve"}),
         ("formats.tabular", {"words"}),
+        ("views", {"messages", "progress"}),
     ],
 )
 def test_only_a_small_part_of_a_package_is_imported(modules, package, needed):

@@ -73,7 +73,6 @@ def command(
     """
     from stprouter.formats.instance import read_instance
     from stprouter.formats.result_writer import check_destination
-    from stprouter.views.summary import statistics_text
 
     options = Options(**search_options)
     options.check_for_solve()
@@ -112,6 +111,8 @@ def command(
         if picture:
             _write_picture(result, picture)
         if verbose:
+            from stprouter.views.summary import statistics_text
+
             say(statistics_text(result.statistics))
         if not (as_json or quiet or picture_is_on_stdout):
             _print_picture(result, suggest_file=not picture)
@@ -162,11 +163,12 @@ def _write_picture(result: Result, path: Path) -> None:
 
 def _print_result(result: Result, as_json: bool, to_stderr: bool) -> None:
     from stprouter.formats.result_writer import json_text, result_data
-    from stprouter.views.summary import result_text
 
     if as_json:
         click.echo(json_text(result_data(result)), nl=False)
     else:
+        from stprouter.views.summary import result_text
+
         click.echo(result_text(result), err=to_stderr)
 
 
