@@ -41,6 +41,7 @@ HELPER_OPTIONS = {**KERNEL_OPTIONS, "no_cpython_wrapper": True}
 
 # numba compiles a helper once for each integer type that it is called with. Callers avoid that by converting to int64.
 as_int64 = cast(Callable[[Any], int], np.int64)
+as_bool = cast(Callable[[Any], bool], np.bool_)  # The constants True and False also count as two types.
 
 
 class _CompilationListener(event.Listener):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stprouter.base.jit import as_int64, expanded, helper, inlined, kernel
+from stprouter.base.jit import as_bool, as_int64, expanded, helper, inlined, kernel
 from stprouter.checker.ascent_kernel import Digraph, Longs, Nets, Scratch, StepSize, dual_ascent, push, remove_least
 
 MAX_ARC_COST = 2**32  # Higher costs are lowered to this, which keeps the bounds valid and all sums within 64 bits.
@@ -122,7 +122,7 @@ def _find_distances(
     """
     for node in range(len(distance)):
         distance[node] = limit
-    size = 0
+    size = as_int64(0)
     for pin in range(len(pins)):
         if (pin == root) == is_from_root:
             distance[pins[pin]] = 0
@@ -155,8 +155,8 @@ def _mark_needed_edges(
     """
     from_root = reduction.from_root[:num_nodes]
     to_sink = reduction.to_sink[:num_nodes]
-    _find_distances(graph, scratch, pins, root, True, gap, from_root)
-    _find_distances(graph, scratch, pins, root, False, gap, to_sink)
+    _find_distances(graph, scratch, pins, root, as_bool(True), gap, from_root)
+    _find_distances(graph, scratch, pins, root, as_bool(False), gap, to_sink)
     for pin in pins:
         if from_root[pin] >= gap:
             return False

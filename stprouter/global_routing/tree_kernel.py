@@ -69,7 +69,7 @@ def _traverse(grid: Grid, work: Workspace, root: int, nodes: Ints) -> int:
         node = as_int64(nodes[visited])
         visited += 1
         children = work.links[node] & ~(1 << work.parent[node])
-        direction = 0
+        direction = as_int64(0)
         while children:
             if children & 1:
                 child = neighbour(grid, node, direction)
