@@ -24,6 +24,7 @@ from benchmarks.tables import print_table
 
 Command = Sequence[object]
 
+DESIGN = INSTANCES / "chip"
 SHORT_COMMANDS = {
     "python, doing nothing": [sys.executable, "-c", ""],
     "--help": [*STPROUTER, "--help"],
@@ -33,7 +34,7 @@ SHORT_COMMANDS = {
 FIRST_RUNS = {
     "switchbox": [*STPROUTER, "solve", classic("difficult")],
     "channel": [*STPROUTER, "solve", INSTANCES / "channel.ch"],
-    "design": [*STPROUTER, "route", INSTANCES / "chip/placed.def", "--lef", INSTANCES / "chip/tech.lef"],
+    "design": [*STPROUTER, "route", DESIGN / "placed.def", "--lef", DESIGN / "tech.lef", "-o", os.devnull],
     "Steiner tree": [*STPROUTER, "solve", INSTANCES / "clock.stp"],
     "global routing": [*STPROUTER, "solve", INSTANCES / "global.txt"],
 }
