@@ -38,7 +38,7 @@ def shortest_tree_length(tiles: set[tuple[int, int]]) -> int:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Sum up the shortest trees of the nets of global routing instances.")
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", type=Path, nargs="+")
     for path in parser.parse_args().files:
         box = stprouter.load(path)

@@ -21,6 +21,7 @@ class RouteResult:
         cost: The wire length plus the cost of the vias. It is None unless `routed` is true.
         lower_bound: A lower bound on that cost.
         gap: The relative gap, (cost - lower_bound) / cost.
+        gain: With `improve`, how much the cost has fallen since the design was first clean. Otherwise None.
         reason: A sentence that says why the request is infeasible, or None.
         changed: The names of the nets whose wiring differs from the input.
         before: The figures of the input, under the keys "wire_um", "vias", "opens" and "violations".
@@ -38,7 +39,7 @@ class RouteResult:
     cost: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
-    gain: float | None = None  # With ``improve``, how much the cost has fallen since the design was first clean.
+    gain: float | None = None
     reason: str | None = None
     changed: list[str] = field(default_factory=list, repr=False)
     before: dict[str, Any]

@@ -14,6 +14,7 @@ from stprouter.chip.repair.job import Job
 from stprouter.chip.repair.outcome import Outcome
 from stprouter.chip.result import RouteResult
 from stprouter.chip.technology import microns
+from stprouter.engine.run import STILL_COMPILING
 
 WINDOWS_IN_A_SENTENCE = 2
 HOW_TO_GO_ON = {
@@ -34,7 +35,7 @@ def make_result(job: Job, outcome: Outcome) -> RouteResult:
     changed = [net.name for net, old in zip(design.nets, design.source.nets, strict=True) if net.paths != old.paths]
     stop = _stop_reason(job, status, gap)
     warnings = [*design.warnings, *job.stack.warnings, *job.run.warnings]
-    if status == "unknown" and stop in HOW_TO_GO_ON:
+    if status == "unknown" and stop in HOW_TO_GO_ON and STILL_COMPILING not in warnings:
         warnings.append(HOW_TO_GO_ON[stop])
     return RouteResult(
         status=status,
