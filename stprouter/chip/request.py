@@ -30,6 +30,8 @@ class Request:
     def __post_init__(self) -> None:
         if self.via_cost is not None and not 0 <= self.via_cost <= MAX_MICRONS:
             raise InputError(f"the via cost is a length from 0 to {MAX_MICRONS:,} microns, not {self.via_cost}")
+        if self.guides and (self.window or self.nets):
+            raise InputError("--guides is for a whole design, and cannot be combined with --window or --nets")
 
     def check_files(self, design: Path, lefs: Sequence[Path], output: Path) -> None:
         """Raise InputError now, before the search, if the design or the guides cannot or must not be written."""

@@ -23,7 +23,7 @@ from stprouter.chip.repair.settings import DEFAULT_REPAIR_SETTINGS, RepairSettin
 from stprouter.chip.repair.summary import make_result
 from stprouter.chip.request import Request, match_nets
 from stprouter.chip.result import RouteResult
-from stprouter.chip.shapes import Shapes, wire_shapes
+from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.technology import Rect, microns
 from stprouter.chip.tiles.passes import TilePasses
 from stprouter.chip.tiles.tile_workers import TileWorkers
@@ -52,9 +52,9 @@ def route(
             except Stopped:
                 job.run.warnings.append(f"{request.write_guides} is not written, as the global routing did not finish")
         if request.window:
-            outcome = _route_window(job, request.window, request.nets, workers, guides)
+            outcome = _route_window(job, request.window, request.nets, workers)
         elif request.nets:
-            outcome = _route_nets(job, _named_nets(job.design, request.nets), workers, guides)
+            outcome = _route_nets(job, _named_nets(job.design, request.nets), workers)
         else:
             outcome = _route_design(job, request.improve, tiles, has_guides=guides is not None)
     return job, make_result(job, outcome)
@@ -70,9 +70,7 @@ def _named_nets(design: Design, patterns: tuple[str, ...]) -> set[int]:
     return movable
 
 
-def _route_window(
-    job: Job, window: Rect, patterns: tuple[str, ...] | None, workers: TileWorkers, guides: Shapes | None
-) -> Outcome:
+def _route_window(job: Job, window: Rect, patterns: tuple[str, ...] | None, workers: TileWorkers) -> Outcome:
     """Reroute the nets in a window at minimum cost, or only those that match the patterns."""
     if not touches(window, job.stack.die):
         die = ",".join(f"{microns(coordinate):.10g}" for coordinate in job.stack.die)
@@ -83,7 +81,7 @@ def _route_window(
     if job.is_within_limit(window):
         outcome = reroute_at_min_cost(job, window, nets)
     else:
-        outcome = _reroute_in_tiles(job, bounding_box(intersection(window, job.whole_design)), nets, workers, guides)
+        outcome = _reroute_in_tiles(job, bounding_box(intersection(window, job.whole_design)), nets, workers)
     left_out = sorted(nets.difference(*(bound.nets for bound in outcome.bounds)))
     if outcome.clean and left_out:
         names = listed([job.design.nets[net].name for net in left_out])
@@ -97,7 +95,7 @@ def _route_window(
     return outcome
 
 
-def _route_nets(job: Job, nets: set[int], workers: TileWorkers, guides: Shapes | None) -> Outcome:
+def _route_nets(job: Job, nets: set[int], workers: TileWorkers) -> Outcome:
     """Reroute some nets at minimum cost, in a window around them that grows until they can be routed."""
     settings = job.settings
     rects = np.concatenate([job.fixed.rect[np.isin(job.fixed.net, list(nets))], wire_shapes(job.design, nets).rect])
@@ -118,13 +116,15 @@ def _route_nets(job: Job, nets: set[int], workers: TileWorkers, guides: Shapes |
         window = job.window_around(bounding_box(rects), margin)
         if job.must_stop():
             return Outcome()  # The failure in a smaller window proves nothing about the design.
-    return _reroute_in_tiles(job, job.whole_design, nets, workers, guides)
+    return _reroute_in_tiles(job, job.whole_design, nets, workers)
 
 
-def _reroute_in_tiles(job: Job, window: Rect, nets: set[int], workers: TileWorkers, guides: Shapes | None) -> Outcome:
+def _reroute_in_tiles(job: Job, window: Rect, nets: set[int], workers: TileWorkers) -> Outcome:
     """Repair some nets in a window that is too large for one graph, and lower their cost."""
-    tiles = TilePasses(job, window, nets, workers, guides)
-    if not tiles.remove_faults() or (window == job.whole_design and not nets.isdisjoint(job.report.opens)):
+    tiles = TilePasses(job, window, nets, workers)
+    tiles.remove_faults()
+    # An open net may have its gap in the window, so the window counts as clean only if it has no such net.
+    if not nets.isdisjoint(job.report.opens) or job.violations_in(window, nets):
         return Outcome()
     return Outcome(clean=True, bounds=[_lower_cost_in_tiles(job, window, nets, tiles)])
 
@@ -167,6 +167,8 @@ def _route_design(job: Job, improve: bool, tiles: TilePasses, has_guides: bool) 
 def _needs_tiles(job: Job) -> bool:
     """Return whether the faults of a design are too many or too widely spread to be repaired one window at a time."""
     settings = job.settings
+    if len(job.report.opens) > settings.min_nets_for_tiles:
+        return True
     if job.count_nodes(job.whole_design) <= settings.min_nodes_for_tiles:
         return False
     if len(job.report.opens) > settings.min_windows_for_tiles:

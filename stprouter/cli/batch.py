@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from stprouter.base.deadline import Deadline
 from stprouter.base.errors import InputError, printable
 from stprouter.cli import options as shared
 from stprouter.cli.exit_codes import ExitCode
@@ -130,7 +131,7 @@ def _make_workers(scheduler: str | None, parallel_jobs: int | None, total_jobs: 
     if scheduler:
         from stprouter.workers.cluster import ClusterWorkers
 
-        return ClusterWorkers(scheduler, parallel_jobs)
+        return ClusterWorkers(scheduler, parallel_jobs, Deadline())
     return LocalWorkers(min(parallel_jobs or cores(), total_jobs))
 
 

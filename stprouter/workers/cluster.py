@@ -29,8 +29,10 @@ class ClusterWorkers:
     If a worker dies, Dask gives its task to another one. It gives up on a task after a few such deaths.
     """
 
-    def __init__(self, address: str, count: int | None) -> None:
+    def __init__(self, address: str, count: int | None, deadline: Deadline) -> None:
         """Connect to the scheduler at this address, and wait for a worker. Raise InputError if either fails.
+
+        The wait ends early at the deadline.
 
         `count` is the number of tasks that are submitted at a time. By default it is twice the number of the
         cluster's threads, so that workers which join later find tasks waiting.
@@ -43,14 +45,15 @@ class ClusterWorkers:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
-        try:
-            self._client.wait_for_workers(1, FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            self.close()
-            raise InputError(f"the scheduler has no workers; start one with `dask worker {address}`") from None
+        self._interrupter: threading.Thread | None = None
+        waiting = deadline.child(FIRST_WORKER_SECONDS)
+        while not self._client.nthreads():
+            if waiting.stop_reason():
+                self.close()
+                raise InputError(f"the scheduler has no workers; start one with `dask worker {address}`")
+            time.sleep(CLUSTER_POLL_SECONDS)
         self.count = count or 2 * sum(self._client.nthreads().values())
         self._interrupt_event_name = f"stprouter-{uuid.uuid4().hex}"
-        self._interrupted = False
         self._worker_last_seen = time.monotonic()
 
     def run(self, function: Callable[[Task, Deadline], Answer], task: Task) -> Answer:
@@ -73,13 +76,15 @@ class ClusterWorkers:
 
     def interrupt(self) -> None:
         """Ask the running tasks to return what they have found, without waiting for them."""
-        if self._interrupted or self._client.status != "running":
+        if self._interrupter or self._client.status != "running":
             return
-        self._interrupted = True
         # A scheduler that hangs must not keep the command from ending, so another thread waits for it.
-        threading.Thread(target=self._set_interrupt_event, daemon=True).start()
+        self._interrupter = threading.Thread(target=self._set_interrupt_event, daemon=True)
+        self._interrupter.start()
 
     def close(self) -> None:
+        if self._interrupter:
+            self._interrupter.join(CLOSE_SECONDS)
         with contextlib.suppress(TimeoutError):  # The results must be written even if the scheduler hangs.
             self._client.close(CLOSE_SECONDS)
 

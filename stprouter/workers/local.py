@@ -9,7 +9,7 @@ import subprocess
 from collections.abc import Callable
 from typing import Any
 
-from stprouter.base.deadline import Deadline
+from stprouter.base.deadline import Deadline, Stopped
 from stprouter.base.python_process import start_python
 from stprouter.workers.interface import Answer, Task, WorkerDied
 
@@ -50,6 +50,8 @@ class LocalWorkers:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         process = start_python("stprouter.workers.process")
         self._processes.add(process)
+        if self._is_closed:  # Another thread has closed the pool meanwhile.
+            process.kill()
         return process
 
     def _exchange(self, process: subprocess.Popen[bytes], request: bytes) -> Any:
@@ -58,12 +60,16 @@ class LocalWorkers:
         try:
             process.stdin.write(request)
             process.stdin.flush()
-            return pickle.load(process.stdout)
+            answer = pickle.load(process.stdout)
+            # A process that has been told to stop would do no work on any further task.
+            if not isinstance(answer, Stopped):
+                return answer
         except (OSError, EOFError, pickle.UnpicklingError):
-            self._processes.discard(process)
-            process.kill()
-            process.communicate()  # This closes the pipes and collects the exit code.
-            raise WorkerDied from None
+            pass
+        self._processes.discard(process)
+        process.kill()
+        process.communicate()  # This closes the pipes and collects the exit code.
+        raise WorkerDied
 
     def interrupt(self) -> None:
         for process in list(self._processes):  # Other threads may change the set meanwhile.

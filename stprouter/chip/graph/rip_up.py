@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -118,23 +118,12 @@ class RipUp:
         rects = self.shapes.rect[has_terminal]
         boxes = boxes_by_group(rects, self.terminal_of_shape[has_terminal], len(self.terminals))
         boxes_of_net = defaultdict(list)
-        for terminal, box in zip(self.terminals, expanded(boxes, self._max_overhang()), strict=True):
+        ripped = (piece for wiring in self.nets.values() for piece in wiring.ripped)
+        boxes = expanded(boxes, max_overhang(self.design, self.stack, ripped))
+        for terminal, box in zip(self.terminals, boxes, strict=True):
             boxes_of_net[terminal.net].append(box)
         skipped = {terminal.net for terminal in self.terminals if not terminal.required}
         return sum(half_perimeter(np.array(net_boxes)) for net, net_boxes in boxes_of_net.items() if net not in skipped)
-
-    def _max_overhang(self) -> int:
-        """Return the largest distance by which the metal of a wire or a via extends beyond its centre."""
-        layers = self.design.technology.layers
-        vias = {via for choices in self.stack.vias.values() for via in choices}
-        for wiring in self.nets.values():
-            vias.update(piece.via for piece in wiring.ripped if isinstance(piece, PlacedVia))
-        overhangs = [layers[level].width // 2 for level in self.stack.levels]
-        for via in vias:
-            for level, *rect in via.figures:
-                if not layers[level].is_cut:
-                    overhangs += [abs(coordinate) for coordinate in rect]
-        return max(overhangs)
 
     def _rip_up_net(self, net: Net) -> RippedNet:
         wiring = RippedNet()
@@ -228,6 +217,19 @@ class RipUp:
             return None, [piece]
         outer: list[Piece] = [wire_segment(piece, a, b) for a, b in ((low, start), (end, high)) if a < b]
         return wire_segment(piece, start, end), outer
+
+
+def max_overhang(design: Design, stack: Stack, old_pieces: Iterable[Piece]) -> int:
+    """Return the largest distance from its centre to the edge of a new wire, a new via or an old via."""
+    layers = design.technology.layers
+    vias = {piece.via.name: piece.via for piece in old_pieces if isinstance(piece, PlacedVia)}
+    vias |= {via.name: via for choices in stack.vias.values() for via in choices}
+    overhangs = [layers[level].width // 2 for level in stack.levels]
+    for via in vias.values():
+        for level, *rect in via.figures:
+            if not layers[level].is_cut:
+                overhangs += [abs(coordinate) for coordinate in rect]
+    return max(overhangs)
 
 
 def movable_nets_in(design: Design, fixed: Shapes, window: Rect) -> set[int]:

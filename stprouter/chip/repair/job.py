@@ -185,8 +185,11 @@ class Job:
         return count_nodes(self.design.technology, self.stack, window)
 
     def is_within_limit(self, window: Rect) -> bool:
-        """Return whether a window is small enough to be routed at once."""
-        return self.count_nodes(window) <= self.settings.max_nodes
+        """Return whether a window is small enough to be routed as one graph."""
+        settings = self.settings
+        if self.count_nodes(self.whole_design) <= settings.max_nodes:
+            return True
+        return self.count_nodes(window) <= settings.max_nodes_by_choice
 
 
 def start_job(design: Design, request: Request, run: Run, settings: RepairSettings, watch: Watcher | None) -> Job:

@@ -7,9 +7,10 @@ from collections.abc import Collection
 import numpy as np
 
 from stprouter.base.deadline import Stopped
-from stprouter.chip.graph.rip_up import RipUp
+from stprouter.chip.graph.rip_up import RipUp, max_overhang
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.window_graph import AllowedWiring
+from stprouter.chip.rects import boxes_by_group, expanded
 from stprouter.chip.repair.attempt import ONE_ROUND, Attempt, attempt_with_all_wiring
 from stprouter.chip.repair.conflict import Conflict, immovable_violation, pins_outside_window
 from stprouter.chip.repair.infeasible_subset import explain_infeasibility
@@ -17,6 +18,7 @@ from stprouter.chip.repair.job import Job
 from stprouter.chip.repair.outcome import Outcome, WindowBound
 from stprouter.chip.technology import Rect
 from stprouter.engine.budget import UNLIMITED, Budget
+from stprouter.graph.geometry import half_perimeter
 
 
 def reroute_at_min_cost(
@@ -88,9 +90,30 @@ def _find_first_routing(
 
 def bound_without_search(job: Job, window: Rect, nets: Collection[int]) -> WindowBound:
     """Return the cost of these nets' present wiring in a window, with the half-perimeter lower bound."""
-    rip_up = RipUp(job.design, job.fixed, job.stack, window, nets)
-    bound = min(rip_up.cost, rip_up.lower_bound())
-    return WindowBound(window, list(rip_up.nets), rip_up.cost, bound, allows_jogs=True)
+    design = job.design
+    # Dividing every wire at the window is slow, and needless for a net that is ripped up as a whole.
+    whole_nets = {
+        net
+        for net in nets
+        if window == job.whole_design and not any(path.fixed or path.special for path in design.nets[net].paths)
+    }
+    rip_up = RipUp(design, job.fixed, job.stack, window, set(nets) - whole_nets)
+    cost = rip_up.cost + sum(design.nets[net].cost(job.stack.via_cost) for net in whole_nets)
+    bound = rip_up.lower_bound() + _half_perimeters_of_pins(job, whole_nets)
+    return WindowBound(window, sorted(nets), cost, min(cost, bound), allows_jogs=True)
+
+
+def _half_perimeters_of_pins(job: Job, nets: set[int]) -> int:
+    """Return the half-perimeter lower bound on the cost of connecting the pins of these nets."""
+    design = job.design
+    pins = job.fixed.where(np.isin(job.fixed.net, list(nets)))
+    _, first_shape, pin = np.unique(pins.part, return_index=True, return_inverse=True)
+    overhang = max_overhang(design, job.stack, (piece for net in nets for piece in design.nets[net].pieces))
+    boxes = expanded(boxes_by_group(pins.rect, pin, len(first_shape)), overhang)
+    net_of_pin = pins.net[first_shape]
+    order = np.argsort(net_of_pin, kind="stable")
+    boxes_of_nets = np.split(boxes[order], np.flatnonzero(np.diff(net_of_pin[order])) + 1)
+    return sum(half_perimeter(np.array(net_boxes)) for net_boxes in boxes_of_nets)
 
 
 def _is_clean(attempt: Attempt) -> bool:

@@ -143,8 +143,7 @@ class SearchAndRepair:
         job = self._job
         covers_die = bool(inside(job.stack.die, cluster.window))
         window = job.whole_design if covers_die else cluster.window
-        is_design_small = job.is_within_limit(job.whole_design)
-        if not is_design_small and job.count_nodes(window) > job.settings.max_nodes_by_choice:
+        if not job.is_within_limit(window):
             self._is_exhausted = True
             return
 

@@ -18,12 +18,14 @@ class RepairSettings:
     margin_growth: int = 3
     # A fault this many pitches inside a window is taken to be independent of the wiring outside it.
     border: int = 6
-    # The largest number of nodes in a window that is routed as one graph. A larger one is routed in tiles.
+    # In a design with up to this many nodes, any window can be one graph, as a proof of infeasibility may need.
     max_nodes: int = 6_000_000
-    # The same for --improve, and for the repairs in a design that has more nodes than ``max_nodes``.
+    # In a larger design, and for --improve, a window with more nodes than this is routed in tiles.
     max_nodes_by_choice: int = 2_500_000
-    # The faults of a design are first repaired in tiles if a window around some of them has more nodes than this,
-    # or if they lie in more than so many separate windows.
+    # A design is first routed in tiles if it has more than this many open nets.
+    min_nets_for_tiles: int = 1000
+    # So is one with more than this many nodes, if its faults need more than so many windows, or else windows with more
+    # than ``sparse_stack_nodes`` together.
     min_nodes_for_tiles: int = 2_500_000
     min_windows_for_tiles: int = 30
     # On a design with up to this many nodes, --nets uses the whole design as its window.

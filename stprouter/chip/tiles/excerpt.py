@@ -35,7 +35,7 @@ class Cutout:
     paths: dict[int, list[Path]]  # The wiring of each net.
     movable: set[int]  # Those of the nets that may change.
     subnets: list[Subnet]  # Their terminals include the boundary pins that earlier windows have served.
-    loose_ends: list[tuple[int, Position]]  # The nets and places of the boundary pins that later windows still need.
+    pending_pins: list[tuple[int, Position]]  # The nets and places of the boundary pins that later windows still need.
 
 
 class Excerpt(NamedTuple):
@@ -131,10 +131,10 @@ def make_excerpt(cutout: Cutout) -> Excerpt:
 def _sorted_paths(cutout: Cutout) -> list[tuple[int, Path]]:
     """Return the paths with their nets, in an order that depends only on their geometry.
 
-    Each loose end becomes a fixed wire of length zero, so that its net goes on reaching that place.
+    Each pending boundary pin becomes a fixed wire of length zero, so that its net goes on reaching that place.
     """
     paths = [(net, path) for net, net_paths in cutout.paths.items() for path in net_paths]
-    for net, (x, y, level) in cutout.loose_ends:
+    for net, (x, y, level) in cutout.pending_pins:
         paths.append((net, path_without_text(default_wire(cutout.design.technology, level, x, y, x, y), fixed=True)))
     return sorted(paths, key=lambda entry: (entry[0], figures_of(entry[1].pieces)))
 

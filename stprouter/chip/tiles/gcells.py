@@ -21,6 +21,8 @@ from stprouter.chip.technology import Layer, Rect
 from stprouter.chip.tiles.settings import TileSettings
 from stprouter.model.tile_grid import AXES, UNLIMITED
 
+MAX_STATED_SIDE = 4  # A GCELLGRID is not used if one of its gcells is more than this many times as large as ours.
+
 
 @dataclass(frozen=True)
 class Gcells:
@@ -37,8 +39,9 @@ class Gcells:
             high = stack.die[axis + 2]
             stated = [line for statement in design.gcell_lines.get(axis, []) for line in statement]
             inner = np.unique(np.array([line for line in stated if low < line < high], np.int64))
-            if not 0 < len(inner) < settings.max_gcells_per_side:
-                side = max(settings.gcell_pitches * stack.pitch, (high - low) // settings.max_gcells_per_side)
+            side = max(settings.gcell_pitches * stack.pitch, (high - low) // settings.max_gcells_per_side)
+            largest_stated = np.diff([low, *inner.tolist(), high]).max()
+            if not 0 < len(inner) < settings.max_gcells_per_side or largest_stated > MAX_STATED_SIDE * side:
                 side = -(-side // design.grid) * design.grid
                 inner = np.arange(low + side, high - side + 1, side)
             lines.append(np.concatenate([[low], inner, [high]]))

@@ -52,6 +52,7 @@ class TilePasses:
         self._job = job
         self._settings = job.settings.tiles
         self._area = area
+        self._covers_die = bool(inside(job.stack.die, area))
         self._nets = nets
         self._workers = workers
         self._guides = guides
@@ -61,12 +62,14 @@ class TilePasses:
     def route_guides(self) -> Shapes:
         """Return route guides for the job's design, as the first pass plans it. Raise ``Stopped`` if time runs out."""
         job = self._job
-        self._first_plan = plan = self._plan(job.design, job.report, self._first_stack, self._guides)
+        plan = self._plan(job.design, job.report, job.report.opens.keys(), self._guides)
+        if job.report.opens.keys() <= self._nets:  # Otherwise it has nets that only another router may route.
+            self._first_plan = plan
         lowest_level = self._first_stack.levels[0]
         return guides_of_design(job.design, job.fixed, plan.gcells, plan.connections, plan.routes, lowest_level)
 
-    def remove_faults(self) -> bool:
-        """Run passes until the nets have no fault in the area, or until a last pass gains nothing. Return which.
+    def remove_faults(self) -> None:
+        """Run passes until the nets have no fault in the area, or until a last pass gains nothing.
 
         The job then gets the result, without any new faults that are left.
         """
@@ -74,15 +77,13 @@ class TilePasses:
         design = job.design
         report = job.report
         may_have_loose_ends: set[int] = set()
-        is_clean = False
         least_faults = math.inf
         with suppress(Stopped):
             for number in itertools.count():
                 effort = self._settings.passes[min(number, len(self._settings.passes) - 1)]
                 context = self._context(number, effort, self._first_stack if number == 0 else job.stack)
                 windows = self._windows_for_faults(design, report, context, number)
-                is_clean = not windows
-                if is_clean or (number >= len(self._settings.passes) and report.num_faults >= least_faults):
+                if not windows or (number >= len(self._settings.passes) and report.num_faults >= least_faults):
                     break
                 least_faults = min(least_faults, report.num_faults)
                 may_have_loose_ends.update(net for net in report.opens.keys() & self._nets if design.nets[net].paths)
@@ -93,7 +94,6 @@ class TilePasses:
                 may_have_loose_ends -= finished
                 design, report = self._trim(design, report, finished)
         self._offer(design, report)
-        return is_clean
 
     def lower_cost(self) -> None:
         """Reroute all tiles at a lower cost, until the time is up or a last pass gains nothing."""
@@ -126,20 +126,21 @@ class TilePasses:
         stack = replace(stack, is_for_proofs=False)
         return PassContext(self._run_name, stack, options, job.settings, effort, number == 0, lowers_cost)
 
-    def _plan(self, design: Design, report: Report, stack: Stack, guides: Shapes | None) -> Plan:
+    def _plan(self, design: Design, report: Report, nets: Set[int], guides: Shapes | None) -> Plan:
         job = self._job
-        plan = partial(make_plan, job, design, stack, report.opens.keys() & self._nets, self._area, guides)
+        plan = partial(make_plan, job, design, self._first_stack, nets, self._area, guides)
         with job.statistics.timing("global routing", announce=False):
             return job.compute("global routing", plan, job.deadline, report)
 
     def _windows_for_faults(self, design: Design, report: Report, context: PassContext, number: int) -> list[Window]:
         """Plan the open nets, and return the windows for them and for the violations."""
         settings = self._settings
+        open_nets = report.opens.keys() & self._nets
         if number == 0:
-            self._workers.prepare_for(len(report.opens))
-            plan = self._first_plan or self._plan(design, report, self._first_stack, self._guides)
+            self._workers.prepare_for(len(open_nets))
+            plan = self._first_plan or self._plan(design, report, open_nets, self._guides)
         else:
-            plan = self._plan(design, report, self._first_stack, guides=None)
+            plan = self._plan(design, report, open_nets, guides=None)
         pitch = self._job.stack.pitch
         tile_gcells = max(1, round(context.effort.side * pitch / plan.gcells.side))
         tiling = Tiling(
@@ -186,7 +187,7 @@ class TilePasses:
         unplanned_opens = len(report.opens) - tile_pass.num_open_nets
 
         def must_stop() -> bool:
-            if job.deadline.seconds_left() < tile_pass.num_new_pieces * self._settings.finishing_seconds_per_piece:
+            if job.deadline.seconds_left() < tile_pass.num_paths_to_check * self._settings.finishing_seconds_per_path:
                 job.deadline.stop("time-limit")
             return job.must_stop()
 
@@ -207,6 +208,7 @@ class TilePasses:
             self._workers.close()
         job.statistics.count("tiles", tile_pass.num_done)
         job.statistics.add_seconds(tile_pass.seconds)
+        job.run.warnings += sorted(tile_pass.warnings.difference(job.run.warnings))
 
         job.announce("checking", report)
         with job.statistics.timing("checking"):
@@ -217,7 +219,7 @@ class TilePasses:
     def _trim(self, design: Design, report: Report, nets: Set[int]) -> tuple[Design, Report]:
         """Cut back the loose ends of some nets, unless these might lie outside the area."""
         job = self._job
-        if not nets or not inside(job.stack.die, self._area):
+        if not nets or not self._covers_die:
             return design, report
         with job.statistics.timing("wires", announce=False):
             changes = without_loose_ends(design, job.fixed, nets)
@@ -228,4 +230,4 @@ class TilePasses:
         job = self._job
         if design is not job.design:
             with job.statistics.timing("checking"):
-                job.offer_checked(*roll_back_new_faults(job, design, report))
+                job.offer_checked(*roll_back_new_faults(job, design, report, may_cut=self._covers_die))

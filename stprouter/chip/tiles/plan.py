@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stprouter.base.arrays import Mask
 from stprouter.base.errors import counted, listed
 from stprouter.chip.design import Design
 from stprouter.chip.graph.stack import Stack
@@ -44,10 +45,7 @@ def make_plan(
 
     routes, is_guided = routes_within_guides(gcells, design.technology.layers, stack.levels, connections, guides)
     if not is_guided.all():
-        names = [design.nets[net].name for net in np.unique(connections.net[~is_guided]).tolist()]
-        job.run.warnings.append(
-            f"the guides don't join the pins of {counted(len(names), 'net')}, and are ignored for: {listed(names)}"
-        )
+        _warn_of_unused_guides(job, design, connections, is_guided)
         is_left = ~is_guided[connections.connection]
         left = connections._replace(connection=connections.connection[is_left], position=connections.position[is_left])
         others = _own_routes(job, design, stack, gcells, left, area)
@@ -58,6 +56,15 @@ def make_plan(
             np.concatenate([routes.levels, others.levels]),
         )
     return Plan(gcells, connections, GlobalRoutes.of_edges(*routes))
+
+
+def _warn_of_unused_guides(job: Job, design: Design, connections: Connections, is_guided: Mask) -> None:
+    """Name the nets without wiring whose guides fail. The gaps of a partly wired net need not lie within its guides."""
+    nets = [design.nets[net] for net in np.unique(connections.net[~is_guided]).tolist()]
+    names = [net.name for net in nets if not net.paths]
+    if names:
+        subject = counted(len(names), "net")
+        job.run.warnings.append(f"the guides don't join the pins of {subject}, and are ignored for: {listed(names)}")
 
 
 def _own_routes(

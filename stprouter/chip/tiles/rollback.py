@@ -18,20 +18,21 @@ from stprouter.chip.tiles.loose_ends import with_pieces
 CUTTING_ROUNDS = 4  # After so many rounds, a net with a new violation loses all its new wiring.
 
 
-def roll_back_new_faults(job: Job, design: Design, report: Report) -> tuple[Design, Report]:
+def roll_back_new_faults(job: Job, design: Design, report: Report, may_cut: bool) -> tuple[Design, Report]:
     """Return a design without the open nets and the violations that the job's incumbent lacks, and its report.
 
-    A net that is open in the incumbent loses only the pieces at a violation. Any other net gets its old wiring back,
-    which may in turn collide with new wiring. So this is repeated, at worst until every net has its old wiring.
+    With ``may_cut``, a net that is open in the incumbent loses only the pieces at a violation, however far they extend.
+    Any other net gets its old wiring back, which may in turn collide with new wiring. So this is repeated, at worst
+    until every net has its old wiring.
     """
     old_nets = job.design.nets
     for round_number in itertools.count():
         changes = {net: old_nets[net] for net in report.opens if net not in job.report.opens}
         for violation in new_violations(report, job.report):
             for net in _changed_nets_at(job, design, violation):
-                may_cut = net in job.report.opens and round_number < CUTTING_ROUNDS
+                is_cut = may_cut and net in job.report.opens and round_number < CUTTING_ROUNDS
                 present = changes.get(net, design.nets[net])
-                changes[net] = _without_pieces_at(design, present, violation) if may_cut else old_nets[net]
+                changes[net] = _without_pieces_at(design, present, violation) if is_cut else old_nets[net]
         if not changes:
             break
         design = design.with_nets(changes)

@@ -15,7 +15,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stprouter.base.deadline import POLL_SECONDS
+from stprouter.base.deadline import POLL_SECONDS, Stopped
+from stprouter.base.errors import is_out_of_memory
 from stprouter.chip.design import Design, Net
 from stprouter.chip.graph.off_grid import Position
 from stprouter.chip.rects import Longs, expanded, touches, touching_pairs
@@ -36,6 +37,7 @@ class TilePass:
         num_done: The number of windows that have been merged.
         violations: The rectangles of the violations that are known at present.
         seconds: The timers of the finished tasks, added up.
+        warnings: Their warnings.
     """
 
     def __init__(
@@ -53,12 +55,14 @@ class TilePass:
         # The same, with those that have been repaired. Which of them a window sees does not depend on the timing.
         self._all_violations = violations
         self.seconds: Counter[str] = Counter()
+        self.warnings: set[str] = set()
         self._cutter = cutter
         self._context = context
         self._movable = movable
         rects = np.array([window.rect for window in windows], np.int64).reshape(-1, 4)
-        self._wiring = WiringTable(design, _nets_near(design, rects))
-        self._loose_ends: dict[int, tuple[int, Position]] = {}  # The net and the place of each boundary pin in use.
+        planned_nets = {subnet.net for window in windows for subnet in window.subnets}
+        self._wiring = WiringTable(design, sorted(planned_nets.union(_nets_near(design, rects))))
+        self._pending_pins: dict[int, tuple[int, Position]] = {}  # The net and the place of each boundary pin in use.
         self._subnets_left = Counter(subnet.net for window in windows for subnet in window.subnets)
         self._failed_nets: set[int] = set()
 
@@ -77,9 +81,9 @@ class TilePass:
         return len(self._subnets_left.keys() | self._failed_nets)
 
     @property
-    def num_new_pieces(self) -> int:
-        """The number of wires, vias and patches that the pass has drawn."""
-        return self._wiring.num_new_pieces
+    def num_paths_to_check(self) -> int:
+        """The number of paths of the nets that have changed."""
+        return self._wiring.num_paths_to_check
 
     def run(self, workers: Workers, must_stop: Callable[[], bool], report_progress: Callable[[], None]) -> None:
         """Run all windows, or stop early and drop the running ones. Raise what a task has raised, or WorkerDied."""
@@ -129,16 +133,16 @@ class TilePass:
         entries = {edge for subnet in window.subnets for edge in subnet.entries}
         subnets = []
         for subnet in window.subnets:
-            served = [self._loose_ends[edge][1] for edge in subnet.entries if edge in self._loose_ends]
+            served = [self._pending_pins[edge][1] for edge in subnet.entries if edge in self._pending_pins]
             subnets.append(replace(subnet, terminals=subnet.terminals + served))
         left, bottom, right, top = window.rect
-        loose_ends = [
+        pending_pins = [
             (net, (x, y, level))
-            for edge, (net, (x, y, level)) in self._loose_ends.items()
+            for edge, (net, (x, y, level)) in self._pending_pins.items()
             if left <= x <= right and bottom <= y <= top and edge not in entries
         ]
         movable = {net for net in (*paths, *(subnet.net for subnet in subnets)) if net in self._movable}
-        cutout = Cutout(window.rect, design, fixed, paths, movable, subnets, loose_ends)
+        cutout = Cutout(window.rect, design, fixed, paths, movable, subnets, pending_pins)
         return TileTask(self._context, cutout, has_violations=bool(touches(self._all_violations, window.rect).any()))
 
     def _merge(self, index: int, result: TileResult) -> None:
@@ -147,8 +151,8 @@ class TilePass:
         self._wiring.merge(window.rect, result.changes)
         for subnet in window.subnets:
             for edge in subnet.entries:
-                self._loose_ends.pop(edge, None)
-            self._loose_ends |= {
+                self._pending_pins.pop(edge, None)
+            self._pending_pins |= {
                 edge: (subnet.net, result.exits[edge]) for edge in subnet.exits if edge in result.exits
             }
         self._subnets_left -= Counter(subnet.net for subnet in window.subnets)
@@ -157,6 +161,7 @@ class TilePass:
         self.violations = np.concatenate([self.violations[~touches(self.violations, window.rect)], left])
         self._all_violations = np.concatenate([self._all_violations, left])
         self.seconds.update(result.seconds)
+        self.warnings.update(result.warnings)
         self.num_done += 1
         for successor in self._successors[index]:
             self._num_awaited[successor] -= 1
@@ -165,14 +170,16 @@ class TilePass:
 
 
 def _run_with_retries(workers: Workers, task: TileTask) -> TileResult:
-    for _ in range(task.context.settings.tiles.retries):
+    """Run a task, and repeat it if its worker dies, is stopped from outside, or runs out of memory."""
+    for _ in range(1 + task.context.settings.tiles.retries):
         try:
             return workers.run(run_task, task)
         except ClusterLost:
             raise
-        except WorkerDied:
-            continue
-    return workers.run(run_task, task)
+        except Exception as error:
+            if not (isinstance(error, WorkerDied | Stopped) or is_out_of_memory(error)):
+                raise
+    raise WorkerDied
 
 
 def _nets_near(design: Design, windows: Longs) -> list[int]:

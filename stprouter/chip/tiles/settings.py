@@ -60,8 +60,8 @@ class TileSettings:
     pitches_per_window: int = 60
     # How often a window is sent to a new worker after its worker has died.
     retries: int = 2
-    # The seconds that writing and checking take after the last pass, for each new wire and via.
-    finishing_seconds_per_piece: float = 30e-6
+    # The seconds that writing and checking take after the last pass, for each path of a net that has changed.
+    finishing_seconds_per_path: float = 30e-6
 
 
 DEFAULT_TILE_SETTINGS = TileSettings()

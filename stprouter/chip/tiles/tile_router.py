@@ -7,7 +7,6 @@ violations. The next pass gets those, and the checker sees the whole design befo
 from __future__ import annotations
 
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -68,6 +67,7 @@ class TileResult:
     failed_nets: set[int] = field(default_factory=set)  # The nets of the subnets that it has not connected.
     violations: list[Rect] = field(default_factory=list)  # Those that are left in it.
     seconds: dict[str, float] = field(default_factory=dict)  # The timers of its statistics.
+    warnings: list[str] = field(default_factory=list)
 
 
 class TileJob(Job):
@@ -112,15 +112,17 @@ def _libraries_of_run(run_name: str) -> dict[int, AccessLibrary]:
 
 
 def run_task(task: TileTask, interrupt: Deadline) -> TileResult:
-    """Reroute a window, and return the changes. If the deadline stops it, there are none."""
+    """Reroute a window, and return the changes. Raise ``Stopped`` if it is interrupted."""
     run = Run(task.context.options, interrupt.child())
     with run.statistics.timing("graph"):
         excerpt = make_excerpt(task.cutout)
     job = TileJob(task, excerpt, run)
-    result = TileResult()
-    with suppress(Stopped):
-        reroute = _lower_cost if task.context.lowers_cost else _remove_faults
+    reroute = _lower_cost if task.context.lowers_cost else _remove_faults
+    try:
         result = reroute(job, excerpt, task)
+    except Stopped:
+        interrupt.check()
+        result = TileResult(warnings=run.warnings)  # A solver has failed, or memory has run out.
     result.seconds = run.statistics.seconds
     return result
 

@@ -42,7 +42,7 @@ class TileWorkers:
         if scheduler:
             from stprouter.workers.cluster import ClusterWorkers
 
-            self._others = ClusterWorkers(scheduler, count=None)
+            self._others = ClusterWorkers(scheduler, count=None, deadline=job.deadline)
 
     def prepare_for(self, num_open_nets: int) -> None:
         """Start the processes now if so many nets will need them, so that they load the engine meanwhile."""

@@ -88,9 +88,10 @@ def cut_into_windows(tiling: Tiling, connections: Connections, routes: GlobalRou
     cells = np.concatenate([routes.cell[first_nodes], tiling.gcells.cells_at(violations[:, 2:] + tiling.overhang)])
     rects = np.concatenate([tiling.gcells.rects_of(ranges), violations])
     rects = intersection(expanded(rects, tiling.margin), tiling.limits(cells))
-    clusters_of_tile = defaultdict(list)
+    clusters_of_tile = defaultdict(list)  # In place of nets, these clusters hold indices into ``rects``.
     for index, (tile, (x0, y0, x1, y1)) in enumerate(zip(tiling.tiles_of(cells).tolist(), rects.tolist(), strict=True)):
-        clusters_of_tile[tile].append(Cluster((x0, y0, x1, y1), frozenset([index])))
+        if x0 < x1 and y0 < y1:  # A violation may lie far outside the die.
+            clusters_of_tile[tile].append(Cluster((x0, y0, x1, y1), frozenset([index])))
     return [
         Window(cluster.window, [subnets[index] for index in sorted(cluster.nets) if index < len(subnets)])
         for tile in sorted(clusters_of_tile)

@@ -43,10 +43,14 @@ def halo_widths(design: Design) -> Longs:
 
 
 class WiringTable:
-    """A table with one row for each path of some nets."""
+    """A table with one row for each path of some nets.
+
+    Attributes:
+        num_paths_to_check: The number of paths of the nets that have changed.
+    """
 
     def __init__(self, design: Design, nets: Iterable[int]) -> None:
-        """The table holds the wiring of these nets. Nets without wiring need not be named."""
+        """The table holds the wiring of these nets. They must include every net that may change."""
         self._design = design
         self._halo = halo_widths(design)
         self._rows: list[tuple[int, Path]] = []
@@ -55,11 +59,7 @@ class WiringTable:
         self._changed_nets: set[int] = set()
         self._append([(net, path) for net in nets for path in design.nets[net].paths if path.pieces])
         self._num_old_rows = len(self._rows)
-
-    @property
-    def num_new_pieces(self) -> int:
-        """The number of pieces that have been added, and that are still there."""
-        return int(self._is_present[self._num_old_rows :].sum())
+        self.num_paths_to_check = 0
 
     def cut_out(self, window: Rect) -> dict[int, list[Path]]:
         """Return the paths of each net that a window sees. Each movable regular path has a single piece."""
@@ -91,8 +91,11 @@ class WiringTable:
                 remaining += unseen if seen in removed else [piece]
             if tuple(remaining) != path.pieces:
                 self._is_present[row] = False
+                self.num_paths_to_check -= 1
                 added += [(net, piece) for piece in remaining]
         self._append([(net, path_without_text(piece)) for net, piece in added])
+        old_paths = sum(len(self._design.nets[net].paths) for net in changes.keys() - self._changed_nets)
+        self.num_paths_to_check += old_paths + len(added)
         self._changed_nets.update(changes)
 
     def changed_nets(self) -> dict[int, Net]:

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 
 from stprouter.base.deadline import Deadline
@@ -18,8 +19,11 @@ from stprouter.chip.tiles.loose_ends import without_loose_ends
 from stprouter.model.options import Options
 from tests.batch.helpers import wait_for
 from tests.chip.designs import design_of, is_clean, report_of, route_def, stripped
+from tests.chip.kit import kit_def
 from tests.chip.tiles.tiled_designs import IN_TILES, LEF, SMALL_TILES, placed_def, route_in_tiles, routed
 from tests.helpers import run, start
+
+WORKER_MODULE = "stprouter.workers.process"
 
 
 def has_loose_ends(text):
@@ -37,9 +41,19 @@ def test_a_design_comes_out_clean_and_nearly_as_cheap_as_from_one_graph():
     assert result.cost < 1.06 * as_one_graph.cost
 
 
-def test_several_processes_give_the_same_design_as_one():
+def test_several_processes_give_the_same_design_as_one_even_if_one_of_them_is_stopped():
     always_parallel = replace(IN_TILES, tiles=replace(SMALL_TILES, min_parallel_nets=0))
-    assert route_in_tiles(placed_def(), threads=2, settings=always_parallel)[0] == routed()[0]
+    stopped = []
+
+    def stop_a_worker(progress):
+        if not stopped and progress.tiles and progress.tiles.startswith("2/"):
+            stopped.extend(child for child in psutil.Process().children() if WORKER_MODULE in child.cmdline())
+            stopped[0].terminate()
+
+    design = design_of(placed_def(), LEF)
+    job, _ = route(design, Request(), Options(threads=2), Deadline(), stop_a_worker, always_parallel)
+    assert len(stopped) == 2
+    assert design_text(job.design) == routed()[0]
 
 
 @pytest.mark.parametrize("tiles_done", [2, 6])
@@ -103,6 +117,19 @@ def test_a_window_that_is_too_large_for_one_graph_changes_nothing_outside_it():
     for old, new in zip(design_of(text, LEF).nets, design_of(new_text, LEF).nets, strict=True):
         vias = [{piece for piece in net.pieces if hasattr(piece, "via")} for net in (old, new)]
         assert all(inside(figure[1:], window) for via in vias[0] ^ vias[1] for figure in via.figures)
+
+
+def test_a_large_window_keeps_distant_wiring_and_is_not_clean_while_a_net_is_open():
+    cells = [f"g{index} gate + PLACED ( {x} 9000 ) N" for index, x in enumerate((1000, 3000, 15_000))]
+    far_wire = "m3 ( 15100 9500 ) ( 17100 * )"
+    text = kit_def(
+        [f"n ( g0 A ) ( g1 A ) ( g2 A ) + ROUTED m1 ( 15100 9500 ) v1 v2 NEW {far_wire}"], cells, size=18_000
+    )
+    new_text, result = route_in_tiles(text, window="0,0,10,18")
+    assert result.statistics["tiles"] > 0
+    assert result.changed == ["n"]
+    assert far_wire in new_text
+    assert result.status == "unknown"
 
 
 def test_named_nets_that_are_too_large_for_one_graph_are_the_only_ones_to_change():

@@ -34,6 +34,11 @@ def test_the_last_gcell_takes_the_remainder_unless_the_def_has_a_grid():
     assert (Gcells.of_die(design, stack_of(design), SETTINGS).lines[0] / PER_MICRON).tolist() == [0, 3, 6, 7]
 
 
+def test_a_gcell_grid_that_covers_only_a_corner_of_the_die_is_not_used():
+    design = design_of(kit_def([], size=40_000).replace("TRACKS X", "GCELLGRID X 0 DO 3 STEP 3000 ;\nTRACKS X"), LEF)
+    assert Gcells.of_die(design, stack_of(design), SETTINGS).shape == (20, 20)
+
+
 def test_a_blockage_and_a_wire_take_their_tracks_from_the_capacity():
     # The blockage covers the tracks at y = 300 and 500, and comes too close to those at 100 and 700.
     blockage = "LAYER m3 RECT ( 1900 200 ) ( 2100 600 )"
