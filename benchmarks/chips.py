@@ -2,12 +2,11 @@
 
     python -m benchmarks.chips CHIPS [--set NAME ...] [--out FOLDER]
 
-There are four sets of tasks:
+There are three sets of tasks:
 
   whole    Route each design from its placement, and compare with the router qrouter.
   windows  Reroute random windows of each routed design at the least cost.
   repairs  Repair each routed design after some nets were removed or shorted.
-  growth   Reroute one window in a design and in ten copies of it, to show how time and memory grow.
 
 CHIPS holds two scripts: judge.py counts the wire, vias and faults of a design, and signoff.sh runs DRC and LVS. It also
 holds a folder for each design, with its LEF files and routed.def. A design that qrouter can route also has placed.def,
@@ -28,7 +27,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.designs import tiled, with_obstructions, with_shorts, without_wires
+from benchmarks.designs import with_obstructions, with_shorts, without_wires
 from benchmarks.harness import (
     DEFAULT_TIME_LIMIT,
     INSTANCES,
@@ -54,7 +53,7 @@ WINDOW_TRACKS = 20  # the length of each side of a window
 WINDOW_TIME_LIMIT = 5  # seconds
 REPAIRS_PER_KIND = 4  # Each design is repaired this often after removals, and as often after shorts.
 FAULTS_PER_REPAIR = 3
-COPIES = 10  # the size of the larger design in the set `growth`
+
 
 ROUTER_COLUMNS = ["status", "cost", "lower_bound", "changed"]
 CHECK_COLUMNS = ["wire_um", "vias", "total", "opens", "violations", "signoff"]
@@ -203,18 +202,7 @@ def repair_tasks(chip: Chip) -> Iterator[Task]:
         yield f"shorted {seed}", partial(chip.route, with_shorts(chip.design, FAULTS_PER_REPAIR, random.Random(seed)))
 
 
-def growth_tasks(chip: Chip) -> Iterator[Task]:
-    """Yield the tasks that route one window, and nothing at all, in the design and in a row of copies of it."""
-    if not chip.has_three_layer_script:  # One design is enough, and the largest is the one with this script.
-        return
-    window = chip.random_windows()[0]
-    for copies in (1, COPIES):
-        route = partial(chip.route, tiled(chip.read("routed.def"), copies), repeats=REPEATS, check=False)
-        yield f"{copies} x, a window", partial(route, f"--window={window}")
-        yield f"{copies} x, nothing to do", route
-
-
-TASK_SETS = {"whole": whole_design_tasks, "windows": window_tasks, "repairs": repair_tasks, "growth": growth_tasks}
+TASK_SETS = {"whole": whole_design_tasks, "windows": window_tasks, "repairs": repair_tasks}
 
 
 def is_clean(row: Row) -> bool:

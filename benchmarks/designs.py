@@ -8,13 +8,6 @@ from dataclasses import replace
 from stprouter.chip.design import Design, PlacedVia, Wire, default_wire
 from stprouter.chip.files.writing import design_text, new_paths
 
-# This matches a DEF point up to its y coordinate, and captures x.
-POINT_START = re.compile(r"\( (-?\d+) (?=[-*\d])")
-# This matches the text before the name of a component, a pin or a net, unless that name is one of the two supplies.
-BEFORE_NAME = re.compile(r"(?m)(^- |\+ NET |\( PIN |\( (?=[A-Za-z_])(?!PIN ))(?!vdd\b|gnd\b)")
-# This matches a whole section, and captures its keyword, its number of entries and its body.
-SECTION = re.compile(r"(?ms)^(COMPONENTS|PINS|NETS|SPECIALNETS) (\d+) ;\n(.*?)^END \1")
-
 
 def with_obstructions(def_text: str, qrouter_script: str) -> str:
     """Return the design with a blockage for each `obstruction` line of a qrouter script."""
@@ -80,37 +73,3 @@ def with_moved_pieces(design: Design, count: int, rng: random.Random) -> str:
             pieces[index] = piece._replace(x=piece.x + dx, y=piece.y + dy)
         design = design.with_nets({net_index: replace(net, paths=tuple(new_paths(design, pieces)))})
     return design_text(design)
-
-
-def tiled(def_text: str, copies: int) -> str:
-    """Return a design that consists of copies of this one, side by side. The text must be as qrouter writes it."""
-    die = re.search(r"DIEAREA \( (\S+) \S+ \) \( (\S+)", def_text)
-    left = int(die[1])
-    width = int(die[2]) - left
-
-    def repeat_section(match: re.Match) -> str:
-        keyword, entries, body = match.groups()
-        bodies = [body, *(_shifted_copy(body, f"c{copy}_", copy * width) for copy in range(1, copies))]
-        return f"{keyword} {int(entries) * copies} ;\n{''.join(bodies)}END {keyword}"
-
-    def extend_tracks(match: re.Match) -> str:
-        steps = int(match[2]) - 1
-        return f"{match[1]}{steps * copies + 1}"
-
-    def_text = SECTION.sub(repeat_section, def_text)
-    def_text = re.sub(r"(TRACKS X \S+ DO )(\d+)", extend_tracks, def_text)
-    return re.sub(r"(DIEAREA \( \S+ \S+ \) \( )\S+", rf"\g<1>{left + copies * width}", def_text)
-
-
-def _shifted_copy(section_body: str, prefix: str, shift: int) -> str:
-    """Return the entries of a section with a prefix on each name, and moved to the right by `shift` DEF units."""
-
-    def shift_point(match: re.Match) -> str:
-        return f"( {int(match[1]) + shift} "
-
-    lines = []
-    for line in BEFORE_NAME.sub(rf"\g<1>{prefix}", section_body).splitlines(keepends=True):
-        is_pin_shape = "+ LAYER" in line  # Its points are relative to the pin, so they stay as they are.
-        lines.append(line if is_pin_shape else POINT_START.sub(shift_point, line))
-    # All copies share the supply nets, but each needs separate pins for them.
-    return re.sub(r"(?m)^- (vdd|gnd) \+ NET", rf"- {prefix}\1 + NET", "".join(lines))

@@ -122,9 +122,8 @@ def test_a_window_that_is_too_large_for_one_graph_changes_nothing_outside_it():
 def test_a_large_window_keeps_distant_wiring_and_is_not_clean_while_a_net_is_open():
     cells = [f"g{index} gate + PLACED ( {x} 9000 ) N" for index, x in enumerate((1000, 3000, 15_000))]
     far_wire = "m3 ( 15100 9500 ) ( 17100 * )"
-    text = kit_def(
-        [f"n ( g0 A ) ( g1 A ) ( g2 A ) + ROUTED m1 ( 15100 9500 ) v1 v2 NEW {far_wire}"], cells, size=18_000
-    )
+    net = f"n ( g0 A ) ( g1 A ) ( g2 A ) + ROUTED m1 ( 15100 9500 ) v1 v2 NEW {far_wire}"
+    text = kit_def([net], cells, size=18_000)
     new_text, result = route_in_tiles(text, window="0,0,10,18")
     assert result.statistics["tiles"] > 0
     assert result.changed == ["n"]
