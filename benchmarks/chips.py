@@ -102,17 +102,15 @@ class Chip:
         return without_wires(self.design, range(len(self.design.nets)))
 
     def route(
-        self, def_text: str, *options: str, time_limit: float = DEFAULT_TIME_LIMIT, repeats: int = 1, check: bool = True
+        self, def_text: str, *options: str, time_limit: float = DEFAULT_TIME_LIMIT, repeats: int = 1
     ) -> Measurement:
-        """Measure `stprouter route` on a DEF text. With `check`, add what the independent tools find in its result."""
+        """Measure `stprouter route` on a DEF text. Add what the independent tools find in its result."""
         (self.folder / "in.def").write_text(def_text)
         files = [self.folder / "in.def", *self.lef_options, "-o", self.folder / "out.def"]
         command = [*STPROUTER, "route", *files, "--json", *options]
         measurement = median_run(measure(command, time_limit) for _ in range(repeats))
         measurement["changed"] = len(measurement.get("changed", []))
-        if check:
-            measurement |= self.check("out.def")
-        return measurement
+        return measurement | self.check("out.def")
 
     def run_qrouter(self, script: str, output_name: str, repeats: int = 1) -> Measurement:
         """Measure qrouter with one of the design's scripts, and check the DEF file that this script writes."""
