@@ -149,6 +149,11 @@ def touching_pairs(one: Longs, other: Longs, one_level: Longs, other_level: Long
     return _joined(one, other, one_level, other_level)
 
 
+def touching_pairs_in_plane(one: Longs, other: Longs) -> tuple[Longs, Longs]:
+    """Return the result of ``touching_pairs`` for rectangles that have no level, such as windows."""
+    return touching_pairs(one, other, np.zeros(len(one), np.int64), np.zeros(len(other), np.int64))
+
+
 def touching_pairs_among(rects: Longs, level: Longs) -> tuple[Longs, Longs]:
     """Return the indices of all pairs of rectangles that touch on a level. The first index of a pair is the lower."""
     if len(rects) ** 2 <= MAX_BRUTE_FORCE_PAIRS:

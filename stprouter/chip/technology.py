@@ -48,6 +48,13 @@ def rect_from_corners(x0: int, y0: int, x1: int, y1: int) -> Rect:
     return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
 
 
+def figures_touch(one: Figure, other: Figure) -> bool:
+    """Return whether two figures touch or overlap on the same level."""
+    level, left, bottom, right, top = one
+    other_level, x0, y0, x1, y1 = other
+    return level == other_level and left <= x1 and x0 <= right and bottom <= y1 and y0 <= top
+
+
 def place_figures(figures: Iterable[Figure], x: int, y: int, orientation: str = "N") -> list[Figure]:
     """Return the figures rotated or mirrored about the origin, and then moved by (x, y)."""
     if orientation == "N":

@@ -16,7 +16,7 @@ from stprouter.chip.graph.terminals import NO_TERMINAL, find_terminals
 from stprouter.chip.graph.track_grid import grid_lines
 from stprouter.chip.rects import boxes_by_group, expanded, touches
 from stprouter.chip.shapes import Shapes, wire_shapes
-from stprouter.chip.technology import Figure, Rect
+from stprouter.chip.technology import Figure, Rect, figures_touch
 from stprouter.graph.geometry import half_perimeter
 
 
@@ -143,7 +143,7 @@ class RipUp:
         kept_figures = figures_of(wiring.kept) if patch_paths else []
         for path in patch_paths:
             figures = figures_of(path.pieces)
-            is_needed = any(_figures_touch(figure, kept) for figure in figures for kept in kept_figures)
+            is_needed = any(figures_touch(figure, kept) for figure in figures for kept in kept_figures)
             if is_needed and not any(touches(figure[1:], self._violations).any() for figure in figures):
                 wiring.kept_paths.append(path)
             else:
@@ -259,12 +259,4 @@ def _ends_touch_one_of(wire: Wire, pads: list[Figure]) -> bool:
     """Return whether the squares at both ends of a wire touch the same one of these pads."""
     half = wire.width // 2
     first, last = ((wire.level, x - half, y - half, x + half, y + half) for x, y in (wire[1:3], wire[3:5]))
-    return any(_figures_touch(first, pad) and _figures_touch(last, pad) for pad in pads)
-
-
-def _figures_touch(one: Figure, other: Figure) -> bool:
-    if one[0] != other[0]:
-        return False
-    _, left, bottom, right, top = one
-    _, x0, y0, x1, y1 = other
-    return left <= x1 and x0 <= right and bottom <= y1 and y0 <= top
+    return any(figures_touch(first, pad) and figures_touch(last, pad) for pad in pads)

@@ -15,11 +15,12 @@ import numpy as np
 from stprouter.base.arrays import connected_components
 from stprouter.chip.design import NO_NET, Design, FixedParts, NamedPart, Net, Path, SourceFile, default_wire, figures_of
 from stprouter.chip.drc.connectivity import connected_shapes
+from stprouter.chip.drc.markers import NO_SHAPE
 from stprouter.chip.graph.boundary_pins import BoundaryPin
 from stprouter.chip.graph.off_grid import Position
 from stprouter.chip.graph.wires import path_without_text
 from stprouter.chip.rects import FAR, Longs, gaps, point_rects, touches, touching_pairs
-from stprouter.chip.shapes import ROUTED, Shapes
+from stprouter.chip.shapes import Shapes
 from stprouter.chip.technology import Rect
 from stprouter.chip.tiles.windows import Subnet
 from stprouter.chip.tiles.wiring_table import reach_of_shapes
@@ -149,17 +150,17 @@ def _links_to_subnets(cutout: Cutout, shapes: Shapes) -> Longs:
     table = np.array(rows, np.int64).reshape(-1, 5)
     node, net, _, _, level = table.T
     points = point_rects(table[:, 2:])
-    shape_of_terminal = np.full(len(table), ROUTED)
+    shape_of_terminal = np.full(len(table), NO_SHAPE)
     terminal, shape = touching_pairs(points, shapes.rect, level, shapes.level)
     is_same_net = net[terminal] == shapes.net[shape]
     shape_of_terminal[terminal[is_same_net]] = shape[is_same_net]
 
     # An earlier window may have moved the wire on which a terminal lay.
     is_in_window = touches(shapes.rect, cutout.window)
-    for moved in np.flatnonzero(shape_of_terminal < 0).tolist():
+    for moved in np.flatnonzero(shape_of_terminal == NO_SHAPE).tolist():
         distance = np.where(
             is_in_window & (shapes.net == net[moved]), gaps(shapes.rect, points[moved]).sum(axis=1), FAR
         )
         if distance.min(initial=FAR) < FAR:
             shape_of_terminal[moved] = distance.argmin()
-    return np.column_stack([node, shape_of_terminal])[shape_of_terminal >= 0]
+    return np.column_stack([node, shape_of_terminal])[shape_of_terminal != NO_SHAPE]

@@ -102,10 +102,10 @@ def _free_tracks(gcells: Gcells, layer: Layer, tracks: Longs, shapes: Shapes, sh
     along = layer.axis
     across = 1 - along
     sides = gcells.lines[along][1:-1]
-    lanes = gcells.lines[across]
-    tracks = tracks[(lanes[0] <= tracks) & (tracks < lanes[-1])]
-    gcell_of_track = np.searchsorted(lanes, tracks, "right") - 1
-    shape = (len(sides), len(lanes) - 1)
+    parallel_sides = gcells.lines[across]
+    tracks = tracks[(parallel_sides[0] <= tracks) & (tracks < parallel_sides[-1])]
+    gcell_of_track = np.searchsorted(parallel_sides, tracks, "right") - 1
+    shape = (len(sides), len(parallel_sides) - 1)
 
     def count_blocked(rects: Longs, reach: int) -> Longs:
         """Count the tracks that these rectangles block within this distance of each side."""

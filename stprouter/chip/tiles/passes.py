@@ -22,7 +22,7 @@ from stprouter.chip.design import Design
 from stprouter.chip.drc.report import Report, Violation, recheck_nets
 from stprouter.chip.graph.sparse_stack import without_pin_layer
 from stprouter.chip.graph.stack import Stack
-from stprouter.chip.rects import Longs, expanded, inside, touching_pairs
+from stprouter.chip.rects import Longs, expanded, inside, touching_pairs_in_plane
 from stprouter.chip.repair.job import Job
 from stprouter.chip.shapes import Shapes, wire_shapes
 from stprouter.chip.technology import Rect
@@ -39,7 +39,8 @@ from stprouter.chip.tiles.windows import Tiling, Window, cut_into_windows, overl
 from stprouter.model.progress import Progress
 from stprouter.workers.interface import WorkerDied
 
-GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # Each pass shifts the tiles by this share of a side, so seams seldom recur.
+# Each pass shifts the tiles by this share of a side. With the golden section, their seams seldom recur.
+TILE_SHIFT = (math.sqrt(5) - 1) / 2
 
 
 class TilePasses:
@@ -147,7 +148,7 @@ class TilePasses:
             gcells=plan.gcells,
             area=self._area,
             tile_gcells=tile_gcells,
-            shift=int(number * GOLDEN_RATIO % 1 * tile_gcells),
+            shift=int(number * TILE_SHIFT % 1 * tile_gcells),
             margin=self._on_grid(context.effort.margin * pitch),
             overhang=self._on_grid(settings.overhang * pitch),
             slack=settings.boundary_slack * pitch,
@@ -160,10 +161,10 @@ class TilePasses:
         job = self._job
         side = self._on_grid(effort.side * job.stack.pitch)
         overlap = self._on_grid(effort.margin * job.stack.pitch)
-        windows = overlapping_windows(self._area, side, overlap, self._on_grid(int(number * GOLDEN_RATIO % 1 * side)))
+        windows = overlapping_windows(self._area, side, overlap, self._on_grid(int(number * TILE_SHIFT % 1 * side)))
         rects = np.array([window.rect for window in windows])
         wiring = wire_shapes(job.design, self._nets).rect
-        used, _ = touching_pairs(rects, wiring, np.zeros(len(rects), np.int64), np.zeros(len(wiring), np.int64))
+        used, _ = touching_pairs_in_plane(rects, wiring)
         return [windows[index] for index in np.unique(used).tolist()]
 
     def _on_grid(self, length: int) -> int:

@@ -13,6 +13,7 @@ from stprouter.chip.design import Design, Net, Piece
 from stprouter.chip.drc.report import Report, Violation, recheck_nets
 from stprouter.chip.rects import expanded, touches
 from stprouter.chip.repair.job import Job, new_violations
+from stprouter.chip.technology import figures_touch
 from stprouter.chip.tiles.loose_ends import with_pieces
 
 CUTTING_ROUNDS = 4  # After so many rounds, a net with a new violation loses all its new wiring.
@@ -59,13 +60,11 @@ def _changed_nets_at(job: Job, design: Design, violation: Violation) -> list[int
 def _without_pieces_at(design: Design, net: Net, violation: Violation) -> Net:
     """Return a net without its movable pieces that touch a violation."""
     level = design.technology.levels[violation.layer]
-    left, bottom, right, top = violation.rect
+    assert level is not None
+    place = (level, *violation.rect)
 
     def is_at_violation(piece: Piece) -> bool:
-        return any(
-            on_level == level and x0 <= right and left <= x1 and y0 <= top and bottom <= y1
-            for on_level, x0, y0, x1, y1 in piece.figures
-        )
+        return any(figures_touch(figure, place) for figure in piece.figures)
 
     pieces = [
         piece for path in net.paths for piece in path.pieces if path.fixed or path.special or not is_at_violation(piece)

@@ -19,7 +19,7 @@ from stprouter.base.deadline import POLL_SECONDS, Stopped
 from stprouter.base.errors import is_out_of_memory
 from stprouter.chip.design import Design, Net
 from stprouter.chip.graph.off_grid import Position
-from stprouter.chip.rects import Longs, expanded, touches, touching_pairs
+from stprouter.chip.rects import Longs, expanded, touches, touching_pairs_in_plane
 from stprouter.chip.shapes import wire_shapes
 from stprouter.chip.tiles.excerpt import Cutout, FixedCutter
 from stprouter.chip.tiles.tile_router import PassContext, TileResult, TileTask, run_task
@@ -67,8 +67,7 @@ class TilePass:
         self._failed_nets: set[int] = set()
 
         halos = expanded(rects, halo_widths(design).max())
-        same_level = np.zeros(len(windows), np.int64)
-        earlier, later = touching_pairs(halos, halos, same_level, same_level)
+        earlier, later = touching_pairs_in_plane(halos, halos)
         self._successors: list[list[int]] = [[] for _ in windows]
         for index, successor in np.column_stack([earlier, later])[earlier < later].tolist():
             self._successors[index].append(successor)
@@ -186,5 +185,5 @@ def _nets_near(design: Design, windows: Longs) -> list[int]:
     """Return the nets that have wiring which one of these windows can see."""
     shapes = wire_shapes(design)
     reach = reach_of_shapes(design, shapes)
-    shape, _ = touching_pairs(reach, windows, np.zeros(len(reach), np.int64), np.zeros(len(windows), np.int64))
+    shape, _ = touching_pairs_in_plane(reach, windows)
     return np.unique(shapes.net[shape]).tolist()

@@ -19,7 +19,7 @@ from stprouter.chip.graph.access_points import AccessLibrary
 from stprouter.chip.graph.off_grid import Position
 from stprouter.chip.graph.stack import Stack
 from stprouter.chip.graph.window_graph import AllowedWiring
-from stprouter.chip.rects import bounding_box, expanded, point_rects, touches
+from stprouter.chip.rects import bounding_box, expanded, touches
 from stprouter.chip.repair.attempt import Attempt
 from stprouter.chip.repair.job import Job
 from stprouter.chip.repair.min_cost import attempt_with_representable_nets
@@ -45,7 +45,7 @@ class PassContext:
     options: Options
     settings: RepairSettings
     effort: PassSettings
-    is_first: bool = False  # Whether it is the first pass. In a later one, the faults are where one has failed.
+    is_first: bool = False  # Whether it is the first pass. A later pass gives the pins at its faults more access.
     lowers_cost: bool = False  # Whether it lowers the cost of clean wiring. Otherwise it removes faults.
 
 
@@ -128,7 +128,7 @@ def run_task(task: TileTask, interrupt: Deadline) -> TileResult:
 
 
 def _remove_faults(job: TileJob, excerpt: Excerpt, task: TileTask) -> TileResult:
-    """Connect the subnets of a window, and repair its violations. Move other nets only if that fails without."""
+    """Connect the subnets of a window, and repair its violations. Other nets move only where they must."""
     if task.has_violations:
         job.check()
     violations_before = [violation.rect for violation in job.report.violations]
@@ -149,8 +149,6 @@ def _remove_faults(job: TileJob, excerpt: Excerpt, task: TileTask) -> TileResult
 
     if task.has_violations or not is_routed:
         job.check()
-    else:
-        job.report = NO_FAULTS
     if not excerpt.planned and len(job.report.violations) > len(violations_before):
         return TileResult(violations=violations_before)
     edges = list(excerpt.boundary_pins)
@@ -170,8 +168,7 @@ def _reroute_all_nets(job: TileJob, excerpt: Excerpt, task: TileTask, stack: Sta
     effort = task.context.effort
     places = [violation.rect for violation in job.report.violations]
     if not task.context.is_first:
-        terminals = [terminal for subnet in task.cutout.subnets for terminal in subnet.terminals]
-        places += [bounding_box(rect) for rect in point_rects(np.array(terminals, np.int64).reshape(-1, 3))]
+        places += [(x, y, x, y) for subnet in task.cutout.subnets for x, y, _ in subnet.terminals]
     congested = [bounding_box(expanded(place, job.settings.congestion_margin * stack.pitch)) for place in places]
 
     attempt = Attempt(job, job.window, excerpt.movable, effort.allowed_wiring, stack, congested)
