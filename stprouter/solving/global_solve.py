@@ -46,19 +46,16 @@ def solve_globally(
     start: Routing | None = None,
     formats: Sequence[str] = (),
     log: SearchLog | None = None,
-    first_routing_only: bool = False,
     settings: GlobalSettings = DEFAULT_GLOBAL_SETTINGS,
 ) -> Result:
     """Return the best routing of a box with `tiles` that the time allows, verified by the checker.
 
-    If no routing without overflow is found, `Result.overflow` has the one with the least. With `first_routing_only`,
-    the search ends after its first run of negotiated congestion, which takes the same work on every machine. That is
-    for a caller who needs route guides and no bound. The other arguments are those of `solve.solve`.
+    If no routing without overflow is found, `Result.overflow` has the one with the least. The arguments are those
+    of `solve.solve`.
     """
     run = Run(options, deadline, log=log)
     solver = _GlobalSolver(box, run, settings, start)
-    search = solver.find_first_routing if first_routing_only else solver.solve
-    stop = run_monitored(run, search, solver.snapshot, watch, TimeReserve(box, formats))
+    stop = run_monitored(run, solver.solve, solver.snapshot, watch, TimeReserve(box, formats))
     result = build_global_result(box, solver.grid, solver.snapshot(), stop, options.gap, solver.start)
     return with_run_report(result, run)
 
@@ -111,9 +108,6 @@ class _GlobalSolver:
     def snapshot(self) -> GlobalSnapshot:
         """Return what is known so far. Any thread may call this at any time."""
         return self._search.snapshot() if self._search else self._state.snapshot
-
-    def find_first_routing(self) -> None:
-        self._create_search().find_first_routing()
 
     def solve(self) -> None:
         self._create_search().solve()

@@ -6,13 +6,12 @@ from dataclasses import replace
 import pytest
 
 import stprouter
-from benchmarks.global_instances import instance_text
 from stprouter.base.search_log import SearchLog
 from stprouter.global_routing.settings import GlobalSettings
 from stprouter.model.options import Options
 from stprouter.solving.global_solve import solve_globally
 from tests.global_routing.instances import best_overflow_and_cost, random_global_box
-from tests.helpers import INSTANCES, box_of, run
+from tests.helpers import INSTANCES, run
 
 CONGESTED = INSTANCES / "global.txt"
 
@@ -81,15 +80,6 @@ def test_multipliers_alone_prove_that_two_of_three_equal_nets_need_a_detour():
 
 def test_bound_proves_an_overfull_instance_infeasible():
     assert stprouter.bound(crowded_tile(), time_limit=None).status == "infeasible"
-
-
-def test_a_first_routing_on_layers_needs_no_bound():
-    box = box_of(instance_text(size=24, layers=4, num_nets=400, seed=1), name="made.gr")
-    result = solve_globally(box, Options(time_limit=0), first_routing_only=True)
-    assert result.routed
-    assert result.vias > 0
-    assert "lagrangian_work" not in result.statistics
-    assert stprouter.check(result).ok
 
 
 def test_a_start_with_a_cycle_is_improved():

@@ -6,6 +6,8 @@ The passes work on a design that may have violations. If they end before it is c
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
+from collections.abc import Container
 
 import numpy as np
 
@@ -16,26 +18,47 @@ from stprouter.chip.repair.job import Job, new_violations
 from stprouter.chip.technology import figures_touch
 from stprouter.chip.tiles.loose_ends import with_pieces
 
-CUTTING_ROUNDS = 4  # After so many rounds, a net with a new violation loses all its new wiring.
+# Old wiring that comes back may collide with new wiring, and so on. A run that must stop waits only so many rounds.
+MAX_ROUNDS_AFTER_STOP = 10
 
 
 def roll_back_new_faults(job: Job, design: Design, report: Report, may_cut: bool) -> tuple[Design, Report]:
-    """Return a design without the open nets and the violations that the job's incumbent lacks, and its report.
+    """Return a design that is no worse than the job's incumbent, and its report.
 
     With ``may_cut``, a net that is open in the incumbent loses only the pieces at a violation, however far they extend.
-    Any other net gets its old wiring back, which may in turn collide with new wiring. So this is repeated, at worst
-    until every net has its old wiring.
+    Any other net gets its old wiring back. In a full design that can spread from net to net and undo most of the work.
+    So a run that is stopped early cuts those nets too, provided that fewer nets are then open than in the incumbent.
+    """
+    open_nets = job.report.opens.keys()
+    if may_cut and open_nets and job.must_stop():
+        cut_design, cut_report = _roll_back(job, design, report, range(len(design.nets)))
+        if len(cut_report.opens) < len(open_nets):
+            return cut_design, cut_report
+    return _roll_back(job, design, report, open_nets if may_cut else ())
+
+
+def _roll_back(job: Job, design: Design, report: Report, cuttable: Container[int]) -> tuple[Design, Report]:
+    """Return a design without new violations and its report. Only the ``cuttable`` nets may be cut open.
+
+    Each round removes pieces or restores a net, so at worst this ends with the incumbent.
     """
     old_nets = job.design.nets
     for round_number in itertools.count():
-        changes = {net: old_nets[net] for net in report.opens if net not in job.report.opens}
+        restored = {net for net in report.opens.keys() - job.report.opens.keys() if net not in cuttable}
+        cut: dict[int, set[Piece]] = defaultdict(set)
         for violation in new_violations(report, job.report):
             for net in _changed_nets_at(job, design, violation):
-                is_cut = may_cut and net in job.report.opens and round_number < CUTTING_ROUNDS
-                present = changes.get(net, design.nets[net])
-                changes[net] = _without_pieces_at(design, present, violation) if is_cut else old_nets[net]
+                pieces = _pieces_at(design, design.nets[net], violation) if net in cuttable else None
+                if pieces:
+                    cut[net] |= pieces
+                else:
+                    restored.add(net)
+        changes = {net: _without_pieces(design, design.nets[net], pieces) for net, pieces in cut.items()}
+        changes |= {net: old_nets[net] for net in sorted(restored)}
         if not changes:
             break
+        if round_number >= MAX_ROUNDS_AFTER_STOP and job.must_stop():
+            return job.design, job.report
         design = design.with_nets(changes)
         report = recheck_nets(design, job.fixed, report, changes)
     return design, report
@@ -57,16 +80,14 @@ def _changed_nets_at(job: Job, design: Design, violation: Violation) -> list[int
     ]
 
 
-def _without_pieces_at(design: Design, net: Net, violation: Violation) -> Net:
-    """Return a net without its movable pieces that touch a violation."""
+def _pieces_at(design: Design, net: Net, violation: Violation) -> set[Piece]:
+    """Return the movable pieces of a net that touch a violation."""
     level = design.technology.levels[violation.layer]
     assert level is not None
     place = (level, *violation.rect)
+    movable = (piece for path in net.paths if not path.fixed and not path.special for piece in path.pieces)
+    return {piece for piece in movable if any(figures_touch(figure, place) for figure in piece.figures)}
 
-    def is_at_violation(piece: Piece) -> bool:
-        return any(figures_touch(figure, place) for figure in piece.figures)
 
-    pieces = [
-        piece for path in net.paths for piece in path.pieces if path.fixed or path.special or not is_at_violation(piece)
-    ]
-    return with_pieces(design, net, pieces)
+def _without_pieces(design: Design, net: Net, pieces: set[Piece]) -> Net:
+    return with_pieces(design, net, [piece for piece in net.pieces if piece not in pieces])

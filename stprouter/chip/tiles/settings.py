@@ -61,7 +61,7 @@ class TileSettings:
     # How often a window is sent to a new worker after its worker has died.
     retries: int = 2
     # The seconds that writing and checking take after the last pass, for each path of a net that has changed.
-    finishing_seconds_per_path: float = 30e-6
+    finishing_seconds_per_path: float = 45e-6
 
 
 DEFAULT_TILE_SETTINGS = TileSettings()

@@ -135,16 +135,7 @@ def _remove_faults(job: TileJob, excerpt: Excerpt, task: TileTask) -> TileResult
     faulty = excerpt.planned.union(*(violation.nets for violation in job.report.violations)) & excerpt.movable
     if not faulty:
         return TileResult(violations=violations_before)
-    stack = _stack_of_window(job, task)
-
-    is_routed = False
-    is_small_change = task.context.is_first and 2 * len(faulty) < len(excerpt.movable)
-    if is_small_change:
-        attempt = Attempt(job, job.window, faulty, AllowedWiring.TRACKS, stack)
-        is_routed = not attempt.unreachable and attempt.find_routing(Budget(Phase.FIRST_ROUTING), incremental=True)
-        is_routed = is_routed and attempt.commit(incremental=True)
-    if not is_routed:
-        attempt, is_routed = _reroute_all_nets(job, excerpt, task, stack)
+    attempt, is_routed = _reroute(job, excerpt, task, faulty)
     job.deadline.check()
 
     if task.has_violations or not is_routed:
@@ -158,6 +149,20 @@ def _remove_faults(job: TileJob, excerpt: Excerpt, task: TileTask) -> TileResult
         failed_nets={excerpt.origin[net] for net in excerpt.planned & attempt.unreachable.keys()},
         violations=[violation.rect for violation in job.report.violations],
     )
+
+
+def _reroute(job: TileJob, excerpt: Excerpt, task: TileTask, faulty: set[int]) -> tuple[Attempt, bool]:
+    """Reroute the faulty nets alone if they are few and that succeeds, and otherwise all nets.
+
+    Return the attempt whose trees were committed, and whether its wiring is free of violations.
+    """
+    stack = _stack_of_window(job, task)
+    if task.context.is_first and 2 * len(faulty) < len(excerpt.movable):
+        attempt = Attempt(job, job.window, faulty, AllowedWiring.TRACKS, stack)
+        is_routed = not attempt.unreachable and attempt.find_routing(Budget(Phase.FIRST_ROUTING), incremental=True)
+        if is_routed and attempt.commit(incremental=True):
+            return attempt, True
+    return _reroute_all_nets(job, excerpt, task, stack)
 
 
 def _reroute_all_nets(job: TileJob, excerpt: Excerpt, task: TileTask, stack: Stack) -> tuple[Attempt, bool]:
