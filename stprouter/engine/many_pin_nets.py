@@ -51,7 +51,7 @@ def many_pin_nets(problem: Problem, settings: ManyPinSettings) -> list[int]:
     return list(np.flatnonzero(is_chosen).tolist())
 
 
-def solve_only_net(state: SearchState, seed: int, work: float) -> Iterator[Phase]:
+def solve_only_net(state: SearchState, seed: int, work: float, threads: Threads) -> Iterator[Phase]:
     """Solve a problem with one net within so many work units, and yield a phase after each slice of the work.
 
     This gives up after a slice whose best tree is illegal, and leaves that tree as a hint for PathFinder.
@@ -60,7 +60,7 @@ def solve_only_net(state: SearchState, seed: int, work: float) -> Iterator[Phase
 
     problem = state.problem
     settings = state.settings.many_pins
-    solutions = net_solutions(problem, 0, problem.weight, seed, settings.solver)
+    solutions = net_solutions(problem, 0, problem.weight, seed, settings.solver, threads)
     best = NetSolution()
     slice_end = 0.0
     phase = Phase.FIRST_ROUTING

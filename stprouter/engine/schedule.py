@@ -141,6 +141,8 @@ class Schedule:
                 problem, self.inputs.future_costs, state.deadline, self.threads, state.settings.lagrangian
             )
             work = min(self.settings.first_lagrangian_work, self._work_left())
+            if self.strategy.allows("flow-lp"):  # That method finds better multipliers in less time.
+                work = min(work, state.settings.many_pins.flow_lp.first_lagrangian_work)
             self.dual.start(self.settings.first_iterations, state.cutoff, work)
             state.statistics.count("lagrangian_work", int(self.dual.work))
             self._adopt_multipliers(state, self.dual, self.threads)

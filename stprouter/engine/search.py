@@ -44,7 +44,7 @@ class Search:
         # A single net is a plain Steiner tree problem, unless its minimum tree is illegal.
         if state.problem.num_nets == 1 and strategy.allows("steiner-tree"):
             work = state.settings.many_pins.first_bound_work if strategy.is_heuristic else self.budget.work
-            yield from solve_only_net(state, strategy.options.seed, work)
+            yield from solve_only_net(state, strategy.options.seed, work, self._run.threads)
             if state.is_solved:
                 return
 

@@ -103,6 +103,14 @@ def _has_many_pins(problem: Problem, settings: Settings) -> bool:
     return num_nets == 1 or 0 < num_nets * problem.num_nodes <= settings.many_pins.max_size
 
 
+def _packs_many_pin_nets(problem: Problem, settings: Settings) -> bool:
+    """Return whether several nets, some with many pins, compete only for the capacities of single nodes or edges."""
+    if problem.num_nets == 1 or problem.has_shared_resources or len(problem.conflicts.start) > 0:
+        return False
+    is_small = problem.num_nets * problem.num_nodes <= settings.many_pins.flow_lp.max_size
+    return is_small and _has_many_pins(problem, settings)
+
+
 def _is_single_layer(problem: Problem, settings: Settings) -> bool:
     """Return whether the problem is a box with one layer that is small enough for the Hanani-Tutte relaxation."""
     return problem.is_single_layer and problem.num_nodes <= settings.methods.hanani_tutte.max_nodes
@@ -129,6 +137,12 @@ def _maxsat_on_trees(strategy: Strategy) -> ExactMethod:
     from stprouter.engine.methods.maxsat import MaxSatSearch
 
     return MaxSatSearch.on_trees(strategy)
+
+
+def _flow_lp(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.flow_lp import FlowLpSearch
+
+    return FlowLpSearch(strategy)
 
 
 def _flow_sat(strategy: Strategy) -> ExactMethod:
@@ -158,6 +172,7 @@ METHOD_TABLE = (
     # In the rounds, where the first of these that is ready runs:
     Method("maxsat-flow", AUTO, ALL_BUT_LNS, is_small_and_uniform, _maxsat_on_flows),
     Method("maxsat-trees", AUTO, ALL_BUT_LNS, _has_free_crossings, _maxsat_on_trees, unless="maxsat-flow"),
+    Method("flow-lp", AUTO, (Role.MAIN,), _packs_many_pin_nets, _flow_lp, unless="maxsat-flow"),
     Method("flow-sat", AUTO, ALL_ROLES, create=_flow_sat),
     Method("branch-and-cut", ("branch-and-cut",), ALL_BUT_LNS, create=_branch_and_cut, allows_no_lagrangian=True),
     # At the start of a round of flow-sat:

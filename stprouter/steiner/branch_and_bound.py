@@ -3,7 +3,9 @@
 Most of the work is done before any branching. A subproblem goes through rounds of reduction tests and dual ascent from
 changing roots. Each dual ascent gives a lower bound, guides the shortest-path heuristic, and deletes edges by their
 reduced costs. The pruned dynamic program then tries to solve what is left. If it runs out of work, the primal-dual
-method raises the bound towards that of the LP and deletes more edges, and all of this repeats with more work.
+method raises the bound towards that of the LP. Beside it, on a second thread if there is one, its fractional solutions
+guide the heuristic and its dual solutions guide further runs of the dynamic program. When it has stalled or has deleted
+most edges, all of this repeats on the smaller graph.
 
 Two heuristics solve a sparse subgraph by a nested search. Ascend-and-prune takes the edges of reduced cost 0, and
 recombination takes the union of several good trees.
@@ -19,16 +21,18 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 from numpy.random import Generator
 
 from stprouter.base.arrays import Floats, Mask
+from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.steiner.dual_ascent import DualSolution, dual_solution
-from stprouter.steiner.instance import SteinerGraph, Subproblem, cost_of, terminals_of
+from stprouter.steiner.instance import SteinerGraph, Subproblem, cost_of, terminals_of, with_edges
 from stprouter.steiner.local_search import improve_tree, shortest_path_tree
-from stprouter.steiner.primal_dual import PrimalDual
-from stprouter.steiner.pruned_program import PrunedProgram
+from stprouter.steiner.lp_relaxation import LpRelaxation
+from stprouter.steiner.pruned_program import FutureCost, PrunedProgram, future_cost_of
 from stprouter.steiner.reductions import edge_bounds, reduce_graph
 from stprouter.steiner.settings import NetSolverSettings
 from stprouter.steiner.subset_store import new_store
@@ -51,12 +55,22 @@ class BranchAndBound:
         cost: The cost of the incumbent.
     """
 
-    def __init__(self, graph: SteinerGraph, settings: NetSolverSettings, rng: Generator, is_nested: bool = False):
+    def __init__(
+        self,
+        graph: SteinerGraph,
+        settings: NetSolverSettings,
+        rng: Generator,
+        threads: Threads = ONE_THREAD,
+        is_nested: bool = False,
+    ) -> None:
         self.graph = graph
         self.settings = settings
         self.tree: Mask | None = None
         self.cost = math.inf
         self._rng = rng
+        self._threads = threads
+        self._lp_work = 0  # The work of the iterations of the primal-dual method.
+        self._next_program_work = 0.0  # The total work at which the program may next run beside the primal-dual method.
         self._is_nested = is_nested
         self._open = [_Node(0.0, Subproblem.of(graph))]  # A heap, whose first node is the one being solved.
         self._recent_trees: deque[Mask] = deque(maxlen=settings.recombined_trees)
@@ -69,6 +83,11 @@ class BranchAndBound:
     @property
     def work(self) -> int:
         """The work units that have been spent on the graph."""
+        return self._lp_work + self._other_work
+
+    @property
+    def _other_work(self) -> int:
+        """The work units without those of the primal-dual method. They limit the methods that run beside it."""
         return int(self.graph.steps[0]) // LABELS_PER_WORK
 
     def offer(self, tree: Mask) -> None:
@@ -89,7 +108,7 @@ class BranchAndBound:
             if node is not root:
                 work_before = self.work
                 yield from self._reduce(node)
-                yield from self._run_program(node, self.work - work_before)
+                yield from self._run_program(node, self._program_work(self.work - work_before))
             children = self._branch(node) if self._is_open(node) else []
             self._open = [other for other in (*self._open[1:], *children) if self._is_open(other)]
             heapq.heapify(self._open)
@@ -103,11 +122,14 @@ class BranchAndBound:
         first_work = self.work
         while True:
             yield from self._reduce(root)
-            yield from self._run_program(root, self.work - first_work)
+            has_lp = not self._is_nested and len(root.subproblem.graph.head) <= self.settings.max_lp_arcs
+            max_work = self.settings.max_program_work_before_lp if has_lp else math.inf
+            yield from self._run_program(root, min(max_work, self._program_work(self.work - first_work)))
             spent = self.work - first_work
             if not self._is_open(root) or spent >= self.settings.work_before_branching:
                 return
-            yield from self._run_primal_dual(root)
+            if has_lp:
+                yield from self._run_primal_dual(root)
             while self._is_open(root) and self.work - first_work < self.settings.round_growth * spent:
                 yield from self._improve_incumbent(root)
 
@@ -168,41 +190,36 @@ class BranchAndBound:
         yield from self._search_subgraph(np.logical_or.reduce(self._recent_trees) | self.tree, work)
 
     def _run_primal_dual(self, node: _Node) -> Iterator[None]:
-        """Run the primal-dual method with its heuristics, until its bound deletes most edges or hardly rises."""
+        """Run the primal-dual method in batches, until its bound deletes most edges or hardly rises."""
         settings = self.settings
         subproblem = node.subproblem
         graph = subproblem.graph
-        num_terminals = int(graph.is_terminal.sum())
-        if self._is_nested or len(graph.head) * num_terminals > settings.max_flows:
+        start = dual_solution(graph, int(self._rng.integers(graph.is_terminal.sum())), with_potentials=True)
+        self._raise_bound(node, start)
+        if not self._is_open(node):
             return
-        start = dual_solution(graph, int(self._rng.integers(num_terminals)), with_potentials=True)
-        if start.bound == math.inf:
-            node.bound = math.inf
-            return
-        method = PrimalDual(graph, start, settings.primal_step)
-        del start  # Its potentials take much memory.
-        bounds = np.zeros(len(graph.ends))
-        iterations = 0
-        gap = math.inf
+        relaxation = LpRelaxation(graph, start, settings, self._threads)
+        self._next_program_work = max(self._next_program_work, settings.program_spacing * self.work)
+        other_work: Iterator[None] = iter(())
         while True:
-            work_before = self.work
-            for _ in range(max(settings.min_batch, int(settings.batch_share * iterations))):
-                method.iterate()
-                iterations += 1
+            work_before = self._lp_work
+            for steps in relaxation.run_batch(other_work):
+                self._lp_work += steps // LABELS_PER_WORK
                 yield
-            dual = method.feasible_dual()
+                if not self._is_open(node):
+                    return
+            dual = relaxation.feasible_dual()
             self._raise_bound(node, dual)
             yield
-            if self._is_open(node):
-                yield from self._round(subproblem, method.edge_values(), self.work - work_before)
             if not self._is_open(node):
                 return
-            bounds = np.maximum(bounds, subproblem.fixed_cost + np.ceil(edge_bounds(graph, dual)))
-            earlier_gap = gap
-            gap = self.cost - subproblem.fixed_cost - dual.bound
-            has_stalled = iterations >= settings.min_iterations and gap > (1 - settings.min_gap_closed) * earlier_gap
-            if has_stalled or np.mean(bounds >= self.cost) >= settings.wanted_deletion:
-                node.subproblem = subproblem.restricted_to(bounds < self.cost)
+            target = self.cost - subproblem.fixed_cost
+            edges = relaxation.fix_arcs(dual, target - 1)
+            rounding = self._round(subproblem, relaxation.edge_values(), self._lp_work - work_before)
+            other_work = chain(rounding, self._run_program_if_due(node, dual, edges))
+            if 1 - edges.mean() >= settings.wanted_deletion or not relaxation.is_worth_continuing(target):
+                yield from other_work
+                node.subproblem = subproblem.restricted_to(edges)
                 return
 
     def _raise_bound(self, node: _Node, dual: DualSolution) -> None:
@@ -216,11 +233,11 @@ class BranchAndBound:
         size = graph.edge_cost + graph.node_cost[graph.ends].mean(axis=1)
         edge_cost = graph.edge_cost + settings.unused_edge_penalty * size * (1 - edge_values)
         work = settings.rounding_effort * spent
-        work_limit = self.work + work
+        work_limit = self._other_work + work
         for start in self._rng.choice(terminals_of(graph), settings.recombined_trees // 2):
             self._run_heuristic(subproblem, edge_cost, start)
             yield
-            if self.work > work_limit:
+            if self._other_work > work_limit:
                 break
         yield from self._recombine(work)
 
@@ -228,47 +245,68 @@ class BranchAndBound:
         """Search the subgraph with these original edges for about so many work units, and offer its best tree."""
         subproblem = Subproblem.of(self.graph).restricted_to(edges)
         search = BranchAndBound(subproblem.graph, self.settings, self._rng, is_nested=True)
-        work_limit = self.work + work
+        work_limit = self._other_work + work
         for _ in search.steps():
             yield
-            if self.work > work_limit:
+            if self._other_work > work_limit:
                 break
         if search.tree is not None:
             tree = improve_tree(self.graph, subproblem.original_tree(search.tree))
             self._recent_trees.append(tree)
             self.offer(tree)
 
-    def _run_program(self, node: _Node, spent: int) -> Iterator[None]:
-        """Try to close the node by the pruned dynamic program, given the work that has been spent on it so far."""
-        if not self._is_open(node):
+    def _program_work(self, spent: int) -> float:
+        """Return the work for the dynamic program on a subproblem on which so much has been spent."""
+        return max(self.settings.min_program_work, self.settings.program_effort * spent)
+
+    def _run_program(self, node: _Node, work: float) -> Iterator[None]:
+        """Try to close the node by the pruned dynamic program, with future costs from several dual ascents."""
+        graph = node.subproblem.graph
+        num_roots = min(self.settings.program_roots, self._max_future_costs(graph))
+        if not self._is_open(node) or num_roots == 0:
             return
+        roots = self._rng.choice(graph.is_terminal.sum(), num_roots, replace=False).tolist()
+        future_costs = [future_cost_of(graph, dual_solution(graph, root, with_potentials=True)) for root in roots]
+        yield from self._search_labels(node, np.ones(len(graph.ends), bool), future_costs, int(work))
+
+    def _run_program_if_due(self, node: _Node, dual: DualSolution, edges: Mask) -> Iterator[None]:
+        """Run the program on these edges with the future cost of a dual solution, unless its last run was recent."""
+        graph = node.subproblem.graph
+        if self._is_open(node) and self.work >= self._next_program_work and self._max_future_costs(graph) > 0:
+            work = int(self.settings.program_share * self.work)
+            yield from self._search_labels(node, edges, [future_cost_of(graph, dual)], work)
+            self._next_program_work = self.settings.program_spacing * self.work
+
+    def _max_future_costs(self, graph: SteinerGraph) -> int:
+        """Return how many future costs the program can afford. If this is 0, the graph is too large for it."""
+        num_terminals = int(graph.is_terminal.sum())
+        if num_terminals > self.settings.max_program_terminals:
+            return 0
+        return min(num_terminals, self.settings.max_program_entries // (len(graph.node_cost) * num_terminals))
+
+    def _search_labels(self, node: _Node, edges: Mask, future_costs: list[FutureCost], work: int) -> Iterator[None]:
+        """Run the program on these edges within so many work units. If it finishes, the node is closed."""
         settings = self.settings
         subproblem = node.subproblem
         graph = subproblem.graph
         num_nodes = len(graph.node_cost)
-        num_terminals = int(graph.is_terminal.sum())
-        num_roots = min(
-            settings.program_roots, num_terminals, settings.max_program_entries // (num_nodes * num_terminals)
-        )
-        if num_terminals > settings.max_program_terminals or num_roots == 0:
-            return
-        work = int(max(settings.min_program_work, settings.program_effort * spent))
-        work_limit = self.work + work
         max_subsets = min(settings.max_subsets, work)
         max_labels = min(settings.max_labels, LABELS_PER_WORK * work)
         max_columns = min(max_subsets // 4, settings.max_matrix_bits // num_nodes)
-        store = new_store(num_nodes, num_terminals, max_subsets, max_labels, max_columns)
-        roots = self._rng.choice(num_terminals, num_roots, replace=False).tolist()
-        duals = [dual_solution(graph, root, with_potentials=True) for root in roots]
-        program = PrunedProgram(graph, self.cost - 1 - subproblem.fixed_cost, duals, store, self._rng)
+        store = new_store(num_nodes, int(graph.is_terminal.sum()), max_subsets, max_labels, max_columns)
+        max_cost = self.cost - 1 - subproblem.fixed_cost
+        program = PrunedProgram(with_edges(graph, edges), max_cost, future_costs, store, self._rng)
 
         is_complete = False
-        while not is_complete and not program.is_out_of_memory and self.work < work_limit:
+        work_limit = self._other_work + work
+        while not is_complete and not program.is_out_of_memory and self._other_work < work_limit:
             yield
             is_complete = program.advance()
-        edges = program.best_edges()
-        if edges is not None:
-            self._run_heuristic(subproblem, np.where(edges, graph.edge_cost, np.inf), int(terminals_of(graph)[0]))
+        best_edges = program.best_edges()
+        if best_edges is not None:
+            edge_cost = np.full(len(edges), np.inf)
+            edge_cost[edges] = np.where(best_edges, graph.edge_cost[edges], np.inf)
+            self._run_heuristic(subproblem, edge_cost, int(terminals_of(graph)[0]))
         if is_complete:
             node.bound = self.cost
         yield

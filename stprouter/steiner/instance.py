@@ -64,6 +64,13 @@ def make_steiner_graph(
     )
 
 
+def with_edges(graph: SteinerGraph, edges: Mask) -> SteinerGraph:
+    """Return the graph that has only these edges. All nodes keep their numbers."""
+    return make_steiner_graph(
+        graph.ends[edges], graph.edge_cost[edges], graph.node_cost, graph.is_terminal, graph.steps
+    )
+
+
 def terminals_of(graph: SteinerGraph) -> Ints:
     """Return the terminals in increasing order."""
     return np.flatnonzero(graph.is_terminal).astype(np.int32)

@@ -24,6 +24,8 @@ class NetGraph:
     Attributes:
         graph: The problem, or None if the pins can't be connected.
         has_pin_terminals: Whether some pin has become a new terminal.
+        edge_elements: The elements of the problem for which the first edges of the graph stand.
+        surplus: A tree costs at most this much more in the graph than its scaled cost in the problem.
     """
 
     def __init__(self, problem: Problem, net: int, costs: Floats) -> None:
@@ -34,10 +36,10 @@ class NetGraph:
         is_present[problem.graph.edge] = True
         is_present &= np.isfinite(costs)
         edges = np.flatnonzero(is_present[problem.num_nodes :] & is_usable[problem.ends].all(axis=1))
-        self._edge_elements = edges + problem.num_nodes
+        self.edge_elements = edges + problem.num_nodes
         node_cost = np.where(is_usable, costs[: problem.num_nodes], 0.0)
         no_terminals = np.zeros(problem.num_nodes, bool)
-        plain = make_steiner_graph(problem.ends[edges], costs[self._edge_elements], node_cost, no_terminals)
+        plain = make_steiner_graph(problem.ends[edges], costs[self.edge_elements], node_cost, no_terminals)
 
         pins = _essential_pins(plain, [nodes[is_usable[nodes]] for nodes in problem.pins(net)])
         groups = [nodes for nodes in pins if len(nodes) > 1]
@@ -50,20 +52,20 @@ class NetGraph:
         # Rounding down must not make the sum of an edge and one of its ends negative.
         edge_cost = np.maximum(rounded_edge_cost, -node_cost[plain.ends].min(axis=1))
         pin_edge_cost = np.floor(self._scale * diameters) + 1
-        self._surplus = float(pin_edge_cost.sum() + (edge_cost - rounded_edge_cost).sum())
+        self.surplus = float(pin_edge_cost.sum() + (edge_cost - rounded_edge_cost).sum())
         if pins:
             scaled = plain._replace(edge_cost=edge_cost, node_cost=node_cost)
             self.graph = _with_terminals(scaled, pins, pin_edge_cost)
 
     def original_bound(self, bound: float) -> float:
         """Return the lower bound on the net's trees that a lower bound in ``graph`` implies."""
-        return max(0.0, bound - self._surplus) / self._scale
+        return max(0.0, bound - self.surplus) / self._scale
 
     def elements(self, tree: Mask) -> Ints:
         """Return the elements of the problem that a tree of ``graph`` contains."""
         assert self.graph is not None
         nodes = np.flatnonzero(nodes_of(self.graph, tree)[: self._num_nodes])
-        return concatenate_ints([nodes, self._edge_elements[tree[: len(self._edge_elements)]]])
+        return concatenate_ints([nodes, self.edge_elements[tree[: len(self.edge_elements)]]])
 
 
 def _essential_pins(graph: SteinerGraph, pins: list[Ints]) -> list[Ints]:

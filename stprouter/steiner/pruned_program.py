@@ -12,7 +12,7 @@ discard most labels. The first two are the separator-based pruning of Iwata and 
    separate the terminals outside S.
 2. The rest does not come so close to a node of the label's tree that a path to it could replace a key path of that
    tree. Such nodes are added to the separator.
-3. A dual ascent from a root outside S gives a lower bound on the rest, which plays the part of the future cost in
+3. A solution of the dual LP gives a lower bound on the rest, which plays the part of the future cost in
    Dijkstra-Steiner. The label is discarded if it can't be completed within the cutoff.
 """
 
@@ -53,12 +53,22 @@ NUM_OPEN = 1  # The number of nodes in the heap whose labels are still candidate
 NUM_TREES = 2  # The number of merged labels that have been kept for the present subset.
 
 
-class _Bounds(NamedTuple):
-    """The data of rule 3, with one entry along the first axis for each dual ascent."""
+class FutureCost(NamedTuple):
+    """The tables that rule 3 needs of one dual solution. They stay valid if edges are deleted from the graph."""
 
-    root: Ints  # Its root.
+    root: int
     with_path: Floats  # For each node, the dual bound plus the reduced distance from the root to the node.
-    potentials: Floats  # See ``DualSolution``.
+    below_node: Floats  # For each node, its cost plus the sum over all sets that don't contain it.
+    potentials: Floats  # Entry [v, t] is the sum over the sets around terminal number t that don't contain the node v.
+
+
+class _Bounds(NamedTuple):
+    """The data of rule 3. The first fields are those of ``FutureCost``, with a first axis for the dual solutions."""
+
+    root: Ints
+    with_path: Floats
+    below_node: Floats
+    potentials: Floats
     sums_inside: Floats  # For each terminal of the present subset, the sum over its sets with no terminal outside it.
     cutoff: Floats  # Its one entry is the highest cost of a tree that is still of interest.
 
@@ -87,11 +97,11 @@ class _Scratch(NamedTuple):
 class PrunedProgram:
     """The search for a minimum tree among those that cost at most ``cutoff``.
 
-    The graph needs at least two terminals. ``duals`` are dual solutions with their potentials, for rule 3.
+    The graph needs at least two terminals. Rule 3 uses each of the ``future_costs``.
     """
 
     def __init__(
-        self, graph: SteinerGraph, cutoff: float, duals: Sequence[DualSolution], store: SubsetStore, rng: Generator
+        self, graph: SteinerGraph, cutoff: float, future_costs: Sequence[FutureCost], store: SubsetStore, rng: Generator
     ) -> None:
         num_nodes = len(graph.node_cost)
         terminals = terminals_of(graph)
@@ -99,10 +109,11 @@ class PrunedProgram:
         self._store = store
         self._scratch = _new_scratch(num_nodes, terminals)
         self._bounds = _Bounds(
-            root=np.array([dual.root for dual in duals], np.int32),
-            with_path=np.array([dual.bound + distances_from_root(graph, dual) for dual in duals]),
-            potentials=np.array([dual.potentials for dual in duals]),
-            sums_inside=np.empty((len(duals), len(terminals))),
+            root=np.array([tables.root for tables in future_costs], np.int32),
+            with_path=np.array([tables.with_path for tables in future_costs]),
+            below_node=np.array([tables.below_node for tables in future_costs]),
+            potentials=np.array([tables.potentials for tables in future_costs]),
+            sums_inside=np.empty((len(future_costs), len(terminals))),
             cutoff=np.array([float(cutoff)]),
         )
 
@@ -127,6 +138,17 @@ class PrunedProgram:
             if second <= FIRST_EDGE:
                 edges[FIRST_EDGE - second] = True
         return edges
+
+
+def future_cost_of(graph: SteinerGraph, dual: DualSolution) -> FutureCost:
+    """Return the tables of rule 3 for a dual solution that has its potentials."""
+    terminals = terminals_of(graph)
+    node, terminal, value = dual.potentials
+    size = len(graph.node_cost) * len(terminals)
+    with_node = np.bincount(node * len(terminals) + terminal, value, size).reshape(-1, len(terminals))
+    without_node = np.asarray(with_node[terminals].diagonal() - with_node, float)
+    with_path = dual.bound + distances_from_root(graph, dual)
+    return FutureCost(dual.root, with_path, graph.node_cost + without_node.sum(axis=1), without_node)
 
 
 def _tie_breaking_noise(graph: SteinerGraph, cutoff: float, rng: Generator) -> Floats:
@@ -272,15 +294,19 @@ def _extend_labels(graph: SteinerGraph, store: SubsetStore, bounds: _Bounds, scr
 
 @inlined
 def _is_within_cutoff(bounds: _Bounds, scratch: _Scratch, inside: Ints, node: int) -> bool:
-    """Apply rule 3. The rest enters every set of the dual solution that contains the node or a terminal outside."""
+    """Apply rule 3, with the tree directed away from the root of the dual solution.
+
+    If the rest contains that root, it enters every set that contains the node or a terminal outside the subset.
+    Otherwise it hangs below the node, and enters every set that contains such a terminal but not the node.
+    """
     allowance = bounds.cutoff[0] - np.floor(scratch.cost[node])
     for ascent in range(len(bounds.root)):
-        if scratch.is_outside[bounds.root[ascent]]:
-            rest = bounds.with_path[ascent, node]
-            for terminal in inside:
-                rest -= min(bounds.potentials[ascent, node, terminal], bounds.sums_inside[ascent, terminal])
-            if rest > allowance:
-                return False
+        has_root = scratch.is_outside[bounds.root[ascent]]
+        rest = bounds.with_path[ascent, node] if has_root else bounds.below_node[ascent, node]
+        for terminal in inside:
+            rest -= min(bounds.potentials[ascent, node, terminal], bounds.sums_inside[ascent, terminal])
+        if rest > allowance:
+            return False
     return bool(allowance >= 0)
 
 

@@ -110,17 +110,23 @@ def contract_edges(subproblem: Subproblem) -> Subproblem:
     return subproblem.changed(contracted, successor, float(fixed_cost.sum()))
 
 
-def edge_bounds(graph: SteinerGraph, dual: DualSolution) -> Floats:
-    """Return for each edge a lower bound on the trees that contain it and whose leaves are all terminals.
+def arc_bounds(graph: SteinerGraph, dual: DualSolution) -> Floats:
+    """Return for each arc a lower bound on the trees that contain it and whose leaves are all terminals.
 
-    This is the reduced-cost test. Such a tree has a path from the root through the edge to a sink, and it costs at
-    least the dual bound plus the reduced cost of that path.
+    This is the reduced-cost test. Directed away from the dual solution's root, such a tree has a path from the root
+    through the arc to a sink. It costs at least the dual bound plus the reduced cost of that path.
     """
     terminals = terminals_of(graph)
     from_root = distances_from_root(graph, dual)
     to_sink = voronoi_regions(graph, dual.reduced_cost[graph.reverse], terminals[terminals != dual.root]).distance
-    through_arc = dual.bound + from_root[tails_of(graph)] + dual.reduced_cost + to_sink[graph.head]
-    through_arc[graph.head == dual.root] = np.inf
+    bounds = dual.bound + from_root[tails_of(graph)] + dual.reduced_cost + to_sink[graph.head]
+    bounds[graph.head == dual.root] = np.inf
+    return bounds
+
+
+def edge_bounds(graph: SteinerGraph, dual: DualSolution) -> Floats:
+    """Return for each edge the lower of the ``arc_bounds`` of its two directions."""
+    through_arc = arc_bounds(graph, dual)
     bounds = np.empty(len(graph.ends))
     bounds[graph.edge] = np.minimum(through_arc, through_arc[graph.reverse])
     return bounds

@@ -4,6 +4,19 @@ from stprouter.base.settings_record import settings_record
 
 
 @settings_record
+class PrimalDualSettings:
+    """The step sizes and the active set of the primal-dual hybrid gradient method."""
+
+    # The first primal step size is this, divided by the typical distance between neighbouring terminals.
+    primal_step: float = 0.06
+    # Small steps raise the bound fastest at first, and large ones at the end. So the step size grows linearly.
+    step_doubling_iterations: int = 300
+    max_step_growth: float = 15
+    margin: int = 2  # The active set has the nodes up to this many arcs before a positive potential.
+    iterations_per_call: int = 100  # It is chosen anew after so many iterations.
+
+
+@settings_record
 class NetSolverSettings:
     """How the solver for a single net divides its work, and how much memory it may take."""
 
@@ -19,11 +32,15 @@ class NetSolverSettings:
     recombined_trees: int = 6
     recombination_effort: float = 2.0
 
-    # The number of dual ascents whose bounds the pruned dynamic program uses.
+    # The number of dual ascents whose bounds the pruned dynamic program uses before there is a solution of the LP.
     program_roots: int = 4
-    # The program gets this multiple of the work that has been spent on its subproblem, and at least `min_program_work`.
+    # It then gets this multiple of the work that has been spent on its subproblem, and at least `min_program_work`.
     program_effort: float = 0.7
     min_program_work: int = 50_000
+    max_program_work_before_lp: int = 150_000  # It gets at most this much where the primal-dual method follows.
+    # Beside the primal-dual method, it runs whenever the total work has grown by this factor, and gets this share.
+    program_spacing: float = 1.5
+    program_share: float = 0.15
     # It runs only up to this many terminals, and up to this product of roots, nodes and terminals.
     max_program_terminals: int = 400
     max_program_entries: int = 20_000_000
@@ -32,17 +49,18 @@ class NetSolverSettings:
     max_labels: int = 12_000_000
     max_matrix_bits: int = 1_500_000_000
 
-    # The primal-dual method runs up to this product of arcs and terminals, which takes about 600 MB.
-    max_flows: int = 55_000_000
-    primal_step: float = 7.0  # The factor on its primal step size, which `PrimalDual` explains.
-    # Its potentials are repaired after so many iterations, or after this share of all so far if that is more.
-    min_batch: int = 300
-    batch_share: float = 0.3
+    primal_dual: PrimalDualSettings = PrimalDualSettings()
+    # The primal-dual method starts on at most this many arcs, and ends at this many flows, which take about 800 MB.
+    max_lp_arcs: int = 1_000_000
+    max_flows: int = 15_000_000
+    # It gives a bound after at least so many iterations, or after this share of all so far if that is more.
+    min_batch: int = 200
+    batch_share: float = 0.2
     # It ends when its bound deletes this share of the edges.
-    wanted_deletion: float = 0.6
-    # After `min_iterations`, it also ends when a batch closes less than this share of its gap.
-    min_gap_closed: float = 0.05
-    min_iterations: int = 1_000
+    wanted_deletion: float = 0.85
+    # After `min_iterations`, it also ends when doubling the iterations has closed less than this share of its gap.
+    min_gap_closed: float = 0.1
+    min_iterations: int = 2_000
     # Its heuristic multiplies the cost of an edge by up to 1 plus this, as its value falls from 1 to 0.
     unused_edge_penalty: float = 10.0
     # That heuristic, and the recombination after it, each get this share of the work of a batch.

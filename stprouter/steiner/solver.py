@@ -19,6 +19,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stprouter.base.arrays import Floats, Ints
+from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.base.work import KERNEL_CALL_WORK, TABLE_ENTRIES_PER_WORK
 from stprouter.graph.problem import Problem
 from stprouter.steiner.branch_and_bound import BranchAndBound
@@ -69,16 +70,24 @@ def solve_net(
 
 
 def net_solutions(
-    problem: Problem, net: int, costs: Floats, seed: int = 0, settings: NetSolverSettings = DEFAULT_NET_SETTINGS
+    problem: Problem,
+    net: int,
+    costs: Floats,
+    seed: int = 0,
+    settings: NetSolverSettings = DEFAULT_NET_SETTINGS,
+    threads: Threads = ONE_THREAD,
 ) -> Iterator[NetSolution]:
-    """Run the solver of ``solve_net`` to its end, and yield the solution so far after each short step."""
+    """Run the solver of ``solve_net`` to its end, and yield the solution so far after each short step.
+
+    The solver can use two of the ``threads``. Its solutions don't depend on their number.
+    """
     if not problem.planar[net]:
         problem = _with_sorted_pins(problem, net)
     family = exact_subset_family(problem, net)
     if family and (problem.planar[net] or merge_count(*family) * problem.num_nodes <= settings.max_table_steps):
         yield _solve_by_table(problem, net, costs, family)
     else:
-        yield from _solve_by_search(problem, net, costs, seed, settings)
+        yield from _solve_by_search(problem, net, costs, seed, settings, threads)
 
 
 def _with_sorted_pins(problem: Problem, net: int) -> Problem:
@@ -101,13 +110,13 @@ def _solve_by_table(problem: Problem, net: int, costs: Floats, family_key: Famil
 
 
 def _solve_by_search(
-    problem: Problem, net: int, costs: Floats, seed: int, settings: NetSolverSettings
+    problem: Problem, net: int, costs: Floats, seed: int, settings: NetSolverSettings, threads: Threads
 ) -> Iterator[NetSolution]:
     net_graph = NetGraph(problem, net, costs)
     if net_graph.graph is None:
         yield NetSolution(bound=math.inf, work=problem.num_elements // TABLE_ENTRIES_PER_WORK)
         return
-    search = BranchAndBound(net_graph.graph, settings, np.random.default_rng(seed % 2**64))
+    search = BranchAndBound(net_graph.graph, settings, np.random.default_rng(seed % 2**64), threads)
     solution = NetSolution()
     converted_cost = math.inf
     for _ in search.steps():

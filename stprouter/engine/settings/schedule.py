@@ -6,7 +6,7 @@ The size of an instance is its number of nets times its number of nodes.
 
 from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
-from stprouter.steiner.settings import NetSolverSettings
+from stprouter.steiner.settings import NetSolverSettings, PrimalDualSettings
 
 
 @settings_record
@@ -94,6 +94,32 @@ class MaxSatSettings:
 
 
 @settings_record
+class FlowLpSettings:
+    """Branch-and-bound on the flow LP of all nets, for a problem in which some nets have many pins."""
+
+    max_size: int = 250_000  # the largest instance on which it runs
+    first_lagrangian_work: float = 0.2 * WORK_PER_SECOND  # for the volume algorithm, where this method follows it
+    first_round_work: float = 12 * WORK_PER_SECOND
+    round_growth: float = 2
+    primal_dual: PrimalDualSettings = PrimalDualSettings()
+    batch: int = 400  # the iterations between two bounds
+
+    # In the heuristic, and again for the Lagrangian bound, the solver for a single net gets this multiple of the work
+    # of a batch for all nets together, and at least `min_solver_work` for each.
+    solver_effort: float = 2
+    min_solver_work: float = 0.1 * WORK_PER_SECOND
+    min_iterations_for_solver: int = 800  # before these, the multipliers are too inexact for a Lagrangian bound
+    min_arc_value: float = 0.003  # the heuristic keeps the arcs that have at least this value in the LP solution
+    min_usage: float = 0.03  # a net counts as using a resource from this value on
+    tie_breaking_cost: float = 0.05  # in typical weights; it is added to a multiplier, in proportion to the usage
+
+    # A node is branched when a batch closes less than this share of the gap between its bound and the incumbent.
+    min_gap_closed: float = 0.2
+    min_iterations_to_branch: int = 2_400
+    max_open_flows: int = 30_000_000  # the open nodes together may store this many flows, which take about 600 MB
+
+
+@settings_record
 class ManyPinSettings:
     """Which nets get the solver for a single net, and how much work it gets."""
 
@@ -108,6 +134,7 @@ class ManyPinSettings:
     work_per_reroute: float = 0.5 * WORK_PER_SECOND  # for routing one such net around the others
     window_margin: float = 0.15  # it then stays this close to its old bounding box, as a share of the longer side
     solver: NetSolverSettings = NetSolverSettings()
+    flow_lp: FlowLpSettings = FlowLpSettings()
 
 
 @settings_record
