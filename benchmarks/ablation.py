@@ -42,7 +42,7 @@ def switchbox(side, nets, seed, layers, via_cost=1):
     return replace(random_box(side, side, nets, seed), layers=tuple(layers.split(",")), via_cost=via_cost)
 
 
-def maze(side, nets, seed, layers, reach):
+def maze(side, nets, seed, layers, reach, **costs):
     """Return a grid with two-pin nets inside it, whose pins are at most `reach` apart in each direction."""
     rng = random.Random(seed)
     free = {(x, y) for x in range(side) for y in range(side)}
@@ -56,7 +56,7 @@ def maze(side, nets, seed, layers, reach):
         free.remove(second)
         pins[f"n{net}"] = [[*first, 0], [*second, 0]]
     data = {"name": f"maze-{side}-{nets}-{seed}", "width": side, "height": side, "layers": layers, "nets": pins}
-    return stprouter.load(data)
+    return stprouter.load(data | costs)
 
 
 def channel(width, nets, seed):
@@ -119,6 +119,9 @@ FAMILIES = {
     ),
     "one layer": Family(lambda: [maze(side, 7, seed, "hv", side) for side in (16, 24) for seed in range(4)], 5),
     "large boxes": Family(lambda: [switchbox(80, 80, 1, "h,v"), maze(100, 250, 1, "hv,hv", 15)]),
+    "mazes with bend costs": Family(
+        lambda: [maze(120, nets, nets, "hv,hv", 25, via_cost=10, bend_cost=5) for nets in (60, 150)]
+    ),
     "channels": Family(lambda: [channel(40, 24, 1), channel(100, 60, 2)]),
 }
 
@@ -127,6 +130,7 @@ SWITCHES = {
     "objective-split": ["expensive vias"],
     "hanani-tutte": ["one layer"],
     "via-count": ["crossed boxes"],
+    "planar-subset": ["mazes with bend costs"],
     "maxsat-flow": ["small crossed boxes"],
     "maxsat-trees": ["crossed boxes"],
     "flow-sat": ["switchboxes"],

@@ -143,6 +143,8 @@ class Schedule:
             work = min(self.settings.first_lagrangian_work, self._work_left())
             if self.strategy.allows("flow-lp"):  # That method finds better multipliers in less time.
                 work = min(work, state.settings.many_pins.flow_lp.first_lagrangian_work)
+            if self.strategy.allows("planar-subset"):
+                work = min(work, self.settings.lagrangian_work_before_planar_subset)
             self.dual.start(self.settings.first_iterations, state.cutoff, work)
             state.statistics.count("lagrangian_work", int(self.dual.work))
             self._adopt_multipliers(state, self.dual, self.threads)

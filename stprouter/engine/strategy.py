@@ -127,6 +127,19 @@ def _has_free_crossings(problem: Problem, settings: Settings) -> bool:
     return maxsat_trees.applies(problem, settings.methods.tree_maxsat) and not is_large_maze_with_bends
 
 
+def _is_large_maze(problem: Problem, settings: Settings) -> bool:
+    """Return whether the problem has many small nets, which need vias to cross on layers that allow both directions."""
+    if problem.lattice is None or not problem.lattice.has_unreserved_layer or problem.via_weight == 0:
+        return False
+    return problem.has_small_nets and problem.num_nets <= settings.methods.planar_subset.max_nets
+
+
+def _planar_subset(strategy: Strategy) -> ExactMethod:
+    from stprouter.engine.methods.planar_subset import PlanarSubsetSearch
+
+    return PlanarSubsetSearch(strategy)
+
+
 def _maxsat_on_flows(strategy: Strategy) -> ExactMethod:
     from stprouter.engine.methods.maxsat import MaxSatSearch
 
@@ -170,6 +183,7 @@ METHOD_TABLE = (
     Method("hanani-tutte", AUTO, ALL_BUT_LNS, _is_single_layer),
     Method("via-count", METHODS, ALL_BUT_LNS),
     # In the rounds, where the first of these that is ready runs:
+    Method("planar-subset", AUTO, (Role.MAIN,), _is_large_maze, _planar_subset),
     Method("maxsat-flow", AUTO, ALL_BUT_LNS, is_small_and_uniform, _maxsat_on_flows),
     Method("maxsat-trees", AUTO, ALL_BUT_LNS, _has_free_crossings, _maxsat_on_trees, unless="maxsat-flow"),
     Method("flow-lp", AUTO, (Role.MAIN,), _packs_many_pin_nets, _flow_lp, unless="maxsat-flow"),

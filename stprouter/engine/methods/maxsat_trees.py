@@ -68,10 +68,10 @@ class TreeMaxSatModel:
         problem = state.problem
         self.problem = problem
         self.settings = state.settings.methods.tree_maxsat
-        self.min_costs = _minimum_tree_costs(problem, state)
+        self.min_costs = minimum_tree_costs(problem, state)
         self.min_costs_without_vias = self.min_costs
         if problem.via_weight and not problem.has_small_nets:
-            self.min_costs_without_vias = _minimum_tree_costs(problem.with_via_weight(0), state)
+            self.min_costs_without_vias = minimum_tree_costs(problem.with_via_weight(0), state)
 
         # The excess limit that each net should get next. A net is missing if its hypergraph cannot grow any more.
         self.requested_limits: dict[int, int] = {}
@@ -197,7 +197,7 @@ def _initial_excess_limit(problem: Problem) -> int:
     return int(2 * problem.typical_weight + 2 * problem.via_weight)
 
 
-def _minimum_tree_costs(problem: Problem, state: SearchState) -> list[float]:
+def minimum_tree_costs(problem: Problem, state: SearchState) -> list[float]:
     """Return the cost of a minimum tree of each net, or a lower bound on it for a net with many pins."""
     no_multipliers = np.zeros(problem.num_resource_indices)
     return evaluate_bound(problem, no_multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian).net_bounds

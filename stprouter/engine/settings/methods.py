@@ -45,6 +45,19 @@ class TreeMaxSatSettings:
 
 
 @settings_record
+class PlanarSubsetSettings:
+    """The limits of the planar subset relaxation."""
+
+    # The relaxation applies only to problems with at most this many nets.
+    max_nets: int = 3_000
+    # The search for the paths of one net ends at whichever of these two numbers it reaches first.
+    max_paths: int = 100
+    max_labels: int = 50_000
+    # CP-SAT gets this much deterministic time for each net in the model.
+    time_per_net: float = 0.015
+
+
+@settings_record
 class HananiTutteSettings:
     """The size limits of the Hanani-Tutte parity relaxation."""
 
@@ -83,6 +96,7 @@ class MethodSettings:
     flow_clauses: FlowClauseSettings = FlowClauseSettings()
     flow_maxsat: FlowMaxSatSettings = FlowMaxSatSettings()
     tree_maxsat: TreeMaxSatSettings = TreeMaxSatSettings()
+    planar_subset: PlanarSubsetSettings = PlanarSubsetSettings()
     hanani_tutte: HananiTutteSettings = HananiTutteSettings()
     branch_and_price: BranchAndPriceSettings = BranchAndPriceSettings()
 

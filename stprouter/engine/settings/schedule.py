@@ -22,6 +22,7 @@ class ScheduleSettings:
     # The first Lagrangian bound ends at whichever of these limits comes first.
     first_iterations: int = 300
     first_lagrangian_work: float = 6 * WORK_PER_SECOND
+    lagrangian_work_before_planar_subset: float = WORK_PER_SECOND  # that relaxation usually gives the better bound
     multiplier_share_in_future_costs: float = 0.85  # history costs may fall, and future costs should stay below them
 
     # The rounds.
