@@ -20,6 +20,7 @@ from stprouter.model.box import Box
 from stprouter.model.result import Nets
 
 MAX_EDGES_WALKED_SINGLY = 200  # In a larger tree, the straight runs are merged first, which is faster.
+STEPS_PER_BATCH = 50_000  # Paths are converted in batches of whole nets, as each step takes about 200 bytes meanwhile.
 
 Walk = list[int]  # The nodes along a path.
 
@@ -56,7 +57,26 @@ def trees_from_paths(problem: Problem, nets: Nets) -> Trees:
     The paths may overlap or form cycles, so the elements need not be trees. A step that is not an edge of the graph is
     left out. All points must lie in the instance, and consecutive points of a box must be in line.
     """
-    wiring = _unit_steps(_segments(problem, nets))
+    segments = _segments(problem, nets)
+    net, _, _, length = segments.T
+    steps_of_net = np.bincount(net, weights=length, minlength=problem.num_nets)
+    batch_of_net = np.cumsum(steps_of_net) // STEPS_PER_BATCH
+    batches = np.split(segments, np.flatnonzero(np.diff(batch_of_net[net])) + 1)
+    sizes = np.zeros(problem.num_nets, np.int64)
+    elements = []
+    for batch in batches:
+        net_of_element, elements_of_batch = _elements_along(problem, batch)
+        sizes += np.bincount(net_of_element, minlength=problem.num_nets)
+        elements.append(elements_of_batch)
+    return Trees(csr_offsets(sizes), concatenate_ints(elements))
+
+
+# From paths to trees.
+
+
+def _elements_along(problem: Problem, segments: Indices) -> tuple[Indices, Ints]:
+    """Return the distinct pairs of a net and an element along these segments, as two arrays in sorted order."""
+    wiring = _unit_steps(segments)
     if isinstance(problem.source, Box) and problem.source.has_bend_cost:
         wiring = _on_direction_copies(problem.source, wiring)
 
@@ -66,15 +86,13 @@ def trees_from_paths(problem: Problem, nets: Nets) -> Trees:
     edges = problem.graph.edge[arcs[matches]]
     net_of_edge = wiring.net_of_step[step[matches]]
 
-    # One key for each pair of a net and an element lets a single call sort them and remove duplicates.
+    # One key for each pair of a net and an element lets a single call sort them.
     node_keys = wiring.net_of_node * problem.num_elements + wiring.node
     edge_keys = net_of_edge * problem.num_elements + edges
-    keys = np.unique(np.concatenate([node_keys, edge_keys]))
+    keys = np.sort(np.concatenate([node_keys, edge_keys]))
+    keys = keys[np.diff(keys, prepend=-1) != 0]  # This is several times faster than `np.unique`.
     net, elements = np.divmod(keys, problem.num_elements)
-    return Trees(csr_offsets(np.bincount(net, minlength=problem.num_nets)), elements.astype(np.int32))
-
-
-# From paths to trees.
+    return net, elements.astype(np.int32)
 
 
 @dataclass(frozen=True)
