@@ -5,6 +5,8 @@ import os
 import random
 import subprocess
 import sys
+from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
 
@@ -63,6 +65,14 @@ def box_of(data, name="box.yaml", **options):
     """Return the box that a file of this name would give. `data` is the file's text, or a mapping to write as JSON."""
     text = data if isinstance(data, str) else json.dumps(data)
     return parse_instance(text, Path(name), ModelOptions.parse(**options))
+
+
+def random_channel_problem(seed, width, num_nets, tracks, layers, **costs):
+    """Return the problem of a channel whose places have pins of random nets, or none. It may have no routing."""
+    rng = random.Random(seed)
+    lines = [" ".join(map(str, rng.choices(range(num_nets + 1), k=width))) for _side in ("top", "bottom")]
+    channel = box_of("\n".join(lines), "c.ch", layers=layers, tracks=tracks)
+    return build_problem(replace(channel, **{name: Fraction(cost) for name, cost in costs.items()}))
 
 
 def odd_box():

@@ -10,5 +10,5 @@ on, and the conditions under which that argument holds.
   half_perimeter.py, lagrangian.py, vias.py and branching.py, and direct proofs of infeasibility in obstructions.py.
 - tracks.py extends a proof about a channel to other numbers of tracks.
 - area.py describes what an instance allows. weighted_graph.py, steiner.py and dual_ascent.py solve or bound the Steiner
-  tree problem of one net.
+  tree problem of one net. sweep_kernel.py finds their shortest paths in a large channel.
 """

@@ -16,11 +16,12 @@ from stprouter.checker.area import GridArea, IntArray, Point
 from stprouter.checker.weighted_graph import CostArray, Target, WeightedGraph
 from stprouter.model.certificates import InvalidCertificate
 
-# The limit on the entries in the table of one net. The certificates that stprouter writes need under a tenth of it.
+# The limit on the entries in the table of one net. The certificates that stprouter writes need at most a quarter of it.
 MAX_TABLE_ENTRIES = 10**8
 MAX_POINTS_WITHOUT_WINDOW = 3_000  # In a box of up to this many points, the program runs on the whole box.
 FIRST_MARGIN = 4  # The first window extends this many columns and rows beyond the pins.
 MAX_MARGIN_GROWTH = 4  # The margin of the next window is at most this many times as wide.
+MAX_WINDOW_SHARE = 0.25  # In a large channel, a window with a larger share of the nodes would seldom be the last.
 
 
 class SteinerProblem:
@@ -57,7 +58,7 @@ def minimum_tree_cost(problem: SteinerProblem) -> int:
     """
     graph = problem.graph
     area = graph.area
-    if len(problem.terminals) == 2:
+    if len(problem.terminals) == 2 and not graph.is_large_channel:
         return _shortest_path_cost(problem)
     if isinstance(area, GridArea) and problem.min_step_cost and area.size > MAX_POINTS_WITHOUT_WINDOW:
         return _tree_cost_by_windows(problem, area)
@@ -89,6 +90,8 @@ def _tree_cost_by_windows(problem: SteinerProblem, area: GridArea) -> int:
     margin = FIRST_MARGIN
     while True:
         nodes = _nodes_in_window(area, problem.graph.copies, low - margin, high + margin)
+        if problem.graph.is_large_channel and len(nodes) > MAX_WINDOW_SHARE * problem.graph.num_nodes:
+            nodes = np.arange(problem.graph.num_nodes)
         cost = _dreyfus_wagner(problem, nodes)
         affordable_steps = -(-cost // problem.min_step_cost)  # This division rounds up.
         sufficient_margin = affordable_steps - half_perimeter - 1
@@ -133,7 +136,10 @@ def _dreyfus_wagner(problem: SteinerProblem, nodes: IntArray) -> int:
             merged[sink] = node_cost[sink]
         for part in _splits(subset, problem.on_outer_face):
             merged = np.minimum(merged, table[part] + table[subset - part] - node_cost)
-        graph.label_distances(nodes, merged, is_usable.__getitem__)
+        if graph.is_large_channel:
+            graph.sweep_distances(nodes, merged, is_usable)
+        else:
+            graph.label_distances(nodes, merged, is_usable.__getitem__)
         table[subset] = graph.distance[nodes]
         graph.reset_distances(nodes)
     all_sinks = 2 ** len(sinks) - 1

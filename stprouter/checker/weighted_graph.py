@@ -24,6 +24,7 @@ Multipliers = dict[NumberedResource, int]
 NO_OWNER = -1  # This marks a node that every net may use.
 SEVERAL_OWNERS = -2  # This marks a node that no net may use, because another net needs it too.
 MAX_INT64_COST = 2**60  # A sum of a few costs below this limit still fits in an int64.
+MIN_SIZE_FOR_SWEEPS = 200_000  # The size of a channel is its number of nets times its number of nodes.
 
 
 class Target(NamedTuple):
@@ -150,6 +151,33 @@ class WeightedGraph:
             queue = np.sort(np.concatenate([queue[~is_in_bucket], improved]))
             queue = queue[np.diff(queue, prepend=-1) != 0]
         return np.concatenate(labelled)
+
+    @property
+    def is_large_channel(self) -> bool:
+        """Whether `sweep_distances` applies, and saves more time than loading its compiled code takes."""
+        area = self.area
+        if not isinstance(area, GridArea) or not area.instance.channel or self.copies > 1 or self.dtype is object:
+            return False
+        return len(self.net_numbers) * self.num_nodes >= MIN_SIZE_FOR_SWEEPS
+
+    def sweep_distances(self, nodes: IntArray, labels: CostArray, is_usable: NDArray[np.bool_]) -> None:
+        """Set `distance` as `label_distances` does without a target, but faster. This needs `is_large_channel`.
+
+        The sorted `nodes` start with the given labels, and must include all nodes in the mask `is_usable`.
+        """
+        from stprouter.checker.sweep_kernel import Arcs, correct_labels  # This loads numba.
+
+        assert isinstance(self.area, GridArea)
+        _, height, depth = self.area.dimensions
+        column_size = height * depth
+        columns = np.arange(nodes[0] // column_size, nodes[-1] // column_size + 1)
+        self.distance[nodes] = labels
+        is_pending = np.zeros(self.num_nodes, bool)
+        is_pending[nodes] = labels < self.infinity
+        arcs = Arcs(
+            self.first_arc, self.arc_head.astype(np.int64, copy=False), self.arc_cost, self.node_cost, is_usable
+        )
+        correct_labels(arcs, self.distance, is_pending, columns, column_size)
 
     def reset_distances(self, nodes: IntArray) -> None:
         """Set the labels of these nodes back to `infinity`."""
