@@ -59,13 +59,13 @@ def maze(side, nets, seed, layers, reach, **costs):
     return stprouter.load(data | costs)
 
 
-def channel(width, nets, seed):
-    """Return a channel on the layers h,v, in which a fifth of the places have no pin."""
+def channel(width, nets, seed, layers="h,v"):
+    """Return a channel in which a fifth of the places have no pin."""
     rng = random.Random(seed)
     places = [str(place % nets + 1) if place < 1.6 * width else 0 for place in range(2 * width)]
     rng.shuffle(places)
     data = {"name": f"channel-{width}-{seed}", "top": places[:width], "bottom": places[width:], "height": 1}
-    return replace(stprouter.load(data, layers="h,v"), channel=True, fewest_tracks=True)
+    return replace(stprouter.load(data, layers=layers), channel=True, fewest_tracks=True)
 
 
 def with_local_conflict(side, nets, seed):
@@ -123,6 +123,7 @@ FAMILIES = {
         lambda: [maze(120, nets, nets, "hv,hv", 25, via_cost=10, bend_cost=5) for nets in (60, 150)]
     ),
     "channels": Family(lambda: [channel(40, 24, 1), channel(100, 60, 2)]),
+    "large channels": Family(lambda: [channel(200, 120, 3), channel(250, 150, 4, "v,h,v")]),
 }
 
 # The name that switches a method off, and the families on which it is measured.
@@ -143,6 +144,7 @@ SWITCHES = {
     "resumed-negotiation": ["switchboxes", "large boxes"],
     "net-reordering": ["one layer"],
     "track-annealing": ["channels"],
+    "wire-shortening": ["large channels"],
 }
 
 
@@ -226,6 +228,7 @@ def main():
     arguments = parser.parse_args()
     for box in (classic("dense"), channel(10, 5, 0), switchbox(8, 8, 0, "hv,hv")):
         stprouter.solve(box)  # This loads the kernels and the solvers.
+    stprouter.solve(channel(100, 60, 0), gap=0.03)
     stprouter.solve(classic("first"), method="branch-and-cut")
 
     measurements = Measurements(arguments.out / "ablation.csv")

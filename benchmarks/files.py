@@ -19,6 +19,7 @@ COLUMNS = ["status", "tracks", "tracks_lower_bound", "cost", "lower_bound", "net
 SHORT_TIME_LIMITS = (1, 2, 5)  # seconds
 SEED = 9000
 MEAN_PINS_PER_NET = 4  # in a random channel
+WARM_UP_COLUMNS = 100  # A random channel of this width makes the solver compile its kernels for large channels.
 
 
 def write_random_channel(columns: int, folder: Path) -> Path:
@@ -71,6 +72,7 @@ def main() -> None:
     warm_up()
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
+        solve(write_random_channel(WARM_UP_COLUMNS, Path(scratch)), "--layers", "v,h,v", "--gap", 0.05)
         paths = list(args.files)
         if args.wide_channel:
             paths.append(write_random_channel(args.wide_channel, Path(scratch)))

@@ -16,6 +16,7 @@ This table lists those keys. A timer is a key under `seconds`, and a counter is 
 | mend         | timer   | The heuristic that resumes negotiated congestion (PathFinder).                           |
 | reorder      | timer   | The heuristic of sequential routing with net reordering.                                 |
 | tracks       | timer   | The heuristic that assigns the tracks of a channel by simulated annealing.               |
+| shorten      | timer   | The heuristic that shortens the wires of a large channel by simulated annealing.         |
 | window       | timer   | Large neighbourhood search (LNS).                                                        |
 | windows      | counter | The subproblems of large neighbourhood search.                                           |
 | NAME_gains   | counter | The calls in which the heuristic with the timer NAME lowered the cost or the overflow.   |

@@ -4,5 +4,5 @@ A channel has pins along its top and bottom sides. A net runs in horizontal segm
 reaches its pins by vertical branches. The density is the largest number of nets that must cross one column.
 
 Start reading at ``construction``, which runs the routers ``left_edge`` and ``doglegs``. ``annealing`` looks for a
-routing with a given number of tracks.
+routing with a given number of tracks, and ``shortening`` makes a routing of a large channel shorter.
 """

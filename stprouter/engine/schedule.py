@@ -29,6 +29,7 @@ from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import ExactMethod, Role, Strategy
 from stprouter.engine.subproblem import solve_subproblem
 from stprouter.graph.problem import Trees
+from stprouter.steiner.dijkstra_steiner import FutureCosts
 from stprouter.steiner.future_costs import future_cost_work, make_future_costs
 
 FIRST_RANDOM_STREAM = 2  # of the workers; the lower ones are for the exact methods and for subproblems
@@ -56,6 +57,7 @@ class Schedule:
         self.threads = ONE_THREAD if strategy.role is Role.PROBE else run.threads
         self.portfolios = self._create_portfolios()
         self.dual: LagrangianDual | None = None
+        self.evaluated_estimate = 0.0  # of the dual, when its multipliers were last turned into a bound
         self.subgradient_share = self.settings.first_subgradient_share
         self.many_pin_nets = many_pin_nets(problem, state.settings.many_pins) if strategy.allows("steiner-tree") else []
 
@@ -77,6 +79,20 @@ class Schedule:
         """The methods that take part in the rounds. A search that ends before its first round doesn't import them."""
         return self.strategy.exact_methods()
 
+    @cached_property
+    def sweeps(self) -> FutureCosts | None:
+        """Empty future costs with a plan for sweeps over the columns, or None unless this is a large channel.
+
+        The heuristics use them only once there is an incumbent, because the plan allows no long detours.
+        """
+        state = self.state
+        if not state.problem.is_large_channel:
+            return None
+        from stprouter.steiner.sweep_plan import heuristic_plan
+
+        plan = heuristic_plan(state.problem, state.settings.lagrangian.sweeps)
+        return make_future_costs(state.problem, None)._replace(sweep_plan=plan) if plan else None
+
     def _create_portfolios(self) -> list[Portfolio]:
         options = self.strategy.options
         workers = max(MIN_WORKERS, self.threads.size)
@@ -85,13 +101,8 @@ class Schedule:
         return [Portfolio(options.seed, FIRST_RANDOM_STREAM + worker, solver) for worker in range(workers)]
 
     def wants_first_routing(self) -> bool:
-        """Return whether to make another attempt. Annealing goes on even with an incumbent, as it shortens wires."""
-        if self.attempts_left == 0:
-            return False
-        state = self.state
-        return state.incumbent is None or all(
-            portfolio.track_annealing.applies(state) for portfolio in self.first_portfolios
-        )
+        """Return whether to make another attempt at a routing."""
+        return self.attempts_left > 0 and self.state.incumbent is None
 
     def find_first_routing(self) -> None:
         """Make one quick attempt at a routing."""
@@ -99,6 +110,14 @@ class Schedule:
         tasks = [partial(portfolio.first_routing, inputs=self.inputs) for portfolio in self.first_portfolios]
         with self.state.statistics.timing("first routing"):
             run_in_parallel(self.state, tasks, self.threads)
+
+    def shorten_wires(self) -> None:
+        """Improve the incumbent of a large channel by one cooling of simulated annealing on each worker."""
+        if self.sweeps:
+            self.inputs = replace(self.inputs, future_costs=self.sweeps, lagrangian_future_costs=self.sweeps)
+        tasks = [partial(portfolio.shorten_wires, inputs=self.inputs) for portfolio in self.portfolios]
+        self.state.statistics.stage = "negotiation"
+        run_in_parallel(self.state, tasks, self.threads)
 
     def test_planarity(self) -> None:
         """Try to prove infeasibility by the Hanani-Tutte relaxation. On success, the state's bound becomes infinite."""
@@ -130,15 +149,21 @@ class Schedule:
         return raise_bound_with_solver(state, self.many_pin_nets, multipliers, work, seed, threads)
 
     def compute_lagrangian_bound(self) -> None:
-        """Run the volume algorithm from zero multipliers, and raise the lower bound."""
+        """Find the first multipliers, and raise the lower bound. A huge channel keeps its half-perimeter bound."""
         state = self.state
         problem = state.problem
+        is_huge = problem.num_nets * problem.num_nodes > self.settings.max_size_for_channel_bound
+        if is_huge and problem.is_large_channel and not problem.has_small_nets:
+            return
         with state.statistics.timing("prices"):
             if not self.inputs.future_costs.subset_counts.any():
-                future_costs = make_future_costs(problem, problem.weight, self.threads.map)
-                self.inputs = replace(self.inputs, future_costs=future_costs)
+                self.inputs = replace(self.inputs, future_costs=self._future_costs(state, problem.weight, self.threads))
             self.dual = LagrangianDual(
-                problem, self.inputs.future_costs, state.deadline, self.threads, state.settings.lagrangian
+                problem,
+                self.sweeps or self.inputs.future_costs,
+                state.deadline,
+                self.threads,
+                state.settings.lagrangian,
             )
             work = min(self.settings.first_lagrangian_work, self._work_left())
             if self.strategy.allows("flow-lp"):  # That method finds better multipliers in less time.
@@ -250,7 +275,7 @@ class Schedule:
         with state.statistics.timing("prices", announce=False):
             dual.refine(state.cutoff, work + future_cost_work(self.inputs.future_costs), state.deadline)
             state.statistics.count("lagrangian_work", int(dual.work - work_before))
-            if dual.bound_estimate > estimate_before:
+            if self._is_worth_evaluating(state, dual):
                 self._adopt_multipliers(state, dual, ONE_THREAD)
         max_gap = max(settings.max_relative_gap * estimate_before, state.problem.typical_weight)
         gap = min(state.cost - estimate_before, max_gap)
@@ -259,10 +284,22 @@ class Schedule:
         else:
             self.subgradient_share = max(settings.min_subgradient_share, self.subgradient_share / 2)
 
+    def _is_worth_evaluating(self, state: SearchState, dual: LagrangianDual) -> bool:
+        """Return whether the multipliers have improved enough since their exact bound was last computed.
+
+        With sweeps, that can take as long as hundreds of iterations, so it waits until a useful part of the gap is won.
+        """
+        gain = dual.bound_estimate - self.evaluated_estimate
+        if self.sweeps is None or dual.bound_estimate > state.cutoff:
+            return gain > 0
+        gap = min(state.cost - dual.bound_estimate, self.settings.max_relative_gap * dual.bound_estimate)
+        return gain > self.settings.useful_gain * gap
+
     def _adopt_multipliers(self, state: SearchState, dual: LagrangianDual, threads: Threads) -> None:
         """Turn the best multipliers into a valid lower bound, and hand them to the heuristics."""
         problem = state.problem
         multipliers = dual.multipliers
+        self.evaluated_estimate = dual.bound_estimate
         good_trees = None
         if self.many_pin_nets:
             work = state.settings.many_pins.later_bound_work
@@ -273,9 +310,17 @@ class Schedule:
         if state.is_solved:
             return
         weights = problem.weights_with_multipliers(self.settings.multiplier_share_in_future_costs * multipliers)
-        future_costs = make_future_costs(problem, weights, threads.map, good_trees=good_trees)
+        future_costs = self._future_costs(state, weights, threads, good_trees)
         work_per_pass = max(1, dual.work_per_iteration // 2)
         self.inputs = HeuristicInputs(multipliers, self.inputs.future_costs, future_costs, work_per_pass)
+
+    def _future_costs(
+        self, state: SearchState, weights: Floats, threads: Threads, good_trees: dict[int, Ints] | None = None
+    ) -> FutureCosts:
+        """Return the tables at these weights with which the heuristics find their trees."""
+        if self.sweeps and state.incumbent is not None:
+            return self.sweeps
+        return make_future_costs(state.problem, weights, threads.map, good_trees=good_trees)
 
 
 def _run_heuristics(portfolio: Portfolio, state: SearchState, inputs: HeuristicInputs, work: float) -> None:

@@ -57,6 +57,11 @@ class Search:
             schedule.find_first_routing()
             yield Phase.FIRST_ROUTING
 
+        # In a large channel, simulated annealing sorts the nets among the tracks.
+        if state.incumbent is not None and not state.is_solved and state.problem.is_large_channel:
+            schedule.shorten_wires()
+            yield Phase.FIRST_ROUTING
+
         # On a single layer, the nets may have to cross for a topological reason.
         if state.incumbent is None and strategy.allows("hanani-tutte"):
             schedule.test_planarity()

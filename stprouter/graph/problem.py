@@ -42,6 +42,8 @@ MULTIPLIER_DENOMINATOR = 2**16  # Multipliers are rounded to fractions with this
 MIN_SIZE_FOR_REGIONS = (
     1_000_000  # From this instance size (nets times nodes), each net is solved in a region around its pins.
 )
+MIN_SIZE_OF_LARGE_CHANNEL = 200_000  # The size is the number of nets times the number of nodes.
+LAYERS_WITH_ONE_TRUNK_LAYER = (("h", "v"), ("v", "h"), ("v", "h", "v"))
 SMALL_NET_AREA = 0.2  # Nets are small if their padded bounding boxes cover less than this share of the area on average.
 SMALL_NET_PADDING = 0.05  # For that test, each side of a bounding box is lengthened by this share of the grid's side.
 TYPICAL_WEIGHT_QUANTILE = 0.4  # This quantile of the positive weights is the typical weight.
@@ -225,6 +227,32 @@ class Problem:
         if not isinstance(box, Box) or not box.channel:
             return False
         return box.layers == MANHATTAN and not (box.stepped_sides or box.blocked or box.edges)
+
+    @cached_property
+    def has_one_trunk_layer(self) -> bool:
+        """Whether this is a uniform channel with one horizontal layer, and a vertical layer on one or on each side.
+
+        Uniform means that the grid is complete, that all wire has the same positive cost, and that each pin can be
+        reached on every vertical layer.
+        """
+        box = self.source
+        if not isinstance(box, Box) or not box.channel or box.layers not in LAYERS_WITH_ONE_TRUNK_LAYER:
+            return False
+        if box.stepped_sides or box.blocked or box.edges or min(box.width, box.height) < 2:
+            return False
+        pins = [pin for pins in box.nets.values() for pin in pins]
+        if any(pin.layer is not None or pin.side not in ("top", "bottom") for pin in pins):
+            return False
+        is_complete = len(self.graph.head) == self.ends.size and NOBODY not in self.graph.owner
+        first_via = self.num_elements - (box.depth - 1) * box.width * box.height
+        weights_by_kind = np.split(self.weight, [self.num_nodes, first_via])
+        is_uniform = all(np.ptp(weights) == 0 for weights in weights_by_kind)
+        return is_complete and is_uniform and self.geometry.cost_per_distance > 0
+
+    @property
+    def is_large_channel(self) -> bool:
+        """Whether the problem `has_one_trunk_layer`, and is large enough to repay loading the kernels for that."""
+        return self.num_nets * self.num_nodes >= MIN_SIZE_OF_LARGE_CHANNEL and self.has_one_trunk_layer
 
     @property
     def is_single_layer(self) -> bool:

@@ -2,6 +2,7 @@
 
 Each net in turn is removed and routed again, at the costs that congestion_costs.py derives from the other nets.
 A net with a future-cost table is routed by Dijkstra-Steiner, and any other by the shortest-path heuristic.
+In a large channel, the sweeps of steiner/column_sweeps.py may take the place of both.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from stprouter.graph.geometry import Geometry
 from stprouter.graph.incidence import Incidence
 from stprouter.graph.problem import Graph, Problem, Trees
 from stprouter.pathfinder.congestion_costs import CongestionCosts, add_usage, count_overflow, update_history
+from stprouter.steiner.column_sweeps import Sweeps, sweep_tree
 from stprouter.steiner.dijkstra_steiner import FutureCosts, dijkstra_steiner
 from stprouter.steiner.shortest_path_heuristic import DIRECTION_SETS, MAX_SORTED_PINS, shortest_path_heuristic
 from stprouter.steiner.workspace import WORK, Perturbation, Workspace, clear_tree
@@ -78,7 +80,8 @@ def rip_up_and_reroute(
     graph: Graph,
     incidence: Incidence,
     geometry: Geometry,
-    future_costs: FutureCosts,
+    future_costs: FutureCosts | None,
+    sweeps: Sweeps | None,
     workspace: Workspace,
     buffers: PassBuffers,
     costs: CongestionCosts,
@@ -94,6 +97,8 @@ def rip_up_and_reroute(
     ``tree_start`` and ``tree_elements`` are the fields of ``Trees``, and are not changed. The new trees and their
     overflow are left in ``buffers``. If ``rip_up_all`` is true, all nets of ``order`` are ripped up before any is
     rerouted. A completed pass with a positive history increase updates the history costs in ``costs``.
+
+    Exactly one of ``future_costs`` and ``sweeps`` is None. numba compiles only the tree search that the other needs.
 
     Return the number of nets of ``order`` that were rerouted. The kernel returns early after a bounded amount of work,
     so that the caller can check the deadline, and also if the next tree might not fit into the pool.
@@ -121,7 +126,12 @@ def rip_up_and_reroute(
         net = as_int64(order[num_done])
         num_done += 1
         add_usage(costs, incidence, pool[begin[net] : end[net]], as_int64(-1), penalty)
-        size = _route_net(graph, geometry, conflicts, future_costs, workspace, buffers, net, penalty, perturbation)
+        size = as_int64(0)
+        if future_costs is not None:
+            size = _route_net(graph, geometry, conflicts, future_costs, workspace, buffers, net, penalty, perturbation)
+        if sweeps is not None:
+            sweep_tree(graph, sweeps.plan, sweeps.tables, workspace, net, perturbation)
+            size = clear_tree(workspace)
         tree = workspace.tree[:size]
         old_tree = pool[begin[net] : end[net]]
         if penalties.keeps_better_trees and _is_better(conflicts, workspace, old_tree, tree):

@@ -19,6 +19,7 @@ from stprouter.pathfinder.rip_up import (
     rip_up_and_reroute,
 )
 from stprouter.pathfinder.settings import DEFAULT_PATHFINDER_SETTINGS, PathFinderSettings
+from stprouter.steiner.column_sweeps import Sweeps, new_sweep_tables
 from stprouter.steiner.dijkstra_steiner import FutureCosts
 from stprouter.steiner.workspace import NO_PERTURBATION, WORK, Perturbation, new_workspace
 
@@ -86,6 +87,8 @@ class Router:
         """
         problem = self.problem
         remaining = np.asarray(order, np.int32)
+        plan = self.future_costs.sweep_plan
+        sweeps = Sweeps(plan, new_sweep_tables(plan)) if plan else None
         while True:
             self.check()
             buffers = self._buffers_for(trees)
@@ -93,7 +96,8 @@ class Router:
                 problem.graph,
                 problem.incidence,
                 problem.geometry,
-                self.future_costs,
+                None if sweeps else self.future_costs,
+                sweeps,
                 self._workspace,
                 buffers,
                 self._costs,

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from stprouter.base.arrays import Ints
 from stprouter.base.jit import as_index, as_int64, helper, inlined
 from stprouter.graph.problem import Graph
+from stprouter.steiner.column_sweeps import SweepPlan
 from stprouter.steiner.heap import SETTLED, SIZE, pop
 from stprouter.steiner.subsets import PARTNER, SUBSET, UNION
 from stprouter.steiner.workspace import (
@@ -45,6 +46,7 @@ class FutureCosts(NamedTuple):
     merge_start: Ints  # For each subset of each family, its first row in ``merges``.
     merges: Ints  # The rows of ``SubsetFamily.merges`` of all families.
     pin_order: Ints  # The pins of all nets, in the order in which the subsets count them. A root stays in its place.
+    sweep_plan: SweepPlan | None = None  # If there is one, it takes the place of the tables (see column_sweeps.py).
 
 
 @helper

@@ -74,3 +74,13 @@ class NetSolverSettings:
 
 
 DEFAULT_NET_SETTINGS = NetSolverSettings()
+
+
+@settings_record
+class SweepSettings:
+    """The heuristic plan for the trees of a channel. sweep_plan.py explains its terms."""
+
+    margin: int = 12  # A subset is computed up to so many columns beyond its pins.
+    max_group_size: int = 4
+    max_pin_distance: float = 1.0  # Between two consecutive pins of a group, as a multiple of the number of tracks.
+    max_table_entries: int = 25_000_000  # For the tables of one net. This also limits an exact plan.

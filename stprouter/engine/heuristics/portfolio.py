@@ -23,6 +23,7 @@ from stprouter.engine.heuristics.net_reordering import NetReordering
 from stprouter.engine.heuristics.restart import Restart
 from stprouter.engine.heuristics.resumed_negotiation import ResumedNegotiation
 from stprouter.engine.heuristics.track_annealing import TrackAnnealing
+from stprouter.engine.heuristics.wire_shortening import WireShortening
 from stprouter.engine.state import SearchState
 from stprouter.graph.problem import Trees
 
@@ -43,6 +44,7 @@ class HeuristicSpec:
 # In a tie, the heuristic that is listed first runs first.
 HEURISTICS = (
     HeuristicSpec("track-annealing", TrackAnnealing, work_share=12.0, statistics_key="tracks"),
+    HeuristicSpec("wire-shortening", WireShortening, work_share=2.0, statistics_key="shorten"),
     HeuristicSpec("exact-reroute", ExactReroute, work_share=6.0, statistics_key="exact_reroute"),
     HeuristicSpec("restart", Restart, work_share=4.0, statistics_key="restart"),
     HeuristicSpec("local-reroute", LocalReroute, work_share=1.0, statistics_key="shake"),
@@ -115,6 +117,15 @@ class Portfolio:
             is_large = state.problem.num_nets * state.problem.num_nodes >= LARGE_INSTANCE_SIZE
             if is_large and resumed_negotiation.applies(state):
                 resumed_negotiation.heuristic.run(context)
+        self.current = context.current
+
+    def shorten_wires(self, state: SearchState, inputs: HeuristicInputs) -> None:
+        """Run the first cooling of wire shortening, if that heuristic applies and has not finished one yet."""
+        entry = self.entries["wire-shortening"]
+        assert isinstance(entry.heuristic, WireShortening)
+        context = HeuristicContext(state, inputs, self.rng, self.current)
+        while entry.applies(state) and entry.heuristic.num_coolings == 0 and not state.is_solved:
+            entry.run_and_record(context)
         self.current = context.current
 
     def complete(self, state: SearchState, inputs: HeuristicInputs, trees: Trees) -> None:

@@ -19,9 +19,13 @@ class Restart(PrimalHeuristic):
         self.num_runs = 0
 
     def applies(self, state: SearchState) -> bool:
-        if state.incumbent is None or not state.problem.has_small_nets:
+        problem = state.problem
+        settings = state.settings.heuristics.restart
+        if state.incumbent is None:
             return True
-        return state.problem.num_nodes <= state.settings.heuristics.restart.max_nodes_with_small_nets
+        if problem.lattice and problem.is_large_channel and problem.lattice.height > settings.max_channel_tracks:
+            return False
+        return not problem.has_small_nets or problem.num_nodes <= settings.max_nodes_with_small_nets
 
     def run(self, context: HeuristicContext) -> None:
         settings = context.settings.restart

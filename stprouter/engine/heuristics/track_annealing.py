@@ -1,7 +1,6 @@
 """Simulated annealing of the track assignment of a two-layer channel, as channel/annealing.py implements it.
 
-It runs until there is an incumbent. A large channel is annealed even if it has one, because an annealed routing is much
-shorter than one from the dogleg router.
+It runs until there is an incumbent.
 """
 
 from __future__ import annotations
@@ -22,16 +21,9 @@ class TrackAnnealing(PrimalHeuristic):
     def __init__(self, worker: Worker) -> None:
         super().__init__(worker)
         self.annealer: TrackAnnealer | None = None
-        self.num_failed_runs = 0
-        self.has_succeeded = False
 
     def applies(self, state: SearchState) -> bool:
-        if not state.problem.is_plain_channel:
-            return False
-        if state.incumbent is None:
-            return True
-        has_runs_left = self.num_failed_runs < state.settings.heuristics.track_annealing.max_failed_runs
-        return state.problem.uses_regions and has_runs_left and not self.has_succeeded
+        return state.incumbent is None and state.problem.is_plain_channel
 
     def run(self, context: HeuristicContext) -> None:
         problem = context.problem
@@ -43,8 +35,4 @@ class TrackAnnealing(PrimalHeuristic):
         max_batches = min(settings.max_batches, 1 + problem.num_nodes // settings.nodes_per_batch)
         trees, num_batches = self.annealer.run(max_batches, context.rng, context.state.deadline)
         context.add_work(num_batches * settings.work_per_batch)
-        if problem.overused(trees).any():
-            self.num_failed_runs += 1
-        else:
-            self.has_succeeded = True
         context.offer(trees)

@@ -26,6 +26,7 @@ from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.snapshot import LagrangianBound
 from stprouter.graph.problem import MULTIPLIER_DENOMINATOR, Graph, Problem, Trees
 from stprouter.pathfinder.router import Router
+from stprouter.steiner.column_sweeps import minimum_tree_cost_by_sweeps
 from stprouter.steiner.dreyfus_wagner import subtree_table, tree_cost
 from stprouter.steiner.future_costs import TableLimits, exact_subset_family, make_future_costs, sink_counts
 from stprouter.steiner.subsets import make_subset_family
@@ -54,7 +55,7 @@ def evaluate_bound(
     multipliers = round_multipliers(problem, multipliers)
     costs = problem.weights_with_multipliers(multipliers)
     heuristic_costs = None
-    if problem.uses_regions:
+    if problem.uses_regions and not _uses_sweeps(problem):
         heuristic_costs = _heuristic_tree_costs(problem, multipliers, costs, deadline, threads)
     net_bounds = [0.0] * problem.num_nets
     dual_ascents = {}
@@ -63,6 +64,8 @@ def evaluate_bound(
         deadline.check()
         if minimum_costs and net in minimum_costs:
             net_bound = minimum_costs[net] if exact_subset_family(problem, net, limits=CHECKER_LIMITS) else None
+        elif _uses_sweeps(problem):
+            net_bound = _minimum_tree_cost_by_sweeps_if_affordable(problem, net, costs, settings)
         else:
             upper_bound = None if heuristic_costs is None else heuristic_costs[net]
             net_bound = _minimum_tree_cost_if_affordable(problem, net, costs, upper_bound, settings)
@@ -113,6 +116,23 @@ def minimum_tree_cost(graph: Graph, net: int, family: tuple[int, bool], costs: F
     """Return the cost of a minimum Steiner tree of the net, for a `family` from `exact_subset_family`."""
     table = subtree_table(graph, net, make_subset_family(*family), costs)
     return tree_cost(graph, net, table)
+
+
+def _uses_sweeps(problem: Problem) -> bool:
+    """Return whether sweeps over all columns are the fastest way to minimum trees. Small nets have small regions."""
+    return problem.is_large_channel and not problem.has_small_nets
+
+
+def _minimum_tree_cost_by_sweeps_if_affordable(
+    problem: Problem, net: int, costs: Floats, settings: LagrangianSettings
+) -> float | None:
+    """Return the cost of a minimum Steiner tree in a channel, or None if the dynamic program would be too large."""
+    from stprouter.steiner.sweep_plan import exact_plan
+
+    limits = TableLimits(max_exact_entries=settings.sweeps.max_table_entries)
+    if exact_subset_family(problem, net, limits=limits) is None:
+        return None
+    return minimum_tree_cost_by_sweeps(problem.graph, exact_plan(problem, net), net, costs)
 
 
 def _minimum_tree_cost_if_affordable(

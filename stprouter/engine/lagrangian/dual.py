@@ -7,7 +7,8 @@ methods run one after the other.
    finds the scale of the multipliers by itself, but it stalls where many trees have the same cost.
 2. A projected subgradient method with momentum and geometrically falling step sizes then continues from there.
 
-On a very large instance, the method of multipliers (augmented.py) takes the place of both.
+On a very large instance, the method of multipliers (augmented.py) takes the place of both. In a channel
+with many tracks, the multipliers of a coarse model (coarse_channel.py) take the place of the volume algorithm.
 
 All evaluate L with the fast trees of the PathFinder router, which need not be minimum trees. Their values are
 therefore only estimates. A valid bound comes from passing the multipliers to `bound.evaluate_bound`.
@@ -30,7 +31,7 @@ from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.graph.problem import Problem, Trees
 from stprouter.pathfinder.router import Router
 from stprouter.steiner.dijkstra_steiner import FutureCosts
-from stprouter.steiner.future_costs import sink_counts
+from stprouter.steiner.future_costs import make_future_costs, sink_counts
 from stprouter.steiner.workspace import Perturbation
 
 # Random noise of this many typical weights on each edge breaks the ties between trees of equal cost.
@@ -73,6 +74,7 @@ class LagrangianDual:
     ) -> None:
         self.problem = problem
         self.threads = threads
+        self._deadline = deadline
         self.settings = settings
         self.capacity = problem.graph.capacity[problem.resources].astype(float)
 
@@ -96,6 +98,7 @@ class LagrangianDual:
         self.best_multipliers = np.zeros(len(self.capacity))
         self.bound_estimate, self._average_subgradient = self.evaluate(self.best_multipliers)
         self._augmented: MethodOfMultipliers | None = None
+        self._saved_work: float | None = None  # After a start from a coarse model, the work that is not yet spent.
         self._penalty = settings.augmented.first_step * problem.typical_weight  # Of the method of multipliers.
 
     @property
@@ -136,7 +139,9 @@ class LagrangianDual:
         The arguments are those of `run_volume_algorithm`.
         """
         settings = self.settings.augmented
-        if self.problem.has_small_nets and self.work_per_iteration >= settings.min_work_per_iteration:
+        if self._has_many_tracks():
+            self._start_from_coarse_model(cutoff, min(work, iterations * self.work_per_iteration))
+        elif self.problem.has_small_nets and self.work_per_iteration >= settings.min_work_per_iteration:
             from stprouter.engine.lagrangian.augmented_pass import PenalisedRouting
 
             routing = PenalisedRouting(self.routers[0], self._next_perturbation)
@@ -157,14 +162,14 @@ class LagrangianDual:
         if self._augmented:
             self._run_method_of_multipliers(self._augmented, cutoff, work)
             return
+        if self._saved_work is not None:
+            self._improve_interpolated_multipliers(cutoff, self._saved_work + work)
+            return
         iterations = max(self.settings.min_refine_iterations, int(work / max(1, self.work_per_iteration)))
         if not self.has_stalled and self.iterations < self.settings.volume.max_iterations:
             self.run_volume_algorithm(iterations, cutoff, work)
-            return
-        subgradient = self.settings.subgradient
-        level = self._subgradient_runs % subgradient.step_levels
-        self.run_subgradient_method(iterations, cutoff, subgradient.step_level_ratio**level)
-        self._subgradient_runs += 1
+        else:
+            self._run_subgradient_method_at_next_level(iterations, cutoff)
 
     def run_volume_algorithm(self, iterations: int, cutoff: float, work: float = math.inf) -> None:
         """Run up to `iterations` steps of the volume algorithm of Barahona and Anbil.
@@ -219,6 +224,46 @@ class LagrangianDual:
         subgradient = problem.usage(elements) - self.capacity
         value = float(problem.weight[elements].sum() + (multipliers * subgradient).sum())
         return value, subgradient
+
+    def _run_subgradient_method_at_next_level(self, iterations: int, cutoff: float) -> None:
+        """Run the subgradient method with the next of the first step sizes, through which its runs cycle."""
+        subgradient = self.settings.subgradient
+        level = self._subgradient_runs % subgradient.step_levels
+        self.run_subgradient_method(iterations, cutoff, subgradient.step_level_ratio**level)
+        self._subgradient_runs += 1
+
+    def _has_many_tracks(self) -> bool:
+        """Return whether the problem is a channel with enough tracks for a coarse model."""
+        problem = self.problem
+        settings = self.settings.coarse_channel
+        if problem.lattice is None or not problem.is_large_channel:
+            return False
+        return problem.lattice.height >= settings.min_spacing * settings.tracks
+
+    def _start_from_coarse_model(self, cutoff: float, work: float) -> None:
+        """Solve the dual of the channel's coarse model, and continue from its multipliers for `work` work units."""
+        from stprouter.engine.lagrangian.coarse_channel import CoarseChannel
+
+        settings = self.settings.coarse_channel
+        model = CoarseChannel(self.problem, settings)
+        if model.problem.num_nets > 0:
+            future_costs = make_future_costs(model.problem, model.problem.weight, self.threads.map)
+            coarse_dual = LagrangianDual(model.problem, future_costs, self._deadline, self.threads, self.settings)
+            coarse_dual.run_subgradient_method(settings.iterations, math.inf, settings.step_divisor)
+            self._count_work(coarse_dual.work)
+            multipliers = model.interpolate(coarse_dual.best_multipliers)
+            value, _ = self.evaluate(multipliers)
+            self._keep_if_better(multipliers, value)
+        self._improve_interpolated_multipliers(cutoff, work)
+
+    def _improve_interpolated_multipliers(self, cutoff: float, work: float) -> None:
+        """Run the subgradient method if `work` allows a run that is long enough to gain, and else save the work."""
+        iterations = int(work / max(1, self.work_per_iteration))
+        if iterations < self.settings.coarse_channel.min_fine_iterations:
+            self._saved_work = work
+        else:
+            self._saved_work = 0.0
+            self._run_subgradient_method_at_next_level(iterations, cutoff)
 
     def _run_method_of_multipliers(self, method: MethodOfMultipliers, cutoff: float, work: float) -> None:
         """Continue the method for about `work` work units, and keep its multipliers if they are the best."""

@@ -2,7 +2,7 @@
 
 from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
-from stprouter.channel.settings import AnnealingSettings
+from stprouter.channel.settings import AnnealingSettings, ShorteningSettings
 from stprouter.pathfinder.settings import INITIAL, LEGALISE, PathFinderSettings, PenaltySchedule
 
 _SHORT = PenaltySchedule(passes=60, first_penalty=0.05, last_penalty=1.0, history_step=0.3, noise=0.05, extra_passes=20)
@@ -36,6 +36,8 @@ class RestartSettings:
     min_passes: int = 12  # It is not shortened below this number of passes.
     # In a larger graph with many small nets, local changes to an incumbent gain more than a restart.
     max_nodes_with_small_nets: int = 200_000
+    # In a large channel with more tracks, a restart takes many seconds and gains less than wire shortening.
+    max_channel_tracks: int = 60
 
 
 @settings_record
@@ -73,8 +75,19 @@ class TrackAnnealingSettings:
     max_batches: int = 200  # The number of batches of moves in one run.
     nodes_per_batch: int = 20  # A small channel gets only one batch for so many nodes.
     work_per_batch: int = 2_500  # The work units that a batch is charged.
-    max_failed_runs: int = 16  # After so many runs without a routing, it is used only while there is no incumbent.
     annealer: AnnealingSettings = AnnealingSettings()
+
+
+@settings_record
+class WireShorteningSettings:
+    """The settings of the annealing that shortens the wires of a large channel."""
+
+    min_batches: int = 50  # The number of batches of moves in one run.
+    nodes_per_batch: int = 20_000  # A run has one more batch for so many nodes, as converting its result takes longer.
+    work_per_batch: int = 3_500  # The work units that a batch is charged.
+    nodes_per_work: int = 200  # A batch is charged one more for so many nodes, as its moves then miss the cache.
+    max_doublings: int = 8  # The coolings stop growing after so many.
+    annealer: ShorteningSettings = ShorteningSettings()
 
 
 @settings_record
@@ -126,4 +139,5 @@ class HeuristicSettings:
     local_reroute: LocalRerouteSettings = LocalRerouteSettings()
     net_reordering: NetReorderingSettings = NetReorderingSettings()
     track_annealing: TrackAnnealingSettings = TrackAnnealingSettings()
+    wire_shortening: WireShorteningSettings = WireShorteningSettings()
     lns: LNSSettings = LNSSettings()

@@ -5,6 +5,7 @@ A quantity "in typical weights" is a multiple of `Problem.typical_weight`.
 
 from stprouter.base.settings_record import settings_record
 from stprouter.base.work import WORK_PER_SECOND
+from stprouter.steiner.settings import SweepSettings
 
 
 @settings_record
@@ -144,12 +145,26 @@ class AugmentedSettings:
 
 
 @settings_record
+class CoarseChannelSettings:
+    """The coarse model from which a channel with many tracks gets its first multipliers."""
+
+    tracks: int = 14  # The model keeps about so many tracks, and columns at the same spacing.
+    min_spacing: float = 2  # A channel gets the model only if it has this many times as many tracks.
+    iterations: int = 200  # Of the subgradient method on the model.
+    step_divisor: float = 10  # The usual first step size is divided by this.
+    # On the channel itself, a shorter run of the subgradient method does not improve on the model's multipliers.
+    min_fine_iterations: int = 100
+
+
+@settings_record
 class LagrangianSettings:
     """The tuning constants of the Lagrangian bound."""
 
     volume: VolumeSettings = VolumeSettings()
     subgradient: SubgradientSettings = SubgradientSettings()
     augmented: AugmentedSettings = AugmentedSettings()
+    coarse_channel: CoarseChannelSettings = CoarseChannelSettings()
+    sweeps: SweepSettings = SweepSettings()
     branching: BranchingSettings = BranchingSettings()
     column_generation: ColumnGenerationSettings = ColumnGenerationSettings()
     dantzig_wolfe: DantzigWolfeSettings = DantzigWolfeSettings()

@@ -23,6 +23,7 @@ class ScheduleSettings:
     first_iterations: int = 300
     first_lagrangian_work: float = 6 * WORK_PER_SECOND
     lagrangian_work_before_planar_subset: float = WORK_PER_SECOND  # that relaxation usually gives the better bound
+    max_size_for_channel_bound: float = 2e9  # beyond it, the trees of one exact pass take too much memory and time
     multiplier_share_in_future_costs: float = 0.85  # history costs may fall, and future costs should stay below them
 
     # The rounds.
