@@ -1,8 +1,8 @@
 """The active set of primal_dual.py: the pairs of a node and a sink for which it keeps a potential.
 
 The potentials of a sink are positive only in a region around it, which is small for most sinks. So the method stores
-only these and a margin of their neighbours, and takes all others as 0. It chooses the set anew from time to time, so
-that the regions can grow and shrink.
+only the larger ones and a margin around them, and takes all others as 0. It chooses the set anew from time to time,
+so that the regions can grow and shrink.
 """
 
 from typing import NamedTuple

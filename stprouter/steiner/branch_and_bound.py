@@ -216,8 +216,10 @@ class BranchAndBound:
             target = self.cost - subproblem.fixed_cost
             edges = relaxation.fix_arcs(dual, target - 1)
             rounding = self._round(subproblem, relaxation.edge_values(), self._lp_work - work_before)
-            other_work = chain(rounding, self._run_program_if_due(node, dual, edges))
-            if 1 - edges.mean() >= settings.wanted_deletion or not relaxation.is_worth_continuing(target):
+            has_shrunk = 1 - edges.mean() >= settings.wanted_deletion
+            has_stalled = not relaxation.is_worth_continuing(target)
+            other_work = chain(rounding, self._run_program_with_lp(node, dual, edges, has_stalled))
+            if has_shrunk or has_stalled:
                 yield from other_work
                 node.subproblem = subproblem.restricted_to(edges)
                 return
@@ -269,13 +271,18 @@ class BranchAndBound:
         future_costs = [future_cost_of(graph, dual_solution(graph, root, with_potentials=True)) for root in roots]
         yield from self._search_labels(node, np.ones(len(graph.ends), bool), future_costs, int(work))
 
-    def _run_program_if_due(self, node: _Node, dual: DualSolution, edges: Mask) -> Iterator[None]:
-        """Run the program on these edges with the future cost of a dual solution, unless its last run was recent."""
+    def _run_program_with_lp(self, node: _Node, dual: DualSolution, edges: Mask, has_stalled: bool) -> Iterator[None]:
+        """Run the program on these edges, with the future cost of a dual solution of the LP.
+
+        While the LP's bound still rises, the program gets little work, and is skipped if its last run was recent.
+        """
+        settings = self.settings
         graph = node.subproblem.graph
-        if self._is_open(node) and self.work >= self._next_program_work and self._max_future_costs(graph) > 0:
-            work = int(self.settings.program_share * self.work)
-            yield from self._search_labels(node, edges, [future_cost_of(graph, dual)], work)
-            self._next_program_work = self.settings.program_spacing * self.work
+        is_due = has_stalled or self.work >= self._next_program_work
+        if is_due and self._is_open(node) and self._max_future_costs(graph) > 0:
+            share = settings.program_effort if has_stalled else settings.program_share
+            yield from self._search_labels(node, edges, [future_cost_of(graph, dual)], int(share * self.work))
+            self._next_program_work = settings.program_spacing * self.work
 
     def _max_future_costs(self, graph: SteinerGraph) -> int:
         """Return how many future costs the program can afford. If this is 0, the graph is too large for it."""

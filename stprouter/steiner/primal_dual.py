@@ -132,7 +132,8 @@ class PrimalDual:
 
         self._arcs = _Arcs(_singles(self._arc_cost), resources.of_arc, *np.zeros((2, num_arcs), np.float32))
         self._capacity_rows = _new_rows(-resources.capacity)
-        self._typical_distance = _typical_distance(graph, start, self._arc_cost)
+        self._typical_cost = max(1.0, float(np.median(self._arc_cost)))
+        self._typical_distance = self._typical_cost + _distance_beyond_first_edge(graph, start, self._arc_cost)
 
         self._pairs, potentials = _first_pairs(graph, start)
         self._flows = self._zero_flows()
@@ -162,6 +163,7 @@ class PrimalDual:
         settings = self._settings
         self._update_active_set()
         growth = min(settings.max_step_growth, 1 + self.iterations / settings.step_doubling_iterations)
+        # The flows have to move by about 1, and the potentials by about the distance between neighbouring terminals.
         step = settings.primal_step * growth / self._typical_distance
         self._set_dual_steps(step)
         arcs = np.flatnonzero(np.diff(self._flows.start) + self._arcs.value).astype(np.int32)
@@ -227,13 +229,22 @@ class PrimalDual:
         return Shares(start, arc, unit * np.floor(factor[arc] * rise[rising] / unit))
 
     def _update_active_set(self) -> None:
-        """Keep the sinks and the positive potentials, and add a margin around them. No variable changes its value."""
+        """Keep the sinks and the potentials above a threshold, and add a margin around them.
+
+        The variables that stay keep their values. Dropping the small potentials keeps the noise of the iteration from
+        spreading, which makes the iterations both cheaper and fewer. The threshold tends to 0, so a region that the
+        optimum needs can still grow in the end.
+        """
+        settings = self._settings
         old_pairs = self._pairs
         old_flows = self._flows
         old_rows = self._flow_rows
-        is_kept = (old_rows.dual > 0) | (old_rows.dual_sum > 0) | (old_rows.constant > 0)
+        decay = 1 + self.iterations / settings.threshold_halving_iterations
+        threshold = settings.min_potential * self._typical_cost / decay
+        potential = np.maximum(old_rows.dual, old_rows.dual_sum / max(1, self._num_averaged))
+        is_kept = (potential > threshold) | (old_rows.constant > 0)
         pairs = old_pairs.where(is_kept[:-1])
-        for _ in range(self._settings.margin):
+        for _ in range(settings.margin):
             pairs = widened(pairs, self._graph, self.is_allowed, self._rank)
         self._pairs = pairs
         self._flows = flows = self._zero_flows()
@@ -287,16 +298,14 @@ def _new_rows(constant: Floats) -> _Rows:
     return _Rows(dual, dual_sum, step, _singles(constant), _singles(constant), _singles(constant))
 
 
-def _typical_distance(graph: SteinerGraph, start: DualSolution, arc_cost: Floats) -> float:
-    """Return an estimate of the distance between neighbouring terminals.
+def _distance_beyond_first_edge(graph: SteinerGraph, start: DualSolution, arc_cost: Floats) -> float:
+    """Return an estimate of the distance from a terminal to its neighbouring terminals, without its cheapest edge.
 
-    The potentials have to move by about this much, and the flows by about 1. The cheapest edge of a terminal counts
-    only as a typical one, because the edges of a pin with several nodes are very expensive.
+    That edge is left out because the edges of a pin with several nodes are very expensive.
     """
-    typical_cost = max(1.0, float(np.median(arc_cost)))
     cheapest = np.full(len(graph.node_cost), np.inf)
     np.minimum.at(cheapest, graph.head, arc_cost)
-    return typical_cost + max(0.0, start.bound - cheapest[graph.is_terminal].sum()) / graph.is_terminal.sum()
+    return float(max(0.0, start.bound - cheapest[graph.is_terminal].sum()) / graph.is_terminal.sum())
 
 
 def _first_pairs(graph: SteinerGraph, start: DualSolution) -> tuple[ActiveSet, Floats]:

@@ -219,16 +219,14 @@ def _select_subset(graph: SteinerGraph, store: SubsetStore, bounds: _Bounds, scr
             size += 1
     for ascent in range(len(bounds.root)):
         sums_inside = bounds.sums_inside[ascent]
-        for terminal in range(len(sums_inside)):
+        for terminal in scratch.inside[:size]:
             sums_inside[terminal] = np.inf
         for node in scratch.terminals:
             if scratch.is_outside[node]:
                 sums = bounds.potentials[ascent, node]
-                for terminal in range(len(sums)):
-                    sums_inside[terminal] = (
-                        sums[terminal] if sums[terminal] < sums_inside[terminal] else sums_inside[terminal]
-                    )
-    graph.steps[0] += 2 + len(bounds.root) * len(scratch.terminals) ** 2 // (4 * ENTRIES_PER_STEP)
+                for terminal in scratch.inside[:size]:
+                    sums_inside[terminal] = min(sums_inside[terminal], sums[terminal])
+    graph.steps[0] += 2 + len(bounds.root) * len(scratch.terminals) * size // ENTRIES_PER_STEP
 
 
 @helper

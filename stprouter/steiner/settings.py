@@ -12,7 +12,10 @@ class PrimalDualSettings:
     # Small steps raise the bound fastest at first, and large ones at the end. So the step size grows linearly.
     step_doubling_iterations: int = 300
     max_step_growth: float = 15
-    margin: int = 2  # The active set has the nodes up to this many arcs before a positive potential.
+    # The active set has the potentials above this multiple of a typical arc's cost. This threshold falls over time.
+    min_potential: float = 0.35
+    threshold_halving_iterations: int = 2_000
+    margin: int = 3  # The active set also has the nodes up to this many arcs before these.
     iterations_per_call: int = 100  # It is chosen anew after so many iterations.
 
 
@@ -39,10 +42,11 @@ class NetSolverSettings:
     min_program_work: int = 50_000
     max_program_work_before_lp: int = 150_000  # It gets at most this much where the primal-dual method follows.
     # Beside the primal-dual method, it runs whenever the total work has grown by this factor, and gets this share.
+    # When that method has stalled, it gets `program_effort` instead.
     program_spacing: float = 1.5
-    program_share: float = 0.15
+    program_share: float = 0.1
     # It runs only up to this many terminals, and up to this product of roots, nodes and terminals.
-    max_program_terminals: int = 400
+    max_program_terminals: int = 1_000
     max_program_entries: int = 20_000_000
     # These limit its store to about 600 MB: subsets, labels, and bits in the matrix of nodes by subsets.
     max_subsets: int = 2_000_000
@@ -64,7 +68,7 @@ class NetSolverSettings:
     # Its heuristic multiplies the cost of an edge by up to 1 plus this, as its value falls from 1 to 0.
     unused_edge_penalty: float = 10.0
     # That heuristic, and the recombination after it, each get this share of the work of a batch.
-    rounding_effort: float = 0.15
+    rounding_effort: float = 0.25
 
     # The heuristics go on until the work on the whole problem has grown by this factor since the last dynamic program.
     round_growth: float = 1.5

@@ -103,7 +103,7 @@ class FlowLpSettings:
     first_lagrangian_work: float = 0.2 * WORK_PER_SECOND  # for the volume algorithm, where this method follows it
     first_round_work: float = 12 * WORK_PER_SECOND
     round_growth: float = 2
-    primal_dual: PrimalDualSettings = PrimalDualSettings()
+    primal_dual: PrimalDualSettings = PrimalDualSettings(min_potential=0.5, margin=2)
     batch: int = 400  # the iterations between two bounds
 
     # In the heuristic, and again for the Lagrangian bound, the solver for a single net gets this multiple of the work
