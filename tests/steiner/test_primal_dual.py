@@ -1,4 +1,5 @@
 import math
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -67,13 +68,15 @@ def test_the_search_finds_the_same_optimum_without_the_dynamic_program():
 
 
 def test_one_and_two_threads_give_the_same_solutions():
-    problem = random_grid(3, side=24, num_pins=60)
+    problem = random_grid(7, side=30, num_pins=60)
     settings = NetSolverSettings(max_program_work_before_lp=0)
     runs = []
-    for threads in (Threads(1), Threads(2)):
+    for size in (1, 2):
+        threads = Mock(wraps=Threads(size))
         solutions = net_solutions(problem, 0, problem.weight, settings=settings, threads=threads)
         runs.append([(solution.tree.tolist(), solution.bound, solution.work) for solution in solutions])
         threads.close()
+        assert threads.map.called, "The instance must be hard enough to need the LP."
     assert runs[0] == runs[1]
 
 
