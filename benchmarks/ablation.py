@@ -138,6 +138,7 @@ SWITCHES = {
     "contraction": ["unroutable boxes"],
     "lagrangian-branching": ["branch-and-cut", "dense by branch-and-cut"],
     "sub-mip": ["branch-and-cut", "dense by branch-and-cut"],
+    "pair-weighting": ["crossed boxes", "one layer"],
     "restart": ["switchboxes", "large boxes"],
     "local-reroute": ["switchboxes", "large boxes"],
     "lns": ["large boxes"],

@@ -47,7 +47,9 @@ def search_with_split_objective(state: SearchState, solve: Solver) -> Iterator[P
 
     for turn in count():
         searches = []
-        if not first_split_turn <= turn < first_joint_turn:
+        parts_are_solved = moderate.state.is_solved and via_count.state.is_solved
+        is_joint_turn = turn >= first_joint_turn and (parts_are_solved or turn % settings.joint_turn_period == 0)
+        if turn < first_split_turn or is_joint_turn:
             searches.append(original)
         if turn >= first_split_turn:
             searches += [moderate.phases, via_count.phases]
@@ -69,7 +71,7 @@ def search_with_split_objective(state: SearchState, solve: Solver) -> Iterator[P
         if _uses_too_many_vias(moderate.state, via_count.state) and higher_weight < via_weight:
             moderate_weight = higher_weight
             moderate = _Part(state, solve, moderate_weight)
-        elif all_finished and turn >= first_joint_turn:
+        elif all_finished and is_joint_turn:
             return
 
 

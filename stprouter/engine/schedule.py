@@ -23,7 +23,7 @@ from stprouter.engine.lagrangian.bound import evaluate_bound
 from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.lagrangian.via_count import raise_bound_by_vias
 from stprouter.engine.many_pin_nets import many_pin_nets, raise_bound_with_solver
-from stprouter.engine.parallel import Task, run_in_parallel
+from stprouter.engine.parallel import WorkerTask, run_beside_exact_method, run_in_parallel
 from stprouter.engine.run import Run
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import ExactMethod, Role, Strategy
@@ -221,17 +221,23 @@ class Schedule:
         """Run one round on all workers.
 
         All workers run primal heuristics, and the first also runs the subgradient method. If the round has an exact
-        method, that takes the place of the last worker, and its routing wins a tie.
+        method, that takes the place of the last worker, and its routing wins a tie unless it defers to the heuristics.
         """
         self.state.statistics.stage = "negotiation"
         inputs = self.inputs
-        work = self._work_beside_exact_method(plan.work, inputs) if plan.exact_method else plan.work
-        tasks: list[Task] = [partial(self._improve_both_bounds, work=work)]
-        tasks += [partial(_run_heuristics, portfolio, inputs=inputs, work=work) for portfolio in self.portfolios[1:]]
-        if plan.exact_method:
-            exact_task = partial(self._run_exact_method, method=plan.exact_method, inputs=inputs, work=plan.work)
-            tasks = [exact_task, *tasks[:-1]]
-        run_in_parallel(self.state, tasks, self.threads)
+        workers: list[WorkerTask] = [self._improve_both_bounds]
+        workers += [partial(_run_heuristics, portfolio, inputs=inputs) for portfolio in self.portfolios[1:]]
+        method = plan.exact_method
+        if method is None:
+            run_in_parallel(self.state, [partial(worker, work=plan.work) for worker in workers], self.threads)
+            return
+        exact_task = partial(self._run_exact_method, method=method, inputs=inputs, work=plan.work)
+        work = self._work_beside_exact_method(plan.work, inputs)
+        head_start = 0.0
+        if method.defers_to_heuristics:
+            self.subgradient_share = self.settings.min_subgradient_share
+            head_start = min(self.settings.head_start_passes * inputs.work_per_pass, self.settings.max_head_start_work)
+        run_beside_exact_method(self.state, exact_task, workers[:-1], work, head_start, self.threads)
 
     def _run_exact_method(self, state: SearchState, method: ExactMethod, inputs: HeuristicInputs, work: float) -> None:
         """Run an exact method, and give the work that it leaves to the primal heuristics.

@@ -209,6 +209,13 @@ class SearchState:
         self._forks.append(fork)
         return fork
 
+    def lose_ties(self, ranks: int) -> None:
+        """Move this fork back by so many ranks, for all that it finds from now on."""
+        assert self._parent
+        with self._parent.lock:
+            self._rank += ranks
+            self._parent._stop_useless_forks()
+
     def end_round(self) -> None:
         """Forget the forks of a parallel round that has ended."""
         self._forks = []

@@ -33,6 +33,7 @@ class ExactMethod(Protocol):
     """A method that can close the gap. It runs in the rounds of a search, and keeps its own state between them."""
 
     lengthens_rounds: bool  # whether the rounds may grow without limit while it runs
+    defers_to_heuristics: bool  # whether they tend to find the optimum before it does, so that they should win a tie
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
         """Return the work units that the method wants for the next round, or None if it is not ready."""

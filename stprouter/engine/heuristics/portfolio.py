@@ -20,6 +20,7 @@ from stprouter.engine.heuristics.heuristic import PrimalHeuristic, SubproblemSol
 from stprouter.engine.heuristics.lns import LargeNeighbourhoodSearch
 from stprouter.engine.heuristics.local_reroute import LocalReroute
 from stprouter.engine.heuristics.net_reordering import NetReordering
+from stprouter.engine.heuristics.pair_weighting import PairWeighting
 from stprouter.engine.heuristics.restart import Restart
 from stprouter.engine.heuristics.resumed_negotiation import ResumedNegotiation
 from stprouter.engine.heuristics.track_annealing import TrackAnnealing
@@ -46,6 +47,7 @@ HEURISTICS = (
     HeuristicSpec("track-annealing", TrackAnnealing, work_share=12.0, statistics_key="tracks"),
     HeuristicSpec("wire-shortening", WireShortening, work_share=2.0, statistics_key="shorten"),
     HeuristicSpec("exact-reroute", ExactReroute, work_share=6.0, statistics_key="exact_reroute"),
+    HeuristicSpec("pair-weighting", PairWeighting, work_share=20.0, statistics_key="pair_weighting"),
     HeuristicSpec("restart", Restart, work_share=4.0, statistics_key="restart"),
     HeuristicSpec("local-reroute", LocalReroute, work_share=1.0, statistics_key="shake"),
     HeuristicSpec("resumed-negotiation", ResumedNegotiation, work_share=1.0, statistics_key="mend"),

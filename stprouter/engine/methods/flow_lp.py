@@ -49,6 +49,7 @@ class FlowLpSearch:
     """The search tree, which is kept from one round to the next."""
 
     lengthens_rounds = False
+    defers_to_heuristics = False
 
     def __init__(self, strategy: Strategy) -> None:
         self.problem = strategy.problem

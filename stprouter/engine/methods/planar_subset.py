@@ -75,6 +75,7 @@ class PlanarSubsetSearch:
     """The relaxation as an `ExactMethod` of strategy.py. It runs in a single round."""
 
     lengthens_rounds = False
+    defers_to_heuristics = False
 
     def __init__(self, strategy: Strategy) -> None:
         self._settings = strategy.settings.methods.planar_subset

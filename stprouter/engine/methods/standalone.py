@@ -22,6 +22,7 @@ class StandaloneBranchAndCut:
     """An `ExactMethod` that needs no Lagrangian multipliers."""
 
     lengthens_rounds = True
+    defers_to_heuristics = False
 
     def __init__(self, strategy: Strategy) -> None:
         self.options = strategy.options

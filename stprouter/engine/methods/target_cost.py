@@ -34,6 +34,7 @@ class TargetCostSearch(ABC):
     """The choice of targets, which both solvers share."""
 
     lengthens_rounds = True
+    defers_to_heuristics = False
 
     def __init__(self, strategy: Strategy) -> None:
         self.strategy = strategy

@@ -69,6 +69,25 @@ class NetReorderingSettings:
 
 
 @settings_record
+class PairWeightingSettings:
+    """The settings of negotiation with pair weights. A weight is a multiple of the cost of passing another net."""
+
+    # Beyond these limits it needs too long to get rid of all overflow, and PathFinder does better.
+    max_nets: int = 100
+    max_size: int = 2_000_000  # The number of nets times the number of nodes.
+    passes: int = 10  # The number of passes in one run.
+    reroute_probability: float = 0.3  # The probability that a pass also reroutes a net that has no overflow.
+    first_weight: float = 0.25
+    increase: float = 0.1  # The mean change in one pass, for a pair that overlaps.
+    decrease: float = 0.005  # The same for any other pair.
+    max_falling_passes: int = 40  # After so many passes without a routing, no weight falls until there is one.
+    factor_after_routing: float = 0.9  # All weights are multiplied by this after a pass that ends with a routing.
+    present_penalty: float = 0.1  # For any shared resource, in typical weights.
+    noise: float = 0.05  # On each edge, in typical weights.
+    heuristic_weight: float = 1.01
+
+
+@settings_record
 class TrackAnnealingSettings:
     """The settings of track annealing."""
 
@@ -138,6 +157,7 @@ class HeuristicSettings:
     restart: RestartSettings = RestartSettings()
     local_reroute: LocalRerouteSettings = LocalRerouteSettings()
     net_reordering: NetReorderingSettings = NetReorderingSettings()
+    pair_weighting: PairWeightingSettings = PairWeightingSettings()
     track_annealing: TrackAnnealingSettings = TrackAnnealingSettings()
     wire_shortening: WireShorteningSettings = WireShorteningSettings()
     lns: LNSSettings = LNSSettings()

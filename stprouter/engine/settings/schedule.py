@@ -33,6 +33,9 @@ class ScheduleSettings:
     max_heuristic_round_work: float = 3 * WORK_PER_SECOND
     max_offered_work: float = 12 * WORK_PER_SECOND  # while no exact method is ready
     max_exact_round_work: float = 1e4 * WORK_PER_SECOND
+    # If an exact method defers to the heuristics, their routings win a tie until the first of these two limits.
+    head_start_passes: int = 5_000
+    max_head_start_work: float = 10 * WORK_PER_SECOND
     min_work_per_pass: int = 400  # a shorter pass takes about as long as this, because of the Python around it
 
     # The share of the first worker's work that goes to the subgradient method.
@@ -90,7 +93,8 @@ class MaxSatSettings:
     first_time_on_flows: float = 18  # this first slice nearly always finishes the search
     time_per_size: float = 0.006  # the first slice on near-optimal trees grows with the size of the instance
     min_first_time: float = 0.5
-    max_first_time: float = 60
+    max_first_time: float = 300
+    max_first_time_on_one_thread: float = 60  # there the heuristics have to wait for it
     growth_after_gain: float = 30
     growth_without_gain: float = 3
 
@@ -147,4 +151,5 @@ class ObjectiveSplitSettings:
     first_moderate_weight: float = 8
     moderate_weight_growth: float = 4
     original_only_turns: int = 2  # at first only the original problem is searched,
-    split_only_turns: int = 4  # then only the two parts, and after that all three
+    split_only_turns: int = 4  # then only the two parts,
+    joint_turn_period: int = 3  # and after that the original joins them in one of so many turns

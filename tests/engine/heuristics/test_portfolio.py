@@ -51,6 +51,7 @@ def run_one_heuristic(state, solve_subproblem=lambda substate, seed: 1):
     ("name", "statistics_key", "instance"),
     [
         ("track-annealing", "tracks", CYCLIC_CHANNEL),
+        ("pair-weighting", "pair_weighting", CROSSING_ON_ONE_LAYER),
         ("restart", "restart", ROOMY_BOX),
         ("local-reroute", "shake", ROOMY_BOX),
         ("resumed-negotiation", "mend", CROSSING_ON_ONE_LAYER),
