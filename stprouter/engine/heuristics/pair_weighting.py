@@ -46,7 +46,7 @@ class PairWeighting(PrimalHeuristic):
         for _ in range(settings.passes):
             self._trees = self._reroute(context, self._trees)
             overlaps = _overlapping_pairs(problem, self._trees)
-            self._has_overflow = overlaps.any(axis=1)
+            self._has_overflow = np.asarray(overlaps.any(axis=1))
             self._update_weights(context, overlaps)
             if not overlaps.any() and problem.cost(self._trees) <= context.state.cost + _crossing_cost(problem):
                 context.offer(self._trees)

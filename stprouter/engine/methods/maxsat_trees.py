@@ -87,6 +87,9 @@ class TreeMaxSatModel:
         The trees of each optimal solution of the relaxation are passed to `on_solution`. The tree of a net is empty if
         the net dropped out or is not in the model.
         """
+        if not self.hypergraphs:
+            self._update_hypergraphs(state)
+            self._raise_all_limits_if_small()
         while time_limit > 0 and not state.is_solved and not self.exhausted:
             self._update_hypergraphs(state)
             model = Clauses()
@@ -182,14 +185,17 @@ class TreeMaxSatModel:
 
     def _raise_limits(self, dropped_nets: list[int]) -> None:
         """Request twice the excess limit for the nets that dropped out, or set `exhausted` if none can get more."""
-        # While the model is small, it is cheap to also raise the limits of the nets that may drop out next.
-        if sum(self._size(net) for net in self.hypergraphs) < self.settings.small_model_size:
-            for net in self.requested_limits:
-                self.requested_limits[net] += _initial_excess_limit(self.problem) // 2
+        self._raise_all_limits_if_small()
         growing_nets = [net for net in dropped_nets if net in self.requested_limits]
         for net in growing_nets:
             self.requested_limits[net] = 2 * self._current_limit(net)
         self.exhausted = not growing_nets
+
+    def _raise_all_limits_if_small(self) -> None:
+        """Request a higher limit for every net while that is cheap, as each net that drops out costs a new solve."""
+        if sum(self._size(net) for net in self.hypergraphs) < self.settings.small_model_size:
+            for net in self.requested_limits:
+                self.requested_limits[net] += _initial_excess_limit(self.problem) // 2
 
 
 def _initial_excess_limit(problem: Problem) -> int:

@@ -41,7 +41,7 @@ class TreeMaxSatSettings:
     small_net_size: int = 1_500
     max_limit_factor: int = 3
     # Below this size of the model, the excess limits of all nets are raised together.
-    small_model_size: int = 50_000
+    small_model_size: int = 30_000
 
 
 @settings_record

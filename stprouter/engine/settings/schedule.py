@@ -91,7 +91,7 @@ class MaxSatSettings:
 
     max_nodes_for_flow_model: int = 100
     first_time_on_flows: float = 18  # this first slice nearly always finishes the search
-    time_per_size: float = 0.006  # the first slice on near-optimal trees grows with the size of the instance
+    time_per_size: float = 0.012  # the first slice on near-optimal trees grows with the size of the instance
     min_first_time: float = 0.5
     max_first_time: float = 300
     max_first_time_on_one_thread: float = 60  # there the heuristics have to wait for it
