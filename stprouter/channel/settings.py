@@ -45,7 +45,7 @@ class ShorteningSettings:
     """The constants of the annealing that shortens wires. Those of a single move are in shortening_kernel.py."""
 
     moves_per_batch: int = 20_000  # A batch is one call of the kernel.
-    moves_per_pin_and_track: int = 20  # The length of the shortest cooling.
+    moves_per_pin_and_track: int = 20  # The length of the shortest annealing run.
     # The temperature falls geometrically. Its unit is the cost of one step of wire.
     first_temperature: float = 3.0
     last_temperature: float = 0.25

@@ -42,9 +42,9 @@ Connection = tuple[int, int]  # A track and a side.
 
 
 class WireShortener:
-    """One cooling, which starts from a routing of a problem that `has_one_trunk_layer`.
+    """One annealing run, which starts from a routing of a problem that `has_one_trunk_layer`.
 
-    It has `length_factor` times as many moves as the shortest cooling.
+    It has `length_factor` times as many moves as the shortest annealing run.
 
     Attributes:
         cost: The cost of the present routing, in the units of the problem.
@@ -75,11 +75,11 @@ class WireShortener:
 
     @property
     def is_cold(self) -> bool:
-        """Whether the cooling is finished."""
+        """Whether the annealing run is finished."""
         return not self.temperatures
 
     def anneal(self, max_batches: int, rng: Generator, deadline: Deadline) -> int:
-        """Continue the cooling for at most so many batches of moves, and return their number."""
+        """Continue the annealing run for at most so many batches of moves, and return their number."""
         problem = self.problem
         horizontal_length = np.count_nonzero(self.wiring.grid != EMPTY)
         # A step or a via pays for the node that it enters, which leaves one node of each tree.

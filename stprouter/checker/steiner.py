@@ -90,7 +90,8 @@ def _tree_cost_by_windows(problem: SteinerProblem, area: GridArea) -> int:
     margin = FIRST_MARGIN
     while True:
         nodes = _nodes_in_window(area, problem.graph.copies, low - margin, high + margin)
-        if problem.graph.is_large_channel and len(nodes) > MAX_WINDOW_SHARE * problem.graph.num_nodes:
+        is_large_window = problem.graph.is_large_channel and len(nodes) > MAX_WINDOW_SHARE * problem.graph.num_nodes
+        if is_large_window and _table_fits(problem, problem.graph.num_nodes):
             nodes = np.arange(problem.graph.num_nodes)
         cost = _dreyfus_wagner(problem, nodes)
         affordable_steps = -(-cost // problem.min_step_cost)  # This division rounds up.
@@ -109,6 +110,13 @@ def _nodes_in_window(area: GridArea, copies: int, low: IntArray, high: IntArray)
     return (copy * area.size + (x * height + y) * depth + layer).ravel()
 
 
+def _table_fits(problem: SteinerProblem, num_nodes: int) -> bool:
+    """Return whether the table of the dynamic program on so many nodes is small enough."""
+    num_sinks = len(problem.terminals) - 1
+    num_subsets = num_sinks**2 // 2 if problem.on_outer_face else 2**num_sinks
+    return bool(num_subsets * num_nodes <= MAX_TABLE_ENTRIES)
+
+
 def _dreyfus_wagner(problem: SteinerProblem, nodes: IntArray) -> int:
     """Return the cost of a minimum Steiner tree that uses only `nodes`, which are sorted and include all terminals.
 
@@ -119,8 +127,7 @@ def _dreyfus_wagner(problem: SteinerProblem, nodes: IntArray) -> int:
     """
     graph = problem.graph
     root, *sinks = (np.searchsorted(nodes, terminal) for terminal in problem.terminals)
-    num_subsets = len(sinks) ** 2 // 2 if problem.on_outer_face else 2 ** len(sinks)
-    if num_subsets * len(nodes) > MAX_TABLE_ENTRIES:
+    if not _table_fits(problem, len(nodes)):
         raise InvalidCertificate("it has no dual ascent (`moats`) for a net that is too large to solve exactly")
     node_cost = graph.node_cost[nodes]
     if not sinks:

@@ -53,13 +53,13 @@ def run_beside_exact_method(
     head_start = min(head_start, work)
 
     def run_exact(fork: SearchState) -> None:
-        fork.lose_ties(num_tasks)
+        fork.lower_priority(num_tasks)
         exact(fork)
 
     def run_worker(worker: WorkerTask, fork: SearchState) -> None:
         if head_start > 0:
             worker(fork, work=head_start)
-        fork.lose_ties(num_tasks)
+        fork.lower_priority(num_tasks)
         worker(fork, work=work - head_start)
 
     run_in_parallel(state, [run_exact, *(partial(run_worker, worker) for worker in workers)], threads)

@@ -112,7 +112,7 @@ class Schedule:
             run_in_parallel(self.state, tasks, self.threads)
 
     def shorten_wires(self) -> None:
-        """Improve the incumbent of a large channel by one cooling of simulated annealing on each worker."""
+        """Improve the incumbent of a large channel by one run of simulated annealing on each worker."""
         if self.sweeps:
             self.inputs = replace(self.inputs, future_costs=self.sweeps, lagrangian_future_costs=self.sweeps)
         tasks = [partial(portfolio.shorten_wires, inputs=self.inputs) for portfolio in self.portfolios]
@@ -186,7 +186,10 @@ class Schedule:
         """
         state = self.state
         settings = self.settings
-        offered = min(settings.first_round_work, settings.first_round_passes * self.inputs.work_per_pass)
+        first_work = settings.first_round_work
+        if not state.is_solved and self.strategy.allows("maxsat-trees"):
+            first_work = settings.first_round_work_before_maxsat
+        offered = min(first_work, settings.first_round_passes * self.inputs.work_per_pass)
         elapsed = 0.0
         last_gain = 0.0
         while not state.is_solved and self._work_left() > 0:

@@ -209,8 +209,8 @@ class SearchState:
         self._forks.append(fork)
         return fork
 
-    def lose_ties(self, ranks: int) -> None:
-        """Move this fork back by so many ranks, for all that it finds from now on."""
+    def lower_priority(self, ranks: int) -> None:
+        """Add to the rank of this fork, so that what it finds from now on loses more ties."""
         assert self._parent
         with self._parent.lock:
             self._rank += ranks

@@ -52,6 +52,7 @@ def matching_pairs(pairs: ActiveSet, nodes: Ints, other_pairs: ActiveSet, other_
 def _widen(
     pairs: ActiveSet, graph: SteinerGraph, is_allowed: Mask, rank: Ints, last_node_of_sink: Ints, wider: ActiveSet
 ) -> None:
+    """Write the result of `widened` to ``wider``. ``last_node_of_sink`` is a scratch array."""
     size = 0
     for node in range(len(rank)):
         for sink in pairs.sink[pairs.start[node] : pairs.start[node + 1]]:
@@ -74,6 +75,7 @@ def _widen(
 def _match(
     pairs: ActiveSet, nodes: Ints, other_pairs: ActiveSet, other_nodes: Ints, pair_of_sink: Ints, matches: Ints
 ) -> None:
+    """Write the result of `matching_pairs` to ``matches``. ``pair_of_sink`` is a scratch array."""
     size = 0
     for index in range(len(nodes)):
         first = other_pairs.start[other_nodes[index]]

@@ -27,6 +27,7 @@ class JointGraph:
     """
 
     def __init__(self, problem: Problem) -> None:
+        assert (problem.weight % 1 == 0).all()  # `NetGraph` would scale other weights up, and with them the bound.
         self._problem = problem
         net_graphs = [NetGraph(problem, net, problem.weight) for net in range(problem.num_nets)]
         graphs = [net_graph.graph for net_graph in net_graphs if net_graph.graph is not None]

@@ -13,7 +13,7 @@ from tests.helpers import box_of, random_channel_problem
 
 
 def anneal(problem, nets, settings):
-    """Run one cooling from these paths. Return the checker's cost of the result, which the shortener must know too."""
+    """Anneal these paths once. Return the checker's cost of the result, which the shortener must know too."""
     shortener = WireShortener(problem, trees_from_paths(problem, nets), settings=settings)
     shortener.anneal(1000, np.random.default_rng(0), Deadline())
     assert shortener.is_cold

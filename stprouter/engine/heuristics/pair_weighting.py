@@ -37,6 +37,7 @@ class PairWeighting(PrimalHeuristic):
         return 1 < problem.num_nets <= settings.max_nets and problem.num_nets * problem.num_nodes <= settings.max_size
 
     def run(self, context: HeuristicContext) -> None:
+        """Make some passes, and offer each routing that polishing might bring down to the incumbent's cost."""
         problem = context.problem
         settings = context.settings.pair_weighting
         if self._trees is None:

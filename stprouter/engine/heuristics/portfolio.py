@@ -122,11 +122,11 @@ class Portfolio:
         self.current = context.current
 
     def shorten_wires(self, state: SearchState, inputs: HeuristicInputs) -> None:
-        """Run the first cooling of wire shortening, if that heuristic applies and has not finished one yet."""
+        """Run the first annealing run of wire shortening, if that heuristic applies and has not finished one yet."""
         entry = self.entries["wire-shortening"]
         assert isinstance(entry.heuristic, WireShortening)
         context = HeuristicContext(state, inputs, self.rng, self.current)
-        while entry.applies(state) and entry.heuristic.num_coolings == 0 and not state.is_solved:
+        while entry.applies(state) and entry.heuristic.num_finished == 0 and not state.is_solved:
             entry.run_and_record(context)
         self.current = context.current
 

@@ -15,7 +15,6 @@ from stprouter.engine.methods.maxsat_trees import TreeMaxSatModel
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import Strategy
 from stprouter.graph.problem import Trees
-from stprouter.model.options import cores
 
 
 class MaxSatSearch:
@@ -49,9 +48,7 @@ class MaxSatSearch:
         """Return the search over near-optimal trees."""
         settings = strategy.settings.maxsat
         seconds = settings.time_per_size * strategy.problem.num_nets * strategy.problem.num_nodes
-        has_one_thread = (strategy.options.threads or cores()) == 1
-        max_seconds = settings.max_first_time_on_one_thread if has_one_thread else settings.max_first_time
-        seconds = min(max(seconds, settings.min_first_time), max_seconds)
+        seconds = min(max(seconds, settings.min_first_time), settings.max_first_time)
         return cls(strategy, TreeMaxSatModel, seconds, starts_at_once=False)
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:

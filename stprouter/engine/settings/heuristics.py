@@ -105,7 +105,7 @@ class WireShorteningSettings:
     nodes_per_batch: int = 20_000  # A run has one more batch for so many nodes, as converting its result takes longer.
     work_per_batch: int = 3_500  # The work units that a batch is charged.
     nodes_per_work: int = 200  # A batch is charged one more for so many nodes, as its moves then miss the cache.
-    max_doublings: int = 8  # The coolings stop growing after so many.
+    max_doublings: int = 8  # The annealing runs stop growing after so many.
     annealer: ShorteningSettings = ShorteningSettings()
 
 

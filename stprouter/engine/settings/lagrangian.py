@@ -150,7 +150,7 @@ class CoarseChannelSettings:
 
     tracks: int = 14  # The model keeps about so many tracks, and columns at the same spacing.
     min_spacing: float = 2  # A channel gets the model only if it has this many times as many tracks.
-    iterations: int = 200  # Of the subgradient method on the model.
+    iterations: int = 200  # The subgradient method takes so many steps on the model.
     step_divisor: float = 10  # The usual first step size is divided by this.
     # On the channel itself, a shorter run of the subgradient method does not improve on the model's multipliers.
     min_fine_iterations: int = 100

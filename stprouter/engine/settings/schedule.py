@@ -28,6 +28,7 @@ class ScheduleSettings:
 
     # The rounds.
     first_round_work: float = 0.4 * WORK_PER_SECOND
+    first_round_work_before_maxsat: float = 1.2 * WORK_PER_SECOND  # on one thread, the heuristics then wait for long
     first_round_passes: int = 400  # a further limit, so that a small box gets to an exact method soon
     round_growth: float = 3  # CP-SAT starts afresh in each round, so the rounds grow quickly
     max_heuristic_round_work: float = 3 * WORK_PER_SECOND
@@ -93,8 +94,7 @@ class MaxSatSettings:
     first_time_on_flows: float = 18  # this first slice nearly always finishes the search
     time_per_size: float = 0.012  # the first slice on near-optimal trees grows with the size of the instance
     min_first_time: float = 0.5
-    max_first_time: float = 300
-    max_first_time_on_one_thread: float = 60  # there the heuristics have to wait for it
+    max_first_time: float = 200
     growth_after_gain: float = 30
     growth_without_gain: float = 3
 
