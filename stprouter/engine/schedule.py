@@ -19,7 +19,7 @@ from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
 from stprouter.engine.budget import Budget
 from stprouter.engine.heuristics.context import HeuristicInputs
 from stprouter.engine.heuristics.portfolio import LARGE_INSTANCE_SIZE, Portfolio
-from stprouter.engine.lagrangian.bound import evaluate_bound
+from stprouter.engine.lagrangian.bound import evaluate_bound, uses_sweeps
 from stprouter.engine.lagrangian.dual import LagrangianDual
 from stprouter.engine.lagrangian.via_count import raise_bound_by_vias
 from stprouter.engine.many_pin_nets import many_pin_nets, raise_bound_with_solver
@@ -57,7 +57,7 @@ class Schedule:
         self.threads = ONE_THREAD if strategy.role is Role.PROBE else run.threads
         self.portfolios = self._create_portfolios()
         self.dual: LagrangianDual | None = None
-        self.evaluated_estimate = 0.0  # of the dual, when its multipliers were last turned into a bound
+        self.evaluated_estimate = 0.0  # The dual's estimate when its exact bound was last computed.
         self.subgradient_share = self.settings.first_subgradient_share
         self.many_pin_nets = many_pin_nets(problem, state.settings.many_pins) if strategy.allows("steiner-tree") else []
 
@@ -153,7 +153,7 @@ class Schedule:
         state = self.state
         problem = state.problem
         is_huge = problem.num_nets * problem.num_nodes > self.settings.max_size_for_channel_bound
-        if is_huge and problem.is_large_channel and not problem.has_small_nets:
+        if is_huge and uses_sweeps(problem):
             return
         with state.statistics.timing("prices"):
             if not self.inputs.future_costs.subset_counts.any():

@@ -63,13 +63,14 @@ class PairWeighting(PrimalHeuristic):
         router.future_costs = context.inputs.lagrangian_future_costs
         penalties = Penalties(present=settings.present_penalty * problem.typical_weight)
         multipliers = context.inputs.multipliers[problem.resources]
+        crossing_cost = _crossing_cost(problem)
+        noise = settings.noise * problem.typical_weight
         is_due = self._has_overflow | (rng.random(problem.num_nets) < settings.reroute_probability)
         for net in rng.permutation(np.flatnonzero(is_due)).tolist():
-            costs = _crossing_cost(problem) * self._weights[net]
+            costs = crossing_cost * self._weights[net]
             costs[net] = 0
-            user, resource = _uses(problem, trees)
+            user, resource = _resource_uses(problem, trees)
             router.set_history_costs(multipliers + np.bincount(resource, costs[user], len(multipliers)))
-            noise = settings.noise * problem.typical_weight
             perturbation = random_perturbation(rng, noise, settings.heuristic_weight)
             trees, _ = router.reroute(trees, [net], penalties, perturbation)
         return trees
@@ -92,7 +93,7 @@ def _crossing_cost(problem: Problem) -> float:
     return max(problem.detour_cost, 2 * problem.via_weight, 2 * problem.typical_weight)
 
 
-def _uses(problem: Problem, trees: Trees) -> tuple[Ints, Indices]:
+def _resource_uses(problem: Problem, trees: Trees) -> tuple[Ints, Indices]:
     """Return the net and the resource of each use of a resource. The resources are counted from 0."""
     position, resource, sign = problem.incidence.of(trees.elements)
     resources = problem.resources
@@ -102,7 +103,7 @@ def _uses(problem: Problem, trees: Trees) -> tuple[Ints, Indices]:
 
 def _overlapping_pairs(problem: Problem, trees: Trees) -> Mask:
     """Return a symmetric matrix that says for each two nets whether they share a resource."""
-    user, resource = _uses(problem, trees)
+    user, resource = _resource_uses(problem, trees)
     is_shared = np.bincount(resource)[resource] > 1
     shared, column = np.unique(resource[is_shared], return_inverse=True)
     uses = np.zeros((problem.num_nets, len(shared)), np.float32)

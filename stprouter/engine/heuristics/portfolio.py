@@ -122,7 +122,7 @@ class Portfolio:
         self.current = context.current
 
     def shorten_wires(self, state: SearchState, inputs: HeuristicInputs) -> None:
-        """Run the first annealing run of wire shortening, if that heuristic applies and has not finished one yet."""
+        """Let the heuristic `wire-shortening` finish its first annealing run, if it applies."""
         entry = self.entries["wire-shortening"]
         assert isinstance(entry.heuristic, WireShortening)
         context = HeuristicContext(state, inputs, self.rng, self.current)

@@ -20,7 +20,7 @@ import numpy as np
 
 from stprouter.base.arrays import Floats, Mask
 from stprouter.base.deadline import Deadline
-from stprouter.base.threads import Threads
+from stprouter.base.threads import ONE_THREAD, Threads
 from stprouter.engine.settings import DEFAULT_SETTINGS
 from stprouter.engine.settings.lagrangian import LagrangianSettings
 from stprouter.engine.snapshot import LagrangianBound
@@ -55,7 +55,7 @@ def evaluate_bound(
     multipliers = round_multipliers(problem, multipliers)
     costs = problem.weights_with_multipliers(multipliers)
     heuristic_costs = None
-    if problem.uses_regions and not _uses_sweeps(problem):
+    if problem.uses_regions and not uses_sweeps(problem):
         heuristic_costs = _heuristic_tree_costs(problem, multipliers, costs, deadline, threads)
     net_bounds = [0.0] * problem.num_nets
     dual_ascents = {}
@@ -64,7 +64,7 @@ def evaluate_bound(
         deadline.check()
         if minimum_costs and net in minimum_costs:
             net_bound = minimum_costs[net] if exact_subset_family(problem, net, limits=CHECKER_LIMITS) else None
-        elif _uses_sweeps(problem):
+        elif uses_sweeps(problem):
             net_bound = _minimum_tree_cost_by_sweeps_if_affordable(problem, net, costs, settings)
         else:
             upper_bound = None if heuristic_costs is None else heuristic_costs[net]
@@ -79,6 +79,12 @@ def evaluate_bound(
     largest_first = np.argsort(sink_counts(problem))[::-1].tolist()
     threads.map(bound_net, largest_first)
     return LagrangianBound(multipliers, lagrangian_value(problem, multipliers, net_bounds), net_bounds, dual_ascents)
+
+
+def minimum_tree_costs(problem: Problem, deadline: Deadline, settings: LagrangianSettings) -> list[float]:
+    """Return the cost of a minimum tree of each net, or a lower bound on it for a net with many pins."""
+    no_multipliers = np.zeros(problem.num_resource_indices)
+    return evaluate_bound(problem, no_multipliers, deadline, ONE_THREAD, settings).net_bounds
 
 
 def lagrangian_value(problem: Problem, multipliers: Floats, net_bounds: Sequence[float]) -> float:
@@ -118,7 +124,7 @@ def minimum_tree_cost(graph: Graph, net: int, family: tuple[int, bool], costs: F
     return tree_cost(graph, net, table)
 
 
-def _uses_sweeps(problem: Problem) -> bool:
+def uses_sweeps(problem: Problem) -> bool:
     """Return whether sweeps over all columns are the fastest way to minimum trees. Small nets have small regions."""
     return problem.is_large_channel and not problem.has_small_nets
 

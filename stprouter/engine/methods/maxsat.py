@@ -27,21 +27,24 @@ class MaxSatSearch:
     lengthens_rounds = False
 
     def __init__(
-        self, strategy: Strategy, model: type[FlowMaxSatModel | TreeMaxSatModel], seconds: float, starts_at_once: bool
+        self,
+        strategy: Strategy,
+        model: type[FlowMaxSatModel | TreeMaxSatModel],
+        seconds: float,
+        defers_to_heuristics: bool,
     ) -> None:
-        self.defers_to_heuristics = not starts_at_once
+        self.defers_to_heuristics = defers_to_heuristics  # If so, it also leaves the first round to them.
         self._settings = strategy.settings.maxsat
         self._seed = strategy.options.seed % 2**31
         self._model_class = model
         self._model: FlowMaxSatModel | TreeMaxSatModel | None = None
         self._seconds = seconds  # the deterministic time of the next slice
-        self._starts_at_once = starts_at_once
         self._skips_next_round = False
 
     @classmethod
     def on_flows(cls, strategy: Strategy) -> MaxSatSearch:
         """Return the search on the flow model, which needs no good incumbent, and so starts in the first round."""
-        return cls(strategy, FlowMaxSatModel, strategy.settings.maxsat.first_time_on_flows, starts_at_once=True)
+        return cls(strategy, FlowMaxSatModel, strategy.settings.maxsat.first_time_on_flows, defers_to_heuristics=False)
 
     @classmethod
     def on_trees(cls, strategy: Strategy) -> MaxSatSearch:
@@ -49,14 +52,14 @@ class MaxSatSearch:
         settings = strategy.settings.maxsat
         seconds = settings.time_per_size * strategy.problem.num_nets * strategy.problem.num_nodes
         seconds = min(max(seconds, settings.min_first_time), settings.max_first_time)
-        return cls(strategy, TreeMaxSatModel, seconds, starts_at_once=False)
+        return cls(strategy, TreeMaxSatModel, seconds, defers_to_heuristics=True)
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
         """Return the work units for the next round, whatever is `offered`, or None to sit that round out.
 
         Call this once in each round, because it counts the round as skipped.
         """
-        if is_first_round and not self._starts_at_once:
+        if is_first_round and self.defers_to_heuristics:
             return None
         if self._model and self._model.exhausted:
             return None

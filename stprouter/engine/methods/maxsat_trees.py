@@ -21,8 +21,7 @@ import numpy as np
 
 from stprouter.backends.clauses import Clauses
 from stprouter.base.arrays import Ints, Mask, concatenate_ints
-from stprouter.base.threads import ONE_THREAD
-from stprouter.engine.lagrangian.bound import evaluate_bound
+from stprouter.engine.lagrangian.bound import minimum_tree_costs
 from stprouter.engine.methods.core_guided import minimise_by_cores
 from stprouter.engine.methods.tree_hypergraph import ABSENT, ExcessTable, TreeHypergraph
 from stprouter.engine.methods.via_clauses import add_pin_groups
@@ -68,10 +67,11 @@ class TreeMaxSatModel:
         problem = state.problem
         self.problem = problem
         self.settings = state.settings.methods.tree_maxsat
-        self.min_costs = minimum_tree_costs(problem, state)
+        self.min_costs = minimum_tree_costs(problem, state.deadline, state.settings.lagrangian)
         self.min_costs_without_vias = self.min_costs
         if problem.via_weight and not problem.has_small_nets:
-            self.min_costs_without_vias = minimum_tree_costs(problem.with_via_weight(0), state)
+            free_vias = problem.with_via_weight(0)
+            self.min_costs_without_vias = minimum_tree_costs(free_vias, state.deadline, state.settings.lagrangian)
 
         # The excess limit that each net should get next. A net is missing if its hypergraph cannot grow any more.
         self.requested_limits: dict[int, int] = {}
@@ -201,12 +201,6 @@ class TreeMaxSatModel:
 def _initial_excess_limit(problem: Problem) -> int:
     """Return an excess that lets a net move to the next track and back, and pass under another wire."""
     return int(2 * problem.typical_weight + 2 * problem.via_weight)
-
-
-def minimum_tree_costs(problem: Problem, state: SearchState) -> list[float]:
-    """Return the cost of a minimum tree of each net, or a lower bound on it for a net with many pins."""
-    no_multipliers = np.zeros(problem.num_resource_indices)
-    return evaluate_bound(problem, no_multipliers, state.deadline, ONE_THREAD, state.settings.lagrangian).net_bounds
 
 
 def _add_tree_choice(model: Clauses, hypergraph: TreeHypergraph) -> _NetVariables:

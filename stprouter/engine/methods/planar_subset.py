@@ -23,7 +23,7 @@ from stprouter.backends.clauses import Clauses
 from stprouter.backends.cp_sat import solve_text
 from stprouter.base.arrays import Floats, Indices, Ints, Mask, concatenate_ints
 from stprouter.base.work import DETERMINISTIC_SECONDS_PER_WORK
-from stprouter.engine.methods.maxsat_trees import minimum_tree_costs
+from stprouter.engine.lagrangian.bound import minimum_tree_costs
 from stprouter.engine.state import SearchState
 from stprouter.engine.strategy import Strategy
 from stprouter.graph.problem import Problem, Trees
@@ -62,6 +62,7 @@ class _Choices:
 
     @property
     def least_cost(self) -> float:
+        """What the net pays for its cheapest choice."""
         return float(self.cost.min(initial=self.other_cost))
 
     def restricted(self, classes: Mask, paths: Mask) -> _Choices:
@@ -80,7 +81,7 @@ class PlanarSubsetSearch:
     def __init__(self, strategy: Strategy) -> None:
         self._settings = strategy.settings.methods.planar_subset
         self._seed = strategy.options.seed % 2**31
-        self._nets = two_pin_nets(strategy.problem)
+        self._nets = _two_pin_nets(strategy.problem)
         self._is_done = len(self._nets) < 2
 
     def request_work(self, state: SearchState, offered: float, is_first_round: bool) -> float | None:
@@ -96,7 +97,7 @@ class PlanarSubsetSearch:
         """
         self._is_done = True
         with state.statistics.timing("planar subset"):
-            min_costs = minimum_tree_costs(state.problem, state)
+            min_costs = minimum_tree_costs(state.problem, state.deadline, state.settings.lagrangian)
             choices = _choices_of_nets(state, self._nets, min_costs)
             model = _set_packing_model(_without_dominated_paths(choices))
             offset = sum(choices[net].least_cost if net in choices else cost for net, cost in enumerate(min_costs))
@@ -115,7 +116,7 @@ class PlanarSubsetSearch:
         return float(max(0, seconds - response.deterministic_time))
 
 
-def two_pin_nets(problem: Problem) -> Indices:
+def _two_pin_nets(problem: Problem) -> Indices:
     """Return the nets that have exactly two pins, each with all its nodes at one x and y."""
     pin_box = problem.geometry.pin_box
     is_point = (pin_box[:, :2] == pin_box[:, 2:]).all(axis=1)
@@ -140,7 +141,7 @@ def _choices_of_nets(state: SearchState, nets: Indices, min_costs: list[float]) 
         state.deadline.check()
         is_near = (low <= high[index] + margin).all(axis=1) & (high >= low[index] - margin).all(axis=1)
         is_near[index] = False
-        # The search can't get beyond the cost of a path with two vias, which is often that of a direct one.
+        # No path is needed that costs more than the cheapest one with vias, which is usually a direct one with two.
         direct_cost = cost_per_distance * (high[index] - low[index]).sum()
         max_cost = math.floor(max(direct_cost + two_vias, min_costs[net] + problem.via_weight))
         found = search.via_free_paths(net, pins[is_near], max_cost)
@@ -194,7 +195,7 @@ def _set_packing_model(choices: dict[int, _Choices]) -> Clauses:
         picks = model.add_variables(len(net_choices.cost) + 1)  # The last one says that it picks no path.
         model.add(picks, "exactly_one")
         variables.append(picks)
-        excesses += [cost - net_choices.least_cost for cost in (*net_choices.cost, net_choices.other_cost)]
+        excesses.append(np.append(net_choices.cost, net_choices.other_cost) - net_choices.least_cost)
         indicators: dict[bytes, int] = {}  # Classes with the same paths share their indicator.
         for crossing_class, is_member in zip(net_choices.classes, net_choices.is_member, strict=True):
             key = is_member.tobytes()
@@ -205,7 +206,7 @@ def _set_packing_model(choices: dict[int, _Choices]) -> Clauses:
     for crossing_class, indicator in picks_class.items():
         if crossing_class.net < crossing_class.neighbour and crossing_class.opposite in picks_class:
             model.add([~indicator, ~picks_class[crossing_class.opposite]])
-    model.minimise(concatenate_ints(variables), excesses, math.inf)
+    model.minimise(concatenate_ints(variables), np.concatenate([np.zeros(0), *excesses]), math.inf)
     return model
 
 
